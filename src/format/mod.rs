@@ -1,0 +1,1 @@
+//! Layer formats: one file or folder a format, reader beside writer.

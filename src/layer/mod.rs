@@ -1,0 +1,1 @@
+//! Features with ordered, typed attributes.

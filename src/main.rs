@@ -1,0 +1,25 @@
+//! The `maplabel` command.
+
+mod cli;
+
+use std::process::ExitCode;
+
+use maplabel::ErrorKind;
+
+const BAD_DATA: u8 = 1;
+const BAD_USAGE: u8 = 2;
+/// What a shell reports for a process ended by Ctrl-C.
+const INTERRUPTED: i32 = 130;
+
+fn main() -> ExitCode {
+    // Without a handler the program still works; an interrupt then leaves hidden `.part` files.
+    let _ = ctrlc::set_handler(|| maplabel::abandon_outputs_and_exit(INTERRUPTED));
+    match cli::run() {
+        Ok(code) => code,
+        Err(error) if error.kind() == ErrorKind::ClosedPipe => ExitCode::SUCCESS,
+        Err(error) => {
+            cli::console::error(&error);
+            ExitCode::from(if error.kind() == ErrorKind::Usage { BAD_USAGE } else { BAD_DATA })
+        }
+    }
+}
