@@ -134,7 +134,63 @@ impl Bounds {
         self.intersects(&Self::new(x, y, x, y))
     }
 
+    /// Whether the interiors meet: touching is not overlapping, and a flat box has no interior.
+    #[inline]
+    pub fn overlaps(&self, other: &Self) -> bool {
+        (larger(self.min_x, other.min_x) < smaller(self.max_x, other.max_x))
+            & (larger(self.min_y, other.min_y) < smaller(self.max_y, other.max_y))
+    }
+
+    pub fn overlap_area(&self, other: &Self) -> f64 {
+        let shared = self.intersection(other);
+        shared.width().max(0.0) * shared.height().max(0.0)
+    }
+
+    pub fn intersection(&self, other: &Self) -> Self {
+        Self::new(
+            larger(self.min_x, other.min_x),
+            larger(self.min_y, other.min_y),
+            smaller(self.max_x, other.max_x),
+            smaller(self.max_y, other.max_y),
+        )
+    }
+
+    pub fn encloses(&self, other: &Self) -> bool {
+        self.min_x <= other.min_x && other.max_x <= self.max_x && self.min_y <= other.min_y && other.max_y <= self.max_y
+    }
+
+    pub fn grown(&self, x: f64, y: f64) -> Self {
+        Self::new(self.min_x - x, self.min_y - y, self.max_x + x, self.max_y + y)
+    }
+
+    pub fn shifted(&self, x: f64, y: f64) -> Self {
+        Self::new(self.min_x + x, self.min_y + y, self.max_x + x, self.max_y + y)
+    }
+
+    pub fn center(&self) -> [f64; 2] {
+        [self.min_x / 2.0 + self.max_x / 2.0, self.min_y / 2.0 + self.max_y / 2.0]
+    }
+
+    /// The square of the distance to a point, zero inside.
+    #[inline]
+    pub fn distance_squared(&self, [x, y]: [f64; 2]) -> f64 {
+        let across = larger(larger(self.min_x - x, x - self.max_x), 0.0);
+        let down = larger(larger(self.min_y - y, y - self.max_y), 0.0);
+        across * across + down * down
+    }
+
     pub fn to_array(self) -> [f64; 4] {
         [self.min_x, self.min_y, self.max_x, self.max_y]
     }
+}
+
+// `f64::max` and `min` also handle NaN, which costs several instructions in the innermost loops.
+#[inline]
+fn larger(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}
+
+#[inline]
+fn smaller(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
 }
