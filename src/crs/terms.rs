@@ -1,0 +1,179 @@
+//! The `+key=value` terms of a PROJ string.
+
+use std::fmt;
+
+use proj4rs::Proj;
+
+/// Terms that change nothing in a horizontal position.
+const IGNORED: &[&str] = &["no_defs", "wktext", "type", "title", "vunits", "vto_meter", "geoidgrids", "geoid_crs"];
+/// Terms that are compared through the compiled projection, since each can be spelled in several ways.
+const COMPILED: &[&str] = &[
+    "proj", "ellps", "a", "b", "rf", "f", "es", "e", "R", "units", "to_meter", "pm", "axis", "zone", "south", "lon_0",
+    "lat_0", "x_0", "y_0", "k", "k_0", "lat_1", "lat_2",
+];
+/// The other terms that some method reads.
+const OTHERS: &[&str] = &[
+    "init",
+    "datum",
+    "towgs84",
+    "nadgrids",
+    "lat_ts",
+    "lonc",
+    "alpha",
+    "gamma",
+    "azi",
+    "h",
+    "tilt",
+    "sweep",
+    "lon_1",
+    "lon_2",
+    "no_uoff",
+    "no_off",
+    "no_rot",
+    "guam",
+    "hyperbolic",
+    "czech",
+    "over",
+    "geoc",
+    "approx",
+    "algo",
+    "north",
+    "R_A",
+    "R_V",
+    "R_a",
+    "R_g",
+    "R_h",
+    "R_C",
+    "lon_wrap",
+];
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Terms(Vec<(String, String)>);
+
+impl Terms {
+    pub fn parse(text: &str) -> Result<Self, String> {
+        let mut terms = Self::default();
+        for word in text.split_whitespace().map(|word| word.trim_start_matches('+')).filter(|word| !word.is_empty()) {
+            let (key, value) = word.split_once('=').unwrap_or((word, ""));
+            if IGNORED.contains(&key) || terms.get(key).is_some() {
+                continue;
+            }
+            // PROJ passes over a misspelt term, and then draws a map that nobody asked for.
+            if !COMPILED.contains(&key) && !OTHERS.contains(&key) {
+                return Err(format!("the term +{key} is not known"));
+            }
+            if value.split(',').any(|number| number.parse().is_ok_and(|number: f64| !number.is_finite())) {
+                return Err(format!("+{key} must be a finite number"));
+            }
+            terms.set(key, value);
+        }
+        match terms.method() {
+            "latlong" | "lonlat" | "latlon" => terms.set("proj", "longlat"),
+            "geocent" | "cart" => return Err("it is geocentric, and a layer needs a horizontal CRS".into()),
+            _ => {}
+        }
+        Ok(terms)
+    }
+
+    pub fn get(&self, key: &str) -> Option<&str> {
+        self.0.iter().find(|(own, _)| own == key).map(|(_, value)| value.as_str())
+    }
+
+    pub fn number(&self, key: &str) -> Option<f64> {
+        self.get(key)?.parse().ok()
+    }
+
+    pub fn method(&self) -> &str {
+        self.get("proj").unwrap_or_default()
+    }
+
+    pub fn set(&mut self, key: &str, value: impl ToString) {
+        match self.0.iter_mut().find(|(own, _)| own == key) {
+            Some(term) => term.1 = value.to_string(),
+            None => self.0.push((key.into(), value.to_string())),
+        }
+    }
+
+    pub fn take(&mut self, key: &str) -> Option<String> {
+        let index = self.0.iter().position(|(own, _)| own == key)?;
+        Some(self.0.remove(index).1)
+    }
+
+    pub fn compile(&self) -> Result<Proj, String> {
+        if self.method() == "utm" && self.get("zone").is_none() {
+            return Err("+proj=utm needs +zone".into());
+        }
+        if let Some(key) = ["lat_0", "lat_1", "lat_2", "lat_ts"]
+            .into_iter()
+            .find(|key| self.number(key).is_some_and(|latitude| latitude.abs() > 90.000_001))
+        {
+            return Err(format!("+{key} must lie between -90 and 90"));
+        }
+        let projection = Proj::from_proj_string(&self.to_string()).map_err(|error| match error {
+            proj4rs::errors::Error::ProjectionNotFound => format!(
+                "the projection \"{}\" is not supported; merc, tmerc, utm, lcc, aea, laea, stere, eqearth, robin and \
+                 moll are among those that are",
+                self.method()
+            ),
+            other => other.to_string(),
+        })?;
+        let sizes = [projection.to_meter(), projection.scaling_factor(), projection.ellipse_parameters().1];
+        if sizes.iter().all(|size| size.is_normal() && *size > 0.0) {
+            Ok(projection)
+        } else {
+            Err("its unit, scale and radius must be above zero".into())
+        }
+    }
+
+    /// Whether two lists, each with what it compiles to, describe one projection.
+    pub fn agree(&self, projection: &Proj, other: &Self, other_projection: &Proj) -> bool {
+        let near = |a: f64, b: f64| (a - b).abs() <= 1e-9 * a.abs().max(1.0);
+        let other_term_agrees = |key: &str| match (self.get(key).unwrap_or("0"), other.get(key).unwrap_or("0")) {
+            // The angle of the Czech cone has one value, which writers round or leave out.
+            _ if COMPILED.contains(&key) || (key == "alpha" && self.method() == "krovak") => true,
+            (a, b) => a.parse().ok().zip(b.parse().ok()).map_or(a == b, |(a, b)| near(a, b)),
+        };
+        self.family() == other.family()
+            && projection.axis() == other_projection.axis()
+            && self.figures(projection).into_iter().zip(other.figures(other_projection)).all(|(a, b)| near(a, b))
+            && self.0.iter().chain(&other.0).all(|(key, _)| other_term_agrees(key))
+    }
+
+    /// The method, with its other spellings folded into one.
+    pub fn family(&self) -> &str {
+        match self.method() {
+            "utm" | "etmerc" => "tmerc",
+            "webmerc" => "merc",
+            method => method,
+        }
+    }
+
+    fn figures(&self, projection: &Proj) -> [f64; 11] {
+        let (major, minor) = projection.ellipse_parameters();
+        let first = self.number("lat_1").unwrap_or(0.0);
+        let second = self.number("lat_2").unwrap_or(first);
+        [
+            major,
+            if self.method() == "webmerc" { major } else { minor },
+            projection.to_meter(),
+            projection.from_greenwich(),
+            projection.longitude_of_origin(),
+            projection.latitude_of_origin(),
+            // In thousands of kilometres, so that offsets within a millimetre agree.
+            projection.false_easting() / 1e6,
+            projection.false_northing() / 1e6,
+            projection.scaling_factor(),
+            first.min(second),
+            first.max(second),
+        ]
+    }
+}
+
+impl fmt::Display for Terms {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        self.0.iter().enumerate().try_for_each(|(index, (key, value))| {
+            let (space, equals) = (if index == 0 { "" } else { " " }, if value.is_empty() { "" } else { "=" });
+            write!(formatter, "{space}+{key}{equals}{value}")
+        })
+    }
+}
