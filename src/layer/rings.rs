@@ -1,0 +1,126 @@
+//! The direction and nesting of polygon rings, on which the formats disagree.
+
+use crate::geometry::{Bounds, Coord, Geometry, Polygon};
+
+/// Twice the area, positive when the ring runs anticlockwise.
+pub(crate) fn signed_area(ring: &[Coord]) -> f64 {
+    let Some(origin) = ring.first() else { return 0.0 };
+    // Measured from the first corner, so that a small ring far from the origin keeps its digits.
+    let cross = |a: &Coord, b: &Coord| (a.x - origin.x) * (b.y - origin.y) - (b.x - origin.x) * (a.y - origin.y);
+    ring.windows(2).map(|edge| cross(&edge[0], &edge[1])).sum()
+}
+
+/// Closes every open ring.
+pub(crate) fn close(geometry: &mut Geometry) {
+    match geometry {
+        Geometry::Polygon(rings) => rings.iter_mut().for_each(close_ring),
+        Geometry::MultiPolygon(polygons) => polygons.iter_mut().flatten().for_each(close_ring),
+        Geometry::Collection(members) => members.iter_mut().for_each(close),
+        _ => {}
+    }
+}
+
+fn close_ring(ring: &mut Vec<Coord>) {
+    if let (Some(&first), Some(last)) = (ring.first(), ring.last())
+        && (first.x, first.y) != (last.x, last.y)
+    {
+        ring.push(first);
+    }
+}
+
+/// Sorts loose rings into polygons. Clockwise rings are outlines, and each other ring is a hole in the smallest
+/// outline round it. Many writers ignore the rule, so one that lies in no outline is an outline too.
+pub(crate) fn assemble(mut rings: Vec<Vec<Coord>>) -> Vec<Polygon> {
+    rings.iter_mut().for_each(close_ring);
+    if rings.len() == 1 {
+        return vec![rings];
+    }
+    let areas: Vec<f64> = rings.iter().map(|ring| signed_area(ring)).collect();
+    let boxes: Vec<Bounds> = rings.iter().map(|ring| ring_bounds(ring)).collect();
+    let mut largest_first: Vec<usize> = (0..rings.len()).collect();
+    largest_first.sort_by(|a, b| areas[*b].abs().total_cmp(&areas[*a].abs()));
+    // Rings that all run one way say nothing by their direction, so nesting alone decides.
+    let directed = areas.iter().any(|area| *area > 0.0) && areas.iter().any(|area| *area < 0.0);
+    let by_direction = directed && areas[largest_first[0]] < 0.0;
+    let search_all = !by_direction && (rings.len() <= MOST_RINGS_TO_NEST || areas[largest_first[0]] > 0.0);
+
+    let mut owners: Vec<Option<usize>> = vec![None; rings.len()];
+    let mut larger: Vec<usize> = Vec::new();
+    for ring in largest_first {
+        if search_all || areas[ring] > 0.0 {
+            let mut around = larger.iter().rev().copied().filter(|other| covers(&boxes[*other], &boxes[ring]));
+            let found = around.find(|other| encloses(&rings[*other], &rings[ring], by_direction));
+            // A ring inside a hole is an island.
+            owners[ring] = found.filter(|other| owners[*other].is_none());
+        }
+        if search_all || owners[ring].is_none() {
+            larger.push(ring);
+        }
+    }
+
+    let outline = |(ring, owner): (&mut Vec<Coord>, &Option<usize>)| match owner {
+        None => vec![std::mem::take(ring)],
+        Some(_) => Vec::new(),
+    };
+    let mut polygons: Vec<Polygon> = rings.iter_mut().zip(&owners).map(outline).collect();
+    for (hole, owner) in rings.into_iter().zip(owners) {
+        if let Some(owner) = owner {
+            polygons[owner].push(hole);
+        }
+    }
+    polygons.retain(|polygon| !polygon.is_empty());
+    polygons
+}
+
+/// Nesting compares every pair of rings. Beyond this many, clockwise rings are taken at their word.
+const MOST_RINGS_TO_NEST: usize = 64;
+
+fn ring_bounds(ring: &[Coord]) -> Bounds {
+    let mut bounds = Bounds::EMPTY;
+    ring.iter().for_each(|corner| bounds.include(corner.x, corner.y));
+    bounds
+}
+
+fn covers(outer: &Bounds, inner: &Bounds) -> bool {
+    outer.contains(inner.min_x, inner.min_y) && outer.contains(inner.max_x, inner.max_y)
+}
+
+/// A hole may touch its outline, so several of its edges vote. A ring not marked as a hole needs every vote.
+fn encloses(outer: &[Coord], inner: &[Coord], marked_as_hole: bool) -> bool {
+    let edges = inner.windows(2).step_by(inner.len() / 5 + 1);
+    let mut votes = edges.map(|edge| contains(outer, edge[0].x.midpoint(edge[1].x), edge[0].y.midpoint(edge[1].y)));
+    if marked_as_hole { votes.any(|inside| inside) } else { inner.len() > 1 && votes.all(|inside| inside) }
+}
+
+/// Whether a point lies inside a closed ring.
+pub(crate) fn contains(ring: &[Coord], x: f64, y: f64) -> bool {
+    let crosses = |a: &Coord, b: &Coord| (a.y > y) != (b.y > y) && x < a.x + (y - a.y) / (b.y - a.y) * (b.x - a.x);
+    ring.windows(2).filter(|edge| crosses(&edge[0], &edge[1])).count() % 2 == 1
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn square(left: f64, size: f64, clockwise: bool) -> Vec<Coord> {
+        let corners = [(0.0, 0.0), (size, 0.0), (size, size), (0.0, size), (0.0, 0.0)];
+        let corners = corners.map(|(x, y)| if clockwise { (y, x) } else { (x, y) });
+        corners.map(|(x, y)| Coord::new(left + x, left + y)).into()
+    }
+
+    #[test]
+    fn a_hole_finds_the_smallest_outline_wherever_it_is_listed() {
+        let (land, lake) = (square(0.0, 10.0, true), square(1.0, 8.0, false));
+        let (island, pond) = (square(2.0, 6.0, true), square(3.0, 1.0, false));
+        let found = assemble(vec![pond.clone(), land.clone(), island.clone(), lake.clone()]);
+        assert_eq!(found, [[land, lake], [island, pond]]);
+    }
+
+    #[test]
+    fn rings_that_run_the_wrong_way_are_sorted_by_nesting() {
+        for (outer, inner) in [(false, true), (false, false), (true, true)] {
+            let (land, lake, apart) = (square(0.0, 10.0, outer), square(1.0, 8.0, inner), square(20.0, 1.0, outer));
+            assert_eq!(assemble(vec![land.clone(), lake.clone(), apart.clone()]), [vec![land, lake], vec![apart]]);
+        }
+    }
+}
