@@ -1,1 +1,106 @@
 //! Layer formats: one file or folder a format, reader beside writer.
+//!
+//! A reader hands over one feature at a time. A writer that must know the whole layer first (its types, widths
+//! or extent) gets a [`survey::Survey`] and the features replayed, so no conversion holds a layer in memory.
+
+mod columns;
+mod csv;
+mod encoding;
+mod fault;
+mod flatgeobuf;
+mod geojson;
+mod geopackage;
+mod input;
+mod read;
+mod shapefile;
+mod sniff;
+mod spool;
+mod survey;
+mod text;
+mod wkb;
+mod wkt;
+mod write;
+mod zip;
+
+use std::path::{Path, PathBuf};
+
+pub(crate) use fault::Tally;
+pub(crate) use read::{Header, ReadOptions, check_degrees, read_features, read_table, shown_input};
+pub(crate) use survey::Survey;
+pub(crate) use write::{WriteOptions, Writer, write_table};
+
+use crate::error::{Error, Result};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Format {
+    GeoJson,
+    GeoJsonLines,
+    Shapefile,
+    ZippedShapefile,
+    Csv,
+    Tsv,
+    GeoPackage,
+    FlatGeobuf,
+}
+
+/// Each format's title, then the extensions and names that choose it, the usual one first.
+const FORMATS: [(Format, &str, &[&str]); 8] = [
+    (Format::GeoJson, "GeoJSON", &["geojson", "json"]),
+    (Format::GeoJsonLines, "GeoJSON lines", &["geojsonl", "geojsons", "geojsonseq", "ndjson", "jsonl", "ndgeojson"]),
+    (Format::Shapefile, "Shapefile", &["shp", "shapefile"]),
+    (Format::ZippedShapefile, "zipped Shapefile", &["zip", "shz"]),
+    (Format::Csv, "CSV", &["csv", "txt"]),
+    (Format::Tsv, "TSV", &["tsv"]),
+    (Format::GeoPackage, "GeoPackage", &["gpkg", "geopackage"]),
+    (Format::FlatGeobuf, "FlatGeobuf", &["fgb", "flatgeobuf"]),
+];
+
+impl Format {
+    pub fn from_path(path: &Path) -> Option<Self> {
+        Self::from_name(path.extension()?.to_str()?).ok()
+    }
+
+    /// Takes an extension or a title, in any case.
+    pub fn from_name(name: &str) -> Result<Self> {
+        let plain = name.trim_start_matches('.');
+        let is_named = |title: &str, names: &[&str]| {
+            title.eq_ignore_ascii_case(&plain.replace('-', " "))
+                || names.iter().any(|own| own.eq_ignore_ascii_case(plain))
+        };
+        let found = FORMATS.iter().find(|(_, title, names)| is_named(title, names)).map(|(format, ..)| *format);
+        found.ok_or_else(|| Error::usage(format!("\"{name}\" is not a layer format; they are {}", Self::listing())))
+    }
+
+    pub fn title(self) -> &'static str {
+        FORMATS[self as usize].1
+    }
+
+    /// The usual extensions, for a message.
+    pub fn listing() -> String {
+        FORMATS.map(|(_, _, names)| names[0]).join(", ")
+    }
+
+    pub fn is_text(self) -> bool {
+        self.is_geojson() || matches!(self, Self::Csv | Self::Tsv)
+    }
+
+    pub fn is_geojson(self) -> bool {
+        matches!(self, Self::GeoJson | Self::GeoJsonLines)
+    }
+}
+
+/// Every file that belongs to the dataset at this path, existing or to be written, itself included.
+pub(crate) fn companions(path: &Path) -> Vec<PathBuf> {
+    companions_as(path, Format::from_path(path))
+}
+
+/// Like [`companions`], where a flag has chosen the format.
+pub(crate) fn companions_as(path: &Path, format: Option<Format>) -> Vec<PathBuf> {
+    let others = if format == Some(Format::Shapefile) { shapefile::companions(path) } else { Vec::new() };
+    [path.to_path_buf()].into_iter().chain(others).collect()
+}
+
+/// "1 feature", "2 features".
+pub(crate) fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

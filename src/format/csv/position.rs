@@ -1,0 +1,186 @@
+//! Finds the columns that hold the geometry, by their names or their content.
+
+use crate::format::fault::{Fault, Outcome};
+use crate::format::read::ReadOptions;
+use crate::layer::{Field, FieldType, Schema};
+
+const LONGITUDE: &[&str] = &[
+    "longitude",
+    "lon",
+    "long",
+    "lng",
+    "longitud",
+    "longitudine",
+    "länge",
+    "laenge",
+    "längengrad",
+    "laengengrad",
+    "lengtegraad",
+    "долгота",
+    "经度",
+    "経度",
+    "경도",
+];
+const LATITUDE: &[&str] = &[
+    "latitude",
+    "lat",
+    "latitud",
+    "latitudine",
+    "breite",
+    "breitengrad",
+    "breedtegraad",
+    "широта",
+    "纬度",
+    "緯度",
+    "위도",
+];
+const EASTING: &[&str] = &["x", "easting", "eastings", "east", "e", "xcoord", "coordx", "rechtswert", "ost"];
+const NORTHING: &[&str] = &["y", "northing", "northings", "north", "n", "ycoord", "coordy", "hochwert", "nord"];
+/// Words that add nothing to the name of a coordinate.
+const FILLERS: &[&str] =
+    &["deg", "degrees", "dd", "dec", "decimal", "wgs", "coord", "coordinate", "koordinate", "point", "geo", "gps", "m"];
+const DIRECTIONS: &[&str] = &["e", "n", "east", "north", "ost", "nord"];
+const GEOMETRY: &[&str] = &["wkt", "geometry", "geom", "the_geom", "wkt_geom", "wkb_geometry", "shape"];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Position {
+    Pair { x: usize, y: usize, in_degrees: bool },
+    Text(usize),
+}
+
+impl Position {
+    pub fn uses(self, column: usize) -> bool {
+        match self {
+            Self::Pair { x, y, .. } => column == x || column == y,
+            Self::Text(own) => column == own,
+        }
+    }
+}
+
+/// The words of a name in lower case: "decimalLatitude (WGS84)" gives decimal, latitude and wgs.
+fn words(name: &str) -> Vec<String> {
+    let mut spaced = String::new();
+    for (c, previous) in name.chars().zip([' '].into_iter().chain(name.chars())) {
+        spaced.extend((c.is_uppercase() && previous.is_lowercase()).then_some(' '));
+        spaced.extend(c.to_lowercase());
+    }
+    if [LONGITUDE, LATITUDE].iter().any(|known| known.contains(&name.to_lowercase().as_str())) {
+        spaced = name.to_lowercase();
+    }
+    spaced.split(|c: char| !c.is_alphabetic()).filter(|word| !word.is_empty()).map(Into::into).collect()
+}
+
+/// The columns that have one of the words, each with its other words.
+fn columns_with(names: &[String], known: &[&str]) -> Vec<(usize, Vec<String>)> {
+    let others = |name: &String| {
+        let mut words = words(name);
+        words.remove(words.iter().position(|word| known.contains(&word.as_str()))?);
+        // "Latitude (°N)" ends in its direction.
+        let is_direction = |word: &str| ["e", "n"].contains(&word) && !known.contains(&"e") && !known.contains(&"n");
+        words.retain(|word| !FILLERS.contains(&word.as_str()) && !is_direction(word));
+        Some(words)
+    };
+    names.iter().enumerate().filter_map(|(index, name)| Some((index, others(name)?))).collect()
+}
+
+/// Every pair of columns that may be x and y, with its rank: a bare name beats one such as "stop_lat", and
+/// then degrees beat x and y.
+pub(super) fn pairs(names: &[String]) -> Vec<(usize, Position)> {
+    /// More than this are ambiguous in any case.
+    const MOST_CANDIDATES: usize = 16;
+    let mut pairs = Vec::new();
+    for (across, up, in_degrees) in [(LONGITUDE, LATITUDE, true), (EASTING, NORTHING, false)] {
+        let [mut xs, mut ys] = [across, up].map(|known| columns_with(names, known));
+        for columns in [&mut xs, &mut ys] {
+            // "sales_east" and "sales_north" are no coordinates.
+            let is_vague = |index: usize| words(&names[index]).iter().any(|word| DIRECTIONS.contains(&word.as_str()));
+            columns.retain(|(index, rest)| in_degrees || rest.is_empty() || !is_vague(*index));
+            columns.sort_by_key(|(_, rest)| rest.len());
+            columns.truncate(MOST_CANDIDATES);
+        }
+        for (x, rest) in &xs {
+            for (y, _) in ys.iter().filter(|(y, own)| own == rest && y != x) {
+                let rank = 2 * usize::from(!rest.is_empty()) + usize::from(!in_degrees);
+                pairs.push((rank, Position::Pair { x: *x, y: *y, in_degrees }));
+            }
+        }
+    }
+    pairs.sort_by_key(|(rank, _)| *rank);
+    pairs
+}
+
+/// `holds_geometry` says of a column whether its first value is WKT; none when it has no values.
+/// The result is none when this row is no header with a position in it.
+pub(super) fn find(
+    names: &[String],
+    holds_geometry: impl Fn(usize) -> Option<bool>,
+    options: &ReadOptions,
+) -> Outcome<Option<Position>> {
+    match (&options.x_field, &options.y_field) {
+        (Some(x), Some(y)) => return Ok(named(names, x, y).ok()),
+        (None, None) => {}
+        _ => return Err(Fault::Usage("--x-field and --y-field go together".into())),
+    }
+    let is_called_geometry = |column: &usize| GEOMETRY.iter().any(|known| names[*column].eq_ignore_ascii_case(known));
+    let called = || (0..names.len()).filter(is_called_geometry);
+    let by_content = || (0..names.len()).find(|column| holds_geometry(*column) == Some(true));
+    // A column called WKT that comes first is the geometry even if it is empty: that is how we write one.
+    let is_geometry = |column: &usize| holds_geometry(*column).unwrap_or(*column == 0 && names[0] == "WKT");
+    if let Some(column) = called().find(is_geometry) {
+        return Ok(Some(Position::Text(column)));
+    }
+    match pairs(names)[..] {
+        [] => {
+            Ok(by_content().or_else(|| called().find(|column| holds_geometry(*column).is_none())).map(Position::Text))
+        }
+        [(best, first), (next, second), ..] if best == next => Err(Fault::Usage(format!(
+            "both {} and {} could be the position; choose with --x-field and --y-field",
+            describe(first, names),
+            describe(second, names)
+        ))),
+        [(_, best), ..] => Ok(Some(best)),
+    }
+}
+
+/// The columns that the flags name.
+pub(super) fn named(names: &[String], x: &str, y: &str) -> crate::error::Result<Position> {
+    let schema = Schema { fields: names.iter().map(|name| Field::new(name, FieldType::Text)).collect() };
+    let (x, y) = (schema.find(x)?, schema.find(y)?);
+    let is_angle =
+        |column: usize| words(&names[column]).iter().any(|word| [LONGITUDE, LATITUDE].concat().contains(&&**word));
+    Ok(Position::Pair { x, y, in_degrees: is_angle(x) && is_angle(y) })
+}
+
+pub(super) fn describe(position: Position, names: &[String]) -> String {
+    match position {
+        Position::Pair { x, y, .. } => format!("\"{}\"/\"{}\"", names[x], names[y]),
+        Position::Text(column) => format!("\"{}\"", names[column]),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn chosen(header: &str) -> Option<String> {
+        let names: Vec<String> = header.split(',').map(Into::into).collect();
+        let position = find(&names, |_| Some(false), &ReadOptions::default());
+        position.map_or(Some("ambiguous".into()), |found| Some(describe(found?, &names).replace('"', "")))
+    }
+
+    #[test]
+    fn coordinates_are_found_by_their_usual_names() {
+        for (header, pair) in [
+            ("name,LAT,LNG", "LNG/LAT"),
+            ("decimalLatitude,decimalLongitude", "decimalLongitude/decimalLatitude"),
+            ("Longitude (°E),Latitude (°N)", "Longitude (°E)/Latitude (°N)"),
+            ("POINT_X,POINT_Y,lbl_x,lbl_y", "POINT_X/POINT_Y"),
+            ("X,Y,Latitude,Longitud", "Longitud/Latitude"),
+            ("stop_lat,stop_lon,long_name", "stop_lon/stop_lat"),
+            ("from_lat,from_lon,to_lat,to_lon", "ambiguous"),
+        ] {
+            assert_eq!(chosen(header).as_deref(), Some(pair));
+        }
+        assert_eq!(chosen("name,sales_east,sales_north"), None);
+    }
+}

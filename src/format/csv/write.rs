@@ -1,0 +1,111 @@
+//! Writes UTF-8 with a header. Flat points get two columns; anything else gets WKT.
+
+use std::io::{self, Write};
+
+use csv::WriterBuilder;
+
+use super::cell::{self, Decimal, Guess};
+use super::position::{self, Position};
+use crate::crs::Crs;
+use crate::format::columns::{self, Column, Ids, warn_of};
+use crate::format::fault::{Outcome, Tally, excerpt};
+use crate::format::read::ReadOptions;
+use crate::format::write::{Layer, Target};
+use crate::format::{Format, wkt};
+use crate::geometry::Geometry;
+use crate::layer::{FieldType, Value};
+
+pub(in crate::format) fn write(layer: &mut Layer, target: &mut Target) -> Outcome {
+    let columns = columns::of_layer(layer, Ids::AsField, target);
+    let position_names = position_names(layer, &columns);
+    target.warn_unless_wgs84(layer.crs);
+    let delimiter = if target.format == Format::Tsv { b'\t' } else { b',' };
+    let mut out = WriterBuilder::new().delimiter(delimiter).from_writer(target.staging.stream(target.path)?);
+    let mut guard = Guard { is_on: !target.options.raw_cells, guarded: Tally::default() };
+    position_names.iter().try_for_each(|name| put(&mut out, name))?;
+    columns.iter().try_for_each(|column| guard.put(&mut out, &column.name))?;
+    out.write_record(None::<&[u8]>).map_err(io_error)?;
+
+    let mut guesses = vec![Guess::default(); columns.len()];
+    let mut text = String::new();
+    (layer.replay)(&mut |feature| {
+        match (&feature.geometry, position_names.len()) {
+            (None, count) => (0..count).try_for_each(|_| put(&mut out, ""))?,
+            (Some(Geometry::Point(at)), 2) => {
+                [at.x, at.y].iter().try_for_each(|x| put(&mut out, &Value::Real(*x).to_text()))?
+            }
+            (Some(geometry), _) => {
+                text.clear();
+                wkt::write(geometry, &mut text);
+                put(&mut out, &text)?;
+            }
+        }
+        for (column, guess) in columns.iter().zip(&mut guesses) {
+            match column.value(feature) {
+                Value::Text(text) => {
+                    guess.add(text.trim());
+                    guard.put(&mut out, text)?;
+                }
+                // With its ".0", so that the column is read back as reals.
+                Value::Real(number) => put(&mut out, zmij::Buffer::new().format(*number))?,
+                other => put(&mut out, &other.to_text())?,
+            }
+        }
+        Ok(out.write_record(None::<&[u8]>).map_err(io_error)?)
+    })?;
+    out.flush()?;
+
+    if let Some(cells) = guard.guarded.summary() {
+        target.warn(format!(
+            "text that a spreadsheet would run as a formula gets an apostrophe before it ({cells}); --raw-cells turns that off"
+        ));
+    }
+    let changes_type = |(column, guess): &(Column, Guess)| {
+        matches!(column.kind, FieldType::Json | FieldType::Blob) || !guess.kind(Some(Decimal::Point)).is_text()
+    };
+    let changed: Vec<_> = columns.into_iter().zip(guesses).filter(changes_type).map(|(column, _)| column).collect();
+    warn_of(
+        &changed,
+        |_| true,
+        target,
+        |names| format!("CSV has no types, so these will be read back as another: {names}"),
+    );
+    Ok(())
+}
+
+/// Two columns where the reader would find them again among the layer's own, else one for WKT.
+fn position_names(layer: &Layer, columns: &[Column]) -> &'static [&'static str] {
+    let pair: &[&str] = if layer.crs == Some(&Crs::wgs84()) { &["longitude", "latitude"] } else { &["x", "y"] };
+    let names: Vec<String> =
+        pair.iter().copied().chain(columns.iter().map(|c| c.name.as_str())).map(Into::into).collect();
+    let found = position::find(&names, |_| Some(true), &ReadOptions::default());
+    let is_flat_points = matches!(layer.survey.sole_geometry(), Some((0, _))) && !layer.survey.any_z;
+    if is_flat_points && matches!(found, Ok(Some(Position::Pair { x: 0, y: 1, .. }))) { pair } else { &["WKT"] }
+}
+
+struct Guard {
+    is_on: bool,
+    guarded: Tally,
+}
+
+impl Guard {
+    fn put(&mut self, out: &mut csv::Writer<impl Write>, text: &str) -> io::Result<()> {
+        if !(self.is_on && cell::needs_guard(text)) {
+            return put(out, text);
+        }
+        self.guarded.add(|| excerpt(text));
+        put(out, &format!("'{text}"))
+    }
+}
+
+fn put(out: &mut csv::Writer<impl Write>, text: &str) -> io::Result<()> {
+    out.write_field(text).map_err(io_error)
+}
+
+/// The crate's own conversion hides the kind, by which a closed pipe and a full disk are known.
+fn io_error(error: csv::Error) -> io::Error {
+    match error.into_kind() {
+        csv::ErrorKind::Io(error) => error,
+        other => io::Error::other(format!("{other:?}")),
+    }
+}

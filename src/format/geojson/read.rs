@@ -1,0 +1,175 @@
+//! Reads any run of collections, features and bare geometries.
+
+use std::io::{Read, Seek, SeekFrom};
+
+use serde::de::{Deserialize, DeserializeSeed, IgnoredAny};
+use serde_json::Value as Json;
+
+use super::geometry::GeometryObject;
+use super::object::{Fields, Object, ObjectSeed};
+use super::scanner::Scanner;
+use crate::crs::Crs;
+use crate::format::encoding::Encoding;
+use crate::format::fault::{Outcome, refuse};
+use crate::format::input::{Input, Stream, length_of, read_up_to};
+use crate::format::read::Receiver;
+use crate::format::{Format, text};
+use crate::layer::Feature;
+
+/// How far from the end a `crs` member that follows the features is looked for.
+const TAIL_BYTES: u64 = 1 << 16;
+
+pub(in crate::format) fn read(input: Input, out: &mut Receiver) -> Outcome {
+    let is_utf8 = text::marked_encoding(&input.head).is_none_or(|(encoding, _)| encoding == Encoding::UTF_8);
+    let is_pipe = matches!(input.stream, Stream::Pipe(_));
+    // A collection may name its CRS last, so only a sequence can be converted as it arrives.
+    if is_pipe && out.header.format == Format::GeoJsonLines && is_utf8 && out.options.encoding.is_none() {
+        return read_text(&mut input.into_reader(), None, out);
+    }
+    let mut text = text::open(input, out)?;
+    let length = length_of(&mut text.stream)?;
+    text.stream.seek(SeekFrom::Start(length.saturating_sub(TAIL_BYTES)))?;
+    let crs = trailing_crs(&read_up_to(&mut text.stream, TAIL_BYTES)?);
+    read_text(text.rewind()?, crs, out)
+}
+
+/// A `crs` is a member of the outermost object if the text from it on completes an object.
+fn trailing_crs(tail: &[u8]) -> Option<Json> {
+    let start = memchr::memmem::rfind(tail, b"\"crs\"")?;
+    serde_json::from_slice::<Json>(&[b"{", &tail[start..]].concat()).ok().map(|mut members| members["crs"].take())
+}
+
+fn read_text(text: &mut dyn Read, trailing_crs: Option<Json>, out: &mut Receiver) -> Outcome {
+    if out.wants_crs() {
+        out.header.crs = Some(Crs::wgs84());
+    }
+    let mut reader = Reader { scanner: Scanner::new(text), fields: Fields::default(), last_crs: Json::Null, out };
+    reader.declare_crs(trailing_crs.unwrap_or_default())?;
+    if reader.scanner.peek()?.is_none() && reader.out.header.format == Format::GeoJson {
+        return refuse("it is empty; copy or export it again");
+    }
+    while let Some(first) = reader.scanner.peek()? {
+        match first {
+            b'[' => reader.features()?,
+            b'{' if reader.object(true)? => {}
+            b'{' => reader.collection()?,
+            _ => {
+                return Err(reader
+                    .scanner
+                    .fault(0, "this is not GeoJSON; if it is another format, name it with --from"));
+            }
+        }
+    }
+    if reader.scanner.saw_non_finite {
+        reader.out.warn("NaN and Infinity are not JSON, and are read as null");
+    }
+    if !reader.fields.foreign.is_empty() {
+        reader.out.lose(format!(
+            "members that lie outside \"properties\" are left out: {}",
+            reader.fields.foreign.join(", ")
+        ));
+    }
+    Ok(())
+}
+
+struct Reader<'a, 'b> {
+    scanner: Scanner<'a>,
+    fields: Fields,
+    last_crs: Json,
+    out: &'a mut Receiver<'b>,
+}
+
+impl Reader<'_, '_> {
+    /// Reads a feature or a bare geometry. False, with nothing read, for a collection where one may stand.
+    fn object(&mut self, may_be_collection: bool) -> Outcome<bool> {
+        let mut is_collection = false;
+        let (fields, schema) = (&mut self.fields, &mut self.out.header.schema);
+        let known_fields = schema.fields.len();
+        let found = self
+            .scanner
+            .look(|json| ObjectSeed { fields, schema, is_collection: &mut is_collection }.deserialize(json));
+        if is_collection && may_be_collection {
+            // A collection's own properties are not fields.
+            self.fields.forget_from(&mut self.out.header.schema, known_fields);
+            return Ok(false);
+        }
+        let (feature, crs) = match found? {
+            (Object::Feature(feature, crs), length) => {
+                self.scanner.skip(length);
+                (feature, crs)
+            }
+            (Object::Geometry, _) => {
+                let bare = self.scanner.parse(|json| GeometryObject::deserialize(json))?;
+                (Feature { geometry: bare.geometry, ..Feature::default() }, bare.crs)
+            }
+        };
+        if let Some(crs) = crs {
+            self.declare_crs(*crs)?;
+        }
+        self.fields.learn_types(&mut self.out.header.schema, &feature);
+        self.out.emit(feature).map(|()| true)
+    }
+
+    fn collection(&mut self) -> Outcome {
+        self.scanner.require(b'{')?;
+        loop {
+            let key = self.scanner.parse(|json| String::deserialize(json))?;
+            self.scanner.require(b':')?;
+            match key.as_str() {
+                "features" if self.scanner.peek()? == Some(b'n') => {
+                    self.scanner.parse(|json| <()>::deserialize(json))?
+                }
+                "features" => self.features()?,
+                "crs" => {
+                    let member = self.scanner.parse(|json| Json::deserialize(json))?;
+                    self.declare_crs(member)?;
+                }
+                _ => drop(self.scanner.parse(|json| IgnoredAny::deserialize(json))?),
+            }
+            if !self.scanner.take(b',')? {
+                return self.scanner.require(b'}');
+            }
+        }
+    }
+
+    fn features(&mut self) -> Outcome {
+        self.scanner.require(b'[')?;
+        if self.scanner.take(b']')? {
+            return Ok(());
+        }
+        loop {
+            let number = self.out.next_number();
+            self.object(false).map_err(|fault| fault.at(format_args!("feature {number}")))?;
+            if !self.scanner.take(b',')? {
+                return self.scanner.require(b']');
+            }
+        }
+    }
+
+    /// Takes a `crs` member as the GeoJSON of 2008 and its drafts wrote it.
+    fn declare_crs(&mut self, member: Json) -> Outcome {
+        if member.is_null() || member == self.last_crs || !self.out.wants_crs() {
+            return Ok(());
+        }
+        let properties = &member["properties"];
+        let named = [&properties["name"], &properties["code"], &properties["urn"], &properties["href"], &member];
+        let name = match named.into_iter().find(|name| name.is_string() || name.is_number()) {
+            // A link such as http://spatialreference.org/ref/epsg/2263/proj4/ ends in the code and a format.
+            Some(Json::String(link)) if link.starts_with("http") && !link.ends_with("CRS84") => {
+                link.trim_end_matches(|c: char| !c.is_ascii_digit()).trim_end_matches("/proj4").to_string()
+            }
+            Some(Json::String(name)) => name.clone(),
+            other => other.unwrap_or(&member).to_string(),
+        };
+        let crs =
+            Crs::parse(&name).map_err(|error| format!("its \"crs\" member: {error}; --input-crs overrides it"))?;
+        if self.out.next_number() > 1 && self.out.header.crs.as_ref() != Some(&crs) {
+            return refuse(format!(
+                "it names the CRS {crs} after features in another; give the right one with --input-crs"
+            ));
+        }
+        self.out.header.crs = Some(crs);
+        self.last_crs = member;
+        Ok(())
+    }
+}

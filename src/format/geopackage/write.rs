@@ -1,0 +1,197 @@
+//! Writes a GeoPackage with one feature table.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use rusqlite::types::Null;
+use rusqlite::{Connection, ErrorCode, OpenFlags, Statement, params};
+
+use super::{JSON_MIME_TYPE, ROW_NUMBER_TITLE, identifier};
+use crate::crs::Crs;
+use crate::format::columns::{self, Column, ID_TITLE, Ids};
+use crate::format::fault::{Fault, Outcome, refuse};
+use crate::format::input::scratch_error;
+use crate::format::survey::has_z;
+use crate::format::wkb;
+use crate::format::write::{Layer, Target};
+use crate::geometry::Geometry;
+use crate::layer::{FieldType, Value};
+use crate::staging::is_standard_stream;
+
+const UNDEFINED_SRS_ID: i32 = -1;
+/// For a CRS without a code; GDAL starts here too.
+const CUSTOM_SRS_ID: i32 = 100_000;
+/// Fixed, so that the same layer gives the same bytes.
+const LAST_CHANGE: &str = "2000-01-01T00:00:00.000Z";
+/// SQLite's 2,000 columns, less the key and the geometry.
+const MOST_COLUMNS: usize = 1998;
+
+pub(in crate::format) fn write(layer: &mut Layer, target: &mut Target) -> Outcome {
+    if !is_standard_stream(target.path) && (target.path.is_file() || !target.path.exists()) {
+        let (_, staged) = target.staging.create(target.path)?;
+        // SQLite would apply the old file's log to the new one.
+        for suffix in ["-wal", "-shm", "-journal"] {
+            let mut log = target.path.as_os_str().to_owned();
+            log.push(suffix);
+            if Path::new(&log).exists() {
+                target.staging.remove(log.into());
+            }
+        }
+        return fill(&staged, layer, target);
+    }
+    let mut copy = tempfile::NamedTempFile::new().map_err(scratch_error)?;
+    fill(copy.path(), layer, target)?;
+    let mut out = target.staging.stream(target.path)?;
+    io::copy(&mut copy, &mut out)?;
+    Ok(out.flush()?)
+}
+
+fn failed(error: rusqlite::Error) -> Fault {
+    let is_full = matches!(error.sqlite_error_code(), Some(ErrorCode::DiskFull | ErrorCode::SystemIoFailure));
+    Fault::Io(io::Error::new(
+        if is_full { io::ErrorKind::StorageFull } else { io::ErrorKind::Other },
+        error.to_string(),
+    ))
+}
+
+/// The names that the table gets.
+struct Names {
+    table: String,
+    key: String,
+    geometry: String,
+}
+
+fn fill(path: &Path, layer: &mut Layer, target: &mut Target) -> Outcome {
+    // The key orders the rows, so it can be the id only where the ids ascend.
+    let ids_are_keys = layer.survey.ascending_id.is_some() && layer.survey.features > 0;
+    let mut columns = columns::of_layer(layer, if ids_are_keys { Ids::Elsewhere } else { Ids::Marked }, target);
+    if columns.len() > MOST_COLUMNS {
+        return refuse(format!("a GeoPackage holds {MOST_COLUMNS} fields at most; choose some with --select"));
+    }
+    columns::fit_names(&mut columns, usize::MAX, target);
+    let free = |stem: &str| {
+        let mut names = (0..).map(|count| format!("{stem}{}", "_".repeat(count)));
+        names.find(|name| columns.iter().all(|column| !column.name.eq_ignore_ascii_case(name))).unwrap_or_default()
+    };
+    let table = target.layer_name(layer).replace('\0', "_");
+    let is_reserved = ["gpkg", "sqlite_", "rtree_"].iter().any(|prefix| table.to_lowercase().starts_with(prefix));
+    let names = Names {
+        table: if is_reserved { format!("layer_{table}") } else { table },
+        key: free("fid"),
+        geometry: free("geom"),
+    };
+
+    // An absolute path cannot be taken for a URI.
+    let database =
+        Connection::open_with_flags(std::path::absolute(path)?, OpenFlags::SQLITE_OPEN_READ_WRITE).map_err(failed)?;
+    let srs_id = create_tables(&database, &names, &columns, ids_are_keys, layer).map_err(failed)?;
+    let places = "?, ".repeat(columns.len());
+    let insert = format!("INSERT INTO {} VALUES ({places}?, ?)", identifier(&names.table));
+    let mut insert = database.prepare(&insert).map_err(failed)?;
+    let mut blob = Vec::new();
+    (layer.replay)(&mut |feature| {
+        let geometry = feature.geometry.as_ref().filter(|geometry| !geometry.bounds().is_empty());
+        let mut add_row = || {
+            bind(&mut insert, 1, if ids_are_keys { &feature.id } else { &Value::Null }, FieldType::Integer)?;
+            insert.raw_bind_parameter(2, geometry.map(|geometry| encode(geometry, srs_id, &mut blob)))?;
+            for (place, column) in (3..).zip(&columns) {
+                bind(&mut insert, place, column.value(feature), column.kind)?;
+            }
+            insert.raw_execute()
+        };
+        add_row().map(drop).map_err(failed)
+    })?;
+    database.execute_batch("COMMIT").map_err(failed)
+}
+
+/// Opens the transaction, and gives the id of the layer's CRS.
+fn create_tables(
+    database: &Connection,
+    names: &Names,
+    columns: &[Column],
+    ids_are_keys: bool,
+    layer: &Layer,
+) -> rusqlite::Result<i32> {
+    // The file is renamed only when whole, which makes a journal needless.
+    database.execute_batch("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; BEGIN")?;
+    database.execute_batch(include_str!("schema.sql"))?;
+    add_crs(database, &Crs::wgs84())?;
+    let srs_id = layer.crs.map_or(Ok(UNDEFINED_SRS_ID), |crs| add_crs(database, crs))?;
+    let survey = layer.survey;
+    let geometry_type = survey.sole_geometry().map_or("Geometry", |(_, name)| name).to_uppercase();
+    let fields: String =
+        columns.iter().map(|column| format!(", {} {}", identifier(&column.name), sql_type(column.kind))).collect();
+    let [table, key, geometry] = [&names.table, &names.key, &names.geometry].map(|name| identifier(name));
+    database.execute(&format!("CREATE TABLE {table} ({key} INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, {geometry} {geometry_type}{fields})"), [])?;
+
+    let [min_x, min_y, max_x, max_y] = survey.bounds.to_array().map(|edge| Some(edge).filter(|edge| edge.is_finite()));
+    database.execute(
+        "INSERT INTO gpkg_contents VALUES (?1, 'features', ?1, '', ?2, ?3, ?4, ?5, ?6, ?7)",
+        params![names.table, LAST_CHANGE, min_x, min_y, max_x, max_y, srs_id],
+    )?;
+    // Heights are prohibited (0), mandatory (1) or optional (2).
+    let heights = u8::from(survey.any_z) + u8::from(survey.any_z && survey.any_without_z);
+    database.execute(
+        "INSERT INTO gpkg_geometry_columns VALUES (?, ?, ?, ?, ?, 0)",
+        params![names.table, names.geometry, geometry_type, srs_id, heights],
+    )?;
+    let notes = columns.iter().map(|column| {
+        (
+            &column.name,
+            column.field.is_none().then_some(ID_TITLE),
+            (column.kind == FieldType::Json).then_some(JSON_MIME_TYPE),
+        )
+    });
+    for (name, title, mime_type) in notes.chain([(&names.key, (!ids_are_keys).then_some(ROW_NUMBER_TITLE), None)]) {
+        if title.or(mime_type).is_some() {
+            let insert =
+                "INSERT INTO gpkg_data_columns (table_name, column_name, title, mime_type) VALUES (?, ?, ?, ?)";
+            database.execute(insert, params![names.table, name, title, mime_type])?;
+        }
+    }
+    Ok(srs_id)
+}
+
+fn add_crs(database: &Connection, crs: &Crs) -> rusqlite::Result<i32> {
+    let (authority, id) = crs.code().map_or(("NONE", CUSTOM_SRS_ID), |code| (code.authority(), code.0 as i32));
+    let definition = crs.to_wkt().unwrap_or("undefined".into());
+    let insert = "INSERT OR IGNORE INTO gpkg_spatial_ref_sys VALUES (?1, ?2, ?3, ?2, ?4, NULL)";
+    database.execute(insert, params![crs.title().unwrap_or("unknown"), id, authority, definition]).map(|_| id)
+}
+
+fn sql_type(kind: FieldType) -> &'static str {
+    match kind {
+        FieldType::Bool => "BOOLEAN",
+        FieldType::Integer => "INTEGER",
+        FieldType::Real => "REAL",
+        FieldType::Text | FieldType::Json => "TEXT",
+        FieldType::Date => "DATE",
+        FieldType::DateTime => "DATETIME",
+        FieldType::Blob => "BLOB",
+    }
+}
+
+fn bind(insert: &mut Statement, place: usize, value: &Value, kind: FieldType) -> rusqlite::Result<()> {
+    match (value, kind) {
+        (Value::Null | Value::Absent, _) => insert.raw_bind_parameter(place, Null),
+        (_, FieldType::Json) => insert.raw_bind_parameter(place, value.to_json().to_string()),
+        (Value::Text(text), _) => insert.raw_bind_parameter(place, text.as_str()),
+        (Value::Bool(flag), FieldType::Bool) => insert.raw_bind_parameter(place, flag),
+        (Value::Integer(number), FieldType::Integer | FieldType::Real) => insert.raw_bind_parameter(place, number),
+        (Value::Real(number), FieldType::Real) => insert.raw_bind_parameter(place, number),
+        (Value::Blob(bytes), FieldType::Blob) => insert.raw_bind_parameter(place, &bytes[..]),
+        _ => insert.raw_bind_parameter(place, value.to_text().as_str()),
+    }
+}
+
+fn encode<'a>(geometry: &Geometry, srs_id: i32, blob: &'a mut Vec<u8>) -> &'a [u8] {
+    const LITTLE_ENDIAN: u8 = 0b01;
+    const WITH_ENVELOPE: u8 = 0b10;
+    let envelope = (!matches!(geometry, Geometry::Point(_))).then(|| geometry.bounds());
+    blob.clear();
+    blob.extend([b'G', b'P', 0, LITTLE_ENDIAN | if envelope.is_some() { WITH_ENVELOPE } else { 0 }]);
+    blob.extend(srs_id.to_le_bytes());
+    blob.extend(envelope.into_iter().flat_map(|b| [b.min_x, b.max_x, b.min_y, b.max_y]).flat_map(f64::to_le_bytes));
+    wkb::write(geometry, has_z(geometry).then_some(0.0), blob);
+    blob
+}

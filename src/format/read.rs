@@ -1,0 +1,261 @@
+//! What every reader shares: the options, the dispatch, and the checks on each feature.
+
+use std::fmt::Display;
+use std::path::Path;
+
+use super::fault::{Fault, Outcome, Tally, refuse};
+use super::input::Input;
+use super::{Format, csv, flatgeobuf, geojson, geopackage, shapefile, sniff, zip};
+use crate::crs::Crs;
+use crate::error::{Error, Result, Warnings};
+use crate::geometry::Geometry;
+use crate::layer::{Feature, Field, FieldType, Schema, Table, Value, rings};
+use crate::staging::is_standard_stream;
+
+pub(super) const MOST_FIELDS: usize = 10_000;
+/// A table has a cell for each field of each feature, so a small file with many rare fields can fill the memory.
+const MOST_EMPTY_CELLS: usize = 40_000_000;
+/// Files overshoot the poles by rounding errors.
+const LATITUDE_LIMIT: f64 = 90.001;
+/// Longitudes may run from 0 to 360, or past the antimeridian.
+const LONGITUDE_LIMIT: f64 = 360.001;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct ReadOptions {
+    pub format: Option<Format>,
+    pub input_crs: Option<Crs>,
+    /// Plain x and y: the layer gets no CRS, so nothing checks for degrees.
+    pub no_crs: bool,
+    pub encoding: Option<String>,
+    /// Ignored by formats that hold one layer.
+    pub layer: Option<String>,
+    pub x_field: Option<String>,
+    pub y_field: Option<String>,
+    pub swap_xy: bool,
+}
+
+/// All that is known of a layer but its features.
+#[derive(Clone, Debug)]
+pub(crate) struct Header {
+    pub name: String,
+    pub format: Format,
+    /// Final from the first feature on.
+    pub crs: Option<Crs>,
+    /// In GeoJSON it grows while the features are read.
+    pub schema: Schema,
+    pub encoding: &'static str,
+    /// The ids are keys that only count the rows, and are not worth a column of their own.
+    pub ids_count_rows: bool,
+    /// Choices that the reader made.
+    pub notes: Vec<String>,
+    /// What the file holds and the features do not, which matters only when the layer is copied.
+    pub losses: Vec<String>,
+}
+
+/// Where a reader delivers.
+pub(super) struct Receiver<'a> {
+    pub header: Header,
+    pub options: &'a ReadOptions,
+    path: &'a Path,
+    warnings: &'a mut Warnings,
+    visit: &'a mut dyn FnMut(&Header, Feature) -> Result<()>,
+    count: u64,
+    without_numbers: Tally,
+}
+
+impl Receiver<'_> {
+    pub fn warn(&mut self, message: impl Display) {
+        self.warnings.push(format!("{}: {message}", self.path.display()));
+    }
+
+    pub fn lose(&mut self, what: impl Display) {
+        self.header.losses.push(format!("{}: {what}", self.path.display()));
+    }
+
+    /// The number, from 1, of the feature being read.
+    pub fn next_number(&self) -> u64 {
+        self.count + 1
+    }
+
+    /// Whether no flag overrides the file's own CRS.
+    pub fn wants_crs(&self) -> bool {
+        self.options.input_crs.is_none() && !self.options.no_crs
+    }
+
+    /// Takes the first of the file's definitions that can be read. With none, the CRS stays unknown.
+    pub fn declare_crs(&mut self, definitions: impl IntoIterator<Item = impl AsRef<str>>) {
+        let mut failure = None;
+        for definition in definitions.into_iter().filter(|_| self.options.input_crs.is_none() && !self.options.no_crs) {
+            match Crs::parse(definition.as_ref()) {
+                Ok(crs) => return self.header.crs = Some(crs),
+                Err(error) => failure = Some(error),
+            }
+        }
+        if let Some(error) = failure {
+            self.warn(format!("{error}; the layer is read without a CRS unless --input-crs names one"));
+        }
+    }
+
+    /// Sets the schema. A name that is empty or taken is changed, with a warning.
+    pub fn declare_fields(&mut self, fields: impl IntoIterator<Item = (String, FieldType)>) -> Outcome {
+        let fields: Vec<_> = fields.into_iter().collect();
+        if fields.len() > MOST_FIELDS {
+            return refuse(too_many_fields());
+        }
+        let mut taken: foldhash::HashSet<String> = fields.iter().map(|(name, _)| name.clone()).collect();
+        let mut seen = foldhash::HashSet::default();
+        let mut renamed = Tally::default();
+        for (index, (mut name, kind)) in fields.into_iter().enumerate() {
+            if name.is_empty() || !seen.insert(name.clone()) {
+                let (stem, first) = if name.is_empty() { ("field", index + 1) } else { (name.as_str(), 2) };
+                let free = (first..).map(|number| format!("{stem}_{number}")).find(|new| !taken.contains(new));
+                let free = free.unwrap_or_default();
+                renamed.add(|| format!("\"{name}\" is read as \"{free}\""));
+                taken.insert(free.clone());
+                name = free;
+            }
+            self.header.schema.fields.push(Field::new(name, kind));
+        }
+        if let Some(renamed) = renamed.summary() {
+            self.warn(format!("fields with a duplicate or empty name are renamed: {renamed}"));
+        }
+        Ok(())
+    }
+
+    pub fn emit(&mut self, mut feature: Feature) -> Outcome {
+        self.count += 1;
+        if let Some(geometry) = &mut feature.geometry {
+            let swap = self.options.swap_xy;
+            let mut is_empty = true;
+            let finite = geometry.try_edit(&mut |coord| {
+                is_empty = false;
+                if swap {
+                    std::mem::swap(&mut coord.x, &mut coord.y);
+                }
+                if coord.z.is_infinite() {
+                    coord.z = f64::NAN;
+                }
+                // The largest reals are the "no data" marks of several programs.
+                if coord.x.abs() < 1e38 && coord.y.abs() < 1e38 { Ok(()) } else { Err(()) }
+            });
+            if finite.is_err() {
+                self.without_numbers.add(|| format!("feature {}", self.count));
+            }
+            if finite.is_err() || is_empty {
+                feature.geometry = None;
+            } else if !matches!(geometry, Geometry::Point(_)) {
+                rings::close(geometry);
+            }
+        }
+        (self.visit)(&self.header, feature).map_err(Fault::Complete)
+    }
+}
+
+pub(super) fn too_many_fields() -> String {
+    format!("it has more than {MOST_FIELDS} fields, which is the limit; export only those that you need")
+}
+
+/// Hands each feature to `visit`, in the file's order. `-` is standard input.
+pub(crate) fn read_features(
+    path: &Path,
+    options: &ReadOptions,
+    warnings: &mut Warnings,
+    visit: &mut dyn FnMut(&Header, Feature) -> Result<()>,
+) -> Result<Header> {
+    let stem = path.file_stem().filter(|_| !is_standard_stream(path));
+    let header = Header {
+        name: stem.map_or("layer".into(), |stem| stem.to_string_lossy().into()),
+        format: Format::GeoJson,
+        crs: options.input_crs.clone().filter(|_| !options.no_crs),
+        schema: Schema::default(),
+        encoding: "UTF-8",
+        ids_count_rows: false,
+        notes: Vec::new(),
+        losses: Vec::new(),
+    };
+    let shown = shown_input(path);
+    let mut out =
+        Receiver { header, options, path: shown, warnings, visit, count: 0, without_numbers: Tally::default() };
+    let input = Input::open(path).map_err(Fault::Io);
+    let claimed = options.format.or_else(|| Format::from_path(path));
+    input.and_then(|input| dispatch(input, claimed, &mut out)).map_err(|fault| fault.in_reading(shown))?;
+    if let Some(features) = out.without_numbers.summary() {
+        out.warn(format!(
+            "a coordinate is NaN, infinite or null in {features}; such features are kept without geometry"
+        ));
+    }
+    Ok(out.header)
+}
+
+pub(crate) fn shown_input(path: &Path) -> &Path {
+    if is_standard_stream(path) { Path::new("standard input") } else { path }
+}
+
+pub(super) fn dispatch(input: Input, claimed: Option<Format>, out: &mut Receiver) -> Outcome {
+    out.header.format = sniff::format_of(&input.head, claimed)?;
+    match out.header.format {
+        Format::GeoJson | Format::GeoJsonLines => geojson::read(input, out),
+        Format::Shapefile => shapefile::read_loose(input, out),
+        Format::ZippedShapefile => zip::read(input, out),
+        Format::Csv | Format::Tsv => csv::read(input, out),
+        Format::GeoPackage => geopackage::read(input, out),
+        Format::FlatGeobuf => flatgeobuf::read(input, out),
+    }
+}
+
+/// Reads a whole layer into memory.
+pub(crate) fn read_table(path: &Path, options: &ReadOptions, warnings: &mut Warnings) -> Result<Table> {
+    let mut features = Vec::new();
+    let mut empty_cells = 0;
+    let header = read_features(path, options, warnings, &mut |header, mut feature| {
+        check_degrees(path, header, &feature, features.len() as u64 + 1)?;
+        for value in feature.values.iter_mut().filter(|value| value.is_null()) {
+            *value = Value::Null;
+            empty_cells += 1;
+        }
+        if empty_cells > MOST_EMPTY_CELLS {
+            let remedy = "keep only the fields that you need, with `maplabel convert --select`";
+            let message = format!("it has more than {MOST_EMPTY_CELLS} empty values, which is the limit; {remedy}");
+            return Err(Error::data(message).at(shown_input(path).display()));
+        }
+        features.push(feature);
+        Ok(())
+    })?;
+    Ok(Table { name: header.name, crs: header.crs, schema: header.schema, features })
+}
+
+/// Refuses a feature whose coordinates cannot be the degrees that its layer claims.
+pub(crate) fn check_degrees(path: &Path, header: &Header, feature: &Feature, number: u64) -> Result<()> {
+    let mut outlier = None;
+    if let Some(geometry) = &feature.geometry {
+        geometry.for_each_coord(|coord| {
+            if coord.x.abs() > LONGITUDE_LIMIT || coord.y.abs() > LATITUDE_LIMIT {
+                outlier.get_or_insert((coord.x, coord.y));
+            }
+        });
+    }
+    let Some((x, y)) = outlier.filter(|_| header.crs.as_ref().is_some_and(Crs::is_geographic)) else { return Ok(()) };
+    let remedy = if x.abs() <= LATITUDE_LIMIT && y.abs() <= 180.0 {
+        "x and y look swapped, which --swap-xy puts right; if they are not degrees, name their CRS with --input-crs"
+    } else {
+        "name the real CRS with --input-crs, such as --input-crs EPSG:3857, or `none` for plain x and y"
+    };
+    let message = format!("feature {number}: ({x}, {y}) cannot be longitude and latitude in degrees; {remedy}");
+    Err(Error::data(message).at(shown_input(path).display()))
+}
+
+/// The index of the layer that `--layer` names, or of the only one.
+pub(super) fn choose_layer(names: &[String], wanted: Option<&str>) -> Outcome<usize> {
+    let only = |matches: &dyn Fn(&str) -> bool| {
+        let mut found = (0..names.len()).filter(|index| matches(&names[*index]));
+        found.next().filter(|_| found.next().is_none())
+    };
+    let listing = names.join(", ");
+    let Some(wanted) = wanted else {
+        let message = format!("it holds {} layers; choose one with --layer: {listing}", names.len());
+        return only(&|_| true).ok_or(Fault::Usage(message));
+    };
+    only(&|name| name == wanted)
+        .or_else(|| only(&|name| name.to_lowercase() == wanted.to_lowercase()))
+        .ok_or_else(|| Fault::Usage(format!("it has no layer \"{wanted}\"; --layer takes one of: {listing}")))
+}

@@ -1,0 +1,124 @@
+//! Geometry as text, as a CSV cell holds it: WKT, PostGIS's EWKT, or WKB in hexadecimal.
+
+use std::fmt::Write;
+
+use wkt::Wkt;
+use wkt::types::{LineString, Polygon};
+
+use super::fault::{Outcome, refuse};
+use super::input::Bytes;
+use super::survey::{has_z, kind_name};
+use super::wkb::{self, Losses};
+use crate::geometry::{Coord, Geometry};
+
+const KEYWORDS: [&str; 7] =
+    ["POINT", "LINESTRING", "POLYGON", "MULTIPOINT", "MULTILINESTRING", "MULTIPOLYGON", "GEOMETRYCOLLECTION"];
+/// Half of WKB's limit, which leaves room for the parts of the innermost member.
+const MOST_BRACKETS: usize = wkb::MOST_NESTING / 2;
+
+/// The code of an `SRID=4326;` prefix, and the rest.
+pub(super) fn split_srid(text: &str) -> (Option<&str>, &str) {
+    let prefixed = text.split_at_checked(5).filter(|(start, _)| start.eq_ignore_ascii_case("SRID="));
+    prefixed.and_then(|(_, rest)| rest.split_once(';')).map_or((None, text), |(code, rest)| (Some(code), rest.trim()))
+}
+
+pub(super) fn looks_like_geometry(text: &str) -> bool {
+    let text = split_srid(text).1;
+    let head = text.split('(').next().unwrap_or_default().to_ascii_uppercase();
+    let is_wkt = |keyword: &&str| match head.strip_prefix(keyword).map(str::trim) {
+        Some("" | "Z" | "M" | "ZM") => head.len() < text.len(),
+        other => other.is_some_and(|rest| rest.ends_with("EMPTY")),
+    };
+    KEYWORDS.iter().any(is_wkt)
+        || hexadecimal(text).is_some_and(|bytes| read_binary(&bytes, &mut Losses::default()).is_ok())
+}
+
+fn hexadecimal(text: &str) -> Option<Vec<u8>> {
+    let (pairs, []) = text.as_bytes().as_chunks::<2>() else { return None };
+    let digit = |byte: u8| char::from(byte).to_digit(16);
+    let is_wkb = text.len() >= 18 && (text.starts_with("01") || text.starts_with("00"));
+    is_wkb.then(|| pairs.iter().map(|[high, low]| Some((digit(*high)? * 16 + digit(*low)?) as u8)).collect())?
+}
+
+fn read_binary(bytes: &[u8], losses: &mut Losses) -> Outcome<Option<Geometry>> {
+    let mut bytes = Bytes(bytes);
+    let geometry = wkb::read(&mut bytes, losses)?;
+    if bytes.0.is_empty() { Ok(geometry) } else { refuse("there is more after the geometry") }
+}
+
+/// None for an empty geometry.
+pub(super) fn read(text: &str, losses: &mut Losses) -> Outcome<Option<Geometry>> {
+    let text = split_srid(text).1;
+    if let Some(bytes) = hexadecimal(text) {
+        return read_binary(&bytes, losses);
+    }
+    // The crate recurses without a limit, and stops reading at the end of the first geometry.
+    let mut depth = 0_usize;
+    for (index, byte) in text.bytes().enumerate() {
+        depth = (depth + usize::from(byte == b'(')).saturating_sub(usize::from(byte == b')'));
+        if depth > MOST_BRACKETS {
+            return refuse(format!("it is nested more than {MOST_BRACKETS} deep, which is the limit"));
+        } else if byte == b')' && depth == 0 && index + 1 < text.len() {
+            return refuse("there is more after the geometry");
+        }
+    }
+    // Older writers give three numbers without the Z.
+    let with_z = || text.split_once('(').map(|(keyword, rest)| format!("{keyword} Z({rest}"));
+    let parsed = text.parse().or_else(|error: &str| with_z().and_then(|text| text.parse().ok()).ok_or(error))?;
+    convert(parsed, losses)
+}
+
+fn convert(parsed: Wkt, losses: &mut Losses) -> Outcome<Option<Geometry>> {
+    let mut coord = |at: &wkt::types::Coord| {
+        losses.measures |= at.m.is_some();
+        Coord { x: at.x, y: at.y, z: at.z.unwrap_or(f64::NAN) }
+    };
+    let mut run = |line: &LineString| line.coords().iter().map(&mut coord).collect::<Vec<_>>();
+    let mut rings = |polygon: &Polygon| polygon.rings().iter().map(&mut run).collect::<Vec<_>>();
+    let (kind, runs) = match parsed {
+        Wkt::Point(point) => (1, vec![point.coord().map(coord).into_iter().collect()]),
+        Wkt::LineString(line) => (2, vec![run(&line)]),
+        Wkt::Polygon(polygon) => (3, rings(&polygon)),
+        Wkt::MultiPoint(all) => (4, vec![all.points().iter().filter_map(|point| point.coord()).map(coord).collect()]),
+        Wkt::MultiLineString(all) => (5, all.into_inner().0.iter().map(run).collect()),
+        Wkt::MultiPolygon(all) => return members(6, all.into_inner().0.into_iter().map(Wkt::Polygon), losses),
+        Wkt::GeometryCollection(all) => return members(7, all.into_inner().0.into_iter(), losses),
+    };
+    Ok(wkb::from_sequences(kind, runs, losses))
+}
+
+fn members(kind: u32, members: impl Iterator<Item = Wkt>, losses: &mut Losses) -> Outcome<Option<Geometry>> {
+    wkb::from_members(kind, members.filter_map(|member| convert(member, losses).transpose()).collect::<Outcome<_>>()?)
+}
+
+pub(super) fn write(geometry: &Geometry, out: &mut String) {
+    write_member(geometry, has_z(geometry), out);
+}
+
+fn write_member(geometry: &Geometry, with_z: bool, out: &mut String) {
+    fn list<T>(items: &[T], out: &mut String, write_item: impl Fn(&T, &mut String)) {
+        for (index, item) in items.iter().enumerate() {
+            out.push(if index == 0 { '(' } else { ',' });
+            write_item(item, out);
+        }
+        out.push_str(if items.is_empty() { "EMPTY" } else { ")" });
+    }
+    let coord = |at: &Coord, out: &mut String| {
+        let _ = write!(out, "{} {}", at.x, at.y);
+        if with_z {
+            let _ = write!(out, " {}", if at.has_z() { at.z } else { 0.0 });
+        }
+    };
+    let point = |at: &Coord, out: &mut String| list(&[*at], out, coord);
+    let line = |line: &Vec<Coord>, out: &mut String| list(line, out, coord);
+    let rings = |rings: &Vec<Vec<Coord>>, out: &mut String| list(rings, out, line);
+    out.extend([kind_name(geometry).to_ascii_uppercase().as_str(), if with_z { " Z " } else { " " }]);
+    match geometry {
+        Geometry::Point(at) => point(at, out),
+        Geometry::MultiPoint(points) => list(points, out, point),
+        Geometry::LineString(points) => line(points, out),
+        Geometry::MultiLineString(lines) | Geometry::Polygon(lines) => rings(lines, out),
+        Geometry::MultiPolygon(polygons) => list(polygons, out, rings),
+        Geometry::Collection(members) => list(members, out, |member, out| write_member(member, with_z, out)),
+    }
+}
