@@ -1,12 +1,161 @@
 //! The `convert` and `info` commands.
 
-use super::console::Console;
+use std::path::PathBuf;
+
+use maplabel::Error;
+use maplabel::convert::{self, ConvertOptions, InputOptions};
+
+use super::console::{self, Console};
+
+const CONVERT_EXAMPLES: &str = "\
+Examples:
+  maplabel convert towns.shp towns.geojson
+  maplabel convert towns.csv towns.gpkg --crs EPSG:2056
+  maplabel convert towns.gpkg cities.zip --where \"population >= 100000\" --select name,population
+  cat towns.geojsonl | maplabel convert - - --from geojsonl --to csv";
+
+const INFO_EXAMPLES: &str = "\
+Examples:
+  maplabel info towns.shp
+  maplabel info atlas.gpkg --layer rivers --json";
 
 #[derive(clap::Subcommand)]
-pub enum Command {}
+pub enum Command {
+    /// Change a layer's format, CRS or encoding
+    #[command(after_help = CONVERT_EXAMPLES)]
+    Convert(Box<Convert>),
+    /// Show a layer's fields, counts, extent, CRS and encoding
+    #[command(after_help = INFO_EXAMPLES)]
+    Info(Box<Info>),
+}
+
+#[derive(clap::Args)]
+pub struct Convert {
+    /// The layer to read (.geojson, .geojsonl, .shp, .zip, .csv, .tsv, .gpkg, .fgb), or - for standard input
+    input: PathBuf,
+    /// The file to write, in the format of its extension, or - for standard output
+    output: PathBuf,
+    /// The output's format, as an extension
+    #[arg(long, value_name = "FORMAT")]
+    to: Option<String>,
+    /// The output's CRS: a code, a PROJ string, WKT, or `keep` [default: WGS 84 for GeoJSON, else the input's]
+    #[arg(long)]
+    crs: Option<String>,
+    /// Keep only these fields, in this order
+    #[arg(long, value_name = "FIELDS", value_delimiter = ',')]
+    select: Option<Vec<String>>,
+    /// Keep the features that meet a condition, such as "population >= 5000 and kind in ('town', 'city')"
+    #[arg(long = "where", value_name = "CONDITION", allow_hyphen_values = true)]
+    condition: Option<String>,
+    /// Keep the features that touch this box, in degrees
+    #[arg(long, value_name = "W,S,E,N", allow_hyphen_values = true, value_parser = four_numbers)]
+    bbox: Option<[f64; 4]>,
+    /// Keep only the points, lines or polygons of a mixed layer
+    #[arg(long, value_name = "KIND")]
+    geometry: Option<String>,
+    /// Write CSV text as it is, even where a spreadsheet would run it as a formula
+    #[arg(long)]
+    raw_cells: bool,
+    /// Replace the output if it exists
+    #[arg(long)]
+    overwrite: bool,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+#[derive(clap::Args)]
+pub struct Info {
+    /// The layer to describe, or - for standard input
+    input: PathBuf,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Reading")]
+struct Reading {
+    /// The input's format, as an extension
+    #[arg(long, value_name = "FORMAT")]
+    from: Option<String>,
+    /// The CRS that the input is really in, or `none` for plain x and y
+    #[arg(long, value_name = "CRS")]
+    input_crs: Option<String>,
+    /// The encoding of the input's text, such as windows-1252; output is always UTF-8
+    #[arg(long)]
+    encoding: Option<String>,
+    /// The layer of a GeoPackage or zip that holds several
+    #[arg(long, value_name = "NAME")]
+    layer: Option<String>,
+    /// The CSV column with the longitude or easting
+    #[arg(long, value_name = "FIELD", requires = "y_field")]
+    x_field: Option<String>,
+    /// The CSV column with the latitude or northing
+    #[arg(long, value_name = "FIELD", requires = "x_field")]
+    y_field: Option<String>,
+    /// The input has y before x
+    #[arg(long)]
+    swap_xy: bool,
+}
+
+fn four_numbers(text: &str) -> Result<[f64; 4], &'static str> {
+    let numbers: Option<Vec<f64>> = text.split(',').map(|number| number.trim().parse().ok()).collect();
+    numbers.and_then(|numbers| numbers.try_into().ok()).ok_or("give four numbers: west,south,east,north")
+}
+
+impl From<Reading> for InputOptions {
+    fn from(flags: Reading) -> Self {
+        let mut options = Self::default();
+        options.format = flags.from;
+        options.crs = flags.input_crs;
+        options.encoding = flags.encoding;
+        options.layer = flags.layer;
+        options.x_field = flags.x_field;
+        options.y_field = flags.y_field;
+        options.swap_xy = flags.swap_xy;
+        options
+    }
+}
 
 impl Command {
-    pub fn run(self, _console: Console) -> maplabel::Result<()> {
-        match self {}
+    pub fn run(self, console: Console) -> maplabel::Result<()> {
+        match self {
+            Self::Convert(flags) => flags.run(console),
+            Self::Info(flags) => flags.run(console),
+        }
+    }
+}
+
+impl Convert {
+    fn run(self, console: Console) -> maplabel::Result<()> {
+        let mut options = ConvertOptions::default();
+        options.input = self.reading.into();
+        options.format = self.to;
+        options.crs = self.crs;
+        options.select = self.select;
+        options.condition = self.condition;
+        options.bbox = self.bbox;
+        options.geometry = self.geometry;
+        options.raw_cells = self.raw_cells;
+        options.overwrite = self.overwrite;
+        let done = convert::convert(&self.input, &self.output, &options)?;
+        console.warn(&done.warnings);
+        done.notes.iter().for_each(|note| console.say(note));
+        Ok(())
+    }
+}
+
+impl Info {
+    fn run(self, console: Console) -> maplabel::Result<()> {
+        let found = convert::info(&self.input, &self.reading.into())?;
+        console.warn(&found.warnings);
+        found.notes.iter().for_each(|note| console.say(note));
+        if self.json {
+            console::print(serde_json::to_string_pretty(&found).map_err(Error::usage)?)
+        } else {
+            console::print(found)
+        }
     }
 }

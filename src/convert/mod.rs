@@ -1,1 +1,100 @@
-//! `convert` and `info`.
+//! Converts a layer to another format or CRS, and describes one.
+//!
+//! ```
+//! use maplabel::convert::{ConvertOptions, convert};
+//!
+//! # fn main() -> Result<(), Box<dyn std::error::Error>> {
+//! let folder = tempfile::tempdir()?;
+//! let (input, output) = (folder.path().join("towns.csv"), folder.path().join("towns.gpkg"));
+//! std::fs::write(&input, "name,lon,lat,population\nBern,7.45,46.95,134000\nThun,7.63,46.76,43000\n")?;
+//!
+//! let mut options = ConvertOptions::default();
+//! options.crs = Some("EPSG:2056".into());
+//! options.condition = Some("population > 100000".into());
+//! let done = convert(&input, &output, &options)?;
+//! assert_eq!((done.read, done.written), (2, 1));
+//! # Ok(())
+//! # }
+//! ```
+
+mod info;
+mod options;
+mod pipeline;
+mod window;
+
+use std::path::Path;
+
+pub use info::{FieldInfo, LayerInfo, info};
+pub use options::{ConvertOptions, InputOptions};
+
+use crate::error::{Error, Result, Warnings};
+use crate::format::{self, Format, ReadOptions, WriteOptions, Writer};
+use crate::staging::is_standard_stream;
+use pipeline::Pipeline;
+
+/// What [`convert`] did.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Conversion {
+    /// How many features the input holds.
+    pub read: u64,
+    /// How many passed the filters.
+    pub written: u64,
+    /// The choices made, a line each.
+    pub notes: Vec<String>,
+    /// What was guessed, changed or left out.
+    pub warnings: Vec<String>,
+}
+
+/// Writes the layer at `input` to `output`, in little memory. `-` is standard input or output.
+///
+/// A file appears whole or not at all.
+pub fn convert(input: &Path, output: &Path, options: &ConvertOptions) -> Result<Conversion> {
+    let read_options = options.input.resolve()?;
+    let format = output_format(output, options)?;
+    let mut pipeline = Pipeline::new(input, format, options)?;
+    check_output(input, &read_options, output, format, options.overwrite)?;
+
+    let write_options = WriteOptions { raw_cells: options.raw_cells };
+    let mut writer = Writer::new(output, format, &write_options)?;
+    let mut warnings = Warnings::default();
+    let header = format::read_features(input, &read_options, &mut warnings, &mut |header, feature| {
+        pipeline.pass(header, feature, &mut writer)
+    })?;
+    pipeline.finish(header, writer, warnings)
+}
+
+fn output_format(output: &Path, options: &ConvertOptions) -> Result<Format> {
+    match &options.format {
+        Some(name) => Format::from_name(name),
+        None => Format::from_path(output).ok_or_else(|| {
+            let formats = Format::listing();
+            Error::usage(format!(
+                "cannot tell the format of the output \"{}\"; use an extension or --to ({formats})",
+                output.display()
+            ))
+        }),
+    }
+}
+
+fn check_output(input: &Path, options: &ReadOptions, output: &Path, format: Format, overwrite: bool) -> Result<()> {
+    if is_standard_stream(output) {
+        return Ok(());
+    }
+    let inputs = format::companions_as(input, options.format.or_else(|| Format::from_path(input)));
+    let outputs = format::companions_as(output, Some(format));
+    let mut existing = outputs.iter().filter(|path| path.is_file());
+    let is_input = |path: &Path| {
+        !is_standard_stream(input) && inputs.iter().any(|own| same_file::is_same_file(own, path).unwrap_or(false))
+    };
+    if let Some(path) = existing.clone().find(|path| is_input(path)) {
+        return Err(Error::usage("it is the input too; write to another name").at(path.display()));
+    }
+    match existing.next() {
+        Some(path) if !overwrite => {
+            let message = "it exists already; give --overwrite to replace it (the input comes first, then the output)";
+            Err(Error::usage(message).at(path.display()))
+        }
+        _ => Ok(()),
+    }
+}
