@@ -6,7 +6,7 @@
 use super::terms::Terms;
 use crate::geometry::Bounds;
 
-/// Code, semi-major axis, names, and shifts (accuracy, region, terms) with the best first.
+/// Code, semi-major axis, names, shifts (accuracy, region, terms) with the best first, and perhaps "patchy".
 const TABLE: &str = include_str!("tables/datums.tsv");
 const WGS84_CODE: u32 = 6326;
 const WGS84_RADIUS: f64 = 6_378_137.0;
@@ -33,6 +33,8 @@ pub(super) struct Datum {
     pub name: Option<String>,
     /// Best first. Empty when the shift is unknown.
     pub shifts: Vec<Shift>,
+    /// The shifts cover little of the datum's area, and none is made outside them.
+    pub is_patchy: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -97,12 +99,13 @@ impl Datum {
             if shifts.is_empty() && radius.parse() == Ok(WGS84_RADIUS) {
                 shifts.push(Shift::everywhere([0.0; 7]));
             }
-            Some(Self { code: code.parse().ok(), name: names.split('|').next().map(Into::into), shifts })
+            let name = names.split('|').next().map(Into::into);
+            Some(Self { code: code.parse().ok(), name, shifts, is_patchy: cells.next().is_some() })
         })
     }
 
     pub fn wgs84() -> Self {
-        Self { code: Some(WGS84_CODE), name: Some("WGS_1984".into()), shifts: vec![Shift::everywhere([0.0; 7])] }
+        Self { code: Some(WGS84_CODE), name: Some("WGS_1984".into()), shifts: vec![Shift::everywhere([0.0; 7])], is_patchy: false }
     }
 
     pub fn from_code(code: &str) -> Option<Self> {
@@ -119,7 +122,7 @@ impl Datum {
 
     pub fn unknown(name: &str) -> Self {
         let is_blank = ["unknown", "not specified", "not_specified"].iter().any(|w| name.to_lowercase().contains(w));
-        Self { code: None, name: (!is_blank && !name.is_empty()).then(|| name.into()), shifts: Vec::new() }
+        Self { code: None, name: (!is_blank && !name.is_empty()).then(|| name.into()), shifts: Vec::new(), is_patchy: false }
     }
 
     /// Takes the datum's terms out of a PROJ string. A shift given there overrides that of the `named` datum.
@@ -143,7 +146,7 @@ impl Datum {
             let is_given =
                 |shift: &Shift| shift.helmert.iter().zip(given).all(|(own, given)| (own - given).abs() < 0.01);
             if !datum.shifts.iter().any(is_given) {
-                datum.shifts = vec![Shift::everywhere(given)];
+                (datum.shifts, datum.is_patchy) = (vec![Shift::everywhere(given)], false);
             }
         } else if grids.as_deref().is_some_and(|grids| grids.starts_with("@null")) {
             datum = Self::wgs84();
@@ -157,7 +160,7 @@ impl Datum {
         Ok(datum)
     }
 
-    /// The shift with the largest region, which also serves outside every region.
+    /// The shift with the largest region.
     pub fn widest_shift(&self) -> Option<&Shift> {
         let area = |shift: &Shift| shift.region.width() * shift.region.height();
         self.shifts.iter().rev().max_by(|a, b| area(a).total_cmp(&area(b)))
@@ -179,6 +182,10 @@ impl Datum {
             None => Some(format!(
                 "the shift between {name} and WGS 84 is unknown, so none is made and positions may be off by hundreds \
                  of metres; to correct them, give the CRS as a PROJ string with +towgs84"
+            )),
+            Some(_) if self.is_patchy => Some(format!(
+                "the shift of {name} is known for some regions only, so positions may be off by a few metres in \
+                 those and by a hundred or more elsewhere"
             )),
             Some(shift)
                 if shift.accuracy >= POOR_ACCURACY && shift.helmert.iter().any(|term| term.abs() > POOR_ACCURACY) =>

@@ -12,39 +12,11 @@ const COMPILED: &[&str] = &[
     "lat_0", "x_0", "y_0", "k", "k_0", "lat_1", "lat_2",
 ];
 /// The other terms that some method reads.
+#[rustfmt::skip]
 const OTHERS: &[&str] = &[
-    "init",
-    "datum",
-    "towgs84",
-    "nadgrids",
-    "lat_ts",
-    "lonc",
-    "alpha",
-    "gamma",
-    "azi",
-    "h",
-    "tilt",
-    "sweep",
-    "lon_1",
-    "lon_2",
-    "no_uoff",
-    "no_off",
-    "no_rot",
-    "guam",
-    "hyperbolic",
-    "czech",
-    "over",
-    "geoc",
-    "approx",
-    "algo",
-    "north",
-    "R_A",
-    "R_V",
-    "R_a",
-    "R_g",
-    "R_h",
-    "R_C",
-    "lon_wrap",
+    "init", "datum", "towgs84", "nadgrids", "lat_ts", "lonc", "alpha", "gamma", "azi", "h", "h_0", "shape",
+    "tilt", "sweep", "lon_1", "lon_2", "no_uoff", "no_off", "no_rot", "guam", "hyperbolic", "czech", "over",
+    "geoc", "approx", "algo", "north", "R_A", "R_V", "R_a", "R_g", "R_h", "R_C", "lon_wrap",
 ];
 
 #[derive(Clone, Debug, Default)]

@@ -133,6 +133,10 @@ fn translate(root: &Node, crs: &Node) -> Result<Definition, String> {
         None => translated(crs)?,
     };
     let mut terms = Terms::parse(&proj_string)?;
+    // The crate gives every datum on a modern ellipsoid a null shift, which is 225 m wrong in Vietnam.
+    if extension.is_none() && crs.find(&["TOWGS84"]).is_none() {
+        terms.take("towgs84");
+    }
     if let Some(shift) = root.child(&["ABRIDGEDTRANSFORMATION"]).and_then(bound_shift) {
         terms.set("towgs84", shift);
     }

@@ -35,12 +35,19 @@ fn is_version_1(wkt: &str) -> bool {
 }
 
 pub(super) fn ogc(definition: &Definition) -> Option<String> {
-    let mut known = [definition.code.and_then(Code::wkt), definition.wkt.as_deref()].into_iter().flatten();
+    let registered = definition.code.and_then(Code::wkt).map(without_shift);
+    let mut known = [registered.as_deref(), definition.wkt.as_deref()].into_iter().flatten();
     match (known.clone().find(|wkt| is_version_1(wkt)), &definition.projection) {
         (Some(wkt), _) => Some(wkt.into()),
         (None, Some(projection)) => Some(compose(definition, projection)),
         (None, None) => known.next().map(Into::into),
     }
+}
+
+/// A reader that is given one shift uses it everywhere. Given the datum's code alone, it picks the best.
+fn without_shift(wkt: &str) -> String {
+    let parts = wkt.split_once(",TOWGS84[").and_then(|(before, rest)| Some([before, rest.split_once(']')?.1]));
+    parts.map_or(wkt.into(), |parts| parts.concat())
 }
 
 fn quoted(name: &str) -> String {

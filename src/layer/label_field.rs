@@ -8,38 +8,11 @@ use super::{Feature, FieldType, Schema, Value};
 pub(crate) const LABEL_SAMPLE: usize = 1000;
 
 /// Words for a name or a label, best first.
+#[rustfmt::skip]
 const NAME_WORDS: &[&str] = &[
-    "name",
-    "label",
-    "title",
-    "nom",
-    "nombre",
-    "nome",
-    "naam",
-    "namn",
-    "navn",
-    "nimi",
-    "nazwa",
-    "nazev",
-    "název",
-    "név",
-    "nama",
-    "название",
-    "имя",
-    "назва",
-    "名称",
-    "名前",
-    "이름",
-    "toponym",
-    "bezeichnung",
-    "gen",
-    "text",
-    "city",
-    "town",
-    "place",
-    "ort",
-    "station",
-    "site",
+    "name", "label", "title", "nom", "nombre", "nome", "naam", "namn", "navn", "nimi", "nazwa", "nazev",
+    "název", "név", "nama", "название", "имя", "назва", "名称", "名前", "이름", "toponym", "bezeichnung", "gen",
+    "text", "city", "town", "place", "ort", "station", "site",
 ];
 
 pub(super) fn guess(schema: &Schema, features: &[Feature]) -> Option<usize> {

@@ -44,7 +44,8 @@ class Shift:
 
     def __str__(self) -> str:
         terms = self.terms if any(self.terms[3:]) else self.terms[:3]
-        return " ".join(",".join(f"{round(v, 6) + 0:.10g}" for v in part) for part in ([self.accuracy], self.box, terms))
+        parts = ([self.accuracy], self.box, terms)
+        return " ".join(",".join(f"{round(value, 6) + 0:.10g}" for value in part) for part in parts)
 
 
 def helmert_terms(row: sqlite3.Row, units: dict[str, float]) -> tuple[float, ...]:
@@ -99,18 +100,32 @@ def shifts_to_wgs84(datum: str, between: dict[tuple[str, str], list[Shift]]) -> 
     return kept
 
 
+def is_patchy(db: sqlite3.Connection, datum: str, shifts: list[Shift]) -> bool:
+    """Whether the shifts leave much of the datum's own area uncovered."""
+    west, south, east, north = db.execute(
+        """SELECT west_lon, south_lat, east_lon, north_lat FROM usage
+        JOIN extent e ON (e.auth_name, e.code) = (extent_auth_name, extent_code)
+        WHERE (object_table_name, object_auth_name, object_code) = ('geodetic_datum', 'EPSG', ?)""",
+        [datum],
+    ).fetchone()
+    if west is None or not any(abs(term) > 10 for shift in shifts for term in shift.terms):
+        return False
+    shares = [(step + 0.5) / 20 for step in range(20)]
+    points = [(west + (east - west) % 360 * a, south + (north - south) * b) for a in shares for b in shares]
+    boxes = [shift.box for shift in shifts]
+    covered = sum(any(s <= y <= n and (x - w) % 360 <= e - w for w, s, e, n in boxes) for x, y in points)
+    return covered < 0.6 * len(points)
+
+
 def datum_rows(db: sqlite3.Connection) -> list[str]:
-    """Code, semi-major axis, names and shifts of each datum."""
+    """Code, semi-major axis, names and shifts of each datum, and a mark if they are patchy."""
     between = shifts_between(db)
-    # A datum on another prime meridian shares the shifts of its Greenwich twin.
-    twins = {
-        str(source): str(target)
-        for source, target in db.execute("""
-            SELECT s.datum_code, t.datum_code FROM other_transformation o
-            JOIN geodetic_crs s ON (s.auth_name, s.code) = (source_crs_auth_name, source_crs_code)
-            JOIN geodetic_crs t ON (t.auth_name, t.code) = (target_crs_auth_name, target_crs_code)
-            WHERE o.auth_name = 'EPSG' AND method_code = 9601 AND NOT o.deprecated""")
-    }
+    # A datum on another prime meridian shares the shifts of its Greenwich twins.
+    twins = db.execute("""
+        SELECT DISTINCT s.datum_code, t.datum_code FROM other_transformation o
+        JOIN geodetic_crs s ON (s.auth_name, s.code) = (source_crs_auth_name, source_crs_code)
+        JOIN geodetic_crs t ON (t.auth_name, t.code) = (target_crs_auth_name, target_crs_code)
+        WHERE o.auth_name = 'EPSG' AND method_code = 9601 AND NOT o.deprecated ORDER BY o.code""").fetchall()
     rows = []
     for code, name, radius in db.execute("""
         SELECT d.code, d.name, semi_major_axis * conv_factor FROM geodetic_datum d
@@ -125,9 +140,11 @@ def datum_rows(db: sqlite3.Connection) -> list[str]:
         )
         names = [name.removesuffix(" ensemble"), *(alias.removeprefix("D_") for (alias,) in aliases)]
         distinct = {re.sub("[^a-z0-9+]", "", name.lower()): name for name in reversed(names)}
-        shifts = shifts_to_wgs84(twins.get(str(code), str(code)), between)
+        sources = [target for source, target in twins if source == code] or [code]
+        shifts = [shift for source in sources for shift in shifts_to_wgs84(str(source), between)]
         names = sorted(distinct.values(), key=names.index)
-        rows.append(f"{code}\t{radius:.0f}\t{'|'.join(names)}\t{';'.join(map(str, shifts))}")
+        mark = "\tpatchy" if is_patchy(db, code, shifts) else ""
+        rows.append(f"{code}\t{radius:.0f}\t{'|'.join(names)}\t{';'.join(map(str, shifts))}{mark}")
     return rows
 
 

@@ -4,34 +4,14 @@ use crate::format::fault::{Fault, Outcome};
 use crate::format::read::ReadOptions;
 use crate::layer::{Field, FieldType, Schema};
 
+#[rustfmt::skip]
 const LONGITUDE: &[&str] = &[
-    "longitude",
-    "lon",
-    "long",
-    "lng",
-    "longitud",
-    "longitudine",
-    "länge",
-    "laenge",
-    "längengrad",
-    "laengengrad",
-    "lengtegraad",
-    "долгота",
-    "经度",
-    "経度",
-    "경도",
+    "longitude", "lon", "long", "lng", "longitud", "longitudine", "länge", "laenge", "längengrad",
+    "laengengrad", "lengtegraad", "долгота", "经度", "経度", "경도",
 ];
+#[rustfmt::skip]
 const LATITUDE: &[&str] = &[
-    "latitude",
-    "lat",
-    "latitud",
-    "latitudine",
-    "breite",
-    "breitengrad",
-    "breedtegraad",
-    "широта",
-    "纬度",
-    "緯度",
+    "latitude", "lat", "latitud", "latitudine", "breite", "breitengrad", "breedtegraad", "широта", "纬度", "緯度",
     "위도",
 ];
 const EASTING: &[&str] = &["x", "easting", "eastings", "east", "e", "xcoord", "coordx", "rechtswert", "ost"];

@@ -17,6 +17,11 @@ use crate::format::wkb::{self, Losses};
 use crate::geometry::Geometry;
 use crate::layer::{Feature, FieldType, Value};
 
+/// A view can compute for ever. Plain reading takes about one step a byte.
+const FREE_STEPS: u64 = 5_000_000;
+const STEPS_PER_BYTE: u64 = 100;
+const STEPS_PER_CHECK: u16 = 10_000;
+
 impl From<rusqlite::Error> for Fault {
     fn from(error: rusqlite::Error) -> Self {
         Self::Data(match error.sqlite_error_code() {
@@ -53,13 +58,19 @@ fn open(path: &Path) -> Outcome<Connection> {
     let pending = size_with("-wal") + size_with("-journal");
     let escaped: String = path.as_os_str().as_encoded_bytes().iter().map(|byte| format!("%{byte:02x}")).collect();
     let uri = format!("file:{escaped}?immutable={}", u8::from(pending == 0));
-    let database = Connection::open_with_flags(uri, OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI)?;
+    let mut database = Connection::open_with_flags(uri, OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI)?;
     database.set_db_config(DbConfig::SQLITE_DBCONFIG_DEFENSIVE, true)?;
     database.set_db_config(DbConfig::SQLITE_DBCONFIG_TRUSTED_SCHEMA, false)?;
     // A quoted name that is no column must be an error, and not a string.
     database.set_db_config(DbConfig::SQLITE_DBCONFIG_DQS_DML, false)?;
     let size = size_with("") + pending;
     database.set_limit(Limit::SQLITE_LIMIT_LENGTH, size.max(1 << 16).try_into().unwrap_or(i32::MAX))?;
+    let mut checks = (FREE_STEPS + STEPS_PER_BYTE * size) / u64::from(STEPS_PER_CHECK);
+    let is_spent = move || {
+        checks = checks.saturating_sub(1);
+        checks == 0
+    };
+    database.progress_handler(STEPS_PER_CHECK.into(), Some(is_spent))?;
     database.pragma_update(None, "cell_size_check", true)?;
     Ok(database)
 }
