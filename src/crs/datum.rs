@@ -105,7 +105,12 @@ impl Datum {
     }
 
     pub fn wgs84() -> Self {
-        Self { code: Some(WGS84_CODE), name: Some("WGS_1984".into()), shifts: vec![Shift::everywhere([0.0; 7])], is_patchy: false }
+        Self {
+            code: Some(WGS84_CODE),
+            name: Some("WGS_1984".into()),
+            shifts: vec![Shift::everywhere([0.0; 7])],
+            is_patchy: false,
+        }
     }
 
     pub fn from_code(code: &str) -> Option<Self> {
@@ -122,7 +127,12 @@ impl Datum {
 
     pub fn unknown(name: &str) -> Self {
         let is_blank = ["unknown", "not specified", "not_specified"].iter().any(|w| name.to_lowercase().contains(w));
-        Self { code: None, name: (!is_blank && !name.is_empty()).then(|| name.into()), shifts: Vec::new(), is_patchy: false }
+        Self {
+            code: None,
+            name: (!is_blank && !name.is_empty()).then(|| name.into()),
+            shifts: Vec::new(),
+            is_patchy: false,
+        }
     }
 
     /// Takes the datum's terms out of a PROJ string. A shift given there overrides that of the `named` datum.

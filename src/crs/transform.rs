@@ -45,7 +45,10 @@ impl End {
         let geographic = format!("+proj=longlat +a={major} +b={minor}");
         let datum = &crs.0.datum;
         let regional = datum.shifts.iter().map(|shift| (shift.region, shift));
-        let elsewhere = datum.widest_shift().filter(|_| !datum.is_patchy).map(|shift| (Bounds::new(f64::MIN, f64::MIN, f64::MAX, f64::MAX), shift));
+        let elsewhere = datum
+            .widest_shift()
+            .filter(|_| !datum.is_patchy)
+            .map(|shift| (Bounds::new(f64::MIN, f64::MIN, f64::MAX, f64::MAX), shift));
         let mut shifts = Vec::new();
         if shifted && !datum.shifts.iter().all(|shift| shift.is_null() && is_global(major, minor)) {
             for (region, shift) in regional.chain(elsewhere) {

@@ -5,6 +5,8 @@ use super::datum::Datum;
 use super::registry::{self, Code};
 use super::terms::Terms;
 
+/// Stands in for the method of a geographic CRS that must not be taken for degrees.
+pub(super) const ODD_ANGLES: &str = "unsupported_angles_other_than_degrees";
 const MOST_NESTING: usize = 16;
 const PROJECTED: &[&str] = &["PROJCS", "PROJCRS", "PROJECTEDCRS"];
 const GEOGRAPHIC: &[&str] =
@@ -90,12 +92,24 @@ impl<'a> Node<'a> {
         let node = self.find(DATUM)?;
         let ellipsoid = node.find(&["SPHEROID", "ELLIPSOID"])?;
         let radius = ellipsoid.value()? * ellipsoid.child(&["LENGTHUNIT"]).and_then(Node::value).unwrap_or(1.0);
-        let known = (node.code().and_then(|code| Datum::from_code(&code.0.to_string())))
-            .or_else(|| Datum::from_name(node.name(), radius))
-            .or_else(|| Datum::from_name(self.find(GEOGRAPHIC)?.name(), radius));
+        let mut names = [node.name(), self.find(GEOGRAPHIC)?.name()];
+        // ESRI has one datum on several meridians where EPSG has several datums, which the CRS's name tells apart.
+        if self.find(&["PRIMEM"]).and_then(Node::value).is_some_and(|meridian| meridian != 0.0) {
+            names.reverse();
+        }
+        let by_code = node.code().and_then(|code| Datum::from_code(&code.0.to_string()));
+        let known = by_code.or_else(|| names.iter().find_map(|name| Datum::from_name(name, radius)));
         // A sphere serves small-scale maps, on which no shift shows.
         let is_sphere = ellipsoid.words.get(2).is_some_and(|flattening| flattening.parse() == Ok(0.0));
         Some(if is_sphere { Datum::wgs84() } else { known.unwrap_or_else(|| Datum::unknown(node.name())) })
+    }
+
+    /// Whether it is geographic, in grads or some other unit.
+    fn has_odd_angles(&self) -> bool {
+        let unit =
+            self.child(&["AXIS"]).and_then(|axis| axis.child(&["ANGLEUNIT"])).or(self.child(&["UNIT", "ANGLEUNIT"]));
+        self.is(GEOGRAPHIC)
+            && unit.and_then(Node::value).is_some_and(|radians| (radians.to_degrees() - 1.0).abs() > 1e-3)
     }
 
     fn title(&self) -> Option<String> {
@@ -103,8 +117,9 @@ impl<'a> Node<'a> {
     }
 }
 
-pub(super) fn title_and_datum(wkt: &str) -> (Option<String>, Option<Datum>) {
-    Node::parse(wkt, 0).map_or((None, None), |root| (root.title(), root.datum()))
+/// What a PROJ string lacks: the title, the datum, and whether the angles are other than degrees.
+pub(super) fn particulars(wkt: &str) -> (Option<String>, Option<Datum>, bool) {
+    Node::parse(wkt, 0).map_or((None, None, false), |root| (root.title(), root.datum(), root.has_odd_angles()))
 }
 
 pub(super) fn read(text: &str) -> Result<Definition, String> {
@@ -125,6 +140,12 @@ pub(super) fn read(text: &str) -> Result<Definition, String> {
     Ok(Definition { wkt: Some(text.into()), ..definition })
 }
 
+/// Whether WKT, by its parameters and not by its code, says what the definition does.
+pub(super) fn describes(wkt: &str, definition: &Definition) -> bool {
+    let translated = Node::parse(wkt, 0).ok().and_then(|root| translate(&root, root.horizontal()?).ok());
+    translated.is_some_and(|translated| translated.is_equivalent(definition))
+}
+
 fn translate(root: &Node, crs: &Node) -> Result<Definition, String> {
     let translated = |node: &Node| proj4wkt::wkt_to_projstring(node.source).map_err(|error| error.to_string());
     let extension = crs.child(&["EXTENSION"]).filter(|extension| extension.name() == "PROJ4");
@@ -140,7 +161,9 @@ fn translate(root: &Node, crs: &Node) -> Result<Definition, String> {
     if let Some(shift) = root.child(&["ABRIDGEDTRANSFORMATION"]).and_then(bound_shift) {
         terms.set("towgs84", shift);
     }
-    if terms.method() == "longlat" {
+    if crs.has_odd_angles() {
+        terms.set("proj", ODD_ANGLES);
+    } else if terms.method() == "longlat" {
         terms.take("units");
         terms.take("to_meter");
     }

@@ -2,7 +2,7 @@
 
 use proj4rs::Proj;
 
-use super::{Code, Definition};
+use super::{Code, Definition, wkt_read};
 
 const ESRI_WGS84: &str = r#"GEOGCS["GCS_WGS_1984",DATUM["D_WGS_1984",SPHEROID["WGS_1984",6378137.0,298.257223563]],PRIMEM["Greenwich",0.0],UNIT["Degree",0.0174532925199433]]"#;
 
@@ -35,7 +35,9 @@ fn is_version_1(wkt: &str) -> bool {
 }
 
 pub(super) fn ogc(definition: &Definition) -> Option<String> {
-    let registered = definition.code.and_then(Code::wkt).map(without_shift);
+    // A few of the registry's texts contradict their PROJ strings.
+    let is_sound = |wkt: &String| definition.projection.is_none() || wkt_read::describes(wkt, definition);
+    let registered = definition.code.and_then(Code::wkt).map(without_shift).filter(is_sound);
     let mut known = [registered.as_deref(), definition.wkt.as_deref()].into_iter().flatten();
     match (known.clone().find(|wkt| is_version_1(wkt)), &definition.projection) {
         (Some(wkt), _) => Some(wkt.into()),

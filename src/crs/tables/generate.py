@@ -11,7 +11,7 @@ import math
 import re
 import sqlite3
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from osgeo import gdal, osr  # type: ignore[import-not-found,import-untyped,unused-ignore]
@@ -56,7 +56,7 @@ def helmert_terms(row: sqlite3.Row, units: dict[str, float]) -> tuple[float, ...
     scale = (row["scale_difference"] or 0) * units.get(str(row["scale_difference_uom_code"]), 0)
     x, y, z = pivot = [row[key] or 0 for key in ("px", "py", "pz")]
     turned = (x - rz * y + ry * z, rz * x + y - rx * z, -ry * x + rx * y + z)
-    move = [m + p - (1 + scale) * t for m, p, t in zip(move, pivot, turned)]
+    move = [m + p - (1 + scale) * t for m, p, t in zip(move, pivot, turned, strict=True)]
     return (*move, rx / ARC_SECOND, ry / ARC_SECOND, rz / ARC_SECOND, scale * 1e6)
 
 
@@ -82,15 +82,19 @@ def shifts_between(db: sqlite3.Connection) -> dict[tuple[str, str], list[Shift]]
             accuracy = 999 if row["accuracy"] is None else row["accuracy"]
             shift = Shift(accuracy, box, helmert_terms(row, units), "- offshore" in row["area"])
             found.setdefault((str(row["source"]), str(row["target"])), []).append(shift)
+    for (source, target), shifts in list(found.items()):
+        found.setdefault((target, source), [replace(s, terms=tuple(-term for term in s.terms)) for s in shifts])
     return found
 
 
 def shifts_to_wgs84(datum: str, between: dict[tuple[str, str], list[Shift]]) -> list[Shift]:
     """Best first, without those that a better one hides. Failing a direct shift, one to a datum equal to WGS 84."""
+    if datum == WGS84:
+        return []
     shifts = between.get((datum, WGS84)) or [
         shift
         for (source, target), group in between.items()
-        if source == datum != WGS84 and any(not any(last.terms) for last in between.get((target, WGS84), []))
+        if source == datum and any(not any(last.terms) for last in between.get((target, WGS84), []))
         for shift in group
     ]
     kept: list[Shift] = []
