@@ -8,7 +8,7 @@ use crate::crs::{Crs, Transform};
 use crate::error::{Error, Result, Warnings};
 use crate::expression::{Expression, Filter};
 use crate::format::{self, Format, Header, Tally, Writer, counted};
-use crate::geometry::{Geometry, Part};
+use crate::geometry::{Coord, Geometry, Part};
 use crate::layer::{Feature, Field, FieldType, Schema, Value};
 
 /// The values of `--geometry`, in the order of [`dimension`].
@@ -30,12 +30,15 @@ pub(super) struct Pipeline<'a> {
     written: u64,
     any_projected: bool,
     unprojected: Tally,
+    leaping: Tally,
     not_degrees: Option<Error>,
 }
 
 struct Place {
     crs: Option<Crs>,
     transform: Option<Transform>,
+    /// Whether the transform goes from a projection to degrees.
+    unprojects: bool,
     window: Option<Window>,
 }
 
@@ -72,6 +75,7 @@ impl<'a> Pipeline<'a> {
             written: 0,
             any_projected: false,
             unprojected: Tally::default(),
+            leaping: Tally::default(),
             not_degrees: None,
         })
     }
@@ -110,7 +114,12 @@ impl<'a> Pipeline<'a> {
             match geometry
                 .try_edit(&mut |at| transform.apply(at.x, at.y).map(|to| (at.x, at.y) = to).ok_or((at.x, at.y)))
             {
-                Ok(()) => self.any_projected = true,
+                Ok(()) => {
+                    self.any_projected = true;
+                    if place.unprojects && leaps_antimeridian(geometry) {
+                        self.leaping.add(|| format!("feature {}", self.read));
+                    }
+                }
                 Err((x, y)) => {
                     self.unprojected.add(|| format!("feature {} at ({x}, {y})", self.read));
                     feature.geometry = None;
@@ -147,7 +156,8 @@ impl<'a> Pipeline<'a> {
             (own, _) => (own.clone(), None),
         };
         let window = self.options.bbox.map(|bbox| Window::new(bbox, header.crs.as_ref())).transpose()?;
-        Ok(Place { crs, transform, window })
+        let unprojects = [&header.crs, &crs].map(|crs| crs.as_ref().is_some_and(Crs::is_geographic)) == [false, true];
+        Ok(Place { crs, transform, unprojects, window })
     }
 
     pub fn finish(mut self, header: Header, writer: Writer, mut warnings: Warnings) -> Result<Conversion> {
@@ -175,6 +185,10 @@ impl<'a> Pipeline<'a> {
                 "{shown}: its CRS is not known, so the coordinates pass through unchanged; name it with --input-crs"
             )),
             _ => {}
+        }
+        if let Some(features) = self.leaping.summary() {
+            warnings
+                .push(format!("{shown}: lines and outlines that cross the antimeridian are not cut there: {features}"));
         }
         notes.extend(place.window.and_then(|window| window.note));
         let of_all = if self.written == self.read { String::new() } else { format!(" of {}", self.read) };
@@ -213,6 +227,18 @@ fn bind(
         }
     }
     Ok(Fields { known: schema.fields.len(), filter: filter.transpose().map_err(in_input)?, selection })
+}
+
+fn leaps_antimeridian(geometry: &Geometry) -> bool {
+    let leaps =
+        |line: &[Coord]| line.windows(2).any(|edge| (180.0..359.999_999).contains(&(edge[0].x - edge[1].x).abs()));
+    let mut found = false;
+    geometry.for_each_part(&mut |part| match part {
+        Part::Point(_) => {}
+        Part::Line(line) => found |= leaps(line),
+        Part::Polygon(rings) => found |= rings.iter().any(|ring| leaps(ring)),
+    });
+    found
 }
 
 fn dimension(part: Part) -> usize {

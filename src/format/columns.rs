@@ -9,6 +9,10 @@ use crate::layer::{Feature, FieldType, Value};
 /// The title by which GeoPackage and FlatGeobuf files mark the column that holds the ids.
 pub(super) const ID_TITLE: &str = "feature id";
 
+/// The warning of the formats that cannot tell blanks from padding.
+pub(super) const BLANK_EDGES: &str =
+    "empty text will be read back as null, and text without the spaces at its ends, in";
+
 pub(super) struct Column {
     pub name: String,
     pub kind: FieldType,
@@ -45,18 +49,10 @@ pub(super) fn of_layer(layer: &Layer, ids: Ids, target: &mut Target) -> Vec<Colu
     let fields = layer.schema.fields.iter().enumerate();
     let mut columns: Vec<_> =
         fields.map(|(index, field)| column(&field.name, layer.survey.column(index, field), Some(index))).collect();
-    warn_of(
-        &columns,
-        |column| column.kind == FieldType::Text && column.survey.any_typed,
-        target,
-        |names| format!("values of mixed type are written as text in {names}"),
-    );
-    warn_of(
-        &columns,
-        |column| column.kind == FieldType::Real && column.survey.any_huge_integer,
-        target,
-        |names| format!("very large integers stand among reals in {names}, and may be rounded"),
-    );
+    let is_mixed = |index: usize| columns[index].kind == FieldType::Text && columns[index].survey.any_typed;
+    warn_of(&columns, is_mixed, target, "values of mixed type are written as text in");
+    let is_inexact = |index: usize| columns[index].kind == FieldType::Real && columns[index].survey.any_huge_integer;
+    warn_of(&columns, is_inexact, target, "very large integers stand among reals, and may be rounded, in");
 
     let is_repeated = ids == Ids::AsField && !layer.survey.fields_equal_to_id.is_empty();
     if ids != Ids::Elsewhere && layer.survey.ids.filled > 0 && !is_repeated {
@@ -77,16 +73,12 @@ pub(super) fn of_layer(layer: &Layer, ids: Ids, target: &mut Target) -> Vec<Colu
     columns
 }
 
-/// One warning for all the columns that meet a condition.
-pub(super) fn warn_of(
-    columns: &[Column],
-    condition: impl Fn(&Column) -> bool,
-    target: &mut Target,
-    message: impl Fn(&str) -> String,
-) {
-    let names: Vec<_> = columns.iter().filter(|c| condition(c)).map(|column| format!("\"{}\"", column.name)).collect();
+/// One warning that ends in the names of the columns whose indices meet a condition.
+pub(super) fn warn_of(columns: &[Column], condition: impl Fn(usize) -> bool, target: &mut Target, message: &str) {
+    let concerned = columns.iter().enumerate().filter(|(index, _)| condition(*index));
+    let names: Vec<_> = concerned.map(|(_, column)| format!("\"{}\"", column.name)).collect();
     if !names.is_empty() {
-        target.warn(message(&names.join(", ")));
+        target.warn(format!("{message} {}", names.join(", ")));
     }
 }
 

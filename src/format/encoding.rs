@@ -166,7 +166,7 @@ impl Detector {
             let characters = chunk.valid().chars().filter(|c| !c.is_ascii()).count();
             (valid + characters, invalid + usize::from(!chunk.invalid().is_empty()))
         });
-        if valid >= 4 * invalid {
+        if valid >= 3 * invalid {
             return Some(Encoding::UTF_8);
         }
         if let Some(western) = self.western_guess() {

@@ -13,6 +13,10 @@ use crate::layer::{Feature, Field, FieldType, Schema, Table, Value, rings};
 use crate::staging::is_standard_stream;
 
 pub(super) const MOST_FIELDS: usize = 10_000;
+/// Collections within collections. Every format can hold this many, so what is read can be written.
+const MOST_COLLECTION_DEPTH: usize = 32;
+/// Where a recursive parser gives up: that depth, and the parts of the innermost member.
+pub(super) const MOST_PARSED_LEVELS: usize = MOST_COLLECTION_DEPTH + 3;
 /// A table has a cell for each field of each feature, so a small file with many rare fields can fill the memory.
 const MOST_EMPTY_CELLS: usize = 40_000_000;
 /// Files overshoot the poles by rounding errors.
@@ -125,6 +129,9 @@ impl Receiver<'_> {
     pub fn emit(&mut self, mut feature: Feature) -> Outcome {
         self.count += 1;
         if let Some(geometry) = &mut feature.geometry {
+            if collection_depth(geometry) > MOST_COLLECTION_DEPTH {
+                return refuse(too_deep());
+            }
             let swap = self.options.swap_xy;
             let mut is_empty = true;
             let finite = geometry.try_edit(&mut |coord| {
@@ -149,6 +156,15 @@ impl Receiver<'_> {
         }
         (self.visit)(&self.header, feature).map_err(Fault::Complete)
     }
+}
+
+fn collection_depth(geometry: &Geometry) -> usize {
+    let Geometry::Collection(members) = geometry else { return 0 };
+    1 + members.iter().map(collection_depth).max().unwrap_or(0)
+}
+
+pub(super) fn too_deep() -> String {
+    format!("a geometry is nested more than {MOST_COLLECTION_DEPTH} deep, which is the limit")
 }
 
 pub(super) fn too_many_fields() -> String {
@@ -240,7 +256,8 @@ pub(crate) fn check_degrees(path: &Path, header: &Header, feature: &Feature, num
     } else {
         "name the real CRS with --input-crs, such as --input-crs EPSG:3857, or `none` for plain x and y"
     };
-    let message = format!("feature {number}: ({x}, {y}) cannot be longitude and latitude in degrees; {remedy}");
+    let alone = if number > 1 { " (or correct this feature, if it is the only one)" } else { "" };
+    let message = format!("feature {number}: ({x}, {y}) cannot be longitude and latitude in degrees; {remedy}{alone}");
     Err(Error::data(message).at(shown_input(path).display()))
 }
 

@@ -48,14 +48,17 @@ pub(super) fn open(input: Input, out: &mut Receiver) -> Outcome<Text> {
         text.rewind()?;
         return Ok(text);
     }
-    let encoding = match declared {
-        Some(encoding) if encoding != Encoding::UTF_8 || flag == declared => encoding,
-        // A UTF-8 mark on other bytes is left from an earlier save.
-        _ => match flag {
-            Some(encoding) => encoding,
-            None => detect(text.rewind()?, out)?,
-        },
+    // A UTF-8 mark on other bytes is left from an earlier save.
+    let encoding = match declared.filter(|encoding| *encoding != Encoding::UTF_8).or(flag) {
+        Some(encoding) => encoding,
+        None => detect(text.rewind()?)?,
     };
+    if encoding == Encoding::UTF_8 && flag.is_none() {
+        out.warn("it is UTF-8 but for some bytes, which are read as windows-1252; check the accents");
+        return Ok(Text { stream: mend_utf8(text.rewind()?)?, start: 0 });
+    } else if ![declared, flag].contains(&Some(encoding)) {
+        out.warn(encoding.guess_warning());
+    }
     out.header.encoding = encoding.name();
     Ok(Text { stream: transcode(text.rewind()?, encoding, out)?, start: 0 })
 }
@@ -72,7 +75,7 @@ fn is_utf8(stream: &mut Seekable) -> Outcome<bool> {
     Ok(buffer.is_empty())
 }
 
-fn detect(stream: &mut Seekable, out: &mut Receiver) -> Outcome<Encoding> {
+fn detect(stream: &mut Seekable) -> Outcome<Encoding> {
     let mut detector = Detector::default();
     for_each_chunk(stream, |chunk| {
         if !detector.is_full() {
@@ -80,11 +83,28 @@ fn detect(stream: &mut Seekable, out: &mut Receiver) -> Outcome<Encoding> {
         }
         Ok(())
     })?;
-    let encoding = detector.guess().unwrap_or(Encoding::UTF_8);
-    if encoding != Encoding::UTF_8 {
-        out.warn(encoding.guess_warning());
-    }
-    Ok(encoding)
+    Ok(detector.guess().unwrap_or(Encoding::UTF_8))
+}
+
+/// For a UTF-8 file to which a line was added in a Western editor.
+fn mend_utf8(stream: &mut Seekable) -> Outcome<Seekable> {
+    let (mut copy, mut pending) = (scratch(), Vec::new());
+    let mut convert = |chunk: &[u8]| {
+        pending.extend(chunk);
+        // The last character may continue in the next chunk.
+        let last = pending.iter().rev().take(3).position(|byte| *byte >= 0xc0).filter(|_| !chunk.is_empty());
+        let whole = pending.len() - last.map_or(0, |from_end| from_end + 1);
+        let mut text = String::new();
+        for piece in pending[..whole].utf8_chunks() {
+            text.extend([piece.valid(), &Encoding::WESTERN.decode(piece.invalid()).0]);
+        }
+        pending.drain(..whole);
+        Ok(copy.write_all(text.as_bytes()).map_err(scratch_error)?)
+    };
+    for_each_chunk(stream, &mut convert)?;
+    convert(&[])?;
+    copy.rewind()?;
+    Ok(Box::new(copy))
 }
 
 fn transcode(stream: &mut Seekable, encoding: Encoding, out: &mut Receiver) -> Outcome<Seekable> {

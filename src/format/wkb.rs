@@ -4,12 +4,10 @@ use std::f64::consts::TAU;
 
 use super::fault::{DAMAGED, Outcome, refuse};
 use super::input::Bytes;
-use super::read::Receiver;
+use super::read::{MOST_PARSED_LEVELS, Receiver, too_deep};
 use super::survey::kind_index;
 use crate::geometry::{Coord, Geometry};
 
-/// Above what the other readers let through, so that whatever they read can be spooled.
-pub(super) const MOST_NESTING: usize = 100;
 /// The largest angle between two corners of the line that replaces an arc.
 const ARC_STEP_DEGREES: f64 = 4.0;
 
@@ -64,7 +62,7 @@ impl Reader<'_, '_> {
 }
 
 fn read_nested(bytes: &mut Bytes, losses: &mut Losses, depth: usize) -> Outcome<Option<Geometry>> {
-    if depth > MOST_NESTING {
+    if depth > MOST_PARSED_LEVELS {
         return refuse(too_deep());
     }
     let big_endian = bytes.array()? == [0];
@@ -87,10 +85,6 @@ fn read_nested(bytes: &mut Bytes, losses: &mut Losses, depth: usize) -> Outcome<
         }
         _ => refuse(format!("its geometry has the unknown type {code}; {DAMAGED}")),
     }
-}
-
-pub(super) fn too_deep() -> String {
-    format!("its geometry is nested more than {MOST_NESTING} deep, which is the limit")
 }
 
 /// A geometry of a WKB type that is made of runs of positions. FlatGeobuf numbers its types alike.
@@ -237,6 +231,6 @@ mod tests {
     fn false_counts_and_endless_nesting_are_refused() {
         assert!(parse(&[1, 2, 0, 0, 0, 0xff, 0xff, 0xff, 0xff]).is_err());
         let nested = [1, 7, 0, 0, 0, 1, 0, 0, 0].repeat(100_000);
-        assert!(format!("{:?}", parse(&nested).unwrap_err()).contains("nested more than 100"));
+        assert!(format!("{:?}", parse(&nested).unwrap_err()).contains("nested more than 32"));
     }
 }

@@ -7,14 +7,13 @@ use wkt::types::{LineString, Polygon};
 
 use super::fault::{Outcome, refuse};
 use super::input::Bytes;
+use super::read::{MOST_PARSED_LEVELS, too_deep};
 use super::survey::{has_z, kind_name};
 use super::wkb::{self, Losses};
 use crate::geometry::{Coord, Geometry};
 
 const KEYWORDS: [&str; 7] =
     ["POINT", "LINESTRING", "POLYGON", "MULTIPOINT", "MULTILINESTRING", "MULTIPOLYGON", "GEOMETRYCOLLECTION"];
-/// Half of WKB's limit, which leaves room for the parts of the innermost member.
-const MOST_BRACKETS: usize = wkb::MOST_NESTING / 2;
 
 /// The code of an `SRID=4326;` prefix, and the rest.
 pub(super) fn split_srid(text: &str) -> (Option<&str>, &str) {
@@ -56,8 +55,8 @@ pub(super) fn read(text: &str, losses: &mut Losses) -> Outcome<Option<Geometry>>
     let mut depth = 0_usize;
     for (index, byte) in text.bytes().enumerate() {
         depth = (depth + usize::from(byte == b'(')).saturating_sub(usize::from(byte == b')'));
-        if depth > MOST_BRACKETS {
-            return refuse(format!("it is nested more than {MOST_BRACKETS} deep, which is the limit"));
+        if depth > MOST_PARSED_LEVELS {
+            return refuse(too_deep());
         } else if byte == b')' && depth == 0 && index + 1 < text.len() {
             return refuse("there is more after the geometry");
         }

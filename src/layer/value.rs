@@ -130,13 +130,16 @@ impl Value {
     }
 }
 
-/// A number with its thousands set apart, where that can mean only one thing: "1,234" can mean two.
+/// A number with a decimal comma or its thousands set apart, where that can mean only one thing: "1,234" can mean two.
 fn grouped_number(text: &str) -> Option<f64> {
     let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
     let separator = whole.chars().find(|c| matches!(c, ',' | ' ' | '\'' | '’' | '\u{a0}' | '\u{202f}'))?;
     let groups: Vec<_> = whole.trim_start_matches('-').split(separator).collect();
     let regular = (1..=3).contains(&groups[0].len()) && groups[1..].iter().all(|group| group.len() == 3);
     let ambiguous = separator == ',' && groups.len() == 2 && fraction.is_empty();
+    if separator == ',' && groups.len() == 2 && groups[1].len() != 3 {
+        return text.replace(',', ".").parse().ok();
+    }
     (regular && !ambiguous).then(|| text.replace(separator, "").parse().ok())?
 }
 
@@ -155,10 +158,12 @@ mod tests {
 
     #[test]
     fn text_is_a_number_only_when_it_can_mean_one_thing() {
-        for (given, number) in [(" 12 ", 12.0), ("1e3", 1e3), ("1'234", 1234.0), ("-1,234,567.5", -1_234_567.5)] {
+        for (given, number) in
+            [(" 12 ", 12.0), ("1e3", 1e3), ("12,5", 12.5), ("1'234", 1234.0), ("-1,234,567.5", -1_234_567.5)]
+        {
             assert_eq!(text(given).as_number(), Some(number), "{given}");
         }
-        for given in ["1,234", "12,5", "114 55", "NaN", "inf", "", "n/a"] {
+        for given in ["1,234", "1,2,3", "114 55", "NaN", "inf", "", "n/a"] {
             assert_eq!(text(given).as_number(), None, "{given}");
         }
     }

@@ -5,8 +5,11 @@ use compact_str::CompactString;
 use crate::layer::{FieldType, Value};
 
 /// What stands for "no value" in a column of numbers.
-const NULL_WORDS: [&str; 12] =
-    ["NA", "N/A", "#N/A", "NaN", "NULL", "None", "\\N", "-", "n.a.", "inf", "-inf", "Infinity"];
+#[rustfmt::skip]
+const NULL_WORDS: &[&str] = &[
+    "NA", "N/A", "n.a.", "NaN", "NULL", "None", "\\N", "-", "inf", "-inf", "Infinity", "-Infinity", "#N/A", "#DIV/0!",
+    "#VALUE!", "#REF!", "#NUM!", "#NAME?",
+];
 /// Thousands separators that can be nothing else.
 const GROUP_MARKS: [char; 5] = ['\'', '’', '\u{a0}', '\u{202f}', ' '];
 
@@ -17,12 +20,24 @@ pub(super) enum Decimal {
     Comma,
 }
 
+/// Some exports pad with zeros, DOS ends a file with 0x1a, and joined files keep their byte-order marks.
+pub(super) fn trimmed(text: &str) -> &str {
+    text.trim_matches([' ', '\t', '\u{a0}', '\0', '\u{1a}', '\u{feff}'])
+}
+
 pub(super) fn is_null_word(text: &str) -> bool {
     NULL_WORDS.iter().any(|word| word.eq_ignore_ascii_case(text))
 }
 
 /// Digits that are a code and not a quantity stay text: "01067", "+4179", "12E3", and those too long for 64 bits.
 pub(super) fn number(text: &str, decimal: Decimal) -> Option<Value> {
+    // East Asian keyboards have wide forms of the ASCII characters.
+    if text.starts_with(|c| matches!(c, '－' | '０'..='９')) {
+        let narrow = |c: char| {
+            if matches!(c, '，'..='９') { char::from(b',' + (u32::from(c) - u32::from('，')) as u8) } else { c }
+        };
+        return number(&text.chars().map(narrow).collect::<String>(), decimal);
+    }
     let (mark, group) = if decimal == Decimal::Point { ('.', ',') } else { (',', '.') };
     let unsigned = text.strip_prefix(['-', '−']).unwrap_or(text);
     let (mantissa, exponent) = unsigned.split_at(unsigned.find(['e', 'E']).unwrap_or(unsigned.len()));
@@ -84,7 +99,7 @@ fn unguarded(text: &str) -> &str {
 }
 
 pub(super) fn name(text: &str) -> String {
-    unguarded(text.trim()).into()
+    unguarded(trimmed(text)).into()
 }
 
 /// The value of a trimmed cell in a column of this type.
@@ -189,6 +204,7 @@ mod tests {
         assert_eq!(number("1.234,5", Decimal::Comma), Some(Value::Real(1234.5)));
         assert_eq!(number("-1,234", Decimal::Point), Some(Value::Integer(-1234)));
         assert_eq!(number("1e+05", Decimal::Point), Some(Value::Real(1e5)));
+        assert_eq!(number("－８７．５", Decimal::Point), Some(Value::Real(-87.5)));
         assert_eq!(number("0.5", Decimal::Point), Some(Value::Real(0.5)));
         for code in ["01067", "+4179", "12E3", "1.2.3", "1,23", "99999999999999999999", "-", "e+5", "1.", "0,123"] {
             assert_eq!(number(code, Decimal::Point), None, "{code}");

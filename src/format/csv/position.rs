@@ -6,20 +6,25 @@ use crate::layer::{Field, FieldType, Schema};
 
 #[rustfmt::skip]
 const LONGITUDE: &[&str] = &[
-    "longitude", "lon", "long", "lng", "longitud", "longitudine", "länge", "laenge", "längengrad",
-    "laengengrad", "lengtegraad", "долгота", "经度", "経度", "경도",
+    "longitude", "lon", "long", "lng", "longitud", "longitudine", "längengrad", "laengengrad", "lengtegraad",
+    "долгота", "经度", "経度", "경도",
 ];
-#[rustfmt::skip]
-const LATITUDE: &[&str] = &[
-    "latitude", "lat", "latitud", "latitudine", "breite", "breitengrad", "breedtegraad", "широта", "纬度", "緯度",
-    "위도",
+const LATITUDE: &[&str] =
+    &["latitude", "lat", "latitud", "latitudine", "breitengrad", "breedtegraad", "широта", "纬度", "緯度", "위도"];
+
+/// The words for x and for y, and whether they mean degrees, the likeliest first.
+const FAMILIES: [(&[&str], &[&str], bool); 5] = [
+    (LONGITUDE, LATITUDE, true),
+    (&["x", "xcoord", "coordx"], &["y", "ycoord", "coordy"], false),
+    (&["easting", "eastings", "rechtswert"], &["northing", "northings", "hochwert"], false),
+    (&["e", "east", "ost"], &["n", "north", "nord"], false),
+    (&["länge", "laenge"], &["breite"], true),
 ];
-const EASTING: &[&str] = &["x", "easting", "eastings", "east", "e", "xcoord", "coordx", "rechtswert", "ost"];
-const NORTHING: &[&str] = &["y", "northing", "northings", "north", "n", "ycoord", "coordy", "hochwert", "nord"];
+/// The families from here on have other meanings too ("sales_east", length and width), and count only when bare.
+const FIRST_VAGUE_FAMILY: usize = 3;
 /// Words that add nothing to the name of a coordinate.
 const FILLERS: &[&str] =
     &["deg", "degrees", "dd", "dec", "decimal", "wgs", "coord", "coordinate", "koordinate", "point", "geo", "gps", "m"];
-const DIRECTIONS: &[&str] = &["e", "n", "east", "north", "ost", "nord"];
 const GEOMETRY: &[&str] = &["wkt", "geometry", "geom", "the_geom", "wkt_geom", "wkb_geometry", "shape"];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -65,22 +70,21 @@ fn columns_with(names: &[String], known: &[&str]) -> Vec<(usize, Vec<String>)> {
 
 /// Every pair of columns that may be x and y, with its rank: a bare name beats one such as "stop_lat", and
 /// then degrees beat x and y.
-pub(super) fn pairs(names: &[String]) -> Vec<(usize, Position)> {
+fn pairs(names: &[String]) -> Vec<((bool, bool, usize), Position)> {
     /// More than this are ambiguous in any case.
     const MOST_CANDIDATES: usize = 16;
     let mut pairs = Vec::new();
-    for (across, up, in_degrees) in [(LONGITUDE, LATITUDE, true), (EASTING, NORTHING, false)] {
-        let [mut xs, mut ys] = [across, up].map(|known| columns_with(names, known));
-        for columns in [&mut xs, &mut ys] {
-            // "sales_east" and "sales_north" are no coordinates.
-            let is_vague = |index: usize| words(&names[index]).iter().any(|word| DIRECTIONS.contains(&word.as_str()));
-            columns.retain(|(index, rest)| in_degrees || rest.is_empty() || !is_vague(*index));
+    for (family, (across, up, in_degrees)) in FAMILIES.into_iter().enumerate() {
+        let [xs, ys] = [across, up].map(|known| {
+            let mut columns = columns_with(names, known);
+            columns.retain(|(_, rest)| rest.is_empty() || family < FIRST_VAGUE_FAMILY);
             columns.sort_by_key(|(_, rest)| rest.len());
             columns.truncate(MOST_CANDIDATES);
-        }
+            columns
+        });
         for (x, rest) in &xs {
             for (y, _) in ys.iter().filter(|(y, own)| own == rest && y != x) {
-                let rank = 2 * usize::from(!rest.is_empty()) + usize::from(!in_degrees);
+                let rank = (family >= FIRST_VAGUE_FAMILY, !rest.is_empty(), family);
                 pairs.push((rank, Position::Pair { x: *x, y: *y, in_degrees }));
             }
         }
@@ -157,6 +161,7 @@ mod tests {
             ("POINT_X,POINT_Y,lbl_x,lbl_y", "POINT_X/POINT_Y"),
             ("X,Y,Latitude,Longitud", "Longitud/Latitude"),
             ("stop_lat,stop_lon,long_name", "stop_lon/stop_lat"),
+            ("Länge,Breite,n,x,y", "x/y"),
             ("from_lat,from_lon,to_lat,to_lon", "ambiguous"),
         ] {
             assert_eq!(chosen(header).as_deref(), Some(pair));

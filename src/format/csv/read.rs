@@ -163,7 +163,7 @@ impl Table {
                 [b'\r', ..] => index as u64 + 1,
                 _ => reader.position().line() - 1,
             };
-            let is_empty = row.iter().all(|text| text.trim_matches(is_padding).is_empty());
+            let is_empty = row.iter().all(|text| cell::trimmed(text).is_empty());
             if index > self.layout.title_rows && !is_empty && !row.iter().eq(&self.layout.names) {
                 visit(&row, line)?;
             }
@@ -188,7 +188,7 @@ impl Table {
             } else if row.len() < named_width {
                 short_rows.add(|| format!("line {line}"));
             }
-            guesses.iter_mut().zip(row).for_each(|(guess, text)| guess.add(text.trim_matches(is_padding)));
+            guesses.iter_mut().zip(row).for_each(|(guess, text)| guess.add(cell::trimmed(text)));
             if let Position::Text(column) = position
                 && let (Some(code), _) = wkt::split_srid(cell_at(row, column))
                 && srid.get_or_insert_with(|| code.into()) != code
@@ -249,13 +249,8 @@ impl Table {
     }
 }
 
-/// DOS ends a file with 0x1a, and files that were joined keep their byte-order marks.
-fn is_padding(c: char) -> bool {
-    matches!(c, ' ' | '\t' | '\u{a0}' | '\u{1a}' | '\u{feff}')
-}
-
 fn cell_at(row: &StringRecord, column: usize) -> &str {
-    row.get(column).unwrap_or_default().trim_matches(is_padding)
+    cell::trimmed(row.get(column).unwrap_or_default())
 }
 
 fn is_blank(text: &str) -> bool {

@@ -7,7 +7,7 @@ use csv::WriterBuilder;
 use super::cell::{self, Decimal, Guess};
 use super::position::{self, Position};
 use crate::crs::Crs;
-use crate::format::columns::{self, Column, Ids, warn_of};
+use crate::format::columns::{self, BLANK_EDGES, Column, Ids, warn_of};
 use crate::format::fault::{Outcome, Tally, excerpt};
 use crate::format::read::ReadOptions;
 use crate::format::write::{Layer, Target};
@@ -26,11 +26,16 @@ pub(in crate::format) fn write(layer: &mut Layer, target: &mut Target) -> Outcom
     columns.iter().try_for_each(|column| guard.put(&mut out, &column.name))?;
     out.write_record(None::<&[u8]>).map_err(io_error)?;
 
-    let mut guesses = vec![Guess::default(); columns.len()];
+    let mut guesses = vec![(Guess::default(), false); columns.len()];
     let mut text = String::new();
     (layer.replay)(&mut |feature| {
         match (&feature.geometry, position_names.len()) {
-            (None, count) => (0..count).try_for_each(|_| put(&mut out, ""))?,
+            (None, count) => {
+                // A row with nothing in it would be passed over.
+                let is_bare = columns.iter().all(|column| cell::trimmed(&column.value(feature).to_text()).is_empty());
+                let nothing = if count == 1 { "POINT EMPTY" } else { "NA" };
+                (0..count).try_for_each(|_| put(&mut out, if is_bare { nothing } else { "" }))?;
+            }
             (Some(Geometry::Point(at)), 2) => {
                 [at.x, at.y].iter().try_for_each(|x| put(&mut out, &Value::Real(*x).to_text()))?
             }
@@ -40,10 +45,11 @@ pub(in crate::format) fn write(layer: &mut Layer, target: &mut Target) -> Outcom
                 put(&mut out, &text)?;
             }
         }
-        for (column, guess) in columns.iter().zip(&mut guesses) {
+        for (column, (guess, any_blank_edge)) in columns.iter().zip(&mut guesses) {
             match column.value(feature) {
                 Value::Text(text) => {
-                    guess.add(text.trim());
+                    guess.add(cell::trimmed(text));
+                    *any_blank_edge |= text.is_empty() || cell::trimmed(text).len() < text.len();
                     guard.put(&mut out, text)?;
                 }
                 // With its ".0", so that the column is read back as reals.
@@ -60,16 +66,12 @@ pub(in crate::format) fn write(layer: &mut Layer, target: &mut Target) -> Outcom
             "text that a spreadsheet would run as a formula gets an apostrophe before it ({cells}); --raw-cells turns that off"
         ));
     }
-    let changes_type = |(column, guess): &(Column, Guess)| {
-        matches!(column.kind, FieldType::Json | FieldType::Blob) || !guess.kind(Some(Decimal::Point)).is_text()
+    let changes_type = |index: usize| {
+        matches!(columns[index].kind, FieldType::Json | FieldType::Blob)
+            || !guesses[index].0.kind(Some(Decimal::Point)).is_text()
     };
-    let changed: Vec<_> = columns.into_iter().zip(guesses).filter(changes_type).map(|(column, _)| column).collect();
-    warn_of(
-        &changed,
-        |_| true,
-        target,
-        |names| format!("CSV has no types, so these will be read back as another: {names}"),
-    );
+    warn_of(&columns, changes_type, target, "CSV has no types, so values will be read back as another type in");
+    warn_of(&columns, |index| guesses[index].1, target, BLANK_EDGES);
     Ok(())
 }
 

@@ -8,6 +8,7 @@ use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
 use serde::de::{Deserialize, DeserializeSeed, Deserializer, Error, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
 use super::geometry::GeometryObject;
+use crate::format::fault::excerpt;
 use crate::format::read::{MOST_FIELDS, too_many_fields};
 use crate::layer::{Feature, Field, FieldType, Schema, Value};
 
@@ -118,11 +119,10 @@ impl<'de> Visitor<'de> for ObjectSeed<'_> {
             Some(_) if has_geometry_members => return Ok(Object::Geometry),
             Some("Topology") => return Err(Error::custom("this is TopoJSON; turn it into GeoJSON first")),
             Some("FeatureCollection") => return Err(Error::custom("the FeatureCollection has no \"features\"")),
-            _ => {
-                return Err(Error::custom(
-                    "this is JSON but not GeoJSON, whose \"type\" is Feature, FeatureCollection or a geometry's",
-                ));
+            Some(other) => {
+                return Err(Error::custom(format!("its \"type\" is {}, and not \"Feature\"", excerpt(other))));
             }
+            None => return Err(Error::custom("this is JSON but not GeoJSON: it has no \"type\" and no \"geometry\"")),
         }
         for name in foreign {
             if self.fields.foreign.len() < LISTED_MEMBERS && !self.fields.foreign.iter().any(|known| *known == name) {

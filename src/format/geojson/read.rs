@@ -18,6 +18,7 @@ use crate::layer::Feature;
 
 /// How far from the end a `crs` member that follows the features is looked for.
 const TAIL_BYTES: u64 = 1 << 16;
+const NOT_JSON: &str = "this is not JSON; remove any text round the data, or name another format with --from";
 
 pub(in crate::format) fn read(input: Input, out: &mut Receiver) -> Outcome {
     let is_utf8 = text::marked_encoding(&input.head).is_none_or(|(encoding, _)| encoding == Encoding::UTF_8);
@@ -53,11 +54,7 @@ fn read_text(text: &mut dyn Read, trailing_crs: Option<Json>, out: &mut Receiver
             b'[' => reader.features()?,
             b'{' if reader.object(true)? => {}
             b'{' => reader.collection()?,
-            _ => {
-                return Err(reader
-                    .scanner
-                    .fault(0, "this is not GeoJSON; if it is another format, name it with --from"));
-            }
+            _ => return Err(reader.scanner.fault(0, NOT_JSON)),
         }
     }
     if reader.scanner.saw_non_finite {
@@ -142,6 +139,8 @@ impl Reader<'_, '_> {
             self.object(false).map_err(|fault| fault.at(format_args!("feature {number}")))?;
             if !self.scanner.take(b',')? {
                 return self.scanner.require(b']');
+            } else if self.scanner.peek()? == Some(b']') {
+                return Err(self.scanner.fault(0, "JSON allows no comma after the last feature; remove it"));
             }
         }
     }

@@ -20,8 +20,8 @@ pub(in crate::format) struct Stream {
     out: BufWriter<Box<dyn Write + Send>>,
     is_collection: bool,
     has_begun: bool,
-    /// Each field's name, escaped and followed by a colon.
-    keys: Vec<String>,
+    /// Each field's name, escaped and followed by a colon, from when it is first written.
+    keys: Vec<Option<String>>,
     line: Vec<u8>,
     any_binary: bool,
 }
@@ -52,8 +52,7 @@ impl Stream {
             self.out.write_all(if self.has_begun { b",\n" } else { b"\n" })?;
         }
         self.has_begun = true;
-        let new_fields = schema.fields.iter().skip(self.keys.len());
-        self.keys.extend(new_fields.map(|field| format!("{}:", serde_json::Value::from(field.name.as_str()))));
+        self.keys.resize(schema.fields.len(), None);
 
         let line = &mut self.line;
         line.clear();
@@ -70,11 +69,12 @@ impl Stream {
         }
         line.extend(br#""properties":{"#);
         let count = if pad { self.keys.len() } else { feature.values.len() };
-        for (index, key) in self.keys.iter().enumerate().take(count) {
+        for (index, key) in self.keys.iter_mut().enumerate().take(count) {
             let value = feature.value(index);
             if !matches!(value, Value::Absent) {
                 self.any_binary |= matches!(value, Value::Blob(_));
-                line.extend(key.as_bytes());
+                let escaped = || format!("{}:", serde_json::Value::from(schema.fields[index].name.as_str()));
+                line.extend(key.get_or_insert_with(escaped).as_bytes());
                 push_value(line, value)?;
                 line.push(b',');
             }

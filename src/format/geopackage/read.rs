@@ -63,6 +63,11 @@ fn open(path: &Path) -> Outcome<Connection> {
     database.set_db_config(DbConfig::SQLITE_DBCONFIG_TRUSTED_SCHEMA, false)?;
     // A quoted name that is no column must be an error, and not a string.
     database.set_db_config(DbConfig::SQLITE_DBCONFIG_DQS_DML, false)?;
+    // SQLite would fill a cut page with zeros.
+    let page_bytes: u32 = database.pragma_query_value(None, "page_size", |row| row.get(0))?;
+    if !size_with("").is_multiple_of(page_bytes.into()) {
+        return refuse(format!("it ends in the middle of a page; {DAMAGED}"));
+    }
     let size = size_with("") + pending;
     database.set_limit(Limit::SQLITE_LIMIT_LENGTH, size.max(1 << 16).try_into().unwrap_or(i32::MAX))?;
     let mut checks = (FREE_STEPS + STEPS_PER_BYTE * size) / u64::from(STEPS_PER_CHECK);

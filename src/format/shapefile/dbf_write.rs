@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use super::dbf_read::{BLOCK_BYTES, END_OF_FIELDS};
-use crate::format::columns::{self, Column, Ids, warn_of};
+use crate::format::columns::{self, BLANK_EDGES, Column, Ids, warn_of};
 use crate::format::fault::{Outcome, Tally, refuse};
 use crate::format::write::{Layer, Target};
 use crate::layer::{Feature, FieldType, Value};
@@ -88,10 +88,13 @@ impl DbfWriter {
     pub fn begin(layer: &Layer, target: &mut Target, file: &mut dyn Write) -> Outcome<Self> {
         let mut columns = columns::of_layer(layer, Ids::AsField, target);
         let becomes_text =
-            |column: &Column| matches!(column.kind, FieldType::DateTime | FieldType::Json | FieldType::Blob);
-        warn_of(&columns, becomes_text, target, |names| {
-            format!("a Shapefile has no times, nested values or binary values, so text is written in {names}")
-        });
+            |index: usize| matches!(columns[index].kind, FieldType::DateTime | FieldType::Json | FieldType::Blob);
+        warn_of(
+            &columns,
+            becomes_text,
+            target,
+            "a Shapefile has no times, nested or binary values, so text is written in",
+        );
         if columns.len() > MOST_FIELDS {
             return refuse(too_wide());
         }
@@ -140,16 +143,9 @@ impl DbfWriter {
                 ));
             }
         }
-        let blank_edged: Vec<_> =
-            self.cells.into_iter().filter(|cell| cell.any_blank_edge).map(|cell| cell.column).collect();
-        warn_of(
-            &blank_edged,
-            |_| true,
-            target,
-            |names| {
-                format!("a Shapefile keeps neither empty text, which becomes null, nor spaces at its ends: {names}")
-            },
-        );
+        let (columns, blank_edges): (Vec<_>, Vec<_>) =
+            self.cells.into_iter().map(|cell| (cell.column, cell.any_blank_edge)).unzip();
+        warn_of(&columns, |index| blank_edges[index], target, BLANK_EDGES);
         Ok(file.write_all(&[END_OF_FILE])?)
     }
 }
