@@ -1,0 +1,55 @@
+//! A CRS on its way through files.
+
+use super::*;
+
+#[test]
+fn a_crs_survives_every_format_that_can_name_one() {
+    let custom = "+proj=laea +lat_0=47 +lon_0=8 +ellps=bessel +towgs84=674,15,405 +units=us-ft";
+    for crs in ["EPSG:2056", "EPSG:3857", "ESRI:54030", "EPSG:27572", "+proj=eqearth +lon_0=150", custom] {
+        for file in ["a.shp", "a.gpkg", "a.fgb", "a.geojson"] {
+            let scratch = Scratch::new();
+            scratch.succeed(&["convert", &sample("towns.csv"), file, "--crs", crs]);
+            let name = scratch.succeed(&["info", file, "--json"]).json()["crs"].take();
+            assert!(crs.starts_with('+') || name == crs, "{crs} in {file} became {name}");
+            let [x, y]: [f64; 2] = serde_json::from_value(read(&scratch, file, &[]).coordinates()[0].take()).unwrap();
+            assert!((x - 8.5417).hypot(y - 47.3769) < 1e-6, "{crs} in {file}: {x}, {y}");
+        }
+    }
+}
+
+#[test]
+fn a_projection_that_cannot_be_computed_can_still_be_copied() {
+    let prj = r#"PROJCS["Odd",GEOGCS["GCS_WGS_1984",DATUM["D_WGS_1984",SPHEROID["WGS_1984",6378137,298.257223563]],PRIMEM["Greenwich",0],UNIT["Degree",0.0174532925199433]],PROJECTION["Craster_Parabolic"],UNIT["Meter",1]]"#;
+    let scratch = shapefile::Parts::towns().edit("prj", |bytes| *bytes = prj.into()).save();
+    scratch.fail(&["convert", "towns.shp", "a.geojson"], 1, &["Craster_Parabolic", "--crs keep"]);
+    scratch.succeed(&["convert", "towns.shp", "a.gpkg"]);
+    scratch.succeed(&["convert", "a.gpkg", "a.shp"]);
+    assert_eq!(scratch.text("a.prj"), prj);
+}
+
+#[test]
+fn an_unreadable_prj_is_reported_and_passed_over() {
+    let scratch = shapefile::Parts::towns().edit("prj", |bytes| *bytes = b"Projection UTM\nZone 10".into()).save();
+    assert_eq!(
+        read(&scratch, "towns.shp", &[]).saying(&["Projection UTM", "--input-crs"]).coordinates()[0],
+        json!([8.5417, 47.3769])
+    );
+}
+
+#[test]
+fn a_feature_that_has_no_image_is_kept_and_reported() {
+    let found = read_bytes("a.csv", "lon,lat\n0,0\n179,0\n", &["--crs", "+proj=ortho"])
+        .saying(&["feature 2", "without geometry"]);
+    assert_eq!(found.coordinates(), json!([[0.0, 0.0], null]));
+}
+
+#[test]
+fn a_line_across_the_antimeridian_is_reported() {
+    let line = "WKT\n\"LINESTRING (-9000 0,9000 0)\"\n";
+    read_bytes("a.csv", line, &["--input-crs", "+proj=merc +lon_0=180"]).saying(&["antimeridian", "feature 1"]);
+}
+
+#[test]
+fn an_uncertain_datum_is_reported() {
+    read_bytes("a.csv", "x,y\n-80,35\n", &["--input-crs", "EPSG:4267"]).saying(&["warning", "datum"]);
+}
