@@ -11,6 +11,7 @@ mod flatgeobuf;
 mod geojson;
 mod geopackage;
 mod input;
+mod losses;
 mod read;
 mod shapefile;
 mod sniff;

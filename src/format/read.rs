@@ -1,5 +1,6 @@
 //! What every reader shares: the options, the dispatch, and the checks on each feature.
 
+use std::ffi::OsStr;
 use std::fmt::Display;
 use std::path::Path;
 
@@ -178,6 +179,10 @@ pub(crate) fn read_features(
     warnings: &mut Warnings,
     visit: &mut dyn FnMut(&Header, Feature) -> Result<()>,
 ) -> Result<Header> {
+    let is_sidecar = |extension: &OsStr| shapefile::SIDECARS.iter().any(|own| extension.eq_ignore_ascii_case(own));
+    if options.format.is_none() && path.extension().is_some_and(is_sidecar) {
+        return Err(Error::usage("it is one part of a Shapefile; name the .shp beside it").at(path.display()));
+    }
     let stem = path.file_stem().filter(|_| !is_standard_stream(path));
     let header = Header {
         name: stem.map_or("layer".into(), |stem| stem.to_string_lossy().into()),

@@ -6,6 +6,7 @@ use tempfile::SpooledTempFile;
 
 use super::fault::Outcome;
 use super::input::{BUFFER_BYTES, Bytes, push_counted, scratch, scratch_error};
+use super::losses::Losses;
 use super::wkb;
 use crate::error::Result;
 use crate::layer::{Feature, Value};
@@ -54,7 +55,7 @@ impl Spool {
             reader.read_exact(&mut self.record).map_err(scratch_error)?;
             let mut bytes = Bytes(&self.record);
             let has_geometry = bytes.array()? == [1];
-            feature.geometry = if has_geometry { wkb::read(&mut bytes, &mut wkb::Losses::default())? } else { None };
+            feature.geometry = if has_geometry { wkb::read(&mut bytes, &mut Losses::default())? } else { None };
             feature.id = take_value(&mut bytes)?;
             feature.values.clear();
             while !bytes.0.is_empty() {

@@ -4,30 +4,13 @@ use std::f64::consts::TAU;
 
 use super::fault::{DAMAGED, Outcome, refuse};
 use super::input::Bytes;
-use super::read::{MOST_PARSED_LEVELS, Receiver, too_deep};
+use super::losses::Losses;
+use super::read::{MOST_PARSED_LEVELS, too_deep};
 use super::survey::kind_index;
 use crate::geometry::{Coord, Geometry};
 
 /// The largest angle between two corners of the line that replaces an arc.
-const ARC_STEP_DEGREES: f64 = 4.0;
-
-/// What the geometry held and ours cannot.
-#[derive(Default)]
-pub(super) struct Losses {
-    pub measures: bool,
-    pub arcs: bool,
-}
-
-impl Losses {
-    pub fn report(&self, out: &mut Receiver) {
-        if self.measures {
-            out.lose("its measures (M values) are left out");
-        }
-        if self.arcs {
-            out.lose(format!("its arcs become lines with a corner every {ARC_STEP_DEGREES} degrees"));
-        }
-    }
-}
+pub(super) const ARC_STEP_DEGREES: f64 = 4.0;
 
 /// None for an empty geometry.
 pub(super) fn read(bytes: &mut Bytes, losses: &mut Losses) -> Outcome<Option<Geometry>> {

@@ -7,9 +7,10 @@ use wkt::types::{LineString, Polygon};
 
 use super::fault::{Outcome, refuse};
 use super::input::Bytes;
+use super::losses::Losses;
 use super::read::{MOST_PARSED_LEVELS, too_deep};
 use super::survey::{has_z, kind_name};
-use super::wkb::{self, Losses};
+use super::wkb;
 use crate::geometry::{Coord, Geometry};
 
 const KEYWORDS: [&str; 7] =

@@ -18,13 +18,16 @@ pub(crate) struct WriteOptions {
     pub raw_cells: bool,
 }
 
+/// What is called with each feature in turn.
+pub(super) type Visit<'a> = &'a mut dyn FnMut(&Feature) -> Outcome;
+
 /// A layer that has been seen whole, and can be replayed.
 pub(super) struct Layer<'a> {
     pub name: &'a str,
     pub crs: Option<&'a Crs>,
     pub schema: &'a Schema,
     pub survey: &'a Survey,
-    pub replay: &'a mut dyn FnMut(&mut dyn FnMut(&Feature) -> Outcome) -> Outcome,
+    pub replay: &'a mut dyn FnMut(Visit) -> Outcome,
 }
 
 /// Where a writer delivers.
@@ -84,7 +87,7 @@ pub(crate) fn write_table(
     if !format.is_geojson() {
         table.features.iter().for_each(|feature| survey.add(feature));
     }
-    let replay = &mut |visit: &mut dyn FnMut(&Feature) -> Outcome| table.features.iter().try_for_each(visit);
+    let replay = &mut |visit: Visit| table.features.iter().try_for_each(visit);
     let mut layer =
         Layer { name: &table.name, crs: table.crs.as_ref(), schema: &table.schema, survey: &survey, replay };
     let mut target = Target { path, format, options, staging, warnings };
@@ -141,7 +144,7 @@ impl<'a> Writer<'a> {
             Mode::Direct(stream) => stream.finish(crs, &mut target),
             Mode::Spooled(parts) => {
                 let (mut spool, survey) = *parts;
-                let replay = &mut |visit: &mut dyn FnMut(&Feature) -> Outcome| spool.replay(visit);
+                let replay = &mut |visit: Visit| spool.replay(visit);
                 write_surveyed(&mut Layer { name, crs, schema, survey: &survey, replay }, &mut target)
             }
         }

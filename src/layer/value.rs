@@ -55,6 +55,14 @@ impl Value {
         }
     }
 
+    /// What [`Self::from_json_text`] reads back. Text gets quotes only if it would pass for JSON without them.
+    pub fn to_json_text(&self) -> CompactString {
+        match self {
+            Self::Text(text) if serde_json::from_str::<serde::de::IgnoredAny>(text).is_err() => text.clone(),
+            other => other.to_json().to_compact_string(),
+        }
+    }
+
     pub fn is_null(&self) -> bool {
         matches!(self, Self::Null | Self::Absent)
     }

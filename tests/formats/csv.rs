@@ -35,6 +35,13 @@ fn the_same_layer_reads_the_same_however_it_is_saved() {
 }
 
 #[test]
+fn commas_in_geometry_or_names_do_not_pass_for_the_delimiter() {
+    for text in ["WKT\nLINESTRING (1 2,3 4)\n", "WKT\ta, b, c\nLINESTRING (1 2,3 4)\tx\n"] {
+        assert_eq!(read_bytes("a.tsv", text, &[]).coordinates(), json!([[[1.0, 2.0], [3.0, 4.0]]]));
+    }
+}
+
+#[test]
 fn flags_name_the_columns_in_any_case() {
     let text = "Report\nname,from_lon,from_lat,to_lon,to_lat\nA,1,2,3,4\n";
     refused("a.csv", text, 2, &["from_lon", "to_lon", "--x-field"]);

@@ -104,7 +104,7 @@ fn gdal_understands_the_crs_that_we_write() {
 #[ignore = "needs GDAL"]
 fn gdal_validates_our_geopackages() {
     let scratch = Scratch::new();
-    scratch.write("nested.geojson", points_with(json!([{"tags": [1], "at": "2020-01-01T10:00:00.000Z"}])));
+    scratch.write("nested.geojson", points_with(json!([{"tags": [1], "at": "2020-01-01T10:00:00Z"}])));
     scratch.write("empty.geojson", collection(&[]));
     scratch.write("raised.csv", "WKT\nPOINT Z (1 2 3)\nPOINT (1 2)\n");
     let inputs = [
@@ -133,7 +133,7 @@ fn gdal_agrees_on_a_sample_of_projected_systems() {
 fn gdal_agrees_on_the_shared_corpus() {
     let outcome = Scratch::new().run_program(PYTHON, &[&shared("tools/compare_gdal.py"), BINARY], b"");
     let report = String::from_utf8(outcome.stdout).unwrap();
-    // GDAL before 3.9 reads a logical field as its raw letters, where we read booleans.
+    // GDAL 3.6 reads a logical field as its raw letters, where we read booleans.
     let mut lines = report.lines().filter(|line| !line.contains("boolean-property.shp"));
     assert!(lines.next().is_some_and(|line| line.ends_with("files agree with GDAL")), "{report}{}", outcome.stderr);
 }

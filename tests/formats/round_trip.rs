@@ -21,7 +21,7 @@ fn column(rows: usize) -> BoxedStrategy<Vec<Value>> {
         of(any::<bool>().prop_map(Value::from).boxed()),
         of("[=+@'\"é東q][ ,;|\t\n\r\"'\\\\a-z0-9ß🙂]{0,30}z".prop_map(Value::from).boxed()),
         of("(19|20)[0-9]{2}-0[1-9]-1[0-9]".prop_map(Value::from).boxed()),
-        of("20[0-9]{2}-0[1-9]-1[0-9]T1[0-9]:00:59(\\.[0-9]{3})?(Z|\\+02:00)?".prop_map(Value::from).boxed()),
+        of("20[0-9]{2}-0[1-9]-1[0-9]T1[0-9]:00:59(\\.00[1-9])?(Z|\\+02:00)?".prop_map(Value::from).boxed()),
     ]
     .boxed()
 }

@@ -59,8 +59,11 @@ impl Parts {
     }
 }
 
-/// A table of three rows with fields 20 bytes wide: each one's name, type and cells.
-fn dbf(language_id: u8, fields: &[(&[u8], u8, [&[u8]; 3])]) -> Vec<u8> {
+/// A name, a type and three cells.
+type Field<'a> = (&'a [u8], u8, [&'a [u8]; 3]);
+
+/// A table of three rows with fields 20 bytes wide.
+fn dbf(language_id: u8, fields: &[Field]) -> Vec<u8> {
     let padded = |bytes: &[u8], width: usize, filler: u8| [bytes, &vec![filler; width - bytes.len()]].concat();
     let sizes = [33 + 32 * fields.len() as u16, 1 + 20 * fields.len() as u16].map(u16::to_le_bytes);
     let mut table = padded(&[&[3, 0, 0, 0, 3, 0, 0, 0], sizes.as_flattened()].concat(), 32, 0);
@@ -182,6 +185,11 @@ fn measures_are_dropped_with_a_warning() {
     });
     let found = measured.without("shx").read(&[]).saying(&["M values", "1 shape but its .dbf has 3 rows"]);
     found.assert_is(&towns()[..1], "measured");
+}
+
+#[test]
+fn naming_another_part_points_to_the_shp() {
+    Parts::towns().save().fail(&["info", "towns.shx"], 2, &["name the .shp"]);
 }
 
 #[test]

@@ -1,5 +1,7 @@
 //! Finds a file's delimiter and its header, which is the first row that has a position in it.
 
+use std::cmp::Reverse;
+
 use csv::{ByteRecord, ReaderBuilder};
 
 use super::cell;
@@ -50,14 +52,17 @@ pub(super) fn find(sample: &[u8], options: &ReadOptions) -> Outcome<Layout> {
     let (tables, failures): (Vec<_>, Vec<_>) =
         delimiters.into_iter().map(|delimiter| Ok((delimiter, rows(sample, delimiter)?))).partition(Result::is_ok);
     let tables: Vec<(u8, Vec<Vec<String>>)> = tables.into_iter().flatten().collect();
-    let mut best: Option<Layout> = None;
+    let mut found = Vec::new();
     for (delimiter, rows) in &tables {
-        if let Some(layout) = header_among(rows, *delimiter, options)?
-            && best.as_ref().is_none_or(|best| layout.names.len() > best.names.len())
-        {
-            best = Some(layout);
+        if let Some(layout) = header_among(rows, *delimiter, options)? {
+            // The right delimiter finds the position by name, and early; it splits the header, and the rows alike.
+            let width = layout.names.len();
+            let is_named = !matches!(layout.position, Position::Text(column) if !position::is_geometry_name(&layout.names[column]));
+            let alike = rows.iter().filter(|row| row.len() == width).count();
+            found.push(((is_named, Reverse(layout.title_rows), width > 1, alike, width), layout));
         }
     }
+    let best = found.into_iter().rev().max_by_key(|(fit, _)| *fit).map(|(_, layout)| layout);
     best.ok_or_else(|| failures.into_iter().find_map(Result::err).unwrap_or_else(|| no_position(&tables, options)))
 }
 

@@ -93,6 +93,10 @@ fn pairs(names: &[String]) -> Vec<((bool, bool, usize), Position)> {
     pairs
 }
 
+pub(super) fn is_geometry_name(name: &str) -> bool {
+    GEOMETRY.iter().any(|known| name.eq_ignore_ascii_case(known))
+}
+
 /// `holds_geometry` says of a column whether its first value is WKT; none when it has no values.
 /// The result is none when this row is no header with a position in it.
 pub(super) fn find(
@@ -105,8 +109,7 @@ pub(super) fn find(
         (None, None) => {}
         _ => return Err(Fault::Usage("--x-field and --y-field go together".into())),
     }
-    let is_called_geometry = |column: &usize| GEOMETRY.iter().any(|known| names[*column].eq_ignore_ascii_case(known));
-    let called = || (0..names.len()).filter(is_called_geometry);
+    let called = || (0..names.len()).filter(|column| is_geometry_name(&names[*column]));
     let by_content = || (0..names.len()).find(|column| holds_geometry(*column) == Some(true));
     // A column called WKT that comes first is the geometry even if it is empty: that is how we write one.
     let is_geometry = |column: &usize| holds_geometry(*column).unwrap_or(*column == 0 && names[0] == "WKT");

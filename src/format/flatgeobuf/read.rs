@@ -9,8 +9,9 @@ use super::{DATE_WIDTH, MAGIC};
 use crate::format::columns::ID_TITLE;
 use crate::format::fault::{DAMAGED, Outcome, refuse};
 use crate::format::input::{BUFFER_BYTES, Bytes, Input, read_up_to};
+use crate::format::losses::Losses;
 use crate::format::read::Receiver;
-use crate::format::wkb::{self, Losses};
+use crate::format::wkb;
 use crate::geometry::{Coord, Geometry};
 use crate::layer::{Feature, FieldType, Value};
 
@@ -50,7 +51,7 @@ pub(in crate::format) fn read(input: Input, out: &mut Receiver) -> Outcome {
             if feature.columns().is_some_and(|own| !own.is_empty()) {
                 return refuse("it has columns of its own, which is not supported; rewrite the file with one schema");
             }
-            let mut values = values(feature.properties().map_or(&[], |bytes| bytes.bytes()), &types)?;
+            let mut values = values(feature.properties().map_or(&[], |bytes| bytes.bytes()), &types, &mut losses)?;
             let id = id_column.map(|index| values.remove(index)).unwrap_or_default();
             let mut reader = GeometryReader { budget: buffer.len(), losses: &mut losses };
             let geometry =
@@ -106,7 +107,7 @@ fn field_type(column: &flatgeobuf::Column) -> FieldType {
 }
 
 /// Properties are pairs of a column's number and its value. A column that is left out is null.
-fn values(properties: &[u8], types: &[ColumnType]) -> Outcome<Vec<Value>> {
+fn values(properties: &[u8], types: &[ColumnType], losses: &mut Losses) -> Outcome<Vec<Value>> {
     let mut values = vec![Value::Null; types.len()];
     let mut bytes = Bytes(properties);
     // Some writers pad with a byte.
@@ -125,17 +126,13 @@ fn values(properties: &[u8], types: &[ColumnType]) -> Outcome<Vec<Value>> {
             ColumnType::ULong => Value::unsigned(u64::from_le_bytes(bytes.array()?)),
             ColumnType::Float => Value::single(f32::from_le_bytes(bytes.array()?)),
             ColumnType::Double => Value::real(f64::from_le_bytes(bytes.array()?)),
-            ColumnType::String | ColumnType::DateTime => Value::Text(text(bytes.counted()?)?.into()),
-            ColumnType::Json => Value::from_json_text(text(bytes.counted()?)?),
+            ColumnType::String | ColumnType::DateTime => Value::Text(losses.text(bytes.counted()?).into()),
+            ColumnType::Json => Value::from_json_text(&losses.text(bytes.counted()?)),
             ColumnType::Binary => Value::Blob(bytes.counted()?.into()),
             _ => return refuse(unknown()),
         };
     }
     Ok(values)
-}
-
-fn text(bytes: &[u8]) -> Outcome<&str> {
-    Ok(str::from_utf8(bytes).map_err(|_| format!("it has text that is not UTF-8; {DAMAGED}"))?)
 }
 
 struct GeometryReader<'a> {

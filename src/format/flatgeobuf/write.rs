@@ -93,7 +93,7 @@ fn build_header(builder: &mut FlatBufferBuilder, name: &str, layer: &Layer, colu
 
 fn push_value(properties: &mut Vec<u8>, value: &Value, kind: FieldType) {
     match (value, kind) {
-        (_, FieldType::Json) => push_counted(properties, value.to_json().to_string().as_bytes()),
+        (_, FieldType::Json) => push_counted(properties, value.to_json_text().as_bytes()),
         (_, FieldType::Real) => properties.extend(value.as_number().unwrap_or(f64::NAN).to_le_bytes()),
         (Value::Bool(flag), FieldType::Bool) => properties.push(u8::from(*flag)),
         (Value::Integer(number), FieldType::Integer) => properties.extend(number.to_le_bytes()),

@@ -2,6 +2,7 @@
 
 mod geometry;
 mod object;
+mod plain_point;
 mod read;
 mod scanner;
 mod write;

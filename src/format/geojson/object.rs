@@ -100,7 +100,7 @@ impl<'de> Visitor<'de> for ObjectSeed<'_> {
                     let member: GeometryObject = map.next_value()?;
                     (feature.geometry, crs, has_feature_members) = (member.geometry, member.crs.or(crs), true);
                 }
-                "id" => feature.id = map.next_value::<Attribute>()?.0,
+                "id" => feature.id = map.next_value_seed(AttributeSeed)?,
                 "crs" => crs = map.next_value::<Option<_>>()?.or(crs),
                 "features" if kind.as_deref() != Some("Feature") => {
                     *self.is_collection = true;
@@ -135,9 +135,9 @@ impl<'de> Visitor<'de> for ObjectSeed<'_> {
 
 const LISTED_MEMBERS: usize = 8;
 
-struct Properties<'a> {
-    fields: &'a mut Fields,
-    schema: &'a mut Schema,
+pub(super) struct Properties<'a> {
+    pub fields: &'a mut Fields,
+    pub schema: &'a mut Schema,
 }
 
 impl<'de> DeserializeSeed<'de> for Properties<'_> {
@@ -173,7 +173,7 @@ impl<'de> Visitor<'de> for Properties<'_> {
         let mut expected = 0;
         while let Some(Word(name)) = map.next_key()? {
             let index = self.fields.index(self.schema, &name, expected).map_err(Error::custom)?;
-            let Attribute(value) = map.next_value()?;
+            let value = map.next_value_seed(AttributeSeed)?;
             if index < values.len() {
                 values[index] = value;
             } else {
@@ -216,17 +216,17 @@ impl<'de> Visitor<'de> for WordVisitor {
     }
 }
 
-struct Attribute(Value);
+pub(super) struct AttributeSeed;
 
-impl<'de> Deserialize<'de> for Attribute {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_any(AttributeVisitor).map(Self)
+impl<'de> DeserializeSeed<'de> for AttributeSeed {
+    type Value = Value;
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Value, D::Error> {
+        deserializer.deserialize_any(self)
     }
 }
 
-struct AttributeVisitor;
-
-impl<'de> Visitor<'de> for AttributeVisitor {
+impl<'de> Visitor<'de> for AttributeSeed {
     type Value = Value;
 
     fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {

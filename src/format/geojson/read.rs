@@ -7,6 +7,7 @@ use serde_json::Value as Json;
 
 use super::geometry::GeometryObject;
 use super::object::{Fields, Object, ObjectSeed};
+use super::plain_point;
 use super::scanner::Scanner;
 use crate::crs::Crs;
 use crate::format::encoding::Encoding;
@@ -81,6 +82,10 @@ impl Reader<'_, '_> {
     fn object(&mut self, may_be_collection: bool) -> Outcome<bool> {
         let mut is_collection = false;
         let (fields, schema) = (&mut self.fields, &mut self.out.header.schema);
+        if let Some((feature, length)) = plain_point::parse(self.scanner.unread(), fields, schema) {
+            self.scanner.skip(length);
+            return self.emit(feature);
+        }
         let known_fields = schema.fields.len();
         let found = self
             .scanner
@@ -103,6 +108,10 @@ impl Reader<'_, '_> {
         if let Some(crs) = crs {
             self.declare_crs(*crs)?;
         }
+        self.emit(feature)
+    }
+
+    fn emit(&mut self, feature: Feature) -> Outcome<bool> {
         self.fields.learn_types(&mut self.out.header.schema, &feature);
         self.out.emit(feature).map(|()| true)
     }

@@ -54,7 +54,7 @@ impl<'a> Scanner<'a> {
             let rest = &self.window.as_bytes()[self.at..self.end];
             let is_blank = |byte: &u8| matches!(*byte, b' ' | b'\n' | b'\r' | b'\t' | b'\0' | 0x1a | RECORD_SEPARATOR);
             self.at += rest.iter().position(|byte| !is_blank(byte)).unwrap_or(rest.len());
-            match self.window[self.at..self.end].chars().next() {
+            match self.unread().chars().next() {
                 // Files that were joined together keep their marks.
                 Some(mark @ '\u{feff}') => self.at += mark.len_utf8(),
                 Some(_) => return Ok(Some(self.window.as_bytes()[self.at])),
@@ -86,7 +86,12 @@ impl<'a> Scanner<'a> {
         Ok(value)
     }
 
-    /// Reads past a value that [`Self::look`] measured.
+    /// The text that has arrived and is not yet read. It may end in the middle of a value.
+    pub fn unread(&self) -> &str {
+        &self.window[self.at..self.end]
+    }
+
+    /// Reads past a value that has been measured.
     pub fn skip(&mut self, length: usize) {
         self.at += length;
     }
@@ -97,7 +102,7 @@ impl<'a> Scanner<'a> {
         mut parse: impl FnMut(&mut Deserializer<StrRead>) -> serde_json::Result<T>,
     ) -> Outcome<(T, usize)> {
         loop {
-            let mut deserializer = Deserializer::from_str(&self.window[self.at..self.end]);
+            let mut deserializer = Deserializer::from_str(self.unread());
             match parse(&mut deserializer) {
                 Ok(value) => return Ok((value, deserializer.into_iter::<IgnoredAny>().byte_offset())),
                 Err(error) if error.is_eof() && self.ended => return Err(self.cut_short()),
@@ -157,7 +162,7 @@ impl<'a> Scanner<'a> {
 
     /// Python and JavaScript write NaN and Infinity, which JSON forbids. Turns them into null, if there are any.
     fn replace_non_finite(&mut self) -> bool {
-        let text = &self.window[self.at..self.end];
+        let text = self.unread();
         let mut mended = String::new();
         let (mut copied, mut index, mut in_string) = (0, 0, false);
         while let Some(rest @ [byte, ..]) = text.as_bytes().get(index..) {
@@ -196,7 +201,7 @@ impl<'a> Scanner<'a> {
     }
 
     fn explain(&self, error: &serde_json::Error) -> Fault {
-        let lines = self.window[self.at..self.end].split_inclusive('\n').take(error.line().saturating_sub(1));
+        let lines = self.unread().split_inclusive('\n').take(error.line().saturating_sub(1));
         let ahead = lines.map(str::len).sum::<usize>() + error.column().saturating_sub(1);
         let message = error.to_string();
         let message: String =

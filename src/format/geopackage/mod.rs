@@ -14,3 +14,21 @@ const JSON_MIME_TYPE: &str = "application/json";
 fn identifier(name: &str) -> String {
     format!("\"{}\"", name.replace('"', "\"\""))
 }
+
+/// The length of `2024-02-29T12:00:00`.
+const WHOLE_SECONDS_LENGTH: usize = 19;
+
+/// The standard wants milliseconds in every time.
+fn with_fraction(time: &str) -> String {
+    match time.split_at_checked(WHOLE_SECONDS_LENGTH) {
+        Some((seconds, zone)) if !zone.starts_with('.') => format!("{seconds}.000{zone}"),
+        _ => time.into(),
+    }
+}
+
+fn without_zero_fraction(time: &str) -> String {
+    match time.split_once(".000") {
+        Some((seconds, zone)) if !zone.starts_with(|c: char| c.is_ascii_digit()) => [seconds, zone].concat(),
+        _ => time.into(),
+    }
+}

@@ -8,12 +8,13 @@ use rusqlite::limits::Limit;
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, ErrorCode, OpenFlags, OptionalExtension};
 
-use super::{JSON_MIME_TYPE, ROW_NUMBER_TITLE, identifier};
+use super::{JSON_MIME_TYPE, ROW_NUMBER_TITLE, identifier, without_zero_fraction};
 use crate::format::columns::ID_TITLE;
 use crate::format::fault::{DAMAGED, Fault, Outcome, refuse};
 use crate::format::input::{Bytes, Input, for_each_chunk, scratch_error};
+use crate::format::losses::Losses;
 use crate::format::read::{Receiver, choose_layer};
-use crate::format::wkb::{self, Losses};
+use crate::format::wkb;
 use crate::geometry::Geometry;
 use crate::layer::{Feature, FieldType, Value};
 
@@ -111,7 +112,7 @@ fn read_database(database: &Connection, out: &mut Receiver) -> Outcome {
     let selected: Vec<_> = first.into_iter().chain(fields.iter().map(|column| identifier(&column.name))).collect();
     let mut statement = database.prepare(&format!("SELECT {} FROM {table}{order}", selected.join(", ")))?;
     let mut rows = statement.query([])?;
-    let (mut losses, mut any_replaced) = (Losses::default(), false);
+    let mut losses = Losses::default();
     while let Some(row) = rows.next()? {
         let geometry = match row.get_ref(0)? {
             ValueRef::Null => Ok(None),
@@ -119,14 +120,11 @@ fn read_database(database: &Connection, out: &mut Receiver) -> Outcome {
             _ => refuse(format!("its geometry is not binary; {DAMAGED}")),
         };
         let geometry = geometry.map_err(|fault| fault.at(format_args!("feature {}", out.next_number())))?;
-        let mut value = |index: usize, column: &Column| Ok(column.value(row.get_ref(index)?, &mut any_replaced));
+        let mut value = |index: usize, column: &Column| Ok(column.value(row.get_ref(index)?, &mut losses));
         let id = id.map_or(Ok(Value::Null), |column| value(1, column))?;
         let values =
             fields.iter().enumerate().map(|(index, column)| value(index + 2, column)).collect::<Outcome<_>>()?;
         out.emit(Feature { id, geometry, values })?;
-    }
-    if any_replaced {
-        out.warn("some text is not valid UTF-8, as a GeoPackage requires, and now holds \u{fffd}");
     }
     losses.report(out);
     Ok(())
@@ -197,7 +195,7 @@ fn columns(database: &Connection, table: &str) -> Outcome<Vec<Column>> {
 
 impl Column {
     /// SQLite lets any cell hold any type, and the cell's own is believed.
-    fn value(&self, cell: ValueRef, any_replaced: &mut bool) -> Value {
+    fn value(&self, cell: ValueRef, losses: &mut Losses) -> Value {
         match cell {
             ValueRef::Null => Value::Null,
             ValueRef::Integer(flag @ (0 | 1)) if self.kind == FieldType::Bool => Value::Bool(flag == 1),
@@ -207,11 +205,11 @@ impl Column {
             }
             ValueRef::Real(number) => Value::real(number),
             ValueRef::Blob(bytes) => Value::Blob(bytes.into()),
-            ValueRef::Text(bytes) => {
-                let text = String::from_utf8_lossy(bytes);
-                *any_replaced |= matches!(text, std::borrow::Cow::Owned(_));
-                if self.kind == FieldType::Json { Value::from_json_text(&text) } else { Value::Text(text.into()) }
-            }
+            ValueRef::Text(bytes) => match self.kind {
+                FieldType::Json => Value::from_json_text(&losses.text(bytes)),
+                FieldType::DateTime => Value::Text(without_zero_fraction(&losses.text(bytes)).into()),
+                _ => Value::Text(losses.text(bytes).into()),
+            },
         }
     }
 }

@@ -6,7 +6,7 @@ use std::path::Path;
 use rusqlite::types::Null;
 use rusqlite::{Connection, ErrorCode, OpenFlags, Statement, params};
 
-use super::{JSON_MIME_TYPE, ROW_NUMBER_TITLE, identifier};
+use super::{JSON_MIME_TYPE, ROW_NUMBER_TITLE, identifier, with_fraction};
 use crate::crs::Crs;
 use crate::format::columns::{self, Column, ID_TITLE, Ids};
 use crate::format::fault::{Fault, Outcome, refuse};
@@ -174,7 +174,8 @@ fn sql_type(kind: FieldType) -> &'static str {
 fn bind(insert: &mut Statement, place: usize, value: &Value, kind: FieldType) -> rusqlite::Result<()> {
     match (value, kind) {
         (Value::Null | Value::Absent, _) => insert.raw_bind_parameter(place, Null),
-        (_, FieldType::Json) => insert.raw_bind_parameter(place, value.to_json().to_string()),
+        (_, FieldType::Json) => insert.raw_bind_parameter(place, value.to_json_text().as_str()),
+        (Value::Text(time), FieldType::DateTime) => insert.raw_bind_parameter(place, with_fraction(time)),
         (Value::Text(text), _) => insert.raw_bind_parameter(place, text.as_str()),
         (Value::Bool(flag), FieldType::Bool) => insert.raw_bind_parameter(place, flag),
         (Value::Integer(number), FieldType::Integer | FieldType::Real) => insert.raw_bind_parameter(place, number),

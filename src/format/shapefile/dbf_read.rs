@@ -44,8 +44,8 @@ impl Dbf {
             return refuse(format!("it has no header; {DAMAGED}"));
         };
         let rows = u64::from(u32::from_le_bytes([r0, r1, r2, r3]));
-        let (start, row_bytes) = (u64::from(u16::from_le_bytes([h0, h1])), u16::from_le_bytes([w0, w1]));
-        let held = length.saturating_sub(start) / u64::from(row_bytes.max(1));
+        let (start, row_bytes) = (u64::from(u16::from_le_bytes([h0, h1])), u16::from_le_bytes([w0, w1]).max(1));
+        let held = length.saturating_sub(start) / u64::from(row_bytes);
         if start < BLOCK_BYTES as u64 || start > length || held < rows {
             return refuse(format!("it claims {rows} rows and holds {held}; {DAMAGED}"));
         }
@@ -164,7 +164,7 @@ fn columns(descriptions: &[u8], row_bytes: usize) -> Outcome<Vec<Column>> {
             Column { name, letter, decimals: block[17], bytes: start..end, unreadable: Tally::default() }
         })
         .collect();
-    if end > row_bytes.max(1) || columns.iter().any(|column| column.bytes.is_empty()) {
+    if end > row_bytes {
         return refuse(format!("its fields do not fit its rows; {DAMAGED}"));
     }
     Ok(columns)

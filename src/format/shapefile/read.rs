@@ -9,9 +9,9 @@ use crate::error::Error;
 use crate::format::counted;
 use crate::format::fault::Outcome;
 use crate::format::input::{Input, Seekable, read_up_to};
+use crate::format::losses::Losses;
 use crate::format::read::Receiver;
 use crate::format::text::marked_encoding;
-use crate::format::wkb::Losses;
 use crate::layer::Feature;
 
 /// The most that is read of a .prj or .cpg.

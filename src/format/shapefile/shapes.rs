@@ -10,7 +10,7 @@ use shapefile::{NO_DATA, Patch, Point, PointZ, PolygonRing, ReadableShape, Shape
 
 use crate::format::fault::{DAMAGED, Outcome, refuse};
 use crate::format::input::Bytes;
-use crate::format::wkb::Losses;
+use crate::format::losses::Losses;
 use crate::geometry::{Coord, Geometry, Part, Polygon};
 use crate::layer::rings;
 
