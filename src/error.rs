@@ -100,10 +100,6 @@ impl Warnings {
         other.0.iter().for_each(|message| self.push(message));
     }
 
-    pub fn as_slice(&self) -> &[String] {
-        &self.0
-    }
-
     pub fn into_vec(self) -> Vec<String> {
         self.0
     }

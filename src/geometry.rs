@@ -119,10 +119,10 @@ impl Bounds {
 
     pub fn union(&self, other: &Self) -> Self {
         Self::new(
-            self.min_x.min(other.min_x),
-            self.min_y.min(other.min_y),
-            self.max_x.max(other.max_x),
-            self.max_y.max(other.max_y),
+            smaller(other.min_x, self.min_x),
+            smaller(other.min_y, self.min_y),
+            larger(other.max_x, self.max_x),
+            larger(other.max_y, self.max_y),
         )
     }
 
@@ -179,6 +179,12 @@ impl Bounds {
         across * across + down * down
     }
 
+    /// Its corners as a closed ring.
+    pub fn ring(&self) -> [[f64; 2]; 5] {
+        let [left, top, right, bottom] = self.to_array();
+        [[left, top], [right, top], [right, bottom], [left, bottom], [left, top]]
+    }
+
     pub fn to_array(self) -> [f64; 4] {
         [self.min_x, self.min_y, self.max_x, self.max_y]
     }
@@ -186,11 +192,11 @@ impl Bounds {
 
 // `f64::max` and `min` also handle NaN, which costs several instructions in the innermost loops.
 #[inline]
-fn larger(a: f64, b: f64) -> f64 {
+pub(crate) fn larger(a: f64, b: f64) -> f64 {
     if a > b { a } else { b }
 }
 
 #[inline]
-fn smaller(a: f64, b: f64) -> f64 {
+pub(crate) fn smaller(a: f64, b: f64) -> f64 {
     if a < b { a } else { b }
 }

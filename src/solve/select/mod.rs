@@ -1,0 +1,78 @@
+//! Chooses the heaviest set of labels free of conflict, and proves how far from the best it can be.
+
+mod bound;
+mod exact;
+mod graph;
+mod operators;
+
+use rayon::prelude::*;
+
+use super::conflicts::{Conflicts, DROPPED, Gene, Set, components, has, restore, squeeze};
+use super::evolve::{Plan, evolve};
+use super::options::Options;
+use super::reduce::{Goal, reduce};
+use super::source::Progress;
+use graph::Graph;
+use operators::Selection;
+
+pub(crate) struct Selected {
+    pub genes: Vec<Gene>,
+    /// No placement weighs more.
+    pub bound: i64,
+}
+
+/// `start` is a placement to improve on. Features of no weight are left out.
+pub(crate) fn select(
+    conflicts: &Conflicts,
+    weights: &[i64],
+    start: Option<&[Gene]>,
+    options: &Options,
+    progress: Progress,
+) -> Selected {
+    let mut alive = reduce(conflicts, &Goal::Heaviest(weights));
+    alive.iter_mut().zip(weights).filter(|(_, weight)| **weight == 0).for_each(|(set, _)| *set = 0);
+    let components = components(conflicts, &alive);
+    let contested: usize = components.iter().map(Vec::len).filter(|&size| size > 1).sum();
+    let solve_one = |component: &Vec<usize>| {
+        if let [feature] = component[..] {
+            return Selected { genes: vec![0], bound: weights[feature] };
+        }
+        let graph = Graph::new(conflicts, &alive, component, weights);
+        let start = start.map(|genes| component.iter().map(|&f| renumber(genes[f], alive[f])).collect());
+        let share = component.len() as f64 / contested as f64;
+        solve_component(&graph, start, options, component[0] as u64, &|done| progress(done * share))
+    };
+    let results: Vec<_> = components.par_iter().with_max_len(1).map(solve_one).collect();
+    let mut whole = Selected { genes: vec![DROPPED; conflicts.len()], bound: 0 };
+    for (component, result) in components.iter().zip(results) {
+        restore(&result.genes, &alive, component, &mut whole.genes);
+        whole.bound += result.bound;
+    }
+    whole
+}
+
+fn renumber(gene: Gene, alive: Set) -> Gene {
+    if gene != DROPPED && has(alive, gene) { squeeze(1 << gene, alive).trailing_zeros() as Gene } else { DROPPED }
+}
+
+fn solve_component(
+    graph: &Graph,
+    start: Option<Vec<Gene>>,
+    options: &Options,
+    piece: u64,
+    progress: Progress,
+) -> Selected {
+    let effort = options.effort;
+    if let Some(genes) = exact::solve(graph, effort.pick(300, 2_000, 500_000)) {
+        progress(1.0);
+        return Selected { bound: graph.total(&genes), genes };
+    }
+    let relaxation = bound::relax(graph, effort);
+    let bound = relaxation.bound;
+    let hopeless = if options.mask { effort.pick(0.2, 0.25, 0.5) } else { f64::INFINITY };
+    let species = Selection::new(graph, relaxation, start, hopeless, effort.pick(10, 30, 100));
+    let plan =
+        Plan { population: effort.pick(2, 4, 8), generations: effort.pick(1, 6, 80), isolation: effort.pick(1, 2, 8) };
+    let genes = evolve(&species, plan, options, &mut options.random(piece), progress);
+    Selected { genes, bound }
+}

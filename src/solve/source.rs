@@ -1,0 +1,96 @@
+//! What the solver asks of whoever has the boxes.
+
+use std::cmp::Ordering;
+
+use crate::geometry::Bounds;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Candidate<Detail> {
+    /// Two candidates can conflict only where these overlap.
+    pub bounds: Bounds,
+    /// What it costs in looks, such as a line break. It never outweighs placing another label.
+    pub cost: u16,
+    pub detail: Detail,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Importance {
+    /// Smaller comes first, whatever the weights.
+    pub rank: f64,
+    pub weight: f64,
+}
+
+impl Importance {
+    /// Orders the more important first.
+    pub fn compare(&self, other: &Self) -> Ordering {
+        self.rank.total_cmp(&other.rank).then(other.weight.total_cmp(&self.weight))
+    }
+}
+
+/// Candidates are made on demand, since a million features' would not fit in memory.
+pub(crate) trait Source: Sync {
+    type Detail: Copy + Send + Sync;
+
+    fn feature_count(&self) -> usize;
+
+    fn importance(&self, feature: usize) -> Importance;
+
+    /// Roughly the label's size, centred on the feature.
+    fn footprint(&self, feature: usize) -> Bounds;
+
+    /// Appends the feature's candidates, most preferred first; their costs never fall.
+    fn candidates(&self, feature: usize, list: &mut Vec<Candidate<Self::Detail>>);
+
+    /// A stand-in that conflicts only with what all the feature's candidates conflict with, if there is a
+    /// cheap one. It turns most of a pile away without making their candidates.
+    fn core(&self, _feature: usize) -> Option<Candidate<Self::Detail>> {
+        None
+    }
+
+    /// Whether two candidates whose bounds overlap really conflict.
+    fn collide(&self, _a: &Self::Detail, _b: &Self::Detail) -> bool {
+        true
+    }
+
+    /// Whether the most important feature must be placed, even at a loss in total weight.
+    fn keeps_heaviest(&self) -> bool {
+        false
+    }
+
+    #[inline]
+    fn conflict(&self, a: &Candidate<Self::Detail>, b: &Candidate<Self::Detail>) -> bool {
+        a.bounds.overlaps(&b.bounds) && self.collide(&a.detail, &b.detail)
+    }
+}
+
+/// Receives the share of the work just finished; the shares add up to about 1.
+pub(crate) type Progress<'a> = &'a (dyn Fn(f64) + Sync);
+
+pub(crate) struct Outcome<Detail> {
+    /// The features placed, in rising order, each with its chosen candidate.
+    pub chosen: Vec<(usize, Detail)>,
+    /// How many labels collide with another.
+    pub overlapping: usize,
+    pub proof: Option<Proof>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Proof {
+    /// No placement of all the candidates weighs more.
+    pub bound: f64,
+    /// Whether this placement reaches the bound.
+    pub met: bool,
+}
+
+impl<Detail> Outcome<Detail> {
+    pub fn new(mut chosen: Vec<(usize, Detail)>, overlapping: usize, proof: Option<Proof>) -> Self {
+        chosen.sort_unstable_by_key(|(feature, _)| *feature);
+        Self { chosen, overlapping, proof }
+    }
+
+    /// The upper bound and whether it is met, for a placement of this `weight`.
+    pub fn certificate(&self, weight: f64) -> (Option<f64>, bool) {
+        let bound = self.proof.map(|proof| if proof.met { weight } else { proof.bound.max(weight) });
+        (bound, self.proof.is_some_and(|proof| proof.met))
+    }
+}

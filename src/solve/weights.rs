@@ -1,0 +1,50 @@
+//! Turns weights and ranks into whole numbers, which the search can add and subtract without drift.
+
+use super::source::Importance;
+
+/// Leaves room for the heaviest label's bonus, which can double the total.
+const TOTAL_BITS: i32 = 60;
+/// The spread between the best rank's weight and the worst's.
+const RANK_BITS: f64 = 30.0;
+
+pub(crate) struct Weights {
+    pub whole: Vec<i64>,
+    /// What one unit weighs; `None` where ranks distort the weights.
+    unit: Option<f64>,
+    bonus: i64,
+}
+
+impl Weights {
+    pub fn new(importances: &[Importance]) -> Self {
+        let mut ranks: Vec<f64> = importances.iter().map(|importance| importance.rank).collect();
+        ranks.sort_unstable_by(f64::total_cmp);
+        ranks.dedup();
+        let heaviest = importances.iter().fold(f64::MIN_POSITIVE, |most, importance| most.max(importance.weight));
+        // With many ranks the steps are small, and the search only leans the right way; polishing is strict.
+        let step = (RANK_BITS / ranks.len().max(3) as f64).exp2();
+        let blend = |importance: &Importance| match ranks.len() {
+            1 => importance.weight,
+            _ => {
+                let tier = ranks.partition_point(|rank| *rank < importance.rank);
+                (importance.weight / heaviest).max(step.powf(-0.7)) * step.powi(-(tier as i32))
+            }
+        };
+        let total: f64 = importances.iter().map(blend).sum();
+        // A power of two keeps whole weights whole, so that bounds can be rounded down.
+        let unit = 2_f64.powi((total.max(1e-280).log2().ceil() as i32) - TOTAL_BITS);
+        let whole = importances.iter().map(|importance| (blend(importance) / unit).ceil() as i64).collect();
+        Self { whole, unit: (ranks.len() <= 1).then_some(unit), bonus: 0 }
+    }
+
+    /// Makes one member outweigh all its `rivals` together.
+    pub fn favour(&mut self, member: usize, rivals: impl Iterator<Item = usize>) {
+        let bonus: i64 = rivals.map(|rival| self.whole[rival]).sum();
+        self.whole[member] += bonus;
+        self.bonus += bonus;
+    }
+
+    /// A total in the caller's weights, given that the favoured member is placed.
+    pub fn real(&self, total: i64) -> Option<f64> {
+        self.unit.map(|unit| (total - self.bonus) as f64 * unit)
+    }
+}

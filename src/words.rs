@@ -1,0 +1,61 @@
+//! Small helpers for reading and writing the words of messages.
+
+use std::fmt::{self, Display, Formatter, Write};
+
+use crate::error::{Error, Result};
+
+/// The value that `name` stands for. The error lists the names.
+pub(crate) fn choose<T: Copy>(name: &str, choices: &[(&str, T)]) -> Result<T> {
+    let found = choices.iter().find(|(known, _)| known.eq_ignore_ascii_case(name.trim()));
+    found.map(|(_, value)| *value).ok_or_else(|| {
+        let names: Vec<_> = choices.iter().map(|(known, _)| *known).collect();
+        Error::usage(format!("{name:?} is not one of {}", names.join(", ")))
+    })
+}
+
+/// `7179` as `7,179`.
+pub(crate) fn grouped(number: impl ToString) -> String {
+    let text = number.to_string();
+    let start = text.find(|c: char| c.is_ascii_digit()).unwrap_or(text.len());
+    let end = text[start..].find(|c: char| !c.is_ascii_digit()).map_or(text.len(), |length| start + length);
+    let mut result = String::with_capacity(text.len() * 4 / 3);
+    for (at, character) in text.char_indices() {
+        if at > start && at < end && (end - at).is_multiple_of(3) {
+            result.push(',');
+        }
+        result.push(character);
+    }
+    result
+}
+
+/// `1 label`, `2 labels`.
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
+}
+
+/// Text made safe for XML, in an element or a quoted attribute.
+pub(crate) struct Escaped<'a>(pub &'a str);
+
+impl Display for Escaped<'_> {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        self.0.chars().try_for_each(|character| match character {
+            '<' => f.write_str("&lt;"),
+            '>' => f.write_str("&gt;"),
+            '&' => f.write_str("&amp;"),
+            '"' => f.write_str("&quot;"),
+            // XML has no way to write these.
+            '\0'..'\u{20}' | '\u{fffe}' | '\u{ffff}' => f.write_char(' '),
+            _ => f.write_char(character),
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_whole_digits_are_grouped() {
+        assert_eq!([grouped(999), grouped(-1234567.125), grouped(100000)], ["999", "-1,234,567.125", "100,000"]);
+    }
+}
