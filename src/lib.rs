@@ -1,13 +1,35 @@
-//! Map labelling, drawing and GIS layer conversion.
+//! Places map labels near-optimally, draws maps, and converts GIS layers.
+//!
+//! - [`Map`] reads layers, places their labels, and writes SVG, PNG, PDF and the labels' anchors.
+//! - [`solve`] only chooses among boxes, for programs that draw by themselves.
+//! - [`convert`] changes a layer's format or CRS.
+//!
+//! The library prints nothing. Warnings come back in each call's result, and progress through a callback.
+//! Work runs on rayon's current thread pool, and gives the same bytes for any number of threads.
 
 pub mod convert;
 mod crs;
+mod draw;
 mod error;
+mod export;
 mod expression;
 mod format;
+mod frame;
 mod geometry;
 mod layer;
+mod map;
+mod place;
+mod plane;
+mod scene;
+pub mod solve;
 mod staging;
+mod style;
+mod text;
+mod text_file;
+mod words;
 
 pub use error::{Error, ErrorKind, Result};
+pub use map::{Label, Layer, Map, Placement, Report};
 pub use staging::abandon_outputs_and_exit;
+pub use style::Setting;
+pub use text_file::read_text;

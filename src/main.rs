@@ -6,8 +6,6 @@ use std::process::ExitCode;
 
 use maplabel::ErrorKind;
 
-const BAD_DATA: u8 = 1;
-const BAD_USAGE: u8 = 2;
 /// What a shell reports for a process ended by Ctrl-C.
 const INTERRUPTED: i32 = 130;
 
@@ -19,7 +17,7 @@ fn main() -> ExitCode {
         Err(error) if error.kind() == ErrorKind::ClosedPipe => ExitCode::SUCCESS,
         Err(error) => {
             cli::console::error(&error);
-            ExitCode::from(if error.kind() == ErrorKind::Usage { BAD_USAGE } else { BAD_DATA })
+            ExitCode::from(if error.kind() == ErrorKind::Usage { cli::BAD_USAGE } else { cli::BAD_DATA })
         }
     }
 }

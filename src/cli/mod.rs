@@ -1,16 +1,37 @@
 //! The command line: parses arguments, calls the library and prints what it returns.
 
+mod batch;
 pub mod console;
+mod jobs;
 mod layers;
+mod progress;
+mod render;
+mod solve;
 
+use std::io::Write;
+use std::path::Path;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
+use maplabel::Error;
 
 use console::Console;
 
+pub const BAD_DATA: u8 = 1;
+pub const BAD_USAGE: u8 = 2;
+const LABEL_DROPPED: u8 = 3;
+
+const EXAMPLES: &str = "\
+Examples:
+  maplabel render towns.shp -o map.png
+  maplabel render borders.shp towns.shp --priority population -o map.svg -o labels.geojson
+  maplabel convert towns.shp towns.gpkg
+  maplabel info towns.shp
+
+Exit codes: 0 done, 1 bad data or I/O, 2 bad usage, 3 a label was dropped under --require-all.";
+
 #[derive(Parser)]
-#[command(name = "maplabel", version, about, max_term_width = 110)]
+#[command(name = "maplabel", version, about, max_term_width = 110, after_help = EXAMPLES)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -21,14 +42,49 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Draw layers with their labels, and write the labels' anchors
+    Render(render::Render),
     #[command(flatten)]
     Layers(layers::Command),
+    /// Choose among given boxes: no map, no fonts
+    Solve(solve::Solve),
+    /// Make many maps in one process
+    Batch(batch::Batch),
+    /// Print a shell's completion script
+    #[command(
+        after_help = "Example:\n  maplabel completions bash > ~/.local/share/bash-completion/completions/maplabel"
+    )]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
 }
 
 pub fn run() -> maplabel::Result<ExitCode> {
     let cli = Cli::parse();
     let console = Console { quiet: cli.quiet };
     match cli.command {
-        Command::Layers(command) => command.run(console).map(|()| ExitCode::SUCCESS),
+        Command::Render(render) => return render.run(console),
+        Command::Batch(batch) => return batch.run(console),
+        Command::Layers(command) => command.run(console)?,
+        Command::Solve(solve) => solve.run(console)?,
+        Command::Completions { shell } => {
+            // The generator panics on a failed write, so it writes to memory.
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "maplabel", &mut script);
+            std::io::stdout()
+                .write_all(&script)
+                .map_err(|error| Error::writing(Path::new("standard output"), &error))?;
+        }
     }
+    Ok(ExitCode::SUCCESS)
+}
+
+fn thread_pool(threads: usize) -> maplabel::Result<rayon::ThreadPool> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+    pool.map_err(|error| Error::usage(format!("cannot start {threads} threads: {error}; lower --threads")))
+}
+
+fn thread_count() -> clap::builder::RangedU64ValueParser<usize> {
+    clap::builder::RangedU64ValueParser::new().range(1..=1024)
 }

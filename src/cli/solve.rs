@@ -1,0 +1,104 @@
+//! The `solve` command.
+
+use std::path::PathBuf;
+
+use maplabel::Error;
+use maplabel::solve::{Effort, Options, Problem, Solver};
+
+use super::console::Console;
+use super::progress::Bar;
+
+const EXAMPLES: &str = "\
+A problem is {\"features\": [{\"weight\": 1, \"candidates\": [[left, top, right, bottom], ...]}, ...]},
+or a .dat conflict graph.
+
+Examples:
+  maplabel solve problem.json
+  maplabel solve problem.json --effort best -o solution.json
+  maplabel solve graph.dat --crowding overlap";
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Crowding {
+    DropLabels,
+    Overlap,
+}
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES, args_override_self = true)]
+pub struct Solve {
+    /// The problem, or - for standard input
+    problem: PathBuf,
+    /// Where to write the solution
+    #[arg(short, long, value_name = "FILE", default_value = "-")]
+    output: PathBuf,
+    /// Drop labels until none collide, or keep all and let the fewest collide [default: drop-labels]
+    #[arg(long, value_name = "MODE")]
+    crowding: Option<Crowding>,
+    /// masked-ga, paper or greedy
+    #[arg(long, value_name = "NAME", default_value = "masked-ga")]
+    solver: Solver,
+    /// fast, normal or best
+    #[arg(long, value_name = "LEVEL", default_value = "normal")]
+    effort: Effort,
+    /// The same seed gives the same bytes
+    #[arg(long, value_name = "N", default_value_t = Options::default().seed)]
+    seed: u64,
+    /// How many threads to use [default: all cores]
+    #[arg(long, value_name = "N", value_parser = super::thread_count())]
+    threads: Option<usize>,
+    /// Let settled genes change too
+    #[arg(long, help_heading = "Genetic algorithms")]
+    no_mask: bool,
+    /// The share of pairings that cross over; masked-ga only tells 0 from the rest
+    #[arg(long, value_name = "RATE", help_heading = "Genetic algorithms", default_value_t = Options::default().crossover_rate)]
+    crossover_rate: f64,
+    /// For paper: the share of children that have one gene redrawn
+    #[arg(long, value_name = "RATE", help_heading = "Genetic algorithms", default_value_t = Options::default().mutation_rate)]
+    mutation_rate: f64,
+    /// For paper: the number of chromosomes [default: 200 to 500, by size]
+    #[arg(long, value_name = "N", help_heading = "Genetic algorithms")]
+    population: Option<usize>,
+    /// For paper: the factors of overlaps, area, distance and position rank [default: 1,0,0.0001,0]
+    #[arg(long, value_name = "A,B,C,D", help_heading = "Genetic algorithms", value_parser = factors)]
+    fitness: Option<[f64; 4]>,
+}
+
+impl Solve {
+    pub fn run(self, console: Console) -> maplabel::Result<()> {
+        if self.solver == Solver::Paper && self.crowding == Some(Crowding::DropLabels) {
+            return Err(Error::usage(
+                "--solver paper keeps every label; leave out --crowding, or choose another solver",
+            ));
+        }
+        if same_file::is_same_file(&self.problem, &self.output).unwrap_or(false) {
+            return Err(Error::usage(format!(
+                "{}: the output is also the input, and would replace it; choose another name",
+                self.output.display()
+            )));
+        }
+        let mut options = Options::default();
+        (options.solver, options.effort, options.seed) = (self.solver, self.effort, self.seed);
+        (options.overlap, options.mask) = (self.crowding == Some(Crowding::Overlap), !self.no_mask);
+        (options.crossover_rate, options.mutation_rate) = (self.crossover_rate, self.mutation_rate);
+        (options.population, options.fitness) = (self.population, self.fitness.unwrap_or(options.fitness));
+        let problem = Problem::read(&self.problem)?;
+        let bar = Bar::new(console);
+        let solve = || problem.solve_with_progress(&options, &|share| bar.advance("solve", share));
+        let solution = super::thread_pool(self.threads.unwrap_or(0))?.install(solve);
+        bar.finish();
+        let solution = solution?;
+        solution.write(&self.output)?;
+        let bound = solution.upper_bound.map(|bound| format!("; no placement exceeds {bound}")).unwrap_or_default();
+        let (placed, features) = (solution.placed, solution.choice.len());
+        console.say(format_args!(
+            "{placed} of {features} placed, {} overlapping, weighing {}{bound}",
+            solution.overlapping, solution.weight
+        ));
+        Ok(())
+    }
+}
+
+fn factors(text: &str) -> Result<[f64; 4], &'static str> {
+    let numbers: Option<Vec<f64>> = text.split(',').map(|number| number.trim().parse().ok()).collect();
+    numbers.and_then(|numbers| numbers.try_into().ok()).ok_or("give four numbers")
+}

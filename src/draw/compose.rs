@@ -1,0 +1,154 @@
+//! Turns a placed scene into a display list.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::furniture::Furniture;
+use super::icon::Icon;
+use super::list::{Drawing, Form, Group, Item, Marker, Pen, Stroke, Text};
+use crate::error::Result;
+use crate::place::{Align, Choices, Pose, Texts};
+use crate::plane::{Xy, between};
+use crate::scene::{Appearance, Scene, Shape};
+use crate::style::{Color, MapStyle, Symbol};
+use crate::text::Face;
+
+const LEADER_WIDTH: f32 = 0.7;
+const GHOST: Color = Color([220, 40, 110, 105]);
+
+/// The scene's looks, ready to draw with.
+pub(crate) struct Kit {
+    forms: Vec<Option<Form>>,
+    icons: Vec<Icon>,
+}
+
+impl Kit {
+    pub fn new(looks: &[Appearance]) -> Result<Self> {
+        let mut paths: Vec<&PathBuf> = Vec::new();
+        let mut forms = Vec::new();
+        for look in looks {
+            forms.push(match &look.style.symbol {
+                Symbol::None => None,
+                Symbol::Circle => Some(Form::Circle),
+                Symbol::Square => Some(Form::Square),
+                Symbol::Triangle => Some(Form::Triangle),
+                Symbol::Star => Some(Form::Star),
+                Symbol::Icon(path) => {
+                    paths.extend((!paths.contains(&path)).then_some(path));
+                    paths.iter().position(|known| *known == path).map(|index| Form::Icon(index as u16))
+                }
+            });
+        }
+        Ok(Self { forms, icons: paths.into_iter().map(|path| Icon::read(path)).collect::<Result<_>>()? })
+    }
+
+    pub(super) fn marker(&self, scene: &Scene, look: u16, at: Xy, radius: f32, fill: Color) -> Option<Item> {
+        let style = &scene.look(look).style;
+        let (form, stroke) = (self.forms[usize::from(look)]?, style.marker_stroke.faded(style.opacity));
+        Some(Item::Marker(Marker { at: at.map(|value| value as f32), radius, form, fill, stroke }))
+    }
+}
+
+pub(super) fn edge_stroke(look: &Appearance) -> Stroke {
+    Stroke { color: look.edge, width: look.edge_width() as f32, dash: look.style.dash.clone() }
+}
+
+pub(super) fn line_stroke(look: &Appearance, color: Option<Color>) -> Stroke {
+    Stroke { color: color.unwrap_or(look.line), width: look.line_width() as f32, dash: look.style.dash.clone() }
+}
+
+pub(crate) fn compose(
+    style: &MapStyle,
+    scene: &Scene,
+    (texts, faces): (&Texts, Vec<Arc<Face>>),
+    choices: &Choices,
+    kit: Kit,
+    furniture: Furniture,
+) -> Drawing {
+    let groups_named = |suffix: &str| -> Vec<_> {
+        scene.layers.iter().map(|layer| Group { name: format!("{}{suffix}", layer.name), items: Vec::new() }).collect()
+    };
+    let (mut layers, mut labels) = (groups_named(""), groups_named(" labels"));
+    for (layer, group) in layers.iter_mut().enumerate() {
+        let shapes = scene.shapes.iter().filter(|shape| scene.look(shape.look).layer == layer);
+        group.items = shapes.flat_map(|shape| shape_items(shape, scene.look(shape.look))).collect();
+        let mut markers: Vec<_> = scene
+            .markers
+            .iter()
+            .filter(|marker| scene.look(marker.look).layer == layer && choices.shows(scene, marker))
+            .collect();
+        if scene.layers[layer].sizes.is_some() {
+            markers.sort_by(|a, b| b.radius.total_cmp(&a.radius));
+        }
+        group.items.extend(
+            markers
+                .into_iter()
+                .filter_map(|marker| kit.marker(scene, marker.look, marker.at, marker.radius, marker.color)),
+        );
+    }
+
+    let pen = |look: &Appearance, color, halo| {
+        Arc::new(Pen { color, halo, halo_width: look.style.halo as f32, typeface: look.style.typeface.clone() })
+    };
+    let text = |pose: &Pose, pens: &[Arc<Pen>]| {
+        let (origin, pen) =
+            (pose.origin(&texts.layout(scene, pose)), pens[usize::from(scene.sites[pose.site as usize].look)].clone());
+        Item::Text(Box::new(Text {
+            lines: texts.block(pose).into(),
+            origin,
+            align: Align::of(pose.position),
+            size: pose.size,
+            pen,
+        }))
+    };
+    let mut poses: Vec<_> = choices.fates.iter().filter_map(|fate| fate.pose()).collect();
+    if choices.overlapping > 0 {
+        // The important ones go on top.
+        poses.reverse();
+        poses.sort_by(|a, b| scene.sites[b.site as usize].importance.compare(&scene.sites[a.site as usize].importance));
+    }
+    let pens: Vec<_> = scene.looks.iter().map(|look| pen(look, look.text, look.halo)).collect();
+    let mut leaders = Group { name: "leaders".into(), items: Vec::new() };
+    for pose in poses {
+        let site = &scene.sites[pose.site as usize];
+        let look = scene.look(site.look);
+        labels[look.layer].items.push(text(pose, &pens));
+        leaders.items.extend(pose.leader(site.at).map(|[from, to]| {
+            let start = between(from, to, (site.reach / (to[0] - from[0]).hypot(to[1] - from[1])).min(1.0));
+            Item::shape(vec![vec![start, to]], Color::NONE, Stroke::solid(look.text.faded(0.65), LEADER_WIDTH))
+        }));
+    }
+
+    let ghost_pens: Vec<_> = scene.looks.iter().map(|look| pen(look, GHOST, Color::NONE)).collect();
+    let hidden = scene.markers.iter().filter(|marker| style.show_dropped && !choices.shows(scene, marker));
+    let hidden = hidden.filter_map(|marker| kit.marker(scene, marker.look, marker.at, marker.radius, GHOST));
+    let dropped = Group {
+        name: "dropped".into(),
+        items: hidden.chain(choices.ghosts.iter().map(|pose| text(pose, &ghost_pens))).collect(),
+    };
+
+    let extras =
+        [dropped, leaders].into_iter().chain(labels).chain(furniture.groups).filter(|group| !group.items.is_empty());
+    Drawing {
+        width: scene.frame.canvas.width(),
+        height: scene.frame.canvas.height(),
+        on_paper: style.size.on_paper,
+        background: style.background,
+        title: style.title.as_deref().map(|title| crate::style::tidy(title.into()).replace('\n', " ")),
+        groups: layers.into_iter().chain(extras).collect(),
+        faces,
+        icons: kit.icons,
+    }
+}
+
+fn shape_items(shape: &Shape, look: &Appearance) -> Vec<Item> {
+    let (outline, fill) = (&shape.outline, shape.color.unwrap_or(look.fill));
+    let rings: Vec<_> = outline.polygons.iter().flatten().cloned().collect();
+    let parts = match rings == outline.edges {
+        true => vec![(rings, fill, edge_stroke(look))],
+        false => vec![(rings, fill, Stroke::NONE), (outline.edges.clone(), Color::NONE, edge_stroke(look))],
+    };
+    let parts = parts.into_iter().chain([(outline.lines.clone(), Color::NONE, line_stroke(look, shape.color))]);
+    let visible = parts.filter(|(lines, fill, stroke)| !lines.is_empty() && (fill.is_visible() || stroke.is_visible()));
+    visible.map(|(lines, fill, stroke)| Item::shape(lines, fill, stroke)).collect()
+}

@@ -1,0 +1,198 @@
+//! The display list: what to draw, in order, in px with y down.
+
+use std::sync::Arc;
+
+use tiny_skia::{Path, PathBuilder, Transform};
+
+use super::icon::Icon;
+use crate::geometry::Bounds;
+use crate::place::{Align, line_step};
+use crate::plane::{Polyline, Xy, bounds_of};
+use crate::style::{Color, Symbol, Typeface};
+use crate::text::{Face, Glyph, Line};
+
+/// The outline of a marker.
+pub(super) const MARKER_STROKE_WIDTH: f32 = 1.0;
+
+pub(crate) struct Drawing {
+    pub width: f64,
+    pub height: f64,
+    pub on_paper: bool,
+    pub background: Color,
+    pub title: Option<String>,
+    pub(super) groups: Vec<Group>,
+    pub(super) faces: Vec<Arc<Face>>,
+    pub(super) icons: Vec<Icon>,
+}
+
+pub(super) struct Group {
+    pub name: String,
+    pub items: Vec<Item>,
+}
+
+pub(super) enum Item {
+    Shape(Box<Shape>),
+    Marker(Marker),
+    Text(Box<Text>),
+}
+
+/// Filled by the even-odd rule, and stroked with round joins. Dashes have square ends, other lines round ones.
+pub(super) struct Shape {
+    pub lines: Vec<Polyline>,
+    pub fill: Color,
+    pub stroke: Stroke,
+}
+
+#[derive(Clone, PartialEq)]
+pub(super) struct Stroke {
+    pub color: Color,
+    pub width: f32,
+    pub dash: Vec<f32>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Marker {
+    pub at: [f32; 2],
+    pub radius: f32,
+    pub form: Form,
+    pub fill: Color,
+    pub stroke: Color,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Form {
+    Circle,
+    Square,
+    Triangle,
+    Star,
+    /// An index into the icons.
+    Icon(u16),
+}
+
+/// What many texts share.
+pub(super) struct Pen {
+    pub color: Color,
+    pub halo: Color,
+    /// How far the halo reaches beyond the ink.
+    pub halo_width: f32,
+    pub typeface: Typeface,
+}
+
+pub(super) struct Text {
+    pub lines: Box<[Line]>,
+    /// The aligned end of the first baseline.
+    pub origin: Xy,
+    pub align: Align,
+    pub size: f32,
+    pub pen: Arc<Pen>,
+}
+
+impl Stroke {
+    pub const NONE: Self = Self::solid(Color::NONE, 0.0);
+
+    pub const fn solid(color: Color, width: f32) -> Self {
+        Self { color, width, dash: Vec::new() }
+    }
+
+    pub fn is_visible(&self) -> bool {
+        self.color.is_visible() && self.width > 0.0
+    }
+}
+
+impl Item {
+    pub fn shape(lines: Vec<Polyline>, fill: Color, stroke: Stroke) -> Self {
+        Self::Shape(Box::new(Shape { lines, fill, stroke }))
+    }
+
+    pub fn rectangle(bounds: Bounds, fill: Color, stroke: Stroke) -> Self {
+        Self::shape(vec![bounds.ring().into()], fill, stroke)
+    }
+
+    pub fn bounds(&self) -> Bounds {
+        let (bounds, margin) = match self {
+            Self::Shape(shape) => (
+                shape.lines.iter().fold(Bounds::EMPTY, |all, line| all.union(&bounds_of(line))),
+                shape.stroke.width / 2.0,
+            ),
+            Self::Marker(marker) => (
+                bounds_of(&[marker.at.map(f64::from)]),
+                marker.radius * Symbol::Star.reach() as f32 + MARKER_STROKE_WIDTH,
+            ),
+            Self::Text(text) => (text.ink(), text.pen.halo_width),
+        };
+        bounds.grown(margin.into(), margin.into())
+    }
+}
+
+impl Text {
+    /// Each line with the left end of its baseline.
+    pub fn placed_lines(&self) -> impl Iterator<Item = (&Line, Xy)> {
+        let size = f64::from(self.size);
+        self.lines.iter().zip(0..).map(move |(line, row)| {
+            (
+                line,
+                [
+                    self.origin[0] - self.align.share() * f64::from(line.advance) * size,
+                    self.origin[1] + f64::from(row) * line_step(size),
+                ],
+            )
+        })
+    }
+
+    /// Each glyph with its origin.
+    pub fn glyphs(&self) -> impl Iterator<Item = (&Glyph, [f32; 2])> {
+        self.placed_lines().flat_map(move |(line, [x, y])| {
+            line.glyphs
+                .iter()
+                .map(move |glyph| (glyph, [x as f32 + glyph.x * self.size, y as f32 + glyph.y * self.size]))
+        })
+    }
+
+    pub fn ink(&self) -> Bounds {
+        self.placed_lines().fold(Bounds::EMPTY, |all, (line, [x, y])| {
+            let [left, top, right, bottom] = line.ink.map(|side| f64::from(side * self.size));
+            all.union(&Bounds::new(left, top, right, bottom).shifted(x, y))
+        })
+    }
+}
+
+impl Marker {
+    /// From its form's outline to the canvas.
+    pub fn transform(&self) -> Transform {
+        Transform::from_row(self.radius, 0.0, 0.0, self.radius, self.at[0], self.at[1])
+    }
+}
+
+impl Form {
+    /// Around the origin, for a radius of 1. An icon has none.
+    pub fn outline(self) -> Option<Path> {
+        let (symbol, corners, first) = match self {
+            Self::Circle => return PathBuilder::from_circle(0.0, 0.0, 1.0),
+            Self::Icon(_) => return None,
+            Self::Square => (Symbol::Square, 4, 0.5),
+            Self::Triangle => (Symbol::Triangle, 3, 0.0),
+            Self::Star => (Symbol::Star, 10, 0.0),
+        };
+        let corner = |step: u8| {
+            let radius = symbol.reach() * if self == Self::Star && step % 2 == 1 { 0.45 } else { 1.0 };
+            let (sine, cosine) =
+                ((f64::from(step % corners) + first) / f64::from(corners) * std::f64::consts::TAU).sin_cos();
+            [radius * sine, -radius * cosine]
+        };
+        path_of([&(0..=corners).map(corner).collect::<Vec<_>>()[..]])
+    }
+}
+
+/// A line that ends where it starts is closed.
+pub(super) fn path_of<'a>(lines: impl IntoIterator<Item = &'a [Xy]>) -> Option<Path> {
+    let mut builder = PathBuilder::new();
+    for line in lines {
+        let [first, rest @ ..] = line else { continue };
+        builder.move_to(first[0] as f32, first[1] as f32);
+        rest.iter().for_each(|point| builder.line_to(point[0] as f32, point[1] as f32));
+        if rest.last() == Some(first) {
+            builder.close();
+        }
+    }
+    builder.finish()
+}

@@ -1,0 +1,16 @@
+//! One display list, and small writers of it.
+
+mod compose;
+mod furniture;
+mod icon;
+mod list;
+mod pdf;
+mod png;
+mod svg;
+
+pub(crate) use compose::{Kit, compose};
+pub(crate) use furniture::{Furniture, headroom};
+pub(crate) use list::Drawing;
+pub(crate) use pdf::to_pdf;
+pub(crate) use png::{Raster, Stamps};
+pub(crate) use svg::write_svg;

@@ -1,0 +1,227 @@
+//! Draws the items that reach into one band of rows.
+
+use std::sync::Arc;
+
+use foldhash::HashMap;
+use tiny_skia::{FillRule, LineCap, LineJoin, Paint, Path, Pixmap, PixmapMut, PixmapPaint, StrokeDash, Transform};
+
+use super::Raster;
+use super::stamps::{Figure, Key, PHASES, Stamp, Stamps, traced};
+use crate::draw::list::{Drawing, Form, Item, MARKER_STROKE_WIDTH, Marker, Shape, Text, path_of};
+use crate::style::Color;
+
+/// In pixels. Anything larger is drawn from its outline each time, as a stamp would take too much memory.
+const LARGEST_STAMP: f32 = 64.0;
+
+pub(super) struct Band<'a> {
+    drawing: &'a Drawing,
+    scale: f32,
+    width: usize,
+    top: usize,
+    /// Premultiplied RGBA.
+    pixels: Vec<u8>,
+    store: &'a Stamps,
+    /// In front of the store, which needs a lock.
+    stamps: HashMap<Key, Option<Arc<Stamp>>>,
+    icons: HashMap<(u16, u32, [usize; 2]), Option<Pixmap>>,
+}
+
+fn premultiplied(color: Color) -> [u8; 4] {
+    let [red, green, blue, alpha] = color.0;
+    let color = tiny_skia::ColorU8::from_rgba(red, green, blue, alpha).premultiply();
+    [color.red(), color.green(), color.blue(), alpha]
+}
+
+fn paint(color: Color) -> Paint<'static> {
+    let mut paint = Paint::default();
+    paint.set_color_rgba8(color.0[0], color.0[1], color.0[2], color.alpha());
+    paint
+}
+
+/// The pixel that a coordinate falls in, and its phase within it.
+#[inline]
+fn split(coordinate: f32) -> (i32, usize) {
+    const OFFSET: i32 = 1 << 16;
+    let steps = (coordinate * PHASES as f32 + (OFFSET as f32 + 0.5)) as i32 - OFFSET;
+    (steps.div_euclid(PHASES as i32), steps.rem_euclid(PHASES as i32) as usize)
+}
+
+/// Each of the four channels times `factor` / 255, two at a time.
+#[inline]
+fn dimmed(pixel: u32, factor: u32) -> u32 {
+    let pair = |channels: u32| {
+        let product = (channels & 0x00ff_00ff) * factor + 0x0080_0080;
+        (product + (product >> 8 & 0x00ff_00ff)) >> 8 & 0x00ff_00ff
+    };
+    pair(pixel) | pair(pixel >> 8) << 8
+}
+
+impl<'a> Band<'a> {
+    pub fn new(raster: &Raster<'a>, store: &'a Stamps) -> Self {
+        let (scale, width) = (raster.scale as f32, raster.width as usize);
+        Self {
+            drawing: raster.drawing,
+            scale,
+            width,
+            top: 0,
+            pixels: Vec::new(),
+            store,
+            stamps: HashMap::default(),
+            icons: HashMap::default(),
+        }
+    }
+
+    pub fn draw(&mut self, top: usize, rows: usize, items: &[&Item]) -> &[u8] {
+        self.top = top;
+        self.pixels.resize(4 * self.width * rows, 0);
+        self.pixels.as_chunks_mut().0.fill(premultiplied(self.drawing.background));
+        for item in items {
+            match item {
+                Item::Shape(shape) => self.shape(shape),
+                Item::Marker(marker) => self.marker(marker),
+                Item::Text(text) => self.text(text),
+            }
+        }
+        &self.pixels
+    }
+
+    fn rows(&self) -> usize {
+        self.pixels.len() / (4 * self.width)
+    }
+
+    fn pixmap(&mut self) -> Option<PixmapMut<'_>> {
+        let rows = self.rows() as u32;
+        PixmapMut::from_bytes(&mut self.pixels, self.width as u32, rows)
+    }
+
+    fn shape(&mut self, shape: &Shape) {
+        let transform = Transform::from_scale(self.scale, self.scale).post_translate(0.0, -(self.top as f32));
+        let margin = f64::from(shape.stroke.width + 2.0 / self.scale);
+        let [top, bottom] = [self.top, self.top + self.rows()].map(|row| row as f64 / f64::from(self.scale));
+        let side = |y: f64| i8::from(y > bottom + margin) - i8::from(y < top - margin);
+        let is_solid = shape.stroke.dash.is_empty();
+        // A stretch that stays above or below the band is replaced by its ends. Dashes need their whole length.
+        let shortened = |line: &Vec<[f64; 2]>| -> Vec<_> {
+            let matters = |at: usize| match line.get(at.wrapping_sub(1)..at + 2) {
+                Some([before, here, after]) if is_solid => {
+                    side(here[1]) == 0 || side(before[1]) != side(here[1]) || side(after[1]) != side(here[1])
+                }
+                _ => true,
+            };
+            (0..line.len()).filter(|&at| matters(at)).map(|at| line[at]).collect()
+        };
+        let reaches_in = |line: &&Vec<[f64; 2]>| {
+            line.iter().any(|point| side(point[1]) <= 0) && line.iter().any(|point| side(point[1]) >= 0)
+        };
+        let lines: Vec<_> = shape.lines.iter().filter(reaches_in).map(shortened).collect();
+        let Some((path, mut pixmap)) = path_of(lines.iter().map(Vec::as_slice)).zip(self.pixmap()) else { return };
+        if shape.fill.is_visible() && path.bounds().width() > 0.0 && path.bounds().height() > 0.0 {
+            pixmap.fill_path(&path, &paint(shape.fill), FillRule::EvenOdd, transform, None);
+        }
+        if shape.stroke.is_visible() {
+            let line_cap = if is_solid { LineCap::Round } else { LineCap::Butt };
+            let dash = StrokeDash::new(shape.stroke.dash.clone(), 0.0);
+            let stroke = tiny_skia::Stroke {
+                width: shape.stroke.width,
+                line_cap,
+                line_join: LineJoin::Round,
+                dash,
+                ..Default::default()
+            };
+            pixmap.stroke_path(&path, &paint(shape.stroke.color), &stroke, transform, None);
+        }
+    }
+
+    fn marker(&mut self, marker: &Marker) {
+        // In steps, so that markers sized by a field share stamps.
+        let radius = ((marker.radius * self.scale * 16.0) as u32) as f32 / 16.0;
+        if let Form::Icon(index) = marker.form {
+            return self.icon(index, marker, radius);
+        }
+        for (color, stroke) in [(marker.fill, 0.0), (marker.stroke, MARKER_STROKE_WIDTH * self.scale)] {
+            if color.is_visible() {
+                self.figure(
+                    Figure::Marker(marker.form),
+                    || marker.form.outline().map(Arc::new),
+                    marker.at,
+                    [radius, stroke],
+                    color,
+                );
+            }
+        }
+    }
+
+    fn icon(&mut self, index: u16, marker: &Marker, radius: f32) {
+        const MOST_KEPT_PIXELS: usize = 1 << 24;
+        let radius = radius.min(2_000.0);
+        let [(x, right), (y, down)] = marker.at.map(|coordinate| split(coordinate * self.scale));
+        let reach = radius as i32 + 2;
+        if self.icons.len() * (4 * reach * reach) as usize > MOST_KEPT_PIXELS {
+            self.icons.clear();
+        }
+        let center = [right, down].map(|phase| reach as f32 + phase as f32 / PHASES as f32);
+        let render = || self.drawing.icons[usize::from(index)].render(2 * reach as u32, center, radius);
+        let (rows, top) = (self.rows() as u32, self.top as i32);
+        let icon = self.icons.entry((index, radius.to_bits(), [right, down])).or_insert_with(render);
+        if let Some((icon, mut pixmap)) =
+            icon.as_ref().zip(PixmapMut::from_bytes(&mut self.pixels, self.width as u32, rows))
+        {
+            let paint = PixmapPaint { opacity: marker.fill.opacity(), ..PixmapPaint::default() };
+            pixmap.draw_pixmap(x - reach, y - reach - top, icon.as_ref(), &paint, Transform::identity(), None);
+        }
+    }
+
+    fn text(&mut self, text: &Text) {
+        let (faces, size) = (&self.drawing.faces, text.size * self.scale);
+        for (color, stroke) in [(text.pen.halo, 2.0 * text.pen.halo_width * self.scale), (text.pen.color, 0.0)] {
+            for (glyph, at) in text.glyphs().take_while(|_| color.is_visible()) {
+                let face = &faces[usize::from(glyph.face)];
+                self.figure(
+                    Figure::Glyph(Arc::as_ptr(face).addr(), glyph.id),
+                    || face.outline(glyph.id),
+                    at,
+                    [size, stroke],
+                    color,
+                );
+            }
+        }
+    }
+
+    #[inline]
+    fn figure(
+        &mut self,
+        figure: Figure,
+        outline: impl FnOnce() -> Option<Arc<Path>>,
+        at: [f32; 2],
+        [size, stroke]: [f32; 2],
+        color: Color,
+    ) {
+        let [x, y] = at.map(|coordinate| coordinate * self.scale);
+        if size + stroke > LARGEST_STAMP {
+            let transform = Transform::from_translate(x, y - self.top as f32);
+            if let Some((path, mut pixmap)) =
+                outline().and_then(|outline| traced(&outline, size, stroke)).zip(self.pixmap())
+            {
+                pixmap.fill_path(&path, &paint(color), FillRule::Winding, transform, None);
+            }
+            return;
+        }
+        let key = Key { figure, size: size.to_bits(), stroke: stroke.to_bits() };
+        let Some(stamp) = self.stamps.entry(key).or_insert_with(|| self.store.get(key, outline)) else { return };
+        let ((x, right), (y, down)) = (split(x), split(y));
+        let (left, top) = (x + stamp.corner[0], y + stamp.corner[1] - self.top as i32);
+        let (skipped, start) = ((-left).max(0) as usize, left.max(0) as usize);
+        if skipped >= stamp.width || start >= self.width {
+            return;
+        }
+        let source = u32::from_le_bytes(premultiplied(color));
+        let masks = stamp.coverage([right, down]).chunks_exact(stamp.width).skip((-top).max(0) as usize);
+        let rows = self.pixels.as_chunks_mut::<4>().0.chunks_exact_mut(self.width).skip(top.max(0) as usize);
+        for (mask, row) in masks.zip(rows) {
+            for (&coverage, pixel) in mask[skipped..].iter().zip(&mut row[start..]) {
+                let ink = dimmed(source, coverage.into());
+                *pixel = (ink + dimmed(u32::from_le_bytes(*pixel), 255 - (ink >> 24))).to_le_bytes();
+            }
+        }
+    }
+}

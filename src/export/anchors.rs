@@ -1,0 +1,207 @@
+//! The anchors layer: each feature of the labelled layers, with what became of its label.
+
+use rayon::prelude::*;
+
+use crate::crs::{Crs, Transform};
+use crate::error::{Result, Warnings};
+use crate::geometry::{Coord, Geometry};
+use crate::layer::{Feature, Field, FieldType, Schema, Table, Value};
+use crate::place::{Anchor, Choices, Fate, Pose, Record, Texts};
+use crate::plane::Xy;
+use crate::scene::{Entry, Scene};
+use crate::style::{AnchorGeometry, MapStyle};
+use crate::words::counted;
+
+const FIELDS: [(&str, FieldType); 20] = [
+    ("lbl_layer", FieldType::Text),
+    ("lbl_index", FieldType::Integer),
+    ("lbl_id", FieldType::Text),
+    ("lbl_marker", FieldType::Bool),
+    ("lbl_text", FieldType::Text),
+    ("lbl_status", FieldType::Text),
+    ("lbl_reason", FieldType::Text),
+    ("lbl_pos", FieldType::Text),
+    ("lbl_x", FieldType::Real),
+    ("lbl_y", FieldType::Real),
+    ("lbl_halign", FieldType::Text),
+    ("lbl_valign", FieldType::Text),
+    ("lbl_size", FieldType::Real),
+    ("lbl_left", FieldType::Real),
+    ("lbl_top", FieldType::Real),
+    ("lbl_right", FieldType::Real),
+    ("lbl_bottom", FieldType::Real),
+    ("lbl_pin", FieldType::Bool),
+    ("lbl_leader", FieldType::Bool),
+    ("lbl_style", FieldType::Integer),
+];
+
+/// From one CRS to the file's; nothing where either is unknown.
+struct ToFile(Option<Transform>);
+
+impl ToFile {
+    fn new(from: Option<&Crs>, to: Option<&Crs>, warnings: &mut Warnings) -> Result<Self> {
+        let transform =
+            from.zip(to).filter(|(from, to)| from != to).map(|(from, to)| Transform::new(from, to)).transpose()?;
+        transform.iter().filter_map(Transform::warning).for_each(|warning| warnings.push(warning));
+        Ok(Self(transform))
+    }
+
+    fn point(&self, [x, y]: Xy) -> Option<Xy> {
+        self.0.as_ref().map_or(Some([x, y]), |transform| transform.apply(x, y).map(Xy::from))
+    }
+
+    fn geometry(&self, mut geometry: Geometry) -> Option<Geometry> {
+        geometry
+            .try_edit(&mut |coord| self.point([coord.x, coord.y]).map(|point| [coord.x, coord.y] = point).ok_or(()))
+            .ok()?;
+        Some(geometry)
+    }
+}
+
+struct Exporter<'a> {
+    style: &'a MapStyle,
+    scene: &'a Scene,
+    texts: &'a Texts,
+    choices: &'a Choices,
+    from_map: ToFile,
+    from_pins: ToFile,
+    /// For each layer: its way to the file's CRS, and each column's field in it.
+    layers: Vec<(ToFile, Vec<Option<usize>>)>,
+    has_marker: Vec<bool>,
+}
+
+pub(crate) fn anchors_table(
+    style: &MapStyle,
+    scene: &Scene,
+    texts: &Texts,
+    choices: &Choices,
+    crs: Option<Crs>,
+    warnings: &mut Warnings,
+) -> Result<Table> {
+    let labelled = || scene.layers.iter().filter(|layer| layer.label.is_some());
+    let mut fields: Vec<Field> = Vec::new();
+    for field in labelled().flat_map(|layer| &layer.data.table.schema.fields) {
+        match fields.iter_mut().find(|known| known.name == field.name) {
+            Some(known) => known.kind = common_type(known.kind, field.kind),
+            None if FIELDS.iter().any(|(ours, _)| ours.eq_ignore_ascii_case(&field.name)) => {}
+            None => fields.push(field.clone()),
+        }
+    }
+    let mut layers = Vec::new();
+    for layer in &scene.layers {
+        let own = &layer.data.table.schema.fields;
+        let columns =
+            fields.iter().map(|field| own.iter().position(|candidate| candidate.name == field.name)).collect();
+        layers.push((
+            ToFile::new(layer.crs.as_ref().filter(|_| layer.label.is_some()), crs.as_ref(), warnings)?,
+            columns,
+        ));
+    }
+    let mut has_marker = vec![false; scene.entries.len()];
+    for marker in scene.markers.iter().filter(|marker| choices.shows(scene, marker)) {
+        marker.entry.iter().for_each(|&entry| has_marker[entry as usize] = true);
+    }
+    let from_map = ToFile::new(scene.frame.crs.as_ref(), crs.as_ref(), warnings)?;
+    let from_pins =
+        ToFile::new(choices.idle_pins.first().and_then(|(_, pin)| pin.crs.as_ref()), crs.as_ref(), warnings)?;
+    let exporter = Exporter { style, scene, texts, choices, from_map, from_pins, layers, has_marker };
+    let (features, lost): (Vec<_>, Vec<bool>) =
+        scene.entries.par_iter().enumerate().filter_map(|(index, entry)| exporter.feature(index, entry)).unzip();
+    let lost = lost.into_iter().filter(|lost| *lost).count();
+    if lost > 0 {
+        warnings.push(format!(
+            "{} lack a geometry or an anchor, which the anchors' CRS cannot hold; choose another with --anchors-crs",
+            counted(lost, "feature")
+        ));
+    }
+    let id_type = scene.entries.iter().filter_map(|entry| scene.id(entry).kind()).reduce(common_type);
+    fields.extend(FIELDS.map(|(name, kind)| Field::new(name, id_type.filter(|_| name == "lbl_id").unwrap_or(kind))));
+    Ok(Table { name: "labels".into(), crs, schema: Schema { fields }, features })
+}
+
+fn common_type(a: FieldType, b: FieldType) -> FieldType {
+    match (a, b) {
+        _ if a == b => a,
+        (FieldType::Integer | FieldType::Real, FieldType::Integer | FieldType::Real) => FieldType::Real,
+        _ => FieldType::Text,
+    }
+}
+
+fn text(text: &str) -> Value {
+    Value::Text(text.into())
+}
+
+impl Exporter<'_> {
+    /// The feature, and whether some of it was lost to the CRS.
+    fn feature(&self, index: usize, entry: &Entry) -> Option<(Feature, bool)> {
+        let (scene, fate) = (self.scene, self.choices.fate(entry));
+        let pose = fate.pose();
+        let idle = &self.choices.idle_pins;
+        let idle_pin: Option<&Record> =
+            idle.binary_search_by_key(&(index as u32), |(entry, _)| *entry).ok().map(|at| &idle[at].1);
+        if self.style.placed_only && pose.is_none() && idle_pin.is_none() {
+            return None;
+        }
+        let (source, look) = (scene.feature(entry), scene.look(entry.look));
+        let (to_file, columns) = &self.layers[look.layer];
+        let (anchor, point) = match (pose, idle_pin) {
+            (Some(pose), _) => self.anchor(pose),
+            (None, Some(pin)) => (Some(pin.anchor), pin.stored.and_then(|stored| self.from_pins.point(stored))),
+            (None, None) => (None, None),
+        };
+        let (geometry, expected) = match self.style.anchor_geometry {
+            AnchorGeometry::Feature => {
+                (source.geometry.clone().and_then(|geometry| to_file.geometry(geometry)), source.geometry.is_some())
+            }
+            AnchorGeometry::Anchor => (point.map(|[x, y]| Geometry::Point(Coord::new(x, y))), pose.is_some()),
+            AnchorGeometry::Box => (pose.and_then(|pose| self.outline(pose)), pose.is_some()),
+        };
+        let lost = (expected && geometry.is_none()) || (pose.is_some() && point.is_none());
+        let (status, reason) = match fate {
+            Fate::Placed(_) => ("placed", Value::Null),
+            Fate::Pinned(_) => ("pinned", Value::Null),
+            Fate::Dropped(reason) => ("dropped", text(reason.name())),
+        };
+        let words = pose
+            .map(|pose| self.texts.text(pose).into())
+            .or(idle_pin.map(|pin| pin.text.clone()))
+            .unwrap_or_else(|| scene.text(entry));
+        let size = pose.map(|pose| Value::single(pose.size)).or(idle_pin.and_then(|pin| pin.size).map(Value::Real));
+        let mut values = Vec::with_capacity(columns.len() + FIELDS.len());
+        values.extend(columns.iter().map(|column| column.map_or(Value::Null, |field| source.value(field).clone())));
+        values.extend([
+            text(&scene.layers[look.layer].name),
+            Value::Integer(entry.feature.into()),
+            scene.id(entry).clone(),
+        ]);
+        values.extend([Value::Bool(self.has_marker[index]), Value::Text(words), text(status), reason]);
+        values.push(pose.map_or(Value::Null, |pose| text(pose.position.name())));
+        values.extend(or_nulls(point, Value::Real));
+        values.extend(or_nulls(anchor.map(Anchor::names), text));
+        values.push(size.unwrap_or_else(|| Value::single(look.style.typeface.size as f32)));
+        values.extend(or_nulls(pose.map(|pose| pose.ink().to_array()), Value::Real));
+        values.push(Value::Bool(matches!(fate, Fate::Pinned(_)) || idle_pin.is_some()));
+        values.extend([Value::Bool(pose.is_some_and(|pose| pose.has_leader)), Value::Integer(entry.look.into())]);
+        Some((Feature { id: source.id.clone(), geometry, values }, lost))
+    }
+
+    fn anchor(&self, pose: &Pose) -> (Option<Anchor>, Option<Xy>) {
+        let layout = self.texts.layout(self.scene, pose);
+        let anchor = Anchor::facing(pose.position, &layout);
+        let metrics = &self.texts.metrics[usize::from(self.scene.sites[pose.site as usize].look)];
+        let [x, y] = pose.origin(&layout);
+        (
+            Some(anchor),
+            self.from_map.point(self.scene.frame.to_map([x, y + anchor.drop_from_baseline(&layout, metrics)])),
+        )
+    }
+
+    fn outline(&self, pose: &Pose) -> Option<Geometry> {
+        let corners = pose.ink().ring().map(|corner| self.scene.frame.to_map(corner));
+        self.from_map.geometry(Geometry::Polygon(vec![corners.iter().rev().map(|&[x, y]| Coord::new(x, y)).collect()]))
+    }
+}
+
+fn or_nulls<T, const N: usize>(items: Option<[T; N]>, value: impl Fn(T) -> Value) -> [Value; N] {
+    items.map_or_else(|| std::array::from_fn(|_| Value::Null), |items| items.map(value))
+}

@@ -1,0 +1,9 @@
+//! What other programs read: the anchors layer, its QGIS style, and a PNG's georeference.
+
+mod anchors;
+mod qml;
+mod world_file;
+
+pub(crate) use anchors::anchors_table;
+pub(crate) use qml::{may_replace_style, write_style};
+pub(crate) use world_file::{world_file_paths, write_world_files};

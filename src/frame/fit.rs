@@ -1,0 +1,277 @@
+//! Chooses the projection, the extent and the canvas from the settings and the data.
+
+use rayon::prelude::*;
+
+use super::projection::{Globe, lattice, near};
+use super::route::{Way, traced};
+use super::suit::{Spread, suitable_crs};
+use super::{Frame, metres_per_unit};
+use crate::crs::{Crs, Transform};
+use crate::error::{Error, Result};
+use crate::geometry::{Bounds, Part};
+use crate::layer::Feature;
+use crate::plane::Xy;
+use crate::style::{CrsChoice, Framing, MAX_SIDE, MapStyle, PX_PER_MM};
+
+/// A base map is framed with the labelled layers unless that would shrink them by more than this.
+const MOST_SHRINKING: f64 = 1.6;
+/// Around a lone point.
+const LEAST_SPAN_METRES: f64 = 2_000.0;
+/// Margins come in steps, so that a few more points seldom change the frame.
+const MARGIN_STEP: f64 = 16.0;
+
+/// Features that the frame may have to show.
+pub(crate) struct Subject<'a> {
+    pub crs: Option<&'a Crs>,
+    pub features: &'a [Feature],
+    pub members: &'a [u32],
+    /// Whether the map is about them, as opposed to being their background.
+    pub leads: bool,
+    /// About how far a point's marker and label reach, across and up, in px.
+    pub room: Box<dyn Fn(&Feature) -> Xy + Sync + 'a>,
+}
+
+/// `headroom` is kept free at the top for a title.
+pub(crate) fn fit(style: &MapStyle, subjects: &[Subject], headroom: f64) -> Result<Frame> {
+    let has_leader = subjects.iter().any(|subject| subject.leads && !subject.members.is_empty());
+    let (leaders, others): (Vec<_>, Vec<_>) = subjects.iter().partition(|subject| subject.leads || !has_leader);
+    let own_crs = leaders.iter().rev().chain(&others).find_map(|subject| subject.crs);
+    let is_projected = own_crs.is_none_or(|crs| !crs.is_geographic());
+    let degrees = match (style.framing, style.center) {
+        (Framing::Degrees(bounds), _) => Some(bounds),
+        (Framing::Scale(_), Some([x, y])) => Some(Bounds::new(x, y, x, y)),
+        (Framing::Extent(_), _) => None,
+        _ if is_projected && matches!(style.crs, CrsChoice::Automatic) => None,
+        _ => Some(spread(&leaders)?),
+    };
+    let crs = match (&style.crs, degrees) {
+        (CrsChoice::Plain, _) => None,
+        (CrsChoice::Given(crs), _) => Some(crs.clone()),
+        _ if is_projected => own_crs.cloned(),
+        (_, Some(degrees)) => Some(suitable_crs(degrees)?),
+        (_, None) => {
+            return Err(Error::usage("--extent is in the map's CRS, so it needs --crs; for degrees use --bbox"));
+        }
+    };
+    // A CRS that cannot be transformed still serves for layers that are already in it.
+    let mut globe = match (crs.as_ref().map(Globe::new), &style.crs) {
+        (Some(globe), CrsChoice::Given(_)) => Some(globe?),
+        (globe, _) => globe.and_then(Result::ok),
+    };
+    match (&mut globe, style.framing, degrees) {
+        (Some(globe), Framing::Extent(extent), _) => globe.face_extent(&extent),
+        (Some(globe), _, Some(degrees)) if !degrees.is_empty() => globe.face(degrees.min_x, degrees.max_x),
+        _ => {}
+    }
+    let fitting = Fitting { style, crs: crs.as_ref(), globe: globe.as_ref() };
+    let (extent, canvas) = fitting.solve(&leaders, &others, headroom)?;
+    if !(extent.width() / canvas.width()).is_normal() || !extent.height().is_normal() {
+        return Err(Error::data(
+            "the frame is too small or too large to compute; check --extent, or the data's coordinates",
+        ));
+    }
+    Ok(Frame::new(crs, globe, extent, canvas))
+}
+
+struct Fitting<'a> {
+    style: &'a MapStyle,
+    crs: Option<&'a Crs>,
+    globe: Option<&'a Globe>,
+}
+
+impl Fitting<'_> {
+    /// The extent and the canvas.
+    fn solve(&self, leaders: &[&Subject], others: &[&Subject], headroom: f64) -> Result<(Bounds, Bounds)> {
+        let center =
+            self.style.center.map(|[x, y]| self.of_degrees(Bounds::new(x, y, x, y), "--center")).transpose()?;
+        let given = match self.style.framing {
+            Framing::Extent(extent) => Some(extent),
+            Framing::Degrees(degrees) => Some(self.of_degrees(degrees, "--bbox")?),
+            Framing::Scale(denominator) => {
+                let center =
+                    center.map_or_else(|| self.bounds(leaders).map(|bounds| self.spanned(bounds)), Ok)?.center();
+                return self.at_scale(denominator, center);
+            }
+            Framing::Data => None,
+        };
+        if let Some(given) = given {
+            if center.is_some() {
+                return Err(Error::usage(
+                    "--center cannot move a frame given by --extent or --bbox; use it with --scale",
+                ));
+            }
+            // An extent is kept exactly, so the title lies on it.
+            let most = if matches!(self.style.framing, Framing::Extent(_)) {
+                0.0
+            } else {
+                self.style.size.height.unwrap_or(f64::MAX) / 4.0
+            };
+            return Ok(self.framed(self.spanned(given), [0.0; 2], headroom.min(most), 4.0));
+        }
+        let mut data = self.bounds(leaders)?;
+        let span = |bounds: Bounds| bounds.width().max(bounds.height());
+        for other in others {
+            let both = data.union(&self.bounds(&[other])?);
+            if span(data) == 0.0 || data.is_empty() || span(both) <= MOST_SHRINKING * span(data) {
+                data = both;
+            }
+        }
+        if let Some([x, y]) = center.map(|center| center.center()).filter(|_| !data.is_empty()) {
+            data = data.union(&Bounds::new(
+                2.0 * x - data.max_x,
+                2.0 * y - data.max_y,
+                2.0 * x - data.min_x,
+                2.0 * y - data.min_y,
+            ));
+        }
+        let data = self.spanned(data);
+        let size = self.style.size;
+        let most = [size.width, size.height.unwrap_or(size.width)].map(|side| side / 4.0);
+        // The scale is underestimated, so that the room found is enough.
+        let (tight, canvas) = self.framed(data, most, 0.0, 1.5);
+        let room = self.room(leaders, data, canvas.width() / tight.width())?;
+        let margins = [0, 1].map(|axis| (((room[axis] + 8.0) / MARGIN_STEP).ceil() * MARGIN_STEP).min(most[axis]));
+        Ok(self.framed(data, margins, headroom.min(most[1]), 1.5))
+    }
+
+    /// Grows `data` to the canvas's shape. A canvas with no given height is at most `tallest` widths high.
+    fn framed(&self, data: Bounds, [across, down]: Xy, headroom: f64, tallest: f64) -> (Bounds, Bounds) {
+        let width = self.style.size.width;
+        let height = self.style.size.height.unwrap_or_else(|| {
+            let natural = (width - 2.0 * across) * data.height() / data.width() + 2.0 * down + headroom;
+            let least = (width / 8.0).max(4.0 * down + headroom).min(width);
+            natural.clamp(least, tallest * width).round().clamp(1.0, MAX_SIDE)
+        });
+        let per_px = (data.width() / (width - 2.0 * across)).max(data.height() / (height - 2.0 * down - headroom));
+        let grown = data.grown((width * per_px - data.width()) / 2.0, (height * per_px - data.height()) / 2.0);
+        (grown.shifted(0.0, headroom * per_px / 2.0), Bounds::new(0.0, 0.0, width, height))
+    }
+
+    fn at_scale(&self, denominator: f64, [x, y]: Xy) -> Result<(Bounds, Bounds)> {
+        let crs = self
+            .crs
+            .ok_or_else(|| Error::usage("--scale needs a CRS; give the input's with --input-crs, or use --extent"))?;
+        let nominal = metres_per_unit(crs);
+        // On a national grid the scale is the grid's own, as on printed sheets; on Mercator it is the ground's.
+        let on_ground = self.globe.and_then(|globe| globe.metres_per_unit_at([x, y]));
+        let metres_per_unit = on_ground.filter(|metres| (metres / nominal - 1.0).abs() > 0.01).unwrap_or(nominal);
+        let per_px = denominator / (PX_PER_MM * 1000.0) / metres_per_unit;
+        let size = self.style.size;
+        let canvas = Bounds::new(0.0, 0.0, size.width, size.height.unwrap_or((size.width * 0.75).round().max(1.0)));
+        Ok((Bounds::new(x, y, x, y).grown(canvas.width() * per_px / 2.0, canvas.height() * per_px / 2.0), canvas))
+    }
+
+    /// With no CRS, the numbers are taken as they are.
+    fn of_degrees(&self, degrees: Bounds, flag: &str) -> Result<Bounds> {
+        if self.crs.is_none() {
+            return Ok(degrees);
+        }
+        let mut bounds = Bounds::EMPTY;
+        if let Some(globe) = self.globe.filter(|_| degrees.max_y.abs() <= 90.0 && degrees.min_x.abs() <= 360.0) {
+            lattice(degrees).filter_map(|point| globe.project_within(point)).for_each(|[x, y]| bounds.include(x, y));
+        }
+        match bounds.is_empty() {
+            true => Err(Error::usage(format!(
+                "{flag} lies where the map's CRS cannot show it; give longitude first, in degrees, or another --crs"
+            ))),
+            false => Ok(bounds),
+        }
+    }
+
+    /// Gives a lone point, or nothing, some extent.
+    fn spanned(&self, bounds: Bounds) -> Bounds {
+        let bounds = if bounds.is_empty() { Bounds::new(0.0, 0.0, 0.0, 0.0) } else { bounds };
+        let magnitude = bounds.min_x.abs().max(bounds.min_y.abs());
+        let least = self.crs.map_or((magnitude * 1e-6).max(1.0), |crs| LEAST_SPAN_METRES / metres_per_unit(crs));
+        let is_point =
+            bounds.width().max(bounds.height()) <= if self.crs.is_some() { least * 1e-6 } else { magnitude * 1e-12 };
+        if is_point { bounds.grown(least / 2.0, least / 3.0) } else { bounds }
+    }
+
+    fn bounds(&self, subjects: &[&Subject]) -> Result<Bounds> {
+        subjects.iter().try_fold(Bounds::EMPTY, |all, subject| {
+            let include = |bounds: &mut Bounds, _: Option<&Feature>, [x, y]: Xy| bounds.include(x, y);
+            Ok(all.union(&self.fold(subject, Bounds::EMPTY, include, |a, b| a.union(&b))?))
+        })
+    }
+
+    /// How far labels would stick out of `data`, in px.
+    fn room(&self, subjects: &[&Subject], data: Bounds, px_per_unit: f64) -> Result<Xy> {
+        let larger = |a: Xy, b: Xy| [a[0].max(b[0]), a[1].max(b[1])];
+        subjects.iter().try_fold([0.0; 2], |room, subject| {
+            let include = |room: &mut Xy, point: Option<&Feature>, [x, y]: Xy| {
+                let inset = [(x - data.min_x).min(data.max_x - x), (y - data.min_y).min(data.max_y - y)];
+                let [across, down] = inset.map(|inset| inset * px_per_unit);
+                // The rest could not stick out unless their labels were very long.
+                if let Some(feature) = point.filter(|_| across < 200.0 || down < 50.0) {
+                    let reach = (subject.room)(feature);
+                    *room = larger(*room, [reach[0] - across, reach[1] - down]);
+                }
+            };
+            Ok(larger(room, self.fold(subject, [0.0; 2], include, larger)?))
+        })
+    }
+
+    /// Folds a subject's points in the map's CRS.
+    fn fold<T: Clone + Send + Sync>(
+        &self,
+        subject: &Subject,
+        start: T,
+        include: impl Fn(&mut T, Option<&Feature>, Xy) + Sync,
+        merge: impl Fn(T, T) -> T + Sync + Send,
+    ) -> Result<T> {
+        let way = Way::new(subject.crs, self.crs)?;
+        let project = |total: &mut T, feature: Option<&Feature>, point: Xy| match (&way, self.globe) {
+            (Way::Direct, _) => include(total, feature, point),
+            (_, globe) => globe
+                .and_then(|globe| globe.project_within(point))
+                .into_iter()
+                .for_each(|point| include(total, feature, point)),
+        };
+        let to_degrees = if let Way::ThroughDegrees(transform) = &way { Some(&**transform) } else { None };
+        Ok(fold_points(subject, to_degrees, start, project, merge))
+    }
+}
+
+fn spread(subjects: &[&Subject]) -> Result<Bounds> {
+    let mut all = Spread::default();
+    for subject in subjects {
+        if let Some(crs) = subject.crs {
+            let include = |spread: &mut Spread, _: Option<&Feature>, [x, y]: Xy| spread.include(x, y);
+            let to_degrees = Transform::new(crs, &Crs::wgs84())?;
+            all = all.merge(fold_points(subject, Some(&to_degrees), Spread::default(), include, Spread::merge));
+        }
+    }
+    Ok(all.bounds())
+}
+
+/// `include` is given the feature too where the point is a marker's.
+fn fold_points<T: Clone + Send + Sync>(
+    subject: &Subject,
+    to_degrees: Option<&Transform>,
+    start: T,
+    include: impl Fn(&mut T, Option<&Feature>, Xy) + Sync,
+    merge: impl Fn(T, T) -> T + Sync + Send,
+) -> T {
+    let add_feature = |mut total: T, &member: &u32| {
+        let feature = &subject.features[member as usize];
+        let Some(geometry) = &feature.geometry else { return total };
+        geometry.for_each_part(&mut |part| {
+            let line = match part {
+                Part::Point(coord) => {
+                    let point =
+                        to_degrees.map_or(Some((coord.x, coord.y)), |transform| transform.apply(coord.x, coord.y));
+                    return point.into_iter().for_each(|point| include(&mut total, Some(feature), point.into()));
+                }
+                Part::Line(line) => line,
+                Part::Polygon(rings) => rings.first().map_or(&[][..], Vec::as_slice),
+            };
+            match to_degrees {
+                Some(transform) => traced(line, transform, |[x, y]| include(&mut total, None, [near(x, 0.0), y])),
+                None => line.iter().for_each(|coord| include(&mut total, None, [coord.x, coord.y])),
+            }
+        });
+        total
+    };
+    subject.members.par_iter().with_min_len(32).fold(|| start.clone(), add_feature).reduce(|| start.clone(), merge)
+}

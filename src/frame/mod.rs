@@ -1,0 +1,56 @@
+//! The map's window on the world: its projection, its extent, and the way from a layer to pixels.
+
+mod fit;
+mod projection;
+mod route;
+mod suit;
+
+pub(crate) use fit::{Subject, fit};
+pub(crate) use route::{Outline, Route};
+
+use crate::crs::Crs;
+use crate::geometry::Bounds;
+use crate::plane::Xy;
+use projection::Globe;
+
+pub(crate) struct Frame {
+    /// `None` is plain x and y.
+    pub crs: Option<Crs>,
+    pub extent: Bounds,
+    /// The canvas, from the origin, in px with y down.
+    pub canvas: Bounds,
+    globe: Option<Globe>,
+    /// The degrees that the canvas and some margin can show.
+    window: Bounds,
+}
+
+impl Frame {
+    fn new(crs: Option<Crs>, globe: Option<Globe>, extent: Bounds, canvas: Bounds) -> Self {
+        let margin = route::MARGIN * extent.width() / canvas.width();
+        let window = globe.as_ref().map_or(Bounds::EMPTY, |globe| globe.window(&extent.grown(margin, margin)));
+        Self { crs, extent, canvas, globe, window }
+    }
+
+    pub fn units_per_px(&self) -> f64 {
+        self.extent.width() / self.canvas.width()
+    }
+
+    pub fn to_px(&self, [x, y]: Xy) -> Xy {
+        [(x - self.extent.min_x) / self.units_per_px(), (self.extent.max_y - y) / self.units_per_px()]
+    }
+
+    pub fn to_map(&self, [x, y]: Xy) -> Xy {
+        [self.extent.min_x + x * self.units_per_px(), self.extent.max_y - y * self.units_per_px()]
+    }
+
+    /// On the ground, from west to east in the middle of the map.
+    pub fn metres_per_px(&self) -> Option<f64> {
+        Some(self.globe.as_ref()?.metres_per_unit_at(self.extent.center())? * self.units_per_px())
+    }
+}
+
+/// Nominally; for degrees, along the equator.
+pub(crate) fn metres_per_unit(crs: &Crs) -> f64 {
+    const METRES_PER_DEGREE: f64 = 111_319.49;
+    if crs.is_geographic() { METRES_PER_DEGREE } else { crs.metres_per_unit() }
+}

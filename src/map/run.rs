@@ -1,0 +1,102 @@
+//! The stages from reading to the display list.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use super::placement::Placement;
+use super::{Layer, Map};
+use crate::draw::{Furniture, Kit, compose, headroom};
+use crate::error::{Error, Result, Warnings};
+use crate::format::ReadOptions;
+use crate::frame::fit;
+use crate::place::{Texts, place, read_records};
+use crate::scene::{Loaded, Scene, bind, gather};
+use crate::style::{CrsChoice, LayerStyle, MapStyle};
+use crate::text::Typesetter;
+
+pub(super) fn read_options(map: &MapStyle, layer: &LayerStyle) -> ReadOptions {
+    ReadOptions { no_crs: matches!(map.crs, CrsChoice::Plain), ..layer.read.clone() }
+}
+
+/// Times the stages, and announces each.
+pub(super) struct Stopwatch<'a> {
+    map: &'a Map,
+    pub seconds: Vec<(&'static str, f64)>,
+}
+
+impl<'a> Stopwatch<'a> {
+    pub fn new(map: &'a Map, seconds: Vec<(&'static str, f64)>) -> Self {
+        Self { map, seconds }
+    }
+
+    pub fn time<T>(&mut self, stage: &'static str, work: impl FnOnce() -> T) -> T {
+        self.map.tell(stage, 0.0);
+        let start = Instant::now();
+        let result = work();
+        self.seconds.push((stage, start.elapsed().as_secs_f64()));
+        result
+    }
+}
+
+impl Map {
+    /// Reads the layers, measures their labels and chooses where each goes. It writes nothing.
+    pub fn place(&self) -> Result<Placement> {
+        if self.layers.is_empty() {
+            return Err(Error::usage("the map has no layers; add one"));
+        }
+        if self.is_atlas() {
+            return Err(Error::usage("`each` makes many maps; place each of `Map::pages`"));
+        }
+        self.style.solver.validate()?;
+        self.on_own_threads(|| self.run())
+    }
+
+    pub(super) fn load(&self, layer: &Layer) -> Result<Arc<Loaded>> {
+        layer.source.load(&layer.style.source, &read_options(&self.style, &layer.style))
+    }
+
+    fn run(&self) -> Result<Placement> {
+        let (style, mut warnings, mut watch) = (&self.style, Warnings::default(), Stopwatch::new(self, Vec::new()));
+        let loaded = watch.time("read", || {
+            self.layers.iter().map(|layer| Ok((&layer.style, self.load(layer)?))).collect::<Result<Vec<_>>>()
+        })?;
+        loaded.iter().for_each(|(_, data)| warnings.extend(&data.warnings));
+        let scene = watch.time("project", || self.project(&loaded, &mut warnings))?;
+        let kit = Kit::new(&scene.looks)?;
+        let mut typesetter = Typesetter::new(&self.tools.fonts);
+        let texts = watch.time("text", || Texts::new(&scene, &mut typesetter))?;
+        let furniture = Furniture::new(style, &scene, &kit, &mut typesetter, &mut warnings)?;
+        typesetter.warn_of_missing_glyphs(&mut warnings);
+        let choices = watch.time("place", || -> Result<_> {
+            let records = style.pins.as_ref().map(|path| read_records(path, &scene, &mut warnings)).transpose()?;
+            Ok(place(
+                &scene,
+                &texts,
+                style,
+                &furniture.panels,
+                records,
+                &|share| self.tell("place", share),
+                &mut warnings,
+            ))
+        })?;
+        let drawing =
+            watch.time("compose", || compose(style, &scene, (&texts, typesetter.faces), &choices, kit, furniture));
+        Ok(Placement::new(self.clone(), scene, texts, choices, drawing, warnings, watch.seconds))
+    }
+
+    fn project(&self, loaded: &[(&LayerStyle, Arc<Loaded>)], warnings: &mut Warnings) -> Result<Scene> {
+        let (mut layers, looks) = bind(&self.style, loaded, warnings)?;
+        let focus = self.page.as_ref().map(|page| page.narrow(&mut layers));
+        let frame = {
+            let subjects = layers
+                .iter()
+                .map(|layer| layer.subject(&layer.members, layer.label.is_some() || layer.data.has_points, &looks));
+            let subjects: Vec<_> = match &focus {
+                Some(page) => vec![page.subject(&layers, &looks)],
+                None => subjects.collect(),
+            };
+            fit(&self.style, &subjects, headroom(&self.style))?
+        };
+        gather(&self.style, frame, layers, looks, warnings)
+    }
+}

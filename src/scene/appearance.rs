@@ -1,0 +1,135 @@
+//! A look with its defaults filled in.
+
+use crate::solve::Solver;
+use crate::style::{Color, Look, MapStyle, Position};
+
+/// Words in a layer's name that make it blue unless it is told otherwise.
+const WATER_WORDS: [&str; 12] = [
+    "lake",
+    "river",
+    "water",
+    "ocean",
+    "sea",
+    "stream",
+    "canal",
+    "reservoir",
+    "hydro",
+    "hydrography",
+    "waterway",
+    "bay",
+];
+
+struct Palette {
+    text: Color,
+    area_text: Color,
+    water_text: Color,
+    marker: Color,
+    land: Color,
+    border: Color,
+    water: Color,
+    shore: Color,
+    line: Color,
+}
+
+const ON_LIGHT: Palette = Palette {
+    text: Color::hex(0x1f2328),
+    area_text: Color::hex(0x4a443b),
+    water_text: Color::hex(0x2f6690),
+    marker: Color::hex(0xb3382c),
+    land: Color::hex(0xf3efe6),
+    border: Color::hex(0xb5ad9e),
+    water: Color::hex(0xcfe3f0),
+    shore: Color::hex(0x94bbd6),
+    line: Color::hex(0x9a9184),
+};
+
+const ON_DARK: Palette = Palette {
+    text: Color::hex(0xf0f0ec),
+    area_text: Color::hex(0xcfc9bd),
+    water_text: Color::hex(0x9cc4e4),
+    marker: Color::hex(0xffa94d),
+    land: Color::hex(0x2c3036),
+    border: Color::hex(0x626a75),
+    water: Color::hex(0x1d3245),
+    shore: Color::hex(0x3f6584),
+    line: Color::hex(0x7d8590),
+};
+
+pub(crate) struct Appearance {
+    pub layer: usize,
+    /// For the legend.
+    pub name: String,
+    pub style: Look,
+    pub fill: Color,
+    pub edge: Color,
+    pub line: Color,
+    pub marker: Color,
+    pub text: Color,
+    pub halo: Color,
+    pub positions: Vec<Position>,
+    /// Clear space at a label's ends, and above and below it.
+    pub padding: [f64; 2],
+    /// Clear space between a label and a marker or the canvas's edge.
+    pub clearance: f64,
+}
+
+pub(super) fn is_water(layer_name: &str) -> bool {
+    let name = layer_name.to_lowercase();
+    name.split(|c: char| !c.is_alphabetic()).any(|word| WATER_WORDS.contains(&word.strip_suffix('s').unwrap_or(word)))
+}
+
+impl Appearance {
+    pub(super) fn new(
+        layer: usize,
+        name: String,
+        mut style: Look,
+        water: bool,
+        has_points: bool,
+        map: &MapStyle,
+    ) -> Self {
+        let palette = if map.background.is_dark() { &ON_DARK } else { &ON_LIGHT };
+        let (fill, edge, line, area_text) = match water {
+            true => (palette.water, palette.shore, palette.shore, palette.water_text),
+            false => (palette.land, palette.border, palette.line, palette.area_text),
+        };
+        let text = style.color.unwrap_or(if has_points { palette.text } else { area_text });
+        let contrast = if text.is_dark() || !map.background.is_dark() && map.background.is_visible() {
+            Color::WHITE
+        } else {
+            Color::hex(0x14171a)
+        };
+        let halo =
+            style.halo_color.unwrap_or(if map.background.alpha() == u8::MAX { map.background } else { contrast });
+        let follows_paper = map.solver.solver == Solver::Paper;
+        style.stack &= !follows_paper;
+        // Two names a word space apart would read as one, so their ends get more room.
+        let padding = style.padding.map_or([style.typeface.size / 4.0, 1.0], |padding| [padding; 2]);
+        Self {
+            layer,
+            name,
+            fill: style.fill.unwrap_or(fill).faded(style.opacity),
+            edge: style.stroke.unwrap_or(edge).faded(style.opacity),
+            line: style.stroke.unwrap_or(line).faded(style.opacity),
+            marker: style.marker_color.unwrap_or(palette.marker).faded(style.opacity),
+            text,
+            halo: if style.halo > 0.0 { halo } else { Color::NONE },
+            positions: style.positions.clone().unwrap_or_else(if follows_paper {
+                Position::compass
+            } else {
+                Position::sliding
+            }),
+            // A halo may meet its neighbour's, but never its neighbour's ink.
+            padding: padding.map(|padding| padding.max(style.halo / 2.0)),
+            clearance: padding[1].max(style.halo),
+            style,
+        }
+    }
+
+    pub fn edge_width(&self) -> f64 {
+        self.style.stroke_width.unwrap_or(0.75)
+    }
+
+    pub fn line_width(&self) -> f64 {
+        self.style.stroke_width.unwrap_or(1.0)
+    }
+}

@@ -1,0 +1,147 @@
+//! Layers and their styles become things on a canvas: shapes, markers, and sites that want a label.
+
+mod appearance;
+mod bind;
+mod gather;
+mod scales;
+mod source;
+
+use compact_str::CompactString;
+
+pub(crate) use appearance::Appearance;
+pub(crate) use bind::{StyledLayer, bind};
+pub(crate) use gather::gather;
+pub(crate) use source::{Loaded, Source};
+
+use crate::crs::Crs;
+use crate::frame::{Frame, Outline, metres_per_unit};
+use crate::layer::{Feature, Value};
+use crate::plane::{Polyline, Xy};
+use crate::solve::Importance;
+use crate::style::{Color, Crowding};
+
+pub(crate) struct Scene {
+    pub frame: Frame,
+    pub crowding: Crowding,
+    pub layers: Vec<StyledLayer>,
+    /// Every layer's own look followed by its classes'.
+    pub looks: Vec<Appearance>,
+    /// In drawing order.
+    pub shapes: Vec<Shape>,
+    pub markers: Vec<Marker>,
+    pub sites: Vec<Site>,
+    /// One for each feature of a labelled layer, in input order.
+    pub entries: Vec<Entry>,
+}
+
+pub(crate) struct Shape {
+    pub look: u16,
+    /// From `color-by`.
+    pub color: Option<Color>,
+    pub outline: Outline,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Marker {
+    pub at: Xy,
+    pub radius: f32,
+    pub color: Color,
+    pub look: u16,
+    /// Its feature's entry, in a labelled layer.
+    pub entry: Option<u32>,
+    /// Whether the label belongs to this very marker, and not to another of a multipoint.
+    pub bears_label: bool,
+}
+
+pub(crate) struct Site {
+    pub entry: u32,
+    pub look: u16,
+    pub forced: bool,
+    pub at: Xy,
+    /// How far the marker reaches from `at`.
+    pub reach: f64,
+    pub importance: Importance,
+    pub text: CompactString,
+    /// For a polygon, the rings of its largest visible piece.
+    pub area: Option<Box<[Polyline]>>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Entry {
+    pub feature: u32,
+    pub look: u16,
+    /// Its site, or why it has none.
+    pub site: Result<u32, Reason>,
+}
+
+/// Why a label is not on the map.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Reason {
+    Crowded,
+    Blocked,
+    Outside,
+    NoText,
+    NoGeometry,
+    Duplicate,
+    TooSmall,
+}
+
+impl Reason {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Crowded => "crowded",
+            Self::Blocked => "blocked",
+            Self::Outside => "outside",
+            Self::NoText => "no-text",
+            Self::NoGeometry => "no-geometry",
+            Self::Duplicate => "duplicate",
+            Self::TooSmall => "too-small",
+        }
+    }
+}
+
+impl Scene {
+    pub fn look(&self, index: u16) -> &Appearance {
+        &self.looks[usize::from(index)]
+    }
+
+    pub fn layer_of(&self, look: u16) -> &StyledLayer {
+        &self.layers[self.look(look).layer]
+    }
+
+    /// From `--id`, else the file's own.
+    pub fn id(&self, entry: &Entry) -> &Value {
+        let feature = self.feature(entry);
+        self.layer_of(entry.look).id.map_or(&feature.id, |field| feature.value(field))
+    }
+
+    /// The label's text, also where the feature is off the map.
+    pub fn text(&self, entry: &Entry) -> CompactString {
+        let label = self.layer_of(entry.look).label.as_ref();
+        label
+            .map(|(template, _)| template.text(self.feature(entry), self.look(entry.look).style.case))
+            .unwrap_or_default()
+    }
+
+    /// The CRS of the input, for an anchors file that is not told another: the top labelled layer's.
+    pub fn anchors_crs(&self) -> Option<&Crs> {
+        let labelled = self.layers.iter().rev().filter(|layer| layer.label.is_some());
+        labelled.filter_map(|layer| layer.crs.as_ref()).next().or(self.frame.crs.as_ref())
+    }
+
+    /// Roughly.
+    pub fn px_per_layer_unit(&self, layer: &StyledLayer) -> f64 {
+        match (&layer.crs, self.frame.metres_per_px()) {
+            (Some(crs), Some(metres_per_px)) => metres_per_unit(crs) / metres_per_px,
+            _ => 1.0 / self.frame.units_per_px(),
+        }
+    }
+
+    pub fn feature(&self, entry: &Entry) -> &Feature {
+        &self.layer_of(entry.look).data.table.features[entry.feature as usize]
+    }
+
+    pub fn marker_reach(&self, marker: &Marker) -> f64 {
+        f64::from(marker.radius) * self.look(marker.look).style.symbol.reach()
+    }
+}

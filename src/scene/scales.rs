@@ -1,0 +1,101 @@
+//! Sizes and colours that follow a field.
+
+use std::collections::BTreeMap;
+
+use compact_str::CompactString;
+
+use crate::layer::{Feature, Value};
+use crate::style::Color;
+
+const RAMP: [Color; 4] = [Color::hex(0xf6d38b), Color::hex(0xec8a4b), Color::hex(0xb8383f), Color::hex(0x561c4f)];
+
+/// Okabe and Ito's colours, which most colour-blind readers tell apart, and a grey.
+const CATEGORIES: [Color; 8] = [
+    Color::hex(0x0072b2),
+    Color::hex(0xd55e00),
+    Color::hex(0x009e73),
+    Color::hex(0xcc79a7),
+    Color::hex(0xe69f00),
+    Color::hex(0x56b4e9),
+    Color::hex(0xf0e442),
+    Color::hex(0x666666),
+];
+
+/// A marker's area is proportional to its value.
+pub(crate) struct SizeScale {
+    pub field: usize,
+    pub largest: f64,
+    largest_radius: f64,
+}
+
+impl SizeScale {
+    pub(super) fn new<'a>(field: usize, features: impl Iterator<Item = &'a Feature>, largest_radius: f64) -> Self {
+        let largest = features.filter_map(|feature| feature.value(field).as_number()).fold(f64::MIN_POSITIVE, f64::max);
+        Self { field, largest, largest_radius }
+    }
+
+    pub fn radius(&self, value: Option<f64>, least: f64) -> f64 {
+        (self.largest_radius * (value.unwrap_or(0.0).max(0.0) / self.largest).sqrt()).max(least)
+    }
+}
+
+pub(crate) struct ColorScale {
+    pub field: usize,
+    colors: Vec<Color>,
+    domain: Domain,
+}
+
+enum Domain {
+    Range(f64, f64),
+    /// Each value's place in alphabetical order.
+    Categories(BTreeMap<CompactString, usize>),
+}
+
+impl ColorScale {
+    pub(super) fn new<'a>(field: usize, features: impl Iterator<Item = &'a Feature>, colors: &[Color]) -> Self {
+        let values: Vec<_> =
+            features.map(|feature| feature.value(field)).filter(|value| **value != Value::Null).collect();
+        let (domain, usual) = if values.iter().all(|value| matches!(value, Value::Integer(_) | Value::Real(_))) {
+            let numbers = || values.iter().filter_map(|value| value.as_number());
+            (
+                Domain::Range(numbers().fold(f64::INFINITY, f64::min), numbers().fold(f64::NEG_INFINITY, f64::max)),
+                &RAMP[..],
+            )
+        } else {
+            let mut places: BTreeMap<_, _> = values.iter().map(|value| (value.to_text(), 0)).collect();
+            places.values_mut().enumerate().for_each(|(at, place)| *place = at);
+            (Domain::Categories(places), &CATEGORIES[..])
+        };
+        Self { field, colors: if colors.is_empty() { usual } else { colors }.to_vec(), domain }
+    }
+
+    /// `None` for a null.
+    pub fn color(&self, value: &Value) -> Option<Color> {
+        match &self.domain {
+            Domain::Categories(places) => {
+                places.get(&value.to_text()).map(|place| self.colors[place % self.colors.len()])
+            }
+            Domain::Range(low, high) => {
+                let last = self.colors.len() - 1;
+                let along = if high > low {
+                    (value.as_number()? - low) / (high - low) * last as f64
+                } else {
+                    value.as_number().map(|_| 0.0)?
+                };
+                let step = (along as usize).min(last);
+                Some(self.colors[step].mix(self.colors[(step + 1).min(last)], along.fract()))
+            }
+        }
+    }
+
+    /// Values for a legend to show.
+    pub fn samples(&self) -> Vec<Value> {
+        match &self.domain {
+            Domain::Categories(places) => places.keys().cloned().map(Value::Text).collect(),
+            Domain::Range(low, high) if high > low => {
+                (0..5).map(|step| Value::Real(low + (high - low) * f64::from(step) / 4.0)).collect()
+            }
+            Domain::Range(low, _) => low.is_finite().then_some(Value::Real(*low)).into_iter().collect(),
+        }
+    }
+}

@@ -1,0 +1,327 @@
+//! The table of settings. A flag, a key of map.toml and a call of `set` all come through here.
+
+use std::path::{Path, PathBuf};
+
+use super::color::Color;
+use super::model::*;
+use super::position::Position;
+use super::size::{MAX_SIDE, Size};
+use super::values::{degrees_box, extent, items, length, name, number, numbers, scale, switch, whole};
+use crate::crs::Crs;
+use crate::error::{Error, Result};
+use crate::expression::Expression;
+use crate::format::Format;
+use crate::words::choose;
+
+/// Joins the items of a list into one value. No path or name can hold it.
+pub(crate) const LIST_SEPARATOR: char = '\0';
+
+const MAX_FONT_SIZE: f64 = 1_000.0;
+/// For markers, gaps, padding and strokes.
+const MAX_SMALL_LENGTH: f64 = 500.0;
+const MAX_HALO: f64 = 100.0;
+const MAX_THREADS: u64 = 1_024;
+
+/// One setting of a map: a flag of `maplabel render`, and a key of map.toml.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Setting {
+    /// The flag's name without its dashes.
+    pub name: &'static str,
+    /// What the value is, for help texts. It is empty for a switch, and ends in `...` for a list.
+    pub value: &'static str,
+    /// One line of help.
+    pub help: &'static str,
+    /// The heading that it stands under.
+    pub group: &'static str,
+    pub(crate) apply: Apply,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Apply {
+    Map(fn(&mut MapStyle, &str) -> Result<()>),
+    /// The last argument tells whether the value is meant for this very layer.
+    Layer(fn(&mut LayerStyle, &str, bool) -> Result<()>),
+    Look(LookEdit),
+}
+
+impl Setting {
+    /// Every setting.
+    pub fn all() -> impl Iterator<Item = &'static Setting> {
+        GROUPS.iter().flat_map(|group| group.iter())
+    }
+
+    /// Makes the files that a value names relative to `folder`.
+    pub(crate) fn rebase(&self, value: &str, folder: &Path) -> String {
+        let is_path = match self.name {
+            "font" => is_font_file(value),
+            "marker" => is_icon_file(value),
+            _ => self.value.starts_with("FILE") && value != "-",
+        };
+        if is_path && !value.is_empty() { folder.join(value).display().to_string() } else { value.into() }
+    }
+}
+
+/// The error names the nearest known key, counting the caller's `others`.
+pub(crate) fn find_setting(key: &str, others: &[&'static str]) -> Result<&'static Setting> {
+    Setting::all().find(|setting| setting.name == key).ok_or_else(|| {
+        let known = others.iter().copied().chain(Setting::all().map(|setting| setting.name));
+        let nearest = known.min_by_key(|known| strsim::damerau_levenshtein(known, key)).unwrap_or_default();
+        Error::usage(format!("unknown key {key:?}; did you mean {nearest:?}?"))
+    })
+}
+
+macro_rules! group {
+    ($group:literal; $($name:literal $value:literal $help:literal $scope:ident($($arg:ident),*) $($field:ident).+ = $parse:expr;)*) => {
+        &[$(Setting { name: $name, value: $value, help: $help, group: $group,
+            apply: Apply::$scope(|target, $($arg),*| { target.$($field).+ = $parse; Ok(()) }) }),*]
+    };
+}
+
+#[rustfmt::skip]
+static GROUPS: [&[Setting]; 9] = [
+    group! { "Output";
+        "output" "FILE..." "A map (.svg, .png, .pdf) or the anchors (.geojson, .shp, .gpkg, .fgb, .csv); repeatable"
+            Map(v) outputs = v.split(LIST_SEPARATOR).map(path).collect::<Result<_>>()?;
+        "to" "FORMAT" "The format of `-o -`, standard output" Map(v) to = Some(name(v)?);
+        "report" "FILE" "Write the figures as JSON" Map(v) report = Some(path(v)?);
+        "require-all" "" "Exit with 3 if a label is dropped" Map(v) require_all = switch(v)?;
+        "dpi" "N" "Raster resolution; placement does not change [default: 96]" Map(v) dpi = number(v, 1.0..=4800.0)?;
+        "compression" "LEVEL" "PNG compression: fast, best, or 0 to 9 [default: 2]" Map(v) compression = compression(v)?;
+        "world-file" "" "Georeference each PNG with a .pgw and a .png.aux.xml" Map(v) world_file = switch(v)?;
+        "svg-text" "MODE" "outlines (the same in every viewer) or text (editable) [default: outlines]"
+            Map(v) svg_as_text = choose(v, &[("outlines", false), ("text", true)])?;
+        "each" "FIELD" "One map for each value of a field, which fills {FIELD} in -o" Map(v) each = Some(name(v)?);
+        "coverage" "FILE" "With --each: one map for each feature of this layer" Map(v) coverage = Some(path(v)?);
+    },
+    group! { "Input";
+        "from" "FORMAT" "The input's format, for `-` or an unusual extension"
+            Layer(v, _own) read.format = Some(Format::from_name(v)?);
+        "input-crs" "CRS" "The input's CRS, where the file is silent or wrong"
+            Layer(v, _own) read.input_crs = Some(Crs::parse(v)?);
+        "encoding" "NAME" "The input's text encoding" Layer(v, _own) read.encoding = Some(name(v)?);
+        "layer" "NAME" "The layer to read from a file that holds several" Layer(v, _own) read.layer = Some(name(v)?);
+        "x-field" "FIELD" "The CSV column of x or longitude" Layer(v, _own) read.x_field = Some(name(v)?);
+        "y-field" "FIELD" "The CSV column of y or latitude" Layer(v, _own) read.y_field = Some(name(v)?);
+        "swap-xy" "" "The input has latitude first" Layer(v, _own) read.swap_xy = switch(v)?;
+        "where" "FILTER" "Draw only the features that match, such as \"population > 5000\""
+            Layer(v, required) filter = Some(Named { value: Expression::parse(v)?, required });
+    },
+    group! { "Frame";
+        "size" "SIZE" "1600x1100, 1600 (height from the data), A4, A3-landscape, 210x297mm [default: 1600]"
+            Map(v) size = Size::parse(v)?;
+        "crs" "CRS" "EPSG:3857, a PROJ string, WKT, or none for plain x and y [default: suits the data]" Map(v) crs = crs(v)?;
+        "extent" "XMIN,YMIN,XMAX,YMAX" "The frame, in the map's CRS" Map(v) framing = Framing::Extent(extent(v)?);
+        "bbox" "W,S,E,N" "The frame, in degrees" Map(v) framing = Framing::Degrees(degrees_box(v)?);
+        "scale" "1:N" "The frame by map scale, around --center" Map(v) framing = Framing::Scale(scale(v)?);
+        "center" "LON,LAT" "The middle of the frame [default: the data's]" Map(v) center = Some(numbers(v, "LON,LAT")?);
+    },
+    group! { "Which labels";
+        "label" "FIELD" "A field, a template such as \"{name} ({ele:.0} m)\", or none [default: the name-like field]"
+            Layer(v, own) label = field(v, own)?;
+        "priority" "FIELD" "Each label's weight; the total placed is maximised" Layer(v, own) priority = field(v, own)?;
+        "weight" "N" "Multiplies the priority, to set layers or classes against each other [default: 1]"
+            Look(v) weight = number(v, 1e-12..=1e12)?;
+        "rank" "FIELD" "Smaller is more important, strictly; a field or a number" Layer(v, own) rank = field(v, own)?;
+        "force" "FIELD" "Where this field is true, the label is always shown" Layer(v, own) force = field(v, own)?;
+        "crowding" "MODE" "drop-labels, drop-points or overlap [default: drop-points with --priority or --rank, else drop-labels]"
+            Map(v) crowding = Some(choose(v, &Crowding::NAMES)?);
+        "min-repeat" "LENGTH" "Drop a label when the same text is placed this near" Map(v) min_repeat = length(v, 0.0..=MAX_SIDE)?;
+    },
+    group! { "Where labels go";
+        "positions" "LIST" "4, 8, slide, or a list in order of preference such as NE,E,SE [default: slide]"
+            Look(v) positions = Some(positions(v)?);
+        "gap" "LENGTH" "From the marker's edge to its label [default: 2]" Look(v) gap = small(v)?;
+        "padding" "LENGTH" "Clear space round each label [default: 1, and a quarter em at its ends]"
+            Look(v) padding = Some(small(v)?);
+        "allow-ambiguous" "" "Let a label lie nearer to another marker than to its own" Map(v) allow_ambiguous = switch(v)?;
+        "no-stack" "" "Never break a name into two lines" Look(v) stack = !switch(v)?;
+        "min-font-size" "LENGTH" "Let a crowded label shrink to this" Look(v) min_font_size = Some(font_size(v)?);
+        "callouts" "" "Move crowded labels outward on leader lines" Look(v) callouts = switch(v)?;
+        "obstacle" "KIND" "Keep labels off lines and outlines: hard, soft or none [default: none]"
+            Layer(v, _own) obstacle = choose(v, &[("none", Obstacle::None), ("soft", Obstacle::Soft), ("hard", Obstacle::Hard)])?;
+    },
+    group! { "Text";
+        "font" "FONT..." "A font file or family; repeat it for fallbacks [default: the bundled Noto Sans]"
+            Look(v) typeface.fonts = v.split(LIST_SEPARATOR).map(font).collect::<Result<_>>()?;
+        "font-size" "LENGTH" "Lengths are px unless they end in pt or mm [default: 11]" Look(v) typeface.size = font_size(v)?;
+        "font-weight" "WEIGHT" "normal, bold, or 100 to 900" Look(v) typeface.weight = font_weight(v)?;
+        "italic" "" "Slant the text" Look(v) typeface.italic = switch(v)?;
+        "letter-spacing" "LENGTH" "Extra space between letters" Look(v) typeface.letter_spacing = length(v, -2.0..=MAX_SMALL_LENGTH)?;
+        "case" "CASE" "upper, lower or none" Look(v) case = choose(v, &[("none", Case::AsGiven), ("upper", Case::Upper), ("lower", Case::Lower)])?;
+        "lang" "TAG" "The names' language, which picks Han forms: ja, ko, zh-Hans, zh-Hant" Look(v) typeface.language = Some(name(v)?.replace('_', "-"));
+        "color" "COLOR" "The text's CSS colour" Look(v) color = Some(Color::parse(v)?);
+        "halo" "LENGTH" "The outline that keeps text clear of the map [default: 1.25]" Look(v) halo = length(v, 0.0..=MAX_HALO)?;
+        "halo-color" "COLOR" "The halo's colour [default: the background's]" Look(v) halo_color = Some(Color::parse(v)?);
+    },
+    group! { "Drawing";
+        "marker" "SHAPE" "circle, square, triangle, star, none, or an .svg file [default: circle]" Look(v) symbol = symbol(v)?;
+        "marker-radius" "LENGTH" "The marker's size [default: 2]" Look(v) marker_radius = small(v)?;
+        "marker-color" "COLOR" "The marker's colour" Look(v) marker_color = Some(Color::parse(v)?);
+        "marker-stroke" "COLOR" "The marker's outline [default: none]" Look(v) marker_stroke = Color::parse(v)?;
+        "size-by" "FIELD" "Make each marker's area follow a field" Layer(v, own) size_by = field(v, own)?;
+        "max-marker-radius" "LENGTH" "With --size-by: the largest value's radius [default: 10]"
+            Layer(v, _own) max_marker_radius = Some(small(v)?);
+        "color-by" "FIELD" "Colour markers, fills and lines by a field" Layer(v, own) color_by = field(v, own)?;
+        "colors" "LIST" "With --color-by: a ramp for numbers, or a palette for categories"
+            Layer(v, _own) colors = items(v).map(Color::parse).collect::<Result<_>>()?;
+        "fill" "COLOR" "Polygons' fill" Look(v) fill = Some(Color::parse(v)?);
+        "stroke" "COLOR" "Lines and outlines" Look(v) stroke = Some(Color::parse(v)?);
+        "stroke-width" "LENGTH" "Their width" Look(v) stroke_width = Some(small(v)?);
+        "dash" "LIST" "Lengths of dash and space, such as 4,2, or none" Look(v) dash = dash(v)?;
+        "opacity" "N" "Of fills, lines and markers, from 0 to 1" Look(v) opacity = number(v, 0.0..=1.0)?;
+        "background" "COLOR" "A CSS colour, or transparent [default: white]" Map(v) background = Color::parse(v)?;
+        "title" "TEXT" "A title at the top" Map(v) title = Some(caption(v)?);
+        "attribution" "TEXT" "A credit at the bottom right" Map(v) attribution = Some(caption(v)?);
+        "scale-bar" "" "A scale bar at the bottom left" Map(v) scale_bar = switch(v)?;
+        "legend" "" "A legend in the emptiest corner; or --legend=top-right and so on" Map(v) legend = corner(v)?;
+        "no-legend-entry" "" "Leave a layer or class out of the legend" Look(v) in_legend = !switch(v)?;
+        "show-dropped" "" "Draw the dropped labels faintly, to see what was lost" Map(v) show_dropped = switch(v)?;
+    },
+    group! { "Anchors and pins";
+        "anchor-geometry" "KIND" "feature, anchor or box [default: feature]"
+            Map(v) anchor_geometry = choose(v, &[("feature", AnchorGeometry::Feature), ("anchor", AnchorGeometry::Anchor), ("box", AnchorGeometry::Box)])?;
+        "anchors-crs" "CRS" "The anchors' CRS [default: WGS 84 for GeoJSON, else the input's]" Map(v) anchors_crs = Some(Crs::parse(v)?);
+        "placed-only" "" "Leave dropped labels out of the anchors" Map(v) placed_only = switch(v)?;
+        "no-qml" "" "Write no QGIS style beside the anchors" Map(v) write_qml = !switch(v)?;
+        "raw-cells" "" "In CSV, leave text that looks like a formula as it is" Map(v) raw_cells = switch(v)?;
+        "pins" "FILE" "An earlier anchors file: pinned labels stay, and the rest move only where they must" Map(v) pins = Some(path(v)?);
+        "id" "FIELD" "The field that identifies a feature from run to run" Layer(v, own) id = field(v, own)?;
+    },
+    group! { "Solver";
+        "solver" "NAME" "masked-ga, paper or greedy [default: masked-ga]" Map(v) solver.solver = v.parse()?;
+        "effort" "LEVEL" "fast, normal or best [default: normal]" Map(v) solver.effort = v.parse()?;
+        "seed" "N" "The same seed gives the same bytes [default: 1]" Map(v) solver.seed = whole(v, 0..=u64::MAX)?;
+        "threads" "N" "How many threads to use [default: all cores]" Map(v) threads = Some(whole(v, 1..=MAX_THREADS)? as usize);
+        "no-mask" "" "Let settled genes change too" Map(v) solver.mask = !switch(v)?;
+        "population" "N" "For --solver paper [default: 200 to 500, by size]" Map(v) solver.population = Some(whole(v, 0..=u32::MAX.into())? as usize);
+        "crossover-rate" "RATE" "For --solver paper [default: 0.9]" Map(v) solver.crossover_rate = number(v, 0.0..=1.0)?;
+        "mutation-rate" "RATE" "For --solver paper [default: 0.1]" Map(v) solver.mutation_rate = number(v, 0.0..=1.0)?;
+        "fitness" "A,B,C,D" "For --solver paper [default: 1,0,0.0001,0]" Map(v) solver.fitness = numbers(v, "a,b,c,d")?;
+    },
+];
+
+fn path(text: &str) -> Result<PathBuf> {
+    name(text).map(PathBuf::from)
+}
+
+fn field(text: &str, required: bool) -> Result<Option<Named>> {
+    Ok(Some(Named { value: name(text)?, required }))
+}
+
+fn small(text: &str) -> Result<f64> {
+    length(text, 0.0..=MAX_SMALL_LENGTH)
+}
+
+fn font_size(text: &str) -> Result<f64> {
+    length(text, 1.0..=MAX_FONT_SIZE)
+}
+
+fn font_weight(text: &str) -> Result<u16> {
+    choose(text, &[("normal", 400), ("regular", 400), ("bold", 700)])
+        .or_else(|_| whole(text, 100..=900).map(|weight| weight as u16))
+        .map_err(|_| Error::usage(format!("{text:?} is not a weight; give normal, bold, or 100 to 900")))
+}
+
+fn compression(text: &str) -> Result<i32> {
+    choose(text, &[("fast", 1), ("default", MapStyle::default().compression), ("best", 9)])
+        .or_else(|_| whole(text, 0..=9).map(|level| level as i32))
+        .map_err(|_| Error::usage(format!("{text:?} is not a level; give fast, best, or 0 to 9")))
+}
+
+fn crs(text: &str) -> Result<CrsChoice> {
+    if text.trim().eq_ignore_ascii_case("none") { Ok(CrsChoice::Plain) } else { Crs::parse(text).map(CrsChoice::Given) }
+}
+
+fn caption(text: &str) -> Result<String> {
+    if text.chars().count() > super::MAX_LABEL_CHARACTERS {
+        return Err(Error::usage(format!(
+            "the text is over the limit of {} characters; shorten it",
+            super::MAX_LABEL_CHARACTERS
+        )));
+    }
+    name(&text.replace("\\n", "\n"))
+}
+
+fn positions(text: &str) -> Result<Vec<Position>> {
+    match text.trim() {
+        "4" => return Ok(Position::compass()[..4].into()),
+        "8" => return Ok(Position::compass()),
+        word if word.eq_ignore_ascii_case("slide") => return Ok(Position::sliding()),
+        _ => {}
+    }
+    let mut list = Vec::new();
+    for item in items(text) {
+        let position = choose(item, &Position::COMPASS)
+            .map_err(|error| Error::usage(format!("{error}; give 4, 8, slide, or a list of those")))?;
+        list.extend((!list.contains(&position)).then_some(position));
+    }
+    Ok(list)
+}
+
+fn dash(text: &str) -> Result<Vec<f32>> {
+    if text.trim() == "none" {
+        return Ok(Vec::new());
+    }
+    let lengths = items(text)
+        .flat_map(|item| item.split(' '))
+        .map(|item| length(item, 0.25..=MAX_SMALL_LENGTH).map(|length| length as f32));
+    // As in SVG, an odd list is repeated.
+    lengths.collect::<Result<Vec<_>>>().map(|lengths| lengths.repeat(1 + lengths.len() % 2))
+}
+
+fn corner(text: &str) -> Result<Option<Corner>> {
+    let corners = [
+        ("true", Some(Corner::Emptiest)),
+        ("false", None),
+        ("top-left", Some(Corner::TopLeft)),
+        ("top-right", Some(Corner::TopRight)),
+        ("bottom-left", Some(Corner::BottomLeft)),
+        ("bottom-right", Some(Corner::BottomRight)),
+    ];
+    choose(text, &corners)
+}
+
+fn has_extension(text: &str, extensions: &[&str]) -> bool {
+    Path::new(text).extension().is_some_and(|found| extensions.iter().any(|known| found.eq_ignore_ascii_case(known)))
+}
+
+fn is_font_file(text: &str) -> bool {
+    text.contains(std::path::is_separator) || has_extension(text, &["ttf", "otf", "ttc", "otc", "woff", "woff2"])
+}
+
+fn is_icon_file(text: &str) -> bool {
+    has_extension(text, &["svg"])
+}
+
+fn font(text: &str) -> Result<FontName> {
+    if is_font_file(text) { path(text).map(FontName::File) } else { name(text).map(FontName::Family) }
+}
+
+fn symbol(text: &str) -> Result<Symbol> {
+    Ok(match text.trim().to_ascii_lowercase().as_str() {
+        "circle" => Symbol::Circle,
+        "square" => Symbol::Square,
+        "triangle" => Symbol::Triangle,
+        "star" => Symbol::Star,
+        "none" => Symbol::None,
+        _ if is_icon_file(text) => Symbol::Icon(text.into()),
+        _ => {
+            return Err(Error::usage(format!(
+                "{text:?} is not one of circle, square, triangle, star, none, or an .svg file"
+            )));
+        }
+    })
+}
+
+impl LayerStyle {
+    /// Applies a setting of layers or looks; `own` tells that it is meant for this very layer.
+    pub(crate) fn apply(&mut self, setting: &Setting, value: &str, own: bool) -> Result<()> {
+        self.asks_for_labels |= own && setting.name == "label";
+        match setting.apply {
+            Apply::Layer(apply) => apply(self, value, own),
+            Apply::Look(apply) => apply(&mut self.look, value),
+            Apply::Map(_) => Err(Error::usage("this is a setting of the whole map; move it to [map]")),
+        }
+    }
+}

@@ -1,0 +1,20 @@
+//! Flags and map.toml resolve into one validated description of the map.
+
+mod color;
+mod keys;
+mod model;
+mod position;
+mod size;
+mod template;
+mod toml_file;
+mod values;
+
+pub use keys::Setting;
+
+pub(crate) use color::Color;
+pub(crate) use keys::{Apply, LIST_SEPARATOR, find_setting};
+pub(crate) use model::*;
+pub(crate) use position::Position;
+pub(crate) use size::MAX_SIDE;
+pub(crate) use template::{MAX_LABEL_CHARACTERS, Template, tidy};
+pub(crate) use toml_file::read_map_file;

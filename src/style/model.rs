@@ -1,0 +1,320 @@
+//! The description of a map. Lengths are px at 96 to the inch.
+
+use std::path::PathBuf;
+
+use super::color::Color;
+use super::position::Position;
+use super::size::Size;
+use crate::crs::Crs;
+use crate::error::Result;
+use crate::expression::Expression;
+use crate::format::ReadOptions;
+use crate::geometry::Bounds;
+use crate::solve;
+
+pub(crate) use super::values::{PX_PER_INCH, PX_PER_MM};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Crowding {
+    DropLabels,
+    DropPoints,
+    Overlap,
+}
+
+impl Crowding {
+    pub const NAMES: [(&str, Self); 3] =
+        [("drop-labels", Self::DropLabels), ("drop-points", Self::DropPoints), ("overlap", Self::Overlap)];
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) enum CrsChoice {
+    #[default]
+    Automatic,
+    /// Plain x and y.
+    Plain,
+    Given(Crs),
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) enum Framing {
+    #[default]
+    Data,
+    /// In the map's CRS.
+    Extent(Bounds),
+    /// In degrees; east may run past 180.
+    Degrees(Bounds),
+    /// The denominator.
+    Scale(f64),
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum AnchorGeometry {
+    #[default]
+    Feature,
+    Anchor,
+    Box,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Corner {
+    /// The one that hides the fewest features.
+    Emptiest,
+    TopLeft,
+    TopRight,
+    BottomLeft,
+    BottomRight,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct MapStyle {
+    pub outputs: Vec<PathBuf>,
+    /// The format of an output named `-`.
+    pub to: Option<String>,
+    pub report: Option<PathBuf>,
+    pub require_all: bool,
+    pub size: Size,
+    pub dpi: f64,
+    pub compression: i32,
+    pub world_file: bool,
+    pub svg_as_text: bool,
+    pub background: Color,
+    pub crs: CrsChoice,
+    pub framing: Framing,
+    pub center: Option<[f64; 2]>,
+    pub title: Option<String>,
+    pub attribution: Option<String>,
+    pub scale_bar: bool,
+    pub legend: Option<Corner>,
+    pub show_dropped: bool,
+    pub crowding: Option<Crowding>,
+    pub allow_ambiguous: bool,
+    pub min_repeat: f64,
+    pub solver: solve::Options,
+    pub threads: Option<usize>,
+    pub anchor_geometry: AnchorGeometry,
+    pub anchors_crs: Option<Crs>,
+    pub placed_only: bool,
+    pub write_qml: bool,
+    pub raw_cells: bool,
+    pub pins: Option<PathBuf>,
+    pub each: Option<String>,
+    pub coverage: Option<PathBuf>,
+}
+
+impl Default for MapStyle {
+    fn default() -> Self {
+        Self {
+            outputs: Vec::new(),
+            to: None,
+            report: None,
+            require_all: false,
+            size: Size { width: 1600.0, height: None, on_paper: false },
+            dpi: PX_PER_INCH,
+            compression: 2,
+            world_file: false,
+            svg_as_text: false,
+            background: Color::WHITE,
+            crs: CrsChoice::default(),
+            framing: Framing::default(),
+            center: None,
+            title: None,
+            attribution: None,
+            scale_bar: false,
+            legend: None,
+            show_dropped: false,
+            crowding: None,
+            allow_ambiguous: false,
+            min_repeat: 0.0,
+            solver: solve::Options::default(),
+            threads: None,
+            anchor_geometry: AnchorGeometry::default(),
+            anchors_crs: None,
+            placed_only: false,
+            write_qml: true,
+            raw_cells: false,
+            pins: None,
+            each: None,
+            coverage: None,
+        }
+    }
+}
+
+/// A value that names a field, and whether it was meant for this very layer, which must then have the field.
+#[derive(Clone, Debug)]
+pub(crate) struct Named<T = String> {
+    pub value: T,
+    pub required: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Obstacle {
+    #[default]
+    None,
+    Soft,
+    Hard,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct LayerStyle {
+    pub source: PathBuf,
+    pub name: Option<String>,
+    pub read: ReadOptions,
+    pub filter: Option<Named<Expression>>,
+    /// A field, a template, or `none`.
+    pub label: Option<Named>,
+    /// Whether the layer has a `label` of its own, which makes even a polygon layer a labelled one.
+    pub asks_for_labels: bool,
+    pub priority: Option<Named>,
+    pub rank: Option<Named>,
+    pub id: Option<Named>,
+    pub force: Option<Named>,
+    pub size_by: Option<Named>,
+    pub max_marker_radius: Option<f64>,
+    pub color_by: Option<Named>,
+    pub colors: Vec<Color>,
+    pub obstacle: Obstacle,
+    pub look: Look,
+    pub classes: Vec<Class>,
+}
+
+impl LayerStyle {
+    /// Its own look, then each class's.
+    pub fn looks(&self) -> impl Iterator<Item = Result<Look>> {
+        let edited = |class: &Class| {
+            let mut look = self.look.clone();
+            class.edits.iter().try_for_each(|(edit, value)| edit(&mut look, value)).map(|()| look)
+        };
+        std::iter::once(Ok(self.look.clone())).chain(self.classes.iter().map(edited))
+    }
+}
+
+pub(crate) type LookEdit = fn(&mut Look, &str) -> Result<()>;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Class {
+    /// `None` matches every feature.
+    pub when: Option<Expression>,
+    pub name: Option<String>,
+    /// Kept as edits, so that what the class leaves alone follows the layer, flags included.
+    pub edits: Vec<(LookEdit, String)>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum FontName {
+    File(PathBuf),
+    Family(String),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Typeface {
+    /// Tried in order, before the bundled fonts.
+    pub fonts: Vec<FontName>,
+    pub size: f64,
+    /// As in CSS: 400 is regular.
+    pub weight: u16,
+    pub italic: bool,
+    pub letter_spacing: f64,
+    pub language: Option<String>,
+}
+
+impl Typeface {
+    pub fn is_bold(&self) -> bool {
+        self.weight >= 600
+    }
+}
+
+impl Default for Typeface {
+    fn default() -> Self {
+        Self { fonts: Vec::new(), size: 11.0, weight: 400, italic: false, letter_spacing: 0.0, language: None }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Case {
+    #[default]
+    AsGiven,
+    Upper,
+    Lower,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) enum Symbol {
+    None,
+    #[default]
+    Circle,
+    Square,
+    Triangle,
+    Star,
+    Icon(PathBuf),
+}
+
+impl Symbol {
+    /// How far its corners lie from its centre, in radii. Pointed shapes are drawn larger, to look as heavy as a dot.
+    pub fn reach(&self) -> f64 {
+        match self {
+            Self::None => 0.0,
+            Self::Circle => 1.0,
+            Self::Square => 1.3,
+            Self::Triangle | Self::Icon(_) => std::f64::consts::SQRT_2,
+            Self::Star => 1.5,
+        }
+    }
+}
+
+/// How a layer, or a class within it, is drawn and labelled. `None` is left to the kind of layer and the background.
+#[derive(Clone, Debug)]
+pub(crate) struct Look {
+    pub fill: Option<Color>,
+    pub stroke: Option<Color>,
+    pub stroke_width: Option<f64>,
+    pub dash: Vec<f32>,
+    pub opacity: f64,
+    pub symbol: Symbol,
+    pub marker_radius: f64,
+    pub marker_color: Option<Color>,
+    pub marker_stroke: Color,
+    pub typeface: Typeface,
+    pub case: Case,
+    pub color: Option<Color>,
+    pub halo: f64,
+    pub halo_color: Option<Color>,
+    pub gap: f64,
+    pub padding: Option<f64>,
+    /// `None` is `slide`, or the eight for the paper's solver.
+    pub positions: Option<Vec<Position>>,
+    pub stack: bool,
+    pub min_font_size: Option<f64>,
+    pub callouts: bool,
+    /// Multiplies the priority.
+    pub weight: f64,
+    pub in_legend: bool,
+}
+
+impl Default for Look {
+    fn default() -> Self {
+        Self {
+            fill: None,
+            stroke: None,
+            stroke_width: None,
+            dash: Vec::new(),
+            opacity: 1.0,
+            symbol: Symbol::default(),
+            marker_radius: 2.0,
+            marker_color: None,
+            marker_stroke: Color::NONE,
+            typeface: Typeface::default(),
+            case: Case::default(),
+            color: None,
+            halo: 1.25,
+            halo_color: None,
+            gap: 2.0,
+            padding: None,
+            positions: None,
+            stack: true,
+            min_font_size: None,
+            callouts: false,
+            weight: 1.0,
+            in_legend: true,
+        }
+    }
+}

@@ -1,0 +1,141 @@
+//! Turns one line of text into positioned glyphs: bidirectional runs, then runs of one face and script.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use harfrust::{Buffer, Direction, Feature, Language, ShapeOptions, ShapePlan, ShaperFont, Tag};
+use unicode_bidi::ParagraphBidiInfo;
+use unicode_script::{Script, UnicodeScript};
+use unicode_segmentation::UnicodeSegmentation;
+
+use super::face::Face;
+use super::fallback::is_invisible;
+use super::ink::NO_INK;
+use super::typeset::{Glyph, Line};
+
+/// A typeface with its faces found.
+pub(super) struct Chain {
+    /// Indexes into the map's faces, in the order to try.
+    pub faces: Vec<u16>,
+    pub language: Option<Language>,
+    /// In ems.
+    pub letter_spacing: f32,
+    /// Whether the first face has all of printable ASCII.
+    pub covers_ascii: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+struct RunKind {
+    face: u16,
+    script: Script,
+    right_to_left: bool,
+}
+
+/// One thread's tools for one chain. Plans are dear to make, so they are kept.
+pub(super) struct Shaper<'a> {
+    faces: &'a [Arc<Face>],
+    chain: &'a Chain,
+    plans: Vec<(RunKind, ShaperFont<'a, 'a>, ShapePlan)>,
+    buffer: Buffer,
+    glyphs: Vec<Glyph>,
+    pen: f32,
+}
+
+impl<'a> Shaper<'a> {
+    pub fn new(faces: &'a [Arc<Face>], chain: &'a Chain) -> Self {
+        Self { faces, chain, plans: Vec::new(), buffer: Buffer::new(), glyphs: Vec::new(), pen: 0.0 }
+    }
+
+    /// The line's ink is left to be measured.
+    pub fn line(&mut self, text: &str) -> Line {
+        self.glyphs.clear();
+        self.pen = 0.0;
+        let mut right_to_left = false;
+        if text.is_ascii() && self.chain.covers_ascii {
+            self.run(text, 0..text.len(), RunKind { face: self.chain.faces[0], script: Script::Latin, right_to_left });
+        } else if !text.is_empty() {
+            let bidi = ParagraphBidiInfo::new(text, None);
+            right_to_left = bidi.paragraph_level.is_rtl();
+            let (levels, spans) = bidi.visual_runs(0..text.len());
+            for span in spans {
+                for (range, kind) in self.split(text, span.clone(), levels[span.start].is_rtl()) {
+                    self.run(text, range, kind);
+                }
+            }
+        }
+        Line { text: text.into(), glyphs: self.glyphs.as_slice().into(), advance: self.pen, ink: NO_INK, right_to_left }
+    }
+
+    /// Runs of one face and script, from left to right.
+    fn split(&self, text: &str, span: Range<usize>, right_to_left: bool) -> Vec<(Range<usize>, RunKind)> {
+        let own_script = |text: &str| {
+            text.chars().map(|c| c.script()).find(|script| !matches!(script, Script::Common | Script::Inherited))
+        };
+        let mut script = own_script(&text[span.clone()]).unwrap_or(Script::Latin);
+        let mut runs: Vec<(Range<usize>, RunKind)> = Vec::new();
+        for (offset, cluster) in text[span.clone()].grapheme_indices(true) {
+            script = own_script(cluster).unwrap_or(script);
+            let previous = runs.last().map(|(_, kind)| kind.face).filter(|_| cluster.chars().all(is_invisible));
+            let kind = RunKind { face: previous.unwrap_or_else(|| self.face_for(cluster)), script, right_to_left };
+            let range = span.start + offset..span.start + offset + cluster.len();
+            match runs.last_mut() {
+                Some((last, last_kind)) if *last_kind == kind => last.end = range.end,
+                _ => runs.push((range, kind)),
+            }
+        }
+        if right_to_left {
+            runs.reverse();
+        }
+        runs
+    }
+
+    /// The first face with the whole cluster, else the first with its base, else the first.
+    fn face_for(&self, cluster: &str) -> u16 {
+        let with = |count: usize| {
+            let covers = |face: &Face| cluster.chars().take(count).all(|c| face.covers(c) || is_invisible(c));
+            self.chain.faces.iter().copied().find(|&face| covers(&self.faces[usize::from(face)]))
+        };
+        with(usize::MAX).or_else(|| with(1)).unwrap_or(self.chain.faces[0])
+    }
+
+    fn run(&mut self, text: &str, range: Range<usize>, kind: RunKind) {
+        let face = &self.faces[usize::from(kind.face)];
+        let direction = if kind.right_to_left { Direction::RightToLeft } else { Direction::LeftToRight };
+        let script = kind.script.short_name().parse().ok();
+        let spacing = if letters_join(kind.script) { 0.0 } else { self.chain.letter_spacing };
+        // A ligature would stay tight amid spaced letters.
+        let no_ligatures = [Feature::new(Tag::new(b"liga"), 0, ..), Feature::new(Tag::new(b"clig"), 0, ..)];
+        let features = if spacing == 0.0 { &[][..] } else { &no_ligatures };
+        let known = self.plans.iter().position(|(known, ..)| *known == kind).unwrap_or_else(|| {
+            let plan = ShapePlan::new(&face.font, direction, script, self.chain.language.as_ref(), features);
+            self.plans.push((kind, ShaperFont::new(&face.font), plan));
+            self.plans.len() - 1
+        });
+        let (_, font, plan) = &self.plans[known];
+        self.buffer.clear();
+        self.buffer.push_str(&text[range.clone()]);
+        self.buffer.set_direction(direction);
+        self.buffer.set_script(script);
+        self.buffer.set_language(self.chain.language.clone());
+        // Only a font whose rules run away fails. The text then has no ink, and is reported as such.
+        if harfrust::shape(font, &mut self.buffer, ShapeOptions::new().features(features).plan(Some(plan))).is_err() {
+            return;
+        }
+        let ems = |units: i32| units as f32 / face.units_per_em;
+        for (info, position) in self.buffer.glyph_infos().iter().zip(self.buffer.glyph_positions()) {
+            let cluster = (range.start + info.cluster as usize) as u16;
+            if self.glyphs.last().is_some_and(|last| last.cluster != cluster) {
+                self.pen += spacing;
+            }
+            let (x, y) = (self.pen + ems(position.x_offset), -ems(position.y_offset));
+            self.glyphs.push(Glyph { face: kind.face, id: info.glyph_id as u16, cluster, x, y });
+            self.pen += ems(position.x_advance);
+        }
+    }
+}
+
+/// Letter spacing would break these scripts' joining strokes.
+fn letters_join(script: Script) -> bool {
+    use Script::{Arabic, Bengali, Devanagari, Gurmukhi, Mongolian, Nko, Syriac};
+    matches!(script, Arabic | Bengali | Devanagari | Gurmukhi | Mongolian | Nko | Syriac)
+}
