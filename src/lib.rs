@@ -33,3 +33,8 @@ pub use map::{Label, Layer, Map, Placement, Report};
 pub use staging::abandon_outputs_and_exit;
 pub use style::Setting;
 pub use text_file::read_text;
+
+/// Runs the manual's examples as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;

@@ -10,8 +10,9 @@ use crate::staging::is_standard_stream;
 
 const MAX_TEXT_BYTES: u64 = 512 << 20;
 
-pub(crate) fn display_name(path: &Path) -> String {
-    if is_standard_stream(path) { "standard input".into() } else { path.display().to_string() }
+/// How messages name an input.
+pub(crate) fn shown_input(path: &Path) -> &Path {
+    if is_standard_stream(path) { Path::new("standard input") } else { path }
 }
 
 /// Reads a whole file, unless it is too large for `what` it should be.
@@ -25,13 +26,13 @@ pub(crate) fn read_at_most(path: &Path, limit: u64, what: &str) -> Result<Vec<u8
     } else {
         let size = std::fs::metadata(path).map_or(0, |found| found.len());
         if size > limit {
-            return Err(too_large().at(display_name(path)));
+            return Err(too_large().at(shown_input(path).display()));
         }
         bytes.reserve(size as usize);
         std::fs::File::open(path).and_then(|file| file.take(limit + 1).read_to_end(&mut bytes))
     }
     .map_err(|error| Error::reading(path, &error))?;
-    if bytes.len() as u64 > limit { Err(too_large().at(display_name(path))) } else { Ok(bytes) }
+    if bytes.len() as u64 > limit { Err(too_large().at(shown_input(path).display())) } else { Ok(bytes) }
 }
 
 /// Reads UTF-8 or UTF-16, with or without a byte-order mark, and makes every line end in `\n`.
@@ -46,7 +47,7 @@ pub fn read_text(path: &Path) -> Result<String> {
     let (text, damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
     if damaged {
         let line = text.split('\u{fffd}').next().unwrap_or_default().matches('\n').count() + 1;
-        let name = display_name(path);
+        let name = shown_input(path).display();
         return Err(Error::data(format!("{name}: line {line}: not valid {}; save the file as UTF-8", encoding.name())));
     }
     Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into_owned() })

@@ -1,6 +1,9 @@
-//! Small helpers for reading and writing the words of messages.
+//! Small helpers for comparing, choosing and writing words.
 
+use std::borrow::Cow;
 use std::fmt::{self, Display, Formatter, Write};
+
+use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use crate::error::{Error, Result};
 
@@ -11,6 +14,11 @@ pub(crate) fn choose<T: Copy>(name: &str, choices: &[(&str, T)]) -> Result<T> {
         let names: Vec<_> = choices.iter().map(|(known, _)| *known).collect();
         Error::usage(format!("{name:?} is not one of {}", names.join(", ")))
     })
+}
+
+/// Text as it is compared: "ü" is the same whether it is one character or, as from macOS, two.
+pub(crate) fn composed(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() || is_nfc(text) { text.into() } else { text.nfc().collect::<String>().into() }
 }
 
 /// `7179` as `7,179`.
@@ -29,8 +37,9 @@ pub(crate) fn grouped(number: impl ToString) -> String {
 }
 
 /// `1 label`, `2 labels`.
-pub(crate) fn counted(count: usize, noun: &str) -> String {
-    format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
+pub(crate) fn counted(count: impl ToString, noun: &str) -> String {
+    let count = grouped(count);
+    format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
 }
 
 /// Text made safe for XML, in an element or a quoted attribute.

@@ -48,7 +48,7 @@ pub struct Convert {
     #[arg(long = "where", value_name = "CONDITION", allow_hyphen_values = true)]
     condition: Option<String>,
     /// Keep the features that touch this box, in degrees
-    #[arg(long, value_name = "W,S,E,N", allow_hyphen_values = true, value_parser = four_numbers)]
+    #[arg(long, value_name = "W,S,E,N", allow_hyphen_values = true, value_parser = super::four_numbers)]
     bbox: Option<[f64; 4]>,
     /// Keep only the points, lines or polygons of a mixed layer
     #[arg(long, value_name = "KIND")]
@@ -98,11 +98,6 @@ struct Reading {
     /// The input has y before x
     #[arg(long)]
     swap_xy: bool,
-}
-
-fn four_numbers(text: &str) -> Result<[f64; 4], &'static str> {
-    let numbers: Option<Vec<f64>> = text.split(',').map(|number| number.trim().parse().ok()).collect();
-    numbers.and_then(|numbers| numbers.try_into().ok()).ok_or("give four numbers: west,south,east,north")
 }
 
 impl From<Reading> for InputOptions {

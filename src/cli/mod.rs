@@ -88,3 +88,8 @@ fn thread_pool(threads: usize) -> maplabel::Result<rayon::ThreadPool> {
 fn thread_count() -> clap::builder::RangedU64ValueParser<usize> {
     clap::builder::RangedU64ValueParser::new().range(1..=1024)
 }
+
+fn four_numbers(text: &str) -> Result<[f64; 4], &'static str> {
+    let numbers: Option<Vec<f64>> = text.split(',').map(|number| number.trim().parse().ok()).collect();
+    numbers.and_then(|numbers| numbers.try_into().ok()).ok_or("give four numbers with commas between")
+}

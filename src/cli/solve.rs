@@ -59,7 +59,7 @@ pub struct Solve {
     #[arg(long, value_name = "N", help_heading = "Genetic algorithms")]
     population: Option<usize>,
     /// For paper: the factors of overlaps, area, distance and position rank [default: 1,0,0.0001,0]
-    #[arg(long, value_name = "A,B,C,D", help_heading = "Genetic algorithms", value_parser = factors)]
+    #[arg(long, value_name = "A,B,C,D", help_heading = "Genetic algorithms", value_parser = super::four_numbers)]
     fitness: Option<[f64; 4]>,
 }
 
@@ -96,9 +96,4 @@ impl Solve {
         ));
         Ok(())
     }
-}
-
-fn factors(text: &str) -> Result<[f64; 4], &'static str> {
-    let numbers: Option<Vec<f64>> = text.split(',').map(|number| number.trim().parse().ok()).collect();
-    numbers.and_then(|numbers| numbers.try_into().ok()).ok_or("give four numbers")
 }

@@ -81,8 +81,8 @@ fn check_output(input: &Path, options: &ReadOptions, output: &Path, format: Form
     if is_standard_stream(output) {
         return Ok(());
     }
-    let inputs = format::companions_as(input, options.format.or_else(|| Format::from_path(input)));
-    let outputs = format::companions_as(output, Some(format));
+    let inputs = format::companions(input, options.format.or_else(|| Format::from_path(input)));
+    let outputs = format::companions(output, Some(format));
     let mut existing = outputs.iter().filter(|path| path.is_file());
     let is_input = |path: &Path| {
         !is_standard_stream(input) && inputs.iter().any(|own| same_file::is_same_file(own, path).unwrap_or(false))

@@ -7,9 +7,11 @@ use super::{Conversion, ConvertOptions};
 use crate::crs::{Crs, Transform};
 use crate::error::{Error, Result, Warnings};
 use crate::expression::{Expression, Filter};
-use crate::format::{self, Format, Header, Tally, Writer, counted};
+use crate::format::{self, Format, Header, Tally, Writer};
 use crate::geometry::{Coord, Geometry, Part};
 use crate::layer::{Feature, Field, FieldType, Schema, Value};
+use crate::text_file::shown_input;
+use crate::words::counted;
 
 /// The values of `--geometry`, in the order of [`dimension`].
 const GEOMETRY_KINDS: [&str; 3] = ["points", "lines", "polygons"];
@@ -140,7 +142,7 @@ impl<'a> Pipeline<'a> {
     }
 
     fn locate(&self, header: &Header) -> Result<Place> {
-        let shown = format::shown_input(self.input).display();
+        let shown = shown_input(self.input).display();
         let (crs, transform) = match (&header.crs, &self.wanted_crs) {
             (Some(from), Some(to)) if from != to => {
                 let remedy =
@@ -165,7 +167,7 @@ impl<'a> Pipeline<'a> {
         // An empty GeoJSON file says nothing of its fields, so no name can be wrong.
         let fields =
             bind(self.input, self.options, &self.condition, &header, header.format.is_geojson() && self.read == 0)?;
-        let shown = format::shown_input(self.input).display();
+        let shown = shown_input(self.input).display();
         let mut notes = header.notes;
         self.not_degrees.iter().for_each(|error| warnings.push(error));
         header.losses.iter().for_each(|loss| warnings.push(loss));
@@ -208,7 +210,7 @@ fn bind(
     may_grow: bool,
 ) -> Result<Fields> {
     let schema = &header.schema;
-    let in_input = |error: Error| error.at(format::shown_input(input).display());
+    let in_input = |error: Error| error.at(shown_input(input).display());
     let filter = condition.as_ref().map(|own| if may_grow { Ok(own.bind_so_far(schema)) } else { own.bind(schema) });
     let mut selection = None;
     if let Some(names) = &options.select {

@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 
 use super::{Comparison, Condition, Filter, Meaning, Operand};
 use crate::layer::{Feature, Value};
+use crate::words::composed;
 
 impl Filter {
     pub(super) fn truth(&self, condition: &Condition, feature: &Feature) -> Option<bool> {
@@ -18,7 +19,7 @@ impl Filter {
             Condition::Like { text, pattern, any_case } => {
                 let text = present(text)?.to_text();
                 let text = if *any_case { text.to_lowercase() } else { text };
-                Some(is_like(&text.chars().collect::<Vec<_>>(), pattern))
+                Some(is_like(&composed(&text).chars().collect::<Vec<_>>(), pattern))
             }
         }
     }
@@ -69,7 +70,7 @@ fn order(left: &Value, right: &Value) -> Option<Ordering> {
         _ => None,
     };
     match (left, right) {
-        (Value::Text(left), Value::Text(right)) => Some(left.cmp(right)),
+        (Value::Text(left), Value::Text(right)) => Some(composed(left).cmp(&composed(right))),
         (Value::Bool(_), _) | (_, Value::Bool(_)) => Some(left.as_bool()?.cmp(&right.as_bool()?)),
         _ => match (integer(left), integer(right)) {
             (Some(left), Some(right)) => Some(left.cmp(&right)),

@@ -124,6 +124,7 @@ impl Parser<'_> {
             Some((Token::Quoted(pattern), _)) => pattern,
             _ => return Err(self.expected("a pattern such as 'San %'")),
         };
+        let pattern = crate::words::composed(pattern);
         let pattern = if any_case { pattern.to_lowercase().chars().collect() } else { pattern.chars().collect() };
         self.next += 1;
         Ok(Condition::Like { text, pattern, any_case })

@@ -14,6 +14,7 @@ fn holds(source: &str) -> Result<bool> {
         ("lake", Value::Bool(true)),
         ("day", text("2020-02-29")),
         ("none", Value::Null),
+        ("höhe", text("Zu\u{308}rich")),
     ];
     let schema = Schema { fields: columns.iter().map(|(name, _)| Field::new(*name, FieldType::Text)).collect() };
     let feature = Feature { values: columns.map(|(_, value)| value).into(), ..Feature::default() };
@@ -38,6 +39,7 @@ fn true_conditions_hold() {
         "none is null and name is not null",
         "area = 0 and area = 1 or lake",
         "none = 1 or lake",
+        "höhe = 'Zürich' and `ho\u{308}he` like 'Z_rich' and 'ü' like 'u\u{308}'",
         "name != 5",
     ] {
         assert!(holds(source).unwrap(), "{source}");

@@ -23,10 +23,13 @@ mod wkt;
 mod write;
 mod zip;
 
+#[cfg(test)]
+mod tests;
+
 use std::path::{Path, PathBuf};
 
 pub(crate) use fault::Tally;
-pub(crate) use read::{Header, ReadOptions, check_degrees, read_features, read_table, shown_input};
+pub(crate) use read::{Header, ReadOptions, check_degrees, read_features, read_table};
 pub(crate) use survey::Survey;
 pub(crate) use write::{WriteOptions, Writer, write_table};
 
@@ -91,17 +94,7 @@ impl Format {
 }
 
 /// Every file that belongs to the dataset at this path, existing or to be written, itself included.
-pub(crate) fn companions(path: &Path) -> Vec<PathBuf> {
-    companions_as(path, Format::from_path(path))
-}
-
-/// Like [`companions`], where a flag has chosen the format.
-pub(crate) fn companions_as(path: &Path, format: Option<Format>) -> Vec<PathBuf> {
+pub(crate) fn companions(path: &Path, format: Option<Format>) -> Vec<PathBuf> {
     let others = if format == Some(Format::Shapefile) { shapefile::companions(path) } else { Vec::new() };
     [path.to_path_buf()].into_iter().chain(others).collect()
-}
-
-/// "1 feature", "2 features".
-pub(crate) fn counted(count: u64, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -12,6 +12,7 @@ use crate::error::{Error, Result, Warnings};
 use crate::geometry::Geometry;
 use crate::layer::{Feature, Field, FieldType, Schema, Table, Value, rings};
 use crate::staging::is_standard_stream;
+use crate::text_file::shown_input;
 
 pub(super) const MOST_FIELDS: usize = 10_000;
 /// Collections within collections. Every format can hold this many, so what is read can be written.
@@ -206,10 +207,6 @@ pub(crate) fn read_features(
         ));
     }
     Ok(out.header)
-}
-
-pub(crate) fn shown_input(path: &Path) -> &Path {
-    if is_standard_stream(path) { Path::new("standard input") } else { path }
 }
 
 pub(super) fn dispatch(input: Input, claimed: Option<Format>, out: &mut Receiver) -> Outcome {

@@ -51,7 +51,9 @@ impl<'a> Route<'a> {
             (Way::Direct, _) => None,
             (Way::ThroughDegrees(transform), Some(globe)) => Some((transform, globe)),
             (_, None) => {
-                return Err(Error::data("the map's CRS cannot be reached from this layer's; choose another with --crs"));
+                return Err(Error::data(
+                    "the map's CRS cannot be reached from this layer's; choose another with --crs",
+                ));
             }
         };
         Ok(Self { frame, by_degrees, kept: frame.canvas.grown(MARGIN, MARGIN) })

@@ -47,7 +47,7 @@ pub(crate) fn assemble(mut rings: Vec<Vec<Coord>>) -> Vec<Polygon> {
     let mut larger: Vec<usize> = Vec::new();
     for ring in largest_first {
         if by_nesting || areas[ring] * outline_sign < 0.0 {
-            let around = larger.iter().rev().copied().filter(|other| covers(&boxes[*other], &boxes[ring]));
+            let around = larger.iter().rev().copied().filter(|other| boxes[*other].encloses(&boxes[ring]));
             let mut around = around.peekable();
             while let Some(other) = around.next() {
                 // An ocean has a hole for every island, too many to test against its whole coast.
@@ -85,10 +85,6 @@ fn ring_bounds(ring: &[Coord]) -> Bounds {
     let mut bounds = Bounds::EMPTY;
     ring.iter().for_each(|corner| bounds.include(corner.x, corner.y));
     bounds
-}
-
-fn covers(outer: &Bounds, inner: &Bounds) -> bool {
-    outer.contains(inner.min_x, inner.min_y) && outer.contains(inner.max_x, inner.max_y)
 }
 
 /// A hole may touch its outline, so several of its edges vote. A ring not marked as a hole needs every vote.

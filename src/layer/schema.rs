@@ -1,6 +1,7 @@
 //! The names and types of a layer's fields.
 
 use crate::error::{Error, Result};
+use crate::words::composed;
 
 /// How many names a message lists before it counts the rest.
 const LISTED_FIELDS: usize = 200;
@@ -115,8 +116,9 @@ impl Schema {
         if let Some(index) = self.names().position(|field| field == name) {
             return Ok(index);
         }
-        let folded = name.to_lowercase();
-        let alike: Vec<_> = self.names().enumerate().filter(|(_, field)| field.to_lowercase() == folded).collect();
+        let fold = |name: &str| composed(name).to_lowercase();
+        let folded = fold(name);
+        let alike: Vec<_> = self.names().enumerate().filter(|(_, field)| fold(field) == folded).collect();
         match alike[..] {
             [(index, _)] => Ok(index),
             [] if self.fields.is_empty() => Err(Error::data(format!("no field \"{name}\": the layer has no fields"))),

@@ -6,7 +6,7 @@ use super::Map;
 use crate::draw::Raster;
 use crate::error::{Error, Result};
 use crate::export::world_file_paths;
-use crate::format::{Format, companions_as};
+use crate::format::{Format, companions};
 use crate::staging::is_standard_stream;
 use crate::style::{FontName, Symbol};
 
@@ -41,7 +41,7 @@ pub(super) fn plan(map: &Map, outputs: &[PathBuf]) -> Result<Vec<Kind>> {
             ))
         })?;
         match kind {
-            Kind::Anchors(format) => written.extend(companions_as(path, Some(format))),
+            Kind::Anchors(format) => written.extend(companions(path, Some(format))),
             _ => written.push(path.clone()),
         }
         if kind == Kind::Png {
@@ -84,7 +84,7 @@ fn inputs(map: &Map) -> Vec<PathBuf> {
         .iter()
         .map(|layer| (&layer.style.source, layer.style.read.format))
         .chain(map.style.coverage.iter().map(|path| (path, None)));
-    inputs.extend(datasets.flat_map(|(path, format)| companions_as(path, format.or(Format::from_path(path)))));
+    inputs.extend(datasets.flat_map(|(path, format)| companions(path, format.or(Format::from_path(path)))));
     for look in map.layers.iter().flat_map(|layer| layer.style.looks()).flatten() {
         inputs.extend(
             look.typeface

@@ -160,11 +160,14 @@ impl Report {
 }
 
 fn remedy(reason: Reason, scene: &Scene) -> &'static str {
+    let has_callouts = scene.looks.iter().any(|look| look.style.callouts);
     match reason {
+        Reason::Crowded if has_callouts => "try a larger --size, a smaller --font-size or --min-font-size",
         Reason::Crowded => "try a larger --size, a smaller --font-size or --callouts",
         Reason::Blocked if scene.crowding == Crowding::DropLabels => {
             "markers or obstacles are in the way; --priority FIELD lets the important ones displace their neighbours"
         }
+        Reason::Blocked if has_callouts => "markers, obstacles or panels are in the way; try a larger --size",
         Reason::Blocked => "markers, obstacles or panels are in the way; try --callouts",
         Reason::Outside => "off the canvas, or too long for it; widen --bbox or --extent",
         Reason::NoText => "the field is empty; choose another with --label",

@@ -8,11 +8,12 @@ use rstar::primitives::{GeomWithData, Rectangle};
 use super::area::spots;
 use super::around::{LEADER_LENGTHS, leader_directions, origin_at};
 use super::labels::{Rules, Texts};
+use super::leaders::{misleads, runs_over};
 use super::markers::{Dot, MarkerGrid};
 use super::obstacles::Obstacles;
 use super::pose::{Align, Layout, Pose};
 use crate::geometry::Bounds;
-use crate::plane::{Xy, bounds_of, distance_squared_to_segment};
+use crate::plane::{Xy, bounds_of, clip_segment};
 use crate::scene::Reason;
 use crate::solve::{Candidate, Importance, Source, envelope};
 use crate::style::{Crowding, Obstacle, Position};
@@ -152,32 +153,32 @@ impl<'a> Ground<'a> {
         let (site, look) = self.rules.site(pose);
         let ink = pose.ink();
         let mut cost = 0;
-        let mut offend = |price| lenient.then(|| cost += price);
+        let offence = |price: u16| lenient.then_some(price);
         let keep_off = self.rules.keep_off(pose);
         if !self.keeps_order
             && self.markers.any(&keep_off.zone(self.markers.largest_reach), |dot| keep_off.is_broken_by(dot))
         {
-            offend(ON_MARKER)?;
+            cost += offence(ON_MARKER)?;
         }
         let margin = look.clearance;
         if self.panels.iter().any(|panel| {
             panel.grown(margin, margin).overlaps(&ink)
                 || (site.area.is_none() && panel.contains(site.at[0], site.at[1]))
         }) {
-            offend(4 * CALLOUT)?;
+            cost += offence(4 * CALLOUT)?;
         }
         match self.obstacles.worst(&ink, (site.area.is_none() && !pose.has_leader).then_some(site.at)) {
-            Obstacle::Hard => offend(2 * ON_OBSTACLE)?,
+            Obstacle::Hard => cost += offence(2 * ON_OBSTACLE)?,
             Obstacle::Soft => cost += ON_OBSTACLE,
             Obstacle::None => {}
         }
         if let Some(leader) = pose.leader(site.at) {
-            let reach = self.markers.largest_reach + 0.5;
-            let is_crossed = |dot: &Dot| {
-                dot.at != site.at && distance_squared_to_segment(dot.at, leader) < (dot.reach + 0.5).powi(2)
-            };
-            cost +=
-                LEADER_OVER_MARKER * u16::from(self.markers.any(&bounds_of(&leader).grown(reach, reach), is_crossed));
+            let zone = bounds_of(&leader).grown(self.markers.largest_reach + 1.0, self.markers.largest_reach + 1.0);
+            let meets_panel = self.panels.iter().any(|panel| clip_segment(leader[0], leader[1], panel).is_some());
+            if meets_panel || self.markers.any(&zone, |dot| misleads(leader, dot, pose.size)) {
+                cost += offence(4 * CALLOUT)?;
+            }
+            cost += LEADER_OVER_MARKER * u16::from(self.markers.any(&zone, |dot| runs_over(leader, dot)));
         }
         Some(cost)
     }

@@ -206,7 +206,7 @@ fn report(names: &[compact_str::CompactString], fault: &str, warnings: &mut Warn
     const MOST_NAMED: usize = 8;
     if !names.is_empty() {
         let listed: Vec<_> =
-            names.iter().take(MOST_NAMED).map(|name| format!("{:?}", super::pins::words(name))).collect();
+            names.iter().take(MOST_NAMED).map(|name| format!("{:?}", super::matching::words(name))).collect();
         let more = if names.len() > MOST_NAMED { " and more" } else { "" };
         warnings.push(format!("{} {fault}: {}{more}", counted(names.len(), "pin"), listed.join(", ")));
     }

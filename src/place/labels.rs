@@ -1,10 +1,11 @@
 //! The sites' texts, and when two labels cannot both be on the map.
 
+use super::leaders::{Leader, leaders_meet, misleads};
 use super::markers::Dot;
 use super::pose::{Align, Layout, Pose};
 use crate::error::Result;
 use crate::geometry::{Bounds, larger, smaller};
-use crate::plane::{clip_segment, segments_cross};
+use crate::plane::clip_segment;
 use crate::scene::{Appearance, Scene, Site};
 use crate::style::Crowding;
 use crate::text::{Block, Metrics, Request, Typeset, Typesetter};
@@ -160,13 +161,14 @@ impl<'a> Rules<'a> {
             return true;
         }
         let (a_leader, b_leader) = (a.leader(a_site.at), b.leader(b_site.at));
-        let pierces = |leader: Option<[_; 2]>, pose: &Pose| {
-            leader.is_some_and(|[from, to]| {
-                clip_segment(from, to, &pose.ink().grown(LEADER_CLEARANCE, LEADER_CLEARANCE)).is_some()
+        let spoils = |leader: Option<Leader>, size: f32, other: &Pose, other_site: &Site| {
+            leader.is_some_and(|leader| {
+                clip_segment(leader[0], leader[1], &other.ink().grown(LEADER_CLEARANCE, LEADER_CLEARANCE)).is_some()
+                    || self.marker_of(other_site).is_some_and(|dot| misleads(leader, &dot, size))
             })
         };
-        pierces(a_leader, b)
-            || pierces(b_leader, a)
+        spoils(a_leader, a.size, b, b_site)
+            || spoils(b_leader, b.size, a, a_site)
             || a_leader.zip(b_leader).is_some_and(|(ours, theirs)| leaders_meet(ours, theirs))
     }
 }
@@ -174,10 +176,4 @@ impl<'a> Rules<'a> {
 /// Whether one marker covers the other's centre. Equal markers on the very same spot are one, with two names.
 fn hides(a: Dot, b: Dot) -> bool {
     a != b && (a.at[0] - b.at[0]).powi(2) + (a.at[1] - b.at[1]).powi(2) < a.reach.max(b.reach).powi(2)
-}
-
-/// Two leaders that run closer than a px read as one line; only those from one spot may share their start.
-fn leaders_meet(ours: [crate::plane::Xy; 2], theirs: [crate::plane::Xy; 2]) -> bool {
-    let grazes = |tip, other| crate::plane::distance_squared_to_segment(tip, other) < 2.0;
-    (ours[0] != theirs[0] && segments_cross(ours, theirs)) || grazes(ours[1], theirs) || grazes(theirs[1], ours)
 }

@@ -1,4 +1,4 @@
-//! Reads an earlier anchors file, and matches its records with today's features.
+//! Reads an earlier anchors file.
 
 use std::path::Path;
 
@@ -6,6 +6,7 @@ use compact_str::CompactString;
 use foldhash::HashMap;
 
 use super::anchor::{Anchor, VerticalAlign};
+use super::matching::{Identity, location, match_entries, words};
 use super::pose::Align;
 use crate::crs::{Crs, Transform};
 use crate::error::{Error, Result, Warnings};
@@ -14,7 +15,7 @@ use crate::frame::Route;
 use crate::geometry::{Bounds, Coord};
 use crate::layer::{Feature, Value};
 use crate::plane::Xy;
-use crate::scene::{Entry, Scene};
+use crate::scene::Scene;
 use crate::style::tidy;
 use crate::words::choose;
 
@@ -37,15 +38,6 @@ pub(crate) struct Record {
     pub(super) has_leader: bool,
     /// On the canvas of its own day.
     pub(super) ink: Option<Bounds>,
-}
-
-/// What tells a record's feature from the others.
-struct Identity {
-    layer: usize,
-    id: CompactString,
-    text: String,
-    /// The middle of its geometry, in its layer's CRS.
-    location: Option<Xy>,
 }
 
 pub(crate) fn read_records(path: &Path, scene: &Scene, warnings: &mut Warnings) -> Result<Vec<Record>> {
@@ -155,82 +147,3 @@ impl Row<'_> {
         })
     }
 }
-
-/// The text without regard to its line breaks.
-pub(super) fn words(text: &str) -> String {
-    text.split_whitespace().collect::<Vec<_>>().join(" ")
-}
-
-fn location(feature: &Feature, transform: Option<&Transform>) -> Option<Xy> {
-    let mut bounds = Bounds::EMPTY;
-    feature.geometry.as_ref()?.for_each_coord(|coord| {
-        let point = transform.map_or(Some((coord.x, coord.y)), |transform| transform.apply(coord.x, coord.y));
-        point.into_iter().for_each(|(x, y)| bounds.include(x, y));
-    });
-    (!bounds.is_empty()).then(|| bounds.center())
-}
-
-/// By id; else by text and location together.
-fn match_entries(scene: &Scene, identities: &[Option<Identity>], warnings: &mut Warnings) -> Vec<Option<u32>> {
-    let layer_of = |entry: &Entry| scene.look(entry.look).layer;
-    let mut by_id: HashMap<(usize, CompactString), Vec<u32>> = HashMap::default();
-    let mut by_text: HashMap<(usize, String), Vec<u32>> = HashMap::default();
-    for (index, entry) in scene.entries.iter().enumerate() {
-        by_id.entry((layer_of(entry), scene.id(entry).to_text())).or_default().push(index as u32);
-        by_text.entry((layer_of(entry), words(&scene.text(entry)))).or_default().push(index as u32);
-    }
-    // Each possible match with how far apart the two lie, in px.
-    let mut pairs: Vec<(f64, usize, u32)> = Vec::new();
-    let px_per_unit = scene.layers.iter().map(|layer| scene.px_per_layer_unit(layer)).collect::<Vec<_>>();
-    for (record, identity) in identities.iter().enumerate().filter_map(|(at, identity)| Some((at, identity.as_ref()?)))
-    {
-        let same_id = by_id.get(&(identity.layer, identity.id.clone())).filter(|_| !identity.id.is_empty());
-        match same_id.map(Vec::as_slice) {
-            Some(&[entry]) => {
-                pairs.push((-1.0, record, entry));
-                continue;
-            }
-            Some(_) => warnings.push(format!(
-                "{}: some features share an id, so those are matched with the pins by text and location",
-                scene.layers[identity.layer].path
-            )),
-            None => {}
-        }
-        for &entry in by_text.get(&(identity.layer, identity.text.clone())).into_iter().flatten() {
-            let today = &scene.entries[entry as usize];
-            let id = scene.id(today).to_text();
-            let apart = match (identity.location, location(scene.feature(today), None)) {
-                (Some(then), Some(now)) => (then[0] - now[0]).hypot(then[1] - now[1]) * px_per_unit[identity.layer],
-                (then, now) => {
-                    if then == now {
-                        0.0
-                    } else {
-                        f64::INFINITY
-                    }
-                }
-            };
-            if apart <= NEAR && (id.is_empty() || identity.id.is_empty() || id == identity.id) {
-                pairs.push((apart, record, entry));
-            }
-        }
-    }
-    // A file whose geometry is the label's anchor or box has no location exactly, only near by.
-    let is_exact = pairs.iter().any(|pair| {
-        (0.0..=SAME).contains(&pair.0)
-            && identities[pair.1].as_ref().is_some_and(|identity| identity.location.is_some())
-    });
-    pairs.retain(|pair| !is_exact || pair.0 <= SAME);
-    pairs.sort_by(|a, b| a.0.total_cmp(&b.0).then((a.1, a.2).cmp(&(b.1, b.2))));
-    let (mut matches, mut taken) = (vec![None; identities.len()], vec![false; scene.entries.len()]);
-    for (_, record, entry) in pairs {
-        if matches[record].is_none() && !std::mem::replace(&mut taken[entry as usize], true) {
-            matches[record] = Some(entry);
-        }
-    }
-    matches
-}
-
-/// In px: the same place, allowing for rounding and a round trip through another CRS.
-const SAME: f64 = 1.0;
-/// In px: as far as a label's anchor or box lies from its feature.
-const NEAR: f64 = 200.0;

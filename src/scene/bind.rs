@@ -13,7 +13,7 @@ use crate::geometry::Bounds;
 use crate::layer::Feature;
 use crate::plane::Xy;
 use crate::style::{CrsChoice, LayerStyle, MapStyle, Named, Obstacle, Template};
-use crate::text_file::display_name;
+use crate::text_file::shown_input;
 
 const DEFAULT_MAX_MARKER_RADIUS: f64 = 10.0;
 /// Longitudes may run from 0 to 360, and outlines often overshoot a little.
@@ -140,7 +140,7 @@ pub(crate) fn bind(
     let mut lookups = Lookups::default();
     let (mut styled, mut looks) = (Vec::<StyledLayer>::new(), Vec::new());
     for (style, data) in layers {
-        let path = display_name(&style.source);
+        let path = shown_input(&style.source).display().to_string();
         let wanted = style.name.clone().unwrap_or_else(|| data.table.name.clone());
         let names = std::iter::once(wanted.clone()).chain((2..).map(|count| format!("{wanted}-{count}")));
         let name = names.into_iter().find(|name| styled.iter().all(|layer| layer.name != *name)).unwrap_or_default();

@@ -108,7 +108,7 @@ fn give_least_weights(sites: &mut [Site], layers: &[StyledLayer], looks: &[Appea
     }
     if unfit > 0 {
         warnings.push(format!(
-            "the priority is null, zero, negative or not a number in {}, which count as the least weight, {least}",
+            "the priority is null, zero, negative or not a number in {}; such features get the least weight, {least}",
             counted(unfit, "feature")
         ));
     }

@@ -20,12 +20,7 @@ impl<T> Lists<T> {
         self.starts.push(self.items.len());
     }
 
-    /// The items of all the lists, in order.
-    pub fn items(&self) -> &[T] {
-        &self.items
-    }
-
-    /// Where one list lies in [`Self::items`].
+    /// Where one list lies among all the items.
     #[inline]
     pub fn range(&self, list: usize) -> Range<usize> {
         self.starts[list]..self.starts[list + 1]

@@ -38,3 +38,6 @@ pub(crate) fn place<S: Source>(source: &S, options: &Options, progress: Progress
         false => dropping::place(source, options, progress),
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -84,14 +84,11 @@ impl<'a, S: Source> Pool<'a, S> {
             .collect();
         drop(keyed);
         let counts: Vec<_> = pool.waiting.iter().map(Vec::len).collect();
-        let cap = largest_cap(&counts, MOST_PER_CELL, ALWAYS_ADMITTED.max(per_cell * counts.len()), |count| count);
-        let intake = pool.screen(cap, &OpenDoor);
-        pool.admit(intake);
-        // A full cell may yet hold only features with no candidates, which would leave the pool complete.
-        let hopeless =
-            |waiting: &Waiting| member(source, waiting.feature as usize, &mut Vec::new(), |_, _| true).is_none();
-        if pool.waiting.par_iter().flatten().all(hopeless) {
-            pool.waiting.clear();
+        let budget = ALWAYS_ADMITTED.max(per_cell * counts.len());
+        let mut cap = largest_cap(&counts, MOST_PER_CELL, budget, |count| count);
+        // Where most features have no candidates at all, there is room for more, and often for all.
+        while pool.admit(pool.screen(cap, &OpenDoor)) && 2 * pool.members.len() < budget && cap < MOST_PER_CELL {
+            cap *= 2;
         }
         pool
     }

@@ -8,7 +8,7 @@ use serde::Deserialize;
 use super::conflicts::{MAX_CANDIDATES, Row, Set};
 use super::problem::Problem;
 use crate::error::{Error, Result};
-use crate::text_file::{display_name, read_text};
+use crate::text_file::{read_text, shown_input};
 
 #[derive(Deserialize)]
 #[serde(expecting = "an object with a list of \"features\"")]
@@ -29,7 +29,8 @@ impl Problem {
         let path = path.as_ref();
         let text = read_text(path)?;
         let is_graph = text.trim_start().starts_with(|first: char| first.is_ascii_digit());
-        if is_graph { from_graph(&text) } else { from_json(&text) }.map_err(|error| error.at(display_name(path)))
+        if is_graph { from_graph(&text) } else { from_json(&text) }
+            .map_err(|error| error.at(shown_input(path).display()))
     }
 }
 

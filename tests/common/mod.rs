@@ -3,6 +3,8 @@
 // Each test binary uses its own part of this module.
 #![allow(dead_code, clippy::unwrap_used)]
 
+pub mod mutation;
+
 use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -115,4 +117,9 @@ impl Outcome {
     pub fn json(&self) -> Value {
         serde_json::from_slice(&self.stdout).unwrap()
     }
+}
+
+/// Whether the interiors of two boxes, each left, top, right and bottom, meet.
+pub fn overlap(a: [f64; 4], b: [f64; 4]) -> bool {
+    a[0].max(b[0]) < a[2].min(b[2]) && a[1].max(b[1]) < a[3].min(b[3])
 }

@@ -14,7 +14,7 @@ import sys
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from osgeo import gdal, osr  # type: ignore[import-not-found,import-untyped,unused-ignore]
+from osgeo import gdal, osr
 
 WGS84 = "6326"
 ARC_SECOND = math.radians(1 / 3600)

@@ -13,9 +13,10 @@ use crate::format::input::{BUFFER_BYTES, Input, read_up_to};
 use crate::format::losses::Losses;
 use crate::format::read::Receiver;
 use crate::format::text::{self, Text};
-use crate::format::{counted, wkt};
+use crate::format::wkt;
 use crate::geometry::{Coord, Geometry};
 use crate::layer::{Feature, FieldType};
+use crate::words::counted;
 
 /// Follows the file as a row of its own. If it turns up inside a cell, a quote was never closed.
 const END_MARK: &str = "\u{fdd0}";
@@ -40,11 +41,8 @@ pub(in crate::format) fn read(input: Input, out: &mut Receiver) -> Outcome {
     let guesses = table.survey(out)?;
     let Layout { names, position, delimiter, title_rows } = &table.layout;
     let position = *position;
-    let titles = if *title_rows > 0 {
-        format!(", below {} of titles", counted(*title_rows as u64, "row"))
-    } else {
-        String::new()
-    };
+    let titles =
+        if *title_rows > 0 { format!(", below {} of titles", counted(title_rows, "row")) } else { String::new() };
     out.header.notes.push(format!("the position is read from {}{titles}", position::describe(position, names)));
     if matches!(position, Position::Pair { in_degrees: true, .. }) && out.wants_crs() {
         out.header.crs = Some(Crs::wgs84());

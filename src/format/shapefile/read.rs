@@ -6,13 +6,13 @@ use super::dbf_read::Dbf;
 use super::records::Records;
 use super::{SIDECARS, existing_sidecars, shapes, sidecar_path};
 use crate::error::Error;
-use crate::format::counted;
 use crate::format::fault::Outcome;
 use crate::format::input::{Input, Seekable, read_up_to};
 use crate::format::losses::Losses;
 use crate::format::read::Receiver;
 use crate::format::text::marked_encoding;
 use crate::layer::Feature;
+use crate::words::counted;
 
 /// The most that is read of a .prj or .cpg.
 const NOTE_BYTES: u64 = 1 << 17;

@@ -91,3 +91,28 @@ impl Species for Spreading<'_> {
         groups.inherit(first, second, &gain)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solve::Options;
+    use crate::solve::tests::table;
+
+    #[test]
+    fn a_child_is_never_worse_than_its_parents() {
+        let mut better = 0;
+        for seed in 0..300 {
+            let random = &mut Options::default().random(seed);
+            let table = table(60, 0.04, random);
+            let doomed: Vec<Set> = table.iter().map(|_| random.random_bool(0.1).into()).collect();
+            let species = Spreading::new(Crowd { conflicts: &table, doomed: &doomed }, 2, true);
+            let [first, second]: [Vec<_>; 2] =
+                [(); 2].map(|()| table.iter().map(|row| random.random_range(0..row.count as Gene)).collect());
+            let gain = species.fitness(&species.cross(&first, &second))
+                - species.fitness(&first).max(species.fitness(&second));
+            assert!(gain >= 0, "seed {seed}");
+            better += usize::from(gain > 0);
+        }
+        assert!(better > 100, "{better}");
+    }
+}

@@ -76,3 +76,60 @@ fn solve_component(
     let genes = evolve(&species, plan, options, &mut options.random(piece), progress);
     Selected { genes, bound }
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::seq::SliceRandom;
+
+    use super::*;
+    use crate::solve::Effort;
+    use crate::solve::evolve::Species;
+    use crate::solve::options::Random;
+    use crate::solve::tests::{collisions, everything, heaviest, table, weights};
+
+    fn graph_of(table: &Conflicts, weights: &[i64]) -> Graph {
+        Graph::new(table, &everything(table), &(0..table.len()).collect::<Vec<_>>(), weights)
+    }
+
+    #[test]
+    fn the_bound_is_never_under_the_optimum_and_the_exact_search_finds_it() {
+        let mut tight = 0;
+        for seed in 0..300 {
+            let random = &mut Options::default().random(seed);
+            let (table, weights) = (table(7, 0.8, random), weights(7, random));
+            let (graph, optimum) = (graph_of(&table, &weights), heaviest(&table, &everything(&table), &weights));
+            assert_eq!(graph.total(&exact::solve(&graph, usize::MAX).unwrap()), optimum, "seed {seed}");
+            for effort in [Effort::Fast, Effort::Normal, Effort::Best] {
+                let bound = bound::relax(&graph, effort).bound;
+                assert!(bound >= optimum, "seed {seed}");
+                tight += usize::from(bound == optimum);
+            }
+        }
+        assert!(tight > 300, "{tight}");
+    }
+
+    #[test]
+    fn a_child_is_free_of_conflict_and_never_worse_than_its_parents() {
+        let mut better = 0;
+        for seed in 0..200 {
+            let random = &mut Options::default().random(seed);
+            let (table, weights) = (table(60, 0.05, random), weights(60, random));
+            let graph = graph_of(&table, &weights);
+            let parent = |random: &mut Random| {
+                let (mut order, mut chosen): (Vec<_>, Vec<_>) = ((0..graph.vertex_count()).collect(), Vec::new());
+                order.shuffle(random);
+                for vertex in order {
+                    chosen.extend(graph.around(vertex).all(|other| !chosen.contains(&other)).then_some(vertex));
+                }
+                graph.genes(chosen.into_iter())
+            };
+            let (first, second) = (parent(random), parent(random));
+            let species = Selection::new(&graph, bound::relax(&graph, Effort::Fast), None, f64::INFINITY, 1);
+            let child = species.cross(&first, &second);
+            let gain = graph.total(&child) - graph.total(&first).max(graph.total(&second));
+            assert!(gain >= 0 && collisions(&table, &child) == 0, "seed {seed}");
+            better += usize::from(gain > 0);
+        }
+        assert!(better > 20, "{better}");
+    }
+}

@@ -1,0 +1,175 @@
+//! Checks by other programs, and on outside data.
+
+use super::batch::{job, rows};
+use super::common::shared;
+use super::*;
+
+/// Debian's, which has the bindings of QGIS and GDAL.
+const PYTHON: &str = "/usr/bin/python3";
+
+fn qgis(scratch: &Scratch, args: &[&str]) -> Value {
+    let script = common::repository().join("tests/render/in_qgis.py");
+    scratch.run_program(PYTHON, &[&[script.to_str().unwrap()], args].concat(), b"").expect(0, &[]).json()
+}
+
+#[test]
+#[ignore = "needs QGIS"]
+fn qgis_draws_our_labels_where_we_do() {
+    let scratch = Scratch::new();
+    let classes = "[[layer.class]]\nwhen = 'population > 30000'\nfont-size = 16\nfont-weight = 'bold'\n";
+    scratch.write(
+        "map.toml",
+        format!("[[layer]]\nsource = '{}'\npriority = 'population'\n{classes}", fixture("swiss-towns.shp")),
+    );
+    let towns = fixture("swiss-towns.shp");
+    let cases = [
+        (&towns[..], "a.geojson", "EPSG:4326"),
+        (&towns, "b.shp", "EPSG:2056"),
+        ("map.toml", "c.gpkg", "EPSG:3857"),
+        ("map.toml", "d.shp", "EPSG:4326"),
+    ];
+    for (input, anchors, crs) in cases {
+        let flags = [
+            input,
+            "--anchors-crs",
+            crs,
+            "--color",
+            "black",
+            "--marker-color",
+            "red",
+            "--min-font-size",
+            "9",
+            "-o",
+            anchors,
+            "-o",
+            "ours.png",
+        ];
+        let map = render_in(&scratch, &[&flags, SWISS]);
+        let found = qgis(&scratch, &["compare", anchors]);
+        let mut expected: Vec<_> = map
+            .features
+            .iter()
+            .filter(|feature| ink(feature).is_some())
+            .map(|feature| feature["properties"]["lbl_text"].clone())
+            .collect();
+        expected.sort_by_key(|text| text.as_str().map(String::from));
+        assert!(
+            found["texts"] == json!(expected) && expected.iter().any(|text| text.as_str().unwrap().contains('\n')),
+            "{anchors}"
+        );
+        assert!(found["within_2_px"].as_f64().unwrap() >= 0.99, "{anchors}: {}", found["within_2_px"]);
+    }
+}
+
+#[test]
+#[ignore = "needs QGIS"]
+fn qgis_shows_our_colours_halos_markers_and_callouts() {
+    let scratch = Scratch::new();
+    let flags = [
+        "--where",
+        "population > 9000",
+        "--callouts",
+        "--color",
+        "blue",
+        "--halo",
+        "2",
+        "--halo-color",
+        "lime",
+        "--marker-color",
+        "red",
+    ];
+    render_in(&scratch, &[&[&fixture("swiss-towns.shp"), "-o", "ours.png"], SWISS, &flags]);
+    let found = qgis(&scratch, &["compare", "labels.geojson"]);
+    for (what, ratio) in found["pixel_ratios"].as_object().unwrap() {
+        assert!((0.6..1.6).contains(&ratio.as_f64().unwrap()), "{what}: {ratio}");
+    }
+}
+
+#[test]
+#[ignore = "needs QGIS"]
+fn a_label_that_qgis_moved_and_saved_comes_back_pinned() {
+    for anchors in ["a.geojson", "b.gpkg", "c.shp"] {
+        let scratch = Scratch::new();
+        let towns = [&fixture("swiss-towns.shp"), "--priority", "population"];
+        let first = render_in(&scratch, &[&towns, SWISS, &["-o", anchors]]);
+        qgis(&scratch, &["move", anchors, "Davos"]);
+        let second = render_in(&scratch, &[&towns, SWISS, &["--pins", anchors]]);
+        let [before, after] = [&first, &second].map(|map| map.named("Davos")["properties"].clone());
+        assert!(after["lbl_status"] == "pinned" && after["lbl_top"].as_f64() < before["lbl_top"].as_f64(), "{anchors}");
+        assert_eq!(first.features.iter().zip(&second.features).filter(|(a, b)| ink(a) != ink(b)).count(), 1);
+    }
+}
+
+#[test]
+#[ignore = "needs GDAL"]
+fn gdal_opens_the_png_in_place() {
+    let scratch = Scratch::new();
+    render_in(&scratch, &[&[&fixture("swiss-towns.shp"), "--world-file", "-o", "a.png"]]);
+    let corner = &scratch.run_program("gdalinfo", &["-json", "a.png"], b"").json()["wgs84Extent"]["coordinates"][0][0];
+    assert!(
+        (5.0..6.0).contains(&corner[0].as_f64().unwrap()) && (47.5..48.2).contains(&corner[1].as_f64().unwrap()),
+        "{corner}"
+    );
+}
+
+#[test]
+#[ignore = "needs Poppler"]
+fn the_pdf_looks_like_the_png_and_its_text_is_found_once() {
+    let scratch = Scratch::new();
+    let file = common::repository().join("docs/gallery/germany.toml");
+    scratch.succeed(&[
+        "render",
+        file.to_str().unwrap(),
+        "--size",
+        "800x1120",
+        "--dpi",
+        "192",
+        "-o",
+        "a.pdf",
+        "-o",
+        "a.png",
+    ]);
+    let text = String::from_utf8(scratch.run_program("pdftotext", &["a.pdf", "-"], b"").stdout).unwrap();
+    assert_eq!(["Düsseldorf", "Kiel", "Offenburg"].map(|name| text.matches(name).count()), [1; 3]);
+    scratch.run_program("pdftoppm", &["-r", "192", "-png", "-singlefile", "a.pdf", "b"], b"").expect(0, &[]);
+    let share = difference(&picture(&scratch, "a.png"), &picture(&scratch, "b.png"), 128);
+    assert!(share < 0.003, "{share}");
+}
+
+#[test]
+#[ignore = "needs GNU parallel"]
+fn gnu_parallel_deals_out_a_job_list() {
+    let scratch = Scratch::new();
+    let jobs: String = (0..7).map(|number| job(&format!("{number}.svg"), &[])).collect();
+    let output = scratch
+        .run_program("parallel", &["--pipe", "-N", "2", common::BINARY, "batch", "-"], jobs.as_bytes())
+        .expect(0, &[]);
+    assert_eq!((rows(&output.stdout).iter().filter(|row| row["ok"] == true).count(), scratch.list(".").len()), (7, 7));
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn shared_scenes_pass_the_outside_check_and_beat_mapnik() {
+    let check = |scene: &str, flags: &[&str]| {
+        let (tool, scenes) = (shared("tools/check_map.py"), shared("scenes/scenes.json"));
+        let args = [&["-B", &tool, common::BINARY, &scenes, scene], flags].concat();
+        Scratch::new().run_program(PYTHON, &args, b"").expect(0, &[]).json()
+    };
+    for (scene, mapnik) in
+        [("swiss", 466.0), ("usa", 1079.0), ("europe", 3813.0), ("germany", 7813.0), ("world", 1908.0)]
+    {
+        check(scene, &[]);
+        let [ours, greedy] =
+            ["masked-ga", "greedy"].map(|solver| check(scene, &["--priority", "population", "--solver", solver]));
+        assert!(
+            ours["largest_named"] == 1
+                && ours["population"].as_f64().unwrap() > 1.03 * greedy["population"].as_f64().unwrap(),
+            "{scene}"
+        );
+        assert!(
+            check(scene, &["--padding", "0", "--halo", "0", "--allow-ambiguous"])["placed"].as_f64().unwrap()
+                >= 1.12 * mapnik,
+            "{scene}"
+        );
+    }
+}
