@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use crate::crs::{Crs, Transform};
 use crate::error::{Result, Warnings};
+use crate::frame::near;
 use crate::geometry::{Coord, Geometry};
 use crate::layer::{Feature, Field, FieldType, Schema, Table, Value};
 use crate::place::{Anchor, Choices, Fate, Pose, Record, Texts};
@@ -63,6 +64,7 @@ struct Exporter<'a> {
     scene: &'a Scene,
     texts: &'a Texts,
     choices: &'a Choices,
+    in_degrees: bool,
     from_map: ToFile,
     from_pins: ToFile,
     /// For each layer: its way to the file's CRS, and each column's field in it.
@@ -104,7 +106,8 @@ pub(crate) fn anchors_table(
     let from_map = ToFile::new(scene.frame.crs.as_ref(), crs.as_ref(), warnings)?;
     let from_pins =
         ToFile::new(choices.idle_pins.first().and_then(|(_, pin)| pin.crs.as_ref()), crs.as_ref(), warnings)?;
-    let exporter = Exporter { style, scene, texts, choices, from_map, from_pins, layers, has_marker };
+    let in_degrees = crs.as_ref().is_some_and(Crs::is_geographic);
+    let exporter = Exporter { style, scene, texts, choices, in_degrees, from_map, from_pins, layers, has_marker };
     let (features, lost): (Vec<_>, Vec<bool>) =
         scene.entries.par_iter().enumerate().filter_map(|(index, entry)| exporter.feature(index, entry)).unzip();
     let lost = lost.into_iter().filter(|lost| *lost).count();
@@ -149,12 +152,14 @@ impl Exporter<'_> {
             (None, Some(pin)) => (Some(pin.anchor), pin.stored.and_then(|stored| self.from_pins.point(stored))),
             (None, None) => (None, None),
         };
+        let beside = self.longitude_of(source, look.layer);
+        let point = point.map(|[x, y]| [beside.map_or(x, |longitude| near(x, longitude)), y]);
         let (geometry, expected) = match self.style.anchor_geometry {
             AnchorGeometry::Feature => {
                 (source.geometry.clone().and_then(|geometry| to_file.geometry(geometry)), source.geometry.is_some())
             }
             AnchorGeometry::Anchor => (point.map(|[x, y]| Geometry::Point(Coord::new(x, y))), pose.is_some()),
-            AnchorGeometry::Box => (pose.and_then(|pose| self.outline(pose)), pose.is_some()),
+            AnchorGeometry::Box => (pose.and_then(|pose| self.outline(pose, beside)), pose.is_some()),
         };
         let lost = (expected && geometry.is_none()) || (pose.is_some() && point.is_none());
         let (status, reason) = match fate {
@@ -196,9 +201,18 @@ impl Exporter<'_> {
         )
     }
 
-    fn outline(&self, pose: &Pose) -> Option<Geometry> {
-        let corners = pose.ink().ring().map(|corner| self.scene.frame.to_map(corner));
-        self.from_map.geometry(Geometry::Polygon(vec![corners.iter().rev().map(|&[x, y]| Coord::new(x, y)).collect()]))
+    /// In a file in degrees, a label belongs on its feature's turn of the globe, wherever the map's seam was.
+    fn longitude_of(&self, feature: &Feature, layer: usize) -> Option<f64> {
+        let middle = feature.geometry.as_ref().filter(|_| self.in_degrees)?.bounds().center();
+        self.layers[layer].0.point(middle).map(|[longitude, _]| longitude)
+    }
+
+    fn outline(&self, pose: &Pose, beside: Option<f64>) -> Option<Geometry> {
+        let corner = |px: Xy| {
+            let [x, y] = self.from_map.point(self.scene.frame.to_map(px))?;
+            Some(Coord::new(beside.map_or(x, |longitude| near(x, longitude)), y))
+        };
+        Some(Geometry::Polygon(vec![pose.ink().ring().into_iter().rev().map(corner).collect::<Option<_>>()?]))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::projection::{Globe, lattice, near};
+use super::projection::{Globe, near};
 use super::route::{Way, traced};
 use super::suit::{Spread, suitable_crs};
 use super::{Frame, metres_per_unit};
@@ -166,10 +166,8 @@ impl Fitting<'_> {
         if self.crs.is_none() {
             return Ok(degrees);
         }
-        let mut bounds = Bounds::EMPTY;
-        if let Some(globe) = self.globe.filter(|_| degrees.max_y.abs() <= 90.0 && degrees.min_x.abs() <= 360.0) {
-            lattice(degrees).filter_map(|point| globe.project_within(point)).for_each(|[x, y]| bounds.include(x, y));
-        }
+        let globe = self.globe.filter(|_| degrees.max_y.abs() <= 90.0 && degrees.min_x.abs() <= 360.0);
+        let bounds = globe.map_or(Bounds::EMPTY, |globe| globe.project_bounds(degrees));
         match bounds.is_empty() {
             true => Err(Error::usage(format!(
                 "{flag} lies where the map's CRS cannot show it; give longitude first, in degrees, or another --crs"

@@ -6,6 +6,7 @@ mod route;
 mod suit;
 
 pub(crate) use fit::{Subject, fit};
+pub(crate) use projection::near;
 pub(crate) use route::{Outline, Route};
 
 use crate::crs::Crs;

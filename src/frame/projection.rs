@@ -3,7 +3,7 @@
 use crate::crs::{Crs, Transform};
 use crate::error::Result;
 use crate::geometry::Bounds;
-use crate::plane::{Xy, between};
+use crate::plane::{Xy, between, bounds_of};
 
 /// Where a Mercator map is square. Its poles lie at infinity.
 const MERCATOR_LATITUDE: f64 = 85.051_128_78;
@@ -33,7 +33,7 @@ fn parameter<'a>(crs: &'a Crs, name: &str) -> Option<&'a str> {
 }
 
 /// The same longitude, within half a turn of `center`.
-pub(super) fn near(longitude: f64, center: f64) -> f64 {
+pub(crate) fn near(longitude: f64, center: f64) -> f64 {
     if (longitude - center).abs() <= 180.0 {
         longitude
     } else {
@@ -100,6 +100,17 @@ impl Globe {
     /// Like [`Self::project`], but a latitude that the map cannot show stops at its edge.
     pub fn project_within(&self, [longitude, latitude]: Xy) -> Option<Xy> {
         self.project([longitude, latitude.clamp(-self.highest_latitude, self.highest_latitude)])
+    }
+
+    /// What a box of degrees covers on the map. One that holds the seam reaches both of the map's edges.
+    pub fn project_bounds(&self, degrees: Bounds) -> Bounds {
+        let holds_seam =
+            (near(self.center + 180.0, degrees.center()[0]) - degrees.center()[0]).abs() < degrees.width() / 2.0;
+        let edges = [-HALF_TURN, HALF_TURN].map(|offset| self.center + offset).into_iter().filter(|_| holds_seam);
+        let along_edges = edges.flat_map(|edge| lattice(Bounds { min_x: edge, max_x: edge, ..degrees }));
+        bounds_of(
+            &lattice(degrees).chain(along_edges).filter_map(|point| self.project_within(point)).collect::<Vec<_>>(),
+        )
     }
 
     fn unproject(&self, [x, y]: Xy) -> Option<Xy> {

@@ -130,14 +130,7 @@ impl Placement {
         if let Some(stem) = path.file_stem().filter(|_| !is_standard_stream(path)) {
             table.name = stem.to_string_lossy().into();
         }
-        write_table(
-            &table,
-            path,
-            format,
-            &WriteOptions { raw_cells: style.raw_cells, ..Default::default() },
-            staging,
-            warnings,
-        )?;
+        write_table(&table, path, format, &WriteOptions { raw_cells: style.raw_cells }, staging, warnings)?;
         let qml = path.with_extension("qml");
         if !style.write_qml || is_standard_stream(path) || std::fs::metadata(path).is_ok_and(|found| !found.is_file()) {
             Ok(())

@@ -52,12 +52,13 @@ impl Anchor {
     pub fn drop_from_baseline(self, layout: &Layout, metrics: &Metrics) -> f64 {
         let (ascent, descent) = (metrics.ascent * layout.size, metrics.descent * layout.size);
         // QGIS takes each height as a share of one line's, and applies that share to the whole block.
+        // It makes capitals a px taller than they are.
         let lines = (ascent + descent + layout.last_baseline) / (ascent + descent);
         let above_bottom = match self.vertical {
             VerticalAlign::Bottom => 0.0,
             VerticalAlign::Base => descent,
-            VerticalAlign::Half => (layout.cap_height + descent + 1.0) / 2.0,
-            VerticalAlign::Cap => layout.cap_height + descent,
+            VerticalAlign::Half => descent + (layout.cap_height + 1.0) / 2.0,
+            VerticalAlign::Cap => descent + layout.cap_height + 1.0,
             VerticalAlign::Top => ascent + descent,
         };
         layout.last_baseline + descent - above_bottom * lines

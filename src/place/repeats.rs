@@ -10,15 +10,18 @@ use crate::plane::Xy;
 use crate::scene::{Reason, Scene};
 use crate::solve::Outcome;
 
-/// The features whose labels stay, by text and by cell of the repeat distance.
+/// A text, and a cell as wide as the repeat distance.
+type Key<'a> = (&'a str, i64, i64);
+
+/// The features whose labels stay.
 struct Kept<'a> {
     scene: &'a Scene,
     distance: f64,
-    cells: HashMap<(&'a str, i64, i64), Vec<(u32, Xy)>>,
+    cells: HashMap<Key<'a>, Vec<(u32, Xy)>>,
 }
 
 impl<'a> Kept<'a> {
-    fn key(&self, site: u32) -> (&'a str, i64, i64) {
+    fn key(&self, site: u32) -> Key<'a> {
         let site = &self.scene.sites[site as usize];
         (&site.text, (site.at[0] / self.distance.max(1.0)) as i64, (site.at[1] / self.distance.max(1.0)) as i64)
     }

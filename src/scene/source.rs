@@ -19,11 +19,12 @@ pub(crate) struct Loaded {
 
 /// Clones share the data, which lives as long as the last of them.
 #[derive(Clone, Default)]
-pub(crate) struct Source(Arc<OnceLock<Result<Arc<Loaded>>>>);
+pub(crate) struct Source(Arc<OnceLock<(ReadOptions, Result<Arc<Loaded>>)>>);
 
 impl Source {
     pub fn load(&self, path: &Path, options: &ReadOptions) -> Result<Arc<Loaded>> {
-        self.0.get_or_init(|| read(path, options).map(Arc::new)).clone()
+        let (used, data) = self.0.get_or_init(|| (options.clone(), read(path, options).map(Arc::new)));
+        if used == options { data.clone() } else { read(path, options).map(Arc::new) }
     }
 }
 

@@ -26,12 +26,14 @@ pub(crate) fn place<S: Source>(source: &S, options: &Options, progress: Progress
     let load = Load::of(&board.pool);
     let (allowance, per_cell) = options.effort.pick((100_000, 80), (300_000, 120), (100_000_000, 3_000));
     let fits_table = board.pool.members.iter().all(|member| member.candidates.len() <= MAX_CANDIDATES);
-    let proof = if fits_table && load.is_within(allowance, per_cell) {
-        solve_whole(&mut board, &weights, options, progress).filter(|_| board.pool.is_complete())
-    } else {
-        solve_by_shortlists(&mut board, &weights, &load, options, progress);
-        None
-    };
+    let is_whole = fits_table && load.is_within(allowance, per_cell);
+    let bound = is_whole.then(|| solve_whole(&mut board, &weights, options, progress));
+    // The mask comes from the bound's prices. Where the bound is loose they are poor, and shortlists do better.
+    let is_loose = |bound: i64| options.effort == Effort::Best && total(&board, &weights) < bound - bound / 100;
+    if bound.is_none_or(is_loose) {
+        solve_by_shortlists(&mut board, &weights, &load, options, if is_whole { &|_| {} } else { progress });
+    }
+    let bound = bound.filter(|_| board.pool.is_complete());
     if ranked {
         for member in board.order() {
             if board.choice(member).is_none() {
@@ -45,9 +47,12 @@ pub(crate) fn place<S: Source>(source: &S, options: &Options, progress: Progress
     while admit_gainers(&mut board) {
         settle(&mut board);
     }
-    let placed = (0..weights.whole.len()).filter(|&member| board.choice(member).is_some());
-    let total: i64 = placed.map(|member| weights.whole[member]).sum();
-    outcome(&board, proof.and_then(|bound| Some(Proof { bound: weights.real(bound)?, met: total >= bound })))
+    let total = total(&board, &weights);
+    outcome(&board, bound.and_then(|bound| Some(Proof { bound: weights.real(bound)?, met: total >= bound })))
+}
+
+fn total(board: &impl Board, weights: &Weights) -> i64 {
+    (0..weights.whole.len()).filter(|&member| board.choice(member).is_some()).map(|member| weights.whole[member]).sum()
 }
 
 /// Keeps only what it places, so memory does not grow with the features dropped.
@@ -84,18 +89,13 @@ fn favour_heaviest<S: Source>(board: &mut GridBoard<S>, weights: &mut Weights) {
 }
 
 /// Returns the proven bound.
-fn solve_whole<S: Source>(
-    board: &mut GridBoard<S>,
-    weights: &Weights,
-    options: &Options,
-    progress: Progress,
-) -> Option<i64> {
+fn solve_whole<S: Source>(board: &mut GridBoard<S>, weights: &Weights, options: &Options, progress: Progress) -> i64 {
     let conflicts = CandidateTree::new(&board.pool.bundles()).conflicts(board.pool.source);
     let selected = select(&conflicts, &weights.whole, None, options, progress);
     for (member, &gene) in selected.genes.iter().enumerate() {
         board.set(member, (gene != DROPPED).then_some(gene.into()));
     }
-    Some(selected.bound)
+    selected.bound
 }
 
 fn solve_by_shortlists<S: Source>(

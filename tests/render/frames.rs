@@ -45,7 +45,7 @@ fn no_streak_crosses_the_oceans_whatever_the_seam() {
     // Spots of open water at the latitudes of Fiji and Chukotka, and one in Antarctica.
     let probes = [
         point("sea", -20.0, -16.5),
-        point("sea", 80.0, -16.1),
+        point("sea", 74.0, -16.1),
         point("sea", 0.0, 67.0),
         point("sea", -5.0, 69.0),
         point("land", 60.0, -80.0),
@@ -78,6 +78,7 @@ fn no_streak_crosses_the_oceans_whatever_the_seam() {
             ],
         );
         let picture = picture(&scratch, "a.png");
+        assert_eq!(map.inks().len(), probes.len(), "{crs} shows the whole world");
         for (probe, ink) in probes.iter().zip(map.inks()) {
             let expected = if probe["properties"]["name"] == "sea" { 255 } else { 0 };
             assert!(

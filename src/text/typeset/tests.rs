@@ -67,7 +67,7 @@ fn names_stack_only_at_a_space_that_balances_them() {
         set_in(&Typeface::default(), text).0.block(true).iter().map(|line| line.text.to_string()).collect::<Vec<_>>()
     };
     assert_eq!(stacked("Frankfurt am Main"), ["Frankfurt", "am Main"]);
-    assert_eq!(stacked("Halle (an der Saale)").len(), 0);
+    assert_eq!(stacked("Halle (an der Saale)"), ["Halle", "(an der Saale)"]);
     for whole in ["Winterthur", "La Chaux-de-Fonds", "Sankt\u{a0}Gallen", "กรุงเทพมหานคร", "Sankt \u{301}Gallen"]
     {
         assert!(stacked(whole).is_empty(), "{whole}");
@@ -96,7 +96,7 @@ fn harfbuzz(face: &Face, run: &str, options: &[&str]) -> Vec<(u16, i64, i64)> {
 #[ignore = "needs HarfBuzz's hb-shape and Noto Sans CJK"]
 fn every_script_is_shaped_as_harfbuzz_shapes_it() {
     // Each text's runs of one font, from left to right, with their directions.
-    let cases: [(&str, &str, &[(&str, &str)]); 9] = [
+    let cases: [(_, _, &[_]); 9] = [
         (SAMPLES[0], "ar", &[("17", "ltr"), (" ", "rtl"), ("نامجو", "rtl")]),
         (SAMPLES[1], "he", &[(")", "rtl"), ("צפון", "rtl"), (" (", "rtl"), ("חיפה", "rtl")]),
         (SAMPLES[2], "hi", &[(SAMPLES[2], "ltr")]),
