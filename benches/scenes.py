@@ -13,7 +13,7 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from timing import ROOT, head, median, parser, row, run
+from timing import ROOT, head, median, medians, parser, row, run
 
 PEERS = {"QGIS": "with_qgis.py", "Mapnik": "with_mapnik.py", "MapServer": "with_mapserver.py"}
 TIGHT = ["--padding", "0", "--halo", "0", "--allow-ambiguous"]
@@ -36,12 +36,12 @@ def side_by_side(binary: Path, scenes: list[Scene], png: Path, repeats: int) -> 
         seconds = {}
         for peer, script in PEERS.items():
             call = [sys.executable, "-B", ROOT / "benches" / "peers" / script, json.dumps(scene), png]
-            done = median(call, min(repeats, 3) if peer == "MapServer" else 1)
+            done = median(call, min(repeats, 3) if peer == "MapServer" else 1, png)
             found = json.loads(done.output)
             seconds[peer] = found["seconds"]
             size = png.stat().st_size / 1e6
             row(scene["name"], peer, found["placed"], f"{found['seconds']:.2f}", f"{done.megabytes:.0f}", f"{size:.2f}")
-        done = median(command(binary, scene, png, "--halo", "0"), repeats)
+        done = median(command(binary, scene, png, "--halo", "0"), repeats, png)
         placed, size = json.loads(done.output)["placed"], png.stat().st_size / 1e6
         row(scene["name"], "maplabel", placed, f"{done.seconds:.3f}", f"{done.megabytes:.0f}", f"{size:.2f}")
         ratios.append(seconds["MapServer"] / done.seconds)
@@ -54,7 +54,8 @@ def costs(binary: Path, scenes: list[Scene], png: Path, repeats: int) -> None:
     head("scene", "floor: read + encode, s", "--halo 0, s", "with halos, s", "one thread, s", "--priority, s")
     for scene in scenes:
         variants = [["--halo", "0"], [], ["--halo", "0", "--threads", "1"], ["--priority", "population"]]
-        times = [f"{median(command(binary, scene, png, *flags), repeats).seconds:.3f}" for flags in variants]
+        runs = medians([command(binary, scene, png, *flags) for flags in variants], repeats, png)
+        times = [f"{done.seconds:.3f}" for done in runs]
         run(command(binary, scene, png, "--halo", "0"))
         cargo = ["cargo", "bench", "--quiet", "--manifest-path", ROOT / "Cargo.toml", "--bench", "floor", "--"]
         floor = json.loads(run([*cargo, scene["file"], png]).output)

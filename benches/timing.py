@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 import os
-import statistics
 import subprocess
 import tempfile
 import time
@@ -39,11 +38,23 @@ def run(command: Sequence[object]) -> Run:
         return Run(seconds, usage.ru_maxrss / 1024, output.read())
 
 
-def median(command: Sequence[object], repeats: int) -> Run:
+def medians(commands: Sequence[Sequence[object]], repeats: int, output: Path | None = None) -> list[Run]:
+    """Each command's run of middling duration. They take turns, so that a slow spell costs them all alike.
+
+    `output` is removed before each run, since a file system flushes a file that replaces another.
+    """
+    runs: list[list[Run]] = [[] for _ in commands]
+    for _ in range(repeats):
+        for command, done in zip(commands, runs, strict=True):
+            if output:
+                output.unlink(missing_ok=True)
+            done.append(run(command))
+    return [sorted(done, key=lambda each: each.seconds)[(repeats - 1) // 2] for done in runs]
+
+
+def median(command: Sequence[object], repeats: int, output: Path | None = None) -> Run:
     """The run of middling duration."""
-    runs = [run(command) for _ in range(repeats)]
-    middle = statistics.median_low(each.seconds for each in runs)
-    return next(each for each in runs if each.seconds == middle)
+    return medians([command], repeats, output)[0]
 
 
 def row(*cells: object) -> None:

@@ -31,9 +31,10 @@ pub(super) fn length(text: &str, range: RangeInclusive<f64>) -> Result<f64> {
 
 pub(super) fn number(text: &str, range: RangeInclusive<f64>) -> Result<f64> {
     text.trim().parse().ok().filter(|number| range.contains(number)).ok_or_else(|| {
-        Error::usage(
-            format!("{text:?} is not a number from {:?} to {:?}", range.start(), range.end()).replace(".0 ", " "),
-        )
+        // Only `Debug` writes a huge number with an exponent.
+        let [least, most] =
+            [range.start(), range.end()].map(|end| format!("{end:?}").trim_end_matches(".0").to_owned());
+        Error::usage(format!("{text:?} is not a number from {least} to {most}"))
     })
 }
 

@@ -195,7 +195,8 @@ fn naming_another_part_points_to_the_shp() {
 #[test]
 fn a_cut_part_is_an_error() {
     let cut = |extension| Parts::towns().edit(extension, |bytes| bytes.truncate(bytes.len() - 9));
-    for parts in [cut("shp"), cut("shp").without("shx"), cut("dbf")] {
+    let zeroed = Parts::towns().edit("shp", |bytes| bytes[FIRST_RECORD..].fill(0)).without("shx").without("dbf");
+    for parts in [cut("shp"), cut("shp").without("shx"), cut("dbf"), zeroed] {
         parts.save().fail(&["convert", "towns.shp", "out.csv"], 1, &["towns.shp", "cut short"]);
     }
 }

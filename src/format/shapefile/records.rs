@@ -124,8 +124,9 @@ impl Records {
             }
         }
         self.seek(next)?;
-        let mut rest = (&mut self.shp).take(self.declared_length.saturating_sub(next)).bytes();
-        let is_padding = rest.all(|byte| byte.is_ok_and(|byte| byte == 0));
+        // Zeros may fill up a block after the last record. More of them are a download that never finished.
+        let (left, most) = (self.declared_length.saturating_sub(next), if self.count > 1 { 512 } else { 0 });
+        let is_padding = left <= most && (&mut self.shp).take(left).bytes().all(|byte| matches!(byte, Ok(0)));
         if is_padding && self.declared_length <= self.length { Ok(None) } else { self.cut_short() }
     }
 }
