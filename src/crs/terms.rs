@@ -37,7 +37,7 @@ impl Terms {
             if value.split(',').any(|number| number.parse().is_ok_and(|number: f64| !number.is_finite())) {
                 return Err(format!("+{key} must be a finite number"));
             }
-            terms.set(key, value);
+            terms.set(key, value.replace('°', "d"));
         }
         match terms.method() {
             "latlong" | "lonlat" | "latlon" => terms.set("proj", "longlat"),
@@ -72,6 +72,10 @@ impl Terms {
     }
 
     pub fn compile(&self) -> Result<Proj, String> {
+        // proj4rs panics on an angle with such a character in it.
+        if let Some((key, _)) = self.0.iter().find(|(key, value)| key != "proj" && !value.is_ascii()) {
+            return Err(format!("+{key} has a character that is not ASCII; write an angle as 2.5 or 2d30'"));
+        }
         if self.method() == "utm" && self.get("zone").is_none() {
             return Err("+proj=utm needs +zone".into());
         }

@@ -109,7 +109,12 @@ impl Ends {
         let mut position =
             if from.projection.is_latlong() { (x.to_radians(), y.to_radians(), 0.0) } else { (x, y, 0.0) };
         if !from.is_plain_degrees() {
-            transform(&from.projection, &from.geographic, &mut position).ok()?;
+            // Rounding puts points of a world map's very edge just outside it, so those are moved inward.
+            position = [1.0, 1.0 - 1e-10, 1.0 - 1e-7, 1.0 - 1e-5].into_iter().find_map(|share| {
+                let mut inner = (position.0 * share, position.1 * share, 0.0);
+                transform(&from.projection, &from.geographic, &mut inner).ok()?;
+                (inner.0.is_finite() && inner.1.is_finite()).then_some(inner)
+            })?;
         }
         if !(position.0.is_finite() && position.1.abs() <= std::f64::consts::FRAC_PI_2 + 1e-7) {
             return None;

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use tiny_skia::{Pixmap, Transform};
-use usvg::{Options, Resolvers, Tree, WriteOptions};
+use usvg::{Group, Node, Options, Resolvers, Tree, WriteOptions};
 
 use crate::error::{Error, Result};
 use crate::text_file::read_at_most;
@@ -11,6 +11,8 @@ use crate::text_file::read_at_most;
 const MAX_ICON_BYTES: u64 = 1 << 20;
 /// The XML parser recurses once for each level.
 const MAX_DEPTH: usize = 100;
+/// In the icon's own size. tiny-skia panics on coordinates that are vastly larger than its picture.
+const MAX_REACH: f32 = 1_000.0;
 
 pub(super) struct Icon(Tree);
 
@@ -31,7 +33,9 @@ impl Icon {
         resolvers.image_href.resolve_string = Box::new(|_, _, _| None);
         let tree = Tree::from_data(bytes, &Options::default(), &resolvers);
         let tree = tree.map_err(|error| format!("not an SVG icon ({error})"))?;
-        if tree.root().has_children() {
+        if reaches_beyond(tree.root(), MAX_REACH * tree.size().width().max(tree.size().height())) {
+            Err(format!("a shape lies more than {MAX_REACH} times the icon's size away, which is the limit"))
+        } else if tree.root().has_children() {
             Ok(Self(tree))
         } else {
             Err("the icon has no shapes (its text and images are not drawn)".into())
@@ -58,6 +62,21 @@ impl Icon {
     pub fn to_svg(&self, id_prefix: String) -> String {
         self.0.to_string(&WriteOptions { id_prefix: Some(id_prefix), ..WriteOptions::default() })
     }
+}
+
+/// Clip paths, masks and patterns count too.
+fn reaches_beyond(group: &Group, limit: f32) -> bool {
+    group.children().iter().any(|node| {
+        let mut found = false;
+        node.subroots(|root| found |= reaches_beyond(root, limit));
+        found
+            || match node {
+                Node::Group(inner) => reaches_beyond(inner, limit),
+                _ => node.abs_stroke_bounding_box().is_none_or(|bounds| {
+                    [bounds.left(), bounds.top(), bounds.right(), bounds.bottom()].iter().any(|side| side.abs() > limit)
+                }),
+            }
+    })
 }
 
 /// Counted from the brackets alone, before any parser sees the file.

@@ -33,7 +33,6 @@ pub(crate) struct ReadOptions {
     /// Plain x and y: the layer gets no CRS, so nothing checks for degrees.
     pub no_crs: bool,
     pub encoding: Option<String>,
-    /// Ignored by formats that hold one layer.
     pub layer: Option<String>,
     pub x_field: Option<String>,
     pub y_field: Option<String>,
@@ -201,6 +200,9 @@ pub(crate) fn read_features(
     let input = Input::open(path).map_err(Fault::Io);
     let claimed = options.format.or_else(|| Format::from_path(path));
     input.and_then(|input| dispatch(input, claimed, &mut out)).map_err(|fault| fault.in_reading(shown))?;
+    if options.layer.is_some() && !matches!(claimed, Some(Format::GeoPackage | Format::ZippedShapefile) | None) {
+        out.warn("--layer has no effect, as this format holds one layer");
+    }
     if let Some(features) = out.without_numbers.summary() {
         out.warn(format!(
             "a coordinate is NaN, infinite or null in {features}; such features are kept without geometry"

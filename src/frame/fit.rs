@@ -44,10 +44,12 @@ pub(crate) fn fit(style: &MapStyle, subjects: &[Subject], headroom: f64) -> Resu
         _ if is_projected && matches!(style.crs, CrsChoice::Automatic) => None,
         _ => Some(spread(&leaders)?),
     };
+    let base_crs = if matches!(style.crs, CrsChoice::Automatic) { projection_around(&others, degrees) } else { None };
     let crs = match (&style.crs, degrees) {
         (CrsChoice::Plain, _) => None,
         (CrsChoice::Given(crs), _) => Some(crs.clone()),
         _ if is_projected => own_crs.cloned(),
+        _ if base_crs.is_some() => base_crs.cloned(),
         (_, Some(degrees)) => Some(suitable_crs(degrees)?),
         (_, None) => {
             return Err(Error::usage("--extent is in the map's CRS, so it needs --crs; for degrees use --bbox"));
@@ -229,6 +231,15 @@ impl Fitting<'_> {
         let to_degrees = if let Way::ThroughDegrees(transform) = &way { Some(&**transform) } else { None };
         Ok(fold_points(subject, to_degrees, start, project, merge))
     }
+}
+
+/// The CRS of the topmost projected layer that is a map of the region in `degrees`.
+fn projection_around<'a>(subjects: &[&Subject<'a>], degrees: Option<Bounds>) -> Option<&'a Crs> {
+    let is_around = |subject: &Subject, degrees: Bounds| {
+        spread(&[subject]).is_ok_and(|own| own.grown(own.width() / 2.0, own.height() / 2.0).encloses(&degrees))
+    };
+    let mut projected = subjects.iter().rev().filter(|subject| subject.crs.is_some_and(|crs| !crs.is_geographic()));
+    projected.find(|subject| degrees.is_none_or(|degrees| is_around(subject, degrees)))?.crs
 }
 
 fn spread(subjects: &[&Subject]) -> Result<Bounds> {

@@ -9,7 +9,7 @@ use crate::crs::Crs;
 use crate::error::{Error, Result, Warnings};
 use crate::frame::Subject;
 use crate::scene::{Appearance, Loaded, StyledLayer, bind};
-use crate::style::{Framing, LayerStyle};
+use crate::style::Framing;
 
 /// In bytes, well within what file systems allow for a whole name.
 const LONGEST_NAME: usize = 120;
@@ -113,10 +113,9 @@ impl Map {
     fn find_atlas_layer(&self, field: &str) -> Result<(Page, usize)> {
         let coverage = self.style.coverage.as_ref().map(|path| Layer::new(path).with("label", "none")).transpose()?;
         let sources = coverage.as_ref().map_or(&self.layers[..], std::slice::from_ref);
-        let loaded: Vec<(&LayerStyle, _)> =
-            sources.iter().map(|layer| Ok((&layer.style, self.load(layer)?))).collect::<Result<_>>()?;
         // Each page repeats the warnings that matter.
-        let (layers, _) = bind(&self.style, &loaded, &mut Warnings::default())?;
+        let unheard = &mut Warnings::default();
+        let (layers, _) = bind(&self.style, &self.load(sources, unheard)?, unheard)?;
         let column = |layer: &StyledLayer| {
             layer.data.table.schema.find(field).map_err(|error| error.at("--each").at(&layer.path))
         };

@@ -1,6 +1,7 @@
 //! The pipeline from layers and settings to a placed map.
 
 mod atlas;
+mod load;
 mod output;
 mod placement;
 mod report;
@@ -81,12 +82,7 @@ impl Layer {
     }
 
     fn apply(&mut self, key: &str, value: &str, own: bool) -> Result<()> {
-        let reading = self.style.read.clone();
-        self.style.apply(find_setting(key, &[])?, value, own).map_err(|error| error.at(format_args!("--{key}")))?;
-        if self.style.read != reading {
-            self.source = Source::default();
-        }
-        Ok(())
+        self.style.apply(find_setting(key, &[])?, value, own).map_err(|error| error.at(format_args!("--{key}")))
     }
 }
 
@@ -157,8 +153,8 @@ impl Map {
         let mut known: foldhash::HashMap<PathBuf, Vec<(ReadOptions, Source)>> = Default::default();
         for map in maps {
             map.tools = Arc::clone(tools.get_or_insert_with(|| map.tools.clone()));
-            for layer in &mut map.layers {
-                let options = run::read_options(&map.style, &layer.style);
+            let all_options: Vec<_> = map.layers.iter().map(|layer| map.read_options(layer)).collect();
+            for (layer, options) in map.layers.iter_mut().zip(all_options) {
                 let readings = known.entry(layer.style.source.clone()).or_default();
                 match readings.iter().find(|(other, _)| *other == options) {
                     Some((_, source)) => layer.source = source.clone(),

@@ -8,12 +8,13 @@ use super::report::Report;
 use super::run::Stopwatch;
 use crate::crs::Crs;
 use crate::draw::{Drawing, Raster, to_pdf, write_svg};
-use crate::error::{ErrorKind, Result, Warnings};
+use crate::error::{Error, ErrorKind, Result, Warnings};
 use crate::export::{anchors_table, may_replace_style, write_style, write_world_files};
 use crate::format::{Format, WriteOptions, write_table};
 use crate::place::{Choices, Texts};
 use crate::scene::Scene;
 use crate::staging::{Staging, is_standard_stream};
+use crate::style::AnchorGeometry;
 
 /// A map whose labels have their places. One placement serves every output.
 #[non_exhaustive]
@@ -122,6 +123,16 @@ impl Placement {
 
     fn stage_anchors(&self, path: &Path, format: Format, staging: &mut Staging, warnings: &mut Warnings) -> Result<()> {
         let style = &self.map.style;
+        let labelled = || self.scene.layers.iter().filter(|layer| layer.label.is_some()).map(|layer| &layer.data);
+        if matches!(format, Format::Shapefile | Format::ZippedShapefile)
+            && style.anchor_geometry == AnchorGeometry::Feature
+            && labelled().any(|data| data.has_points)
+            && labelled().any(|data| data.has_polygons)
+        {
+            let message =
+                "a Shapefile cannot hold both points and polygons; give --anchor-geometry anchor, or write .gpkg";
+            return Err(Error::data(message).at(path.display()));
+        }
         let input_crs = self.scene.anchors_crs().cloned();
         let usual = if format.is_geojson() { input_crs.map(|_| Crs::wgs84()) } else { input_crs };
         let crs = usual.map(|usual| style.anchors_crs.clone().unwrap_or(usual));

@@ -6,7 +6,7 @@ use std::fmt::{self, Display, Formatter};
 use serde::{Serialize, Serializer};
 
 use crate::error::Warnings;
-use crate::layer::Value;
+use crate::layer::{FieldType, Value};
 use crate::place::{Choices, Fate};
 use crate::scene::{Reason, Scene};
 use crate::solve::plainly;
@@ -159,13 +159,30 @@ impl Report {
     }
 }
 
-fn remedy(reason: Reason, scene: &Scene) -> &'static str {
+/// A field that looks like a measure of importance, for a hint.
+fn likely_priority(scene: &Scene) -> Option<&str> {
+    let labelled = scene.layers.iter().rev().filter(|layer| layer.label.is_some());
+    let fields = labelled.flat_map(|layer| &layer.data.table.schema.fields);
+    let mut numeric = fields.filter(|field| matches!(field.kind, FieldType::Integer | FieldType::Real));
+    let is_plain = |name: &str| name.chars().all(|c| c.is_alphanumeric() || c == '_');
+    let found = numeric.find(|field| field.name.to_lowercase().starts_with("pop") && is_plain(&field.name));
+    found.map(|field| field.name.as_str())
+}
+
+fn remedy(reason: Reason, scene: &Scene) -> String {
     let has_callouts = scene.looks.iter().any(|look| look.style.callouts);
-    match reason {
+    let advice = match reason {
         Reason::Crowded if has_callouts => "try a larger --size, a smaller --font-size or --min-font-size",
         Reason::Crowded => "try a larger --size, a smaller --font-size or --callouts",
         Reason::Blocked if scene.crowding == Crowding::DropLabels => {
-            "markers or obstacles are in the way; --priority FIELD lets the important ones displace their neighbours"
+            let weighted = scene.layers.iter().any(|layer| layer.priority.is_some() || layer.rank.is_some());
+            let flag = match weighted {
+                true => "--crowding drop-points".into(),
+                false => format!("--priority {}", likely_priority(scene).unwrap_or("FIELD")),
+            };
+            return format!(
+                "markers or obstacles are in the way; {flag} lets the important ones displace their neighbours"
+            );
         }
         Reason::Blocked if has_callouts => "markers, obstacles or panels are in the way; try a larger --size",
         Reason::Blocked => "markers, obstacles or panels are in the way; try --callouts",
@@ -173,8 +190,12 @@ fn remedy(reason: Reason, scene: &Scene) -> &'static str {
         Reason::NoText => "the field is empty; choose another with --label",
         Reason::NoGeometry => "no point or polygon to label",
         Reason::Duplicate => "the same text is within --min-repeat",
-        Reason::TooSmall => "the name does not fit inside; try a larger --size or --min-font-size",
-    }
+        Reason::TooSmall if scene.looks.iter().any(|look| look.style.overhang) => {
+            "too small to draw; try a larger --size"
+        }
+        Reason::TooSmall => "the name does not fit inside; try --overhang, --min-font-size or a larger --size",
+    };
+    advice.into()
 }
 
 impl Display for Report {

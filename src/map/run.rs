@@ -3,20 +3,15 @@
 use std::sync::Arc;
 use std::time::Instant;
 
+use super::Map;
 use super::placement::Placement;
-use super::{Layer, Map};
 use crate::draw::{Furniture, Kit, compose, headroom};
 use crate::error::{Error, Result, Warnings};
-use crate::format::ReadOptions;
 use crate::frame::fit;
 use crate::place::{Texts, place, read_records};
 use crate::scene::{Loaded, Scene, bind, gather};
-use crate::style::{CrsChoice, LayerStyle, MapStyle};
+use crate::style::LayerStyle;
 use crate::text::Typesetter;
-
-pub(super) fn read_options(map: &MapStyle, layer: &LayerStyle) -> ReadOptions {
-    ReadOptions { no_crs: matches!(map.crs, CrsChoice::Plain), ..layer.read.clone() }
-}
 
 /// Times the stages, and announces each.
 pub(super) struct Stopwatch<'a> {
@@ -51,16 +46,9 @@ impl Map {
         self.on_own_threads(|| self.run())
     }
 
-    pub(super) fn load(&self, layer: &Layer) -> Result<Arc<Loaded>> {
-        layer.source.load(&layer.style.source, &read_options(&self.style, &layer.style))
-    }
-
     fn run(&self) -> Result<Placement> {
         let (style, mut warnings, mut watch) = (&self.style, Warnings::default(), Stopwatch::new(self, Vec::new()));
-        let loaded = watch.time("read", || {
-            self.layers.iter().map(|layer| Ok((&layer.style, self.load(layer)?))).collect::<Result<Vec<_>>>()
-        })?;
-        loaded.iter().for_each(|(_, data)| warnings.extend(&data.warnings));
+        let loaded = watch.time("read", || self.load(&self.layers, &mut warnings))?;
         let scene = watch.time("project", || self.project(&loaded, &mut warnings))?;
         let kit = Kit::new(&scene.looks)?;
         let mut typesetter = Typesetter::new(&self.tools.fonts);

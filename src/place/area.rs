@@ -46,6 +46,12 @@ pub(super) fn spots(rings: &[Polyline], centroid: Xy, [width, height]: Xy) -> Ve
     chosen
 }
 
+/// For a box that fits nowhere: the centres at which the largest part of it does, or else the centroid.
+pub(super) fn overhanging_spots(rings: &[Polyline], centroid: Xy, extent: Xy) -> Vec<Xy> {
+    let mut tries = [0.5, 0.2, 0.0].into_iter().map(|share| spots(rings, centroid, extent.map(|side| side * share)));
+    tries.find(|found| !found.is_empty()).unwrap_or_else(|| vec![centroid])
+}
+
 /// The stretches of a horizontal band that lie inside the polygon and touch none of its edges.
 fn free_stretches(segments: impl Iterator<Item = [Xy; 2]>, y: f64, half_height: f64) -> Vec<(f64, f64)> {
     let band = Bounds::new(f64::MIN, y - half_height, f64::MAX, y + half_height);

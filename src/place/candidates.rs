@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
 
-use super::area::spots;
+use super::area::{overhanging_spots, spots};
 use super::around::{LEADER_LENGTHS, leader_directions, origin_at};
 use super::labels::{Rules, Texts};
 use super::leaders::{misleads, runs_over};
@@ -22,6 +22,7 @@ use crate::style::{Crowding, Obstacle, Position};
 const STACKED: u16 = 2;
 const ON_OBSTACLE: u16 = 3;
 const SHRUNK: u16 = 4;
+const OVERHANGING: u16 = 8;
 const CALLOUT: u16 = 12;
 const LEADER_OVER_MARKER: u16 = 3;
 const ON_MARKER: u16 = 5;
@@ -92,12 +93,13 @@ impl<'a> Ground<'a> {
 
     /// Every way to set the site's label on the canvas, with its cost, most preferred first within a cost.
     /// It stops when `offer` says false.
-    pub fn poses(&self, index: u32, callouts: bool, mut offer: impl FnMut(Pose, u16) -> bool) -> Option<()> {
+    pub fn poses(&self, index: u32, scope: Scope, mut offer: impl FnMut(Pose, u16) -> bool) -> Option<()> {
         let scene = self.rules.scene;
         let (site, text) = (&scene.sites[index as usize], &self.texts.typeset[index as usize]);
         let (look, metrics) = (scene.look(site.look), &self.texts.metrics[usize::from(site.look)]);
         let inside = scene.frame.canvas.grown(-look.clearance, -look.clearance);
         let mut offer = |pose: Pose, cost| (!inside.encloses(&pose.ink()) || offer(pose, cost)).then_some(());
+        let may_overhang = look.style.overhang || scope == Scope::Forced || scene.crowding == Crowding::Overlap;
         let full = look.style.typeface.size;
         let least = look.style.min_font_size.filter(|least| *least < full);
         let halfway = least.filter(|least| full - least >= 2.0).map(|least| full.midpoint(least));
@@ -119,7 +121,12 @@ impl<'a> Ground<'a> {
                 // The text is centred by its capitals, and its baseline moves by up to half a px.
                 let middle = layout.height() / 2.0 - layout.cap_height;
                 let height = 2.0 * (middle - layout.ink.min_y).max(layout.ink.max_y - middle) + 1.1;
-                for spot in spots(rings, site.at, [layout.ink.width() + 1.0, height]) {
+                let extent = [layout.ink.width() + 1.0, height];
+                let (mut found, mut cost) = (spots(rings, site.at, extent), cost);
+                if found.is_empty() && may_overhang {
+                    (found, cost) = (overhanging_spots(rings, site.at, extent), cost + OVERHANGING);
+                }
+                for spot in found {
                     offer(pose(Position::CENTER, layout.centered_at(spot)), cost)?;
                 }
                 continue;
@@ -131,7 +138,7 @@ impl<'a> Ground<'a> {
                 offer(beside(position, site.at, site.reach, look.style.gap), cost)?;
             }
             for (ring, length) in
-                LEADER_LENGTHS.iter().enumerate().filter(|_| callouts && look.style.callouts && cost == 0)
+                LEADER_LENGTHS.iter().enumerate().filter(|_| scope != Scope::Near && look.style.callouts && cost == 0)
             {
                 for [x, y] in leader_directions(ring) {
                     let distance = site.reach + look.style.gap + length * size;
@@ -188,7 +195,7 @@ impl<'a> Ground<'a> {
         let start = list.len();
         let mut reason = self.reason_without_poses(site);
         for lenient in [overlap, true].into_iter().take(if scope == Scope::Forced { 2 } else { 1 }) {
-            self.poses(site, scope != Scope::Near, |pose, cost| {
+            self.poses(site, scope, |pose, cost| {
                 reason = reason.min(Reason::Blocked);
                 if let Some(more) = self.judge(&pose, lenient) {
                     reason = Reason::Crowded;
@@ -222,7 +229,7 @@ impl<'a> Ground<'a> {
     pub fn why_dropped(&self, index: u32) -> Reason {
         self.verdicts[index as usize].get().copied().unwrap_or_else(|| {
             let mut reason = self.reason_without_poses(index);
-            self.poses(index, true, |pose, _| {
+            self.poses(index, Scope::WithCallouts, |pose, _| {
                 reason = if self.judge(&pose, false).is_some() { Reason::Crowded } else { Reason::Blocked };
                 reason != Reason::Crowded
             });

@@ -58,6 +58,13 @@ impl History {
         // On another frame every box moves, and a move by hand cannot be told from that.
         let same_frame = count(true) >= count(false).max(1);
         let mut history = Self { pasts: vec![Past::Unknown; scene.sites.len()], ..Self::default() };
+        if !same_frame && count(false) > 0 {
+            warnings
+                .push("the frame is not that of the pins file, so a moved label is pinned only if its lbl_pin is true");
+        }
+        if same_frame && records.iter().any(|record| !record.pinned && record.was_placed) {
+            history.recall_left_out(scene, &records);
+        }
         let (mut vanished, mut outside) = (Vec::new(), Vec::new());
         for ((record, pose), stayed) in records.into_iter().zip(poses).zip(stayed) {
             let moved_by_hand = same_frame && record.stored.is_some() && (stayed == Some(false) || !record.was_placed);
@@ -88,10 +95,27 @@ impl History {
             .zip(overlaps)
             .filter(|(_, overlaps)| *overlaps)
             .map(|(pose, _)| texts.text(pose).into());
-        report(&vanished, "on a feature that has vanished from the layer, and left out", warnings);
+        report(&vanished, "on a feature that has vanished from the layer or has another text, and left out", warnings);
         report(&outside, "outside the frame, or on a feature that is; kept in the anchors, but not drawn", warnings);
         report(&clashing.collect::<Vec<_>>(), "overlapping another pin; move or unpin one", warnings);
         history
+    }
+
+    /// A `--placed-only` file skips the numbers of the features that it dropped. That tells them from new ones, as
+    /// long as every other feature still has its number.
+    fn recall_left_out(&mut self, scene: &Scene, records: &[Record]) {
+        let entry_of = |record: &Record| record.entry.map(|entry| &scene.entries[entry as usize]);
+        if records.iter().all(|record| entry_of(record).is_some_and(|entry| Some(entry.feature) == record.index)) {
+            let mut last = vec![0; scene.layers.len()];
+            for entry in records.iter().filter_map(entry_of) {
+                let layer = scene.look(entry.look).layer;
+                last[layer] = entry.feature.max(last[layer]);
+            }
+            let skipped = scene.entries.iter().filter(|entry| entry.feature < last[scene.look(entry.look).layer]);
+            skipped.filter_map(|entry| entry.site.ok()).for_each(|site| self.pasts[site as usize] = Past::Dropped);
+            let listed = records.iter().filter_map(|record| entry_of(record)?.site.ok());
+            listed.for_each(|site| self.pasts[site as usize] = Past::Unknown);
+        }
     }
 
     pub fn solve(&self, contest: &Contest, options: &Options, progress: Progress) -> Outcome<Pose> {

@@ -22,6 +22,8 @@ const NOWHERE: Xy = [f64::MAX; 2];
 pub(super) struct Identity {
     pub layer: usize,
     pub id: CompactString,
+    /// Its place in the layer.
+    pub index: Option<u32>,
     pub text: String,
     /// The middle of its geometry, in its layer's CRS.
     pub location: Xy,
@@ -48,6 +50,7 @@ pub(super) fn match_entries(scene: &Scene, records: &[Option<Identity>], warning
     let identify = |entry: &Entry| Identity {
         layer: scene.look(entry.look).layer,
         id: scene.id(entry).to_text(),
+        index: Some(entry.feature),
         text: words(&scene.text(entry)),
         location: location(scene.feature(entry), None),
     };
@@ -102,6 +105,15 @@ pub(super) fn match_entries(scene: &Scene, records: &[Option<Identity>], warning
     }
     close.sort_by(|a, b| a.0.total_cmp(&b.0));
     pairs.extend(close.into_iter().map(|(_, record, entry)| (record, entry)));
+    // Such a file has no geometry at all for a dropped label, so there the text and the index decide together.
+    let by_index: HashMap<_, _> =
+        today.iter().enumerate().map(|(entry, now)| ((now.layer, now.index), entry)).collect();
+    pairs.extend(unidentified.iter().filter(|(_, then)| then.location == NOWHERE && then.id.is_empty()).filter_map(
+        |&(record, then)| {
+            let entry = *by_index.get(&(then.layer, then.index))?;
+            (today[entry].text == then.text).then_some((record, entry))
+        },
+    ));
 
     let (mut matches, mut taken) = (vec![None; records.len()], vec![false; today.len()]);
     for (record, entry) in pairs {

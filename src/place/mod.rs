@@ -153,7 +153,7 @@ fn solve_afresh(contest: &Contest, options: &Options, progress: Progress) -> Out
 fn ghosts(ground: &Ground, fates: &[Fate]) -> Vec<Pose> {
     let first_pose = |site: usize| {
         let mut first = None;
-        ground.poses(site as u32, false, |pose, _| {
+        ground.poses(site as u32, Scope::Near, |pose, _| {
             first = Some(pose);
             false
         });

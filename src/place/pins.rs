@@ -24,6 +24,8 @@ use crate::words::choose;
 pub(crate) struct Record {
     /// The entry that it describes today.
     pub(super) entry: Option<u32>,
+    /// Its feature's place in the layer of its own day.
+    pub(super) index: Option<u32>,
     pub(super) pinned: bool,
     pub(super) was_placed: bool,
     pub text: CompactString,
@@ -73,16 +75,16 @@ pub(crate) fn read_records(path: &Path, scene: &Scene, warnings: &mut Warnings) 
         // A layer's name follows its file's, which may have changed; with one labelled layer there is no doubt.
         let name = row.get("lbl_layer").to_text();
         let layer = labelled.iter().copied().find(|&layer| scene.layers[layer].name == name);
-        identities.push((layer, name, record.text.clone(), row.get("lbl_id").to_text(), feature));
+        identities.push((layer, name, record.text.clone(), row.get("lbl_id").to_text(), record.index, feature));
         records.push(record);
     }
     let sole_layer = labelled
         .first()
         .copied()
         .filter(|_| labelled.len() == 1 && identities.iter().all(|identity| identity.1 == identities[0].1));
-    let identify = |(layer, _, text, id, feature): (Option<usize>, _, CompactString, _, &Feature)| {
+    let identify = |(layer, _, text, id, index, feature): (Option<usize>, _, CompactString, _, _, &Feature)| {
         let layer = layer.or(sole_layer)?;
-        Some(Identity { layer, id, text: words(&text), location: location(feature, to_layers[layer].as_ref()) })
+        Some(Identity { layer, id, index, text: words(&text), location: location(feature, to_layers[layer].as_ref()) })
     };
     let identities: Vec<_> = identities.into_iter().map(identify).collect();
     for (record, entry) in records.iter_mut().zip(match_entries(scene, &identities, warnings)) {
@@ -123,6 +125,7 @@ impl Row<'_> {
         })?;
         Ok(Record {
             entry: None,
+            index: self.get("lbl_index").as_number().map(|index| index as u32),
             pinned: self.parse("lbl_pin", "true or false", Value::as_bool)?.unwrap_or(false),
             was_placed: self.get("lbl_status").to_text() != "dropped",
             text: tidy(self.get("lbl_text").to_text()),

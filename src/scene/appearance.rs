@@ -23,7 +23,7 @@ struct Palette {
     text: Color,
     area_text: Color,
     water_text: Color,
-    marker: Color,
+    markers: [Color; 4],
     land: Color,
     border: Color,
     water: Color,
@@ -35,7 +35,7 @@ const ON_LIGHT: Palette = Palette {
     text: Color::hex(0x1f2328),
     area_text: Color::hex(0x4a443b),
     water_text: Color::hex(0x2f6690),
-    marker: Color::hex(0xb3382c),
+    markers: [Color::hex(0xb3382c), Color::hex(0x1f5fa8), Color::hex(0x3c3c3c), Color::hex(0x1b8a5a)],
     land: Color::hex(0xf3efe6),
     border: Color::hex(0xb5ad9e),
     water: Color::hex(0xcfe3f0),
@@ -47,7 +47,7 @@ const ON_DARK: Palette = Palette {
     text: Color::hex(0xf0f0ec),
     area_text: Color::hex(0xcfc9bd),
     water_text: Color::hex(0x9cc4e4),
-    marker: Color::hex(0xffa94d),
+    markers: [Color::hex(0xffa94d), Color::hex(0x6cb6ff), Color::hex(0xe6e6e6), Color::hex(0x5fd39a)],
     land: Color::hex(0x2c3036),
     border: Color::hex(0x626a75),
     water: Color::hex(0x1d3245),
@@ -78,28 +78,32 @@ pub(super) fn is_water(layer_name: &str) -> bool {
     name.split(|c: char| !c.is_alphabetic()).any(|word| WATER_WORDS.contains(&word.strip_suffix('s').unwrap_or(word)))
 }
 
+/// What the defaults of a layer's looks depend on.
+#[derive(Clone, Copy)]
+pub(super) struct Character {
+    pub is_water: bool,
+    pub has_points: bool,
+    /// How many layers below have markers in a default colour.
+    pub dotted_below: usize,
+    pub map_has_polygons: bool,
+}
+
 impl Appearance {
-    pub(super) fn new(
-        layer: usize,
-        name: String,
-        mut style: Look,
-        water: bool,
-        has_points: bool,
-        map: &MapStyle,
-    ) -> Self {
+    pub(super) fn new(layer: usize, name: String, mut style: Look, character: Character, map: &MapStyle) -> Self {
         let palette = if map.background.is_dark() { &ON_DARK } else { &ON_LIGHT };
-        let (fill, edge, line, area_text) = match water {
+        let (fill, edge, line, area_text) = match character.is_water {
             true => (palette.water, palette.shore, palette.shore, palette.water_text),
             false => (palette.land, palette.border, palette.line, palette.area_text),
         };
-        let text = style.color.unwrap_or(if has_points { palette.text } else { area_text });
+        let text = style.color.unwrap_or(if character.has_points { palette.text } else { area_text });
         let contrast = if text.is_dark() || !map.background.is_dark() && map.background.is_visible() {
             Color::WHITE
         } else {
             Color::hex(0x14171a)
         };
-        let halo =
-            style.halo_color.unwrap_or(if map.background.alpha() == u8::MAX { map.background } else { contrast });
+        // Beside polygons a tinted background is the sea, and would fringe every name on land.
+        let is_ground = map.background.alpha() == u8::MAX && (map.background.is_dark() || !character.map_has_polygons);
+        let halo = style.halo_color.unwrap_or(if is_ground { map.background } else { contrast });
         let follows_paper = map.solver.solver == Solver::Paper;
         style.stack &= !follows_paper;
         // Two names a word space apart would read as one, so their ends get more room.
@@ -110,7 +114,10 @@ impl Appearance {
             fill: style.fill.unwrap_or(fill).faded(style.opacity),
             edge: style.stroke.unwrap_or(edge).faded(style.opacity),
             line: style.stroke.unwrap_or(line).faded(style.opacity),
-            marker: style.marker_color.unwrap_or(palette.marker).faded(style.opacity),
+            marker: style
+                .marker_color
+                .unwrap_or(palette.markers[character.dotted_below % palette.markers.len()])
+                .faded(style.opacity),
             text,
             halo: if style.halo > 0.0 { halo } else { Color::NONE },
             positions: style.positions.clone().unwrap_or_else(if follows_paper {

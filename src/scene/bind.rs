@@ -2,22 +2,19 @@
 
 use std::sync::Arc;
 
-use super::appearance::{Appearance, is_water};
+use super::appearance::{Appearance, Character, is_water};
 use super::scales::{ColorScale, SizeScale};
 use super::source::Loaded;
 use crate::crs::Crs;
 use crate::error::{Error, Result, Warnings};
 use crate::expression::Filter;
 use crate::frame::Subject;
-use crate::geometry::Bounds;
 use crate::layer::Feature;
 use crate::plane::Xy;
-use crate::style::{CrsChoice, LayerStyle, MapStyle, Named, Obstacle, Template};
+use crate::style::{CrsChoice, LayerStyle, MapStyle, Named, Obstacle, Symbol, Template};
 use crate::text_file::shown_input;
 
 const DEFAULT_MAX_MARKER_RADIUS: f64 = 10.0;
-/// Longitudes may run from 0 to 360, and outlines often overshoot a little.
-const DEGREES: Bounds = Bounds::new(-181.0, -90.5, 361.0, 90.5);
 
 pub(crate) struct StyledLayer {
     /// Unique within the map.
@@ -137,30 +134,32 @@ pub(crate) fn bind(
         return Err(Error::data(format!("the map is over the limit of {} layers and classes; merge some", u16::MAX)));
     }
     let any_points = layers.iter().any(|(_, data)| data.has_points);
+    let any_polygons = layers.iter().any(|(_, data)| data.has_polygons);
     let mut lookups = Lookups::default();
     let (mut styled, mut looks) = (Vec::<StyledLayer>::new(), Vec::new());
+    let mut dotted = 0;
     for (style, data) in layers {
         let path = shown_input(&style.source).display().to_string();
         let wanted = style.name.clone().unwrap_or_else(|| data.table.name.clone());
         let names = std::iter::once(wanted.clone()).chain((2..).map(|count| format!("{wanted}-{count}")));
         let name = names.into_iter().find(|name| styled.iter().all(|layer| layer.name != *name)).unwrap_or_default();
-        let is_labelled =
-            style.asks_for_labels || data.has_points || (!any_points && data.has_polygons) || data.bounds.is_empty();
+        let leads = data.has_points || (!any_points && (data.has_polygons || !any_polygons && style.label.is_some()));
+        let is_labelled = style.asks_for_labels || leads || data.bounds.is_empty();
         let crs = crs_of(data, map, layers, &path, warnings)?;
         let mut layer = bind_layer(style, data, is_labelled, path, &mut lookups, warnings)?;
         (layer.crs, layer.first_look) = (crs, looks.len() as u16);
-        let water = is_water(&name) && !data.has_points;
+        let character = Character {
+            is_water: is_water(&name) && !data.has_points,
+            has_points: data.has_points,
+            dotted_below: dotted,
+            map_has_polygons: any_polygons,
+        };
+        dotted +=
+            usize::from(data.has_points && style.look.marker_color.is_none() && style.look.symbol != Symbol::None);
         let class_names =
             style.classes.iter().map(|class| class.name.as_deref().or(class.when.as_ref().map(|when| when.source())));
         for (look, class_name) in style.looks().zip([None].into_iter().chain(class_names)) {
-            looks.push(Appearance::new(
-                styled.len(),
-                class_name.unwrap_or(&name).into(),
-                look?,
-                water,
-                data.has_points,
-                map,
-            ));
+            looks.push(Appearance::new(styled.len(), class_name.unwrap_or(&name).into(), look?, character, map));
         }
         layer.name = name;
         styled.push(layer);
@@ -209,6 +208,15 @@ fn bind_layer(
     let largest_radius = style.max_marker_radius.unwrap_or(DEFAULT_MAX_MARKER_RADIUS);
     let sizes = lookups.find("--size-by", style.size_by.as_ref().filter(|_| data.has_points), file, numeric_field)?;
     let colors = lookups.find("--color-by", style.color_by.as_ref(), file, field)?;
+    // A base map that happens to have the field, with one value throughout, is not what the flag was for.
+    let is_meant = is_labelled || style.color_by.as_ref().is_some_and(|named| named.required);
+    let colors = colors.map(|field| ColorScale::new(field, shown(), &style.colors));
+    let colors = colors.filter(|scale| is_meant || !scale.is_uniform());
+    if colors.as_ref().is_some_and(ColorScale::repeats) {
+        warnings.push(format!(
+            "{path}: --color-by finds more values than colours, so some share one; give more with --colors"
+        ));
+    }
     Ok(StyledLayer {
         name: String::new(),
         data: data.clone(),
@@ -220,7 +228,7 @@ fn bind_layer(
         id: lookups.find("--id", of_labels(&style.id), file, field)?,
         force: lookups.find("--force", of_labels(&style.force), file, field)?,
         sizes: sizes.map(|field| SizeScale::new(field, shown(), largest_radius)),
-        colors: colors.map(|field| ColorScale::new(field, shown(), &style.colors)),
+        colors,
         obstacle: style.obstacle,
         label,
         members,
@@ -237,7 +245,7 @@ fn bind_label(
     let schema = &data.table.schema;
     let guess = data.label_guess.map(|field| Named { value: schema.fields[field].name.clone(), required: true });
     let Some(named) = style.label.as_ref().or(guess.as_ref()) else {
-        if data.has_points {
+        if data.has_points || data.has_polygons {
             warnings.push(format!(
                 "{path}: no field looks like a name, so the layer is not labelled; choose one with --label"
             ));
@@ -265,12 +273,11 @@ fn crs_of(
     if data.table.crs.is_some() || data.bounds.is_empty() {
         return Ok(data.table.crs.clone());
     }
-    if DEGREES.encloses(&data.bounds) {
+    if data.fits_degrees() {
         warnings.push(format!("{path}: no CRS is given, so it is read as WGS 84 degrees; if that is wrong, use --input-crs, or --crs none for plain x and y"));
         return Ok(Some(Crs::wgs84()));
     }
-    let has_crs =
-        |data: &Loaded| !data.bounds.is_empty() && (data.table.crs.is_some() || DEGREES.encloses(&data.bounds));
+    let has_crs = |data: &Loaded| !data.bounds.is_empty() && (data.table.crs.is_some() || data.fits_degrees());
     let given = if let CrsChoice::Given(crs) = &map.crs { Some(crs) } else { None };
     let beside = layers
         .iter()

@@ -88,12 +88,26 @@ impl ColorScale {
         }
     }
 
-    /// Values for a legend to show.
-    pub fn samples(&self) -> Vec<Value> {
+    pub(super) fn is_uniform(&self) -> bool {
+        match &self.domain {
+            Domain::Categories(places) => places.len() < 2,
+            Domain::Range(low, high) => high <= low,
+        }
+    }
+
+    /// Whether some categories share a colour.
+    pub(super) fn repeats(&self) -> bool {
+        matches!(&self.domain, Domain::Categories(places) if places.len() > self.colors.len())
+    }
+
+    /// Values for a legend to show. Numbers are multiples of a step that `round_down` has made plain.
+    pub fn samples(&self, round_down: fn(f64) -> f64) -> Vec<Value> {
         match &self.domain {
             Domain::Categories(places) => places.keys().cloned().map(Value::Text).collect(),
             Domain::Range(low, high) if high > low => {
-                (0..5).map(|step| Value::Real(low + (high - low) * f64::from(step) / 4.0)).collect()
+                let step = round_down(high / 3.0 - low / 3.0);
+                let multiples = (0..8).map(|count| ((low / step).ceil() + f64::from(count)) * step);
+                multiples.filter(|value| *value <= high + step * 1e-9).map(Value::Real).collect()
             }
             Domain::Range(low, _) => low.is_finite().then_some(Value::Real(*low)).into_iter().collect(),
         }

@@ -1,7 +1,7 @@
 //! A layer's file, read at most once however many maps draw it.
 
 use std::path::Path;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use crate::error::{Result, Warnings};
 use crate::format::{ReadOptions, read_table};
@@ -17,14 +17,33 @@ pub(crate) struct Loaded {
     pub label_guess: Option<usize>,
 }
 
+impl Loaded {
+    /// Whether the coordinates could be longitudes and latitudes.
+    pub fn fits_degrees(&self) -> bool {
+        // Longitudes may run from 0 to 360, and outlines often overshoot a little.
+        Bounds::new(-181.0, -90.5, 361.0, 90.5).encloses(&self.bounds)
+    }
+}
+
+type Reading = Arc<OnceLock<Result<Arc<Loaded>>>>;
+
 /// Clones share the data, which lives as long as the last of them.
 #[derive(Clone, Default)]
-pub(crate) struct Source(Arc<OnceLock<(ReadOptions, Result<Arc<Loaded>>)>>);
+pub(crate) struct Source(Arc<Mutex<Vec<(ReadOptions, Reading)>>>);
 
 impl Source {
     pub fn load(&self, path: &Path, options: &ReadOptions) -> Result<Arc<Loaded>> {
-        let (used, data) = self.0.get_or_init(|| (options.clone(), read(path, options).map(Arc::new)));
-        if used == options { data.clone() } else { read(path, options).map(Arc::new) }
+        self.reading(options).get_or_init(|| read(path, options).map(Arc::new)).clone()
+    }
+
+    fn reading(&self, options: &ReadOptions) -> Reading {
+        let mut readings = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = readings.iter().find(|(used, _)| used == options).map(|(_, reading)| reading.clone());
+        known.unwrap_or_else(|| {
+            let reading = Reading::default();
+            readings.push((options.clone(), reading.clone()));
+            reading
+        })
     }
 }
 

@@ -110,6 +110,7 @@ fn solve_by_shortlists<S: Source>(
     let rounds = affordable.clamp(1, options.effort.pick(1, 3, 12));
     let (allowance, per_cell) = options.effort.pick((20_000, 40), (60_000, 65), (1_000_000, 200));
     let cap = load.cap(allowance, per_cell);
+    let nudges = options.effort.pick(0, 600, 20_000);
     // Many quick rounds gain more than a few thorough ones.
     let options =
         &Options { effort: options.effort.pick(Effort::Fast, Effort::Fast, Effort::Normal), ..options.clone() };
@@ -135,6 +136,11 @@ fn solve_by_shortlists<S: Source>(
                 board.set(member, lists[member].get(usize::from(genes[member])).copied());
             }
         }
+    }
+    // No shortlist held every candidate, so the best of the dropped may still get in by nudging a neighbour.
+    let dropped = board.order().into_iter().filter(|&member| board.choice(member).is_none());
+    for member in dropped.take(nudges).collect::<Vec<_>>() {
+        make_room(board, member, 1);
     }
 }
 

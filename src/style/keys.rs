@@ -138,6 +138,7 @@ static GROUPS: [&[Setting]; 9] = [
         "no-stack" "" "Never break a name into two lines" Look(v) stack = !switch(v)?;
         "min-font-size" "LENGTH" "Let a crowded label shrink to this" Look(v) min_font_size = Some(font_size(v)?);
         "callouts" "" "Move crowded labels outward on leader lines" Look(v) callouts = switch(v)?;
+        "overhang" "" "Let a name that does not fit inside its polygon reach over the edge" Look(v) overhang = switch(v)?;
         "obstacle" "KIND" "Keep labels off lines and outlines: hard, soft or none [default: none]"
             Layer(v, _own) obstacle = choose(v, &[("none", Obstacle::None), ("soft", Obstacle::Soft), ("hard", Obstacle::Hard)])?;
     },
@@ -319,6 +320,12 @@ impl LayerStyle {
     pub(crate) fn apply(&mut self, setting: &Setting, value: &str, own: bool) -> Result<()> {
         self.asks_for_labels |= own && setting.name == "label";
         match setting.apply {
+            Apply::Layer(apply) if own => {
+                let mut alone = Self { read: self.own_read.clone(), ..Self::default() };
+                apply(&mut alone, value, own)?;
+                self.own_read = alone.read;
+                apply(self, value, own)
+            }
             Apply::Layer(apply) => apply(self, value, own),
             Apply::Look(apply) => apply(&mut self.look, value),
             Apply::Map(_) => Err(Error::usage("this is a setting of the whole map; move it to [map]")),

@@ -159,6 +159,8 @@ pub(crate) struct LayerStyle {
     pub source: PathBuf,
     pub name: Option<String>,
     pub read: ReadOptions,
+    /// Those of `read` that were given for this very layer.
+    pub own_read: ReadOptions,
     pub filter: Option<Named<Expression>>,
     /// A field, a template, or `none`.
     pub label: Option<Named>,
@@ -285,6 +287,7 @@ pub(crate) struct Look {
     pub stack: bool,
     pub min_font_size: Option<f64>,
     pub callouts: bool,
+    pub overhang: bool,
     /// Multiplies the priority.
     pub weight: f64,
     pub in_legend: bool,
@@ -313,6 +316,7 @@ impl Default for Look {
             stack: true,
             min_font_size: None,
             callouts: false,
+            overhang: false,
             weight: 1.0,
             in_legend: true,
         }

@@ -53,3 +53,23 @@ fn a_line_across_the_antimeridian_is_reported() {
 fn an_uncertain_datum_is_reported() {
     read_bytes("a.csv", "x,y\n-80,35\n", &["--input-crs", "EPSG:4267"]).saying(&["warning", "datum"]);
 }
+
+#[test]
+fn an_angle_may_have_a_degree_sign_but_no_other_symbol() {
+    let (scratch, towns) = (Scratch::new(), sample("towns.csv"));
+    let placed = |angle: &str| read(&scratch, &towns, &["--crs", &format!("+proj=laea +lon_0={angle}")]).coordinates();
+    assert_eq!(placed("2°30'E"), placed("2d30'E"));
+    scratch.fail(&["convert", &towns, "a.shp", "--crs", "+proj=laea +lon_0=2d3²0'"], 2, &["+lon_0", "ASCII"]);
+}
+
+#[test]
+fn the_edge_of_a_world_projection_comes_back() {
+    let rows: String = (-88..=88).map(|latitude| format!("180,{latitude}.3\n-180,{latitude}.7\n")).collect();
+    for crs in ["ESRI:54030", "ESRI:54009", "EPSG:8857"] {
+        let scratch = Scratch::new();
+        scratch.write("edge.csv", format!("lon,lat\n{rows}"));
+        scratch.succeed(&["convert", "edge.csv", "a.shp", "--crs", crs]);
+        let points: Vec<[f64; 2]> = serde_json::from_value(read(&scratch, "a.shp", &[]).coordinates()).unwrap();
+        assert!(points.iter().all(|[x, _]| (x.abs() - 180.0).abs() < 0.1), "{crs}");
+    }
+}

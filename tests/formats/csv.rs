@@ -128,3 +128,9 @@ fn what_a_table_cannot_hold_is_named() {
         .expect(0, &["\"digits\", \"tags\"", "\"blank\"", "--input-crs"]);
     assert!(scratch.text("a.csv").starts_with("x,y,digits,tags,blank\n25"));
 }
+
+#[test]
+fn text_that_looks_like_a_header_under_another_delimiter_stays_text() {
+    let found = read_bytes("a.csv", "lon,lat,note\n1,2,a;lon;lat;lon;lat;b\n", &[]);
+    assert_eq!(found.column("note"), json!(["a;lon;lat;lon;lat;b"]));
+}

@@ -108,3 +108,13 @@ fn a_full_disk_is_an_error_and_a_closed_pipe_is_none() {
     );
     assert!(scratch.path("b.png").exists());
 }
+
+#[test]
+fn an_icon_with_a_far_flung_shape_is_refused() {
+    let (scratch, towns) = (Scratch::new(), fixture("swiss-towns.shp"));
+    let path = r#"<path d="m10 10 3.5 8h-8e20z"/>"#;
+    for body in [path.into(), format!(r#"<clipPath id="c">{path}</clipPath><circle r="9" clip-path="url(#c)"/>"#)] {
+        scratch.write("a.svg", format!(r#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 20 20">{body}</svg>"#));
+        scratch.fail(&["render", &towns, "--marker", "a.svg", "-o", "a.pdf"], 1, &["a.svg", "limit"]);
+    }
+}

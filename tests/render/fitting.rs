@@ -130,3 +130,14 @@ fn a_leader_runs_over_no_distant_marker() {
     };
     assert_eq!([status(24), status(22)], ["dropped", "placed"]);
 }
+
+#[test]
+fn a_name_overhangs_its_polygon_only_when_asked_or_forced() {
+    let mut small = rectangle("Liechtenstein", [195.0, 145.0, 205.0, 155.0]);
+    small["properties"]["show"] = json!(true);
+    let features = [small];
+    assert_eq!(render(&features, &[PLAIN]).column("lbl_reason"), json!(["too-small"]));
+    for flags in [&["--overhang"][..], &["--force", "show"], &["--crowding", "overlap"]] {
+        assert_eq!(distance(render(&features, &[PLAIN, flags]).inks()[0], [200.0, 150.0]), 0.0, "{flags:?}");
+    }
+}

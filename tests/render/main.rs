@@ -12,6 +12,7 @@ mod fitting;
 mod frames;
 mod fuzz;
 mod golden;
+mod layers;
 mod library;
 mod outputs;
 mod outside;

@@ -164,3 +164,14 @@ fn a_file_that_is_not_anchors_or_has_a_bad_cell_is_refused() {
         &["labels.geojson: feature 2", "lbl_pin"],
     );
 }
+
+#[test]
+fn dropped_labels_are_remembered_without_their_geometry_or_their_rows() {
+    for flags in [&["--anchor-geometry", "anchor"][..], &["--placed-only"]] {
+        let (scratch, render) = towns(&["--priority", "population", "--effort", "fast"]);
+        let first = render(&scratch, &[flags, &["-o", "a.gpkg"]].concat());
+        let again = render(&scratch, &["--pins", "a.gpkg"]).inks();
+        // Only the features after the file's last row can be taken for new.
+        assert!(first.inks().iter().filter(|ink| !again.contains(ink)).count() <= 2, "{flags:?}");
+    }
+}

@@ -87,7 +87,7 @@ fn rows_of(scene: &Scene, index: usize, layer: &StyledLayer, on_map: &[bool]) ->
     }
     if let Some(colors) = layer.colors.as_ref().filter(|_| style.in_legend) {
         rows.push(heading(colors.field));
-        let samples = colors.samples();
+        let samples = colors.samples(round_down);
         for value in samples.iter().take(MOST_CATEGORIES) {
             let text = if let Value::Real(number) = value { figure(*number) } else { value.to_text().into() };
             let color = colors.color(value).map(|color| color.faded(style.opacity));

@@ -52,9 +52,10 @@ pub(super) fn find(sample: &[u8], options: &ReadOptions) -> Outcome<Layout> {
     let (tables, failures): (Vec<_>, Vec<_>) =
         delimiters.into_iter().map(|delimiter| Ok((delimiter, rows(sample, delimiter)?))).partition(Result::is_ok);
     let tables: Vec<(u8, Vec<Vec<String>>)> = tables.into_iter().flatten().collect();
-    let mut found = Vec::new();
+    let (mut found, mut doubts) = (Vec::new(), Vec::new());
     for (delimiter, rows) in &tables {
-        if let Some(layout) = header_among(rows, *delimiter, options)? {
+        let header = header_among(rows, *delimiter, options);
+        if let Some(layout) = header.map_err(|doubt| doubts.push(doubt)).ok().flatten() {
             // The right delimiter finds the position by name, and early; it splits the header, and the rows alike.
             let width = layout.names.len();
             let is_named = !matches!(layout.position, Position::Text(column) if !position::is_geometry_name(&layout.names[column]));
@@ -62,11 +63,18 @@ pub(super) fn find(sample: &[u8], options: &ReadOptions) -> Outcome<Layout> {
             found.push(((is_named, Reverse(layout.title_rows), width > 1, alike, width), layout));
         }
     }
-    let best = found.into_iter().rev().max_by_key(|(fit, _)| *fit).map(|(_, layout)| layout);
-    best.ok_or_else(|| failures.into_iter().find_map(Result::err).unwrap_or_else(|| no_position(&tables, options)))
+    let best = found.into_iter().rev().max_by_key(|(fit, _)| *fit);
+    // Under a wrong delimiter, text below the real header can look like a header that names two positions.
+    let settled_at = best.as_ref().filter(|(fit, _)| fit.0).map_or(usize::MAX, |(_, layout)| layout.title_rows);
+    if let Some((_, fault)) = doubts.into_iter().find(|(row, _)| *row <= settled_at) {
+        return Err(fault);
+    }
+    best.map(|(_, layout)| layout)
+        .ok_or_else(|| failures.into_iter().find_map(Result::err).unwrap_or_else(|| no_position(&tables, options)))
 }
 
-fn header_among(rows: &[Vec<String>], delimiter: u8, options: &ReadOptions) -> Outcome<Option<Layout>> {
+/// A fault comes with the number of its row.
+fn header_among(rows: &[Vec<String>], delimiter: u8, options: &ReadOptions) -> Result<Option<Layout>, (usize, Fault)> {
     for (title_rows, names) in rows.iter().enumerate().take(MOST_TITLE_ROWS + 1) {
         // A row with a geometry in it is data, and no header follows data.
         if names.iter().any(|name| wkt::looks_like_geometry(name)) {
@@ -77,7 +85,8 @@ fn header_among(rows: &[Vec<String>], delimiter: u8, options: &ReadOptions) -> O
             cells.find(|text| !text.is_empty() && !cell::is_null_word(text)).map(|text| wkt::looks_like_geometry(text))
         };
         if names.iter().any(|name| !name.is_empty())
-            && let Some(position) = position::find(names, holds_geometry, options)?
+            && let Some(position) =
+                position::find(names, holds_geometry, options).map_err(|fault| (title_rows, fault))?
         {
             return Ok(Some(Layout { delimiter, title_rows, names: names.clone(), position }));
         }
