@@ -30,6 +30,39 @@ fn national_grids_without_a_datum_shift_lie_within_three_metres_of_gdal() {
 }
 
 #[test]
+fn codes_that_the_main_registry_misstates_agree_with_gdal() {
+    for (degrees, grid, point, expected) in [
+        ("4156", "5513", (14.4, 50.1), (1_041_500.08, 744_215.10)),
+        ("4751", "3167", (102.0, 4.5), (22_131.72, 24_743.19)),
+        ("8042", "8044", (32.0, 50.0), (-218_097.64, -14_033.76)),
+    ] {
+        let found = Transform::new(&crs(degrees), &crs(grid)).unwrap().apply(point.0, point.1).unwrap();
+        assert!((found.0 - expected.0).hypot(found.1 - expected.1) < 0.1, "{grid}: {found:?}");
+        assert_eq!(crs(&crs(grid).to_prj().unwrap()), crs(grid), "{grid}");
+    }
+    // With any other flattening, GDAL does not know Kenya's datum and makes no shift.
+    assert!(crs("EPSG:21037").to_prj().unwrap().contains(",293.465,"));
+}
+
+#[test]
+fn axes_that_run_south_and_west_are_read_from_wkt() {
+    let wkt = r#"PROJCS["a",GEOGCS["b",DATUM["c",SPHEROID["d",6376045,310]],PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433]],PROJECTION["Cassini_Soldner"],UNIT["metre",1],AXIS["X",SOUTH],AXIS["Y",WEST]]"#;
+    let (longitude, latitude) = to_degrees(wkt).apply(222_000.0, 111_000.0).unwrap();
+    assert_eq!((longitude.round(), latitude.round()), (-1.0, -2.0));
+}
+
+#[test]
+fn a_meridian_of_paris_may_be_in_degrees_or_in_grads() {
+    for meridian in ["2.337208333333", "2.596898148148"] {
+        let wkt = format!(
+            r#"PROJCS["a",GEOGCS["GCS_ATF_Paris",DATUM["D_ATF",SPHEROID["Plessis_1817",6376523,308.64]],PRIMEM["Paris_RGS",{meridian}],UNIT["Grad",0.0157079632679489]],PROJECTION["Transverse_Mercator"],UNIT["Meter",1]]"#
+        );
+        let found = crs(&wkt).0.projection.as_ref().unwrap().from_greenwich().to_degrees();
+        assert!((found - 2.337_208_333).abs() < 1e-8, "{meridian}: {found}");
+    }
+}
+
+#[test]
 fn one_system_has_many_spellings() {
     for text in ["epsg:4326", "4326", "OGC:CRS84", "urn:ogc:def:crs:OGC:1.3:CRS84", "+proj=latlong", "+init=epsg:4326"]
     {

@@ -8,6 +8,8 @@ use super::terms::Terms;
 /// Stands in for the method of a geographic CRS that must not be taken for degrees.
 pub(super) const ODD_ANGLES: &str = "unsupported_angles_other_than_degrees";
 const MOST_NESTING: usize = 16;
+/// In degrees.
+const PARIS: std::ops::Range<f64> = 2.337..2.338;
 const PROJECTED: &[&str] = &["PROJCS", "PROJCRS", "PROJECTEDCRS"];
 const GEOGRAPHIC: &[&str] =
     &["GEOGCS", "GEOGCRS", "GEODCRS", "GEOGRAPHICCRS", "GEODETICCRS", "BASEGEOGCRS", "BASEGEODCRS"];
@@ -112,6 +114,12 @@ impl<'a> Node<'a> {
             && unit.and_then(Node::value).is_some_and(|radians| (radians.to_degrees() - 1.0).abs() > 1e-3)
     }
 
+    /// As the old Bohemian grids do.
+    fn runs_south_and_west(&self) -> bool {
+        let axes = self.children.iter().filter(|child| child.is(&["AXIS"]));
+        axes.filter_map(|axis| axis.words.get(1)).map(|way| way.to_ascii_lowercase()).eq(["south", "west"])
+    }
+
     fn title(&self) -> Option<String> {
         Some(self.name()).filter(|name| !["", "unknown", "unnamed"].contains(name)).map(Into::into)
     }
@@ -160,6 +168,13 @@ fn translate(root: &Node, crs: &Node) -> Result<Definition, String> {
     }
     if let Some(shift) = root.child(&["ABRIDGEDTRANSFORMATION"]).and_then(bound_shift) {
         terms.set("towgs84", shift);
+    }
+    // WKT 1 often gives the meridians of Paris in degrees, although the CRS's unit is the grad.
+    if let Some(meridian) = crs.find(&["PRIMEM"]).and_then(Node::value).filter(|value| PARIS.contains(value)) {
+        terms.set("pm", meridian);
+    }
+    if extension.is_none() && crs.runs_south_and_west() {
+        terms.set("axis", "swu");
     }
     if crs.has_odd_angles() {
         terms.set("proj", ODD_ANGLES);

@@ -4,7 +4,7 @@
 Usage: compare_crs.py MAPLABEL [STEP]     (every STEPth code; all by default)
 
 The middle of each system's area goes to WGS 84 from its code, its ESRI WKT (a .prj, which has no datum shift) and
-its WKT 2, and GDAL reads the .prj that maplabel writes. The run fails if more than 1% are silently over 3 m off.
+its WKT 2, and GDAL reads the .prj that maplabel writes. The run fails if more than 1% are over 3 m off unexcused.
 """
 
 from __future__ import annotations
@@ -21,6 +21,8 @@ from typing import Any
 from osgeo import gdal, osr  # type: ignore[import-not-found,import-untyped,unused-ignore]
 
 TOLERANCE_METRES = 3
+# No datum shift is larger, so a warning about the datum excuses no more.
+SHIFT_METRES = 1000
 METRES_PER_DEGREE = 111_320
 
 
@@ -69,7 +71,8 @@ def verdicts(binary: str, code: str, folder: Path) -> list[tuple[str, str, str]]
             found.append((form, "refused", done.stderr.strip()[-150:]))
             continue
         error = metres_between(json.loads(done.stdout)["geometry"]["coordinates"], expected[form])
-        verdict = "agrees" if error <= TOLERANCE_METRES else "warned" if "datum" in done.stderr else "wrong"
+        is_excused = "datum" in done.stderr and error <= SHIFT_METRES
+        verdict = "agrees" if error <= TOLERANCE_METRES else "warned" if is_excused else "wrong"
         found.append((form, verdict, f"{error:.1f} m"))
     if convert(binary, code, point, str(folder / "point.shp"), "--overwrite").returncode == 0:
         error = metres_between(moved(system(str(folder / "point.prj")), wgs84, *point), expected["code"])
