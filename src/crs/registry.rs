@@ -54,8 +54,8 @@ impl fmt::Display for Code {
     }
 }
 
-/// Code, name, datum code and PROJ string.
-fn supplement() -> impl Iterator<Item = (Code, &'static str, &'static str, &'static str)> {
+/// Code, name, datum code and PROJ string, in rising order of code.
+pub(super) fn supplement() -> impl Iterator<Item = (Code, &'static str, &'static str, &'static str)> {
     SUPPLEMENT.lines().skip(1).filter_map(|line| {
         let mut cells = line.split('\t');
         Some((Code(cells.next()?.split_once(':')?.1.parse().ok()?), cells.next()?, cells.next()?, cells.next()?))
@@ -64,7 +64,9 @@ fn supplement() -> impl Iterator<Item = (Code, &'static str, &'static str, &'sta
 
 pub(super) fn look_up(code: Code) -> Result<Definition, String> {
     let code = if WEB_MERCATOR_ALIASES.contains(&code.0) { Code::WEB_MERCATOR } else { code };
-    let ((title, datum, has_odd_angles), proj_string) = match supplement().find(|entry| entry.0 == code) {
+    // Every start looks up WGS 84, which need not cost the whole table.
+    let supplied = supplement().take_while(|(own, ..)| own.0 <= code.0).find(|(own, ..)| *own == code);
+    let ((title, datum, has_odd_angles), proj_string) = match supplied {
         Some((_, title, datum, proj_string)) => {
             ((Some(title.to_string()), Datum::from_code(datum), false), proj_string)
         }

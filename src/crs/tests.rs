@@ -45,6 +45,11 @@ fn codes_that_the_main_registry_misstates_agree_with_gdal() {
 }
 
 #[test]
+fn the_supplement_is_in_the_order_that_its_search_needs() {
+    assert!(registry::supplement().map(|(code, ..)| code.0).is_sorted());
+}
+
+#[test]
 fn axes_that_run_south_and_west_are_read_from_wkt() {
     let wkt = r#"PROJCS["a",GEOGCS["b",DATUM["c",SPHEROID["d",6376045,310]],PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433]],PROJECTION["Cassini_Soldner"],UNIT["metre",1],AXIS["X",SOUTH],AXIS["Y",WEST]]"#;
     let (longitude, latitude) = to_degrees(wkt).apply(222_000.0, 111_000.0).unwrap();

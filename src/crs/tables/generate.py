@@ -159,20 +159,22 @@ def proj_string(crs: osr.SpatialReference) -> str:
     return f"{terms} +axis=swu" if terms and is_turned and "+axis" not in terms else terms
 
 
-def is_misstated(crs: osr.SpatialReference, stated: str) -> bool:
-    """Whether a PROJ string has another ellipsoid than the CRS, or puts the middle of its area a metre away."""
+def is_misstated(crs: osr.SpatialReference, terms: str, stated: str) -> bool:
+    """Whether `stated` has another ellipsoid than the CRS's `terms`, or puts the middle of its area a metre away."""
     own, other, degrees = (osr.SpatialReference() for _ in range(3))
-    if own.ImportFromProj4(proj_string(crs)) or other.ImportFromProj4(stated):
+    if own.ImportFromProj4(terms) or other.ImportFromProj4(stated):
         return False
     if abs(own.GetSemiMinor() - other.GetSemiMinor()) > 0.01:
         return True
+    if not crs.IsProjected():
+        return False
     # From an unnamed datum, no shift is made.
     degrees.ImportFromProj4(f"+proj=longlat +a={own.GetSemiMajor()} +b={own.GetSemiMinor()}")
     area = crs.GetAreaOfUse()
     width = (area.east_lon_degree - area.west_lon_degree) % 360
     middle = (area.west_lon_degree + width / 2, (area.south_lat_degree + area.north_lat_degree) / 2)
     images = (osr.CoordinateTransformation(degrees, target).TransformPoint(*middle)[:2] for target in (own, other))
-    return bool(crs.IsProjected()) and math.dist(*images) * crs.GetLinearUnits() > 1
+    return math.dist(*images) * float(crs.GetLinearUnits()) > 1
 
 
 def code_rows(db: sqlite3.Connection, known: dict[int, str]) -> list[str]:
@@ -188,7 +190,7 @@ def code_rows(db: sqlite3.Connection, known: dict[int, str]) -> list[str]:
         wanted = authority == "EPSG" or any(code in span for span in ESRI_RANGES)
         if not wanted or crs.SetFromUserInput(f"{authority}:{code}") or not (terms := proj_string(crs)):
             continue
-        if code not in known or is_misstated(crs, known[code]):
+        if code not in known or is_misstated(crs, terms, known[code]):
             rows.append(f"{authority}:{code}\t{name}\t{crs.GetAuthorityCode('DATUM') or datum or ''}\t{terms}")
     return rows
 
