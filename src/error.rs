@@ -62,6 +62,9 @@ impl Error {
         let (kind, remedy) = match error.kind() {
             io::ErrorKind::BrokenPipe => (ErrorKind::ClosedPipe, ""),
             io::ErrorKind::NotFound => (ErrorKind::Io, "; create its folder first"),
+            io::ErrorKind::PermissionDenied if path.exists() => {
+                (ErrorKind::Io, "; check who owns it and that no program has it open, or choose another name")
+            }
             io::ErrorKind::PermissionDenied | io::ErrorKind::ReadOnlyFilesystem => {
                 (ErrorKind::Io, "; choose a folder that you can write to")
             }

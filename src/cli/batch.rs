@@ -103,7 +103,7 @@ fn parse(line: &str, parser: &mut clap::Command) -> maplabel::Result<(Map, bool)
 
 /// Two jobs that wrote one file would leave whichever ended last.
 fn claim(map: Map, line: usize, claimed: &mut HashMap<PathBuf, usize>) -> maplabel::Result<Map> {
-    let paths: Vec<_> = map.outputs().map(|path| std::path::absolute(path).unwrap_or(path.into())).collect();
+    let paths: Vec<_> = map.outputs().map(identity).collect();
     if let Some((path, earlier)) =
         map.outputs().zip(&paths).find_map(|(path, absolute)| Some((path, claimed.get(absolute)?)))
     {
@@ -114,4 +114,14 @@ fn claim(map: Map, line: usize, claimed: &mut HashMap<PathBuf, usize>) -> maplab
     }
     claimed.extend(paths.into_iter().map(|path| (path, line)));
     Ok(map)
+}
+
+/// One spelling for all the names of a file that need not exist yet.
+fn identity(path: &Path) -> PathBuf {
+    let absolute = std::path::absolute(path).unwrap_or(path.into());
+    let in_real_folder = || Some(absolute.parent()?.canonicalize().ok()?.join(absolute.file_name()?));
+    let real = absolute.canonicalize().ok().or_else(in_real_folder).unwrap_or(absolute);
+
+    // The usual file systems of these two ignore letter case.
+    if cfg!(any(windows, target_os = "macos")) { real.to_string_lossy().to_lowercase().into() } else { real }
 }
