@@ -21,6 +21,7 @@ mod map;
 mod place;
 mod plane;
 mod scene;
+mod sidecars;
 pub mod solve;
 mod staging;
 mod style;

@@ -29,6 +29,7 @@ pub use options::{ConvertOptions, InputOptions};
 
 use crate::error::{Error, Result, Warnings};
 use crate::format::{self, Format, ReadOptions, WriteOptions, Writer};
+use crate::sidecars::{is_same_file, namesakes};
 use crate::staging::is_standard_stream;
 use pipeline::Pipeline;
 
@@ -55,13 +56,23 @@ pub fn convert(input: &Path, output: &Path, options: &ConvertOptions) -> Result<
     let mut pipeline = Pipeline::new(input, format, options)?;
     check_output(input, &read_options, output, format, options.overwrite)?;
 
-    let write_options = WriteOptions { raw_cells: options.raw_cells };
+    let write_options = WriteOptions { raw_cells: options.raw_cells, ..WriteOptions::default() };
     let mut writer = Writer::new(output, format, &write_options)?;
     let mut warnings = Warnings::default();
     let header = format::read_features(input, &read_options, &mut warnings, &mut |header, feature| {
         pipeline.pass(header, feature, &mut writer)
     })?;
+    if format == Format::Shapefile && options.crs.is_some() && is_table_of_same_name(input, output) {
+        warnings.push(format!(
+            "{}: GDAL and QGIS will take the new .prj for this table's too; rename one if their CRSs differ",
+            input.display()
+        ));
+    }
     pipeline.finish(header, writer, warnings)
+}
+
+fn is_table_of_same_name(input: &Path, output: &Path) -> bool {
+    namesakes(output, &["csv", "tsv"]).iter().any(|table| is_same_file(table, input))
 }
 
 fn output_format(output: &Path, options: &ConvertOptions) -> Result<Format> {
@@ -84,9 +95,7 @@ fn check_output(input: &Path, options: &ReadOptions, output: &Path, format: Form
     let inputs = format::companions(input, options.format.or_else(|| Format::from_path(input)));
     let outputs = format::companions(output, Some(format));
     let mut existing = outputs.iter().filter(|path| path.is_file());
-    let is_input = |path: &Path| {
-        !is_standard_stream(input) && inputs.iter().any(|own| same_file::is_same_file(own, path).unwrap_or(false))
-    };
+    let is_input = |path: &Path| !is_standard_stream(input) && inputs.iter().any(|own| is_same_file(own, path));
     if let Some(path) = existing.clone().find(|path| is_input(path)) {
         return Err(Error::usage("it is the input too; write to another name").at(path.display()));
     }

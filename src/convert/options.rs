@@ -61,6 +61,7 @@ impl InputOptions {
             x_field: self.x_field.clone(),
             y_field: self.y_field.clone(),
             swap_xy: self.swap_xy,
+            signature_field: None,
         })
     }
 }

@@ -5,5 +5,5 @@ mod qml;
 mod world_file;
 
 pub(crate) use anchors::anchors_table;
-pub(crate) use qml::{may_replace_style, write_style};
+pub(crate) use qml::write_style;
 pub(crate) use world_file::{world_file_paths, write_world_files};

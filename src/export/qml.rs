@@ -1,25 +1,12 @@
 //! A QGIS style that shows the anchors as maplabel drew them.
 
-use std::io::{self, Read, Write};
-use std::path::Path;
+use std::io::{self, Write};
 
 use crate::place::{Texts, line_step};
 use crate::scene::{Appearance, Scene};
+use crate::sidecars::STYLE_SIGNATURE;
 use crate::style::{AnchorGeometry, Color, Symbol};
 use crate::words::Escaped;
-
-/// QGIS drops comments when it saves a style, so a file with this in it holds nobody's work.
-const SIGNATURE: &str =
-    "<!-- Written by maplabel, which replaces it on each run. Delete this line to keep your edits. -->";
-
-/// Whether nothing is there, or a style that we wrote.
-pub(crate) fn may_replace_style(path: &Path) -> bool {
-    let mut start = Vec::new();
-    match std::fs::File::open(path).and_then(|file| file.take(1024).read_to_end(&mut start)) {
-        Ok(_) => String::from_utf8_lossy(&start).contains(SIGNATURE),
-        Err(error) => error.kind() == io::ErrorKind::NotFound,
-    }
-}
 
 /// A flag as a condition. Formats store it as a boolean, a number or a letter.
 fn is_set(field: &str) -> String {
@@ -40,7 +27,7 @@ pub(crate) fn write_style(
         scene.looks.iter().enumerate().filter(|(_, look)| scene.layers[look.layer].label.is_some()).collect();
     let has_markers =
         geometry == AnchorGeometry::Feature && looks.iter().all(|(_, look)| scene.layers[look.layer].data.has_points);
-    writeln!(out, "<!DOCTYPE qgis PUBLIC 'http://mrcc.com/qgis.dtd' 'SYSTEM'>\n{SIGNATURE}")?;
+    writeln!(out, "<!DOCTYPE qgis PUBLIC 'http://mrcc.com/qgis.dtd' 'SYSTEM'>\n{STYLE_SIGNATURE}")?;
     writeln!(out, r#"<qgis version="3.22.0" styleCategories="Symbology|Labeling" labelsEnabled="1">"#)?;
     if has_markers {
         write_markers(&looks, out)?;

@@ -32,6 +32,8 @@ pub(super) struct Input {
     pub head: Vec<u8>,
     /// Set for an ordinary file.
     pub file: Option<PathBuf>,
+    /// For a member of an archive, the members of the same stem that its format reads, by extension.
+    pub sidecars: Vec<(String, Seekable)>,
 }
 
 impl Input {
@@ -50,12 +52,18 @@ impl Input {
     pub fn from_seekable(mut stream: Seekable) -> io::Result<Self> {
         let head = read_up_to(&mut stream, HEAD_BYTES)?;
         stream.rewind()?;
-        Ok(Self { stream: Stream::Seekable(stream), head, file: None })
+        Ok(Self { stream: Stream::Seekable(stream), head, file: None, sidecars: Vec::new() })
     }
 
     fn from_pipe(mut pipe: impl Read + 'static) -> io::Result<Self> {
         let head = read_up_to(&mut pipe, HEAD_BYTES)?;
-        Ok(Self { stream: Stream::Pipe(Box::new(Cursor::new(head.clone()).chain(pipe))), head, file: None })
+        let stream = Stream::Pipe(Box::new(Cursor::new(head.clone()).chain(pipe)));
+        Ok(Self { stream, head, file: None, sidecars: Vec::new() })
+    }
+
+    pub fn take_sidecar(&mut self, extension: &str) -> Option<Seekable> {
+        let index = self.sidecars.iter().position(|(own, _)| own == extension)?;
+        Some(self.sidecars.swap_remove(index).1)
     }
 
     pub fn into_reader(self) -> Box<dyn Read> {

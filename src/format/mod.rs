@@ -84,6 +84,10 @@ impl Format {
         FORMATS.map(|(_, _, names)| names[0]).join(", ")
     }
 
+    pub fn holds_several_layers(self) -> bool {
+        matches!(self, Self::GeoPackage | Self::ZippedShapefile)
+    }
+
     pub fn is_text(self) -> bool {
         self.is_geojson() || matches!(self, Self::Csv | Self::Tsv)
     }

@@ -34,6 +34,8 @@ pub(crate) struct ReadOptions {
     pub no_crs: bool,
     pub encoding: Option<String>,
     pub layer: Option<String>,
+    /// Where no layer is named, the one with this field is read.
+    pub signature_field: Option<&'static str>,
     pub x_field: Option<String>,
     pub y_field: Option<String>,
     pub swap_xy: bool,
@@ -200,7 +202,7 @@ pub(crate) fn read_features(
     let input = Input::open(path).map_err(Fault::Io);
     let claimed = options.format.or_else(|| Format::from_path(path));
     input.and_then(|input| dispatch(input, claimed, &mut out)).map_err(|fault| fault.in_reading(shown))?;
-    if options.layer.is_some() && !matches!(claimed, Some(Format::GeoPackage | Format::ZippedShapefile) | None) {
+    if options.layer.is_some() && claimed.is_some_and(|format| !format.holds_several_layers()) {
         out.warn("--layer has no effect, as this format holds one layer");
     }
     if let Some(features) = out.without_numbers.summary() {
@@ -215,7 +217,7 @@ pub(super) fn dispatch(input: Input, claimed: Option<Format>, out: &mut Receiver
     out.header.format = sniff::format_of(&input.head, claimed)?;
     match out.header.format {
         Format::GeoJson | Format::GeoJsonLines => geojson::read(input, out),
-        Format::Shapefile => shapefile::read_loose(input, out),
+        Format::Shapefile => shapefile::read(input, out),
         Format::ZippedShapefile => zip::read(input, out),
         Format::Csv | Format::Tsv => csv::read(input, out),
         Format::GeoPackage => geopackage::read(input, out),

@@ -10,12 +10,19 @@ use super::{Format, csv, flatgeobuf, geojson, geopackage, shapefile, zip};
 use crate::crs::Crs;
 use crate::error::{Error, Result, Warnings};
 use crate::layer::{Feature, Schema, Table};
+use crate::sidecars::stale_style;
 use crate::staging::{Staging, is_standard_stream};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct WriteOptions {
     /// Leaves out the apostrophe that keeps a spreadsheet from running a CSV cell as a formula.
     pub raw_cells: bool,
+    /// The name of the layer in a file that can hold several. By default it is the file's stem.
+    pub layer: Option<String>,
+    /// In such a file, only a layer with this field may be replaced.
+    pub signature_field: Option<&'static str>,
+    /// A QGIS style, for the formats that keep one inside.
+    pub qgis_style: Option<String>,
 }
 
 /// What is called with each feature in turn.
@@ -149,6 +156,9 @@ impl<'a> Writer<'a> {
             }
         }
         .map_err(|fault| fault.in_writing(shown_name(path)))?;
+        if let Some(style) = stale_style(path) {
+            self.staging.remove(style);
+        }
         self.staging.commit()
     }
 }

@@ -11,7 +11,7 @@ use super::fault::{DAMAGED, Fault, Outcome, refuse};
 use super::input::{Input, Seekable, copy_aside, length_of, scratch, scratch_error};
 use super::read::{Receiver, choose_layer, dispatch};
 use super::write::{Layer, Target};
-use super::{Format, shapefile, sniff};
+use super::{Format, geopackage, shapefile, sniff};
 
 /// A member may unpack to this size whatever it is packed to.
 const FREE_BYTES: u64 = 256 << 20;
@@ -66,21 +66,26 @@ pub(super) fn read(input: Input, out: &mut Receiver) -> Outcome {
         unpack(&mut archive, member.index, length)
             .map_err(|fault| fault.at(format!("{}.{}", member.stem, member.extension)))
     };
-    let main = Input::from_seekable(unpack(chosen)?)?;
-    if chosen.format() != Some(Format::Shapefile) {
-        if sniff::format_of(&main.head, chosen.format())? == Format::ZippedShapefile {
-            return refuse("it holds another archive; unpack it first");
-        }
-        return dispatch(main, chosen.format(), out);
+    let mut main = Input::from_seekable(unpack(chosen)?)?;
+    if sniff::format_of(&main.head, chosen.format())? == Format::ZippedShapefile {
+        return refuse("it holds another archive; unpack it first");
     }
-    let mut sidecars = shapefile::Sidecars::default();
-    for (sidecar, extension) in sidecars.iter_mut().zip(shapefile::SIDECARS) {
+
+    let extensions = match chosen.format() {
+        Some(Format::Shapefile) => shapefile::SIDECARS.map(String::from).into(),
+        Some(Format::GeoPackage) => geopackage::LOG_SUFFIXES.map(|suffix| format!("gpkg{suffix}")).into(),
+        Some(Format::Csv | Format::Tsv) => vec!["csvt".into()],
+        _ => Vec::new(),
+    };
+    for extension in extensions {
         let alike = members
             .iter()
             .filter(|other| other.extension == extension && other.stem.eq_ignore_ascii_case(&chosen.stem));
-        *sidecar = alike.min_by_key(|other| other.stem != chosen.stem).map(&mut unpack).transpose()?;
+        if let Some(sidecar) = alike.min_by_key(|other| other.stem != chosen.stem) {
+            main.sidecars.push((extension, unpack(sidecar)?));
+        }
     }
-    shapefile::read(main.into_seekable()?, sidecars, out)
+    dispatch(main, chosen.format(), out)
 }
 
 fn choose<'a>(members: &'a [Member], wanted: Option<&str>) -> Outcome<&'a Member> {

@@ -4,14 +4,29 @@ use std::sync::Arc;
 
 use super::{Layer, Map};
 use crate::error::{Result, Warnings};
-use crate::format::ReadOptions;
+use crate::format::{Format, ReadOptions};
 use crate::scene::Loaded;
 use crate::staging::is_standard_stream;
 use crate::style::{CrsChoice, LayerStyle};
 
 impl Map {
     pub(super) fn read_options(&self, layer: &Layer) -> ReadOptions {
-        ReadOptions { no_crs: matches!(self.style.crs, CrsChoice::Plain), ..layer.style.read.clone() }
+        let mut options = layer.style.read.clone();
+        options.no_crs |= matches!(self.style.crs, CrsChoice::Plain);
+        if self.pins_layer().is_some() {
+            options.layer.clone_from(&layer.style.own_read.layer);
+        }
+        options
+    }
+
+    /// The `layer` setting is meant for the pins file if that can hold several layers and no input can.
+    pub(super) fn pins_layer(&self) -> Option<&str> {
+        let may_hold_several = |format: Option<Format>| format.is_none_or(Format::holds_several_layers);
+        let format_of = |layer: &Layer| layer.style.read.format.or(Format::from_path(&layer.style.source));
+        let mut flagged = self.layers.iter().filter(|layer| layer.style.own_read.layer.is_none());
+        let is_meant = may_hold_several(Format::from_path(self.style.pins.as_ref()?))
+            && !flagged.clone().any(|layer| may_hold_several(format_of(layer)));
+        flagged.find_map(|layer| layer.style.read.layer.as_deref()).filter(|_| is_meant)
     }
 
     /// `input-crs`, `swap-xy` and `layer` would spoil a base map that was right. So when given for several layers,

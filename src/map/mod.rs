@@ -1,5 +1,6 @@
 //! The pipeline from layers and settings to a placed map.
 
+mod anchors;
 mod atlas;
 mod load;
 mod output;

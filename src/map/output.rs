@@ -7,6 +7,7 @@ use crate::draw::Raster;
 use crate::error::{Error, Result};
 use crate::export::world_file_paths;
 use crate::format::{Format, companions};
+use crate::sidecars::is_same_file;
 use crate::staging::is_standard_stream;
 use crate::style::{FontName, Symbol};
 
@@ -59,7 +60,7 @@ pub(super) fn plan(map: &Map, outputs: &[PathBuf]) -> Result<Vec<Kind>> {
         return Err(Error::usage(format!("{}: two outputs would write this; name it once", twice.display())));
     }
     for path in written.iter().filter(|path| !is_standard_stream(path)) {
-        if inputs.iter().any(|input| same_file::is_same_file(input, path).unwrap_or(false)) {
+        if inputs.iter().any(|input| is_same_file(input, path)) {
             return Err(Error::usage(format!(
                 "{}: this output is also an input, and would replace it; choose another name",
                 path.display()
@@ -71,13 +72,12 @@ pub(super) fn plan(map: &Map, outputs: &[PathBuf]) -> Result<Vec<Kind>> {
     Ok(kinds)
 }
 
-fn is_same(a: &Path, b: &Path) -> bool {
-    std::path::absolute(a).is_ok_and(|a| std::path::absolute(b).is_ok_and(|b| a == b))
-        || same_file::is_same_file(a, b).unwrap_or(false)
+pub(super) fn is_same(a: &Path, b: &Path) -> bool {
+    std::path::absolute(a).is_ok_and(|a| std::path::absolute(b).is_ok_and(|b| a == b)) || is_same_file(a, b)
 }
 
 /// Every file that the map reads, but for the pins, which an output may replace.
-fn inputs(map: &Map) -> Vec<PathBuf> {
+pub(super) fn inputs(map: &Map) -> Vec<PathBuf> {
     let mut inputs: Vec<_> = map.file.iter().cloned().collect();
     let datasets = map
         .layers

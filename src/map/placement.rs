@@ -6,26 +6,26 @@ use super::Map;
 use super::output::{Kind, plan};
 use super::report::Report;
 use super::run::Stopwatch;
-use crate::crs::Crs;
 use crate::draw::{Drawing, Raster, to_pdf, write_svg};
-use crate::error::{Error, ErrorKind, Result, Warnings};
-use crate::export::{anchors_table, may_replace_style, write_style, write_world_files};
-use crate::format::{Format, WriteOptions, write_table};
+use crate::error::{ErrorKind, Result, Warnings};
+use crate::export::write_world_files;
 use crate::place::{Choices, Texts};
 use crate::scene::Scene;
+use crate::sidecars;
 use crate::staging::{Staging, is_standard_stream};
-use crate::style::AnchorGeometry;
 
 /// A map whose labels have their places. One placement serves every output.
 #[non_exhaustive]
 pub struct Placement {
-    map: Map,
-    scene: Scene,
-    texts: Texts,
-    choices: Choices,
-    drawing: Drawing,
-    warnings: Warnings,
-    seconds: Vec<(&'static str, f64)>,
+    pub(super) map: Map,
+    pub(super) scene: Scene,
+    pub(super) texts: Texts,
+    pub(super) choices: Choices,
+    pub(super) drawing: Drawing,
+    /// The layer of the pins file that was read.
+    pub(super) pins_table: Option<String>,
+    pub(super) warnings: Warnings,
+    pub(super) seconds: Vec<(&'static str, f64)>,
 }
 
 /// A label on the map.
@@ -43,18 +43,6 @@ pub struct Label {
 }
 
 impl Placement {
-    pub(super) fn new(
-        map: Map,
-        scene: Scene,
-        texts: Texts,
-        choices: Choices,
-        drawing: Drawing,
-        warnings: Warnings,
-        seconds: Vec<(&'static str, f64)>,
-    ) -> Self {
-        Self { map, scene, texts, choices, drawing, warnings, seconds }
-    }
-
     /// The labels placed, in input order.
     pub fn labels(&self) -> impl Iterator<Item = Label> {
         self.choices.fates.iter().filter_map(|fate| fate.pose()).map(|pose| {
@@ -88,7 +76,7 @@ impl Placement {
             let mut in_order = files.into_iter().chain(piped);
             watch.time("write", || {
                 in_order.try_for_each(|(path, kind)| {
-                    despite_closed_pipe(self.stage(path, kind, &mut staging, &mut warnings))
+                    despite_closed_pipe(self.stage(path, kind, &outputs, &mut staging, &mut warnings))
                 })
             })?;
             let report = Report::new(&self.map.style, &self.scene, &self.choices, warnings, &watch.seconds);
@@ -101,8 +89,18 @@ impl Placement {
         })
     }
 
-    fn stage(&self, path: &Path, kind: Kind, staging: &mut Staging, warnings: &mut Warnings) -> Result<()> {
+    fn stage(
+        &self,
+        path: &Path,
+        kind: Kind,
+        all: &[PathBuf],
+        staging: &mut Staging,
+        warnings: &mut Warnings,
+    ) -> Result<()> {
         let style = &self.map.style;
+        if matches!(kind, Kind::Png | Kind::Pdf) && !is_standard_stream(path) {
+            sidecars::of_picture(path).into_iter().for_each(|stale| staging.remove(stale));
+        }
         match kind {
             Kind::Svg => staging.write(path, |out| write_svg(&self.drawing, style.svg_as_text, out)),
             Kind::Pdf => to_pdf(&self.drawing)
@@ -117,39 +115,7 @@ impl Placement {
                     Ok(())
                 }
             }
-            Kind::Anchors(format) => self.stage_anchors(path, format, staging, warnings),
-        }
-    }
-
-    fn stage_anchors(&self, path: &Path, format: Format, staging: &mut Staging, warnings: &mut Warnings) -> Result<()> {
-        let style = &self.map.style;
-        let labelled = || self.scene.layers.iter().filter(|layer| layer.label.is_some()).map(|layer| &layer.data);
-        if matches!(format, Format::Shapefile | Format::ZippedShapefile)
-            && style.anchor_geometry == AnchorGeometry::Feature
-            && labelled().any(|data| data.has_points)
-            && labelled().any(|data| data.has_polygons)
-        {
-            let message =
-                "a Shapefile cannot hold both points and polygons; give --anchor-geometry anchor, or write .gpkg";
-            return Err(Error::data(message).at(path.display()));
-        }
-        let input_crs = self.scene.anchors_crs().cloned();
-        let usual = if format.is_geojson() { input_crs.map(|_| Crs::wgs84()) } else { input_crs };
-        let crs = usual.map(|usual| style.anchors_crs.clone().unwrap_or(usual));
-        let mut table = anchors_table(style, &self.scene, &self.texts, &self.choices, crs, warnings)
-            .map_err(|error| error.at(path.display()))?;
-        if let Some(stem) = path.file_stem().filter(|_| !is_standard_stream(path)) {
-            table.name = stem.to_string_lossy().into();
-        }
-        write_table(&table, path, format, &WriteOptions { raw_cells: style.raw_cells }, staging, warnings)?;
-        let qml = path.with_extension("qml");
-        if !style.write_qml || is_standard_stream(path) || std::fs::metadata(path).is_ok_and(|found| !found.is_file()) {
-            Ok(())
-        } else if may_replace_style(&qml) {
-            staging.write(&qml, |out| write_style(&self.scene, &self.texts, style.anchor_geometry, out))
-        } else {
-            warnings.push(format!("{}: maplabel did not write this style, so it is left as it is; remove it for a new one, or give --no-qml", qml.display()));
-            Ok(())
+            Kind::Anchors(format) => self.stage_anchors(path, format, all, staging, warnings),
         }
     }
 }

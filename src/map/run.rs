@@ -55,21 +55,26 @@ impl Map {
         let texts = watch.time("text", || Texts::new(&scene, &mut typesetter))?;
         let furniture = Furniture::new(style, &scene, &kit, &mut typesetter, &mut warnings)?;
         typesetter.warn_of_missing_glyphs(&mut warnings);
+        let mut pins_table = None;
         let choices = watch.time("place", || -> Result<_> {
-            let records = style.pins.as_ref().map(|path| read_records(path, &scene, &mut warnings)).transpose()?;
-            Ok(place(
-                &scene,
-                &texts,
-                style,
-                &furniture.panels,
-                records,
-                &|share| self.tell("place", share),
-                &mut warnings,
-            ))
+            let pins = style.pins.as_ref().map(|path| read_records(path, self.pins_layer(), &scene, &mut warnings));
+            let records;
+            (pins_table, records) = pins.transpose()?.unzip();
+            let progress = &|share| self.tell("place", share);
+            Ok(place(&scene, &texts, style, &furniture.panels, records, progress, &mut warnings))
         })?;
         let drawing =
             watch.time("compose", || compose(style, &scene, (&texts, typesetter.faces), &choices, kit, furniture));
-        Ok(Placement::new(self.clone(), scene, texts, choices, drawing, warnings, watch.seconds))
+        Ok(Placement {
+            map: self.clone(),
+            scene,
+            texts,
+            choices,
+            drawing,
+            pins_table,
+            warnings,
+            seconds: watch.seconds,
+        })
     }
 
     fn project(&self, loaded: &[(&LayerStyle, Arc<Loaded>)], warnings: &mut Warnings) -> Result<Scene> {

@@ -18,7 +18,7 @@ use rayon::prelude::*;
 
 pub(crate) use anchor::Anchor;
 pub(crate) use labels::Texts;
-pub(crate) use pins::{Record, read_records};
+pub(crate) use pins::{Record, SIGNATURE_FIELD, read_records};
 pub(crate) use pose::{Align, Pose, line_step};
 
 use crate::error::Warnings;

@@ -42,8 +42,22 @@ pub(crate) struct Record {
     pub(super) ink: Option<Bounds>,
 }
 
-pub(crate) fn read_records(path: &Path, scene: &Scene, warnings: &mut Warnings) -> Result<Vec<Record>> {
-    let options = ReadOptions { no_crs: scene.frame.crs.is_none(), ..ReadOptions::default() };
+/// The field by which a table of anchors is known among a GeoPackage's others.
+pub(crate) const SIGNATURE_FIELD: &str = "lbl_status";
+
+/// The name of the layer that was read, and its records.
+pub(crate) fn read_records(
+    path: &Path,
+    layer: Option<&str>,
+    scene: &Scene,
+    warnings: &mut Warnings,
+) -> Result<(String, Vec<Record>)> {
+    let options = ReadOptions {
+        no_crs: scene.frame.crs.is_none(),
+        layer: layer.map(Into::into),
+        signature_field: Some(SIGNATURE_FIELD),
+        ..ReadOptions::default()
+    };
     let mut table = read_table(path, &options, &mut Warnings::default())?;
     let in_file = |error: Error| error.in_data().at(path.display());
     let column = |name: &str| table.schema.find(name).ok();
@@ -90,7 +104,7 @@ pub(crate) fn read_records(path: &Path, scene: &Scene, warnings: &mut Warnings) 
     for (record, entry) in records.iter_mut().zip(match_entries(scene, &identities, warnings)) {
         record.entry = entry;
     }
-    Ok(records)
+    Ok((table.name, records))
 }
 
 struct Row<'a> {

@@ -29,6 +29,8 @@ pub fn shared(name: &str) -> String {
     path.display().to_string()
 }
 
+pub const TOWNS: &str = "name,lon,lat,pop\nBern,7.45,46.95,134000\nThun,7.63,46.76,43000\nBiel,7.25,47.14,55000\n";
+
 pub struct Scratch(tempfile::TempDir);
 
 #[derive(Debug)]
@@ -39,6 +41,13 @@ pub struct Outcome {
 }
 
 impl Scratch {
+    /// With [`TOWNS`] in towns.csv.
+    pub fn with_towns() -> Self {
+        let scratch = Self::new();
+        scratch.write("towns.csv", TOWNS);
+        scratch
+    }
+
     pub fn new() -> Self {
         Self(tempfile::tempdir().unwrap())
     }
@@ -63,6 +72,18 @@ impl Scratch {
 
     pub fn json(&self, name: &str) -> Value {
         serde_json::from_slice(&self.read(name)).unwrap()
+    }
+
+    pub fn database(&self, name: &str) -> rusqlite::Connection {
+        rusqlite::Connection::open(self.path(name)).unwrap()
+    }
+
+    /// The first column of a query's rows, as text.
+    pub fn query(&self, name: &str, sql: &str) -> Vec<String> {
+        let database = self.database(name);
+        let mut statement =
+            database.prepare(&format!("WITH found(cell) AS ({sql}) SELECT '' || cell FROM found")).unwrap();
+        statement.query_map([], |row| row.get(0)).unwrap().map(Result::unwrap).collect()
     }
 
     /// The names in a folder of the scratch space, sorted.

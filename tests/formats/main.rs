@@ -13,6 +13,7 @@ mod fuzz;
 mod gdal;
 mod geojson;
 mod limits;
+mod replacing;
 mod round_trip;
 mod shapefile;
 

@@ -18,6 +18,7 @@ mod outputs;
 mod outside;
 mod pins;
 mod placement;
+mod replacing;
 mod styles;
 
 use serde_json::{Value, json};

@@ -14,11 +14,14 @@ use crate::format::write::{Layer, Target};
 use crate::format::{Format, wkt};
 use crate::geometry::Geometry;
 use crate::layer::{FieldType, Value};
+use crate::sidecars::namesakes;
+use crate::staging::is_standard_stream;
 
 pub(in crate::format) fn write(layer: &mut Layer, target: &mut Target) -> Outcome {
     let columns = columns::of_layer(layer, Ids::AsField, target);
     let position_names = position_names(layer, &columns);
     target.warn_unless_wgs84(layer.crs);
+    retire_sidecars(target);
     let delimiter = if target.format == Format::Tsv { b'\t' } else { b',' };
     let mut out = WriterBuilder::new().delimiter(delimiter).from_writer(target.staging.stream(target.path)?);
     let mut guard = Guard { is_on: !target.options.raw_cells, guarded: Tally::default() };
@@ -109,5 +112,24 @@ fn io_error(error: csv::Error) -> io::Error {
     match error.into_kind() {
         csv::ErrorKind::Io(error) => error,
         other => io::Error::other(format!("{other:?}")),
+    }
+}
+
+/// GDAL takes a table's types from its .csvt, and its CRS from its .prj.
+fn retire_sidecars(target: &mut Target) {
+    let mut stale = Vec::new();
+    if !is_standard_stream(target.path) && namesakes(target.path, &["csv", "tsv"]).is_empty() {
+        stale.extend(namesakes(target.path, &["csvt"]));
+        if namesakes(target.path, &["shp", "asc", "bil", "flt", "xyz"]).is_empty() {
+            stale.extend(namesakes(target.path, &["prj"]));
+        }
+    }
+    for sidecar in stale {
+        if target.path.exists() {
+            target.staging.remove(sidecar);
+        } else {
+            // With no table to replace, it may have been put there for this one.
+            target.warn(format!("{} will be taken to describe it; remove that if it is old", sidecar.display()));
+        }
     }
 }

@@ -1,14 +1,23 @@
 //! OGC GeoPackage: feature tables in an SQLite database.
 
+mod database;
+mod functions;
+mod merge;
 mod read;
 mod write;
 
+pub(super) use database::LOG_SUFFIXES;
 pub(super) use read::read;
 pub(super) use write::write;
 
 /// The title in `gpkg_data_columns` of a key that we made up, which is not read back as an id.
 const ROW_NUMBER_TITLE: &str = "row number";
 const JSON_MIME_TYPE: &str = "application/json";
+
+/// Where QGIS keeps the styles of a file's layers.
+const STYLES_TABLE: &str = "layer_styles";
+/// Fixed, so that the same layer gives the same bytes.
+const LAST_CHANGE: &str = "2000-01-01T00:00:00.000Z";
 
 /// A name as SQL takes it, whatever is in it.
 fn identifier(name: &str) -> String {

@@ -1,84 +1,21 @@
-//! Reads one feature table or view. The database is a stranger's, so it is opened read-only and on a budget.
+//! Reads one feature table or view.
 
-use std::io::Write;
-use std::path::Path;
-
-use rusqlite::config::DbConfig;
-use rusqlite::limits::Limit;
 use rusqlite::types::ValueRef;
-use rusqlite::{Connection, ErrorCode, OpenFlags, OptionalExtension};
+use rusqlite::{Connection, OptionalExtension};
 
+use super::database::{Database, has_column, has_table};
 use super::{JSON_MIME_TYPE, ROW_NUMBER_TITLE, identifier, without_zero_fraction};
 use crate::format::columns::ID_TITLE;
-use crate::format::fault::{DAMAGED, Fault, Outcome, refuse};
-use crate::format::input::{Bytes, Input, for_each_chunk, scratch_error};
+use crate::format::fault::{DAMAGED, Outcome, refuse};
+use crate::format::input::{Bytes, Input};
 use crate::format::losses::Losses;
 use crate::format::read::{Receiver, choose_layer};
 use crate::format::wkb;
 use crate::geometry::Geometry;
 use crate::layer::{Feature, FieldType, Value};
 
-/// A view can compute for ever. Plain reading takes about one step a byte.
-const FREE_STEPS: u64 = 5_000_000;
-const STEPS_PER_BYTE: u64 = 100;
-const STEPS_PER_CHECK: u16 = 10_000;
-
-impl From<rusqlite::Error> for Fault {
-    fn from(error: rusqlite::Error) -> Self {
-        Self::Data(match error.sqlite_error_code() {
-            Some(ErrorCode::OperationInterrupted) => {
-                "its view takes more work than the limit allows; export it as a table".into()
-            }
-            Some(ErrorCode::DatabaseBusy | ErrorCode::DatabaseLocked) => {
-                "another program is writing to it; close that first".into()
-            }
-            _ => format!("it cannot be read as a GeoPackage ({error}); {DAMAGED}"),
-        })
-    }
-}
-
 pub(in crate::format) fn read(input: Input, out: &mut Receiver) -> Outcome {
-    if let Some(path) = &input.file {
-        return read_database(&open(path)?, out);
-    }
-    let mut copy = tempfile::NamedTempFile::new().map_err(scratch_error)?;
-    for_each_chunk(input.into_reader(), |chunk| Ok(copy.write_all(chunk).map_err(scratch_error)?))?;
-    let path = copy.into_temp_path();
-    let database = open(&path)?;
-    read_database(&database, out)
-}
-
-fn open(path: &Path) -> Outcome<Connection> {
-    let size_with = |suffix: &str| {
-        let mut name = path.as_os_str().to_owned();
-        name.push(suffix);
-        std::fs::metadata(name).map_or(0, |found| found.len())
-    };
-    // Even a read-only connection leaves files beside a database in WAL mode, unless it is told that nothing
-    // will change. But a log that is there holds the latest edits.
-    let pending = size_with("-wal") + size_with("-journal");
-    let escaped: String = path.as_os_str().as_encoded_bytes().iter().map(|byte| format!("%{byte:02x}")).collect();
-    let uri = format!("file:{escaped}?immutable={}", u8::from(pending == 0));
-    let mut database = Connection::open_with_flags(uri, OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI)?;
-    database.set_db_config(DbConfig::SQLITE_DBCONFIG_DEFENSIVE, true)?;
-    database.set_db_config(DbConfig::SQLITE_DBCONFIG_TRUSTED_SCHEMA, false)?;
-    // A quoted name that is no column must be an error, and not a string.
-    database.set_db_config(DbConfig::SQLITE_DBCONFIG_DQS_DML, false)?;
-    // SQLite would fill a cut page with zeros.
-    let page_bytes: u32 = database.pragma_query_value(None, "page_size", |row| row.get(0))?;
-    if !size_with("").is_multiple_of(page_bytes.into()) {
-        return refuse(format!("it ends in the middle of a page; {DAMAGED}"));
-    }
-    let size = size_with("") + pending;
-    database.set_limit(Limit::SQLITE_LIMIT_LENGTH, size.max(1 << 16).try_into().unwrap_or(i32::MAX))?;
-    let mut checks = (FREE_STEPS + STEPS_PER_BYTE * size) / u64::from(STEPS_PER_CHECK);
-    let is_spent = move || {
-        checks = checks.saturating_sub(1);
-        checks == 0
-    };
-    database.progress_handler(STEPS_PER_CHECK.into(), Some(is_spent))?;
-    database.pragma_update(None, "cell_size_check", true)?;
-    Ok(database)
+    read_database(&Database::from_input(input)?.connection, out)
 }
 
 struct Column {
@@ -91,7 +28,7 @@ struct Column {
 }
 
 fn read_database(database: &Connection, out: &mut Receiver) -> Outcome {
-    let (table, geometry, srs_id) = choose_table(database, out.options.layer.as_deref())?;
+    let (table, geometry, srs_id) = choose_table(database, out)?;
     out.header.name.clone_from(&table);
     out.declare_crs(crs_definitions(database, srs_id)?);
     let mut fields = columns(database, &table)?;
@@ -131,7 +68,7 @@ fn read_database(database: &Connection, out: &mut Receiver) -> Outcome {
 }
 
 /// The table's name, its geometry column and its CRS.
-fn choose_table(database: &Connection, wanted: Option<&str>) -> Outcome<(String, String, i64)> {
+fn choose_table(database: &Connection, out: &Receiver) -> Outcome<(String, String, i64)> {
     let mut tables: Vec<(String, String, i64)> = Vec::new();
     if has_table(database, "gpkg_geometry_columns")? {
         let mut statement =
@@ -141,12 +78,20 @@ fn choose_table(database: &Connection, wanted: Option<&str>) -> Outcome<(String,
     if tables.is_empty() {
         return refuse("it has no layer of features; tiles, plain tables and other SQLite databases are not supported");
     }
+
+    let wanted = out.options.layer.as_deref();
+    if let Some(field) = out.options.signature_field.filter(|_| wanted.is_none()) {
+        let is_signed = |(name, ..): &(String, String, i64)| has_column(database, name, field);
+        if tables.iter().any(is_signed) {
+            tables.retain(is_signed);
+        }
+        // Of several, the one named after the file is the one that we write.
+        if let Some(own) = tables.iter().position(|(name, ..)| name.eq_ignore_ascii_case(&out.header.name)) {
+            return Ok(tables.swap_remove(own));
+        }
+    }
     let names: Vec<_> = tables.iter().map(|(name, ..)| name.clone()).collect();
     Ok(tables.swap_remove(choose_layer(&names, wanted)?))
-}
-
-fn has_table(database: &Connection, name: &str) -> Outcome<bool> {
-    Ok(database.query_row("SELECT count(*) > 0 FROM sqlite_master WHERE name = ?", [name], |row| row.get(0))?)
 }
 
 /// The code, then the WKT 2 and WKT 1, as far as they are there.
@@ -215,7 +160,7 @@ impl Column {
 }
 
 /// A header with flags, the CRS and perhaps an envelope, then WKB.
-fn read_geometry(blob: &[u8], losses: &mut Losses) -> Outcome<Option<Geometry>> {
+pub(super) fn read_geometry(blob: &[u8], losses: &mut Losses) -> Outcome<Option<Geometry>> {
     let mut bytes = Bytes(blob);
     let [b'G', b'P', _version, flags, ..] = bytes.array::<8>()? else {
         return refuse(format!("its geometry lacks the GeoPackage header; {DAMAGED}"));

@@ -1,8 +1,7 @@
 -- The tables that GeoPackage 1.2 requires of a file with features. Validators compare the defaults letter by letter.
-PRAGMA application_id = 1196444487;
-PRAGMA user_version = 10200;
+-- It adds to an existing file only what that lacks.
 
-CREATE TABLE gpkg_spatial_ref_sys (
+CREATE TABLE IF NOT EXISTS gpkg_spatial_ref_sys (
     srs_name TEXT NOT NULL,
     srs_id INTEGER NOT NULL PRIMARY KEY,
     organization TEXT NOT NULL,
@@ -10,11 +9,11 @@ CREATE TABLE gpkg_spatial_ref_sys (
     definition TEXT NOT NULL,
     description TEXT
 );
-INSERT INTO gpkg_spatial_ref_sys VALUES
-    ('Undefined Cartesian SRS', -1, 'NONE', -1, 'undefined', NULL),
-    ('Undefined geographic SRS', 0, 'NONE', 0, 'undefined', NULL);
+INSERT OR IGNORE INTO gpkg_spatial_ref_sys (srs_name, srs_id, organization, organization_coordsys_id, definition) VALUES
+    ('Undefined Cartesian SRS', -1, 'NONE', -1, 'undefined'),
+    ('Undefined geographic SRS', 0, 'NONE', 0, 'undefined');
 
-CREATE TABLE gpkg_contents (
+CREATE TABLE IF NOT EXISTS gpkg_contents (
     table_name TEXT NOT NULL PRIMARY KEY,
     data_type TEXT NOT NULL,
     identifier TEXT UNIQUE,
@@ -27,7 +26,7 @@ CREATE TABLE gpkg_contents (
     srs_id INTEGER REFERENCES gpkg_spatial_ref_sys (srs_id)
 );
 
-CREATE TABLE gpkg_geometry_columns (
+CREATE TABLE IF NOT EXISTS gpkg_geometry_columns (
     table_name TEXT NOT NULL UNIQUE REFERENCES gpkg_contents (table_name),
     column_name TEXT NOT NULL,
     geometry_type_name TEXT NOT NULL,
@@ -38,7 +37,7 @@ CREATE TABLE gpkg_geometry_columns (
 );
 
 -- The schema extension, which marks the columns that hold JSON or ids.
-CREATE TABLE gpkg_data_columns (
+CREATE TABLE IF NOT EXISTS gpkg_data_columns (
     table_name TEXT NOT NULL,
     column_name TEXT NOT NULL,
     name TEXT,
@@ -50,7 +49,7 @@ CREATE TABLE gpkg_data_columns (
     UNIQUE (table_name, name)
 );
 
-CREATE TABLE gpkg_data_column_constraints (
+CREATE TABLE IF NOT EXISTS gpkg_data_column_constraints (
     constraint_name TEXT NOT NULL,
     constraint_type TEXT NOT NULL,
     value TEXT,
@@ -62,7 +61,7 @@ CREATE TABLE gpkg_data_column_constraints (
     UNIQUE (constraint_name, constraint_type, value)
 );
 
-CREATE TABLE gpkg_extensions (
+CREATE TABLE IF NOT EXISTS gpkg_extensions (
     table_name TEXT,
     column_name TEXT,
     extension_name TEXT NOT NULL,
@@ -70,6 +69,7 @@ CREATE TABLE gpkg_extensions (
     scope TEXT NOT NULL,
     UNIQUE (table_name, column_name, extension_name)
 );
-INSERT INTO gpkg_extensions VALUES
-    ('gpkg_data_columns', NULL, 'gpkg_schema', 'http://www.geopackage.org/spec120/#extension_schema', 'read-write'),
-    ('gpkg_data_column_constraints', NULL, 'gpkg_schema', 'http://www.geopackage.org/spec120/#extension_schema', 'read-write');
+INSERT INTO gpkg_extensions (table_name, extension_name, definition, scope)
+    SELECT column1, 'gpkg_schema', 'http://www.geopackage.org/spec120/#extension_schema', 'read-write'
+    FROM (VALUES ('gpkg_data_columns'), ('gpkg_data_column_constraints'))
+    WHERE NOT EXISTS (SELECT 1 FROM gpkg_extensions WHERE table_name = column1 AND extension_name = 'gpkg_schema');

@@ -1,4 +1,4 @@
-//! Writes a GeoPackage with one feature table.
+//! Writes a feature table: to a new GeoPackage, or by way of one into a file that exists.
 
 use std::io::{self, Write};
 use std::path::Path;
@@ -6,7 +6,9 @@ use std::path::Path;
 use rusqlite::types::Null;
 use rusqlite::{Connection, ErrorCode, OpenFlags, Statement, params};
 
-use super::{JSON_MIME_TYPE, ROW_NUMBER_TITLE, identifier, with_fraction};
+use super::database::{LOG_SUFFIXES, beside, has_table};
+use super::merge::{Merge, Slot, is_database};
+use super::{JSON_MIME_TYPE, LAST_CHANGE, ROW_NUMBER_TITLE, STYLES_TABLE, identifier, with_fraction};
 use crate::crs::Crs;
 use crate::format::columns::{self, Column, ID_TITLE, Ids};
 use crate::format::fault::{Fault, Outcome, refuse};
@@ -20,33 +22,47 @@ use crate::staging::is_standard_stream;
 
 const UNDEFINED_SRS_ID: i32 = -1;
 /// For a CRS without a code; GDAL starts here too.
-const CUSTOM_SRS_ID: i32 = 100_000;
-/// Fixed, so that the same layer gives the same bytes.
-const LAST_CHANGE: &str = "2000-01-01T00:00:00.000Z";
+pub(super) const CUSTOM_SRS_ID: i32 = 100_000;
 /// SQLite's 2,000 columns, less the key and the geometry.
 const MOST_COLUMNS: usize = 1998;
+const STYLE_NAME: &str = "maplabel";
 
 pub(in crate::format) fn write(layer: &mut Layer, target: &mut Target) -> Outcome {
-    if !is_standard_stream(target.path) && (target.path.is_file() || !target.path.exists()) {
-        let (_, staged) = target.staging.create(target.path)?;
-        // SQLite would apply the old file's log to the new one.
-        for suffix in ["-wal", "-shm", "-journal"] {
-            let mut log = target.path.as_os_str().to_owned();
-            log.push(suffix);
-            if Path::new(&log).exists() {
-                target.staging.remove(log.into());
-            }
-        }
-        return fill(&staged, layer, target);
+    let table = table_name(layer, target);
+    let style = target.options.qgis_style.as_deref();
+
+    if is_standard_stream(target.path) || (target.path.exists() && !target.path.is_file()) {
+        let mut copy = tempfile::NamedTempFile::new().map_err(scratch_error)?;
+        fill(copy.path(), table, style, layer, target)?;
+        let mut out = target.staging.stream(target.path)?;
+        io::copy(&mut copy, &mut out)?;
+        return Ok(out.flush()?);
     }
-    let mut copy = tempfile::NamedTempFile::new().map_err(scratch_error)?;
-    fill(copy.path(), layer, target)?;
-    let mut out = target.staging.stream(target.path)?;
-    io::copy(&mut copy, &mut out)?;
-    Ok(out.flush()?)
+
+    if is_database(target.path) {
+        let slot = Slot::find(&table, target)?;
+        let (_, source) = target.staging.scratch_beside(target.path)?;
+        fill(&source, slot.table.clone(), None, layer, target)?;
+        target.staging.defer(Merge::new(source, slot, target));
+        return Ok(());
+    }
+
+    // SQLite would apply the log of a database that is gone to the new one.
+    for suffix in LOG_SUFFIXES.into_iter().chain(["-shm"]) {
+        target.staging.remove(beside(target.path, suffix));
+    }
+    let (_, staged) = target.staging.create(target.path)?;
+    fill(&staged, table, style, layer, target)
 }
 
-fn failed(error: rusqlite::Error) -> Fault {
+fn table_name(layer: &Layer, target: &Target) -> String {
+    let name = target.options.layer.clone().unwrap_or_else(|| target.layer_name(layer)).replace('\0', "_");
+    let is_reserved =
+        ["gpkg", "sqlite_", "rtree_", STYLES_TABLE].iter().any(|own| name.to_lowercase().starts_with(own));
+    if is_reserved { format!("layer_{name}") } else { name }
+}
+
+pub(super) fn failed(error: rusqlite::Error) -> Fault {
     let is_full = matches!(error.sqlite_error_code(), Some(ErrorCode::DiskFull | ErrorCode::SystemIoFailure));
     Fault::Io(io::Error::new(
         if is_full { io::ErrorKind::StorageFull } else { io::ErrorKind::Other },
@@ -61,7 +77,8 @@ struct Names {
     geometry: String,
 }
 
-fn fill(path: &Path, layer: &mut Layer, target: &mut Target) -> Outcome {
+/// Writes a new file.
+fn fill(path: &Path, table: String, style: Option<&str>, layer: &mut Layer, target: &mut Target) -> Outcome {
     // The key orders the rows, so it can be the id only where the ids ascend.
     let ids_are_keys = layer.survey.ascending_id.is_some() && layer.survey.features > 0;
     let mut columns = columns::of_layer(layer, if ids_are_keys { Ids::Elsewhere } else { Ids::Marked }, target);
@@ -73,13 +90,7 @@ fn fill(path: &Path, layer: &mut Layer, target: &mut Target) -> Outcome {
         let mut names = (0..).map(|count| format!("{stem}{}", "_".repeat(count)));
         names.find(|name| columns.iter().all(|column| !column.name.eq_ignore_ascii_case(name))).unwrap_or_default()
     };
-    let table = target.layer_name(layer).replace('\0', "_");
-    let is_reserved = ["gpkg", "sqlite_", "rtree_"].iter().any(|prefix| table.to_lowercase().starts_with(prefix));
-    let names = Names {
-        table: if is_reserved { format!("layer_{table}") } else { table },
-        key: free("fid"),
-        geometry: free("geom"),
-    };
+    let names = Names { table, key: free("fid"), geometry: free("geom") };
 
     // An absolute path cannot be taken for a URI.
     let database =
@@ -101,7 +112,28 @@ fn fill(path: &Path, layer: &mut Layer, target: &mut Target) -> Outcome {
         };
         add_row().map(drop).map_err(failed)
     })?;
+    if let Some(style) = style {
+        add_style(&database, &names.table, style).map_err(failed)?;
+    }
     database.execute_batch("COMMIT").map_err(failed)
+}
+
+/// Our style becomes the layer's default, unless the user has saved one as that.
+pub(super) fn add_style(database: &Connection, table: &str, style: &str) -> rusqlite::Result<()> {
+    if !has_table(database, STYLES_TABLE)? {
+        database.execute_batch(include_str!("styles.sql"))?;
+        let list = "INSERT INTO gpkg_contents (table_name, data_type, last_change) VALUES (?, 'attributes', ?)";
+        database.execute(list, [STYLES_TABLE, LAST_CHANGE])?;
+    }
+    let insert = "
+        INSERT INTO layer_styles (f_table_catalog, f_table_schema, f_table_name, f_geometry_column, styleName, styleQML,
+            useAsDefault, description, update_time)
+        SELECT '', '', ?1, column_name, ?2, ?3,
+            NOT EXISTS (SELECT 1 FROM layer_styles WHERE f_table_name = ?1 AND useAsDefault),
+            'The labels as maplabel placed them', ?4
+        FROM gpkg_geometry_columns
+        WHERE table_name = ?1 AND NOT EXISTS (SELECT 1 FROM layer_styles WHERE f_table_name = ?1 AND styleName = ?2)";
+    database.execute(insert, [table, STYLE_NAME, style, LAST_CHANGE]).map(drop)
 }
 
 /// Opens the transaction, and gives the id of the layer's CRS.
@@ -114,6 +146,8 @@ fn create_tables(
 ) -> rusqlite::Result<i32> {
     // The file is renamed only when whole, which makes a journal needless.
     database.execute_batch("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; BEGIN")?;
+    // "GPKG" in ASCII, and version 1.2.
+    database.execute_batch("PRAGMA application_id = 1196444487; PRAGMA user_version = 10200")?;
     database.execute_batch(include_str!("schema.sql"))?;
     add_crs(database, &Crs::wgs84())?;
     let srs_id = layer.crs.map_or(Ok(UNDEFINED_SRS_ID), |crs| add_crs(database, crs))?;

@@ -15,13 +15,15 @@ use std::ffi::OsStr;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-pub(super) use read::{Sidecars, read, read_loose};
+pub(super) use read::read;
 pub(super) use write::{write, write_loose};
+
+use crate::sidecars::{has_extension, is_same_file, namesakes, with_same_start};
 
 /// The parts besides the .shp that are read and written.
 pub(super) const SIDECARS: [&str; 4] = ["shx", "dbf", "prj", "cpg"];
 /// Indexes and notes that other programs add, and that would contradict new content.
-const DERIVED: [&str; 4] = ["qix", "sbn", "sbx", "qpj"];
+const DERIVED: [&str; 12] = ["qix", "sbn", "sbx", "fbn", "fbx", "ain", "aih", "ixs", "mxs", "idm", "fix", "qpj"];
 /// The header of a .shp or .shx.
 const HEADER_BYTES: u64 = 100;
 
@@ -31,34 +33,52 @@ fn sidecar_path(shp: &Path, extension: &str) -> PathBuf {
     shp.with_extension(if is_upper { extension.to_uppercase() } else { extension.into() })
 }
 
-/// The files beside a .shp that have its stem and one of the extensions in any case. The stem may differ in case
-/// too, as it can on Windows, unless another .shp has that spelling.
-fn existing_sidecars(shp: &Path, extensions: &[&str]) -> Vec<PathBuf> {
-    let folder = shp.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+/// Where the set is. A link to the .shp alone stands for the set that it leads to.
+fn home(shp: &Path) -> PathBuf {
+    let is_lone_link = shp.is_symlink() && namesakes(shp, &["dbf", "shx"]).is_empty();
+    is_lone_link.then(|| fs::canonicalize(shp).ok()).flatten().unwrap_or(shp.into())
+}
+
+/// The files beside a .shp whose names begin as its own. The stem may differ in case, as it can on Windows,
+/// unless another .shp has that spelling.
+fn files_beside(shp: &Path) -> Vec<PathBuf> {
+    let alike = with_same_start(shp);
     let stem = shp.file_stem().unwrap_or_default();
-    let entries =
-        fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| shp.with_file_name(entry.file_name()));
-    let alike: Vec<_> =
-        entries.filter(|path| path.file_stem().is_some_and(|own| own.eq_ignore_ascii_case(stem))).collect();
-    let has = |path: &Path, wanted: &str| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(wanted));
-    let is_anothers = |path: &Path| {
-        path.file_stem() != Some(stem)
-            && alike.iter().any(|other| has(other, "shp") && other.file_stem() == path.file_stem())
-    };
-    let mut found: Vec<_> = alike
-        .iter()
-        .filter(|path| extensions.iter().any(|wanted| has(path, wanted)) && !is_anothers(path))
-        .cloned()
-        .collect();
-    found.sort();
-    found
+    let start_of = |path: &Path| path.file_name().unwrap_or_default().as_encoded_bytes()[..stem.len()].to_vec();
+    let is_another_set =
+        |other: &&PathBuf| has_extension(other, &["shp"]) && ending(shp, other) == "shp" && !is_same_file(other, shp);
+    let taken: Vec<_> = alike.iter().filter(is_another_set).map(|other| start_of(other)).collect();
+    let is_ours = |path: &PathBuf| start_of(path) == stem.as_encoded_bytes() || !taken.contains(&start_of(path));
+    alike.iter().filter(|path| is_ours(path)).cloned().collect()
+}
+
+/// What follows the stem of `shp` and its dot in the name of a file beside it, in lower case.
+fn ending(shp: &Path, beside: &Path) -> String {
+    let name = beside.file_name().unwrap_or_default().as_encoded_bytes();
+    String::from_utf8_lossy(&name[shp.file_stem().unwrap_or_default().len() + 1..]).to_lowercase()
+}
+
+/// The part of the set with this extension, in any letter case.
+fn existing_sidecar(shp: &Path, extension: &str) -> Option<PathBuf> {
+    let usual = Some(sidecar_path(shp, extension)).filter(|path| path.exists());
+    usual.or_else(|| files_beside(shp).into_iter().find(|path| ending(shp, path) == extension))
 }
 
 /// The other files of the set, existing or to be written.
 pub(super) fn companions(shp: &Path) -> Vec<PathBuf> {
+    let shp = &home(shp);
+    let beside = files_beside(shp);
+    let exists = |wanted: &str| beside.iter().any(|path| ending(shp, path) == wanted);
+    let belongs = |ending: &str| match ending.strip_suffix(".atx") {
+        // ArcGIS names the index of a field "roads.FIELD.atx", which "roads.FIELD.shp" would not do.
+        Some(field) => !field.contains('.') && !exists(&format!("{field}.shp")),
+        // GDAL's index of fields has the extension of MapInfo's.
+        None if ending == "ind" => !exists("tab"),
+        None => ending == "shp.xml" || SIDECARS.contains(&ending) || DERIVED.contains(&ending),
+    };
+
     let mut paths: Vec<_> = SIDECARS.iter().map(|extension| sidecar_path(shp, extension)).collect();
-    let mut others = existing_sidecars(shp, &[SIDECARS, DERIVED].concat());
-    others.retain(|path| !paths.contains(path));
-    paths.append(&mut others);
+    let others: Vec<_> = beside.iter().filter(|path| belongs(&ending(shp, path)) && !paths.contains(path)).collect();
+    paths.extend(others.into_iter().cloned().collect::<Vec<_>>());
     paths
 }

@@ -4,7 +4,7 @@ use std::fs::File;
 
 use super::dbf_read::Dbf;
 use super::records::Records;
-use super::{SIDECARS, existing_sidecars, shapes, sidecar_path};
+use super::{SIDECARS, existing_sidecar, home, shapes};
 use crate::error::Error;
 use crate::format::fault::Outcome;
 use crate::format::input::{Input, Seekable, read_up_to};
@@ -18,26 +18,19 @@ use crate::words::counted;
 const NOTE_BYTES: u64 = 1 << 17;
 
 /// The parts that were found, in the order of [`SIDECARS`].
-pub(in crate::format) type Sidecars = [Option<Seekable>; 4];
+type Sidecars = [Option<Seekable>; 4];
 
-pub(in crate::format) fn read_loose(input: Input, out: &mut Receiver) -> Outcome {
-    let mut sidecars = Sidecars::default();
+pub(in crate::format) fn read(mut input: Input, out: &mut Receiver) -> Outcome {
+    let mut sidecars = SIDECARS.map(|extension| input.take_sidecar(extension));
     if let Some(shp) = &input.file {
-        let mut listed = None;
+        let shp = home(shp);
         for (sidecar, extension) in sidecars.iter_mut().zip(SIDECARS) {
-            let path = Some(sidecar_path(shp, extension)).filter(|path| path.exists()).or_else(|| {
-                let listed = listed.get_or_insert_with(|| existing_sidecars(shp, &SIDECARS));
-                listed
-                    .iter()
-                    .find(|path| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension)))
-                    .cloned()
-            });
-            if let Some(path) = path {
+            if let Some(path) = existing_sidecar(&shp, extension) {
                 *sidecar = Some(Box::new(File::open(&path).map_err(|error| Error::reading(&path, &error))?));
             }
         }
     }
-    read(input.into_seekable()?, sidecars, out)
+    read_parts(input.into_seekable()?, sidecars, out)
 }
 
 /// The text of a .prj or .cpg, unless it is missing or blank.
@@ -50,7 +43,7 @@ fn note(file: Option<Seekable>) -> Outcome<Option<String>> {
         .filter(|text| !text.is_empty()))
 }
 
-pub(in crate::format) fn read(shp: Seekable, [shx, dbf, prj, cpg]: Sidecars, out: &mut Receiver) -> Outcome {
+fn read_parts(shp: Seekable, [shx, dbf, prj, cpg]: Sidecars, out: &mut Receiver) -> Outcome {
     out.declare_crs(note(prj)?);
     let mut records = Records::open(shp, shx, out)?;
     let mut table = match dbf {

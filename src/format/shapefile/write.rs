@@ -5,7 +5,7 @@ use std::io::{BufWriter, Seek, Write};
 use shapefile::ShapeType;
 
 use super::dbf_write::DbfWriter;
-use super::{HEADER_BYTES, companions, shapes, sidecar_path};
+use super::{HEADER_BYTES, companions, home, shapes, sidecar_path};
 use crate::format::columns::warn_of_missing_heights;
 use crate::format::fault::{Fault, Outcome, refuse};
 use crate::format::input::BUFFER_BYTES;
@@ -19,7 +19,7 @@ const VERSION: u32 = 1000;
 const MOST_BYTES: u64 = 2 * i32::MAX as u64;
 
 pub(in crate::format) fn write_loose(layer: &mut Layer, target: &mut Target) -> Outcome {
-    let shp = target.path;
+    let shp = &home(target.path);
     if is_standard_stream(shp) {
         return Err(Fault::Usage("a Shapefile is several files; use --to zip to write it to a pipe".into()));
     }

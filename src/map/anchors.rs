@@ -1,0 +1,131 @@
+//! Writes a placement's anchors, and puts their QGIS style where it does no harm.
+
+use std::path::{Path, PathBuf};
+
+use super::output::{inputs, is_same};
+use super::placement::Placement;
+use crate::crs::Crs;
+use crate::error::{Error, Result, Warnings};
+use crate::export::{anchors_table, write_style};
+use crate::format::{Format, WriteOptions, write_table};
+use crate::place::SIGNATURE_FIELD;
+use crate::sidecars::{StyleAuthor, is_same_file, layers_sharing_style, stale_style, style_author};
+use crate::staging::{Staging, is_standard_stream};
+use crate::style::AnchorGeometry;
+
+#[derive(PartialEq)]
+enum StyleHome {
+    Nowhere,
+    /// In a .qml of the same name.
+    Beside,
+    /// In the GeoPackage, where it is tied to our table alone.
+    Inside,
+}
+
+impl Placement {
+    /// `outputs` are all that are written together.
+    pub(super) fn stage_anchors(
+        &self,
+        path: &Path,
+        format: Format,
+        outputs: &[PathBuf],
+        staging: &mut Staging,
+        warnings: &mut Warnings,
+    ) -> Result<()> {
+        let style = &self.map.style;
+        self.check_geometry_fits(format).map_err(|error| error.at(path.display()))?;
+
+        let input_crs = self.scene.anchors_crs().cloned();
+        if input_crs.is_none() && style.anchors_crs.is_some() {
+            warnings.push("--anchors-crs has no effect, as the map has no CRS; name the input's with --input-crs");
+        }
+        let usual = if format.is_geojson() { input_crs.map(|_| Crs::wgs84()) } else { input_crs };
+        let crs = usual.map(|usual| style.anchors_crs.clone().unwrap_or(usual));
+        let table = anchors_table(style, &self.scene, &self.texts, &self.choices, crs, warnings)
+            .map_err(|error| error.at(path.display()))?;
+
+        let mut qml = Vec::new();
+        write_style(&self.scene, &self.texts, style.anchor_geometry, &mut qml)
+            .map_err(|error| Error::writing(path, &error))?;
+        let home = self.style_home(path, format, outputs, staging, warnings);
+
+        let holds_pins = style.pins.as_ref().is_some_and(|pins| is_same_file(pins, path));
+        let options = WriteOptions {
+            raw_cells: style.raw_cells,
+            layer: self.pins_table.clone().filter(|_| holds_pins),
+            signature_field: Some(SIGNATURE_FIELD),
+            qgis_style: (home == StyleHome::Inside).then(|| String::from_utf8_lossy(&qml).into()),
+        };
+        write_table(&table, path, format, &options, staging, warnings)?;
+
+        // Anchors in two formats share one .qml.
+        let beside = path.with_extension("qml");
+        if home == StyleHome::Beside && !staging.holds(&beside) {
+            staging.write(&beside, |out| out.write_all(&qml))?;
+        }
+        Ok(())
+    }
+
+    fn check_geometry_fits(&self, format: Format) -> Result<()> {
+        let labelled = || self.scene.layers.iter().filter(|layer| layer.label.is_some()).map(|layer| &layer.data);
+        if matches!(format, Format::Shapefile | Format::ZippedShapefile)
+            && self.map.style.anchor_geometry == AnchorGeometry::Feature
+            && labelled().any(|data| data.has_points)
+            && labelled().any(|data| data.has_polygons)
+        {
+            return Err(Error::data(
+                "a Shapefile cannot hold both points and polygons; give --anchor-geometry anchor, or write .gpkg",
+            ));
+        }
+        Ok(())
+    }
+
+    /// Also retires an earlier style of ours that no longer fits.
+    fn style_home(
+        &self,
+        path: &Path,
+        format: Format,
+        outputs: &[PathBuf],
+        staging: &mut Staging,
+        warnings: &mut Warnings,
+    ) -> StyleHome {
+        let (is_wanted, is_geopackage) = (self.map.style.write_qml, format == Format::GeoPackage);
+        if is_standard_stream(path) || std::fs::metadata(path).is_ok_and(|found| !found.is_file()) {
+            return if is_wanted && is_geopackage { StyleHome::Inside } else { StyleHome::Nowhere };
+        }
+
+        // QGIS draws every layer of this stem with the .qml, and ours hides all that are not anchors.
+        let qml = path.with_extension("qml");
+        let author = style_author(&qml);
+        let mut others = layers_sharing_style(path);
+        others.retain(|other| !outputs.iter().any(|output| is_same(output, other)));
+        let inputs = inputs(&self.map);
+        let input = others.iter().find(|other| inputs.iter().any(|input| is_same_file(input, other)));
+        // Beside a style of ours, the others are the anchors of earlier runs.
+        let victim = input.or(others.first().filter(|_| author == StyleAuthor::Nobody));
+        if author == StyleAuthor::Maplabel && input.is_some() || stale_style(path).is_some() {
+            staging.remove(qml.clone());
+        }
+
+        if !is_wanted {
+            StyleHome::Nowhere
+        } else if is_geopackage && (author != StyleAuthor::User || !others.is_empty()) {
+            StyleHome::Inside
+        } else if author == StyleAuthor::User {
+            warnings.push(format!(
+                "{}: maplabel did not write this style, so it is left as it is; remove it for a new one, or give --no-qml",
+                qml.display()
+            ));
+            StyleHome::Nowhere
+        } else if let Some(victim) = victim {
+            warnings.push(format!(
+                "{}: this style is not written, as QGIS would draw {} with it too; give the anchors another name, or write .gpkg",
+                qml.display(),
+                victim.display()
+            ));
+            StyleHome::Nowhere
+        } else {
+            StyleHome::Beside
+        }
+    }
+}
