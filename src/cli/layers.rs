@@ -98,6 +98,9 @@ struct Reading {
     /// The input has y before x
     #[arg(long)]
     swap_xy: bool,
+    /// A field's type, in place of the guess: text, integer, real, boolean or date; repeatable
+    #[arg(long, value_name = "NAME=TYPE")]
+    field_type: Vec<String>,
 }
 
 impl From<Reading> for InputOptions {
@@ -110,6 +113,7 @@ impl From<Reading> for InputOptions {
         options.x_field = flags.x_field;
         options.y_field = flags.y_field;
         options.swap_xy = flags.swap_xy;
+        options.field_types = flags.field_type;
         options
     }
 }

@@ -8,8 +8,9 @@ use serde::Serialize;
 
 use super::InputOptions;
 use crate::error::{Result, Warnings};
-use crate::format::{self, Survey};
+use crate::format::{self, DegreeCheck, Survey, check_field_types};
 use crate::layer::{Feature, LABEL_SAMPLE, Table, Value};
+use crate::text_file::shown_input;
 
 /// What [`info`] found. It serialises as `maplabel info --json` prints it, and displays as `maplabel info` does.
 #[derive(Clone, Debug, Serialize)]
@@ -61,19 +62,25 @@ pub struct FieldInfo {
 /// Reads the layer at `input` from end to end. `-` is standard input.
 pub fn info(input: &Path, options: &InputOptions) -> Result<LayerInfo> {
     let (mut warnings, mut survey, mut sample) = (Warnings::default(), Survey::default(), Vec::new());
-    let mut not_degrees = None;
-    let header = format::read_features(input, &options.resolve()?, &mut warnings, &mut |header, feature| {
+    let (options, mut degrees) = (options.resolve()?, DegreeCheck::new(input));
+    let header = format::read_features(input, &options, &mut warnings, &mut |header, feature| {
         survey.add(&feature);
-        if not_degrees.is_none() {
-            not_degrees = format::check_degrees(input, header, &feature, survey.features).err();
-        }
+        degrees.note(header, &feature);
         if sample.len() < LABEL_SAMPLE {
             sample.push(Feature { geometry: None, ..feature });
         }
         Ok(())
     })?;
-    not_degrees.iter().for_each(|error| warnings.push(error));
-    let table = Table { name: header.name, crs: header.crs, schema: header.schema, features: sample };
+    degrees.finish_unchanged(&mut warnings);
+    check_field_types(&options.field_types, &header.schema).map_err(|error| error.at(shown_input(input).display()))?;
+
+    let table = Table {
+        name: header.name,
+        crs: header.crs,
+        is_plain: header.is_plain,
+        schema: header.schema,
+        features: sample,
+    };
     let fields = table.schema.fields.iter().enumerate().map(|(index, field)| FieldInfo {
         name: field.name.clone(),
         kind: field.kind.name().into(),

@@ -2,7 +2,7 @@
 
 use crate::crs::Crs;
 use crate::error::Result;
-use crate::format::{Format, ReadOptions};
+use crate::format::{Format, ReadOptions, parse_field_type};
 
 /// How to read a layer. The defaults take everything from the file.
 #[derive(Clone, Debug, Default)]
@@ -22,6 +22,8 @@ pub struct InputOptions {
     pub y_field: Option<String>,
     /// Whether the file has y before x.
     pub swap_xy: bool,
+    /// Types in place of the file's or of a guess, each as `NAME=TYPE`: `text`, `integer`, `real`, `boolean` or `date`.
+    pub field_types: Vec<String>,
 }
 
 /// How to convert a layer.
@@ -52,6 +54,7 @@ impl InputOptions {
     pub(super) fn resolve(&self) -> Result<ReadOptions> {
         let no_crs = self.crs.as_ref().is_some_and(|crs| crs.eq_ignore_ascii_case("none"));
         let crs = self.crs.as_deref().filter(|_| !no_crs).map(Crs::parse).transpose();
+        let field_types: Result<_> = self.field_types.iter().map(|text| parse_field_type(text)).collect();
         Ok(ReadOptions {
             format: self.format.as_deref().map(Format::from_name).transpose()?,
             input_crs: crs.map_err(|error| error.at("--input-crs"))?,
@@ -61,6 +64,7 @@ impl InputOptions {
             x_field: self.x_field.clone(),
             y_field: self.y_field.clone(),
             swap_xy: self.swap_xy,
+            field_types: field_types.map_err(|error| error.at("--field-type"))?,
             signature_field: None,
         })
     }

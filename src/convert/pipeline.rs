@@ -7,14 +7,17 @@ use super::{Conversion, ConvertOptions};
 use crate::crs::{Crs, Transform};
 use crate::error::{Error, Result, Warnings};
 use crate::expression::{Expression, Filter};
-use crate::format::{self, Format, Header, Tally, Writer};
+use crate::format::{DegreeCheck, Format, Header, Tally, Writer};
 use crate::geometry::{Coord, Geometry, Part};
-use crate::layer::{Feature, Field, FieldType, Schema, Value};
+use crate::layer::{Feature, Field, FieldType, ID_FIELD, Schema, Value};
 use crate::text_file::shown_input;
 use crate::words::counted;
 
 /// The values of `--geometry`, in the order of [`dimension`].
 const GEOMETRY_KINDS: [&str; 3] = ["points", "lines", "polygons"];
+
+/// As many as it takes to refuse a layer that is not in degrees.
+const MOST_HELD_BACK: usize = 1_000;
 
 pub(super) struct Pipeline<'a> {
     input: &'a Path,
@@ -33,7 +36,9 @@ pub(super) struct Pipeline<'a> {
     any_projected: bool,
     unprojected: Tally,
     leaping: Tally,
-    not_degrees: Option<Error>,
+    degrees: DegreeCheck<'a>,
+    /// Features that are not written until it is known whether the layer is in degrees at all.
+    held_back: Vec<Feature>,
 }
 
 struct Place {
@@ -42,11 +47,13 @@ struct Place {
     /// Whether the transform goes from a projection to degrees.
     unprojects: bool,
     window: Option<Window>,
+    /// Whether positions that cannot be degrees are copied as they are.
+    copies_faithfully: bool,
 }
 
 struct Fields {
-    /// How many the input had when these were bound.
-    known: usize,
+    /// How many the input had when these were bound, and whether it had ids.
+    known: (usize, bool),
     filter: Option<Filter>,
     /// The output's schema, and where each of its fields is in the input's, if it has appeared.
     selection: Option<(Schema, Vec<Option<usize>>)>,
@@ -78,7 +85,8 @@ impl<'a> Pipeline<'a> {
             any_projected: false,
             unprojected: Tally::default(),
             leaping: Tally::default(),
-            not_degrees: None,
+            degrees: DegreeCheck::new(input),
+            held_back: Vec::new(),
         })
     }
 
@@ -89,7 +97,7 @@ impl<'a> Pipeline<'a> {
             None => self.place.insert(self.locate(header)?),
         };
         let fields = match &self.fields {
-            Some(fields) if fields.known == header.schema.fields.len() => fields,
+            Some(fields) if fields.known == extent_of(&header.schema) => fields,
             _ => {
                 self.fields.insert(bind(self.input, self.options, &self.condition, header, header.format.is_geojson())?)
             }
@@ -97,13 +105,10 @@ impl<'a> Pipeline<'a> {
         if fields.filter.as_ref().is_some_and(|filter| !filter.matches(&feature)) {
             return Ok(());
         }
-        if self.not_degrees.is_none() {
-            self.not_degrees = format::check_degrees(self.input, header, &feature, self.read).err();
-            // A file that itself makes the false claim can still be copied faithfully, with a warning.
-            let is_assumed = self.options.input.crs.is_some() || header.format.is_text();
-            if let Some(error) = self.not_degrees.take_if(|_| is_assumed || place.transform.is_some()) {
-                return Err(error);
-            }
+        if place.copies_faithfully {
+            self.degrees.note(header, &feature);
+        } else {
+            self.degrees.mend(header, &mut feature)?;
         }
         if let Some(dimension) = self.dimension {
             feature.geometry = feature.geometry.and_then(|geometry| parts_of_dimension(geometry, dimension));
@@ -119,25 +124,37 @@ impl<'a> Pipeline<'a> {
                 Ok(()) => {
                     self.any_projected = true;
                     if place.unprojects && leaps_antimeridian(geometry) {
-                        self.leaping.add(|| format!("feature {}", self.read));
+                        self.leaping.add(|| header.place());
                     }
                 }
                 Err((x, y)) => {
-                    self.unprojected.add(|| format!("feature {} at ({x}, {y})", self.read));
+                    self.unprojected.add(|| format!("{} at ({x}, {y})", header.place()));
                     feature.geometry = None;
                 }
             }
         }
-        if header.ids_count_rows && !(self.format.is_geojson() || self.format == Format::GeoPackage) {
-            feature.id = Value::Null;
-        }
         let mut schema = &header.schema;
         if let Some((selected, sources)) = &fields.selection {
-            let value = |source: &Option<usize>| source.and_then(|index| feature.values.get(index)).cloned();
+            let value = |source: &Option<usize>| match *source {
+                Some(ID_FIELD) => Some(feature.id.clone()),
+                source => source.and_then(|index| feature.values.get(index)).cloned(),
+            };
             feature.values = sources.iter().map(|source| value(source).unwrap_or(Value::Absent)).collect();
             schema = selected;
         }
+        if header.ids_count_rows && !(self.format.is_geojson() || self.format == Format::GeoPackage) {
+            feature.id = Value::Null;
+        }
+
+        // What has gone down a pipe cannot be taken back if the layer is then refused.
         self.written += 1;
+        if self.degrees.is_in_doubt() && !place.copies_faithfully && self.held_back.len() < MOST_HELD_BACK {
+            self.held_back.push(feature);
+            return Ok(());
+        }
+        for held in self.held_back.drain(..) {
+            writer.write(place.crs.as_ref(), schema, &held)?;
+        }
         writer.write(place.crs.as_ref(), schema, &feature)
     }
 
@@ -159,17 +176,25 @@ impl<'a> Pipeline<'a> {
         };
         let window = self.options.bbox.map(|bbox| Window::new(bbox, header.crs.as_ref())).transpose()?;
         let unprojects = [&header.crs, &crs].map(|crs| crs.as_ref().is_some_and(Crs::is_geographic)) == [false, true];
-        Ok(Place { crs, transform, unprojects, window })
+        // A file that itself claims degrees can be copied with all that it holds, and a warning.
+        let copies_faithfully = self.options.input.crs.is_none() && !header.format.is_text() && transform.is_none();
+        Ok(Place { crs, transform, unprojects, window, copies_faithfully })
     }
 
-    pub fn finish(mut self, header: Header, writer: Writer, mut warnings: Warnings) -> Result<Conversion> {
+    pub fn finish(mut self, header: Header, mut writer: Writer, mut warnings: Warnings) -> Result<Conversion> {
         let place = self.place.take().map_or_else(|| self.locate(&header), Ok)?;
         // An empty GeoJSON file says nothing of its fields, so no name can be wrong.
         let fields =
             bind(self.input, self.options, &self.condition, &header, header.format.is_geojson() && self.read == 0)?;
         let shown = shown_input(self.input).display();
         let mut notes = header.notes;
-        self.not_degrees.iter().for_each(|error| warnings.push(error));
+        if place.copies_faithfully {
+            self.degrees.finish_unchanged(&mut warnings);
+        } else {
+            self.degrees.finish(&mut warnings)?;
+        }
+        let schema = fields.selection.as_ref().map_or(&header.schema, |(selected, _)| selected);
+        self.held_back.iter().try_for_each(|feature| writer.write(place.crs.as_ref(), schema, feature))?;
         header.losses.iter().for_each(|loss| warnings.push(loss));
         match (&header.crs, &place.crs, &place.transform) {
             (Some(from), Some(to), Some(transform)) => {
@@ -183,9 +208,11 @@ impl<'a> Pipeline<'a> {
                     warnings.push(format!("{problem}; such features are kept without geometry"));
                 }
             }
-            (None, ..) if self.options.input.crs.is_none() => warnings.push(format!(
-                "{shown}: its CRS is not known, so the coordinates pass through unchanged; name it with --input-crs"
-            )),
+            (None, ..) if self.options.input.crs.is_none() && (!header.is_plain || self.format.is_geojson()) => {
+                warnings.push(format!(
+                    "{shown}: its CRS is not known, so the coordinates pass through unchanged; name it with --input-crs"
+                ))
+            }
             _ => {}
         }
         if let Some(features) = self.leaping.summary() {
@@ -195,7 +222,6 @@ impl<'a> Pipeline<'a> {
         notes.extend(place.window.and_then(|window| window.note));
         let of_all = if self.written == self.read { String::new() } else { format!(" of {}", self.read) };
         notes.push(format!("wrote {}{of_all} as {}", counted(self.written, "feature"), self.format.title()));
-        let schema = fields.selection.as_ref().map_or(&header.schema, |(selected, _)| selected);
         writer.commit(&header.name, place.crs.as_ref(), schema, &mut warnings)?;
         Ok(Conversion { read: self.read, written: self.written, notes, warnings: warnings.into_vec() })
     }
@@ -214,13 +240,13 @@ fn bind(
     let filter = condition.as_ref().map(|own| if may_grow { Ok(own.bind_so_far(schema)) } else { own.bind(schema) });
     let mut selection = None;
     if let Some(names) = &options.select {
-        let (selected, sources) = selection.insert((Schema::default(), Vec::new()));
+        let (selected, sources) = selection.insert((Schema { fields: Vec::new(), id: schema.id.clone() }, Vec::new()));
         for name in names.iter().map(|name| name.trim()).filter(|name| !name.is_empty()) {
             let source = match schema.find(name) {
                 Err(error) if !may_grow => return Err(in_input(error.at("--select"))),
                 found => found.ok(),
             };
-            let field = source.map_or_else(|| Field::new(name, FieldType::Text), |index| schema.fields[index].clone());
+            let field = source.map_or_else(|| Field::new(name, FieldType::Text), |index| schema.field(index).clone());
             if selected.names().any(|own| own == field.name) {
                 return Err(Error::usage(format!("--select names the field \"{}\" twice", field.name)));
             }
@@ -228,7 +254,11 @@ fn bind(
             sources.push(source);
         }
     }
-    Ok(Fields { known: schema.fields.len(), filter: filter.transpose().map_err(in_input)?, selection })
+    Ok(Fields { known: extent_of(schema), filter: filter.transpose().map_err(in_input)?, selection })
+}
+
+fn extent_of(schema: &Schema) -> (usize, bool) {
+    (schema.fields.len(), schema.id.is_some())
 }
 
 fn leaps_antimeridian(geometry: &Geometry) -> bool {

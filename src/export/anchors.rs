@@ -119,7 +119,7 @@ pub(crate) fn anchors_table(
     }
     let id_type = scene.entries.iter().filter_map(|entry| scene.id(entry).kind()).reduce(common_type);
     fields.extend(FIELDS.map(|(name, kind)| Field::new(name, id_type.filter(|_| name == "lbl_id").unwrap_or(kind))));
-    Ok(Table { name: "labels".into(), crs, schema: Schema { fields }, features })
+    Ok(Table { name: "labels".into(), crs, is_plain: false, schema: Schema::new(fields), features })
 }
 
 fn common_type(a: FieldType, b: FieldType) -> FieldType {

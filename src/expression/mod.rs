@@ -90,7 +90,7 @@ impl Expression {
     /// For a schema that may still grow: a field that it lacks is null.
     pub fn bind_so_far(&self, schema: &Schema) -> Filter {
         let meaning = |name: &Name| match schema.find(&name.text) {
-            Ok(index) if !name.may_be_text || schema.fields[index].name == name.text => Meaning::Field(index),
+            Ok(index) if !name.may_be_text || schema.names().any(|own| own == name.text) => Meaning::Field(index),
             _ if name.may_be_text => Meaning::Constant(Value::Text(name.text.as_str().into())),
             _ => Meaning::Constant(Value::Null),
         };

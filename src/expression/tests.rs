@@ -16,7 +16,7 @@ fn holds(source: &str) -> Result<bool> {
         ("none", Value::Null),
         ("höhe", text("Zu\u{308}rich")),
     ];
-    let schema = Schema { fields: columns.iter().map(|(name, _)| Field::new(*name, FieldType::Text)).collect() };
+    let schema = Schema::new(columns.iter().map(|(name, _)| Field::new(*name, FieldType::Text)).collect());
     let feature = Feature { values: columns.map(|(_, value)| value).into(), ..Feature::default() };
     let expression = Expression::parse(source)?;
     assert_eq!(expression.source(), source);

@@ -52,7 +52,10 @@ pub(super) fn of_layer(layer: &Layer, ids: Ids, target: &mut Target) -> Vec<Colu
     let is_mixed = |index: usize| columns[index].kind == FieldType::Text && columns[index].survey.any_typed;
     warn_of(&columns, is_mixed, target, "values of mixed type are written as text in");
     let is_inexact = |index: usize| columns[index].kind == FieldType::Real && columns[index].survey.any_huge_integer;
-    warn_of(&columns, is_inexact, target, "very large integers stand among reals, and may be rounded, in");
+    warn_of(&columns, is_inexact, target, "integers too large for a real stand among reals, so text is written in");
+    for column in columns.iter_mut().filter(|column| column.kind == FieldType::Real && column.survey.any_huge_integer) {
+        column.kind = FieldType::Text;
+    }
 
     let is_repeated = ids == Ids::AsField && !layer.survey.fields_equal_to_id.is_empty();
     if ids != Ids::Elsewhere && layer.survey.ids.filled > 0 && !is_repeated {

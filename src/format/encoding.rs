@@ -127,6 +127,15 @@ impl Encoding {
     }
 }
 
+/// UTF-8 in which the bytes that are not are Western letters.
+pub(super) fn utf8_or_western(bytes: &[u8]) -> String {
+    let mut text = String::new();
+    for piece in bytes.utf8_chunks() {
+        text.extend([piece.valid(), &Encoding::WESTERN.decode(piece.invalid()).0]);
+    }
+    text
+}
+
 /// Collects the words that are not ASCII, and guesses their encoding.
 #[derive(Default)]
 pub(super) struct Detector {
@@ -166,15 +175,26 @@ impl Detector {
             let characters = chunk.valid().chars().filter(|c| !c.is_ascii()).count();
             (valid + characters, invalid + usize::from(!chunk.invalid().is_empty()))
         });
-        if valid >= 3 * invalid {
+        // Nor do a few words that were typed in later. Other encodings seldom give a whole valid word by chance.
+        let words = self.sample.split(|byte| *byte == b' ').filter(|word| !word.is_empty());
+        let (sound, broken): (Vec<_>, Vec<_>) = words.partition(|word| str::from_utf8(word).is_ok());
+        if valid >= 3 * invalid || sound.len() >= broken.len() {
             return Some(Encoding::UTF_8);
         }
+
+        let legacy = Self { sample: broken.join(&b' '), word: Vec::new() };
+        // Mostly Western text with some UTF-8 in it is mended in the same way.
+        let is_mixed = !sound.is_empty() && legacy.legacy_guess() == Encoding::WESTERN;
+        Some(if is_mixed { Encoding::UTF_8 } else { self.legacy_guess() })
+    }
+
+    fn legacy_guess(&self) -> Encoding {
         if let Some(western) = self.western_guess() {
-            return Some(western);
+            return western;
         }
         let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
         detector.feed(&self.sample, true);
-        Some(Encoding::Web(detector.guess(None, Utf8Detection::Deny)))
+        Encoding::Web(detector.guess(None, Utf8Detection::Deny))
     }
 
     /// Whether most bytes are not ASCII, as in scripts other than Latin.

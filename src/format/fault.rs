@@ -100,6 +100,10 @@ impl Tally {
         self.count += 1;
     }
 
+    pub fn count(&self) -> u64 {
+        self.count
+    }
+
     /// "feature 3", or "feature 3 and 2 more"; none if nothing was counted.
     pub fn summary(&self) -> Option<String> {
         let more = self.count.checked_sub(1)?;

@@ -5,6 +5,7 @@
 
 mod columns;
 mod csv;
+mod degrees;
 mod encoding;
 mod fault;
 mod flatgeobuf;
@@ -13,6 +14,7 @@ mod geopackage;
 mod input;
 mod losses;
 mod read;
+mod retype;
 mod shapefile;
 mod sniff;
 mod spool;
@@ -28,8 +30,10 @@ mod tests;
 
 use std::path::{Path, PathBuf};
 
+pub(crate) use degrees::DegreeCheck;
 pub(crate) use fault::Tally;
-pub(crate) use read::{Header, ReadOptions, check_degrees, read_features, read_table};
+pub(crate) use read::{Header, ReadOptions, read_features, read_table};
+pub(crate) use retype::{check_field_types, parse_field_type};
 pub(crate) use survey::Survey;
 pub(crate) use write::{WriteOptions, Writer, write_table};
 
@@ -39,6 +43,8 @@ use crate::error::{Error, Result};
 pub(crate) enum Format {
     GeoJson,
     GeoJsonLines,
+    /// GeoJSON lines with the record separators of RFC 8142.
+    GeoJsonSequence,
     Shapefile,
     ZippedShapefile,
     Csv,
@@ -48,9 +54,10 @@ pub(crate) enum Format {
 }
 
 /// Each format's title, then the extensions and names that choose it, the usual one first.
-const FORMATS: [(Format, &str, &[&str]); 8] = [
+const FORMATS: [(Format, &str, &[&str]); 9] = [
     (Format::GeoJson, "GeoJSON", &["geojson", "json"]),
-    (Format::GeoJsonLines, "GeoJSON lines", &["geojsonl", "geojsons", "geojsonseq", "ndjson", "jsonl", "ndgeojson"]),
+    (Format::GeoJsonLines, "GeoJSON lines", &["geojsonl", "geojsonseq", "ndjson", "jsonl", "ndgeojson"]),
+    (Format::GeoJsonSequence, "GeoJSON sequence", &["geojsons"]),
     (Format::Shapefile, "Shapefile", &["shp", "shapefile"]),
     (Format::ZippedShapefile, "zipped Shapefile", &["zip", "shz"]),
     (Format::Csv, "CSV", &["csv", "txt"]),
@@ -93,7 +100,7 @@ impl Format {
     }
 
     pub fn is_geojson(self) -> bool {
-        matches!(self, Self::GeoJson | Self::GeoJsonLines)
+        matches!(self, Self::GeoJson | Self::GeoJsonLines | Self::GeoJsonSequence)
     }
 }
 

@@ -4,8 +4,10 @@ use std::ffi::OsStr;
 use std::fmt::Display;
 use std::path::Path;
 
+use super::degrees::DegreeCheck;
 use super::fault::{Fault, Outcome, Tally, refuse};
 use super::input::Input;
+use super::retype::Retyping;
 use super::{Format, csv, flatgeobuf, geojson, geopackage, shapefile, sniff, zip};
 use crate::crs::Crs;
 use crate::error::{Error, Result, Warnings};
@@ -21,10 +23,6 @@ const MOST_COLLECTION_DEPTH: usize = 32;
 pub(super) const MOST_PARSED_LEVELS: usize = MOST_COLLECTION_DEPTH + 3;
 /// A table has a cell for each field of each feature, so a small file with many rare fields can fill the memory.
 const MOST_EMPTY_CELLS: usize = 40_000_000;
-/// Files overshoot the poles by rounding errors.
-const LATITUDE_LIMIT: f64 = 90.001;
-/// Longitudes may run from 0 to 360, or past the antimeridian.
-const LONGITUDE_LIMIT: f64 = 360.001;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct ReadOptions {
@@ -39,6 +37,7 @@ pub(crate) struct ReadOptions {
     pub x_field: Option<String>,
     pub y_field: Option<String>,
     pub swap_xy: bool,
+    pub field_types: Vec<(String, FieldType)>,
 }
 
 /// All that is known of a layer but its features.
@@ -48,6 +47,8 @@ pub(crate) struct Header {
     pub format: Format,
     /// Final from the first feature on.
     pub crs: Option<Crs>,
+    /// Whether the coordinates are known to be no place on the earth.
+    pub is_plain: bool,
     /// In GeoJSON it grows while the features are read.
     pub schema: Schema,
     pub encoding: &'static str,
@@ -57,6 +58,18 @@ pub(crate) struct Header {
     pub notes: Vec<String>,
     /// What the file holds and the features do not, which matters only when the layer is copied.
     pub losses: Vec<String>,
+    /// How many features have been read, the present one included.
+    pub count: u64,
+    /// The line of the present feature, in a table.
+    pub line: Option<u64>,
+}
+
+impl Header {
+    /// Where the present feature is in the file, for a message.
+    pub fn place(&self) -> String {
+        let line = self.line.map(|line| format!(", line {line}")).unwrap_or_default();
+        format!("feature {}{line}", self.count)
+    }
 }
 
 /// Where a reader delivers.
@@ -66,8 +79,11 @@ pub(super) struct Receiver<'a> {
     path: &'a Path,
     warnings: &'a mut Warnings,
     visit: &'a mut dyn FnMut(&Header, Feature) -> Result<()>,
-    count: u64,
     without_numbers: Tally,
+    /// The features whose geometry could not be read.
+    unreadable: Tally,
+    any_geometry: bool,
+    retyping: Retyping<'a>,
 }
 
 impl Receiver<'_> {
@@ -81,7 +97,7 @@ impl Receiver<'_> {
 
     /// The number, from 1, of the feature being read.
     pub fn next_number(&self) -> u64 {
-        self.count + 1
+        self.header.count + 1
     }
 
     /// Whether no flag overrides the file's own CRS.
@@ -100,6 +116,23 @@ impl Receiver<'_> {
         }
         if let Some(error) = failure {
             self.warn(format!("{error}; the layer is read without a CRS unless --input-crs names one"));
+        }
+    }
+
+    /// Notes that the file calls its coordinates plain x and y.
+    pub fn declare_plain(&mut self) {
+        self.header.is_plain |= self.wants_crs();
+    }
+
+    /// A geometry that cannot be read costs its feature the geometry, and no more.
+    pub fn salvage(&mut self, geometry: Outcome<Option<Geometry>>) -> Outcome<Option<Geometry>> {
+        match geometry {
+            Err(Fault::Data(cause)) => {
+                let number = self.next_number();
+                self.unreadable.add(|| format!("feature {number} ({cause})"));
+                Ok(None)
+            }
+            other => other,
         }
     }
 
@@ -130,7 +163,11 @@ impl Receiver<'_> {
     }
 
     pub fn emit(&mut self, mut feature: Feature) -> Outcome {
-        self.count += 1;
+        self.header.count += 1;
+        if self.header.schema.id.is_none() && !feature.id.is_null() {
+            self.header.schema.id = Some(Field::new("id", FieldType::Text));
+        }
+        self.retyping.apply(&mut self.header, &mut feature);
         if let Some(geometry) = &mut feature.geometry {
             if collection_depth(geometry) > MOST_COLLECTION_DEPTH {
                 return refuse(too_deep());
@@ -149,7 +186,7 @@ impl Receiver<'_> {
                 if coord.x.abs() < 1e38 && coord.y.abs() < 1e38 { Ok(()) } else { Err(()) }
             });
             if finite.is_err() {
-                self.without_numbers.add(|| format!("feature {}", self.count));
+                self.without_numbers.add(|| self.header.place());
             }
             if finite.is_err() || is_empty {
                 feature.geometry = None;
@@ -157,7 +194,43 @@ impl Receiver<'_> {
                 rings::close(geometry);
             }
         }
+        self.any_geometry |= feature.geometry.is_some();
         (self.visit)(&self.header, feature).map_err(Fault::Complete)
+    }
+
+    /// Reports what was put off until the whole file had been seen.
+    fn finish(&mut self) -> Outcome {
+        match self.unreadable.summary() {
+            Some(features) if !self.any_geometry => return refuse(format!("no geometry can be read: {features}")),
+            Some(features) => {
+                self.warn(format!("features whose geometry cannot be read are kept without it: {features}"))
+            }
+            None => {}
+        }
+        if let Some(features) = self.without_numbers.summary() {
+            self.warn(format!(
+                "a coordinate is NaN, infinite or null in {features}; such features are kept without geometry"
+            ));
+        }
+        for warning in self.retyping.finish(&mut self.header)? {
+            self.warn(warning);
+        }
+        Ok(())
+    }
+
+    /// A flag that this file has no use for is not passed over in silence.
+    fn warn_of_idle_flags(&mut self, container: Option<Format>) {
+        let (options, format) = (self.options, self.header.format);
+        let holds_several = format.holds_several_layers() || container.is_none_or(Format::holds_several_layers);
+        if options.layer.is_some() && !holds_several {
+            self.warn("--layer has no effect, as this format holds one layer");
+        }
+        if options.encoding.is_some() && matches!(format, Format::GeoPackage | Format::FlatGeobuf) {
+            self.warn("--encoding has no effect, as this format is always UTF-8");
+        }
+        if (options.x_field.is_some() || options.y_field.is_some()) && !matches!(format, Format::Csv | Format::Tsv) {
+            self.warn("--x-field and --y-field have no effect, as this format has a geometry of its own");
+        }
     }
 }
 
@@ -190,33 +263,40 @@ pub(crate) fn read_features(
         name: stem.map_or("layer".into(), |stem| stem.to_string_lossy().into()),
         format: Format::GeoJson,
         crs: options.input_crs.clone().filter(|_| !options.no_crs),
+        is_plain: options.no_crs,
         schema: Schema::default(),
         encoding: "UTF-8",
         ids_count_rows: false,
         notes: Vec::new(),
         losses: Vec::new(),
+        count: 0,
+        line: None,
     };
     let shown = shown_input(path);
-    let mut out =
-        Receiver { header, options, path: shown, warnings, visit, count: 0, without_numbers: Tally::default() };
+    let mut out = Receiver {
+        header,
+        options,
+        path: shown,
+        warnings,
+        visit,
+        without_numbers: Tally::default(),
+        unreadable: Tally::default(),
+        any_geometry: false,
+        retyping: Retyping::new(&options.field_types),
+    };
+
     let input = Input::open(path).map_err(Fault::Io);
     let claimed = options.format.or_else(|| Format::from_path(path));
-    input.and_then(|input| dispatch(input, claimed, &mut out)).map_err(|fault| fault.in_reading(shown))?;
-    if options.layer.is_some() && claimed.is_some_and(|format| !format.holds_several_layers()) {
-        out.warn("--layer has no effect, as this format holds one layer");
-    }
-    if let Some(features) = out.without_numbers.summary() {
-        out.warn(format!(
-            "a coordinate is NaN, infinite or null in {features}; such features are kept without geometry"
-        ));
-    }
+    let read = input.and_then(|input| dispatch(input, claimed, &mut out)).and_then(|()| out.finish());
+    read.map_err(|fault| fault.in_reading(shown))?;
+    out.warn_of_idle_flags(claimed);
     Ok(out.header)
 }
 
 pub(super) fn dispatch(input: Input, claimed: Option<Format>, out: &mut Receiver) -> Outcome {
     out.header.format = sniff::format_of(&input.head, claimed)?;
     match out.header.format {
-        Format::GeoJson | Format::GeoJsonLines => geojson::read(input, out),
+        Format::GeoJson | Format::GeoJsonLines | Format::GeoJsonSequence => geojson::read(input, out),
         Format::Shapefile => shapefile::read(input, out),
         Format::ZippedShapefile => zip::read(input, out),
         Format::Csv | Format::Tsv => csv::read(input, out),
@@ -229,8 +309,9 @@ pub(super) fn dispatch(input: Input, claimed: Option<Format>, out: &mut Receiver
 pub(crate) fn read_table(path: &Path, options: &ReadOptions, warnings: &mut Warnings) -> Result<Table> {
     let mut features = Vec::new();
     let mut empty_cells = 0;
+    let mut degrees = DegreeCheck::new(path);
     let header = read_features(path, options, warnings, &mut |header, mut feature| {
-        check_degrees(path, header, &feature, features.len() as u64 + 1)?;
+        degrees.mend(header, &mut feature)?;
         for value in feature.values.iter_mut().filter(|value| value.is_null()) {
             *value = Value::Null;
             empty_cells += 1;
@@ -243,28 +324,14 @@ pub(crate) fn read_table(path: &Path, options: &ReadOptions, warnings: &mut Warn
         features.push(feature);
         Ok(())
     })?;
-    Ok(Table { name: header.name, crs: header.crs, schema: header.schema, features })
+    degrees.finish(warnings)?;
+    Ok(Table { name: header.name, crs: header.crs, is_plain: header.is_plain, schema: header.schema, features })
 }
 
-/// Refuses a feature whose coordinates cannot be the degrees that its layer claims.
-pub(crate) fn check_degrees(path: &Path, header: &Header, feature: &Feature, number: u64) -> Result<()> {
-    let mut outlier = None;
-    if let Some(geometry) = &feature.geometry {
-        geometry.for_each_coord(|coord| {
-            if coord.x.abs() > LONGITUDE_LIMIT || coord.y.abs() > LATITUDE_LIMIT {
-                outlier.get_or_insert((coord.x, coord.y));
-            }
-        });
-    }
-    let Some((x, y)) = outlier.filter(|_| header.crs.as_ref().is_some_and(Crs::is_geographic)) else { return Ok(()) };
-    let remedy = if x.abs() <= LATITUDE_LIMIT && y.abs() <= 180.0 {
-        "x and y look swapped, which --swap-xy puts right; if they are not degrees, name their CRS with --input-crs"
-    } else {
-        "name the real CRS with --input-crs, such as --input-crs EPSG:3857, or `none` for plain x and y"
-    };
-    let alone = if number > 1 { " (or correct this feature, if it is the only one)" } else { "" };
-    let message = format!("feature {number}: ({x}, {y}) cannot be longitude and latitude in degrees; {remedy}{alone}");
-    Err(Error::data(message).at(shown_input(path).display()))
+/// Whether WKT describes a site plan or a drawing, which is tied to no place on the earth.
+pub(super) fn is_local_crs(wkt: &str) -> bool {
+    let keyword = wkt.trim_start().split(['[', '(']).next().unwrap_or_default();
+    ["LOCAL_CS", "ENGCRS", "ENGINEERINGCRS"].iter().any(|local| keyword.eq_ignore_ascii_case(local))
 }
 
 /// The index of the layer that `--layer` names, or of the only one.

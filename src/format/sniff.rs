@@ -30,13 +30,18 @@ pub(super) fn format_of(head: &[u8], claimed: Option<Format>) -> Outcome<Format>
     if let Some((_, format)) = SIGNATURES.iter().find(|(signature, _)| head.starts_with(signature)) {
         return Ok(*format);
     }
+    if let [b'f', b'g', b'b', version, b'f', b'g', b'b', ..] = head {
+        return refuse(format!(
+            "it is FlatGeobuf of version {version}, and only version 3 is read; export it again with a program of today"
+        ));
+    }
     let text = head.strip_prefix(b"\xef\xbb\xbf").unwrap_or(head).trim_ascii_start().to_ascii_lowercase();
     if let Some((_, what)) = IMPOSTORS.iter().find(|(start, _)| text.starts_with(start)) {
         return refuse(format!("it is {what}"));
     }
     match claimed {
         // An empty sequence is a layer with no features.
-        Some(Format::GeoJsonLines) => Ok(Format::GeoJsonLines),
+        Some(Format::GeoJsonLines | Format::GeoJsonSequence) => Ok(Format::GeoJsonLines),
         _ if head.is_empty() => refuse("it is empty; copy or export it again"),
         Some(format @ (Format::GeoJson | Format::Csv | Format::Tsv)) => Ok(format),
         Some(format) => refuse(format!(

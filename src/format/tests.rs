@@ -26,8 +26,13 @@ fn a_table_with_short_rows_and_loose_types_is_written_in_every_format() {
     let fields = [("size", FieldType::Integer), ("note", FieldType::Text)].map(|(name, kind)| Field::new(name, kind));
     let at = |values| Feature { geometry: Some(Geometry::Point(Coord::new(7.0, 46.0))), values, id: Value::Null };
     let features = vec![at(vec![Value::Integer(1), Value::Text("a".into())]), at(vec![Value::Real(2.5)])];
-    let table =
-        Table { name: "own".into(), crs: Some(Crs::wgs84()), schema: Schema { fields: fields.into() }, features };
+    let table = Table {
+        is_plain: false,
+        name: "own".into(),
+        crs: Some(Crs::wgs84()),
+        schema: Schema::new(fields.into()),
+        features,
+    };
     let folder = tempfile::tempdir().unwrap();
     for (format, _, names) in FORMATS {
         let path = folder.path().join(format!("labels.{}", names[0]));

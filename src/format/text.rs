@@ -4,9 +4,9 @@ use std::io::{Read, Seek, SeekFrom, Write};
 
 use encoding_rs::{UTF_16BE, UTF_16LE};
 
-use super::encoding::{Detector, Encoding};
+use super::encoding::{Detector, Encoding, utf8_or_western};
 use super::fault::{Outcome, refuse};
-use super::input::{BUFFER_BYTES, Input, Seekable, for_each_chunk, scratch, scratch_error};
+use super::input::{BUFFER_BYTES, Input, Seekable, for_each_chunk, read_up_to, scratch, scratch_error};
 use super::read::Receiver;
 
 /// UTF-8 that begins at `start`, past any byte-order mark.
@@ -94,10 +94,7 @@ fn mend_utf8(stream: &mut Seekable) -> Outcome<Seekable> {
         // The last character may continue in the next chunk.
         let last = pending.iter().rev().take(3).position(|byte| *byte >= 0xc0).filter(|_| !chunk.is_empty());
         let whole = pending.len() - last.map_or(0, |from_end| from_end + 1);
-        let mut text = String::new();
-        for piece in pending[..whole].utf8_chunks() {
-            text.extend([piece.valid(), &Encoding::WESTERN.decode(piece.invalid()).0]);
-        }
+        let text = utf8_or_western(&pending[..whole]);
         pending.drain(..whole);
         Ok(copy.write_all(text.as_bytes()).map_err(scratch_error)?)
     };
@@ -133,4 +130,15 @@ fn transcode(stream: &mut Seekable, encoding: Encoding, out: &mut Receiver) -> O
     }
     copy.rewind()?;
     Ok(Box::new(copy))
+}
+
+/// The text of a small sidecar such as a .prj, unless it is missing or blank.
+pub(super) fn read_note(file: Option<Seekable>) -> Outcome<Option<String>> {
+    const NOTE_BYTES: u64 = 1 << 17;
+    let Some(mut file) = file else { return Ok(None) };
+    let bytes = read_up_to(&mut file, NOTE_BYTES)?;
+    let text =
+        marked_encoding(&bytes).map_or_else(|| String::from_utf8_lossy(&bytes), |(marked, _)| marked.decode(&bytes).0);
+    Ok(Some(text.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}').to_string())
+        .filter(|text| !text.is_empty()))
 }

@@ -12,6 +12,17 @@ use crate::geometry::{Coord, Geometry};
 /// The largest angle between two corners of the line that replaces an arc.
 pub(super) const ARC_STEP_DEGREES: f64 = 4.0;
 
+pub(super) const CIRCULAR_STRING: u32 = 8;
+/// PostGIS's mark, in the type, that an SRID follows it.
+const HAS_SRID: u32 = 0x2000_0000;
+
+pub(super) fn srid(head: &[u8]) -> Option<u32> {
+    let mut bytes = Bytes(head);
+    let big_endian = bytes.array().ok()? == [0];
+    let mut reader = Reader { bytes: &mut bytes, big_endian, has_z: false, has_m: false };
+    (reader.integer().ok()? & HAS_SRID != 0).then(|| reader.integer().ok())?
+}
+
 /// None for an empty geometry.
 pub(super) fn read(bytes: &mut Bytes, losses: &mut Losses) -> Outcome<Option<Geometry>> {
     read_nested(bytes, losses, 0)
@@ -55,7 +66,7 @@ fn read_nested(bytes: &mut Bytes, losses: &mut Losses, depth: usize) -> Outcome<
     reader.has_z = code & 0x8000_0000 != 0 || matches!(dimensions, 1 | 3);
     reader.has_m = code & 0x4000_0000 != 0 || matches!(dimensions, 2 | 3);
     losses.measures |= reader.has_m;
-    if code & 0x2000_0000 != 0 {
+    if code & HAS_SRID != 0 {
         let _srid = reader.integer()?;
     }
     match kind {

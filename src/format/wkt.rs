@@ -13,11 +13,32 @@ use super::survey::{has_z, kind_name};
 use super::wkb;
 use crate::geometry::{Coord, Geometry};
 
-const KEYWORDS: [&str; 7] =
-    ["POINT", "LINESTRING", "POLYGON", "MULTIPOINT", "MULTILINESTRING", "MULTIPOLYGON", "GEOMETRYCOLLECTION"];
+/// The types that the `wkt` crate parses.
+const KEYWORDS: [&str; 6] = ["POINT", "LINESTRING", "POLYGON", "MULTIPOINT", "MULTILINESTRING", "MULTIPOLYGON"];
+
+/// The types that are taken apart here: each with its number in WKB, and the type of a member that names none.
+const COMPOSITES: [(&str, u32, &str); 9] = [
+    ("GEOMETRYCOLLECTION", 7, ""),
+    ("CIRCULARSTRING", 8, ""),
+    ("COMPOUNDCURVE", 9, "LINESTRING"),
+    ("CURVEPOLYGON", 10, "LINESTRING"),
+    ("MULTICURVE", 11, "LINESTRING"),
+    ("MULTISURFACE", 12, "POLYGON"),
+    ("POLYHEDRALSURFACE", 15, "POLYGON"),
+    ("TIN", 16, "POLYGON"),
+    ("TRIANGLE", 10, "LINESTRING"),
+];
+
+/// The SRID that PostGIS has put into the text or into the binary form. Zero means none.
+pub(super) fn srid(text: &str) -> Option<String> {
+    // The byte order, the type and the SRID.
+    const HEAD_DIGITS: usize = 18;
+    let in_binary = || Some(wkb::srid(&hexadecimal(text.get(..HEAD_DIGITS + 2)?)?)?.to_string());
+    split_srid(text).0.map(String::from).or_else(in_binary).filter(|code| code != "0")
+}
 
 /// The code of an `SRID=4326;` prefix, and the rest.
-pub(super) fn split_srid(text: &str) -> (Option<&str>, &str) {
+fn split_srid(text: &str) -> (Option<&str>, &str) {
     let prefixed = text.split_at_checked(5).filter(|(start, _)| start.eq_ignore_ascii_case("SRID="));
     prefixed.and_then(|(_, rest)| rest.split_once(';')).map_or((None, text), |(code, rest)| (Some(code), rest.trim()))
 }
@@ -29,11 +50,13 @@ pub(super) fn looks_like_geometry(text: &str) -> bool {
         Some("" | "Z" | "M" | "ZM") => head.len() < text.len(),
         other => other.is_some_and(|rest| rest.ends_with("EMPTY")),
     };
-    KEYWORDS.iter().any(is_wkt)
+    KEYWORDS.iter().chain(COMPOSITES.iter().map(|(keyword, ..)| keyword)).any(is_wkt)
         || hexadecimal(text).is_some_and(|bytes| read_binary(&bytes, &mut Losses::default()).is_ok())
 }
 
 fn hexadecimal(text: &str) -> Option<Vec<u8>> {
+    // PostgreSQL's own way to print bytes.
+    let text = text.strip_prefix("\\x").unwrap_or(text);
     let (pairs, []) = text.as_bytes().as_chunks::<2>() else { return None };
     let digit = |byte: u8| char::from(byte).to_digit(16);
     let is_wkb = text.len() >= 18 && (text.starts_with("01") || text.starts_with("00"));
@@ -62,6 +85,48 @@ pub(super) fn read(text: &str, losses: &mut Losses) -> Outcome<Option<Geometry>>
             return refuse("there is more after the geometry");
         }
     }
+    parse(text, losses)
+}
+
+fn parse(text: &str, losses: &mut Losses) -> Outcome<Option<Geometry>> {
+    let (head, body) = text.split_at(text.find('(').unwrap_or(text.len()));
+    let head = head.to_ascii_uppercase();
+    let composite =
+        COMPOSITES.iter().find_map(|(keyword, kind, implied)| Some((head.strip_prefix(keyword)?, *kind, implied)));
+    let Some((dimensions, kind, implied)) = composite else { return parse_simple(text, losses) };
+    if body.is_empty() && dimensions.trim_end().ends_with("EMPTY") {
+        return Ok(None);
+    }
+
+    if kind == wkb::CIRCULAR_STRING {
+        let Some(Geometry::LineString(positions)) = parse_simple(&format!("LINESTRING{dimensions}{body}"), losses)?
+        else {
+            return Ok(None);
+        };
+        return Ok(wkb::from_sequences(kind, vec![positions], losses));
+    }
+    let mut members = Vec::new();
+    for member in split_members(body)? {
+        members.extend(match member.trim() {
+            bare if bare.starts_with('(') => parse_simple(&format!("{implied}{dimensions}{bare}"), losses)?,
+            empty if empty.eq_ignore_ascii_case("EMPTY") => None,
+            named => parse(named, losses)?,
+        });
+    }
+    wkb::from_members(kind, members)
+}
+
+/// The pieces between the commas of the outermost brackets.
+fn split_members(body: &str) -> Outcome<impl Iterator<Item = &str>> {
+    let inside = body.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')).ok_or("a bracket is missing")?;
+    let mut depth = 0;
+    Ok(inside.split(move |c| {
+        depth += i32::from(c == '(') - i32::from(c == ')');
+        c == ',' && depth == 0
+    }))
+}
+
+fn parse_simple(text: &str, losses: &mut Losses) -> Outcome<Option<Geometry>> {
     // Older writers give three numbers without the Z.
     let with_z = || text.split_once('(').map(|(keyword, rest)| format!("{keyword} Z({rest}"));
     let parsed = text.parse().or_else(|error: &str| with_z().and_then(|text| text.parse().ok()).ok_or(error))?;

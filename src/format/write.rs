@@ -72,7 +72,7 @@ fn shown_name(path: &Path) -> &Path {
 
 fn write_surveyed(layer: &mut Layer, target: &mut Target) -> Outcome {
     match target.format {
-        Format::GeoJson | Format::GeoJsonLines => geojson::write(layer, target),
+        Format::GeoJson | Format::GeoJsonLines | Format::GeoJsonSequence => geojson::write(layer, target),
         Format::Shapefile => shapefile::write_loose(layer, target),
         Format::ZippedShapefile => zip::write(layer, target),
         Format::Csv | Format::Tsv => csv::write(layer, target),

@@ -6,8 +6,8 @@ mod schema;
 mod value;
 
 pub(crate) use label_field::LABEL_SAMPLE;
-pub(crate) use schema::{Field, FieldType, Schema};
-pub(crate) use value::Value;
+pub(crate) use schema::{Field, FieldType, ID_FIELD, Schema};
+pub(crate) use value::{Value, is_integer};
 
 use crate::crs::Crs;
 use crate::geometry::Geometry;
@@ -18,6 +18,8 @@ pub(crate) struct Table {
     /// The file's stem, or the layer's name inside the file.
     pub name: String,
     pub crs: Option<Crs>,
+    /// Whether its coordinates are known to be no place on the earth.
+    pub is_plain: bool,
     pub schema: Schema,
     pub features: Vec<Feature>,
 }
@@ -34,7 +36,7 @@ pub(crate) struct Feature {
 impl Feature {
     pub fn value(&self, field: usize) -> &Value {
         static NULL: Value = Value::Null;
-        self.values.get(field).unwrap_or(&NULL)
+        self.values.get(field).unwrap_or(if field == ID_FIELD { &self.id } else { &NULL })
     }
 }
 

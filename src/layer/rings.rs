@@ -59,6 +59,12 @@ pub(crate) fn assemble(mut rings: Vec<Vec<Coord>>) -> Vec<Polygon> {
                 }
             }
         }
+        if owners[ring].is_none() && areas[ring] * outline_sign < 0.0 && rings.len() <= MOST_RINGS_TO_NEST {
+            // A carelessly drawn hole reaches a little past its outline.
+            let mut near = larger.iter().rev().copied().filter(|other| boxes[*other].intersects(&boxes[ring]));
+            let outline = near.find(|other| lies_mostly_inside(&rings[ring], &rings[*other]));
+            owners[ring] = outline.filter(|other| owners[*other].is_none());
+        }
         if by_nesting || owners[ring].is_none() {
             larger.push(ring);
         }
@@ -92,6 +98,20 @@ fn encloses(outer: &[Coord], inner: &[Coord], marked_as_hole: bool) -> bool {
     let edges = inner.windows(2).step_by(inner.len() / 5 + 1);
     let mut votes = edges.map(|edge| contains(outer, edge[0].x.midpoint(edge[1].x), edge[0].y.midpoint(edge[1].y)));
     if marked_as_hole { votes.any(|inside| inside) } else { inner.len() > 1 && votes.all(|inside| inside) }
+}
+
+/// Points just within the inner ring vote, so that a neighbour which shares an edge gets no votes from it.
+fn lies_mostly_inside(inner: &[Coord], outer: &[Coord]) -> bool {
+    const VOTERS: usize = 16;
+    // A share of an edge's length; the ring's inside is to the left of an anticlockwise edge.
+    let inward = 1e-3 * signed_area(inner).signum();
+    let votes: Vec<bool> = (inner.windows(2).step_by(inner.len() / VOTERS + 1))
+        .map(|edge| {
+            let (a, b) = (edge[0], edge[1]);
+            contains(outer, a.x.midpoint(b.x) - inward * (b.y - a.y), a.y.midpoint(b.y) + inward * (b.x - a.x))
+        })
+        .collect();
+    2 * votes.iter().filter(|inside| **inside).count() > votes.len()
 }
 
 /// Whether a point lies inside a closed ring.

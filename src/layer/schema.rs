@@ -108,10 +108,25 @@ impl Field {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Schema {
     pub fields: Vec<Field>,
+    /// The name and type of the features' ids, if they have any.
+    pub id: Option<Field>,
 }
 
+/// The index by which the ids are read as if they were a field.
+pub(crate) const ID_FIELD: usize = usize::MAX - 1;
+
 impl Schema {
-    /// A field by its exact name, else in any letter case when that is unambiguous. The error lists the fields.
+    pub fn new(fields: Vec<Field>) -> Self {
+        Self { fields, id: None }
+    }
+
+    /// The field at an index that [`Self::find`] gave.
+    pub fn field(&self, index: usize) -> &Field {
+        self.id.as_ref().filter(|_| index == ID_FIELD).unwrap_or_else(|| &self.fields[index])
+    }
+
+    /// A field by its exact name, else in any letter case when that is unambiguous. Failing that, the ids go by their
+    /// own name and by "id". The error lists the fields.
     pub fn find(&self, name: &str) -> Result<usize> {
         if let Some(index) = self.names().position(|field| field == name) {
             return Ok(index);
@@ -121,6 +136,7 @@ impl Schema {
         let alike: Vec<_> = self.names().enumerate().filter(|(_, field)| fold(field) == folded).collect();
         match alike[..] {
             [(index, _)] => Ok(index),
+            [] if self.id.as_ref().is_some_and(|id| folded == "id" || folded == fold(&id.name)) => Ok(ID_FIELD),
             [] if self.fields.is_empty() => Err(Error::data(format!("no field \"{name}\": the layer has no fields"))),
             [] => Err(Error::data(format!("no field \"{name}\"; the fields are {}", self.listing()))),
             _ => {
@@ -150,7 +166,7 @@ mod tests {
 
     #[test]
     fn a_name_matches_in_any_case_unless_that_is_ambiguous() {
-        let schema = Schema { fields: ["Name", "NAME", "Höhe"].map(|name| Field::new(name, FieldType::Text)).into() };
+        let schema = Schema::new(["Name", "NAME", "Höhe"].map(|name| Field::new(name, FieldType::Text)).into());
         assert_eq!(schema.find("NAME").unwrap(), 1);
         assert_eq!(schema.find("HÖHE").unwrap(), 2);
         assert!(schema.find("name").unwrap_err().to_string().contains("Name or NAME"));

@@ -48,6 +48,7 @@ impl Value {
             Ok(Json::Number(number)) => match (number.as_i64(), number.as_u64(), number.as_f64()) {
                 (Some(integer), ..) => Self::Integer(integer),
                 (_, Some(large), _) => Self::unsigned(large),
+                _ if is_integer(text.trim()) => Self::Json(text.trim().into()),
                 (.., real) => real.map_or(Self::Null, Self::real),
             },
             Ok(nested) => Self::Json(nested.to_string().into()),
@@ -59,6 +60,7 @@ impl Value {
     pub fn to_json_text(&self) -> CompactString {
         match self {
             Self::Text(text) if serde_json::from_str::<serde::de::IgnoredAny>(text).is_err() => text.clone(),
+            Self::Json(text) => text.as_ref().into(),
             other => other.to_json().to_compact_string(),
         }
     }
@@ -136,6 +138,12 @@ impl Value {
             Self::Text(_) | Self::Blob(_) => self.to_text().as_str().into(),
         }
     }
+}
+
+/// Whether the text is digits alone, of any number, perhaps after a minus sign.
+pub(crate) fn is_integer(text: &str) -> bool {
+    let digits = text.strip_prefix('-').unwrap_or(text);
+    !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit())
 }
 
 /// A number with a decimal comma or its thousands set apart, where that can mean only one thing: "1,234" can mean two.

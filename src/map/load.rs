@@ -12,7 +12,11 @@ use crate::style::{CrsChoice, LayerStyle};
 impl Map {
     pub(super) fn read_options(&self, layer: &Layer) -> ReadOptions {
         let mut options = layer.style.read.clone();
-        options.no_crs |= matches!(self.style.crs, CrsChoice::Plain);
+        options.no_crs = [&self.style.crs, &layer.style.input_crs].iter().any(|crs| matches!(crs, CrsChoice::Plain));
+        if let CrsChoice::Given(crs) = &layer.style.input_crs {
+            options.input_crs = Some(crs.clone());
+        }
+        options.field_types = layer.style.field_types.iter().flat_map(|named| named.value.clone()).collect();
         if self.pins_layer().is_some() {
             options.layer.clone_from(&layer.style.own_read.layer);
         }
@@ -57,7 +61,7 @@ impl Map {
             let source = &layer.style.source;
             let data = match need {
                 Need::Optional(data) if any_certain || (any_likely && !is_likely(&data)) => {
-                    if layer.style.read.swap_xy || layer.style.read.input_crs.is_some() {
+                    if layer.style.read.swap_xy || matches!(layer.style.input_crs, CrsChoice::Given(_)) {
                         warnings.push(format!(
                             "{}: it is read as it is, as --input-crs and --swap-xy seem meant for another layer; a map.toml can give them for each",
                             source.display()

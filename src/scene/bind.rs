@@ -61,7 +61,7 @@ impl StyledLayer {
     }
 
     pub fn field_name(&self, field: usize) -> &str {
-        &self.data.table.schema.fields[field].name
+        &self.data.table.schema.field(field).name
     }
 
     pub fn marker_radius(&self, feature: &Feature, look: &Appearance) -> f64 {
@@ -89,12 +89,12 @@ impl StyledLayer {
 
 /// A flag applies to every layer that it can, and is an error only when it fits none.
 #[derive(Default)]
-struct Lookups(Vec<(&'static str, Option<Error>)>);
+struct Lookups(Vec<(String, Option<Error>)>);
 
 impl Lookups {
     fn find<V, T>(
         &mut self,
-        flag: &'static str,
+        flag: &str,
         named: Option<&Named<V>>,
         (path, data): (&str, &Loaded),
         find: impl FnOnce(&V) -> Result<T>,
@@ -102,25 +102,25 @@ impl Lookups {
         let Some(named) = named else { return Ok(None) };
         match find(&named.value).map_err(|error| error.at(flag).at(path)) {
             Ok(found) => {
-                self.0.extend((!named.required).then_some((flag, None)));
+                self.0.extend((!named.required).then(|| (flag.into(), None)));
                 Ok(Some(found))
             }
             // An empty GeoJSON file has no fields at all.
             Err(_) if data.table.features.is_empty() => {
-                self.0.push((flag, None));
+                self.0.push((flag.into(), None));
                 Ok(None)
             }
             Err(error) if named.required => Err(error),
             Err(error) => {
-                self.0.push((flag, Some(error)));
+                self.0.push((flag.into(), Some(error)));
                 Ok(None)
             }
         }
     }
 
     fn finish(self) -> Result<()> {
-        let fits_some = |flag| self.0.iter().any(|(other, error)| *other == flag && error.is_none());
-        let unfit = self.0.iter().rev().find_map(|(flag, error)| error.clone().filter(|_| !fits_some(*flag)));
+        let fits_some = |flag: &str| self.0.iter().any(|(other, error)| *other == flag && error.is_none());
+        let unfit = self.0.iter().rev().find_map(|(flag, error)| error.clone().filter(|_| !fits_some(flag)));
         unfit.map_or(Ok(()), Err)
     }
 }
@@ -145,7 +145,7 @@ pub(crate) fn bind(
         let name = names.into_iter().find(|name| styled.iter().all(|layer| layer.name != *name)).unwrap_or_default();
         let leads = data.has_points || (!any_points && (data.has_polygons || !any_polygons && style.label.is_some()));
         let is_labelled = style.asks_for_labels || leads || data.bounds.is_empty();
-        let crs = crs_of(data, map, layers, &path, warnings)?;
+        let crs = crs_of(style, data, map, layers, &path, warnings)?;
         let mut layer = bind_layer(style, data, is_labelled, path, &mut lookups, warnings)?;
         (layer.crs, layer.first_look) = (crs, looks.len() as u16);
         let character = Character {
@@ -177,6 +177,12 @@ fn bind_layer(
 ) -> Result<StyledLayer> {
     let (schema, features) = (&data.table.schema, &data.table.features);
     let file = (path.as_str(), &**data);
+    for Named { value: types, required } in style.field_types.iter() {
+        for (name, _) in types {
+            let named = Named { value: name, required: *required };
+            lookups.find(&format!("--field-type {name}"), Some(&named), file, |name| schema.find(name))?;
+        }
+    }
     let filter = lookups.find("--where", style.filter.as_ref(), file, |filter| filter.bind(schema))?;
     let passes = |&member: &u32| filter.as_ref().is_none_or(|filter| filter.matches(&features[member as usize]));
     let members: Vec<u32> = (0..features.len() as u32).filter(passes).collect();
@@ -261,6 +267,7 @@ fn bind_label(
 
 /// The layer's CRS, or the likeliest one where its file is silent.
 fn crs_of(
+    style: &LayerStyle,
     data: &Loaded,
     map: &MapStyle,
     layers: &[(&LayerStyle, Arc<Loaded>)],
@@ -291,10 +298,16 @@ fn crs_of(
         return Ok(Some(crs.clone()));
     }
     if given.is_some() || layers.iter().any(|(_, other)| has_crs(other)) {
-        return Err(
-            Error::data("no CRS is given and the coordinates are not degrees; name it with --input-crs").at(path)
-        );
+        let fault = match data.table.is_plain {
+            true => {
+                "its plain x and y have no place on a map with a CRS; name theirs with --input-crs, or give --crs none"
+            }
+            false => "no CRS is given and the coordinates are not degrees; name it with --input-crs",
+        };
+        return Err(Error::data(fault).at(path));
     }
-    warnings.push(format!("{path}: no CRS is given, so it is drawn as plain x and y; name it with --input-crs"));
+    if !matches!(style.input_crs, CrsChoice::Plain) {
+        warnings.push(format!("{path}: no CRS is given, so it is drawn as plain x and y; name it with --input-crs"));
+    }
     Ok(None)
 }

@@ -21,7 +21,7 @@ impl Loaded {
     /// Whether the coordinates could be longitudes and latitudes.
     pub fn fits_degrees(&self) -> bool {
         // Longitudes may run from 0 to 360, and outlines often overshoot a little.
-        Bounds::new(-181.0, -90.5, 361.0, 90.5).encloses(&self.bounds)
+        !self.table.is_plain && Bounds::new(-181.0, -90.5, 361.0, 90.5).encloses(&self.bounds)
     }
 }
 

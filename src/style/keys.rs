@@ -10,7 +10,7 @@ use super::values::{degrees_box, extent, items, length, name, number, numbers, s
 use crate::crs::Crs;
 use crate::error::{Error, Result};
 use crate::expression::Expression;
-use crate::format::Format;
+use crate::format::{Format, parse_field_type};
 use crate::words::choose;
 
 /// Joins the items of a list into one value. No path or name can hold it.
@@ -97,13 +97,15 @@ static GROUPS: [&[Setting]; 9] = [
     group! { "Input";
         "from" "FORMAT" "The input's format, for `-` or an unusual extension"
             Layer(v, _own) read.format = Some(Format::from_name(v)?);
-        "input-crs" "CRS" "The input's CRS, where the file is silent or wrong"
-            Layer(v, _own) read.input_crs = Some(Crs::parse(v)?);
+        "input-crs" "CRS" "The input's CRS, where the file is silent or wrong; none for plain x and y"
+            Layer(v, _own) input_crs = crs(v)?;
         "encoding" "NAME" "The input's text encoding" Layer(v, _own) read.encoding = Some(name(v)?);
         "layer" "NAME" "The layer to read from a file that holds several" Layer(v, _own) read.layer = Some(name(v)?);
         "x-field" "FIELD" "The CSV column of x or longitude" Layer(v, _own) read.x_field = Some(name(v)?);
         "y-field" "FIELD" "The CSV column of y or latitude" Layer(v, _own) read.y_field = Some(name(v)?);
         "swap-xy" "" "The input has latitude first" Layer(v, _own) read.swap_xy = switch(v)?;
+        "field-type" "NAME=TYPE..." "A field's type, in place of the guess: text, integer, real, boolean or date; repeatable"
+            Layer(v, required) field_types = Some(Named { value: v.split(LIST_SEPARATOR).map(parse_field_type).collect::<Result<_>>()?, required });
         "where" "FILTER" "Draw only the features that match, such as \"population > 5000\""
             Layer(v, required) filter = Some(Named { value: Expression::parse(v)?, required });
     },
@@ -324,6 +326,9 @@ impl LayerStyle {
                 let mut alone = Self { read: self.own_read.clone(), ..Self::default() };
                 apply(&mut alone, value, own)?;
                 self.own_read = alone.read;
+                if let CrsChoice::Given(crs) = alone.input_crs {
+                    self.own_read.input_crs = Some(crs);
+                }
                 apply(self, value, own)
             }
             Apply::Layer(apply) => apply(self, value, own),

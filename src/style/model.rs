@@ -10,6 +10,7 @@ use crate::error::Result;
 use crate::expression::Expression;
 use crate::format::ReadOptions;
 use crate::geometry::Bounds;
+use crate::layer::FieldType;
 use crate::solve;
 
 pub(crate) use super::values::{PX_PER_INCH, PX_PER_MM};
@@ -159,6 +160,8 @@ pub(crate) struct LayerStyle {
     pub source: PathBuf,
     pub name: Option<String>,
     pub read: ReadOptions,
+    pub input_crs: CrsChoice,
+    pub field_types: Option<Named<Vec<(String, FieldType)>>>,
     /// Those of `read` that were given for this very layer.
     pub own_read: ReadOptions,
     pub filter: Option<Named<Expression>>,

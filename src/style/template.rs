@@ -118,8 +118,7 @@ mod tests {
     use crate::layer::{Field, FieldType};
 
     fn text(source: &str, values: [Value; 2]) -> Option<String> {
-        let schema =
-            Schema { fields: vec![Field::new("name:de", FieldType::Text), Field::new("ele", FieldType::Real)] };
+        let schema = Schema::new(vec![Field::new("name:de", FieldType::Text), Field::new("ele", FieldType::Real)]);
         let feature = Feature { values: values.into(), ..Feature::default() };
         Some(Template::bind(source, &schema).ok()?.ok()?.text(&feature, Case::AsGiven).into())
     }

@@ -5,6 +5,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod bad_rows;
 mod command;
 mod containers;
 mod crs;
@@ -16,6 +17,7 @@ mod limits;
 mod replacing;
 mod round_trip;
 mod shapefile;
+mod values;
 
 use std::io::{Cursor, Write};
 

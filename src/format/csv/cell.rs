@@ -102,19 +102,49 @@ pub(super) fn name(text: &str) -> String {
     unguarded(trimmed(text)).into()
 }
 
-/// The value of a trimmed cell in a column of this type.
+/// The value of a trimmed cell in a column of this type. What does not fit stays text.
 pub(super) fn value(text: &str, kind: FieldType, decimal: Decimal) -> Value {
-    match kind {
-        _ if text.is_empty() => None,
+    let typed = match kind {
+        _ if text.is_empty() => Some(Value::Null),
         FieldType::Bool => truth(text).map(Value::Bool),
         FieldType::Integer => number(text, decimal),
         FieldType::Real => number(text, decimal).map(|value| match value {
             Value::Integer(whole) if (whole as f64) as i128 == i128::from(whole) => Value::Real(whole as f64),
             other => other,
         }),
-        _ => Some(Value::Text(unguarded(text).into())),
+        _ => return Value::Text(unguarded(text).into()),
+    };
+    typed.unwrap_or_else(|| if is_null_word(text) { Value::Null } else { Value::Text(unguarded(text).into()) })
+}
+
+/// How a column's numbers are written after the decimal mark. Most columns cannot hold one number in two spellings.
+#[derive(Clone, Debug, Default)]
+struct Fractions {
+    /// One bit for each length that occurs, zero included.
+    lengths: u64,
+    /// Whether a fraction is "0" alone, as many programs write a whole real.
+    any_single_zero: bool,
+    /// Whether a longer one ends in a zero.
+    any_padded: bool,
+    /// Whether a number has more digits than tell two reals apart.
+    any_overlong: bool,
+}
+
+impl Fractions {
+    fn add(&mut self, text: &str) {
+        const MOST_DIGITS: usize = 17;
+        let fraction = text.rfind(['.', ',']).map_or("", |mark| &text[mark + 1..]);
+        self.lengths |= 1 << fraction.len().min(63);
+        self.any_single_zero |= fraction == "0";
+        self.any_padded |= fraction.len() > 1 && fraction.ends_with('0');
+        self.any_overlong |= text.len() > MOST_DIGITS
+            && text.trim_start_matches(['-', '0', '.', ',']).bytes().filter(u8::is_ascii_digit).count() > MOST_DIGITS;
     }
-    .unwrap_or_default()
+
+    fn may_merge(&self) -> bool {
+        let any_whole = self.lengths & 1 == 1;
+        self.any_overlong || (self.any_padded && self.lengths.count_ones() > 1) || (self.any_single_zero && any_whole)
+    }
 }
 
 /// The readings that every cell of a column has allowed so far.
@@ -128,6 +158,7 @@ pub(super) struct Guess {
     any_value: bool,
     /// Integer or real, with a decimal point and with a decimal comma.
     numbers: [Option<FieldType>; 2],
+    fractions: Fractions,
     is_truth: bool,
     as_text: Option<FieldType>,
 }
@@ -141,6 +172,7 @@ impl Default for Guess {
             marked: None,
             any_value: false,
             numbers,
+            fractions: Fractions::default(),
             is_truth: true,
             as_text: None,
         }
@@ -164,6 +196,7 @@ impl Guess {
             return;
         }
         self.any_value = true;
+        self.fractions.add(text);
         self.is_truth = self.is_truth && truth(text).is_some();
         for (kind, decimal) in self.numbers.iter_mut().zip([Decimal::Point, Decimal::Comma]) {
             *kind = kind.and_then(|own| Some(own.merge(number(text, decimal)?.kind()?)));
@@ -171,6 +204,11 @@ impl Guess {
         if self.marked.is_none() && text.contains(['.', ',']) {
             self.marked = Some(text.into());
         }
+    }
+
+    /// Whether two different cells could be the same real, as 2.1 and 2.10 are.
+    pub fn may_merge(&self) -> bool {
+        self.fractions.may_merge()
     }
 
     /// The convention that the column proves, if its numbers can be read in only one.

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use csv::WriterBuilder;
 
 use super::cell::{self, Decimal, Guess};
-use super::position::{self, Position};
+use super::position::{self, Content, Position};
 use crate::crs::Crs;
 use crate::format::columns::{self, BLANK_EDGES, Column, Ids, warn_of};
 use crate::format::fault::{Outcome, Tally, excerpt};
@@ -83,7 +83,7 @@ fn position_names(layer: &Layer, columns: &[Column]) -> &'static [&'static str] 
     let pair: &[&str] = if layer.crs == Some(&Crs::wgs84()) { &["longitude", "latitude"] } else { &["x", "y"] };
     let names: Vec<String> =
         pair.iter().copied().chain(columns.iter().map(|c| c.name.as_str())).map(Into::into).collect();
-    let found = position::find(&names, |_| Some(true), &ReadOptions::default());
+    let found = position::find(&names, |_| Content::Geometry, &ReadOptions::default());
     let is_flat_points = matches!(layer.survey.sole_geometry(), Some((0, _))) && !layer.survey.any_z;
     if is_flat_points && matches!(found, Ok(Some(Position::Pair { x: 0, y: 1, .. }))) { pair } else { &["WKT"] }
 }

@@ -10,10 +10,10 @@ use crate::format::columns::ID_TITLE;
 use crate::format::fault::{DAMAGED, Outcome, refuse};
 use crate::format::input::{BUFFER_BYTES, Bytes, Input, read_up_to};
 use crate::format::losses::Losses;
-use crate::format::read::Receiver;
+use crate::format::read::{Receiver, is_local_crs};
 use crate::format::wkb;
 use crate::geometry::{Coord, Geometry};
-use crate::layer::{Feature, FieldType, Value};
+use crate::layer::{Feature, Field, FieldType, Value};
 
 /// No file holds this many, and the size of their index would overflow.
 const MOST_FEATURES: u64 = 1 << 40;
@@ -29,14 +29,17 @@ pub(in crate::format) fn read(input: Input, out: &mut Receiver) -> Outcome {
     skip_index(&mut stream, claimed, header.index_node_size())?;
     if let Some(crs) = header.crs() {
         let code = (crs.code() > 0).then(|| format!("{}:{}", crs.org().unwrap_or("EPSG"), crs.code()));
-        let is_defined = |wkt: &&str| !wkt.is_empty() && !wkt.starts_with("LOCAL_CS") && !wkt.starts_with("ENGCRS");
-        out.declare_crs(code.as_deref().into_iter().chain(crs.wkt().filter(is_defined)));
+        match crs.wkt().filter(|wkt| !wkt.is_empty()) {
+            Some(wkt) if is_local_crs(wkt) => out.declare_plain(),
+            wkt => out.declare_crs(code.as_deref().into_iter().chain(wkt)),
+        }
     }
     let columns: Vec<_> = header.columns().into_iter().flatten().collect();
     let types: Vec<_> = columns.iter().map(|column| column.type_()).collect();
     let id_column = columns.iter().position(|column| column.title() == Some(ID_TITLE));
     let fields = columns.iter().enumerate().filter(|(index, _)| Some(*index) != id_column);
     out.declare_fields(fields.map(|(_, column)| (column.name().into(), field_type(column))))?;
+    out.header.schema.id = id_column.map(|index| Field::new(columns[index].name(), FieldType::Text));
 
     let mut losses = Losses { measures: header.has_m(), ..Losses::default() };
     let mut buffer = Vec::new();
@@ -55,8 +58,8 @@ pub(in crate::format) fn read(input: Input, out: &mut Receiver) -> Outcome {
             let id = id_column.map(|index| values.remove(index)).unwrap_or_default();
             let mut reader = GeometryReader { budget: buffer.len(), losses: &mut losses };
             let geometry =
-                feature.geometry().map_or(Ok(None), |geometry| reader.read(geometry, header.geometry_type()))?;
-            Ok(Some(Feature { id, geometry, values }))
+                feature.geometry().map_or(Ok(None), |geometry| reader.read(geometry, header.geometry_type()));
+            Ok(Some(Feature { id, geometry: out.salvage(geometry)?, values }))
         };
         match next().map_err(|fault| fault.at(format_args!("feature {number}")))? {
             Some(feature) => out.emit(feature)?,

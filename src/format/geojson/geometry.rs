@@ -6,14 +6,23 @@ use geojson::{GeometryValue, Position};
 use serde::de::{Deserialize, Deserializer, Error, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
 use super::object::Word;
+use crate::format::fault::excerpt;
 use crate::geometry::{Coord, Geometry};
 
 /// A geometry member. An empty geometry is none.
 #[derive(Default)]
 pub(super) struct GeometryObject {
     pub geometry: Option<Geometry>,
+    /// Why there is none, where the JSON is sound and is no geometry.
+    pub fault: Option<String>,
     /// PostGIS puts the legacy member here.
     pub crs: Option<Box<serde_json::Value>>,
+}
+
+impl GeometryObject {
+    fn no_object() -> Self {
+        Self { fault: Some("the geometry must be an object or null".into()), ..Self::default() }
+    }
 }
 
 impl<'de> Deserialize<'de> for GeometryObject {
@@ -33,29 +42,60 @@ impl<'de> Visitor<'de> for GeometryObject {
         Ok(self)
     }
 
+    fn visit_bool<E>(self, _: bool) -> Result<Self, E> {
+        Ok(Self::no_object())
+    }
+
+    fn visit_i64<E>(self, _: i64) -> Result<Self, E> {
+        Ok(Self::no_object())
+    }
+
+    fn visit_u64<E>(self, _: u64) -> Result<Self, E> {
+        Ok(Self::no_object())
+    }
+
+    fn visit_f64<E>(self, _: f64) -> Result<Self, E> {
+        Ok(Self::no_object())
+    }
+
+    fn visit_str<E>(self, _: &str) -> Result<Self, E> {
+        Ok(Self::no_object())
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, items: A) -> Result<Self, A::Error> {
+        IgnoredAny.visit_seq(items).map(|_| Self::no_object())
+    }
+
     fn visit_map<A: MapAccess<'de>>(mut self, mut map: A) -> Result<Self, A::Error> {
         let (mut kind, mut coordinates, mut members, mut any_member) = (None, None, None, false);
+        let mut is_esri = false;
         while let Some(Word(key)) = map.next_key()? {
             any_member = true;
             match &*key {
-                "type" => kind = Some(map.next_value::<Word>()?.0),
+                "type" => kind = map.next_value::<Option<Word>>()?.map(|word| word.0),
                 "coordinates" => coordinates = Some(map.next_value::<Nested>()?),
-                "geometries" => members = Some(map.next_value::<Vec<Option<geojson::Geometry>>>()?),
+                "geometries" => members = Some(map.next_value::<serde_json::Value>()?),
+                "x" | "rings" | "paths" if kind.is_none() && coordinates.is_none() => {
+                    is_esri = map.next_value().map(|_: IgnoredAny| true)?
+                }
                 "crs" => self.crs = map.next_value()?,
                 _ => drop(map.next_value::<IgnoredAny>()?),
             }
         }
-        self.geometry = match (kind.as_deref(), coordinates, members) {
+        let geometry = match (kind.as_deref(), coordinates, members) {
             _ if !any_member => Ok(None),
-            (Some("GeometryCollection"), _, Some(members)) => {
-                from_crate(GeometryValue::GeometryCollection { geometries: members.into_iter().flatten().collect() })
-                    .map(Some)
-            }
+            (Some("GeometryCollection"), _, Some(members)) => collection(members).map(Some),
             (Some(kind), Some(coordinates), _) => coordinates.into_geometry(kind),
             (Some(kind), None, _) => Err(format!("the {kind} has no coordinates")),
-            (None, ..) => Err("the geometry has no \"type\"; if this is Esri JSON, export it as GeoJSON".into()),
+            (None, ..) if is_esri => {
+                return Err(Error::custom("the geometry has no \"type\"; if this is Esri JSON, export it as GeoJSON"));
+            }
+            (None, ..) => Err("the geometry has no \"type\"".into()),
+        };
+        match geometry {
+            Ok(geometry) => self.geometry = geometry,
+            Err(fault) => self.fault = Some(fault),
         }
-        .map_err(Error::custom)?;
         Ok(self)
     }
 }
@@ -63,6 +103,8 @@ impl<'de> Visitor<'de> for GeometryObject {
 /// Coordinates of any depth, since the type may come after them.
 enum Nested {
     Empty,
+    /// Says what is wrong with them.
+    Faulty(String),
     Number(f64),
     Position(Coord),
     Line(Vec<Coord>),
@@ -78,6 +120,7 @@ impl Nested {
         let known = KINDS.into_iter().find(|known| known.eq_ignore_ascii_case(kind));
         Ok(Some(match (known.ok_or_else(|| format!("\"{kind}\" is not a type of GeoJSON geometry"))?, self) {
             (_, Self::Empty) => return Ok(None),
+            (_, Self::Faulty(fault)) => return Err(fault),
             (_, Self::Number(null)) if null.is_nan() => return Ok(None),
             ("Point", Self::Position(point)) => Geometry::Point(point),
             ("MultiPoint", Self::Line(points)) => Geometry::MultiPoint(points),
@@ -124,7 +167,18 @@ impl<'de> Visitor<'de> for NestedVisitor {
     /// Scripts that read a spreadsheet often leave the numbers in quotes.
     fn visit_str<E: Error>(self, text: &str) -> Result<Nested, E> {
         let number = if text.trim().is_empty() { Ok(f64::NAN) } else { text.trim().parse() };
-        number.map(Nested::Number).map_err(|_| E::custom(format!("the coordinate \"{text}\" is not a number")))
+        Ok(number.map_or_else(
+            |_| Nested::Faulty(format!("the coordinate {} is not a number", excerpt(text))),
+            Nested::Number,
+        ))
+    }
+
+    fn visit_bool<E>(self, flag: bool) -> Result<Nested, E> {
+        Ok(Nested::Faulty(format!("the coordinate {flag} is not a number")))
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, members: A) -> Result<Nested, A::Error> {
+        IgnoredAny.visit_map(members).map(|_| Nested::Faulty("a coordinate is an object, and not a number".into()))
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Nested, A::Error> {
@@ -132,14 +186,15 @@ impl<'de> Visitor<'de> for NestedVisitor {
         while let Some(item) = items.next_element()? {
             match (&mut whole, item) {
                 (Nested::Line(line), Nested::Position(position)) => line.push(position),
-                (Nested::Empty, Nested::Number(x)) => return rest_of_position(x, items).map(Nested::Position),
+                (Nested::Empty, Nested::Number(x)) => return rest_of_position(x, items),
                 (Nested::Rings(rings), Nested::Line(ring)) => rings.push(ring),
                 (Nested::Polygons(polygons), Nested::Rings(rings)) => polygons.push(rings),
                 (Nested::Empty, Nested::Position(position)) => whole = Nested::Line(vec![position]),
                 (Nested::Empty, Nested::Line(ring)) => whole = Nested::Rings(vec![ring]),
                 (Nested::Empty, Nested::Rings(rings)) => whole = Nested::Polygons(vec![rings]),
-                (_, Nested::Empty) => {}
-                _ => return Err(Error::custom("the coordinates have an uneven depth of brackets, or too many")),
+                (_, Nested::Empty) | (Nested::Faulty(_), _) => {}
+                (_, faulty @ Nested::Faulty(_)) => whole = faulty,
+                _ => whole = Nested::Faulty("the coordinates have an uneven depth of brackets, or too many".into()),
             }
         }
         if let Nested::Line(line) = &mut whole {
@@ -149,19 +204,27 @@ impl<'de> Visitor<'de> for NestedVisitor {
     }
 }
 
-fn rest_of_position<'de, A: SeqAccess<'de>>(x: f64, mut items: A) -> Result<Coord, A::Error> {
-    let mut next = || match items.next_element()? {
-        Some(Nested::Number(number)) => Ok(Some(number)),
-        Some(_) => Err(Error::custom(SHORT_POSITION)),
-        None => Ok(None),
-    };
-    let y = next()?.ok_or_else(|| Error::custom(SHORT_POSITION))?;
-    let z = next()?;
-    while z.is_some() && next()?.is_some() {}
-    Ok(Coord { x, y, z: z.unwrap_or(f64::NAN) })
+fn rest_of_position<'de, A: SeqAccess<'de>>(x: f64, mut items: A) -> Result<Nested, A::Error> {
+    let (mut position, mut count, mut fault) = (Coord::new(x, f64::NAN), 1, None);
+    while let Some(item) = items.next_element()? {
+        count += 1;
+        match item {
+            Nested::Number(y) if count == 2 => position.y = y,
+            Nested::Number(z) if count == 3 => position.z = z,
+            Nested::Number(_) => {}
+            Nested::Faulty(cause) => fault = Some(cause),
+            _ => fault = Some(SHORT_POSITION.into()),
+        }
+    }
+    Ok(fault.or_else(|| (count < 2).then(|| SHORT_POSITION.into())).map_or(Nested::Position(position), Nested::Faulty))
 }
 
 /// Collections are rare, so the `geojson` crate parses them.
+fn collection(members: serde_json::Value) -> Result<Geometry, String> {
+    let members: Vec<Option<geojson::Geometry>> = serde_json::from_value(members).map_err(|error| error.to_string())?;
+    from_crate(GeometryValue::GeometryCollection { geometries: members.into_iter().flatten().collect() })
+}
+
 fn from_crate(value: GeometryValue) -> Result<Geometry, String> {
     fn each<A, B>(items: Vec<A>, convert: impl Fn(A) -> Result<B, String>) -> Result<Vec<B>, String> {
         items.into_iter().map(convert).collect()

@@ -1,16 +1,18 @@
 //! Parses a feature object straight into our model, and learns the fields on the way.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::fmt;
 
 use foldhash::HashMap;
 use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
 use serde::de::{Deserialize, DeserializeSeed, Deserializer, Error, IgnoredAny, MapAccess, SeqAccess, Visitor};
+use serde_json::value::RawValue;
 
 use super::geometry::GeometryObject;
 use crate::format::fault::excerpt;
 use crate::format::read::{MOST_FIELDS, too_many_fields};
-use crate::layer::{Feature, Field, FieldType, Schema, Value};
+use crate::layer::{Feature, Field, FieldType, Schema, Value, is_integer};
 
 /// The fields found so far.
 #[derive(Default)]
@@ -58,7 +60,8 @@ impl Fields {
 
 /// What an object turned out to be.
 pub(super) enum Object {
-    Feature(Feature, Option<Box<serde_json::Value>>),
+    /// A feature, and apart from it its geometry with any legacy `crs`.
+    Feature(Feature, GeometryObject),
     /// Its type is that of a geometry.
     Geometry,
 }
@@ -88,7 +91,7 @@ impl<'de> Visitor<'de> for ObjectSeed<'_> {
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Object, A::Error> {
         let (mut feature, mut crs, mut kind) = (Feature::default(), None, None);
         let (mut has_feature_members, mut has_geometry_members) = (false, false);
-        let mut foreign = Vec::new();
+        let (mut member, mut foreign) = (GeometryObject::default(), Vec::new());
         while let Some(Word(key)) = map.next_key()? {
             match &*key {
                 "type" => kind = Some(map.next_value::<Word>()?.0),
@@ -97,8 +100,8 @@ impl<'de> Visitor<'de> for ObjectSeed<'_> {
                     has_feature_members = true;
                 }
                 "geometry" => {
-                    let member: GeometryObject = map.next_value()?;
-                    (feature.geometry, crs, has_feature_members) = (member.geometry, member.crs.or(crs), true);
+                    member = map.next_value()?;
+                    (crs, has_feature_members) = (member.crs.take().or(crs), true);
                 }
                 "id" => feature.id = map.next_value_seed(AttributeSeed)?,
                 "crs" => crs = map.next_value::<Option<_>>()?.or(crs),
@@ -129,7 +132,7 @@ impl<'de> Visitor<'de> for ObjectSeed<'_> {
                 self.fields.foreign.push(name.into());
             }
         }
-        Ok(Object::Feature(feature, crs))
+        Ok(Object::Feature(feature, GeometryObject { crs, ..member }))
     }
 }
 
@@ -268,4 +271,26 @@ impl<'de> Visitor<'de> for AttributeSeed {
 
 fn nested<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Value, D::Error> {
     serde_json::Value::deserialize(deserializer).map(|json| Value::Json(json.to_string().into()))
+}
+
+/// The parser rounds an integer of over 64 bits to a real. This takes its digits from the feature's text.
+pub(super) fn restore_long_integers(feature: &mut Feature, text: &str, schema: &Schema) {
+    #[derive(serde::Deserialize)]
+    struct Spelled<'a> {
+        #[serde(borrow)]
+        id: Option<&'a RawValue>,
+        properties: Option<BTreeMap<String, &'a RawValue>>,
+    }
+
+    let is_suspect = |value: &Value| matches!(value, Value::Real(number) if number.abs() >= i64::MAX as f64);
+    if !(is_suspect(&feature.id) || feature.values.iter().any(is_suspect)) {
+        return;
+    }
+    let Ok(Spelled { id, properties }) = serde_json::from_str(text) else { return };
+    let spellings = schema.names().map(|name| properties.as_ref()?.get(name).copied());
+    for (value, spelling) in feature.values.iter_mut().zip(spellings).chain([(&mut feature.id, id)]) {
+        if let Some(digits) = spelling.map(RawValue::get).filter(|digits| is_suspect(value) && is_integer(digits)) {
+            *value = Value::Json(digits.into());
+        }
+    }
 }

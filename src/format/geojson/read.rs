@@ -6,12 +6,12 @@ use serde::de::{Deserialize, DeserializeSeed, IgnoredAny};
 use serde_json::Value as Json;
 
 use super::geometry::GeometryObject;
-use super::object::{Fields, Object, ObjectSeed};
+use super::object::{Fields, Object, ObjectSeed, restore_long_integers};
 use super::plain_point;
 use super::scanner::Scanner;
 use crate::crs::Crs;
 use crate::format::encoding::Encoding;
-use crate::format::fault::{Outcome, refuse};
+use crate::format::fault::{Fault, Outcome, refuse};
 use crate::format::input::{Input, Stream, length_of, read_up_to};
 use crate::format::read::Receiver;
 use crate::format::{Format, text};
@@ -45,7 +45,8 @@ fn read_text(text: &mut dyn Read, trailing_crs: Option<Json>, out: &mut Receiver
     if out.wants_crs() {
         out.header.crs = Some(Crs::wgs84());
     }
-    let mut reader = Reader { scanner: Scanner::new(text), fields: Fields::default(), last_crs: Json::Null, out };
+    let mut reader =
+        Reader { scanner: Scanner::new(text), fields: Fields::default(), last_crs: Json::Null, any_fault: false, out };
     reader.declare_crs(trailing_crs.unwrap_or_default())?;
     if reader.scanner.peek()?.is_none() && reader.out.header.format == Format::GeoJson {
         return refuse("it is empty; copy or export it again");
@@ -74,6 +75,7 @@ struct Reader<'a, 'b> {
     scanner: Scanner<'a>,
     fields: Fields,
     last_crs: Json,
+    any_fault: bool,
     out: &'a mut Receiver<'b>,
 }
 
@@ -82,7 +84,8 @@ impl Reader<'_, '_> {
     fn object(&mut self, may_be_collection: bool) -> Outcome<bool> {
         let mut is_collection = false;
         let (fields, schema) = (&mut self.fields, &mut self.out.header.schema);
-        if let Some((feature, length)) = plain_point::parse(self.scanner.unread(), fields, schema) {
+        if let Some((mut feature, length)) = plain_point::parse(self.scanner.unread(), fields, schema) {
+            restore_long_integers(&mut feature, &self.scanner.unread()[..length], schema);
             self.scanner.skip(length);
             return self.emit(feature);
         }
@@ -95,20 +98,31 @@ impl Reader<'_, '_> {
             self.fields.forget_from(&mut self.out.header.schema, known_fields);
             return Ok(false);
         }
-        let (feature, crs) = match found? {
-            (Object::Feature(feature, crs), length) => {
-                self.scanner.skip(length);
-                (feature, crs)
-            }
+        let (mut feature, member, length) = match found? {
+            (Object::Feature(feature, member), length) => (feature, member, length),
             (Object::Geometry, _) => {
-                let bare = self.scanner.parse(|json| GeometryObject::deserialize(json))?;
-                (Feature { geometry: bare.geometry, ..Feature::default() }, bare.crs)
+                let (bare, length) = self.scanner.look(|json| GeometryObject::deserialize(json))?;
+                (Feature::default(), bare, length)
             }
         };
-        if let Some(crs) = crs {
+
+        restore_long_integers(&mut feature, &self.scanner.unread()[..length], &self.out.header.schema);
+        let geometry = member.fault.map_or(Ok(member.geometry), |fault| Err(self.locate(fault)));
+        feature.geometry = self.out.salvage(geometry)?;
+        self.scanner.skip(length);
+        if let Some(crs) = member.crs {
             self.declare_crs(*crs)?;
         }
         self.emit(feature)
+    }
+
+    /// Counting lines is slow, and only the first fault's is shown.
+    fn locate(&mut self, fault: String) -> Fault {
+        if std::mem::replace(&mut self.any_fault, true) {
+            return Fault::Data(fault);
+        }
+        let blanks = self.scanner.unread().len() - self.scanner.unread().trim_start().len();
+        self.scanner.fault(blanks, &fault)
     }
 
     fn emit(&mut self, feature: Feature) -> Outcome<bool> {

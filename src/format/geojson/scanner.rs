@@ -14,7 +14,7 @@ const MOST_VALUE_BYTES: usize = 512 << 20;
 /// Longer than any number or keyword that a program writes.
 const LONGEST_TOKEN: usize = 400;
 /// Starts each text of an RFC 8142 sequence.
-const RECORD_SEPARATOR: u8 = 0x1e;
+pub(super) const RECORD_SEPARATOR: u8 = 0x1e;
 
 pub(super) struct Scanner<'a> {
     reader: &'a mut dyn Read,

@@ -3,11 +3,12 @@
 use std::io::{self, BufWriter, Write};
 
 use super::geometry::to_crate;
+use super::scanner::RECORD_SEPARATOR;
 use crate::crs::Crs;
 use crate::format::Format;
 use crate::format::fault::Outcome;
 use crate::format::write::{Layer, Target};
-use crate::layer::{Feature, Schema, Value};
+use crate::layer::{Feature, Schema, Value, is_integer};
 
 pub(in crate::format) fn write(layer: &mut Layer, target: &mut Target) -> Outcome {
     let mut stream = Stream::new(target.staging.stream(target.path)?, target.format);
@@ -19,6 +20,7 @@ pub(in crate::format) fn write(layer: &mut Layer, target: &mut Target) -> Outcom
 pub(in crate::format) struct Stream {
     out: BufWriter<Box<dyn Write + Send>>,
     is_collection: bool,
+    has_separators: bool,
     has_begun: bool,
     /// Each field's name, escaped and followed by a colon, from when it is first written.
     keys: Vec<Option<String>>,
@@ -29,7 +31,16 @@ pub(in crate::format) struct Stream {
 impl Stream {
     pub fn new(out: BufWriter<Box<dyn Write + Send>>, format: Format) -> Self {
         let is_collection = format == Format::GeoJson;
-        Self { out, is_collection, has_begun: false, keys: Vec::new(), line: Vec::new(), any_binary: false }
+        let has_separators = format == Format::GeoJsonSequence;
+        Self {
+            out,
+            is_collection,
+            has_separators,
+            has_begun: false,
+            keys: Vec::new(),
+            line: Vec::new(),
+            any_binary: false,
+        }
     }
 
     fn begin(&mut self, crs: Option<&Crs>) -> io::Result<()> {
@@ -56,12 +67,13 @@ impl Stream {
 
         let line = &mut self.line;
         line.clear();
+        line.extend(self.has_separators.then_some(RECORD_SEPARATOR));
         line.extend(br#"{"type":"Feature","#);
         if !feature.id.is_null() {
             line.extend(br#""id":"#);
             match &feature.id {
                 id @ (Value::Integer(_) | Value::Real(_)) => push_value(line, id)?,
-                Value::Json(digits) if digits.parse::<u64>().is_ok() => line.extend(digits.as_bytes()),
+                Value::Json(digits) if is_integer(digits) => line.extend(digits.as_bytes()),
                 // An id is a number or a string, and nothing else.
                 other => push_value(line, &Value::Text(other.to_text()))?,
             }

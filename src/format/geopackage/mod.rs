@@ -14,6 +14,8 @@ pub(super) use write::write;
 const ROW_NUMBER_TITLE: &str = "row number";
 const JSON_MIME_TYPE: &str = "application/json";
 
+/// The standard's "undefined Cartesian" system.
+const CARTESIAN_SRS_ID: i64 = -1;
 /// Where QGIS keeps the styles of a file's layers.
 const STYLES_TABLE: &str = "layer_styles";
 /// Fixed, so that the same layer gives the same bytes.

@@ -4,20 +4,21 @@ use rusqlite::types::ValueRef;
 use rusqlite::{Connection, OptionalExtension};
 
 use super::database::{Database, has_column, has_table};
-use super::{JSON_MIME_TYPE, ROW_NUMBER_TITLE, identifier, without_zero_fraction};
+use super::{CARTESIAN_SRS_ID, JSON_MIME_TYPE, ROW_NUMBER_TITLE, identifier, without_zero_fraction};
 use crate::format::columns::ID_TITLE;
 use crate::format::fault::{DAMAGED, Outcome, refuse};
 use crate::format::input::{Bytes, Input};
 use crate::format::losses::Losses;
-use crate::format::read::{Receiver, choose_layer};
+use crate::format::read::{Receiver, choose_layer, is_local_crs};
 use crate::format::wkb;
 use crate::geometry::Geometry;
-use crate::layer::{Feature, FieldType, Value};
+use crate::layer::{Feature, Field, FieldType, Value};
 
 pub(in crate::format) fn read(input: Input, out: &mut Receiver) -> Outcome {
     read_database(&Database::from_input(input)?.connection, out)
 }
 
+#[derive(Clone)]
 struct Column {
     name: String,
     kind: FieldType,
@@ -30,14 +31,21 @@ struct Column {
 fn read_database(database: &Connection, out: &mut Receiver) -> Outcome {
     let (table, geometry, srs_id) = choose_table(database, out)?;
     out.header.name.clone_from(&table);
-    out.declare_crs(crs_definitions(database, srs_id)?);
+    let definitions = crs_definitions(database, srs_id)?;
+    if srs_id == CARTESIAN_SRS_ID || definitions.iter().any(|wkt| is_local_crs(wkt)) {
+        out.declare_plain();
+    } else {
+        out.declare_crs(definitions);
+    }
+
     let mut fields = columns(database, &table)?;
     fields.retain(|column| !column.name.eq_ignore_ascii_case(&geometry));
-    let mut take = |wanted: &dyn Fn(&Column) -> bool| fields.iter().position(wanted).map(|index| fields.remove(index));
-    let key = take(&|column| column.is_key);
-    let marked = take(&|column| column.title.as_deref() == Some(ID_TITLE));
+    let key = fields.iter().find(|column| column.is_key).cloned();
+    let marked = fields.iter().find(|column| column.title.as_deref() == Some(ID_TITLE)).cloned();
     let id = marked.as_ref().or(key.as_ref().filter(|key| key.title.as_deref() != Some(ROW_NUMBER_TITLE)));
+    fields.retain(Column::is_field);
     out.declare_fields(fields.iter().map(|column| (column.name.clone(), column.kind)))?;
+    out.header.schema.id = id.map(|id| Field::new(&id.name, id.kind));
 
     let table = identifier(&table);
     let order = key.as_ref().map(|key| format!(" ORDER BY {}", identifier(&key.name))).unwrap_or_default();
@@ -56,7 +64,7 @@ fn read_database(database: &Connection, out: &mut Receiver) -> Outcome {
             ValueRef::Blob(blob) => read_geometry(blob, &mut losses),
             _ => refuse(format!("its geometry is not binary; {DAMAGED}")),
         };
-        let geometry = geometry.map_err(|fault| fault.at(format_args!("feature {}", out.next_number())))?;
+        let geometry = out.salvage(geometry)?;
         let mut value = |index: usize, column: &Column| Ok(column.value(row.get_ref(index)?, &mut losses));
         let id = id.map_or(Ok(Value::Null), |column| value(1, column))?;
         let values =
@@ -102,9 +110,7 @@ fn crs_definitions(database: &Connection, srs_id: i64) -> Outcome<Vec<String>> {
         let code = authority
             .zip(row.get::<_, i64>("organization_coordsys_id").ok())
             .map(|(name, code)| format!("{name}:{code}"));
-        let is_defined = |wkt: &String| {
-            !["undefined", "local_cs", "engcrs"].iter().any(|start| wkt.to_lowercase().starts_with(start))
-        };
+        let is_defined = |wkt: &String| !wkt.to_lowercase().starts_with("undefined");
         Ok([code, text("definition_12_063"), text("definition")].into_iter().flatten().filter(is_defined).collect())
     };
     // The ids 0 and -1 stand for undefined systems.
@@ -139,6 +145,12 @@ fn columns(database: &Connection, table: &str) -> Outcome<Vec<Column>> {
 }
 
 impl Column {
+    /// A key that somebody has named means something. One that a program has named is only the feature's id.
+    fn is_field(&self) -> bool {
+        let is_made_up = ["fid", "ogc_fid"].iter().any(|name| self.name.eq_ignore_ascii_case(name));
+        !(self.is_key && is_made_up || matches!(self.title.as_deref(), Some(ID_TITLE | ROW_NUMBER_TITLE)))
+    }
+
     /// SQLite lets any cell hold any type, and the cell's own is believed.
     fn value(&self, cell: ValueRef, losses: &mut Losses) -> Value {
         match cell {

@@ -8,7 +8,7 @@ use rusqlite::{Connection, ErrorCode, OpenFlags, Statement, params};
 
 use super::database::{LOG_SUFFIXES, beside, has_table};
 use super::merge::{Merge, Slot, is_database};
-use super::{JSON_MIME_TYPE, LAST_CHANGE, ROW_NUMBER_TITLE, STYLES_TABLE, identifier, with_fraction};
+use super::{CARTESIAN_SRS_ID, JSON_MIME_TYPE, LAST_CHANGE, ROW_NUMBER_TITLE, STYLES_TABLE, identifier, with_fraction};
 use crate::crs::Crs;
 use crate::format::columns::{self, Column, ID_TITLE, Ids};
 use crate::format::fault::{Fault, Outcome, refuse};
@@ -20,7 +20,6 @@ use crate::geometry::Geometry;
 use crate::layer::{FieldType, Value};
 use crate::staging::is_standard_stream;
 
-const UNDEFINED_SRS_ID: i32 = -1;
 /// For a CRS without a code; GDAL starts here too.
 pub(super) const CUSTOM_SRS_ID: i32 = 100_000;
 /// SQLite's 2,000 columns, less the key and the geometry.
@@ -86,11 +85,19 @@ fn fill(path: &Path, table: String, style: Option<&str>, layer: &mut Layer, targ
         return refuse(format!("a GeoPackage holds {MOST_COLUMNS} fields at most; choose some with --select"));
     }
     columns::fit_names(&mut columns, usize::MAX, target);
+
+    // A key that was read as a field becomes the key again.
+    let was_key = |column: &Column| {
+        layer.schema.id.as_ref().is_some_and(|id| id.name == column.name && id.kind == FieldType::Integer)
+            && column.field.is_some_and(|field| layer.survey.fields_equal_to_id.contains(&field))
+    };
+    let key = columns.iter().position(was_key).filter(|index| ids_are_keys && *index == 0);
+    let key = key.map(|index| columns.remove(index).name);
     let free = |stem: &str| {
         let mut names = (0..).map(|count| format!("{stem}{}", "_".repeat(count)));
         names.find(|name| columns.iter().all(|column| !column.name.eq_ignore_ascii_case(name))).unwrap_or_default()
     };
-    let names = Names { table, key: free("fid"), geometry: free("geom") };
+    let names = Names { table, key: key.unwrap_or_else(|| free("fid")), geometry: free("geom") };
 
     // An absolute path cannot be taken for a URI.
     let database =
@@ -150,7 +157,7 @@ fn create_tables(
     database.execute_batch("PRAGMA application_id = 1196444487; PRAGMA user_version = 10200")?;
     database.execute_batch(include_str!("schema.sql"))?;
     add_crs(database, &Crs::wgs84())?;
-    let srs_id = layer.crs.map_or(Ok(UNDEFINED_SRS_ID), |crs| add_crs(database, crs))?;
+    let srs_id = layer.crs.map_or(Ok(CARTESIAN_SRS_ID as i32), |crs| add_crs(database, crs))?;
     let survey = layer.survey;
     let geometry_type = survey.sole_geometry().map_or("Geometry", |(_, name)| name).to_uppercase();
     let fields: String =

@@ -6,11 +6,11 @@ use std::ops::Range;
 use compact_str::format_compact;
 
 use super::language;
-use crate::format::encoding::{Detector, Encoding};
+use crate::format::encoding::{Detector, Encoding, utf8_or_western};
 use crate::format::fault::{DAMAGED, Outcome, Tally, excerpt, refuse};
 use crate::format::input::{BUFFER_BYTES, Seekable, length_of, read_up_to};
 use crate::format::read::Receiver;
-use crate::layer::{FieldType, Value};
+use crate::layer::{FieldType, Value, is_integer};
 
 /// The size of the header's fixed part, and of each field's description.
 pub(super) const BLOCK_BYTES: usize = 32;
@@ -25,6 +25,8 @@ pub(super) struct Dbf {
     row: Vec<u8>,
     encoding: Encoding,
     any_replaced: bool,
+    /// Whether UTF-8 is only a guess, so that other bytes are more likely Western letters than damage.
+    is_guess: bool,
 }
 
 struct Column {
@@ -51,8 +53,19 @@ impl Dbf {
         }
         let columns = columns(&read_up_to(&mut file, start - BLOCK_BYTES as u64)?, row_bytes.into())?;
         let row = vec![0; row_bytes.into()];
-        let mut table = Self { file, rows, rows_read: 0, columns, row, encoding: Encoding::UTF_8, any_replaced: false };
+        let mut table = Self {
+            file,
+            rows,
+            rows_read: 0,
+            columns,
+            row,
+            encoding: Encoding::UTF_8,
+            any_replaced: false,
+            is_guess: false,
+        };
         table.encoding = table.choose_encoding(cpg, language_id, out)?;
+        table.file.seek(SeekFrom::Start(start))?;
+        table.find_long_codes()?;
         table.file.seek(SeekFrom::Start(start))?;
         out.header.encoding = table.encoding.name();
         let name = |column: &Column| decode(table.encoding, &column.name).0.trim().to_string();
@@ -81,6 +94,7 @@ impl Dbf {
             (Some(guess), Some(declared)) if guess != Encoding::UTF_8 && !detector.is_mostly_foreign() => declared,
             (Some(guess), _) => {
                 out.warn(guess.guess_warning());
+                self.is_guess = guess == Encoding::UTF_8;
                 guess
             }
         })
@@ -102,6 +116,28 @@ impl Dbf {
         Ok(detector)
     }
 
+    /// A numeric column with more digits than a number holds is one of codes, and is read as text.
+    fn find_long_codes(&mut self) -> Outcome {
+        // Any 15 digits survive in a real.
+        const SAFE_DIGITS: usize = 15;
+        let is_wide = |column: &Column| {
+            let safe = if column.decimals == 0 { i64::MAX.ilog10() as usize } else { SAFE_DIGITS + 1 };
+            matches!(column.letter, b'N' | b'F') && column.bytes.len() > safe + usize::from(column.decimals)
+        };
+        for _ in 0..self.rows {
+            if !self.columns.iter().any(is_wide) {
+                break;
+            }
+            self.file.read_exact(&mut self.row)?;
+            for column in self.columns.iter_mut().filter(|column| is_wide(column)) {
+                if self.row[0] != DELETED && is_rounded(trimmed(&self.row[column.bytes.clone()]), column.decimals) {
+                    column.letter = b'C';
+                }
+            }
+        }
+        Ok(())
+    }
+
     /// None for a deleted row. Past the last row, every value is null.
     pub fn next_row(&mut self) -> Outcome<Option<Vec<Value>>> {
         if self.rows_read == self.rows {
@@ -116,6 +152,9 @@ impl Dbf {
             let cell = &self.row[column.bytes.clone()];
             if column.letter == b'C' {
                 let (text, replaced) = decode(self.encoding, trimmed(cell));
+                if replaced && self.is_guess {
+                    return Value::Text(utf8_or_western(trimmed(cell)).into());
+                }
                 self.any_replaced |= replaced;
                 return if text.is_empty() { Value::Null } else { Value::Text(text.into()) };
             }
@@ -145,6 +184,22 @@ impl Dbf {
             }
         }
     }
+}
+
+/// Whether a cell holds a whole number that its column's type would change.
+fn is_rounded(cell: &[u8], decimals: u8) -> bool {
+    let text = str::from_utf8(cell).unwrap_or_default();
+    let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
+    if !is_integer(whole) || fraction.bytes().any(|digit| digit != b'0') {
+        return false;
+    }
+    let fits_integer = decimals == 0 && fraction.is_empty() && whole.parse::<i64>().is_ok();
+    let digits = whole.trim_start_matches(['-', '0']);
+    // A huge measurement, or a mark for "no data", is a real that was printed in full or padded with zeros.
+    let is_real = |real: f64| format!("{real:.0}") == digits || real.to_string() == digits;
+    !fits_integer
+        && !digits.is_empty()
+        && !digits.parse().is_ok_and(|real| decimals > 0 && is_real(real) || real > 1e37)
 }
 
 fn columns(descriptions: &[u8], row_bytes: usize) -> Outcome<Vec<Column>> {

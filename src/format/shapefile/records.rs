@@ -73,6 +73,11 @@ impl Records {
         Ok(Some(&mut self.content))
     }
 
+    /// Whether the last record given runs into the end of a file that should be longer.
+    pub fn is_at_cut(&self) -> bool {
+        self.position == self.length && self.length < self.declared_length
+    }
+
     fn seek(&mut self, position: u64) -> Outcome {
         self.shp.seek_relative(position as i64 - self.position as i64)?;
         self.position = position;

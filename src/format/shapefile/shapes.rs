@@ -43,6 +43,22 @@ pub(super) fn decode(record: &mut [u8], losses: &mut Losses) -> Outcome<Option<G
     })
 }
 
+/// Makes the first part start at the first point, as it must. Tells whether it did not.
+pub(super) fn mend_first_part(record: &mut [u8]) -> bool {
+    // The type, the box, and the counts of parts and of points come first.
+    const STARTS_OFFSET: usize = 44;
+    let Some((head, rest)) = record.split_at_mut_checked(STARTS_OFFSET) else { return false };
+    let number = |at: usize| u32::from_le_bytes([head[at], head[at + 1], head[at + 2], head[at + 3]]);
+    let (has_parts, parts, points) = (matches!(number(0), 3 | 5 | 13 | 15 | 23 | 25 | 31), number(36), number(40));
+    match rest.first_chunk_mut::<4>() {
+        Some(start) if has_parts && parts > 0 && (1..points).contains(&u32::from_le_bytes(*start)) => {
+            *start = [0; 4];
+            true
+        }
+        _ => false,
+    }
+}
+
 /// The crate reserves memory for whatever the counts claim, so they are held against the record first.
 fn check_counts(record: &[u8]) -> Outcome {
     let mut bytes = Bytes(record);
