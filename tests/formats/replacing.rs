@@ -90,6 +90,17 @@ fn a_locked_file_is_left_alone() {
 }
 
 #[test]
+fn an_editor_in_the_middle_of_a_transaction_does_not_lose_its_next_save() {
+    for before in ["", "PRAGMA wal_checkpoint(TRUNCATE);"] {
+        let (scratch, editor) = being_edited();
+        editor.execute_batch(&format!("{before} BEGIN; SELECT * FROM t")).unwrap();
+        scratch.fail(&["convert", "towns.csv", "data/t.gpkg", "--overwrite"], 1, &["end the editing"]);
+        editor.execute_batch("UPDATE t SET name = 'SAVED' WHERE fid = 2; COMMIT").unwrap();
+        assert_eq!(read(&scratch, "data/t.gpkg", &[]).column("name"), json!(["EDITED", "SAVED", "Biel"]));
+    }
+}
+
+#[test]
 fn the_log_is_read_in_a_zip() {
     let (scratch, _editor) = being_edited();
     let members = ["t.gpkg", "t.gpkg-wal"].map(|name| (name, scratch.read(&format!("data/{name}"))));

@@ -132,6 +132,7 @@ impl Merge {
         distrust(&connection)?;
         functions::register(&connection)?;
         connection.busy_timeout(PATIENCE)?;
+        wait_for_readers(&connection)?;
         // With foreign keys on, dropping our table could delete rows of the user's.
         connection.execute_batch("PRAGMA foreign_keys = OFF; BEGIN EXCLUSIVE")?;
 
@@ -152,7 +153,7 @@ impl Merge {
     fn explain(&self, error: rusqlite::Error) -> crate::error::Error {
         let fault = match error.sqlite_error_code() {
             Some(ErrorCode::DatabaseBusy | ErrorCode::DatabaseLocked) => Fault::Io(std::io::Error::other(
-                "another program has it locked; save or discard the edits there, and run this again",
+                "another program has it locked; end the editing there, or close the file, and run this again",
             )),
             Some(ErrorCode::ReadOnly | ErrorCode::CannotOpen) => Fault::Io(std::io::ErrorKind::PermissionDenied.into()),
             _ => failed(error),
@@ -171,6 +172,21 @@ impl Transaction for Merge {
         let committed = self.connection.take().map_or(Ok(()), |connection| connection.execute_batch("COMMIT"));
         committed.map_err(|error| self.explain(error))
     }
+}
+
+/// In WAL mode a reader does not stop a writer. But one that is in a transaction can then no longer write, and QGIS
+/// loses that save without a word. So such a reader counts as a lock.
+fn wait_for_readers(connection: &Connection) -> rusqlite::Result<()> {
+    let (is_busy, frames): (bool, i64) =
+        connection.query_row("PRAGMA wal_checkpoint(RESTART)", [], |row| Ok((row.get(0)?, row.get(1)?)))?;
+    if is_busy {
+        return Err(rusqlite::Error::SqliteFailure(rusqlite::ffi::Error::new(rusqlite::ffi::SQLITE_BUSY), None));
+    }
+    // A checkpoint does not see the readers of an empty log, so then nobody else may have the file open.
+    if frames == 0 {
+        connection.pragma_update_and_check(None, "locking_mode", "EXCLUSIVE", |_| Ok(()))?;
+    }
+    Ok(())
 }
 
 /// Drops a table with its index and our style of it. The user's styles and metadata pass to its `heir`.
