@@ -57,6 +57,15 @@ impl Target<'_> {
         stem.map_or(layer.name.into(), |stem| stem.to_string_lossy().into())
     }
 
+    /// The text of a .prj, or else a warning. The other formats have room for a bare code.
+    pub fn prj(&mut self, crs: Option<&Crs>) -> Option<String> {
+        let text = crs?.to_prj();
+        if text.is_none() {
+            self.warn(format!("no WKT is known for its CRS, {}, so none is written; give that with --input-crs", crs?));
+        }
+        text
+    }
+
     /// For the formats that have no place for a CRS.
     pub fn warn_unless_wgs84(&mut self, crs: Option<&Crs>) {
         if let Some(crs) = crs.filter(|crs| **crs != Crs::wgs84()) {

@@ -180,6 +180,10 @@ fn a_view_may_call_the_standards_functions_and_another_is_named() {
     );
     let found = read(&scratch, "atlas.gpkg", &["--layer", "west"]);
     assert_eq!(found.features[0]["properties"], json!({"x": 8.5417, "srid": 4326}));
+    assert_eq!(
+        scratch.succeed(&["info", "atlas.gpkg", "--layer", "west", "--json"]).json()["fields"][0]["type"],
+        "real"
+    );
     let said = scratch.fail(&["info", "atlas.gpkg", "--layer", "wide"], 1, &["needs ST_Buffer"]).stderr;
     assert!(!said.contains("damaged"), "{said}");
 }

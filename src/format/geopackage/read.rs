@@ -128,6 +128,11 @@ fn columns(database: &Connection, table: &str) -> Outcome<Vec<Column>> {
         let query = "SELECT title, mime_type FROM gpkg_data_columns WHERE table_name = ? AND column_name = ?";
         let notes = has_notes.then(|| database.query_row(query, [table, &name], |row| row.try_into()).optional());
         let (title, mime_type): (Option<String>, Option<String>) = notes.transpose()?.flatten().unwrap_or_default();
+        // A view's computed column has no declared type, so its first value's is taken.
+        let first =
+            format!("SELECT upper(typeof({0})) FROM {1} WHERE {0} NOT NULL", identifier(&name), identifier(table));
+        let found = declared.is_empty().then(|| database.query_row(&first, [], |row| row.get(0)).optional());
+        let declared = found.transpose()?.flatten().unwrap_or(declared);
         let kind = match declared.split('(').next().unwrap_or_default().trim() {
             _ if mime_type.as_deref() == Some(JSON_MIME_TYPE) => FieldType::Json,
             "BOOLEAN" => FieldType::Bool,

@@ -41,11 +41,12 @@ pub(in crate::format) fn write<F: Write + Seek>(
 ) -> Outcome<Vec<(&'static str, F)>> {
     let shape_type = shape_type(layer)?;
     warn_of_missing_heights(layer, target);
+    let prj = target.prj(layer.crs);
     let mut open =
         |extension| create(target, extension).map(|file| (extension, BufWriter::with_capacity(BUFFER_BYTES, file)));
     let mut parts = [open("shp")?, open("shx")?, open("dbf")?];
     let mut notes = Vec::new();
-    for (extension, text) in [("cpg", Some("UTF-8".into())), ("prj", layer.crs.and_then(|crs| crs.to_prj()))] {
+    for (extension, text) in [("cpg", Some("UTF-8".into())), ("prj", prj)] {
         if let Some(text) = text {
             let mut note = open(extension)?;
             note.1.write_all(text.as_bytes())?;
