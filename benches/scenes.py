@@ -15,6 +15,7 @@ from typing import Any
 
 from timing import ROOT, head, median, medians, parser, row, run
 
+SCENES = ROOT / "benches" / "scenes" / "scenes.json"
 PEERS = {"QGIS": "with_qgis.py", "Mapnik": "with_mapnik.py", "MapServer": "with_mapserver.py"}
 TIGHT = ["--padding", "0", "--halo", "0", "--allow-ambiguous"]
 Scene = dict[str, Any]
@@ -26,6 +27,12 @@ def command(binary: Path, scene: Scene, png: Path, *flags: str) -> list[object]:
     sizes = ["--size", f"{scene['width']}x{scene['height']}", "--font-size", scene["font_px"]]
     marker = ["--marker-radius", scene["marker_radius"], "--gap", scene["gap"]]
     return [binary, "render", scene["file"], *frame, *sizes, *marker, *flags, "-o", png, "--report", "-"]
+
+
+def read_scenes(listing: Path) -> list[Scene]:
+    """Each scene, with the full path of its layer."""
+    scenes = json.loads(listing.read_text(encoding="utf-8"))
+    return [{**scene, "file": str((listing.parent / scene["file"]).resolve())} for scene in scenes]
 
 
 def side_by_side(binary: Path, scenes: list[Scene], png: Path, repeats: int) -> None:
@@ -82,11 +89,9 @@ def counts(binary: Path, scenes: list[Scene], png: Path) -> None:
 def main() -> None:
     """Command line entry point."""
     arguments = parser(__doc__)
-    arguments.add_argument("scenes", type=Path, metavar="SCENES")
+    arguments.add_argument("scenes", type=Path, metavar="SCENES", nargs="?", default=SCENES)
     options = arguments.parse_args()
-    scenes = json.loads(options.scenes.read_text(encoding="utf-8"))
-    for scene in scenes:
-        scene["file"] = str((options.scenes.parent / scene["file"]).resolve())
+    scenes = read_scenes(options.scenes)
     with tempfile.TemporaryDirectory() as folder:
         png = Path(folder, "map.png")
         side_by_side(options.binary, scenes, png, options.repeats)
