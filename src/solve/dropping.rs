@@ -48,6 +48,8 @@ pub(crate) fn place<S: Source>(source: &S, options: &Options, progress: Progress
         settle(&mut board);
     }
     let total = total(&board, &weights);
+    // The certificate never shows a bound under the weight, so this is the only place where a false one shows.
+    debug_assert!(bound.is_none_or(|bound| total <= bound), "the bound is false");
     outcome(&board, bound.and_then(|bound| Some(Proof { bound: weights.real(bound)?, met: total >= bound })))
 }
 

@@ -135,7 +135,7 @@ fn gdal_agrees_on_the_shared_corpus() {
     let report = String::from_utf8(outcome.stdout).unwrap();
     // GDAL 3.6 reads a logical field as its raw letters, where we read booleans.
     let mut lines = report.lines().filter(|line| !line.contains("boolean-property.shp"));
-    assert!(lines.next().is_some_and(|line| line.ends_with("files agree with GDAL")), "{report}{}", outcome.stderr);
+    assert_eq!(lines.next(), Some("57 of 58 files agree with GDAL"), "{report}{}", outcome.stderr);
 }
 
 #[test]

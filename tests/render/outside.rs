@@ -80,6 +80,7 @@ fn qgis_shows_our_colours_halos_markers_and_callouts() {
     ];
     render_in(&scratch, &[&[&fixture("swiss-towns.shp"), "-o", "ours.png"], SWISS, &flags]);
     let found = qgis(&scratch, &["compare", "labels.geojson"]);
+    assert!(found["pixel_ratios"].as_object().unwrap().len() >= 3, "{found}");
     for (what, ratio) in found["pixel_ratios"].as_object().unwrap() {
         assert!((0.6..1.6).contains(&ratio.as_f64().unwrap()), "{what}: {ratio}");
     }

@@ -12,10 +12,8 @@ fn a_real_map_is_legible_in_both_dropping_modes_and_beats_greedy() {
         assert_eq!(ours.number("placed"), ours.inks().len() as f64);
         let hidden =
             ours.column("lbl_marker").as_array().unwrap().iter().filter(|drawn| **drawn == false).count() as f64;
-        assert_eq!(
-            (hidden, ours.number("hidden_markers")),
-            (hidden, if flags.is_empty() { 0.0 } else { ours.number("dropped") })
-        );
+        let expected = if flags.is_empty() { 0.0 } else { ours.number("dropped") };
+        assert_eq!([hidden, ours.number("hidden_markers")], [expected; 2]);
         assert_eq!(ink(ours.named("Zürich")).is_some(), !flags.is_empty());
     }
 }

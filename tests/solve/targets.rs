@@ -11,6 +11,7 @@ fn solve(file: &str, flags: &[&str]) -> Value {
 #[ignore = "needs ../shared"]
 fn shared_problems_reach_their_targets() {
     let targets: Value = serde_json::from_slice(&std::fs::read(shared("problems/targets.json")).unwrap()).unwrap();
+    assert_eq!(targets.as_object().unwrap().len(), 7);
     for (name, target) in targets.as_object().unwrap() {
         let [normal, best] =
             ["normal", "best"].map(|effort| solve(&format!("problems/{name}.json"), &["--effort", effort]));
