@@ -85,6 +85,12 @@ pub(crate) fn ring_area_and_centroid(ring: &[Xy]) -> (f64, Xy) {
     (twice_area.abs() / 2.0, [x, y].map(|sum| sum / (3.0 * twice_area)))
 }
 
+/// By the even-odd rule, for closed rings.
+pub(crate) fn contains(rings: &[Polyline], [x, y]: Xy) -> bool {
+    let crosses = |[a, b]: [Xy; 2]| (a[1] > y) != (b[1] > y) && x < a[0] + (y - a[1]) / (b[1] - a[1]) * (b[0] - a[0]);
+    rings.iter().flat_map(|ring| ring.windows(2)).filter(|edge| crosses([edge[0], edge[1]])).count() % 2 == 1
+}
+
 pub(crate) fn segments_cross([a, b]: [Xy; 2], [c, d]: [Xy; 2]) -> bool {
     let is_left = |from: Xy, to: Xy, point: Xy| {
         (to[0] - from[0]) * (point[1] - from[1]) > (to[1] - from[1]) * (point[0] - from[0])

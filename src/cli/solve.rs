@@ -81,6 +81,13 @@ impl Solve {
         (options.overlap, options.mask) = (self.crowding == Some(Crowding::Overlap), !self.no_mask);
         (options.crossover_rate, options.mutation_rate) = (self.crossover_rate, self.mutation_rate);
         (options.population, options.fitness) = (self.population, self.fitness.unwrap_or(options.fitness));
+        let usual = Options::default();
+        let is_tuned =
+            (options.population, options.mutation_rate, options.fitness) != (None, usual.mutation_rate, usual.fitness);
+        if is_tuned && options.solver != Solver::Paper {
+            console.warn(&["--population, --mutation-rate and --fitness have no effect without --solver paper".into()]);
+        }
+
         let problem = Problem::read(&self.problem)?;
         let bar = Bar::new(console);
         let solve = || problem.solve_with_progress(&options, &|share| bar.advance("solve", share));

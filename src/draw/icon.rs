@@ -60,8 +60,23 @@ impl Icon {
 
     /// As parsed, so without scripts or links.
     pub fn to_svg(&self, id_prefix: String) -> String {
-        self.0.to_string(&WriteOptions { id_prefix: Some(id_prefix), ..WriteOptions::default() })
+        let svg = self.0.to_string(&WriteOptions { id_prefix: Some(id_prefix), ..WriteOptions::default() });
+        // The writer escapes only quotes, so every other piece between them is an attribute's value.
+        let pieces = svg.split('"').enumerate();
+        pieces
+            .map(|(index, piece)| if index % 2 == 1 { plain_value(piece) } else { piece.into() })
+            .collect::<Vec<_>>()
+            .join("\"")
     }
+}
+
+/// Spells out the characters of an id that XML or a `url()` would take for its own. Other values have none.
+fn plain_value(value: &str) -> String {
+    let spelled = |c: char| match c {
+        '&' | '<' | '>' | '\'' | '\\' | '%' => format!("_{:x}", u32::from(c)),
+        _ => c.into(),
+    };
+    if value.contains("_icon") { value.chars().map(spelled).collect() } else { value.into() }
 }
 
 /// Clip paths, masks and patterns count too.

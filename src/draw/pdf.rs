@@ -2,14 +2,14 @@
 
 use krilla::Document;
 use krilla::color::rgb;
-use krilla::geom::{Path, PathBuilder, Point, Size, Transform};
+use krilla::geom::{Path, PathBuilder, Point, Rect, Size, Transform};
 use krilla::image::Image;
 use krilla::metadata::Metadata;
 use krilla::num::NormalizedF32;
 use krilla::page::PageSettings;
 use krilla::paint::{self, Fill, FillRule, LineCap, LineJoin, StrokeDash};
 use krilla::surface::Surface;
-use krilla::text::{Font, GlyphId, KrillaGlyph};
+use krilla::text::{Font, GlyphId, KrillaGlyph, Tag};
 use tiny_skia::PathSegment;
 
 use super::list::{Drawing, Form, Item, MARKER_STROKE_WIDTH, Marker, Stroke, Text, path_of};
@@ -19,12 +19,15 @@ use crate::style::{Color, PX_PER_INCH};
 use crate::text::{Glyph, Line};
 
 const POINTS_PER_PX: f32 = 72.0 / PX_PER_INCH as f32;
+/// The longest side that PDF allows a page. A longer one needs a unit larger than the point.
+const MOST_UNITS: f32 = 14_400.0;
 /// Icons become images of this many pixels a side: over 1,000 dpi for one of 10 mm.
 const ICON_SIDE: u32 = 512;
 
 pub(crate) fn to_pdf(drawing: &Drawing) -> Result<Vec<u8>> {
     let embed = |face: &std::sync::Arc<crate::text::Face>| {
-        Font::new(face.bytes.clone().into(), face.index)
+        let axes: Vec<_> = face.variations.iter().map(|(tag, value)| (Tag::new(&tag.to_be_bytes()), *value)).collect();
+        Font::new_variable(face.bytes.clone().into(), face.index, &axes)
             .ok_or_else(|| Error::data(format!("the font {:?} cannot be embedded; give --font another", face.family)))
     };
     let picture = |icon: &super::icon::Icon| {
@@ -35,13 +38,18 @@ pub(crate) fn to_pdf(drawing: &Drawing) -> Result<Vec<u8>> {
     let mut document = Document::new();
     let metadata = Metadata::new().creator("maplabel".into());
     document.set_metadata(drawing.title.iter().fold(metadata, |metadata, title| metadata.title(title.clone())));
-    let settings = PageSettings::from_wh(drawing.width as f32 * POINTS_PER_PX, drawing.height as f32 * POINTS_PER_PX);
+
+    let points_per_unit = (drawing.width.max(drawing.height) as f32 * POINTS_PER_PX / MOST_UNITS).ceil().max(1.0);
+    let units_per_px = POINTS_PER_PX / points_per_unit;
+    let (width, height) = (drawing.width as f32 * units_per_px, drawing.height as f32 * units_per_px);
+    let placeholder = Rect::from_xywh(0.0, 0.0, width, height).filter(|_| points_per_unit > 1.0);
+    let settings = PageSettings::from_wh(width, height).map(|settings| settings.with_art_box(placeholder));
     let mut page =
         document.start_page_with(settings.ok_or_else(|| Error::usage("the page has no area; check --size"))?);
     let fonts = drawing.faces.iter().map(embed).collect::<Result<_>>()?;
     let mut painter =
         Painter { drawing, surface: page.surface(), fonts, icons: drawing.icons.iter().map(picture).collect() };
-    painter.surface.push_transform(&Transform::from_scale(POINTS_PER_PX, POINTS_PER_PX));
+    painter.surface.push_transform(&Transform::from_scale(units_per_px, units_per_px));
     painter.paint(&Item::rectangle(
         Bounds::new(0.0, 0.0, drawing.width, drawing.height),
         drawing.background,
@@ -51,9 +59,23 @@ pub(crate) fn to_pdf(drawing: &Drawing) -> Result<Vec<u8>> {
     painter.surface.pop();
     drop(painter);
     page.finish();
-    document.finish().map_err(|error| {
+    let mut bytes = document.finish().map_err(|error| {
         Error::data(format!("the PDF could not be made ({error:?}); try another --font, or write SVG"))
-    })
+    })?;
+    if placeholder.is_some() {
+        set_user_unit(&mut bytes, points_per_unit)
+            .ok_or_else(|| Error::usage("the page is over 200 inches, the limit of PDF; lower --size, or write SVG"))?;
+    }
+    Ok(bytes)
+}
+
+/// krilla cannot write a page's unit. It takes the place of the art box, so that no offset in the file changes.
+fn set_user_unit(pdf: &mut [u8], points: f32) -> Option<()> {
+    // The title, which could hold these letters too, comes after the page.
+    let start = memchr::memmem::find(pdf, b"/ArtBox")?;
+    let length = memchr::memchr(b']', &pdf[start..])? + 1;
+    let entry = format!("{:length$}", format!("/UserUnit {points}"));
+    (entry.len() == length).then(|| pdf[start..start + length].copy_from_slice(entry.as_bytes()))
 }
 
 struct Painter<'a> {

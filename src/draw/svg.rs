@@ -4,15 +4,19 @@ use std::collections::{BTreeSet, HashSet};
 use std::fmt::{self, Display, Formatter};
 use std::io::{Result, Write};
 
-use tiny_skia::{Path, PathSegment, Transform};
+use tiny_skia::{Path, PathBuilder, PathSegment, Transform};
 
 use super::list::{Drawing, Form, Item, MARKER_STROKE_WIDTH, Marker, Shape, Stroke, Text, path_of};
 use crate::place::Align;
 use crate::style::{Color, PX_PER_MM};
+use crate::text::spacing_runs;
 use crate::words::Escaped;
 
 /// Glyphs are defined at this many units to the em, so that one decimal is exact enough.
 const EM: f32 = 1000.0;
+
+/// librsvg, behind many viewers and converters, refuses a file that draws over 500,000 elements by reference.
+const MOST_REFERENCES: usize = 450_000;
 
 /// `as_text` writes editable text instead of outlines.
 pub(crate) fn write_svg(drawing: &Drawing, as_text: bool, out: &mut dyn Write) -> Result<()> {
@@ -36,6 +40,7 @@ pub(crate) fn write_svg(drawing: &Drawing, as_text: bool, out: &mut dyn Write) -
     }
     let mut ids = HashSet::new();
     let mut texts = 0;
+    let mut references_left = MOST_REFERENCES.saturating_sub(icon_references(drawing));
     for group in &drawing.groups {
         let id = unique_id(&group.name, &mut ids);
         writeln!(
@@ -48,8 +53,10 @@ pub(crate) fn write_svg(drawing: &Drawing, as_text: bool, out: &mut dyn Write) -
                 Item::Shape(shape) => write_shape(shape, out)?,
                 Item::Marker(marker) => write_marker(marker, out)?,
                 Item::Text(text) if as_text => write_text(drawing, text, out)?,
+                Item::Text(text) if references_in(text) > references_left => write_as_path(drawing, text, out)?,
                 Item::Text(text) => {
                     texts += 1;
+                    references_left -= references_in(text);
                     write_outlines(text, texts, out)?;
                 }
             }
@@ -120,7 +127,19 @@ fn write_marker(marker: &Marker, out: &mut dyn Write) -> Result<()> {
     }
 }
 
-fn write_outlines(text: &Text, number: usize, out: &mut dyn Write) -> Result<()> {
+fn icon_references(drawing: &Drawing) -> usize {
+    let items = drawing.groups.iter().flat_map(|group| &group.items);
+    items.filter(|item| matches!(item, Item::Marker(Marker { form: Form::Icon(_), .. }))).count()
+}
+
+/// A halo refers to the whole text, and so to each of its glyphs again.
+fn references_in(text: &Text) -> usize {
+    let glyphs = text.glyphs().count();
+    if text.pen.halo.is_visible() { 2 * glyphs + 1 } else { glyphs }
+}
+
+/// Opens a text's group, within which an em is [`EM`] units.
+fn begin_outlines(text: &Text, out: &mut dyn Write) -> Result<()> {
     let scale = text.size / EM;
     let words = text.lines.iter().map(|line| line.text.as_str()).collect::<Vec<_>>().join(" ");
     let [x, y] = text.origin;
@@ -131,7 +150,31 @@ fn write_outlines(text: &Text, number: usize, out: &mut dyn Write) -> Result<()>
         Number(x),
         Number(y),
         Paint("fill", text.pen.color)
-    )?;
+    )
+}
+
+/// The text with its outlines spelled out, which takes some twenty times the room of references to them.
+fn write_as_path(drawing: &Drawing, text: &Text, out: &mut dyn Write) -> Result<()> {
+    let scale = text.size / EM;
+    let mut whole = PathBuilder::new();
+    for (glyph, at) in text.glyphs() {
+        let [x, y] = [0, 1].map(|axis| ((at[axis] - text.origin[axis] as f32) / scale).round());
+        let outline = drawing.faces[usize::from(glyph.face)].outline(glyph.id);
+        if let Some(placed) =
+            outline.and_then(|own| (*own).clone().transform(Transform::from_row(EM, 0.0, 0.0, EM, x, y)))
+        {
+            whole.push_path(&placed);
+        }
+    }
+
+    begin_outlines(text, out)?;
+    let halo = Stroke::solid(text.pen.halo, 2.0 * text.pen.halo_width / scale);
+    writeln!(out, r#"<path paint-order="stroke"{halo} d="{}"/></g>"#, Data(whole.finish()))
+}
+
+fn write_outlines(text: &Text, number: usize, out: &mut dyn Write) -> Result<()> {
+    let (scale, [x, y]) = (text.size / EM, text.origin);
+    begin_outlines(text, out)?;
     if text.pen.halo.is_visible() {
         let halo = Stroke::solid(text.pen.halo, 2.0 * text.pen.halo_width / scale);
         write!(out, r##"<use xlink:href="#_t{number}" fill="none"{halo}/>"##)?;
@@ -163,10 +206,16 @@ fn write_text(drawing: &Drawing, text: &Text, out: &mut dyn Write) -> Result<()>
         Paint("fill", pen.color)
     )?;
     let spacing = Number(typeface.letter_spacing * f64::from(text.size) / typeface.size);
+    let is_spaced = typeface.letter_spacing != 0.0;
+    // A viewer would tear apart the scripts whose letters join, so then only the other stretches are spaced.
+    let spaces_all = is_spaced && text.lines.iter().flat_map(|line| spacing_runs(&line.text)).all(|(_, spaced)| spaced);
+    // What was drawn and measured, which may not be what was asked for.
+    let cuts = || faces.iter().map(|&face| drawing.faces[usize::from(face)].cut);
+    let weight = cuts().next().map_or(typeface.weight, |cut| cut.weight);
     let optional = [
-        (typeface.weight != 400).then(|| format!(r#" font-weight="{}""#, typeface.weight)),
-        typeface.italic.then(|| r#" font-style="italic""#.into()),
-        (typeface.letter_spacing != 0.0).then(|| format!(r#" letter-spacing="{spacing}""#)),
+        (weight != 400).then(|| format!(r#" font-weight="{weight}""#)),
+        cuts().any(|cut| cut.italic).then(|| r#" font-style="italic""#.into()),
+        spaces_all.then(|| format!(r#" letter-spacing="{spacing}""#)),
         typeface.language.as_ref().map(|language| format!(r#" xml:lang="{}""#, Escaped(language))),
         pen.halo
             .is_visible()
@@ -179,12 +228,15 @@ fn write_text(drawing: &Drawing, text: &Text, out: &mut dyn Write) -> Result<()>
             if line.right_to_left { (Align::Center, r#" direction="rtl""#) } else { (text.align, "") };
         let x = Number(left + align.share() * f64::from(line.advance * text.size));
         let anchor = ["start", "middle", "end"][align as usize];
-        write!(
-            out,
-            r#"<text x="{x}" y="{}" text-anchor="{anchor}"{direction} xml:space="preserve">{}</text>"#,
-            Number(y),
-            Escaped(&line.text)
-        )?;
+        write!(out, r#"<text x="{x}" y="{}" text-anchor="{anchor}"{direction} xml:space="preserve">"#, Number(y))?;
+        for (run, takes_spacing) in spacing_runs(&line.text) {
+            if is_spaced && takes_spacing && !spaces_all {
+                write!(out, r#"<tspan letter-spacing="{spacing}">{}</tspan>"#, Escaped(run))?;
+            } else {
+                write!(out, "{}", Escaped(run))?;
+            }
+        }
+        write!(out, "</text>")?;
     }
     writeln!(out, "</g>")
 }

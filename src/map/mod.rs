@@ -2,11 +2,13 @@
 
 mod anchors;
 mod atlas;
+mod idle;
 mod load;
 mod output;
 mod placement;
 mod report;
 mod run;
+mod summary;
 
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
@@ -50,6 +52,8 @@ pub struct Map {
     layers: Vec<Layer>,
     /// The map.toml that it came from, which no output may replace.
     file: Option<PathBuf>,
+    /// The settings that were given by name, and not turned off again.
+    given: Vec<&'static str>,
     tools: Arc<Tools>,
     progress: Option<ProgressCallback>,
     page: Option<atlas::Page>,
@@ -110,7 +114,10 @@ impl Map {
     /// to every layer added so far that it fits. [`crate::Setting::all`] lists the names.
     pub fn set(&mut self, key: &str, value: impl Display) -> Result<&mut Self> {
         let value = value.to_string();
-        match find_setting(key, &[])?.apply {
+        let setting = find_setting(key, &[])?;
+        self.given.retain(|name| *name != setting.name);
+        self.given.extend((!setting.value.is_empty() || value != "false").then_some(setting.name));
+        match setting.apply {
             Apply::Map(apply) => apply(&mut self.style, &value).map_err(|error| error.at(format_args!("--{key}")))?,
             _ if self.layers.is_empty() => {
                 return Err(Error::usage(format!("{key} is a setting of layers; add them first")));
@@ -143,8 +150,10 @@ impl Map {
             return Err(Error::usage("there is nothing to write; name a file with -o, such as -o map.png"));
         }
         // Before the work, so that a slip in a name costs no wait.
-        output::plan(self, &self.style.outputs)?;
-        self.place()?.write(&self.style.outputs)
+        let kinds = output::plan(self, &self.style.outputs)?;
+        let mut placement = self.place()?;
+        placement.warn_of_idle_output_settings(&self.style.outputs, &kinds);
+        placement.write(&self.style.outputs)
     }
 
     /// Makes the maps share one copy of each font and of each layer that they have in common. A layer's

@@ -20,6 +20,10 @@ pub(super) enum Kind {
 }
 
 impl Kind {
+    pub fn of_path(path: &Path) -> Option<Self> {
+        Self::named(&path.extension()?.to_string_lossy())
+    }
+
     fn named(name: &str) -> Option<Self> {
         let pictures = [("svg", Self::Svg), ("png", Self::Png), ("pdf", Self::Pdf)];
         crate::words::choose(name, &pictures).or_else(|_| Format::from_name(name).map(Self::Anchors)).ok()
@@ -32,8 +36,7 @@ pub(super) fn plan(map: &Map, outputs: &[PathBuf]) -> Result<Vec<Kind>> {
     let mut written: Vec<PathBuf> = style.report.iter().cloned().collect();
     let mut kinds = Vec::new();
     for path in outputs {
-        let by_extension = path.extension().and_then(|extension| Kind::named(&extension.to_string_lossy()));
-        let kind = by_extension.or(style.to.as_deref().and_then(Kind::named)).ok_or_else(|| {
+        let kind = Kind::of_path(path).or(style.to.as_deref().and_then(Kind::named)).ok_or_else(|| {
             let remedy = if is_standard_stream(path) { "give --to" } else { "end its name in" };
             Error::usage(format!(
                 "{}: the format is not known; {remedy} one of svg, png, pdf, {}",

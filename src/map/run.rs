@@ -43,7 +43,9 @@ impl Map {
             return Err(Error::usage("`each` makes many maps; place each of `Map::pages`"));
         }
         self.style.solver.validate()?;
-        self.on_own_threads(|| self.run())
+        let mut placement = self.on_own_threads(|| self.run())?;
+        placement.warn_of_idle_settings();
+        Ok(placement)
     }
 
     fn run(&self) -> Result<Placement> {
@@ -52,7 +54,7 @@ impl Map {
         let scene = watch.time("project", || self.project(&loaded, &mut warnings))?;
         let kit = Kit::new(&scene.looks)?;
         let mut typesetter = Typesetter::new(&self.tools.fonts);
-        let texts = watch.time("text", || Texts::new(&scene, &mut typesetter))?;
+        let texts = watch.time("text", || Texts::new(&scene, &mut typesetter, &mut warnings))?;
         let furniture = Furniture::new(style, &scene, &kit, &mut typesetter, &mut warnings)?;
         typesetter.warn_of_missing_glyphs(&mut warnings);
         let mut pins_table = None;
@@ -88,7 +90,7 @@ impl Map {
                 Some(page) => vec![page.subject(&layers, &looks)],
                 None => subjects.collect(),
             };
-            fit(&self.style, &subjects, headroom(&self.style))?
+            fit(&self.style, &subjects, headroom(&self.style, &layers, &looks, &self.tools.fonts)?)?
         };
         gather(&self.style, frame, layers, looks, warnings)
     }

@@ -116,15 +116,16 @@ impl<'a> Ground<'a> {
                 Align::ALL.map(|align| Layout::new(text.block(stacked), f64::from(size as f32), align, metrics));
             let layout_for = |position| &layouts[Align::of(position) as usize];
             let pose = |position, origin| Pose::new(index, site.at, layout_for(position), origin, position, stacked);
-            if let Some(rings) = &site.area {
+            if let Some(area) = &site.area {
                 let layout = layout_for(Position::CENTER);
                 // The text is centred by its capitals, and its baseline moves by up to half a px.
                 let middle = layout.height() / 2.0 - layout.cap_height;
                 let height = 2.0 * (middle - layout.ink.min_y).max(layout.ink.max_y - middle) + 1.1;
                 let extent = [layout.ink.width() + 1.0, height];
-                let (mut found, mut cost) = (spots(rings, site.at, extent), cost);
-                if found.is_empty() && may_overhang {
-                    (found, cost) = (overhanging_spots(rings, site.at, extent), cost + OVERHANGING);
+                let (mut found, mut cost) = (spots(area, site.at, extent), cost);
+                // A name that does not fit must not be larger than a neighbour that shrank to fit.
+                if found.is_empty() && may_overhang && size == least.unwrap_or(full) {
+                    (found, cost) = (overhanging_spots(area, site.at, extent), cost + OVERHANGING);
                 }
                 for spot in found {
                     offer(pose(Position::CENTER, layout.centered_at(spot)), cost)?;

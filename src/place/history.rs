@@ -119,13 +119,7 @@ impl History {
     }
 
     pub fn solve(&self, contest: &Contest, options: &Options, progress: Progress) -> Outcome<Pose> {
-        let is_idle = |site: &u32| {
-            self.idle_pins
-                .binary_search_by_key(&contest.ground.rules.scene.sites[*site as usize].entry, |(entry, _)| *entry)
-                .is_ok()
-        };
-        let sites: Vec<_> = contest.sites.iter().copied().filter(|site| !is_idle(site)).collect();
-        let contest = &Contest { sites: &sites, ..*contest };
+        let sites = contest.sites;
         if self.pasts.is_empty() {
             return super::solve_afresh(contest, options, progress);
         }

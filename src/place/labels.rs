@@ -3,7 +3,7 @@
 use super::leaders::{Leader, leaders_meet, misleads};
 use super::markers::Dot;
 use super::pose::{Align, Layout, Pose};
-use crate::error::Result;
+use crate::error::{Result, Warnings};
 use crate::geometry::{Bounds, larger, smaller};
 use crate::plane::clip_segment;
 use crate::scene::{Appearance, Scene, Site};
@@ -25,7 +25,7 @@ pub(crate) struct Texts {
 }
 
 impl Texts {
-    pub fn new(scene: &Scene, typesetter: &mut Typesetter) -> Result<Self> {
+    pub fn new(scene: &Scene, typesetter: &mut Typesetter, warnings: &mut Warnings) -> Result<Self> {
         let typefaces: Vec<_> = scene.looks.iter().map(|look| &look.style.typeface).collect();
         let requests: Vec<_> = scene
             .sites
@@ -38,7 +38,10 @@ impl Texts {
             .collect();
         let faces = typefaces.iter().map(|typeface| typesetter.first_face(typeface)).collect::<Result<Vec<_>>>()?;
         let (metrics, families) = faces.iter().map(|face| (face.metrics, face.family.clone())).unzip();
-        Ok(Self { typeset: typesetter.set(&typefaces, &requests)?, metrics, families })
+        let typeset = typesetter.set(&typefaces, &requests)?;
+        typesetter
+            .warn_of_missing_cuts(requests.iter().map(|request| typefaces[request.typeface]).zip(&typeset), warnings);
+        Ok(Self { typeset, metrics, families })
     }
 
     pub fn block(&self, pose: &Pose) -> &Block {

@@ -2,6 +2,7 @@
 
 use compact_str::CompactString;
 use foldhash::HashMap;
+use unicode_normalization::UnicodeNormalization;
 
 use crate::crs::Transform;
 use crate::error::Warnings;
@@ -34,6 +35,13 @@ pub(super) fn words(text: &str) -> String {
     composed(text).split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
+/// The text as it is compared. Languages differ in the dots and accents that they keep in capitals, so an
+/// anchors file that was written under another language's rules still matches.
+pub(super) fn comparable(text: &str) -> String {
+    let letters = text.nfd().filter(|c| !matches!(c, '\u{300}' | '\u{301}' | '\u{307}' | '\u{308}' | '\u{342}'));
+    words(&letters.map(|c| if c == 'ı' { 'i' } else { c }).collect::<String>())
+}
+
 pub(super) fn location(feature: &Feature, transform: Option<&Transform>) -> Xy {
     let mut bounds = Bounds::EMPTY;
     if let Some(geometry) = &feature.geometry {
@@ -51,7 +59,7 @@ pub(super) fn match_entries(scene: &Scene, records: &[Option<Identity>], warning
         layer: scene.look(entry.look).layer,
         id: scene.id(entry).to_text(),
         index: Some(entry.feature),
-        text: words(&scene.text(entry)),
+        text: comparable(&scene.text(entry)),
         location: location(scene.feature(entry), None),
     };
     let today: Vec<_> = scene.entries.iter().map(identify).collect();

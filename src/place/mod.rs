@@ -24,7 +24,7 @@ pub(crate) use pose::{Align, Pose, line_step};
 use crate::error::Warnings;
 use crate::geometry::Bounds;
 use crate::scene::{Entry, Marker, Reason, Scene};
-use crate::solve::{self, Options, Outcome, Progress, Proof, Solver};
+use crate::solve::{self, Options, Outcome, Progress, Proof, Solver, Source};
 use crate::style::{Crowding, MapStyle};
 use candidates::{Contest, Ground, Scope};
 use history::History;
@@ -46,6 +46,14 @@ impl Fate {
     }
 }
 
+#[derive(Clone, Copy)]
+pub(crate) enum Premise {
+    /// The heaviest label that fits at all is placed.
+    HeaviestLabel,
+    /// The forced labels stay where they were put before the others.
+    ForcedLabels,
+}
+
 pub(crate) struct Choices {
     /// For each site.
     pub fates: Vec<Fate>,
@@ -54,6 +62,8 @@ pub(crate) struct Choices {
     pub weight: f64,
     pub upper_bound: Option<f64>,
     pub optimal: bool,
+    /// What the bound takes as settled. A placement that gave it up could weigh more.
+    pub premises: Vec<Premise>,
     /// Pins that this map cannot show, by entry, kept so that they are not lost.
     pub idle_pins: Vec<(u32, Record)>,
     /// With `--show-dropped`, where the dropped labels would have liked to be.
@@ -95,6 +105,9 @@ pub(crate) fn place(
         ground.fix(pose, true);
         fates[pose.site as usize] = Some(Fate::Pinned(pose));
     }
+    for site in history.idle_pins.iter().filter_map(|(entry, _)| scene.entries[*entry as usize].site.ok()) {
+        fates[site as usize] = Some(Fate::Dropped(Reason::Outside));
+    }
     let open = (0..scene.sites.len() as u32).filter(|&site| fates[site as usize].is_none());
     let (forced, free): (Vec<_>, Vec<_>) =
         open.partition(|&site| scene.sites[site as usize].forced || history.forced.contains(&site));
@@ -122,6 +135,11 @@ pub(crate) fn place(
     outcome.proof = outcome.proof.map(|proof| Proof { bound: proof.bound + fixed_weight, ..proof });
     let (upper_bound, optimal) = outcome.certificate(weight);
 
+    let premises = [(contest.keeps_heaviest(), Premise::HeaviestLabel), (!forced.is_empty(), Premise::ForcedLabels)];
+    let premises =
+        premises.into_iter().filter(|(holds, _)| *holds && upper_bound.is_some()).map(|(_, premise)| premise);
+    let premises = premises.collect();
+
     let explain =
         |(site, fate): (usize, Option<Fate>)| fate.unwrap_or_else(|| Fate::Dropped(ground.why_dropped(site as u32)));
     let fates: Vec<_> = fates.into_par_iter().enumerate().map(explain).collect();
@@ -130,7 +148,7 @@ pub(crate) fn place(
     let overlapping = solve::overlapping(&inks).into_iter().filter(|overlaps| *overlaps).count();
     let ghosts = if style.show_dropped { ghosts(&ground, &fates) } else { Vec::new() };
     let optimal = optimal || (options.overlap && overlapping == 0);
-    Choices { fates, overlapping, weight, upper_bound, optimal, idle_pins: history.idle_pins, ghosts }
+    Choices { fates, overlapping, weight, upper_bound, optimal, premises, idle_pins: history.idle_pins, ghosts }
 }
 
 /// Solves from nothing. Callouts are a last resort, so they are first tried only on what is left without

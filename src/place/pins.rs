@@ -6,7 +6,7 @@ use compact_str::CompactString;
 use foldhash::HashMap;
 
 use super::anchor::{Anchor, VerticalAlign};
-use super::matching::{Identity, location, match_entries, words};
+use super::matching::{Identity, comparable, location, match_entries};
 use super::pose::Align;
 use crate::crs::{Crs, Transform};
 use crate::error::{Error, Result, Warnings};
@@ -98,7 +98,13 @@ pub(crate) fn read_records(
         .filter(|_| labelled.len() == 1 && identities.iter().all(|identity| identity.1 == identities[0].1));
     let identify = |(layer, _, text, id, index, feature): (Option<usize>, _, CompactString, _, _, &Feature)| {
         let layer = layer.or(sole_layer)?;
-        Some(Identity { layer, id, index, text: words(&text), location: location(feature, to_layers[layer].as_ref()) })
+        Some(Identity {
+            layer,
+            id,
+            index,
+            text: comparable(&text),
+            location: location(feature, to_layers[layer].as_ref()),
+        })
     };
     let identities: Vec<_> = identities.into_iter().map(identify).collect();
     for (record, entry) in records.iter_mut().zip(match_entries(scene, &identities, warnings)) {

@@ -60,6 +60,7 @@ pub(crate) struct Appearance {
     /// For the legend.
     pub name: String,
     pub style: Look,
+    pub is_water: bool,
     pub fill: Color,
     pub edge: Color,
     pub line: Color,
@@ -111,6 +112,7 @@ impl Appearance {
         Self {
             layer,
             name,
+            is_water: character.is_water,
             fill: style.fill.unwrap_or(fill).faded(style.opacity),
             edge: style.stroke.unwrap_or(edge).faded(style.opacity),
             line: style.stroke.unwrap_or(line).faded(style.opacity),

@@ -60,6 +60,11 @@ impl StyledLayer {
         self.first_look + class.map_or(0, |class| class as u16 + 1)
     }
 
+    /// Whether the map is about this layer, as opposed to its being the background.
+    pub fn is_subject(&self) -> bool {
+        self.label.is_some() || self.data.has_points || self.colors.is_some()
+    }
+
     pub fn field_name(&self, field: usize) -> &str {
         &self.data.table.schema.field(field).name
     }
@@ -77,7 +82,7 @@ impl StyledLayer {
             let Some((template, _)) = &self.label else { return [marker; 2] };
             // The text is not shaped until it is known to be on the map, so this is a generous guess.
             let ems = |c: char| if c >= '\u{1100}' || c.is_uppercase() { 0.9 } else { 0.58 };
-            let (text, typeface) = (template.text(feature, look.style.case), &look.style.typeface);
+            let (text, typeface) = (template.text(feature, &look.style), &look.style.typeface);
             let width = |line: &str| line.chars().map(|c| ems(c) * typeface.size + typeface.letter_spacing).sum();
             let callouts = if look.style.callouts { 4.0 * typeface.size } else { 0.0 };
             let height = 1.2 * typeface.size * text.lines().count() as f64;

@@ -2,7 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::{Appearance, Entry, Marker, Reason, Scene, Shape, Site, StyledLayer};
+use super::covers::find_covers;
+use super::{Appearance, Area, Entry, Marker, Reason, Scene, Shape, Site, StyledLayer};
 use crate::error::{Error, Result, Warnings};
 use crate::frame::{Frame, Outline, Route};
 use crate::geometry::Part;
@@ -72,7 +73,8 @@ pub(crate) fn gather(
         }
         (given, false) => given.unwrap_or(if weighted { Crowding::DropPoints } else { Crowding::DropLabels }),
     };
-    let Harvest { shapes, markers, sites, entries, .. } = all;
+    let Harvest { shapes, markers, mut sites, entries, .. } = all;
+    find_covers(&mut sites, &shapes, &looks);
     Ok(Scene { frame, crowding, layers, looks, shapes, markers, sites, entries })
 }
 
@@ -85,7 +87,9 @@ impl Harvest {
 
     fn append(&mut self, run: Self) {
         let (entries, sites) = (self.entries.len() as u32, self.sites.len() as u32);
-        self.shapes.extend(run.shapes);
+        self.shapes.extend(
+            run.shapes.into_iter().map(|shape| Shape { entry: shape.entry.map(|entry| entry + entries), ..shape }),
+        );
         self.markers.extend(
             run.markers.into_iter().map(|marker| Marker { entry: marker.entry.map(|entry| entry + entries), ..marker }),
         );
@@ -125,7 +129,7 @@ struct Gatherer<'a> {
 struct Spot {
     at: Xy,
     reach: f64,
-    area: Option<Box<[Polyline]>>,
+    area: Option<Box<Area>>,
 }
 
 impl Gatherer<'_> {
@@ -191,7 +195,7 @@ impl Gatherer<'_> {
             Reason::Outside
         };
         if !(outline.polygons.is_empty() && outline.lines.is_empty()) {
-            harvest.shapes.push(Shape { look, color: color(), outline });
+            harvest.shapes.push(Shape { look, color: color(), outline, entry });
         }
         harvest.unlabelled_lines += usize::from(has_line && !can_be_labelled && entry.is_some());
         spot.ok_or(if can_be_labelled { unplaced } else { Reason::NoGeometry })
@@ -219,7 +223,10 @@ impl Gatherer<'_> {
             let rings: Box<[_]> = clipped.filter(|ring| !ring.is_empty()).collect();
             let (area, centroid) =
                 rings.iter().map(|ring| ring_area_and_centroid(ring)).max_by(|a, b| a.0.total_cmp(&b.0))?;
-            (area > 0.0).then_some((area, Spot { at: centroid, reach: 0.0, area: Some(rings) }))
+            (area > 0.0).then_some((
+                area,
+                Spot { at: centroid, reach: 0.0, area: Some(Box::new(Area { rings, covers: Vec::new() })) },
+            ))
         };
         outline.polygons.iter().filter_map(visible).max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, spot)| spot)
     }
@@ -232,8 +239,8 @@ impl Gatherer<'_> {
         harvest: &mut Harvest,
     ) -> Result<std::result::Result<u32, Reason>> {
         let layer = self.layer;
-        let case = self.looks[usize::from(look)].style.case;
-        let text = layer.label.as_ref().map(|(template, _)| template.text(feature, case)).unwrap_or_default();
+        let style = &self.looks[usize::from(look)].style;
+        let text = layer.label.as_ref().map(|(template, _)| template.text(feature, style)).unwrap_or_default();
         if text.is_empty() {
             return Ok(Err(Reason::NoText));
         }

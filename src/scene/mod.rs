@@ -2,6 +2,7 @@
 
 mod appearance;
 mod bind;
+mod covers;
 mod gather;
 mod scales;
 mod source;
@@ -39,6 +40,8 @@ pub(crate) struct Shape {
     /// From `color-by`.
     pub color: Option<Color>,
     pub outline: Outline,
+    /// Its feature's entry, in a labelled layer.
+    pub entry: Option<u32>,
 }
 
 #[derive(Clone, Copy)]
@@ -62,8 +65,14 @@ pub(crate) struct Site {
     pub reach: f64,
     pub importance: Importance,
     pub text: CompactString,
-    /// For a polygon, the rings of its largest visible piece.
-    pub area: Option<Box<[Polyline]>>,
+    pub area: Option<Box<Area>>,
+}
+
+/// The largest piece of a polygon that is on the canvas.
+pub(crate) struct Area {
+    pub rings: Box<[Polyline]>,
+    /// The rings of other polygons that lie on it. Its name would seem to be theirs there.
+    pub covers: Vec<Box<[Polyline]>>,
 }
 
 #[derive(Clone, Copy)]
@@ -118,9 +127,7 @@ impl Scene {
     /// The label's text, also where the feature is off the map.
     pub fn text(&self, entry: &Entry) -> CompactString {
         let label = self.layer_of(entry.look).label.as_ref();
-        label
-            .map(|(template, _)| template.text(self.feature(entry), self.look(entry.look).style.case))
-            .unwrap_or_default()
+        label.map(|(template, _)| template.text(self.feature(entry), &self.look(entry.look).style)).unwrap_or_default()
     }
 
     /// The CRS of the input, for an anchors file that is not told another: the top labelled layer's.

@@ -152,7 +152,7 @@ static GROUPS: [&[Setting]; 9] = [
         "italic" "" "Slant the text" Look(v) typeface.italic = switch(v)?;
         "letter-spacing" "LENGTH" "Extra space between letters" Look(v) typeface.letter_spacing = length(v, -2.0..=MAX_SMALL_LENGTH)?;
         "case" "CASE" "upper, lower or none" Look(v) case = choose(v, &[("none", Case::AsGiven), ("upper", Case::Upper), ("lower", Case::Lower)])?;
-        "lang" "TAG" "The names' language, which picks Han forms: ja, ko, zh-Hans, zh-Hant" Look(v) typeface.language = Some(name(v)?.replace('_', "-"));
+        "lang" "TAG" "The names' language, for their capitals and Han forms: tr, ja, zh-Hant" Look(v) typeface.language = Some(name(v)?.replace('_', "-"));
         "color" "COLOR" "The text's CSS colour" Look(v) color = Some(Color::parse(v)?);
         "halo" "LENGTH" "The outline that keeps text clear of the map [default: 1.25]" Look(v) halo = length(v, 0.0..=MAX_HALO)?;
         "halo-color" "COLOR" "The halo's colour [default: the background's]" Look(v) halo_color = Some(Color::parse(v)?);

@@ -1,5 +1,6 @@
 //! Flags and map.toml resolve into one validated description of the map.
 
+mod casing;
 mod color;
 mod keys;
 mod model;

@@ -2,7 +2,8 @@
 
 use compact_str::{CompactString, format_compact};
 
-use super::model::Case;
+use super::casing::recase;
+use super::model::Look;
 use crate::error::{Error, Result};
 use crate::layer::{Feature, Schema, Value};
 use crate::words::grouped;
@@ -50,7 +51,7 @@ impl Template {
     }
 
     /// Empty when every field in it is.
-    pub fn text(&self, feature: &Feature, case: Case) -> CompactString {
+    pub fn text(&self, feature: &Feature, look: &Look) -> CompactString {
         let mut text = CompactString::default();
         let (mut fields, mut filled) = (0, 0);
         for piece in &self.0 {
@@ -64,12 +65,10 @@ impl Template {
                 }
             }
         }
-        match case {
-            _ if fields > 0 && filled == 0 => CompactString::default(),
-            Case::AsGiven => tidy(text),
-            Case::Upper => tidy(text.to_uppercase()),
-            Case::Lower => tidy(text.to_lowercase()),
+        if fields > 0 && filled == 0 {
+            return CompactString::default();
         }
+        tidy(recase(text, look.case, look.typeface.language.as_deref()))
     }
 }
 
@@ -120,7 +119,7 @@ mod tests {
     fn text(source: &str, values: [Value; 2]) -> Option<String> {
         let schema = Schema::new(vec![Field::new("name:de", FieldType::Text), Field::new("ele", FieldType::Real)]);
         let feature = Feature { values: values.into(), ..Feature::default() };
-        Some(Template::bind(source, &schema).ok()?.ok()?.text(&feature, Case::AsGiven).into())
+        Some(Template::bind(source, &schema).ok()?.ok()?.text(&feature, &Look::default()).into())
     }
 
     #[test]

@@ -3,11 +3,12 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use foldhash::HashMap;
+use skrifa::font::attribute::Style;
 use skrifa::font::name::NameId;
-use skrifa::{DrawMemory, Font, GlyphId, PathSink, ScalerFont};
+use skrifa::{DrawMemory, Font, FontRef, GlyphId, PathSink, ScalerFont, Tag};
 use tiny_skia::{Path, PathBuilder, Transform};
 
-use super::ink::{Ink, measure};
+use super::ink::{Ink, NO_INK, measure};
 
 pub(crate) type Bytes = Arc<dyn AsRef<[u8]> + Send + Sync>;
 
@@ -19,41 +20,87 @@ pub(crate) struct Metrics {
     pub cap_height: f64,
 }
 
+/// A weight and a slant within a family.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Cut {
+    /// As in CSS: 400 is regular.
+    pub weight: u16,
+    pub italic: bool,
+}
+
+pub(super) fn family_of(font: &Font) -> Option<String> {
+    let names = font.names();
+    let name = names.get(NameId::TYPOGRAPHIC_FAMILY_NAME).or_else(|| names.get(NameId::FAMILY_NAME))?;
+    Some(name.english_or_first()?.name().chars().collect())
+}
+
+/// The nearest that a font comes to a cut, and the axes to set for it.
+pub(super) fn nearest_cut(font: &Font, wanted: Cut) -> (Cut, Vec<(Tag, f32)>) {
+    // The lean of most italics, in degrees anticlockwise.
+    const SLANT: f32 = -12.0;
+    let attributes = font.default_attributes();
+    let mut cut = Cut { weight: attributes.weight.value() as u16, italic: attributes.style != Style::Normal };
+    let mut variations = Vec::new();
+    let mut set = |tag: &[u8; 4], value: f32| {
+        let axis = font.axes().get_by_tag(Tag::new(tag))?;
+        let value = value.min(axis.max_value()).max(axis.min_value());
+        variations.extend((value != axis.default_value()).then_some((axis.tag(), value)));
+        Some(value)
+    };
+
+    cut.weight = set(b"wght", wanted.weight.into()).map_or(cut.weight, |weight| weight as u16);
+    let lean = set(b"ital", u8::from(wanted.italic).into());
+    let lean = lean.or_else(|| set(b"slnt", if wanted.italic { SLANT } else { 0.0 }));
+    cut.italic = lean.map_or(cut.italic, |lean| lean != 0.0);
+    (cut, variations)
+}
+
 /// Lengths are in ems, with y down.
 pub(crate) struct Face {
     pub bytes: Bytes,
     /// Which face of a collection it is.
     pub index: u32,
     pub font: Font,
+    /// For a variable font, the value on each axis that is not left at its default.
+    pub variations: Vec<(Tag, f32)>,
+    pub cut: Cut,
     pub family: String,
     pub units_per_em: f32,
     pub metrics: Metrics,
+    has_color: bool,
     inks: Mutex<HashMap<u16, Ink>>,
     outlines: Mutex<HashMap<u16, Option<Arc<Path>>>>,
 }
 
 impl Face {
     /// `None` unless this is a TrueType or OpenType font with outlines that can be measured.
-    pub fn new(bytes: Bytes, index: u32) -> Option<Self> {
-        let font = Font::new(bytes.clone(), index)?;
+    pub fn new(bytes: Bytes, index: u32, wanted: Cut) -> Option<Self> {
+        let mut font = Font::new(bytes.clone(), index)?;
+        let (cut, variations) = nearest_cut(&font, wanted);
+        if !variations.is_empty() {
+            font = font.instance_builder().variations(&variations).build();
+        }
         ScalerFont::force_unhinted(font.clone(), None).outline_source()?;
         let units_per_em = f32::from(font.units_per_em());
         let metrics = font.metrics();
         let line = metrics.hhea_line?;
         let cap_height = metrics.cap_height.map(|height| height.to_f32() / units_per_em);
-        let names = font.names();
-        let family = names.get(NameId::TYPOGRAPHIC_FAMILY_NAME).or_else(|| names.get(NameId::FAMILY_NAME));
         let face = Self {
-            family: family.and_then(|name| Some(name.english_or_first()?.name().chars().collect())).unwrap_or_default(),
+            family: family_of(&font).unwrap_or_default(),
             units_per_em,
             metrics: Metrics {
                 ascent: (line.ascender.to_f32() / units_per_em).clamp(0.3, 3.0).into(),
                 descent: (line.descender.to_f32() / units_per_em).abs().min(3.0).into(),
                 cap_height: cap_height.filter(|height| (0.3..1.5).contains(height)).unwrap_or(0.7).into(),
             },
+            has_color: FontRef::from_index((*bytes).as_ref(), index).is_ok_and(|tables| {
+                [b"COLR", b"sbix", b"CBDT", b"SVG "].iter().any(|tag| tables.table_data(Tag::new(tag)).is_some())
+            }),
             inks: Mutex::default(),
             outlines: Mutex::default(),
             font: font.clone(),
+            variations,
+            cut,
             bytes,
             index,
         };
@@ -61,17 +108,31 @@ impl Face {
     }
 
     pub fn covers(&self, character: char) -> bool {
-        self.font.charmap().map_unicode(character).is_some_and(|glyph| glyph != GlyphId::NOTDEF)
+        let glyph = self.font.charmap().map_unicode(character).filter(|glyph| *glyph != GlyphId::NOTDEF);
+        glyph.is_some_and(|glyph| character.is_whitespace() || !self.is_only_in_color(glyph))
+    }
+
+    /// Text is drawn from outlines, and a colour emoji has layers or a picture in place of one.
+    fn is_only_in_color(&self, glyph: GlyphId) -> bool {
+        self.has_color && self.outline(glyph.to_u32() as u16).is_none()
     }
 
     /// The ink boxes of these glyphs, in order.
     pub fn inks(&self, glyphs: &[u16]) -> Option<Vec<Ink>> {
         let mut known = self.inks.lock().unwrap_or_else(PoisonError::into_inner);
         let new: Vec<_> = glyphs.iter().copied().filter(|glyph| !known.contains_key(glyph)).collect();
-        if !new.is_empty() {
+        if !self.variations.is_empty() {
+            // fontdue knows only a variable font's default.
+            known.extend(new.iter().map(|&glyph| (glyph, self.ink_of_outline(glyph))));
+        } else if !new.is_empty() {
             known.extend(new.iter().copied().zip(measure((*self.bytes).as_ref(), self.index, &new)?));
         }
         glyphs.iter().map(|glyph| known.get(glyph).copied()).collect()
+    }
+
+    fn ink_of_outline(&self, glyph: u16) -> Ink {
+        let bounds = self.outline(glyph).and_then(|outline| outline.compute_tight_bounds());
+        bounds.map_or(NO_INK, |bounds| [bounds.left(), bounds.top(), bounds.right(), bounds.bottom()])
     }
 
     /// `None` for a blank glyph.

@@ -54,7 +54,7 @@ pub(super) fn chain(
             };
             // An installed font that cannot be loaded is just one more font without the glyph.
             if library.system().with_face_data(info.id, covers_any) == Some(true)
-                && let Ok(face) = library.installed(info)
+                && let Ok(face) = library.installed(info, typeface)
             {
                 offer(face, &mut characters);
                 wanted.retain(|character| characters.contains(character));

@@ -3,9 +3,11 @@
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
+use foldhash::HashMap;
 use fontdb::{Database, FaceInfo, Source, Style};
+use skrifa::{Font, Tag};
 
-use super::face::{Bytes, Face};
+use super::face::{Bytes, Cut, Face, family_of, nearest_cut};
 use crate::error::{Error, Result};
 use crate::style::{FontName, Typeface};
 
@@ -27,13 +29,16 @@ const BUNDLED: [(&str, &[&[u8]]); 5] = [
 #[derive(PartialEq)]
 enum Origin {
     Bundled(usize, usize),
-    File(PathBuf, u32),
+    /// The face of a file, and the axes that are set in it.
+    File(PathBuf, u32, Vec<(Tag, f32)>),
 }
 
 /// Loads each face once, and only when it is asked for.
 #[derive(Default)]
 pub(crate) struct FontLibrary {
     loaded: Mutex<Vec<(Origin, Arc<Face>)>>,
+    /// Several faces, or several weights of one, may come from a file.
+    files: Mutex<HashMap<PathBuf, Bytes>>,
     system: OnceLock<Database>,
 }
 
@@ -44,21 +49,35 @@ impl FontLibrary {
         let (name, files) = BUNDLED[family];
         let variant = (usize::from(typeface.is_bold()) + 2 * usize::from(typeface.italic)) % files.len();
         self.load(Origin::Bundled(family, variant), || {
-            Face::new(Arc::new(files[variant]), 0).ok_or_else(|| Error::data(format!("the bundled {name} is damaged")))
+            Face::new(Arc::new(files[variant]), 0, cut_of(typeface))
+                .ok_or_else(|| Error::data(format!("the bundled {name} is damaged")))
         })
     }
 
     pub fn named(&self, name: &FontName, typeface: &Typeface) -> Result<Arc<Face>> {
         let family = match name {
-            FontName::File(path) => return self.file(path, 0),
+            FontName::File(path) => return self.file(path, None, typeface),
             FontName::Family(family) => family,
         };
         if let Some(bundled) = BUNDLED.iter().position(|(known, _)| known.eq_ignore_ascii_case(family)) {
             return self.bundled(bundled, typeface);
         }
         let in_family = |info: &&FaceInfo| info.families.iter().any(|(name, _)| name.eq_ignore_ascii_case(family));
-        let best = self.system().faces().filter(in_family).min_by_key(|info| mismatch(info, typeface));
-        best.map(|info| self.installed(info)).unwrap_or_else(|| {
+        // The database lists a variable font under its default weight, so its axes must be looked at.
+        let by_axes = |info: &FaceInfo| {
+            let read = |bytes: &[u8], index| {
+                Font::new(bytes.to_vec(), index).map(|font| nearest_cut(&font, cut_of(typeface)).0)
+            };
+            self.system().with_face_data(info.id, read).flatten().map(|cut| distance(cut, typeface))
+        };
+        let listed = || self.system().faces().filter(in_family);
+        let is_exact =
+            |info: &&FaceInfo| info.weight.0 == typeface.weight && (info.style != Style::Normal) == typeface.italic;
+        let best = listed().min_by_key(|info| mismatch(info, typeface)).filter(is_exact).or_else(|| {
+            listed()
+                .min_by_key(|info| (info.stretch != fontdb::Stretch::Normal, by_axes(info), mismatch(info, typeface)))
+        });
+        best.map(|info| self.installed(info, typeface)).unwrap_or_else(|| {
             Err(Error::data(format!(
                 "no font family {family:?} is installed; give --font a .ttf or .otf file, or leave it out for Noto Sans"
             )))
@@ -73,21 +92,35 @@ impl FontLibrary {
         })
     }
 
-    pub fn installed(&self, info: &FaceInfo) -> Result<Arc<Face>> {
+    pub fn installed(&self, info: &FaceInfo, typeface: &Typeface) -> Result<Arc<Face>> {
         match &info.source {
-            Source::File(path) | Source::SharedFile(path, _) => self.file(path, info.index),
+            Source::File(path) | Source::SharedFile(path, _) => self.file(path, Some(info.index), typeface),
             Source::Binary(_) => Err(Error::data(format!("the font {} has no file", info.post_script_name))),
         }
     }
 
-    fn file(&self, path: &Path, index: u32) -> Result<Arc<Face>> {
-        self.load(Origin::File(path.to_path_buf(), index), || {
-            let bytes: Bytes = Arc::new(crate::text_file::read_at_most(path, MAX_FONT_BYTES, "a font")?);
-            Face::new(bytes, index).ok_or_else(|| {
-                let fault = "not a font with outlines, or a damaged one; give --font a whole .ttf, .otf or .ttc file";
-                Error::data(fault).at(path.display())
-            })
+    /// Without an `index`, the face of a collection that fits best.
+    fn file(&self, path: &Path, index: Option<u32>, typeface: &Typeface) -> Result<Arc<Face>> {
+        let unusable = || {
+            let fault = "not a font with outlines, or a damaged one; give --font a whole .ttf, .otf or .ttc file";
+            Error::data(fault).at(path.display())
+        };
+        let bytes = self.bytes(path)?;
+        let index = index.unwrap_or_else(|| best_in_collection(&bytes, typeface));
+        let (_, variations) = nearest_cut(&Font::new(bytes.clone(), index).ok_or_else(unusable)?, cut_of(typeface));
+        self.load(Origin::File(path.into(), index, variations), || {
+            Face::new(bytes, index, cut_of(typeface)).ok_or_else(unusable)
         })
+    }
+
+    fn bytes(&self, path: &Path) -> Result<Bytes> {
+        let mut files = self.files.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(bytes) = files.get(path) {
+            return Ok(bytes.clone());
+        }
+        let bytes: Bytes = Arc::new(crate::text_file::read_at_most(path, MAX_FONT_BYTES, "a font")?);
+        files.insert(path.into(), bytes.clone());
+        Ok(bytes)
     }
 
     fn load(&self, origin: Origin, read: impl FnOnce() -> Result<Face>) -> Result<Arc<Face>> {
@@ -105,4 +138,24 @@ impl FontLibrary {
 pub(super) fn mismatch<'a>(info: &'a FaceInfo, typeface: &Typeface) -> impl Ord + use<'a> {
     let slant = (info.style != Style::Normal) != typeface.italic;
     (info.stretch != fontdb::Stretch::Normal, slant, info.weight.0.abs_diff(typeface.weight), &info.post_script_name)
+}
+
+pub(super) fn cut_of(typeface: &Typeface) -> Cut {
+    Cut { weight: typeface.weight, italic: typeface.italic }
+}
+
+fn distance(cut: Cut, typeface: &Typeface) -> (bool, u16) {
+    (cut.italic != typeface.italic, cut.weight.abs_diff(typeface.weight))
+}
+
+/// A collection may hold several families. That of its first face is meant.
+fn best_in_collection(bytes: &Bytes, typeface: &Typeface) -> u32 {
+    // Far more than any collection holds.
+    const MOST_FACES: u32 = 256;
+    let count = if (**bytes).as_ref().starts_with(b"ttcf") { MOST_FACES } else { 0 };
+    let faces: Vec<_> = (0..count).map_while(|index| Font::new(bytes.clone(), index)).collect();
+    let relatives = faces.iter().zip(0..).filter(|(font, _)| family_of(font) == family_of(&faces[0]));
+    relatives
+        .min_by_key(|(font, _)| distance(nearest_cut(font, cut_of(typeface)).0, typeface))
+        .map_or(0, |(_, index)| index)
 }

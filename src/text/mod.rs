@@ -10,4 +10,5 @@ mod typeset;
 
 pub(crate) use face::{Face, Metrics};
 pub(crate) use library::FontLibrary;
+pub(crate) use shape::spacing_runs;
 pub(crate) use typeset::{Block, Glyph, Line, Request, Typeset, Typesetter};

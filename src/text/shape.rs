@@ -89,13 +89,18 @@ impl<'a> Shaper<'a> {
         runs
     }
 
-    /// The first face with the whole cluster, else the first with its base, else the first.
+    /// The first face with the whole cluster, else the first with its base, else one that shows a box.
     fn face_for(&self, cluster: &str) -> u16 {
         let with = |count: usize| {
             let covers = |face: &Face| cluster.chars().take(count).all(|c| face.covers(c) || is_invisible(c));
             self.chain.faces.iter().copied().find(|&face| covers(&self.faces[usize::from(face)]))
         };
-        with(usize::MAX).or_else(|| with(1)).unwrap_or(self.chain.faces[0])
+        // A colour font would leave a blank where its glyph should be, and another font shows a box.
+        let lacks = |face: &u16| {
+            cluster.chars().all(|c| self.faces[usize::from(*face)].font.charmap().map_unicode(c).is_none())
+        };
+        let with_box = || self.chain.faces.iter().copied().find(lacks);
+        with(usize::MAX).or_else(|| with(1)).or_else(with_box).unwrap_or(self.chain.faces[0])
     }
 
     fn run(&mut self, text: &str, range: Range<usize>, kind: RunKind) {
@@ -136,6 +141,37 @@ impl<'a> Shaper<'a> {
 
 /// Letter spacing would break these scripts' joining strokes.
 fn letters_join(script: Script) -> bool {
-    use Script::{Arabic, Bengali, Devanagari, Gurmukhi, Mongolian, Nko, Syriac};
-    matches!(script, Arabic | Bengali | Devanagari | Gurmukhi | Mongolian | Nko | Syriac)
+    use Script::*;
+    matches!(
+        script,
+        Adlam
+            | Arabic
+            | Bengali
+            | Devanagari
+            | Gurmukhi
+            | Hanifi_Rohingya
+            | Mandaic
+            | Mongolian
+            | Nko
+            | Ogham
+            | Phags_Pa
+            | Syloti_Nagri
+            | Syriac
+            | Tirhuta
+    )
+}
+
+/// A text's stretches, each with whether letter spacing applies to it. Spaces and digits go with what is before them.
+pub(crate) fn spacing_runs(text: &str) -> Vec<(&str, bool)> {
+    let own = |c: char| Some(c.script()).filter(|script| !matches!(script, Script::Common | Script::Inherited));
+    let mut is_spaced = !text.chars().find_map(own).is_some_and(letters_join);
+    let (mut runs, mut start) = (Vec::new(), 0);
+    for (at, character) in text.char_indices() {
+        if own(character).is_some_and(|script| letters_join(script) == is_spaced) {
+            runs.push((&text[start..at], is_spaced));
+            (start, is_spaced) = (at, !is_spaced);
+        }
+    }
+    runs.push((&text[start..], is_spaced));
+    runs
 }

@@ -12,7 +12,7 @@ use super::breaks::best_split;
 use super::face::Face;
 use super::fallback::{Missing, chain};
 use super::ink::{Ink, NO_INK};
-use super::library::FontLibrary;
+use super::library::{FontLibrary, cut_of};
 use super::shape::{Chain, Shaper};
 use crate::error::{Error, Result, Warnings};
 use crate::style::Typeface;
@@ -115,6 +115,37 @@ impl<'a> Typesetter<'a> {
                 "no font has glyphs for {}, so boxes stand in; add one that does with --font",
                 list.join(", ")
             ));
+        }
+    }
+
+    /// Names each face in `texts` that is not of the weight or the slant that its typeface asks for.
+    pub fn warn_of_missing_cuts<'t>(
+        &self,
+        texts: impl Iterator<Item = (&'t Typeface, &'t Typeset)>,
+        warnings: &mut Warnings,
+    ) {
+        // Regular and upright are the defaults, which a font that was named as bold need not meet.
+        let plain = cut_of(&Typeface::default());
+        let mut used = BTreeSet::new();
+        for (typeface, text) in texts.filter(|(typeface, _)| cut_of(typeface) != plain) {
+            let faces = text.lines.iter().flat_map(|line| &line.glyphs).map(|glyph| glyph.face);
+            faces.for_each(|face| _ = used.insert((face, typeface.weight, typeface.italic)));
+        }
+
+        for (face, weight, italic) in used {
+            let Face { family, cut, .. } = &*self.faces[usize::from(face)];
+            // Weights come in steps of 100.
+            if weight != plain.weight && cut.weight.abs_diff(weight) > 50 {
+                let found = cut.weight;
+                warnings.push(format!(
+                    "the font {family:?} has no weight {weight}, so {found} is used; give --font one that has it"
+                ));
+            }
+            if italic && !cut.italic {
+                warnings.push(format!(
+                    "the font {family:?} has no italic, so its text is upright; give --font one that has"
+                ));
+            }
         }
     }
 

@@ -141,3 +141,29 @@ fn a_name_overhangs_its_polygon_only_when_asked_or_forced() {
         assert_eq!(distance(render(&features, &[PLAIN, flags]).inks()[0], [200.0, 150.0]), 0.0, "{flags:?}");
     }
 }
+
+#[test]
+fn a_name_that_overhangs_has_the_least_size() {
+    let lands = [
+        rectangle("United Kingdom", [100.0, 100.0, 142.0, 200.0]),
+        rectangle("Isle of Man", [300.0, 100.0, 306.0, 106.0]),
+    ];
+    let map = render(&lands, &[PLAIN, &["--overhang", "--min-font-size", "7"]]);
+    assert_eq!((map.number("placed"), map.column("lbl_size")), (2.0, json!([7.0, 7.0])));
+}
+
+#[test]
+fn a_name_lies_in_the_part_of_its_polygon_that_no_other_covers() {
+    let county = rectangle("County", [50.0, 20.0, 350.0, 280.0]);
+    for town in [[130.0, 100.0, 270.0, 200.0], [130.0, 100.0, 390.0, 200.0]] {
+        let on_canvas = [town[0], 300.0 - town[3], town[2], 300.0 - town[1]];
+        for features in [[county.clone(), rectangle("Town", town)], [rectangle("Town", town), county.clone()]] {
+            let map = render(&features, &[PLAIN]);
+            assert!(!overlap(ink(map.named("County")).unwrap(), on_canvas) && map.number("placed") == 2.0, "{town:?}");
+        }
+    }
+
+    // A county that its towns fill is named across them.
+    let halves = [[50.0, 20.0, 200.0, 280.0], [200.0, 20.0, 350.0, 280.0]].map(|half| rectangle("Town", half));
+    assert_eq!(render(&[&[county][..], &halves].concat(), &[PLAIN]).number("placed"), 3.0);
+}

@@ -10,6 +10,7 @@ mod docs;
 mod errors;
 mod fitting;
 mod frames;
+mod furniture;
 mod fuzz;
 mod golden;
 mod layers;
@@ -20,6 +21,8 @@ mod pins;
 mod placement;
 mod replacing;
 mod styles;
+mod summary;
+mod text;
 
 use serde_json::{Value, json};
 use tiny_skia::Pixmap;
@@ -121,6 +124,7 @@ impl Rendered {
         let drawn = self.features.iter().filter(|feature| feature["properties"]["lbl_marker"] == true);
         let markers: Vec<_> = drawn.map(|feature| self.marker(feature)).collect();
         let inks = self.inks();
+        assert!(!inks.is_empty() && !markers.is_empty(), "there is nothing to check");
         for (feature, own) in self.features.iter().filter_map(|feature| Some((feature, ink(feature)?))) {
             assert!(
                 own[0] >= 0.0 && own[1] >= 0.0 && own[2] <= self.number("width") && own[3] <= self.number("height"),

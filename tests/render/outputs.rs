@@ -4,7 +4,7 @@ use super::*;
 
 const HOSTILE: &str = "<b>&\"A'\u{1}\u{ffff}]]>";
 
-fn rasterised(svg: &[u8], like: &Pixmap) -> Pixmap {
+pub fn rasterised(svg: &[u8], like: &Pixmap) -> Pixmap {
     let tree = usvg::Tree::from_data(svg, &Default::default(), &Default::default()).unwrap();
     let mut pixmap = Pixmap::new(like.width(), like.height()).unwrap();
     let scale = (like.width() as f32 / tree.size().width()).round();

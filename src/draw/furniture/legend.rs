@@ -1,14 +1,15 @@
 //! A row for each layer and class on the map, and for the steps of their scales.
 
-use super::{Scribe, TEXT_SIZE, figure, round_down};
+use super::scribe::Scribe;
+use super::{TEXT_SIZE, figure, round_down};
 use crate::draw::compose::{Kit, edge_stroke, line_stroke};
-use crate::draw::list::Item;
+use crate::draw::list::{Item, Pen, Text};
 use crate::error::Result;
 use crate::geometry::Bounds;
 use crate::layer::Value;
 use crate::place::Align;
-use crate::scene::{Scene, StyledLayer};
-use crate::style::Color;
+use crate::scene::{Appearance, Scene, StyledLayer};
+use crate::style::{Case, Color, Symbol, Typeface};
 
 const ROW_HEIGHT: f64 = 17.0;
 const SWATCH: [f64; 2] = [9.0, 5.0];
@@ -48,7 +49,9 @@ pub(super) fn items(scribe: &mut Scribe, scene: &Scene, kit: &Kit) -> Result<Vec
         items.push(Item::Text(scribe.write(&row.text, TEXT_SIZE, row.look.is_none(), [x, y + 4.0], Align::Left)?));
         let Some(index) = row.look else { continue };
         let (look, data) = (scene.look(index), &scene.layer_of(index).data);
-        items.extend(if data.has_points {
+        items.extend(if data.has_points && look.style.symbol == Symbol::None {
+            Some(Item::Text(sample(scribe, look, y)?))
+        } else if data.has_points {
             kit.marker(scene, index, [0.0, y], row.radius as f32, row.color.unwrap_or(look.marker))
         } else if data.has_polygons {
             Some(Item::rectangle(
@@ -63,6 +66,21 @@ pub(super) fn items(scribe: &mut Scribe, scene: &Scene, kit: &Kit) -> Result<Vec
     Ok(items)
 }
 
+/// Points that have no marker are known by their type alone.
+fn sample(scribe: &mut Scribe, look: &Appearance, y: f64) -> Result<Box<Text>> {
+    // Two letters of this size fill a swatch.
+    const LARGEST: f64 = 14.0;
+    let typeface =
+        Typeface { size: look.style.typeface.size.min(LARGEST), letter_spacing: 0.0, ..look.style.typeface.clone() };
+    let letters = match look.style.case {
+        Case::AsGiven => "Aa",
+        Case::Upper => "AB",
+        Case::Lower => "ab",
+    };
+    let pen = Pen { color: look.text, halo: look.halo, halo_width: look.style.halo as f32, typeface };
+    scribe.write_with(letters, pen, [0.0, y + 4.0], Align::Center)
+}
+
 fn rows_of(scene: &Scene, index: usize, layer: &StyledLayer, on_map: &[bool]) -> Vec<Row> {
     let own = layer.first_look;
     let row =
@@ -70,12 +88,16 @@ fn rows_of(scene: &Scene, index: usize, layer: &StyledLayer, on_map: &[bool]) ->
     let heading = |field| Row { text: layer.field_name(field).into(), look: None, color: None, radius: 0.0 };
     let classes = (own + 1..scene.looks.len() as u16).take_while(|&look| scene.look(look).layer == index);
     let has_scale = layer.sizes.is_some() || layer.colors.is_some();
+    let has_marker = |look: u16| !layer.data.has_points || scene.look(look).style.symbol != Symbol::None;
     let listed = classes
         .chain((!has_scale).then_some(own))
-        .filter(|&look| on_map[usize::from(look)] && scene.look(look).style.in_legend);
+        .filter(|&look| on_map[usize::from(look)] && scene.look(look).style.in_legend)
+        .filter(|&look| has_marker(look) || layer.label.is_some());
     let mut rows: Vec<_> = listed.map(|look| row(scene.look(look).name.clone(), look)).collect();
     let style = &scene.look(own).style;
-    if let Some(sizes) = layer.sizes.as_ref().filter(|sizes| style.in_legend && sizes.largest > f64::MIN_POSITIVE) {
+    if let Some(sizes) =
+        layer.sizes.as_ref().filter(|sizes| style.in_legend && has_marker(own) && sizes.largest > f64::MIN_POSITIVE)
+    {
         rows.push(heading(sizes.field));
         let color = layer.colors.is_some().then_some(Color::hex(0x8a8f96));
         let steps = [1.0, 4.0, 20.0].map(|divisor| round_down(round_down(sizes.largest) / divisor));
@@ -85,7 +107,7 @@ fn rows_of(scene: &Scene, index: usize, layer: &StyledLayer, on_map: &[bool]) ->
             ..row(figure(value), own)
         }));
     }
-    if let Some(colors) = layer.colors.as_ref().filter(|_| style.in_legend) {
+    if let Some(colors) = layer.colors.as_ref().filter(|_| style.in_legend && has_marker(own)) {
         rows.push(heading(colors.field));
         let samples = colors.samples(round_down);
         for value in samples.iter().take(MOST_CATEGORIES) {

@@ -1,6 +1,7 @@
 //! A bar that is true in the middle of the map.
 
-use super::{Scribe, TEXT_SIZE, figure, round_down};
+use super::scribe::Scribe;
+use super::{TEXT_SIZE, figure, round_down};
 use crate::draw::list::{Item, Stroke};
 use crate::error::Result;
 use crate::geometry::Bounds;

@@ -1,0 +1,110 @@
+//! Sets the furniture's text, in the top labelled layer's fonts.
+
+use std::sync::Arc;
+
+use unicode_segmentation::UnicodeSegmentation;
+
+use crate::draw::list::{Pen, Text};
+use crate::error::Result;
+use crate::place::Align;
+use crate::plane::Xy;
+use crate::scene::{Appearance, StyledLayer};
+use crate::style::{Color, MAX_LABEL_CHARACTERS, MapStyle, Typeface, tidy};
+use crate::text::{Request, Typesetter};
+
+/// A caption of more lines than this shrinks, as far as it stays easy to read.
+const MOST_LINES: usize = 3;
+const LEAST_SIZE: f64 = 11.0;
+
+pub(super) struct Scribe<'a, 'b> {
+    typesetter: &'a mut Typesetter<'b>,
+    typeface: Typeface,
+    pub color: Color,
+}
+
+impl<'a, 'b> Scribe<'a, 'b> {
+    pub fn new(
+        typesetter: &'a mut Typesetter<'b>,
+        style: &MapStyle,
+        layers: &[StyledLayer],
+        looks: &[Appearance],
+    ) -> Self {
+        let top_layer = layers.iter().rev().find(|layer| layer.label.is_some());
+        let typeface = top_layer.map(|layer| looks[usize::from(layer.first_look)].style.typeface.clone());
+        let typeface = Typeface { italic: false, letter_spacing: 0.0, ..typeface.unwrap_or_default() };
+        let color = Color::hex(if style.background.is_dark() { 0xe8e8e4 } else { 0x2a2d31 });
+        Self { typesetter, typeface, color }
+    }
+
+    pub fn write(&mut self, text: &str, size: f64, bold: bool, origin: Xy, align: Align) -> Result<Box<Text>> {
+        let typeface = Typeface { size, weight: if bold { 700 } else { 400 }, ..self.typeface.clone() };
+        self.write_with(text, Pen { color: self.color, halo: Color::NONE, halo_width: 0.0, typeface }, origin, align)
+    }
+
+    pub fn write_with(&mut self, text: &str, pen: Pen, origin: Xy, align: Align) -> Result<Box<Text>> {
+        // Wrapping adds a break here and there to a text that was within the limit.
+        let text = tidy(text.chars().take(2 * MAX_LABEL_CHARACTERS).collect());
+        let typeset =
+            self.typesetter.set(&[&pen.typeface], &[Request { text: &text, typeface: 0, may_stack: false }])?;
+        let size = pen.typeface.size as f32;
+        Ok(Box::new(Text { lines: typeset[0].block(false).into(), origin, align, size, pen: Arc::new(pen) }))
+    }
+
+    /// Breaks the text into lines that are no wider than `room`.
+    pub fn wrap(&mut self, text: &str, mut size: f64, bold: bool, room: f64) -> Result<Box<Text>> {
+        let whole = self.write(text, size, bold, [0.0; 2], Align::Left)?;
+        if whole.ink().width() <= room {
+            return Ok(whole);
+        }
+
+        let paragraphs: Vec<_> =
+            whole.lines.iter().map(|line| self.pieces(&line.text, bold, room / size)).collect::<Result<_>>()?;
+        let lines_at = |ems: f64| paragraphs.iter().flat_map(|pieces| fill_lines(pieces, ems)).collect::<Vec<_>>();
+        while lines_at(room / size).len() > MOST_LINES.max(paragraphs.len()) && size > LEAST_SIZE {
+            size = (size * 0.9).floor().max(LEAST_SIZE);
+        }
+
+        // The narrowest measure that takes no more lines, so that no word is left alone on the last.
+        let (mut ems, count) = (room / size, lines_at(room / size).len());
+        while ems > 1.0 && lines_at(0.97 * ems).len() == count {
+            ems *= 0.97;
+        }
+        self.write(&lines_at(ems).join("\n"), size, bold, [0.0; 2], Align::Left)
+    }
+
+    /// The words, each with the space after it and its width in ems. One that is wider than `most` is cut up.
+    fn pieces<'t>(&mut self, text: &'t str, bold: bool, most: f64) -> Result<Vec<(&'t str, f64)>> {
+        let typeface = Typeface { weight: if bold { 700 } else { 400 }, ..self.typeface.clone() };
+        let mut measure = |pieces: Vec<&'t str>| -> Result<Vec<(&'t str, f64)>> {
+            let requests: Vec<_> = pieces.iter().map(|text| Request { text, typeface: 0, may_stack: false }).collect();
+            let widths =
+                self.typesetter.set(&[&typeface], &requests)?.into_iter().map(|set| set.block(false)[0].advance);
+            Ok(pieces.iter().copied().zip(widths.map(f64::from)).collect())
+        };
+
+        let mut pieces = Vec::new();
+        for (word, width) in measure(text.split_inclusive(' ').collect())? {
+            match width > most {
+                true => pieces.extend(measure(word.graphemes(true).collect())?),
+                false => pieces.push((word, width)),
+            }
+        }
+        Ok(pieces)
+    }
+}
+
+/// Puts as many pieces on each line as fit into `most` ems.
+fn fill_lines(pieces: &[(&str, f64)], most: f64) -> Vec<String> {
+    let (mut lines, mut used) = (Vec::<String>::new(), 0.0);
+    for (piece, width) in pieces {
+        used += width;
+        match lines.last_mut().filter(|_| used <= most) {
+            Some(line) => line.push_str(piece),
+            None => {
+                lines.push((*piece).into());
+                used = *width;
+            }
+        }
+    }
+    lines
+}

@@ -1,0 +1,172 @@
+//! The report in words: what became of the labels in view, and which flags would help with the rest.
+
+use std::collections::BTreeMap;
+
+use super::report::{Report, is_in_view};
+use crate::layer::{FieldType, Value};
+use crate::place::{Choices, Fate, Premise};
+use crate::scene::{Marker, Reason, Scene};
+use crate::style::Crowding;
+use crate::words::{counted, grouped};
+
+/// The labels in view that were dropped for one reason, and what could still be tried on some of them.
+#[derive(Default)]
+struct Dropped {
+    count: usize,
+    any_point: bool,
+    may_call_out: bool,
+    may_shrink: bool,
+    may_overhang: bool,
+    idle_pins: usize,
+}
+
+pub(super) fn summarise(report: &Report, scene: &Scene, choices: &Choices) -> Vec<String> {
+    let outside = scene.entries.iter().filter(|entry| entry.site == Err(Reason::Outside)).count();
+    let labels = counted(report.features - outside, "label");
+    let in_view = if outside > 0 { " in view" } else { "" };
+    let mut lines =
+        vec![format!("{} of {labels}{in_view} placed{}", grouped(report.placed), certificate(report, scene, choices))];
+
+    let pinned = choices.fates.iter().filter(|fate| matches!(fate, Fate::Pinned(_))).count();
+    if pinned > 0 {
+        lines.push(format!("  {} pinned", grouped(pinned)));
+    }
+    if report.overlapping > 0 {
+        lines.push(format!(
+            "  {} overlap another: try a larger --size or a smaller --font-size",
+            grouped(report.overlapping)
+        ));
+    }
+    for (reason, dropped) in dropped_by_reason(scene, choices) {
+        lines.push(format!(
+            "  {} dropped, {}: {}",
+            grouped(dropped.count),
+            reason.name(),
+            remedy(reason, &dropped, scene)
+        ));
+    }
+    if report.hidden_markers > 0 {
+        let markers = counted(report.hidden_markers, "marker");
+        lines.push(format!("  {markers} hidden with the labels: --crowding drop-labels draws them all"));
+    }
+    if outside > 0 {
+        // Leaving features out is what a frame is for, unless it leaves out all.
+        let advice = if report.in_view == 0 { "; check the frame, and the layer's CRS" } else { "" };
+        lines.push(format!("  {} outside the frame{advice}", counted(outside, "feature")));
+    }
+
+    for layer in scene.layers.iter().filter(|layer| layer.label.is_some() || layer.data.has_points) {
+        lines.push(match &layer.label {
+            Some((_, source)) => format!("{}: labelled by {source:?}", layer.name),
+            None => format!("{}: not labelled", layer.name),
+        });
+    }
+    lines.push(format!("{} x {} px; CRS {}; crowding {}", report.width, report.height, report.crs, report.crowding));
+    lines
+}
+
+fn certificate(report: &Report, scene: &Scene, choices: &Choices) -> String {
+    let is_counted = scene.sites.iter().all(|site| site.importance.weight == 1.0);
+    let weight = if is_counted { String::new() } else { format!(", weighing {}", figure(report.weight)) };
+    let kept: Vec<_> = (choices.premises.iter())
+        .map(|premise| match premise {
+            Premise::HeaviestLabel => "the heaviest label",
+            Premise::ForcedLabels => "the forced labels where they are",
+        })
+        .collect();
+    let condition = if kept.is_empty() { String::new() } else { format!(" that keeps {}", kept.join(" and ")) };
+
+    match report.upper_bound.filter(|_| report.placed < scene.sites.len()) {
+        Some(_) if report.optimal => format!("{weight}; no placement of these candidates{condition} does better"),
+        Some(bound) => format!("{weight}; no placement of these candidates{condition} exceeds {}", figure(bound)),
+        None => weight,
+    }
+}
+
+fn figure(weight: f64) -> String {
+    grouped(if (1e3..1e15).contains(&weight) {
+        format!("{weight:.0}")
+    } else {
+        Value::single(weight as f32).to_text().into()
+    })
+}
+
+fn dropped_by_reason(scene: &Scene, choices: &Choices) -> BTreeMap<Reason, Dropped> {
+    let mut found = BTreeMap::<Reason, Dropped>::new();
+    for (index, entry) in (0..).zip(&scene.entries) {
+        let Fate::Dropped(reason) = choices.fate(entry) else { continue };
+        if reason == Reason::Outside && !is_in_view(entry) {
+            continue;
+        }
+        let dropped = found.entry(reason).or_default();
+        dropped.count += 1;
+
+        let Ok(site) = entry.site else { continue };
+        let (is_point, style) = (scene.sites[site as usize].area.is_none(), &scene.look(entry.look).style);
+        dropped.any_point |= is_point;
+        dropped.may_call_out |= is_point && !style.callouts;
+        dropped.may_shrink |= style.min_font_size.is_none();
+        dropped.may_overhang |= !is_point && !style.overhang;
+        dropped.idle_pins += usize::from(choices.idle_pins.binary_search_by_key(&index, |(entry, _)| *entry).is_ok());
+    }
+    found
+}
+
+fn remedy(reason: Reason, dropped: &Dropped, scene: &Scene) -> String {
+    let more_room = [("a larger --size", true), ("a smaller --font-size", true)];
+    let (callouts, shrinking) = (("--callouts", dropped.may_call_out), ("--min-font-size", dropped.may_shrink));
+    match reason {
+        Reason::Crowded if dropped.may_call_out => advice(&[more_room[0], more_room[1], callouts]),
+        Reason::Crowded => advice(&[more_room[0], more_room[1], shrinking]),
+        Reason::Blocked => match displacing_flag(scene) {
+            Some(flag) if dropped.any_point => {
+                format!("markers or obstacles are in the way; {flag} lets the important ones displace their neighbours")
+            }
+            _ => format!("markers, obstacles or panels are in the way; {}", advice(&[callouts, more_room[0]])),
+        },
+        Reason::Outside if dropped.idle_pins == dropped.count => "pinned off the canvas; move or free the pin".into(),
+        Reason::Outside => format!(
+            "no room for the name on the canvas; {}",
+            advice(&[more_room[1], ("more --positions", dropped.any_point), more_room[0]])
+        ),
+        Reason::NoText => "the field is empty; choose another with --label".into(),
+        Reason::NoGeometry => "no point or polygon to label".into(),
+        Reason::Duplicate => "the same text is within --min-repeat".into(),
+        Reason::TooSmall if dropped.may_overhang => {
+            format!("the name does not fit inside; {}", advice(&[("--overhang", true), shrinking, more_room[0]]))
+        }
+        Reason::TooSmall => "too small to draw; try a larger --size".into(),
+    }
+}
+
+/// Lists the remedies that would help.
+fn advice(remedies: &[(&str, bool)]) -> String {
+    let helpful: Vec<_> = remedies.iter().filter(|(_, helps)| *helps).map(|(remedy, _)| *remedy).collect();
+    match helpful.split_last() {
+        Some((last, others @ [_, ..])) => format!("try {} or {last}", others.join(", ")),
+        _ => format!("try {}", helpful.concat()),
+    }
+}
+
+/// The flag that lets markers go with their labels, if they now stay and any label has one.
+fn displacing_flag(scene: &Scene) -> Option<String> {
+    let may_go = |marker: &Marker| scene.marker_reach(marker) > 0.0 && marker.entry.is_some();
+    if scene.crowding != Crowding::DropLabels || scene.markers.iter().filter(|marker| may_go(marker)).nth(1).is_none() {
+        return None;
+    }
+    let is_weighted = scene.layers.iter().any(|layer| layer.priority.is_some() || layer.rank.is_some());
+    Some(match is_weighted {
+        true => "--crowding drop-points".into(),
+        false => format!("--priority {}", likely_priority(scene).unwrap_or("FIELD")),
+    })
+}
+
+/// A field that looks like a measure of importance, for a hint.
+fn likely_priority(scene: &Scene) -> Option<&str> {
+    let labelled = scene.layers.iter().rev().filter(|layer| layer.label.is_some());
+    let fields = labelled.flat_map(|layer| &layer.data.table.schema.fields);
+    let mut numeric = fields.filter(|field| matches!(field.kind, FieldType::Integer | FieldType::Real));
+    let is_plain = |name: &str| name.chars().all(|c| c.is_alphanumeric() || c == '_');
+    let found = numeric.find(|field| field.name.to_lowercase().starts_with("pop") && is_plain(&field.name));
+    found.map(|field| field.name.as_str())
+}
