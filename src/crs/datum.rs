@@ -6,12 +6,16 @@
 use super::terms::Terms;
 use crate::geometry::Bounds;
 
-/// Code, semi-major axis, names, shifts (accuracy, region, terms) with the best first, and perhaps "patchy".
+/// Code, semi-major axis, names, shifts (accuracy, region, terms) with the best first, then perhaps "patchy" and the
+/// shifts of the datum's successors.
 const TABLE: &str = include_str!("tables/datums.tsv");
 const WGS84_CODE: u32 = 6326;
-const WGS84_RADIUS: f64 = 6_378_137.0;
+pub(super) const WGS84_RADIUS: f64 = 6_378_137.0;
 /// A shift that EPSG rates this poorly, in metres, gets a warning.
 const POOR_ACCURACY: f64 = 3.0;
+/// In metres. Modern datums have shifts below this, and those from before satellites far above.
+const LARGE_SHIFT: f64 = 10.0;
+const SHIFT_SYNTAX: &str = "+towgs84 takes three or seven numbers";
 
 /// What `+datum` may name: the EPSG code and the ellipsoid.
 const PROJ_DATUMS: &[(&str, u32, &str)] = &[
@@ -27,7 +31,7 @@ const PROJ_DATUMS: &[(&str, u32, &str)] = &[
     ("OSGB36", 6277, "airy"),
 ];
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Datum {
     pub code: Option<u32>,
     pub name: Option<String>,
@@ -35,6 +39,10 @@ pub(super) struct Datum {
     pub shifts: Vec<Shift>,
     /// The shifts cover little of the datum's area, and none is made outside them.
     pub is_patchy: bool,
+    /// For the regions to which EPSG has since given a datum of their own, while files keep the old name.
+    pub successor_shifts: Vec<Shift>,
+    /// A survey grid that the definition asks for. None is ever applied.
+    grid: Option<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -61,6 +69,10 @@ impl Shift {
 
     pub fn is_null(&self) -> bool {
         self.helmert == [0.0; 7]
+    }
+
+    fn is_large(&self) -> bool {
+        self.helmert.iter().any(|term| term.abs() > LARGE_SHIFT)
     }
 
     pub fn towgs84(&self) -> String {
@@ -100,7 +112,9 @@ impl Datum {
                 shifts.push(Shift::everywhere([0.0; 7]));
             }
             let name = names.split('|').next().map(Into::into);
-            Some(Self { code: code.parse().ok(), name, shifts, is_patchy: cells.next().is_some() })
+            let is_patchy = cells.next() == Some("patchy");
+            let successor_shifts = cells.next().unwrap_or_default().split(';').filter_map(Shift::from_table).collect();
+            Some(Self { code: code.parse().ok(), name, shifts, is_patchy, successor_shifts, grid: None })
         })
     }
 
@@ -109,8 +123,18 @@ impl Datum {
             code: Some(WGS84_CODE),
             name: Some("WGS_1984".into()),
             shifts: vec![Shift::everywhere([0.0; 7])],
-            is_patchy: false,
+            ..Self::default()
         }
+    }
+
+    /// Whether its latitudes are those of WGS 84, whatever ellipsoid the projection uses.
+    pub fn is_wgs84(&self) -> bool {
+        self.code == Some(WGS84_CODE) && self.shifts.iter().all(Shift::is_null)
+    }
+
+    /// Whether it lies far enough from WGS 84 for the choice of a shift to matter.
+    pub fn moves_far(&self) -> bool {
+        self.shifts.iter().any(Shift::is_large)
     }
 
     pub fn from_code(code: &str) -> Option<Self> {
@@ -127,12 +151,7 @@ impl Datum {
 
     pub fn unknown(name: &str) -> Self {
         let is_blank = ["unknown", "not specified", "not_specified"].iter().any(|w| name.to_lowercase().contains(w));
-        Self {
-            code: None,
-            name: (!is_blank && !name.is_empty()).then(|| name.into()),
-            shifts: Vec::new(),
-            is_patchy: false,
-        }
+        Self { name: (!is_blank && !name.is_empty()).then(|| name.into()), ..Self::default() }
     }
 
     /// Takes the datum's terms out of a PROJ string. A shift given there overrides that of the `named` datum.
@@ -149,25 +168,37 @@ impl Datum {
         } else if !has_ellipsoid {
             terms.set("ellps", "WGS84");
         }
-        let mut datum = datum.unwrap_or_else(|| Self::unknown(""));
-        let grids = terms.take("nadgrids");
-        if let Some(list) = terms.take("towgs84") {
-            let given = helmert(&list).ok_or("+towgs84 takes three or seven numbers")?;
+        let mut datum = datum.unwrap_or_default();
+
+        let (grid, shift) = (terms.take("nadgrids"), terms.take("towgs84"));
+        // The null grid says that no shift is to be made, and overrides any other.
+        if grid.as_deref().is_some_and(|grid| ["@null", "null"].contains(&grid)) {
+            return Ok(Self::wgs84());
+        }
+        if let Some(list) = shift {
+            let given = helmert(&list).ok_or(SHIFT_SYNTAX)?;
             let is_given =
                 |shift: &Shift| shift.helmert.iter().zip(given).all(|(own, given)| (own - given).abs() < 0.01);
+            // Programs write one of EPSG's shifts into every file of a datum, wherever its data lies.
             if !datum.shifts.iter().any(is_given) {
-                (datum.shifts, datum.is_patchy) = (vec![Shift::everywhere(given)], false);
+                datum.use_only(&list)?;
             }
-        } else if grids.as_deref().is_some_and(|grids| grids.starts_with("@null")) {
-            datum = Self::wgs84();
         } else if datum.shifts.is_empty() && datum.name.is_none() {
-            match grids {
-                Some(grids) => datum.name = Some(grids),
+            match &grid {
+                Some(grid) => datum.name = Some(grid.clone()),
                 None if has_global_ellipsoid(terms) => datum = Self::wgs84(),
                 None => {}
             }
         }
-        Ok(datum)
+        Ok(Self { grid, ..datum })
+    }
+
+    /// Puts the numbers of a `+towgs84` in the place of the table's shifts.
+    pub fn use_only(&mut self, list: &str) -> Result<(), String> {
+        self.shifts = vec![Shift::everywhere(helmert(list).ok_or(SHIFT_SYNTAX)?)];
+        self.successor_shifts.clear();
+        self.is_patchy = false;
+        Ok(())
     }
 
     /// The shift with the largest region.
@@ -177,7 +208,11 @@ impl Datum {
     }
 
     /// What to append to a PROJ string.
-    pub fn proj_terms(&self) -> String {
+    pub fn proj_terms(&self, terms: &Terms) -> String {
+        // Beside +datum, a reader would pass over the ellipsoid's name.
+        if self.is_wgs84() && terms.get("ellps").is_some_and(|name| !["WGS84", "GRS80"].contains(&name)) {
+            return " +nadgrids=@null".into();
+        }
         match (PROJ_DATUMS.iter().find(|(_, code, _)| self.code == Some(*code)), self.widest_shift()) {
             (_, None) => String::new(),
             (Some((name, ..)), Some(shift)) if shift.accuracy > 0.0 || shift.is_null() => format!(" +datum={name}"),
@@ -185,9 +220,31 @@ impl Datum {
         }
     }
 
-    /// Why a shift from or to this datum may be metres off.
+    fn phrase(&self) -> String {
+        self.name.as_ref().map_or("the datum".into(), |name| format!("the datum \"{name}\""))
+    }
+
+    /// What to say once a position has been met outside the regions of all its shifts.
+    pub fn doubt_outside_regions(&self) -> String {
+        format!(
+            "some positions lie outside the region where the shift of {} is known, and may be off by hundreds of \
+             metres; check the CRS, or give it as a PROJ string with +ellps and the +towgs84 of that place",
+            self.phrase()
+        )
+    }
+
+    /// That the definition names a survey grid, which is not applied.
+    pub fn doubt_of_grid(&self) -> Option<String> {
+        let grid = self.grid.as_ref().filter(|_| !self.shifts.is_empty())?;
+        Some(format!(
+            "the survey grid \"{grid}\" is not used: {} is shifted by a formula, which may be metres off",
+            self.phrase()
+        ))
+    }
+
+    /// Why a shift from or to this datum may be metres off, wherever the positions lie.
     pub fn doubt(&self) -> Option<String> {
-        let name = self.name.as_ref().map_or("the datum".into(), |name| format!("the datum \"{name}\""));
+        let name = self.phrase();
         match self.widest_shift() {
             None => Some(format!(
                 "the shift between {name} and WGS 84 is unknown, so none is made and positions may be off by hundreds \
@@ -212,8 +269,7 @@ impl Datum {
 
 /// An unnamed datum on a sphere or on the ellipsoid of WGS 84 is meant to be WGS 84.
 fn has_global_ellipsoid(terms: &Terms) -> bool {
-    let axes = terms.compile().map(|projection| projection.ellipse_parameters());
-    axes.is_ok_and(|(major, minor)| major == minor || major == WGS84_RADIUS)
+    terms.axes().is_some_and(|(major, minor)| major == minor || major == WGS84_RADIUS)
 }
 
 impl PartialEq for Datum {
@@ -222,6 +278,8 @@ impl PartialEq for Datum {
             (Some(own), Some(others)) => own == others,
             _ => !self.shifts.is_empty() || self.name == other.name,
         };
-        same_name && self.shifts.iter().map(|shift| shift.helmert).eq(other.shifts.iter().map(|shift| shift.helmert))
+        same_name
+            && self.grid == other.grid
+            && self.shifts.iter().map(|shift| shift.helmert).eq(other.shifts.iter().map(|shift| shift.helmert))
     }
 }

@@ -1,9 +1,15 @@
 //! Coordinate reference systems: recognising them and transforming between them.
 
 mod datum;
+mod proj_string;
 mod registry;
+mod shift;
 mod terms;
 mod transform;
+mod web_mercator;
+mod wkt_methods;
+mod wkt_node;
+mod wkt_parameters;
 mod wkt_read;
 mod wkt_write;
 
@@ -38,26 +44,18 @@ struct Definition {
     datum: Datum,
     /// None for a method that cannot be computed. Such a CRS can still be copied from file to file.
     projection: Option<Proj>,
+    /// Why it cannot be computed, where that is not for want of the method.
+    obstacle: Option<String>,
     proj_string: String,
-    /// The WKT that it was read from.
+    /// The WKT that it was read from, or that its file gives beside the code.
     wkt: Option<String>,
 }
 
 impl Definition {
     fn new(terms: Terms, datum: Datum) -> Self {
-        let proj_string = format!("{terms}{}", datum.proj_terms());
+        let proj_string = format!("{terms}{}", datum.proj_terms(&terms));
         let projection = terms.compile().ok();
-        Self { code: None, title: None, terms, datum, projection, proj_string, wkt: None }
-    }
-
-    fn from_proj_string(text: &str) -> std::result::Result<Self, String> {
-        let mut terms = Terms::parse(text)?;
-        if let Some(code) = terms.get("init") {
-            return registry::look_up(Code::parse(code).ok_or("+init takes a code such as epsg:4326")?);
-        }
-        let datum = Datum::take_from(&mut terms, None)?;
-        terms.compile()?;
-        Ok(Self::new(terms, datum))
+        Self { code: None, title: None, terms, datum, projection, obstacle: None, proj_string, wkt: None }
     }
 
     fn is_equivalent(&self, other: &Self) -> bool {
@@ -68,16 +66,29 @@ impl Definition {
     }
 }
 
+fn trimmed(text: &str) -> &str {
+    text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\0'))
+}
+
+/// The same longitude, within half a turn of `center`.
+pub(crate) fn near(longitude: f64, center: f64) -> f64 {
+    if (longitude - center).abs() <= 180.0 {
+        longitude
+    } else {
+        (longitude - center + 180.0).rem_euclid(360.0) - 180.0 + center
+    }
+}
+
 impl Crs {
     /// Takes an EPSG or ESRI code (also as a URN or URL), a PROJ string or WKT.
     pub fn parse(text: &str) -> Result<Self> {
-        let text = text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\0'));
+        let text = trimmed(text);
         let definition = if text.len() > MOST_TEXT_BYTES {
             Err(format!("it is longer than {MOST_TEXT_BYTES} bytes"))
         } else if let Some(code) = Code::parse(text) {
             registry::look_up(code)
         } else if text.starts_with('+') || text.starts_with("proj=") {
-            Definition::from_proj_string(text)
+            proj_string::read(text)
         } else if text.ends_with([']', ')']) {
             wkt_read::read(text)
         } else {
@@ -88,6 +99,32 @@ impl Crs {
             let more = if start.len() < text.len() { "..." } else { "" };
             Error::usage(format!("cannot use the CRS \"{start}{more}\": {cause}"))
         })
+    }
+
+    /// Takes the first of a file's definitions that can be read, and keeps the file's WKT for writing it again.
+    /// The error is that of the last definition.
+    pub fn from_definitions(definitions: &[&str]) -> Result<Self> {
+        let mut failure = Error::data("the file gives no definition of its CRS");
+        for (index, definition) in definitions.iter().enumerate() {
+            match Self::parse(definition) {
+                Ok(crs) => return Ok(crs.with_wkt_among(&definitions[index..])),
+                Err(error) => failure = error,
+            }
+        }
+        Err(failure)
+    }
+
+    /// Prefers WKT 1, which every format takes. A text that contradicts the CRS is left out.
+    fn with_wkt_among(self, definitions: &[&str]) -> Self {
+        let texts = definitions.iter().map(|text| trimmed(text)).filter(|text| text.len() <= MOST_TEXT_BYTES);
+        let fitting = texts.filter(|text| match self.0.projection {
+            Some(_) => wkt_read::describes(text, &self.0),
+            None => wkt_read::is_crs(text),
+        });
+        match fitting.min_by_key(|text| !wkt_write::is_version_1(text)) {
+            Some(wkt) => Self(Arc::new(Definition { wkt: Some(wkt.into()), ..Definition::clone(&self.0) })),
+            None => self,
+        }
     }
 
     /// Longitude and latitude in degrees, EPSG:4326.
@@ -119,8 +156,32 @@ impl Crs {
         self.0.title.as_deref()
     }
 
-    pub fn proj_string(&self) -> &str {
-        &self.0.proj_string
+    /// PROJ's name for the method, such as `laea`.
+    pub fn method(&self) -> &str {
+        self.0.terms.method()
+    }
+
+    /// The value of a PROJ term, which is empty for a flag.
+    pub fn term(&self, key: &str) -> Option<&str> {
+        self.0.terms.get(key)
+    }
+
+    /// The longitude from Greenwich and the latitude of the projection's centre, in degrees.
+    pub fn center(&self) -> [f64; 2] {
+        let Some(projection) = &self.0.projection else { return [0.0; 2] };
+        let terms = &self.0.terms;
+        let longitude = match terms.method() {
+            "longlat" => terms.number("lon_wrap"),
+            "omerc" => terms.number("lonc"),
+            _ => None,
+        };
+        let longitude = longitude.unwrap_or(terms::degrees(projection.longitude_of_origin()));
+        [longitude + terms::degrees(projection.from_greenwich()), terms::degrees(projection.latitude_of_origin())]
+    }
+
+    /// The semi-axes of the ellipsoid or sphere that the projection uses, in metres.
+    pub fn axes(&self) -> Option<(f64, f64)> {
+        Some(self.0.projection.as_ref()?.ellipse_parameters())
     }
 
     /// For degrees, the length of one along the equator.
@@ -132,12 +193,12 @@ impl Crs {
         }
     }
 
-    /// WKT 1, or the WKT that it was read from when its method is unknown.
+    /// WKT 1, or the file's own WKT when it cannot be computed. None if WKT cannot express it.
     pub fn to_wkt(&self) -> Option<String> {
         wkt_write::ogc(&self.0)
     }
 
-    /// The text of a Shapefile's .prj.
+    /// The text of a Shapefile's .prj. None if WKT cannot express it.
     pub fn to_prj(&self) -> Option<String> {
         wkt_write::prj(&self.0)
     }

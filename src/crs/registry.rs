@@ -38,6 +38,11 @@ impl Code {
         }
     }
 
+    /// The code that has taken this one's place, if it is an alias.
+    pub(super) fn current(self) -> Self {
+        if WEB_MERCATOR_ALIASES.contains(&self.0) { Self::WEB_MERCATOR } else { self }
+    }
+
     pub fn authority(self) -> &'static str {
         if self.0 < FIRST_ESRI_CODE { "EPSG" } else { "ESRI" }
     }
@@ -63,7 +68,7 @@ pub(super) fn supplement() -> impl Iterator<Item = (Code, &'static str, &'static
 }
 
 pub(super) fn look_up(code: Code) -> Result<Definition, String> {
-    let code = if WEB_MERCATOR_ALIASES.contains(&code.0) { Code::WEB_MERCATOR } else { code };
+    let code = code.current();
     // Every start looks up WGS 84, which need not cost the whole table.
     let supplied = supplement().take_while(|(own, ..)| own.0 <= code.0).find(|(own, ..)| *own == code);
     let ((title, datum, has_odd_angles), proj_string) = match supplied {
@@ -83,6 +88,9 @@ pub(super) fn look_up(code: Code) -> Result<Definition, String> {
     // The table has every regional shift, where a PROJ string has room for one.
     if datum.as_ref().is_some_and(|datum| !datum.shifts.is_empty()) {
         terms.take("towgs84");
+        if terms.get("nadgrids") != Some("@null") {
+            terms.take("nadgrids");
+        }
     }
     let datum = Datum::take_from(&mut terms, datum)?;
     Ok(Definition { code: Some(code), title, ..Definition::new(terms, datum) })

@@ -16,8 +16,13 @@ const COMPILED: &[&str] = &[
 const OTHERS: &[&str] = &[
     "init", "datum", "towgs84", "nadgrids", "lat_ts", "lonc", "alpha", "gamma", "azi", "h", "h_0", "shape",
     "tilt", "sweep", "lon_1", "lon_2", "no_uoff", "no_off", "no_rot", "guam", "hyperbolic", "czech", "over",
-    "geoc", "approx", "algo", "north", "R_A", "R_V", "R_a", "R_g", "R_h", "R_C", "lon_wrap",
+    "geoc", "approx", "algo", "north", "R_A", "R_V", "R_a", "R_g", "R_h", "lon_wrap",
 ];
+const ANGLES: &[&str] = &[
+    "lat_0", "lat_1", "lat_2", "lat_ts", "lon_0", "lon_1", "lon_2", "lonc", "lon_wrap", "alpha", "gamma", "azi", "tilt",
+];
+/// The terms that give the ellipsoid's size and shape.
+pub(super) const ELLIPSOID: &[&str] = &["ellps", "a", "b", "rf", "f", "es", "e", "R"];
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Terms(Vec<(String, String)>);
@@ -30,6 +35,9 @@ impl Terms {
             if IGNORED.contains(&key) || terms.get(key).is_some() {
                 continue;
             }
+            if key == "R_C" {
+                return Err("+R_C is not supported; give the sphere's radius with +R".into());
+            }
             // PROJ passes over a misspelt term, and then draws a map that nobody asked for.
             if !COMPILED.contains(&key) && !OTHERS.contains(&key) {
                 return Err(format!("the term +{key} is not known"));
@@ -39,12 +47,61 @@ impl Terms {
             }
             terms.set(key, value.replace('°', "d"));
         }
-        match terms.method() {
-            "latlong" | "lonlat" | "latlon" => terms.set("proj", "longlat"),
-            "geocent" | "cart" => return Err("it is geocentric, and a layer needs a horizontal CRS".into()),
+        if matches!(terms.method(), "geocent" | "cart") {
+            return Err("it is geocentric, and a layer needs a horizontal CRS".into());
+        }
+        terms.normalise();
+        Ok(terms)
+    }
+
+    /// Gives one spelling to what has several, so that terms can be compared and written as WKT.
+    fn normalise(&mut self) {
+        for (key, value) in &mut self.0 {
+            if ANGLES.contains(&key.as_str())
+                && value.parse::<f64>().is_err()
+                && let Some(degrees) = decimal_degrees(value)
+            {
+                *value = degrees.to_string();
+            }
+        }
+
+        if self.take("no_off").is_some() {
+            self.set("no_uoff", "");
+        }
+        match (self.method(), self.number("alpha")) {
+            ("latlong" | "lonlat" | "latlon", _) => self.set("proj", "longlat"),
+            ("omerc", Some(azimuth)) if self.get("gamma").is_none() => self.set("gamma", azimuth),
+            ("stere", _) if self.number("lat_ts").is_some_and(|latitude| latitude.abs() == 90.0) => {
+                self.take("lat_ts");
+            }
+            ("geos", _) if self.get("sweep") == Some("y") => {
+                self.take("sweep");
+            }
             _ => {}
         }
-        Ok(terms)
+    }
+
+    /// Adds those of the `defaults` that are not given here.
+    pub fn fill_from(&mut self, defaults: &Self) {
+        for (key, value) in &defaults.0 {
+            if self.get(key).is_none() {
+                self.set(key, value);
+            }
+        }
+    }
+
+    /// The semi-axes of the datum's ellipsoid. A compiled projection may have put a sphere in its place.
+    pub fn axes(&self) -> Option<(f64, f64)> {
+        let mut geographic =
+            Self(self.0.iter().filter(|(key, _)| ELLIPSOID.contains(&key.as_str())).cloned().collect());
+        geographic.set("proj", "longlat");
+        Some(geographic.compile().ok()?.ellipse_parameters())
+    }
+
+    /// Whether the two ellipsoids agree to a centimetre.
+    pub fn has_axes_of(&self, other: &Self) -> bool {
+        let axes = self.axes().zip(other.axes());
+        axes.is_some_and(|(own, theirs)| (own.0 - theirs.0).abs() < 0.01 && (own.1 - theirs.1).abs() < 0.01)
     }
 
     pub fn get(&self, key: &str) -> Option<&str> {
@@ -78,6 +135,12 @@ impl Terms {
         }
         if self.method() == "utm" && self.get("zone").is_none() {
             return Err("+proj=utm needs +zone".into());
+        }
+        if self.method() == "longlat" && self.number("lon_0").is_some_and(|longitude| longitude != 0.0) {
+            return Err("+proj=longlat takes no +lon_0; +pm moves the prime meridian, and +lon_wrap the seam".into());
+        }
+        if self.get("lon_wrap").is_some() && !self.number("lon_wrap").is_some_and(|middle| middle.abs() <= 360.0) {
+            return Err("+lon_wrap takes the middle longitude, such as 180 for longitudes from 0 to 360".into());
         }
         if let Some(key) = ["lat_0", "lat_1", "lat_2", "lat_ts"]
             .into_iter()
@@ -143,6 +206,17 @@ impl Terms {
             first.max(second),
         ]
     }
+}
+
+/// Reads an angle such as `2d30'W` or `0.5r`, for which proj4rs has no function of its own.
+fn decimal_degrees(angle: &str) -> Option<f64> {
+    let projection = angle.is_ascii().then(|| Proj::from_proj_string(&format!("+proj=longlat +lon_0={angle}")))?;
+    Some(degrees(projection.ok()?.longitude_of_origin())).filter(|degrees| degrees.is_finite())
+}
+
+/// Without the noise that the round trip through radians adds.
+pub(super) fn degrees(radians: f64) -> f64 {
+    (radians.to_degrees() * 1e12).round() / 1e12
 }
 
 impl fmt::Display for Terms {

@@ -1,13 +1,12 @@
 //! Reads WKT 1, ESRI's dialect of it, and WKT 2. `proj4wkt` translates the projection; names and codes are read here.
 
-use super::Definition;
 use super::datum::Datum;
-use super::registry::{self, Code};
 use super::terms::Terms;
+use super::wkt_node::Node;
+use super::{Definition, registry, web_mercator, wkt_parameters};
 
 /// Stands in for the method of a geographic CRS that must not be taken for degrees.
 pub(super) const ODD_ANGLES: &str = "unsupported_angles_other_than_degrees";
-const MOST_NESTING: usize = 16;
 /// In degrees.
 const PARIS: std::ops::Range<f64> = 2.337..2.338;
 const PROJECTED: &[&str] = &["PROJCS", "PROJCRS", "PROJECTEDCRS"];
@@ -15,75 +14,7 @@ const GEOGRAPHIC: &[&str] =
     &["GEOGCS", "GEOGCRS", "GEODCRS", "GEOGRAPHICCRS", "GEODETICCRS", "BASEGEOGCRS", "BASEGEODCRS"];
 const DATUM: &[&str] = &["DATUM", "ENSEMBLE", "GEODETICDATUM", "TRF"];
 
-/// `KEYWORD[word, ..., child, ...]`
-struct Node<'a> {
-    keyword: &'a str,
-    source: &'a str,
-    words: Vec<&'a str>,
-    children: Vec<Node<'a>>,
-}
-
-impl<'a> Node<'a> {
-    /// Reads the node at the start of the text.
-    fn parse(text: &'a str, depth: usize) -> Result<Self, String> {
-        let malformed = || String::from("its WKT is malformed or cut short");
-        if depth > MOST_NESTING {
-            return Err(format!("its WKT is nested more than {MOST_NESTING} deep"));
-        }
-        let (keyword, mut rest) = text.split_once(['[', '(']).ok_or_else(malformed)?;
-        let (mut words, mut children) = (Vec::new(), Vec::new());
-        loop {
-            rest = rest.trim_start_matches(|c: char| c == ',' || c.is_whitespace());
-            if let Some(after) = rest.strip_prefix([']', ')']) {
-                return Ok(Self {
-                    keyword: keyword.trim(),
-                    source: &text[..text.len() - after.len()],
-                    words,
-                    children,
-                });
-            } else if let Some(quoted) = rest.strip_prefix('"') {
-                let (word, after) = quoted.split_once('"').ok_or_else(malformed)?;
-                words.push(word);
-                rest = after;
-            } else {
-                let end = rest.find([',', '[', '(', ']', ')']).ok_or_else(malformed)?;
-                if rest[end..].starts_with(['[', '(']) {
-                    let child = Self::parse(rest, depth + 1)?;
-                    rest = &rest[child.source.len()..];
-                    children.push(child);
-                } else {
-                    words.push(rest[..end].trim());
-                    rest = &rest[end..];
-                }
-            }
-        }
-    }
-
-    fn is(&self, keywords: &[&str]) -> bool {
-        keywords.iter().any(|keyword| self.keyword.eq_ignore_ascii_case(keyword))
-    }
-
-    fn child(&self, keywords: &[&str]) -> Option<&Self> {
-        self.children.iter().find(|child| child.is(keywords))
-    }
-
-    /// This node or the first below it that has one of the keywords.
-    fn find(&self, keywords: &[&str]) -> Option<&Self> {
-        if self.is(keywords) { Some(self) } else { self.children.iter().find_map(|child| child.find(keywords)) }
-    }
-
-    fn name(&self) -> &'a str {
-        self.words.first().copied().unwrap_or_default()
-    }
-
-    fn value(&self) -> Option<f64> {
-        self.words.get(1)?.parse().ok()
-    }
-
-    fn code(&self) -> Option<Code> {
-        Code::parse(&self.child(&["AUTHORITY", "ID"])?.words.get(..2)?.join(":"))
-    }
-
+impl Node<'_> {
     /// The horizontal part of a compound or bound CRS.
     fn horizontal(&self) -> Option<&Self> {
         let own = self.child(&["SOURCECRS"]).unwrap_or(self);
@@ -114,10 +45,33 @@ impl<'a> Node<'a> {
             && unit.and_then(Node::value).is_some_and(|radians| (radians.to_degrees() - 1.0).abs() > 1e-3)
     }
 
-    /// As the old Bohemian grids do.
-    fn runs_south_and_west(&self) -> bool {
-        let axes = self.children.iter().filter(|child| child.is(&["AXIS"]));
-        axes.filter_map(|axis| axis.words.get(1)).map(|way| way.to_ascii_lowercase()).eq(["south", "west"])
+    /// The `+axis` of a CRS that counts westward or southward, as the old Bohemian grids do.
+    fn reversed_axes(&self) -> Option<&'static str> {
+        let directions = self.children_named(&["AXIS"]).filter_map(|axis| axis.words.get(1));
+        let directions: Vec<_> = directions.map(|direction| direction.to_ascii_lowercase()).collect();
+        match (directions.first()?.as_str(), directions.get(1)?.as_str()) {
+            ("south", "west") => Some("swu"),
+            ("west", "south") => Some("wsu"),
+            ("west", "north") => Some("wnu"),
+            ("north", "west") => Some("nwu"),
+            ("east", "south") => Some("esu"),
+            ("south", "east") => Some("seu"),
+            _ => None,
+        }
+    }
+
+    /// The PROJ string in which GDAL says what WKT has no words for. It overrides the rest.
+    fn embedded_proj_string(&self) -> Option<&str> {
+        let extension = self.children_named(&["EXTENSION"]).find(|extension| extension.name() == "PROJ4");
+        let in_remark = self.child(&["REMARK"]).and_then(|remark| remark.name().split_once("PROJ CRS string: "));
+        extension.and_then(|extension| extension.words.get(1).copied()).or(in_remark.map(|(_, terms)| terms))
+    }
+
+    /// The file of a survey grid that shifts the datum.
+    fn grid_file(&self) -> Option<&str> {
+        let extension = self.find(DATUM)?.child(&["EXTENSION"]).filter(|extension| extension.name() == "PROJ4_GRIDS");
+        let parameter = self.child(&["ABRIDGEDTRANSFORMATION"]).and_then(|shift| shift.child(&["PARAMETERFILE"]));
+        extension.or(parameter)?.words.get(1).copied()
     }
 
     fn title(&self) -> Option<String> {
@@ -133,48 +87,76 @@ pub(super) fn particulars(wkt: &str) -> (Option<String>, Option<Datum>, bool) {
 pub(super) fn read(text: &str) -> Result<Definition, String> {
     let root = Node::parse(text, 0)?;
     let crs = root.horizontal().ok_or("its WKT describes no geographic or projected CRS")?;
-    let registered = crs.code().and_then(|code| registry::look_up(code).ok());
+    let is_derived = root.find(&["DERIVINGCONVERSION"]).is_some();
+    let registered = crs.code().filter(|_| !is_derived).and_then(|code| registry::look_up(code).ok());
+
     let mut definition = match (translate(&root, crs), &registered) {
-        (Ok(definition), _) if definition.projection.is_some() => definition,
+        (Ok(definition), _) if definition.projection.is_some() || definition.obstacle.is_some() => definition,
         (_, Some(registered)) => registered.clone(),
         (Ok(definition), None) => definition,
         (Err(_), None) if crs.is(PROJECTED) && crs.find(DATUM).is_some() => untranslated(crs),
         (Err(cause), None) => return Err(cause),
     };
-    definition.title = crs.title();
+    definition.title = if is_derived { root.title() } else { crs.title() };
+
     // People edit the parameters and leave the code, so the code counts only where the two agree.
     let registered = registered.filter(|registered| registered.is_equivalent(&definition));
     let definition = registered.or_else(|| registry::identify(&definition)).unwrap_or(definition);
     Ok(Definition { wkt: Some(text.into()), ..definition })
 }
 
+/// What WKT says by its parameters, whatever its code.
+pub(super) fn by_parameters(wkt: &str) -> Option<Definition> {
+    let root = Node::parse(wkt, 0).ok()?;
+    translate(&root, root.horizontal()?).ok()
+}
+
 /// Whether WKT, by its parameters and not by its code, says what the definition does.
 pub(super) fn describes(wkt: &str, definition: &Definition) -> bool {
-    let translated = Node::parse(wkt, 0).ok().and_then(|root| translate(&root, root.horizontal()?).ok());
-    translated.is_some_and(|translated| translated.is_equivalent(definition))
+    by_parameters(wkt).is_some_and(|translated| translated.is_equivalent(definition))
+}
+
+/// Whether the text is the WKT of a horizontal CRS, be its method known or not.
+pub(super) fn is_crs(text: &str) -> bool {
+    Node::parse(text, 0).is_ok_and(|root| root.horizontal().is_some())
 }
 
 fn translate(root: &Node, crs: &Node) -> Result<Definition, String> {
-    let translated = |node: &Node| proj4wkt::wkt_to_projstring(node.source).map_err(|error| error.to_string());
-    let extension = crs.child(&["EXTENSION"]).filter(|extension| extension.name() == "PROJ4");
-    let proj_string = match extension.and_then(|extension| extension.words.get(1)) {
-        Some(proj_string) => proj_string.to_string(),
-        None => translated(crs)?,
-    };
-    let mut terms = Terms::parse(&proj_string)?;
-    // The crate gives every datum on a modern ellipsoid a null shift, which is 225 m wrong in Vietnam.
-    if extension.is_none() && crs.find(&["TOWGS84"]).is_none() {
-        terms.take("towgs84");
+    // Such as a rotated pole. Its base CRS alone would put every point elsewhere.
+    if let Some(conversion) = root.find(&["DERIVINGCONVERSION"]) {
+        let method = conversion.child(&["METHOD"]).map_or("", Node::name);
+        let obstacle = format!("a CRS derived by the method \"{method}\" is not supported");
+        return Ok(Definition { obstacle: Some(obstacle), ..untranslated(root) });
     }
+
+    let mut terms = match crs.embedded_proj_string() {
+        Some(proj_string) => Terms::parse(proj_string)?,
+        None => {
+            let (mut terms, obstacle) = wkt_parameters::translate(crs)?;
+            if obstacle.is_some() {
+                return Ok(Definition { obstacle, ..untranslated(crs) });
+            }
+            web_mercator::put_on_sphere(crs, &mut terms);
+            // The crate gives every datum on a modern ellipsoid a null shift, which is 225 m wrong in Vietnam.
+            if crs.find(&["TOWGS84"]).is_none() {
+                terms.take("towgs84");
+            }
+            if let Some(axes) = crs.reversed_axes() {
+                terms.set("axis", axes);
+            }
+            terms
+        }
+    };
+
     if let Some(shift) = root.child(&["ABRIDGEDTRANSFORMATION"]).and_then(bound_shift) {
         terms.set("towgs84", shift);
+    }
+    if let Some(file) = root.grid_file() {
+        terms.set("nadgrids", file);
     }
     // WKT 1 often gives the meridians of Paris in degrees, although the CRS's unit is the grad.
     if let Some(meridian) = crs.find(&["PRIMEM"]).and_then(Node::value).filter(|value| PARIS.contains(value)) {
         terms.set("pm", meridian);
-    }
-    if extension.is_none() && crs.runs_south_and_west() {
-        terms.set("axis", "swu");
     }
     if crs.has_odd_angles() {
         terms.set("proj", ODD_ANGLES);
@@ -182,13 +164,14 @@ fn translate(root: &Node, crs: &Node) -> Result<Definition, String> {
         terms.take("units");
         terms.take("to_meter");
     }
+
     let datum = Datum::take_from(&mut terms, crs.datum())?;
     Ok(Definition::new(terms, datum))
 }
 
 /// The `+towgs84` of a WKT 2 bound CRS, which lists metres, arc-seconds and a scale factor in EPSG's order.
 fn bound_shift(transformation: &Node) -> Option<String> {
-    let parameters = transformation.children.iter().filter(|child| child.is(&["PARAMETER"]));
+    let parameters = transformation.children_named(&["PARAMETER"]);
     let mut terms: Vec<f64> = parameters.map(Node::value).collect::<Option<_>>()?;
     if let [_, _, _, rotations @ .., scale] = &mut terms[..] {
         *scale = (*scale - 1.0) * 1e6;

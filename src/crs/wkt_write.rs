@@ -2,19 +2,10 @@
 
 use proj4rs::Proj;
 
-use super::{Code, Definition, wkt_read};
+use super::terms::degrees;
+use super::{Code, Definition, wkt_methods, wkt_read};
 
 const ESRI_WGS84: &str = r#"GEOGCS["GCS_WGS_1984",DATUM["D_WGS_1984",SPHEROID["WGS_1984",6378137.0,298.257223563]],PRIMEM["Greenwich",0.0],UNIT["Degree",0.0174532925199433]]"#;
-
-type Parameters = &'static [(&'static str, &'static str)];
-
-const ORIGIN: Parameters = &[("latitude_of_origin", "lat_0"), ("central_meridian", "lon_0")];
-const SCALED: Parameters = &[("latitude_of_origin", "lat_0"), ("central_meridian", "lon_0"), ("scale_factor", "k")];
-const CENTRE: Parameters = &[("latitude_of_center", "lat_0"), ("longitude_of_center", "lon_0")];
-const MERIDIAN: Parameters = &[("central_meridian", "lon_0")];
-const CENTRE_MERIDIAN: Parameters = &[("longitude_of_center", "lon_0")];
-const CYLINDER: Parameters = &[("standard_parallel_1", "lat_ts"), ("central_meridian", "lon_0")];
-const PARALLELS: Parameters = &[("standard_parallel_1", "lat_1"), ("standard_parallel_2", "lat_2")];
 
 /// ArcGIS needs its own dialect for WGS 84 and web Mercator, and reads the standard one otherwise.
 pub(super) fn prj(definition: &Definition) -> Option<String> {
@@ -26,24 +17,29 @@ pub(super) fn prj(definition: &Definition) -> Option<String> {
              PARAMETER[\"Standard_Parallel_1\",0.0],PARAMETER[\"Auxiliary_Sphere_Type\",0.0],UNIT[\"Meter\",1.0]]"
         )),
         (_, Some(wkt)) if is_version_1(wkt) => Some(wkt.clone()),
+        // GDAL 3.6 finds no CRS in a .prj of WKT 2, so that is the last resort.
+        (Some(code), own) if definition.projection.is_none() => {
+            code.wkt().map(without_shift).or_else(|| compose_uncomputed(definition)).or_else(|| own.clone())
+        }
         _ => ogc(definition),
     }
 }
 
-fn is_version_1(wkt: &str) -> bool {
+pub(super) fn is_version_1(wkt: &str) -> bool {
     ["PROJCS", "GEOGCS", "COMPD_CS"].iter().any(|keyword| wkt.starts_with(keyword))
 }
 
 pub(super) fn ogc(definition: &Definition) -> Option<String> {
+    let registered = definition.code.and_then(Code::wkt).map(without_shift);
+    let Some(projection) = &definition.projection else {
+        // What we cannot compute we cannot check either, so the file's own words come first.
+        return definition.wkt.clone().or(registered).or_else(|| compose_uncomputed(definition));
+    };
+
     // A few of the registry's texts contradict their PROJ strings.
-    let is_sound = |wkt: &String| definition.projection.is_none() || wkt_read::describes(wkt, definition);
-    let registered = definition.code.and_then(Code::wkt).map(without_shift).filter(is_sound);
-    let mut known = [registered.as_deref(), definition.wkt.as_deref()].into_iter().flatten();
-    match (known.clone().find(|wkt| is_version_1(wkt)), &definition.projection) {
-        (Some(wkt), _) => Some(wkt.into()),
-        (None, Some(projection)) => Some(compose(definition, projection)),
-        (None, None) => known.next().map(Into::into),
-    }
+    let registered = registered.filter(|wkt| wkt_read::describes(wkt, definition));
+    let known = [registered, definition.wkt.clone()].into_iter().flatten().find(|wkt| is_version_1(wkt));
+    Some(known.unwrap_or_else(|| compose(definition, projection)))
 }
 
 /// A reader that is given one shift uses it everywhere. Given the datum's code alone, it picks the best.
@@ -56,60 +52,88 @@ fn quoted(name: &str) -> String {
     format!("\"{}\"", name.replace('"', "'"))
 }
 
+/// Plain WKT if that reads back as the same projection. Otherwise the PROJ string goes with it, as GDAL does it.
 fn compose(definition: &Definition, projection: &Proj) -> String {
-    let title = quoted(definition.title.as_deref().unwrap_or("unknown"));
-    let authority = |code: Code| format!(",AUTHORITY[\"{}\",\"{}\"]", code.authority(), code.0);
-    let authority = definition.code.map(authority).unwrap_or_default();
-    let geodetic = geodetic_part(definition, projection);
-    if projection.is_latlong() {
-        return format!("GEOGCS[{title},{geodetic}{authority}]");
+    let plain = text(definition, projection, false);
+    let is_exact = wkt_read::by_parameters(&plain).is_some_and(|read| {
+        let agrees = |compiled| definition.terms.agree(projection, &read.terms, compiled);
+        read.projection.as_ref().is_some_and(agrees)
+    });
+    // Readers differ in what they make of reversed axes, and of WGS 84 on another ellipsoid.
+    let is_portable = projection.is_normalized_axis() && !definition.proj_string.contains("+nadgrids");
+    if is_exact && is_portable { plain } else { text(definition, projection, true) }
+}
+
+/// For a code whose method we lack. Another method stands in, to work out the origin, the ellipsoid and the unit.
+fn compose_uncomputed(definition: &Definition) -> Option<String> {
+    if definition.terms.method().starts_with("unsupported_") {
+        return None;
     }
-    let (method, groups, exact) = method(definition, projection);
+    let mut stand_in = definition.terms.clone();
+    stand_in.set("proj", "sinu");
+    let is_named = wkt_methods::of(&definition.terms).is_some();
+    Some(text(definition, &stand_in.compile().ok()?, !is_named))
+}
+
+fn text(definition: &Definition, projection: &Proj, with_proj_string: bool) -> String {
+    let title = quoted(definition.title.as_deref().unwrap_or("unknown"));
+    let geodetic = geodetic_part(definition, projection);
+    let mut ending = String::new();
+    if with_proj_string {
+        ending += &format!(",EXTENSION[\"PROJ4\",{}]", quoted(&portable_proj_string(definition, projection)));
+    }
+    if let Some(code) = definition.code {
+        ending += &format!(",AUTHORITY[\"{}\",\"{}\"]", code.authority(), code.0);
+    }
+    if projection.is_latlong() {
+        return format!("GEOGCS[{title},{geodetic}{ending}]");
+    }
+
+    let method = wkt_methods::of(&definition.terms).unwrap_or(wkt_methods::UNNAMED);
+    let mut parameters = String::new();
+    for (name, key) in method.parameters() {
+        let value = wkt_methods::value(key, &definition.terms, projection);
+        parameters += &format!(",PARAMETER[\"{name}\",{value}]");
+    }
+
     let unit = projection.to_meter();
-    let value = |key: &str| match key {
-        "lat_0" => degrees(projection.latitude_of_origin()),
-        "lon_0" => degrees(projection.longitude_of_origin()),
-        "k" => projection.scaling_factor(),
-        "x_0" => projection.false_easting() / unit,
-        "y_0" => projection.false_northing() / unit,
-        _ => definition.terms.number(key).unwrap_or(0.0),
-    };
-    let offsets: Parameters = &[("false_easting", "x_0"), ("false_northing", "y_0")];
-    let parameters = groups.iter().chain([&offsets]).copied().flatten();
-    let parameters: String = parameters.map(|(name, key)| format!(",PARAMETER[\"{name}\",{}]", value(key))).collect();
     let unit_name = match projection.units() {
         "ft" => "foot",
         "us-ft" => "US survey foot",
         _ if unit == 1.0 => "metre",
         _ => "unknown",
     };
-    // GDAL's way to say what WKT 1 has no words for.
-    let extension =
-        if exact { String::new() } else { format!(",EXTENSION[\"PROJ4\",{}]", quoted(&definition.proj_string)) };
     let base = quoted(definition.datum.name.as_deref().unwrap_or("unknown"));
     format!(
-        "PROJCS[{title},GEOGCS[{base},{geodetic}],PROJECTION[\"{method}\"]{parameters},UNIT[\"{unit_name}\",{unit}]\
-         {extension}{authority}]"
+        "PROJCS[{title},GEOGCS[{base},{geodetic}],PROJECTION[\"{}\"]{parameters},UNIT[\"{unit_name}\",{unit}]{ending}]",
+        method.name
     )
 }
 
-/// Without the noise that the round trip through radians adds.
-fn degrees(radians: f64) -> f64 {
-    (radians.to_degrees() * 1e12).round() / 1e12
+/// PROJ would convert latitudes from the ellipsoid of `+datum=WGS84` to a projection's sphere, where we mean no shift.
+fn portable_proj_string(definition: &Definition, projection: &Proj) -> String {
+    let (major, minor) = projection.ellipse_parameters();
+    match major == minor && definition.datum.is_wgs84() {
+        true => format!("{} +nadgrids=@null", definition.terms),
+        false => definition.proj_string.clone(),
+    }
 }
 
 fn geodetic_part(definition: &Definition, projection: &Proj) -> String {
-    let (major, minor) = projection.ellipse_parameters();
+    let (major, minor) = definition.terms.axes().unwrap_or(projection.ellipse_parameters());
     let flattening = if major == minor { 0.0 } else { (major / (major - minor) * 1e9).round() / 1e9 };
     let datum = &definition.datum;
-    // WGS 84 under a sphere is only a convention for "no shift", and readers would put its ellipsoid back.
-    let (name, code) = if major == minor { (None, None) } else { (datum.name.as_deref(), datum.code) };
+    let meridian = degrees(projection.from_greenwich());
+
+    // Under a sphere or another meridian, WGS 84 only stands for "no shift", and readers would put its own back.
+    let is_sphere = major == minor;
+    let is_nominal = is_sphere || (datum.is_wgs84() && meridian != 0.0);
+    let (name, code) = if is_nominal { (None, None) } else { (datum.name.as_deref(), datum.code) };
     let shift = match &datum.shifts[..] {
-        [only] if major != minor && (code.is_none() || !only.is_null()) => format!(",TOWGS84[{}]", only.towgs84()),
+        [only] if !only.is_null() || (code.is_none() && !is_sphere) => format!(",TOWGS84[{}]", only.towgs84()),
         _ => String::new(),
     };
     let authority = code.map(|code| format!(",AUTHORITY[\"EPSG\",\"{code}\"]")).unwrap_or_default();
-    let meridian = degrees(projection.from_greenwich());
     format!(
         "DATUM[{},SPHEROID[{},{major},{flattening}]{shift}{authority}],PRIMEM[\"{}\",{meridian}],\
          UNIT[\"degree\",0.0174532925199433]",
@@ -117,39 +141,4 @@ fn geodetic_part(definition: &Definition, projection: &Proj) -> String {
         quoted(definition.terms.get("ellps").unwrap_or("unknown")),
         if meridian == 0.0 { "Greenwich" } else { "unknown" },
     )
-}
-
-/// The method's name and parameters, and whether they say all that the PROJ string does.
-fn method(definition: &Definition, projection: &Proj) -> (&'static str, Vec<Parameters>, bool) {
-    let terms = &definition.terms;
-    let has = |key: &str| terms.get(key).is_some();
-    let has_parallels = terms.number("lat_1").is_some() && terms.number("lat_2").is_some();
-    let has_true_scale = terms.number("lat_ts").is_some_and(|latitude| latitude != 0.0);
-    let unscaled = projection.scaling_factor() == 1.0;
-    let (name, groups) = match terms.method() {
-        "tmerc" | "etmerc" | "utm" => ("Transverse_Mercator", vec![SCALED]),
-        "merc" if has_true_scale => ("Mercator_2SP", vec![CYLINDER]),
-        "merc" => ("Mercator_1SP", vec![MERIDIAN, &[("scale_factor", "k")]]),
-        "lcc" if has_parallels && unscaled => ("Lambert_Conformal_Conic_2SP", vec![PARALLELS, ORIGIN]),
-        "lcc" if !has("lat_2") && terms.get("lat_1") == terms.get("lat_0") => {
-            ("Lambert_Conformal_Conic_1SP", vec![SCALED])
-        }
-        "aea" if has_parallels => ("Albers_Conic_Equal_Area", vec![CENTRE, PARALLELS]),
-        "eqdc" if has_parallels => ("Equidistant_Conic", vec![CENTRE, PARALLELS]),
-        "laea" => ("Lambert_Azimuthal_Equal_Area", vec![CENTRE]),
-        "aeqd" => ("Azimuthal_Equidistant", vec![CENTRE]),
-        "sterea" => ("Oblique_Stereographic", vec![SCALED]),
-        "stere" if !has("lat_ts") => ("Stereographic", vec![SCALED]),
-        "cass" => ("Cassini_Soldner", vec![ORIGIN]),
-        "poly" => ("Polyconic", vec![ORIGIN]),
-        "ortho" => ("Orthographic", vec![ORIGIN]),
-        "cea" if unscaled => ("Cylindrical_Equal_Area", vec![CYLINDER]),
-        "moll" => ("Mollweide", vec![MERIDIAN]),
-        "robin" => ("Robinson", vec![CENTRE_MERIDIAN]),
-        "sinu" => ("Sinusoidal", vec![CENTRE_MERIDIAN]),
-        "eqearth" => ("Equal_Earth", vec![MERIDIAN]),
-        _ => return ("custom_proj4", Vec::new(), false),
-    };
-    let has_option = ["guam", "hyperbolic", "over", "R_A", "R_V", "R_a", "R_g", "R_h", "alpha"].into_iter().any(has);
-    (name, groups, projection.is_normalized_axis() && !has_option)
 }

@@ -107,15 +107,13 @@ impl Receiver<'_> {
 
     /// Takes the first of the file's definitions that can be read. With none, the CRS stays unknown.
     pub fn declare_crs(&mut self, definitions: impl IntoIterator<Item = impl AsRef<str>>) {
-        let mut failure = None;
-        for definition in definitions.into_iter().filter(|_| self.options.input_crs.is_none() && !self.options.no_crs) {
-            match Crs::parse(definition.as_ref()) {
-                Ok(crs) => return self.header.crs = Some(crs),
-                Err(error) => failure = Some(error),
-            }
+        let definitions: Vec<_> = definitions.into_iter().collect();
+        if definitions.is_empty() || self.options.input_crs.is_some() || self.options.no_crs {
+            return;
         }
-        if let Some(error) = failure {
-            self.warn(format!("{error}; the layer is read without a CRS unless --input-crs names one"));
+        match Crs::from_definitions(&definitions.iter().map(AsRef::as_ref).collect::<Vec<_>>()) {
+            Ok(crs) => self.header.crs = Some(crs),
+            Err(error) => self.warn(format!("{error}; the layer is read without a CRS unless --input-crs names one")),
         }
     }
 

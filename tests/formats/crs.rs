@@ -73,3 +73,29 @@ fn the_edge_of_a_world_projection_comes_back() {
         assert!(points.iter().all(|[x, _]| (x.abs() - 180.0).abs() < 0.1), "{crs}");
     }
 }
+
+#[test]
+fn the_prj_that_old_gdal_wrote_for_web_mercator_is_web_mercator() {
+    let prj = r#"PROJCS["WGS_84_Pseudo_Mercator",GEOGCS["GCS_WGS_1984",DATUM["D_WGS_1984",SPHEROID["WGS_1984",6378137,298.257223563]],PRIMEM["Greenwich",0],UNIT["Degree",0.017453292519943295]],PROJECTION["Mercator"],PARAMETER["central_meridian",0],PARAMETER["false_easting",0],PARAMETER["false_northing",0],UNIT["Meter",1],PARAMETER["standard_parallel_1",0.0]]"#;
+    let scratch = Scratch::new();
+    scratch.succeed(&["convert", &sample("towns.csv"), "a.shp", "--crs", "EPSG:3857"]);
+    scratch.write("a.prj", prj);
+    let [x, y]: [f64; 2] = serde_json::from_value(read(&scratch, "a.shp", &[]).coordinates()[0].take()).unwrap();
+    assert!((x - 8.5417).hypot(y - 47.3769) < 1e-9, "{x}, {y}");
+}
+
+#[test]
+fn a_code_that_cannot_be_computed_reaches_the_prj_through_any_format() {
+    let scratch = Scratch::new();
+    scratch.succeed(&["convert", &sample("towns.csv"), "a.gpkg", "--input-crs", "EPSG:6247"]);
+    scratch.succeed(&["convert", "a.gpkg", "a.fgb"]);
+    scratch.succeed(&["convert", "a.fgb", "a.shp"]);
+    let prj = scratch.text("a.prj");
+    assert!(prj.contains("IGAC_Plano_Cartesiano") && prj.contains("2550"), "{prj}");
+    assert_eq!(scratch.succeed(&["info", "a.shp", "--json"]).json()["crs"], "EPSG:6247");
+}
+
+#[test]
+fn a_position_outside_its_datums_region_is_reported() {
+    read_bytes("a.csv", "x,y\n16,48\n30,50\n", &["--input-crs", "EPSG:4312"]).saying(&["datum", "outside the region"]);
+}

@@ -20,6 +20,8 @@ WGS84 = "6326"
 ARC_SECOND = math.radians(1 / 3600)
 # EPSG's Helmert methods on geographic coordinates, and the sign that turns each rotation into PROJ's.
 ROTATION_SIGN = {"9603": 1, "9606": 1, "9607": -1, "9636": -1, "1063": 1}
+# In metres, as in datum.rs.
+POOR_ACCURACY = 3
 # ESRI's world projections, continental projections and state planes.
 ESRI_RANGES = (range(53000, 55000), range(102000, 102800))
 
@@ -121,8 +123,27 @@ def is_patchy(db: sqlite3.Connection, datum: str, shifts: list[Shift]) -> bool:
     return covered < 0.6 * len(points)
 
 
+def successor_shifts(db: sqlite3.Connection, datum: str, between: dict[tuple[str, str], list[Shift]]) -> list[Shift]:
+    """The good shifts, beyond the datum's own regions, of the datums to which EPSG has moved some of its systems."""
+    successors = db.execute(
+        """SELECT DISTINCT new.code FROM deprecation
+        JOIN projected_crs p ON (p.auth_name, p.code) = (deprecated_auth_name, deprecated_code)
+        JOIN projected_crs q ON (q.auth_name, q.code) = (replacement_auth_name, replacement_code)
+        JOIN geodetic_crs g ON (g.auth_name, g.code) = (p.geodetic_crs_auth_name, p.geodetic_crs_code)
+        JOIN geodetic_crs h ON (h.auth_name, h.code) = (q.geodetic_crs_auth_name, q.geodetic_crs_code)
+        JOIN geodetic_datum old ON (old.auth_name, old.code) = (g.datum_auth_name, g.datum_code)
+        JOIN geodetic_datum new ON (new.auth_name, new.code) = (h.datum_auth_name, h.datum_code)
+        WHERE table_name = 'projected_crs' AND (old.auth_name, old.code) = ('EPSG', ?)
+        AND new.code != old.code AND new.ellipsoid_code = old.ellipsoid_code ORDER BY new.code""",
+        [datum],
+    ).fetchall()
+    own = shifts_to_wgs84(str(datum), between)
+    shifts = [shift for (code,) in successors for shift in shifts_to_wgs84(str(code), between)]
+    return [s for s in shifts if own and s.accuracy < POOR_ACCURACY and not any(known.covers(s) for known in own)]
+
+
 def datum_rows(db: sqlite3.Connection) -> list[str]:
-    """Code, semi-major axis, names and shifts of each datum, and a mark if they are patchy."""
+    """Code, semi-major axis, names and shifts of each datum, a mark if they are patchy, and its successors' shifts."""
     between = shifts_between(db)
     # A datum on another prime meridian shares the shifts of its Greenwich twins.
     twins = db.execute("""
@@ -147,8 +168,10 @@ def datum_rows(db: sqlite3.Connection) -> list[str]:
         sources = [target for source, target in twins if source == code] or [code]
         shifts = [shift for source in sources for shift in shifts_to_wgs84(str(source), between)]
         names = sorted(distinct.values(), key=names.index)
-        mark = "\tpatchy" if is_patchy(db, code, shifts) else ""
-        rows.append(f"{code}\t{radius:.0f}\t{'|'.join(names)}\t{';'.join(map(str, shifts))}{mark}")
+        mark = "patchy" if is_patchy(db, code, shifts) else ""
+        inherited = ";".join(map(str, successor_shifts(db, code, between)))
+        ending = f"\t{mark}\t{inherited}".rstrip()
+        rows.append(f"{code}\t{radius:.0f}\t{'|'.join(names)}\t{';'.join(map(str, shifts))}{ending}")
     return rows
 
 

@@ -1,5 +1,9 @@
 //! Recognising systems, and agreeing with GDAL on where their points lie.
 
+mod datums;
+mod parameters;
+mod writing;
+
 use super::*;
 
 fn crs(text: &str) -> Crs {
@@ -10,18 +14,39 @@ fn to_degrees(text: &str) -> Transform {
     Transform::new(&crs(text), &Crs::wgs84()).unwrap()
 }
 
+/// Esri's WKT on WGS 84. The parameters are written as `name=value name=value`.
+fn prj(title: &str, method: &str, parameters: &str) -> String {
+    let degrees = Crs::wgs84().to_prj().unwrap();
+    let pairs = parameters.split_whitespace().filter_map(|pair| pair.split_once('='));
+    let parameters: String = pairs.map(|(name, value)| format!("PARAMETER[\"{name}\",{value}],")).collect();
+    format!("PROJCS[\"{title}\",{degrees},PROJECTION[\"{method}\"],{parameters}UNIT[\"Meter\",1]]")
+}
+
+#[track_caller]
+fn assert_projects(text: &str, (longitude, latitude): (f64, f64), expected: (f64, f64)) {
+    let target = crs(text);
+    let found = Transform::new(&Crs::wgs84(), &target).unwrap().apply(longitude, latitude).unwrap();
+    let metres = (found.0 - expected.0).hypot(found.1 - expected.1) * target.metres_per_unit();
+    assert!(metres < 0.05, "{text} gives {found:?}");
+}
+
+/// The same .prj with its origin 50 units south, which no code has. None for WKT 2.
+fn with_moved_origin(prj: &str) -> Option<String> {
+    let (before, rest) = prj.split_once("\"False_Northing\",")?;
+    let (northing, after) = rest.split_once(']')?;
+    Some(format!("{before}\"False_Northing\",{}]{after}", northing.parse::<f64>().ok()? + 50.0))
+}
+
 #[test]
 fn national_grids_without_a_datum_shift_lie_within_three_metres_of_gdal() {
-    for line in include_str!("../../fixtures/formats/grids.tsv").lines().skip(1) {
+    for line in include_str!("../../../fixtures/formats/grids.tsv").lines().skip(1) {
         let cells: Vec<_> = line.split('\t').collect();
         let [x, y, longitude, latitude] = [1, 2, 3, 4].map(|index| cells[index].parse::<f64>().unwrap());
         assert_eq!(crs(cells[5]).name(), format!("EPSG:{}", cells[0]));
-        // Under another name and a shifted origin, the datum alone can be recognised.
-        let unlisted = cells[5].replace("\"False_Northing\",", "\"False_Northing\",0.01],PARAMETER[\"Unused\",");
-        let northing = crs(cells[5]).0.projection.as_ref().unwrap().false_northing() / crs(cells[5]).metres_per_unit();
-        for (text, y) in
-            [(cells[0], y), (cells[5], y), (&unlisted, if unlisted == cells[5] { y } else { y - northing })]
-        {
+        // With a moved origin, the datum alone can be recognised.
+        let unlisted = with_moved_origin(cells[5]);
+        let moved = unlisted.as_deref().map(|text| (text, y + 50.0));
+        for (text, y) in [(cells[0], y), (cells[5], y)].into_iter().chain(moved) {
             let found = to_degrees(text).apply(x, y).unwrap();
             let metres = 111_320.0 * ((found.0 - longitude) * latitude.to_radians().cos()).hypot(found.1 - latitude);
             assert!(metres < 3.0, "{text} is {metres} m off");
@@ -114,7 +139,7 @@ fn grads_are_not_taken_for_degrees() {
 fn units_are_known() {
     assert!((crs("EPSG:2263").metres_per_unit() - 1200.0 / 3937.0).abs() < 1e-12);
     assert!(crs("EPSG:4269").is_geographic() && !crs("EPSG:2056").is_geographic());
-    assert!(crs("EPSG:32733").proj_string().contains("+zone=33"));
+    assert!(crs("EPSG:32733").term("zone") == Some("33"));
 }
 
 #[test]
