@@ -2,15 +2,16 @@
 
 use rayon::prelude::*;
 
-use super::projection::{Globe, near};
-use super::route::{Way, traced};
+use super::degrees::continuous;
+use super::projection::Globe;
+use super::route::Way;
 use super::suit::{Spread, suitable_crs};
 use super::{Frame, metres_per_unit};
 use crate::crs::{Crs, Transform};
 use crate::error::{Error, Result};
 use crate::geometry::{Bounds, Part};
 use crate::layer::Feature;
-use crate::plane::Xy;
+use crate::plane::{Polyline, Xy};
 use crate::style::{CrsChoice, Framing, MAX_SIDE, MapStyle, PX_PER_MM};
 
 /// A base map is framed with the labelled layers unless that would shrink them by more than this.
@@ -37,12 +38,16 @@ pub(crate) fn fit(style: &MapStyle, subjects: &[Subject], headroom: f64) -> Resu
     let (leaders, others): (Vec<_>, Vec<_>) = subjects.iter().partition(|subject| subject.leads || !has_leader);
     let own_crs = leaders.iter().rev().chain(&others).find_map(|subject| subject.crs);
     let is_projected = own_crs.is_none_or(|crs| !crs.is_geographic());
+    let mut data = Spread::default();
     let degrees = match (style.framing, style.center) {
         (Framing::Degrees(bounds), _) => Some(bounds),
         (Framing::Scale(_), Some([x, y])) => Some(Bounds::new(x, y, x, y)),
         (Framing::Extent(_), _) => None,
         _ if is_projected && matches!(style.crs, CrsChoice::Automatic) => None,
-        _ => Some(spread(&leaders)?),
+        _ => {
+            data = spread(&leaders)?;
+            Some(data.bounds())
+        }
     };
     let base_crs = if matches!(style.crs, CrsChoice::Automatic) { projection_around(&others, degrees) } else { None };
     let crs = match (&style.crs, degrees) {
@@ -50,13 +55,13 @@ pub(crate) fn fit(style: &MapStyle, subjects: &[Subject], headroom: f64) -> Resu
         (CrsChoice::Given(crs), _) => Some(crs.clone()),
         _ if is_projected => own_crs.cloned(),
         _ if base_crs.is_some() => base_crs.cloned(),
-        (_, Some(degrees)) => Some(suitable_crs(degrees)?),
+        (_, Some(degrees)) => Some(suitable_crs(degrees, data.bulk_center())?),
         (_, None) => {
             return Err(Error::usage("--extent is in the map's CRS, so it needs --crs; for degrees use --bbox"));
         }
     };
     // A CRS that cannot be transformed still serves for layers that are already in it.
-    let mut globe = match (crs.as_ref().map(Globe::new), &style.crs) {
+    let mut globe = match (crs.as_ref().map(|crs| Globe::new(crs, &degrees.unwrap_or(Bounds::EMPTY))), &style.crs) {
         (Some(globe), CrsChoice::Given(_)) => Some(globe?),
         (globe, _) => globe.and_then(Result::ok),
     };
@@ -221,66 +226,87 @@ impl Fitting<'_> {
         merge: impl Fn(T, T) -> T + Sync + Send,
     ) -> Result<T> {
         let way = Way::new(subject.crs, self.crs)?;
-        let project = |total: &mut T, feature: Option<&Feature>, point: Xy| match (&way, self.globe) {
-            (Way::Direct, _) => include(total, feature, point),
-            (_, globe) => globe
-                .and_then(|globe| globe.project_within(point))
-                .into_iter()
-                .for_each(|point| include(total, feature, point)),
-        };
         let to_degrees = if let Way::ThroughDegrees(transform) = &way { Some(&**transform) } else { None };
-        Ok(fold_points(subject, to_degrees, start, project, merge))
+        let add = |total: &mut T, feature: &Feature, shape: Shape| match (shape, to_degrees.and(self.globe)) {
+            (Shape::Point(point), Some(globe)) => {
+                globe.project_within(point).into_iter().for_each(|point| include(total, Some(feature), point));
+            }
+            (Shape::Line { points, is_ring }, Some(globe)) => {
+                globe.trace(points, is_ring, |point| include(total, None, point));
+            }
+            (_, None) if to_degrees.is_some() => {}
+            (Shape::Point(point), None) => include(total, Some(feature), point),
+            (Shape::Line { points, .. }, None) => points.into_iter().for_each(|point| include(total, None, point)),
+        };
+        Ok(fold_shapes(subject, to_degrees, start, add, merge))
     }
 }
 
 /// The CRS of the topmost projected layer that is a map of the region in `degrees`.
 fn projection_around<'a>(subjects: &[&Subject<'a>], degrees: Option<Bounds>) -> Option<&'a Crs> {
     let is_around = |subject: &Subject, degrees: Bounds| {
-        spread(&[subject]).is_ok_and(|own| own.grown(own.width() / 2.0, own.height() / 2.0).encloses(&degrees))
+        let own = spread(&[subject]).map(|spread| spread.bounds());
+        own.is_ok_and(|own| own.grown(own.width() / 2.0, own.height() / 2.0).encloses(&degrees))
     };
     let mut projected = subjects.iter().rev().filter(|subject| subject.crs.is_some_and(|crs| !crs.is_geographic()));
     projected.find(|subject| degrees.is_none_or(|degrees| is_around(subject, degrees)))?.crs
 }
 
-fn spread(subjects: &[&Subject]) -> Result<Bounds> {
+fn spread(subjects: &[&Subject]) -> Result<Spread> {
+    let add = |spread: &mut Spread, _: &Feature, shape: Shape| match shape {
+        Shape::Point(point) => spread.add_point(point),
+        Shape::Line { points, .. } => spread.add_line(&points),
+    };
+
     let mut all = Spread::default();
     for subject in subjects {
         if let Some(crs) = subject.crs {
-            let include = |spread: &mut Spread, _: Option<&Feature>, [x, y]: Xy| spread.include(x, y);
             let to_degrees = Transform::new(crs, &Crs::wgs84())?;
-            all = all.merge(fold_points(subject, Some(&to_degrees), Spread::default(), include, Spread::merge));
+            all = all.merge(fold_shapes(subject, Some(&to_degrees), Spread::default(), add, Spread::merge));
         }
     }
-    Ok(all.bounds())
+    Ok(all)
 }
 
-/// `include` is given the feature too where the point is a marker's.
-fn fold_points<T: Clone + Send + Sync>(
+/// What counts for the frame of one part of a feature. Of a polygon, that is its outer ring.
+enum Shape {
+    Point(Xy),
+    Line { points: Polyline, is_ring: bool },
+}
+
+/// The shapes are in degrees if `to_degrees` is given, and otherwise in the subject's own units.
+fn fold_shapes<T: Clone + Send + Sync>(
     subject: &Subject,
     to_degrees: Option<&Transform>,
     start: T,
-    include: impl Fn(&mut T, Option<&Feature>, Xy) + Sync,
+    add: impl Fn(&mut T, &Feature, Shape) + Sync,
     merge: impl Fn(T, T) -> T + Sync + Send,
 ) -> T {
     let add_feature = |mut total: T, &member: &u32| {
         let feature = &subject.features[member as usize];
         let Some(geometry) = &feature.geometry else { return total };
         geometry.for_each_part(&mut |part| {
-            let line = match part {
-                Part::Point(coord) => {
-                    let point =
-                        to_degrees.map_or(Some((coord.x, coord.y)), |transform| transform.apply(coord.x, coord.y));
-                    return point.into_iter().for_each(|point| include(&mut total, Some(feature), point.into()));
-                }
-                Part::Line(line) => line,
-                Part::Polygon(rings) => rings.first().map_or(&[][..], Vec::as_slice),
-            };
-            match to_degrees {
-                Some(transform) => traced(line, transform, |[x, y]| include(&mut total, None, [near(x, 0.0), y])),
-                None => line.iter().for_each(|coord| include(&mut total, None, [coord.x, coord.y])),
+            if let Some(shape) = shape_of(part, to_degrees) {
+                add(&mut total, feature, shape);
             }
         });
         total
     };
     subject.members.par_iter().with_min_len(32).fold(|| start.clone(), add_feature).reduce(|| start.clone(), merge)
+}
+
+fn shape_of(part: Part, to_degrees: Option<&Transform>) -> Option<Shape> {
+    let (coords, is_ring) = match part {
+        Part::Point(coord) => {
+            let point = to_degrees.map_or(Some((coord.x, coord.y)), |transform| transform.apply(coord.x, coord.y))?;
+            return Some(Shape::Point(point.into()));
+        }
+        Part::Line(line) => (line, false),
+        Part::Polygon(rings) => (rings.first()?.as_slice(), true),
+    };
+    let points = match to_degrees {
+        Some(transform) => continuous(coords, transform),
+        None => coords.iter().map(|coord| [coord.x, coord.y]).collect(),
+    };
+    Some(Shape::Line { points, is_ring })
 }

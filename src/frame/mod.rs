@@ -1,12 +1,16 @@
 //! The map's window on the world: its projection, its extent, and the way from a layer to pixels.
 
+mod bulk;
+mod degrees;
+mod domain;
 mod fit;
+mod horizon;
 mod projection;
 mod route;
 mod suit;
 
+pub(crate) use crate::crs::near;
 pub(crate) use fit::{Subject, fit};
-pub(crate) use projection::near;
 pub(crate) use route::{Outline, Route};
 
 use crate::crs::Crs;
@@ -29,6 +33,12 @@ impl Frame {
     fn new(crs: Option<Crs>, globe: Option<Globe>, extent: Bounds, canvas: Bounds) -> Self {
         let margin = route::MARGIN * extent.width() / canvas.width();
         let window = globe.as_ref().map_or(Bounds::EMPTY, |globe| globe.window(&extent.grown(margin, margin)));
+        // A frame's corners often leave the region of a national datum, so only its middle and its markers count.
+        if let Some(globe) = &globe
+            && let Some(middle) = globe.unproject(extent.center())
+        {
+            globe.note_shown(middle);
+        }
         Self { crs, extent, canvas, globe, window }
     }
 

@@ -1,14 +1,18 @@
-//! A map's projection, with its seam.
+//! A map's projection, with its seam or its horizon.
 
+use super::degrees::{close_over_pole, copies_in, densified};
+use super::domain::Domain;
+use super::horizon::{CLEARANCE, Horizon};
+use super::near;
 use crate::crs::{Crs, Transform};
 use crate::error::Result;
 use crate::geometry::Bounds;
-use crate::plane::{Xy, between, bounds_of};
+use crate::plane::{Polyline, Xy, between, bounds_of, clip_ring};
 
-/// Where a Mercator map is square. Its poles lie at infinity.
-const MERCATOR_LATITUDE: f64 = 85.051_128_78;
 /// Keeps a point on the seam on its own side.
 const HALF_TURN: f64 = 180.0 - 1e-7;
+/// In degrees. Data that was cut at the seam often overshoots it by a rounding error.
+const SEAM_TOLERANCE: f64 = 1e-3;
 const SAMPLES: usize = 16;
 
 pub(super) struct Globe {
@@ -18,7 +22,11 @@ pub(super) struct Globe {
     center: f64,
     /// A cylindrical map repeats, so its seam can go anywhere.
     cylinder: Option<Cylinder>,
-    highest_latitude: f64,
+    drawn: Domain,
+    /// The part of `drawn` that the frame is fitted to.
+    framed: Domain,
+    /// A datum shift moves the seam a little, so points must keep clear of it to stay on their side.
+    has_shifted_seam: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -28,19 +36,6 @@ struct Cylinder {
     x_per_degree: f64,
 }
 
-fn parameter<'a>(crs: &'a Crs, name: &str) -> Option<&'a str> {
-    crs.proj_string().split_whitespace().find_map(|word| word.strip_prefix('+')?.strip_prefix(name)?.strip_prefix('='))
-}
-
-/// The same longitude, within half a turn of `center`.
-pub(crate) fn near(longitude: f64, center: f64) -> f64 {
-    if (longitude - center).abs() <= 180.0 {
-        longitude
-    } else {
-        (longitude - center + 180.0).rem_euclid(360.0) - 180.0 + center
-    }
-}
-
 /// A lattice over a rectangle, with its corners and sides.
 pub(super) fn lattice(bounds: Bounds) -> impl Iterator<Item = Xy> {
     let steps = || (0..=SAMPLES).map(|step| step as f64 / SAMPLES as f64);
@@ -48,26 +43,54 @@ pub(super) fn lattice(bounds: Bounds) -> impl Iterator<Item = Xy> {
     steps().flat_map(move |across| steps().map(move |up| [diagonal(across)[0], diagonal(up)[1]]))
 }
 
+impl Cylinder {
+    /// None if x does not follow the longitude, as when the axes are swapped.
+    fn measure(forward: &Transform, meridian: f64) -> Option<Self> {
+        let x_at = |longitude: f64| forward.probe(near(longitude, 0.0), 0.0).map(|(x, _)| x);
+        let x_at_meridian = x_at(meridian)?;
+        let x_per_degree = (x_at(meridian + 90.0)? - x_at_meridian) / 90.0;
+        x_per_degree.is_normal().then_some(Self { meridian, x_at_meridian, x_per_degree })
+    }
+}
+
 impl Globe {
-    pub fn new(crs: &Crs) -> Result<Self> {
-        let number = |name| parameter(crs, name).and_then(|text| text.parse::<f64>().ok());
-        let meridian =
-            number("lon_0").or(number("lonc")).or(number("zone").map(|zone| zone * 6.0 - 183.0)).unwrap_or(0.0);
-        let method = parameter(crs, "proj").unwrap_or_default();
-        let is_mercator = matches!(method, "merc" | "webmerc");
-        let forward = Transform::new(&Crs::wgs84(), crs)?;
-        let x_at = |longitude: f64| forward.apply(near(longitude, 0.0), 0.0).map(|(x, _)| x);
-        let is_cylindrical = is_mercator || crs.is_geographic() || matches!(method, "eqc" | "cea" | "mill");
-        let cylinder =
-            x_at(meridian).zip(x_at(meridian + 90.0)).filter(|_| is_cylindrical).map(|(x_at_meridian, east)| {
-                Cylinder { meridian, x_at_meridian, x_per_degree: (east - x_at_meridian) / 90.0 }
-            });
-        let highest_latitude = if is_mercator { MERCATOR_LATITUDE } else { 90.0 };
-        Ok(Self { forward, inverse: Transform::new(crs, &Crs::wgs84())?, center: meridian, cylinder, highest_latitude })
+    /// `data` is the box of degrees that the map is about, if that is known.
+    pub fn new(crs: &Crs, data: &Bounds) -> Result<Self> {
+        let (forward, inverse) = (Transform::new(&Crs::wgs84(), crs)?, Transform::new(crs, &Crs::wgs84())?);
+        let drawn = Domain::drawn(crs);
+        // With +over, longitudes are not brought round to the central meridian, so the seam stays at 180°.
+        let keeps_seam = crs.term("over").is_some() && drawn.horizon.is_none() && !crs.is_geographic();
+        let meridian = if keeps_seam { 0.0 } else { crs.center()[0] };
+
+        let is_cylindrical = matches!(crs.method(), "longlat" | "merc" | "webmerc" | "eqc" | "cea" | "mill");
+        let cylinder = is_cylindrical.then(|| Cylinder::measure(&forward, meridian)).flatten();
+        let has_shifted_seam = forward.shifts_datum() && cylinder.is_none() && drawn.horizon.is_none();
+        let framed = drawn.framed(crs, data);
+        Ok(Self { forward, inverse, center: meridian, cylinder, drawn, framed, has_shifted_seam })
     }
 
     pub fn warning(&self) -> Option<&str> {
         self.forward.warning()
+    }
+
+    /// Lets a position on the map cause a warning, if the datum's shift is not known there.
+    pub fn note_shown(&self, degrees: Xy) {
+        self.forward.note_target(degrees);
+    }
+
+    /// Whether the map is cut along a meridian.
+    pub fn has_seam(&self) -> bool {
+        self.drawn.horizon.is_none()
+    }
+
+    /// False beyond the horizon, where some projections would still give a position, and a false one.
+    pub fn shows(&self, degrees: Xy) -> bool {
+        self.drawn.horizon.is_none_or(|horizon| horizon.shows(degrees))
+    }
+
+    /// The horizon, unless the line plainly keeps away from it.
+    pub fn horizon_near(&self, line: &[Xy]) -> Option<Horizon> {
+        self.drawn.horizon.filter(|horizon| !line.is_empty() && !horizon.is_far_from(&bounds_of(line)))
     }
 
     /// Moves the seam out of a view of these longitudes, if the projection allows it.
@@ -87,9 +110,15 @@ impl Globe {
         }
     }
 
-    pub fn project(&self, [longitude, latitude]: Xy) -> Option<Xy> {
-        let longitude = near(longitude, self.center).clamp(self.center - HALF_TURN, self.center + HALF_TURN);
-        let (x, y) = self.forward.apply(near(longitude, 0.0), latitude)?;
+    pub fn project(&self, [longitude, mut latitude]: Xy) -> Option<Xy> {
+        let mut half_turn = HALF_TURN;
+        if self.has_shifted_seam {
+            latitude = latitude.clamp(-89.9, 89.9);
+            half_turn -= CLEARANCE / latitude.to_radians().cos();
+        }
+        let longitude = near(longitude, self.center).clamp(self.center - half_turn, self.center + half_turn);
+        let (x, y) = self.forward.probe(near(longitude, 0.0), latitude)?;
+
         let turns = self.cylinder.map_or(0.0, |Cylinder { meridian, x_at_meridian, x_per_degree }| {
             let period = 360.0 * x_per_degree;
             ((x_at_meridian + (longitude - meridian) * x_per_degree - x) / period).round() * period
@@ -97,9 +126,48 @@ impl Globe {
         Some([x + turns, y])
     }
 
-    /// Like [`Self::project`], but a latitude that the map cannot show stops at its edge.
+    /// Where a point counts for the frame. A latitude too near infinity stops short, and a hidden point has no say.
     pub fn project_within(&self, [longitude, latitude]: Xy) -> Option<Xy> {
-        self.project([longitude, latitude.clamp(-self.highest_latitude, self.highest_latitude)])
+        let Domain { south, north, half_width, horizon } = self.framed;
+        let is_beside = half_width < 180.0 && (near(longitude, self.center) - self.center).abs() > half_width;
+        if is_beside || horizon.is_some_and(|horizon| !horizon.shows([longitude, latitude])) {
+            return None;
+        }
+        self.project([longitude, latitude.clamp(south, north)])
+    }
+
+    /// Visits points of the map that show how far a line in degrees reaches, or the inside of a ring.
+    pub fn trace(&self, mut line: Polyline, is_ring: bool, mut visit: impl FnMut(Xy)) {
+        if is_ring {
+            close_over_pole(&mut line);
+        }
+        let bounds = bounds_of(&line);
+        if bounds.is_empty() {
+            return;
+        }
+
+        // A shape that is cut reaches as far as the horizon or the seam does within it.
+        let pieces = match self.framed.horizon {
+            Some(horizon) if !horizon.is_far_from(&bounds) => {
+                let dense: Polyline = densified(&line, 1.0).collect();
+                let pieces = if is_ring { horizon.clip_ring(&dense) } else { horizon.clip_line(&dense) };
+                return pieces.into_iter().flatten().filter_map(|point| self.project(point)).for_each(visit);
+            }
+            None if is_ring && self.is_cut_by_seam(&bounds) => {
+                let world = Bounds { min_y: -90.0, max_y: 90.0, ..self.framed.bounds(self.center) };
+                let pieces = copies_in(&line, &bounds, &world).map(|ring| clip_ring(ring, &world));
+                pieces.filter(|piece| bounds_of(piece).width() > SEAM_TOLERANCE).collect()
+            }
+            _ => vec![line],
+        };
+        for piece in pieces {
+            densified(&piece, 1.0).filter_map(|point| self.project_within(point)).for_each(&mut visit);
+        }
+    }
+
+    fn is_cut_by_seam(&self, degrees: &Bounds) -> bool {
+        let from_center = (near(degrees.center()[0], self.center) - self.center).abs();
+        from_center + degrees.width() / 2.0 > self.framed.half_width + SEAM_TOLERANCE
     }
 
     /// What a box of degrees covers on the map. One that holds the seam reaches both of the map's edges.
@@ -108,19 +176,23 @@ impl Globe {
             (near(self.center + 180.0, degrees.center()[0]) - degrees.center()[0]).abs() < degrees.width() / 2.0;
         let edges = [-HALF_TURN, HALF_TURN].map(|offset| self.center + offset).into_iter().filter(|_| holds_seam);
         let along_edges = edges.flat_map(|edge| lattice(Bounds { min_x: edge, max_x: edge, ..degrees }));
-        bounds_of(
-            &lattice(degrees).chain(along_edges).filter_map(|point| self.project_within(point)).collect::<Vec<_>>(),
-        )
+        let samples = lattice(degrees).chain(along_edges).filter_map(|point| self.project_within(point));
+        let mut bounds = bounds_of(&samples.collect::<Vec<_>>());
+
+        let is_cut = self.framed.horizon.map_or(self.framed.half_width < 180.0, |horizon| !horizon.encloses(&degrees));
+        if is_cut && degrees.width() <= 720.0 && degrees.height() <= 360.0 {
+            self.trace(degrees.ring().to_vec(), true, |[x, y]| bounds.include(x, y));
+        }
+        bounds
     }
 
-    fn unproject(&self, [x, y]: Xy) -> Option<Xy> {
-        self.inverse.apply(x, y).map(|(longitude, latitude)| [near(longitude, self.center), latitude])
+    pub fn unproject(&self, [x, y]: Xy) -> Option<Xy> {
+        self.inverse.probe(x, y).map(|(longitude, latitude)| [near(longitude, self.center), latitude])
     }
 
     /// A box of degrees that holds all that the extent shows.
     pub fn window(&self, extent: &Bounds) -> Bounds {
-        let top = if self.highest_latitude < 90.0 { 89.9 } else { 90.0 };
-        let world = Bounds::new(self.center - 180.0, -top, self.center + 180.0, top);
+        let world = self.drawn.bounds(self.center);
         let tolerance = extent.width() / 100.0;
         let mut window = Bounds::EMPTY;
         for point in lattice(*extent) {

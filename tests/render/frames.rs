@@ -117,3 +117,115 @@ fn a_layer_with_no_crs_is_guessed_at_aloud() {
         &["metres.csv", "--input-crs"],
     );
 }
+
+/// A black layer on white, without outlines.
+fn silhouette(scratch: &Scratch, file: &str, frame: &[&str]) -> Pixmap {
+    render_in(scratch, &[&[file, "--label", "none", "--fill", "black", "--stroke", "none", "-o", "a.png"], frame]);
+    picture(scratch, "a.png")
+}
+
+fn dark_px(picture: &Pixmap) -> f64 {
+    picture.pixels().iter().map(|pixel| f64::from(255 - pixel.red()) / 255.0).sum()
+}
+
+#[test]
+fn the_sea_is_a_filled_disc_on_any_azimuthal_map() {
+    // The radii, in radii of the globe, are those of Snyder's formulas.
+    let from_one_radius_up = (1.0_f64 / 3.0).sqrt();
+    for (projection, radius) in [
+        ("+proj=ortho", 1.0),
+        ("+proj=ortho +lat_0=40 +lon_0=-100", 1.0),
+        ("+proj=ortho +lat_0=-90", 1.0),
+        ("+proj=laea +lat_0=90", 2.0),
+        ("+proj=laea +lat_0=-35 +lon_0=150", 2.0),
+        ("+proj=aeqd +lat_0=52", 179.0_f64.to_radians()),
+        ("+proj=nsper +lat_0=20 +h=1000", from_one_radius_up),
+    ] {
+        let crs = format!("{projection} +R=1000");
+        let scratch = Scratch::new();
+        let [left, _, right, _] =
+            extent(&render_in(&scratch, &[&[&fixture("ocean.geojson"), "--crs", &crs, "--size", "300x300"]]));
+        let picture = silhouette(&scratch, &fixture("ocean.geojson"), &["--crs", &crs, "--size", "300x300"]);
+
+        let radius_px = radius * 1000.0 * 300.0 / (right - left);
+        assert!((100.0..150.0).contains(&radius_px), "{crs}: the frame holds the disc, of {radius_px} px");
+        let share = dark_px(&picture) / (std::f64::consts::PI * radius_px * radius_px);
+        assert!((share - 1.0).abs() < 0.005, "{crs}: {share} of the disc is filled");
+    }
+}
+
+#[test]
+fn a_shape_is_closed_along_the_horizon() {
+    let scratch = Scratch::new();
+    scratch.write("east.geojson", collection(&[rectangle("east", [30.0, -90.0, 170.0, 90.0])]));
+    let frame = ["--crs", "+proj=ortho +R=1000", "--extent", "-1000,-1000,1000,1000", "--size", "400"];
+    // Half the disc, less half the ellipse of the meridian at 30°.
+    let share = dark_px(&silhouette(&scratch, "east.geojson", &frame)) / (std::f64::consts::PI * 200.0 * 200.0);
+    assert!((share - 0.25).abs() < 0.003, "{share}");
+}
+
+#[test]
+fn land_keeps_its_area_wherever_the_antipode_lies() {
+    let land_px = |projection: &str| {
+        let crs = format!("{projection} +R=1000");
+        let frame = ["--crs", &crs, "--extent", "-3000,-3000,3000,3000", "--size", "900"];
+        dark_px(&silhouette(&Scratch::new(), &fixture("world-countries.geojson"), &frame))
+    };
+    let expected = land_px("+proj=eqearth");
+    // The antipodes lie in Antarctica, the Arctic Ocean, China, and the Pacific at 180°.
+    for center in ["+lat_0=90", "+lat_0=-90", "+lat_0=-35 +lon_0=-70", "+lat_0=0"] {
+        let found = land_px(&format!("+proj=laea {center}"));
+        assert!((found / expected - 1.0).abs() < 0.03, "{center}: {found} px, not {expected}");
+    }
+}
+
+#[test]
+fn no_streak_crosses_a_transverse_mercator_from_its_cut() {
+    for crs in ["EPSG:32632", "EPSG:27700"] {
+        let scratch = Scratch::new();
+        // The first lies on the equator at the back of the map, and so at both its ends. The second is in the middle.
+        let islands = [rectangle("back", [100.0, -5.0, 130.0, 5.0]), rectangle("front", [0.0, -5.0, 10.0, 5.0])];
+        scratch.write("islands.geojson", collection(&islands));
+        let frame = ["--crs", crs, "--extent", "4000000,-12000000,20000000,6000000", "--size", "200"];
+        assert_eq!(dark_px(&silhouette(&scratch, "islands.geojson", &frame)), 0.0, "{crs}");
+
+        let frame = ["--crs", crs, "--extent", "0,-30000000,20000000,30000000", "--size", "100"];
+        let picture = silhouette(&scratch, "islands.geojson", &frame);
+        let rows = (0..picture.height()).filter(|&y| color_at(&picture, 45, y)[0] < 128).collect::<Vec<_>>();
+        assert!(rows.len() > 4 && rows[rows.len() - 1] - rows[0] > 180, "{crs} shows both halves: {rows:?}");
+    }
+}
+
+#[test]
+fn a_point_behind_the_globe_is_not_drawn() {
+    let points = [point("near", 10.0, 10.0), point("also", -30.0, -30.0), point("far", 175.0, 5.0)];
+    let map = render(&points, &[&["--crs", "+proj=geos +h=35785831 +R=6371000"]]);
+    assert!(ink(map.named("near")).is_some() && ink(map.named("far")).is_none());
+}
+
+#[test]
+fn a_world_layer_does_not_stretch_the_frame_towards_infinity() {
+    for crs in ["EPSG:3413", "EPSG:3031", "EPSG:2154", "+proj=gnom +lat_0=50"] {
+        let flags = [&fixture("world-countries.geojson"), "--label", "none", "--crs", crs];
+        let [left, _, right, _] = extent(&render_in(&Scratch::new(), &[&flags]));
+        assert!((2e7..1.2e8).contains(&(right - left)), "{crs}: {}", right - left);
+    }
+}
+
+#[test]
+fn two_far_points_do_not_tilt_the_map() {
+    let mainland = [(-122.3, 47.6), (-68.8, 44.8), (-80.2, 25.8), (-117.2, 32.7), (-87.6, 41.9), (-96.8, 32.8)];
+    let more = [(-105.0, 39.7), (-84.4, 33.7), (-74.0, 40.7), (-157.9, 21.3), (-176.6, 51.9)];
+    let points: Vec<_> = mainland.iter().chain(&more).map(|&(x, y)| point("town", x, y)).collect();
+    let map = render(&points, &[]);
+    let crs = map.report["crs"].as_str().unwrap();
+    assert!(crs.starts_with("+proj=laea ") && crs.contains("+lon_0=-96 "), "{crs}");
+    assert_eq!(map.inks().len(), points.len());
+}
+
+#[test]
+fn a_map_outside_its_datums_region_is_warned_of() {
+    let summary = |x: f64, y: f64| render(&[point("A", x, y)], &[&["--crs", "EPSG:2056"]]).summary;
+    assert!(summary(20.5, 44.8).contains("outside the region"));
+    assert!(!summary(7.4, 46.9).contains("datum"));
+}

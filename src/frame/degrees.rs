@@ -1,0 +1,71 @@
+//! Lines and rings in the plane of longitude and latitude, where they may run past 180°.
+
+use super::near;
+use crate::crs::Transform;
+use crate::geometry::{Bounds, Coord};
+use crate::plane::{Polyline, Xy, between};
+
+/// In degrees, with no jump at 180°.
+pub(super) fn continuous(coords: &[Coord], to_degrees: &Transform) -> Polyline {
+    unwrap(&coords.iter().filter_map(|coord| to_degrees.apply(coord.x, coord.y).map(Xy::from)).collect::<Vec<_>>())
+}
+
+/// The line at each whole turn east or west where its `bounds` meet the window's longitudes.
+pub(super) fn copies_in<'a>(
+    line: &'a [Xy],
+    bounds: &Bounds,
+    window: &Bounds,
+) -> impl Iterator<Item = Polyline> + use<'a> {
+    let first = ((window.min_x - bounds.max_x) / 360.0).ceil() as i32;
+    let last = ((window.max_x - bounds.min_x) / 360.0).floor() as i32;
+    (first..=last).map(move |turn| line.iter().map(|&[x, y]| [x + 360.0 * f64::from(turn), y]).collect())
+}
+
+fn on_antimeridian([longitude, _]: Xy) -> bool {
+    near(longitude, 180.0) > 179.9999 && near(longitude, 180.0) < 180.0001
+}
+
+/// An edge that exists only because the data was cut at 180° or closed at a pole.
+pub(super) fn is_cut(from: Xy, to: Xy) -> bool {
+    (on_antimeridian(from) && on_antimeridian(to) && (from[0] - to[0]).abs() < 1.0)
+        || from[1].abs().min(to[1].abs()) > 89.99
+}
+
+/// Reads a step of over 180° as the short way round, unless it runs along the world's edge from side to side.
+fn unwrap(points: &[Xy]) -> Polyline {
+    let mut offset = 0.0;
+    let shift = |(at, &[longitude, latitude]): (usize, &Xy)| {
+        let previous = points[at.saturating_sub(1)];
+        let step = longitude - previous[0];
+        if step.abs() > 180.0 {
+            let goes_along =
+                |end: Xy, beyond: Option<&Xy>| beyond.is_some_and(|&beyond| beyond != end && is_cut(end, beyond));
+            let before = at.checked_sub(2).map(|at| &points[at]);
+            let side_to_side = step.abs() > 359.999
+                && (points.len() == 2 || goes_along(previous, before) || goes_along(points[at], points.get(at + 1)));
+            if !side_to_side {
+                offset -= 360.0 * (step / 360.0).round();
+            }
+        }
+        [longitude + offset, latitude]
+    };
+    points.iter().enumerate().map(shift).collect()
+}
+
+/// A ring that goes all the way round holds the nearer pole.
+pub(super) fn close_over_pole(ring: &mut Polyline) {
+    if let (Some(&first), Some(&last)) = (ring.first(), ring.last())
+        && (first[0] - last[0]).abs() > 180.0
+    {
+        let pole = 90.0_f64.copysign(ring.iter().map(|point| point[1]).sum());
+        ring.extend([[last[0], pole], [first[0], pole], first]);
+    }
+}
+
+pub(super) fn densified(line: &[Xy], step: f64) -> impl Iterator<Item = Xy> {
+    let steps = line.windows(2).flat_map(move |ends| {
+        let count = ((ends[1][0] - ends[0][0]).abs().max((ends[1][1] - ends[0][1]).abs()) / step) as usize + 1;
+        (0..count).map(move |at| between(ends[0], ends[1], at as f64 / count as f64))
+    });
+    steps.chain(line.last().copied())
+}
