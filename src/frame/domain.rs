@@ -1,8 +1,10 @@
 //! The part of the globe that each projection can show, and the part of that worth framing.
 
 use super::horizon::{CLEARANCE, Horizon};
+use super::sphere::destination;
 use crate::crs::Crs;
 use crate::geometry::Bounds;
+use crate::plane::Xy;
 
 /// Where a Mercator map is square. Its scale there is about 12, which the other limits of framing follow.
 const MERCATOR_LATITUDE: f64 = 85.051_128_78;
@@ -15,6 +17,8 @@ const FAR_LATITUDE: f64 = 75.0;
 const TRANSVERSE_REACH: f64 = 80.0;
 /// The series in powers of longitude, of Cassini and of `+approx`, fold over beyond this.
 const SERIES_LONGITUDE: f64 = 60.0;
+/// A tilted camera's picture runs to infinity at a right angle to its axis.
+const WIDEST_VIEW: f64 = 75.0;
 
 /// A part of the globe. All angles are in degrees.
 #[derive(Clone, Copy)]
@@ -51,7 +55,11 @@ impl Domain {
             "lcc" => Self { north: NEAR_POLE, ..Self::GLOBE },
 
             "ortho" => cap(latitude, 90.0 - CLEARANCE),
-            "nsper" | "tpers" => cap(latitude, in_sight),
+            "nsper" => cap(latitude, in_sight),
+            "tpers" => {
+                let [tilt, azimuth] = ["tilt", "azi"].map(|key| number(key).unwrap_or(0.0));
+                Self::within(tilted_view([meridian, latitude], in_sight, tilt, azimuth))
+            }
             "geos" => cap(0.0, in_sight),
             "gnom" => cap(latitude, 89.0),
             "laea" => cap(latitude, 179.9),
@@ -98,4 +106,15 @@ impl Domain {
     pub fn bounds(&self, meridian: f64) -> Bounds {
         Bounds::new(meridian - self.half_width, self.south, meridian + self.half_width, self.north)
     }
+}
+
+/// The largest cap that lies both within the horizon and in front of a tilted camera.
+fn tilted_view(nadir: Xy, in_sight: f64, tilt: f64, azimuth: f64) -> Horizon {
+    // The sine rule gives how far behind the nadir the last ray meets the ground, if it does.
+    let last_ray = (WIDEST_VIEW - tilt.abs()).to_radians();
+    let behind = ((last_ray.sin() / in_sight.to_radians().cos()).asin() - last_ray).to_degrees();
+    let behind = if behind.is_nan() { in_sight } else { behind.min(in_sight) };
+
+    let forward = (in_sight - behind) / 2.0 * tilt.signum();
+    Horizon::Cap { center: destination(nadir, azimuth, forward), radius: (in_sight + behind) / 2.0 }
 }

@@ -13,6 +13,7 @@ use std::f64::consts::TAU;
 
 use super::near;
 use super::projection::lattice;
+use super::sphere::{position_from, seen_from};
 use crate::geometry::Bounds;
 use crate::plane::{Polyline, Xy, between};
 
@@ -260,22 +261,6 @@ fn ring_holds(ring: &[Xy], [x, y]: Xy) -> bool {
         ((longitude - x) / 360.0).floor()
     });
     copies_to_the_west.sum::<f64>() % 2.0 != 0.0
-}
-
-/// A point of the unit sphere, along the east, the north and the vertical of `origin`.
-fn seen_from(origin: Xy, [longitude, latitude]: Xy) -> [f64; 3] {
-    let (origin_sine, origin_cosine) = origin[1].to_radians().sin_cos();
-    let (height, level) = latitude.to_radians().sin_cos();
-    let (east, front) = (longitude - origin[0]).to_radians().sin_cos();
-    let (east, front) = (east * level, front * level);
-    [east, height * origin_cosine - front * origin_sine, height * origin_sine + front * origin_cosine]
-}
-
-/// The inverse of [`seen_from`].
-fn position_from(origin: Xy, [east, north, up]: [f64; 3]) -> Xy {
-    let (origin_sine, origin_cosine) = origin[1].to_radians().sin_cos();
-    let (height, front) = (north * origin_cosine + up * origin_sine, up * origin_cosine - north * origin_sine);
-    [origin[0] + east.atan2(front).to_degrees(), height.atan2(east.hypot(front)).to_degrees()]
 }
 
 #[cfg(test)]

@@ -7,6 +7,7 @@ mod fit;
 mod horizon;
 mod projection;
 mod route;
+mod sphere;
 mod suit;
 
 pub(crate) use crate::crs::near;

@@ -229,3 +229,11 @@ fn a_map_outside_its_datums_region_is_warned_of() {
     assert!(summary(20.5, 44.8).contains("outside the region"));
     assert!(!summary(7.4, 46.9).contains("datum"));
 }
+
+#[test]
+fn a_tilted_camera_shows_nothing_of_what_is_behind_it() {
+    let points = [point("ahead", 0.0, 55.0), point("below", 1.0, 46.0), point("behind", 0.0, 30.0)];
+    let map = render(&points, &[&["--crs", "+proj=tpers +h=1000000 +lat_0=45 +tilt=55"]]);
+    assert!(ink(map.named("ahead")).unwrap()[1] < ink(map.named("below")).unwrap()[1]);
+    assert_eq!(ink(map.named("behind")), None);
+}
