@@ -120,7 +120,11 @@ fn portable_proj_string(definition: &Definition, projection: &Proj) -> String {
 }
 
 fn geodetic_part(definition: &Definition, projection: &Proj) -> String {
-    let (major, minor) = definition.terms.axes().unwrap_or(projection.ellipse_parameters());
+    // Terms such as +R_A ask for a sphere in the ellipsoid's place. Only Miller's method implies one.
+    let terms = &definition.terms;
+    let asks_for_sphere = ["R_A", "R_V", "R_a", "R_g", "R_h"].iter().any(|key| terms.get(key).is_some());
+    let writes_sphere = asks_for_sphere && terms.method() != "mill" && definition.datum.is_wgs84();
+    let (major, minor) = terms.axes().filter(|_| !writes_sphere).unwrap_or(projection.ellipse_parameters());
     let flattening = if major == minor { 0.0 } else { (major / (major - minor) * 1e9).round() / 1e9 };
     let datum = &definition.datum;
     let meridian = degrees(projection.from_greenwich());
