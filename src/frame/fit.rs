@@ -32,8 +32,30 @@ pub(crate) struct Subject<'a> {
     pub room: Box<dyn Fn(&Feature) -> Xy + Sync + 'a>,
 }
 
-/// `headroom` is kept free at the top for a title.
-pub(crate) fn fit(style: &MapStyle, subjects: &[Subject], headroom: f64) -> Result<Frame> {
+/// Bands along the canvas's edges that the data leaves to the title, the legend and their like, in px.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) struct Bands {
+    pub top: f64,
+    pub bottom: f64,
+    pub left: f64,
+    pub right: f64,
+}
+
+impl Bands {
+    pub fn at_top(top: f64) -> Self {
+        Self { top, ..Self::default() }
+    }
+
+    pub fn across(&self) -> f64 {
+        self.left + self.right
+    }
+
+    pub fn down(&self) -> f64 {
+        self.top + self.bottom
+    }
+}
+
+pub(crate) fn fit(style: &MapStyle, subjects: &[Subject], bands: Bands) -> Result<Frame> {
     let has_leader = subjects.iter().any(|subject| subject.leads && !subject.members.is_empty());
     let (leaders, others): (Vec<_>, Vec<_>) = subjects.iter().partition(|subject| subject.leads || !has_leader);
     let own_crs = leaders.iter().rev().chain(&others).find_map(|subject| subject.crs);
@@ -71,7 +93,7 @@ pub(crate) fn fit(style: &MapStyle, subjects: &[Subject], headroom: f64) -> Resu
         _ => {}
     }
     let fitting = Fitting { style, crs: crs.as_ref(), globe: globe.as_ref() };
-    let (extent, canvas) = fitting.solve(&leaders, &others, headroom)?;
+    let (extent, canvas) = fitting.solve(&leaders, &others, bands)?;
     if !(extent.width() / canvas.width()).is_normal() || !extent.height().is_normal() {
         return Err(Error::data(
             "the frame is too small or too large to compute; check --extent, or the data's coordinates",
@@ -88,7 +110,7 @@ struct Fitting<'a> {
 
 impl Fitting<'_> {
     /// The extent and the canvas.
-    fn solve(&self, leaders: &[&Subject], others: &[&Subject], headroom: f64) -> Result<(Bounds, Bounds)> {
+    fn solve(&self, leaders: &[&Subject], others: &[&Subject], bands: Bands) -> Result<(Bounds, Bounds)> {
         let center =
             self.style.center.map(|[x, y]| self.of_degrees(Bounds::new(x, y, x, y), "--center")).transpose()?;
         let given = match self.style.framing {
@@ -113,7 +135,7 @@ impl Fitting<'_> {
             } else {
                 self.style.size.height.unwrap_or(f64::MAX) / 4.0
             };
-            return Ok(self.framed(self.spanned(given), [0.0; 2], headroom.min(most), 4.0));
+            return Ok(self.framed(self.spanned(given), [0.0; 2], Bands::at_top(bands.top.min(most)), 4.0));
         }
         let mut data = self.bounds(leaders)?;
         let span = |bounds: Bounds| bounds.width().max(bounds.height());
@@ -135,23 +157,28 @@ impl Fitting<'_> {
         let size = self.style.size;
         let most = [size.width, size.height.unwrap_or(size.width)].map(|side| side / 4.0);
         // The scale is underestimated, so that the room found is enough.
-        let (tight, canvas) = self.framed(data, most, 0.0, 1.5);
+        let (tight, canvas) = self.framed(data, most, Bands::default(), 1.5);
         let room = self.room(leaders, data, canvas.width() / tight.width())?;
         let margins = [0, 1].map(|axis| (((room[axis] + 8.0) / MARGIN_STEP).ceil() * MARGIN_STEP).min(most[axis]));
-        Ok(self.framed(data, margins, headroom.min(most[1]), 1.5))
+        Ok(self.framed(data, margins, Bands { top: bands.top.min(most[1]), ..bands }, 1.5))
     }
 
     /// Grows `data` to the canvas's shape. A canvas with no given height is at most `tallest` widths high.
-    fn framed(&self, data: Bounds, [across, down]: Xy, headroom: f64, tallest: f64) -> (Bounds, Bounds) {
+    fn framed(&self, data: Bounds, [across, down]: Xy, bands: Bands, tallest: f64) -> (Bounds, Bounds) {
         let width = self.style.size.width;
+        let free_width = width - 2.0 * across - bands.across();
         let height = self.style.size.height.unwrap_or_else(|| {
-            let natural = (width - 2.0 * across) * data.height() / data.width() + 2.0 * down + headroom;
-            let least = (width / 8.0).max(4.0 * down + headroom).min(width);
+            let natural = free_width * data.height() / data.width() + 2.0 * down + bands.down();
+            let least = (width / 8.0).max(4.0 * down + bands.down()).min(width);
             natural.clamp(least, tallest * width).round().clamp(1.0, MAX_SIDE)
         });
-        let per_px = (data.width() / (width - 2.0 * across)).max(data.height() / (height - 2.0 * down - headroom));
+        let free_height = height - 2.0 * down - bands.down();
+
+        let per_px = (data.width() / free_width).max(data.height() / free_height);
         let grown = data.grown((width * per_px - data.width()) / 2.0, (height * per_px - data.height()) / 2.0);
-        (grown.shifted(0.0, headroom * per_px / 2.0), Bounds::new(0.0, 0.0, width, height))
+        let extent =
+            grown.shifted((bands.right - bands.left) * per_px / 2.0, (bands.top - bands.bottom) * per_px / 2.0);
+        (extent, Bounds::new(0.0, 0.0, width, height))
     }
 
     fn at_scale(&self, denominator: f64, [x, y]: Xy) -> Result<(Bounds, Bounds)> {

@@ -11,7 +11,7 @@ mod sphere;
 mod suit;
 
 pub(crate) use crate::crs::near;
-pub(crate) use fit::{Subject, fit};
+pub(crate) use fit::{Bands, Subject, fit};
 pub(crate) use route::{Outline, Route};
 
 use crate::crs::Crs;

@@ -7,11 +7,14 @@ use super::Map;
 use super::placement::Placement;
 use crate::draw::{Furniture, Kit, compose, headroom};
 use crate::error::{Error, Result, Warnings};
-use crate::frame::fit;
+use crate::frame::{Bands, fit};
 use crate::place::{Texts, place, read_records};
 use crate::scene::{Loaded, Scene, bind, gather};
-use crate::style::LayerStyle;
+use crate::style::{Framing, LayerStyle};
 use crate::text::Typesetter;
+
+/// How often the frame may make more room. Once is the rule; a panel that then changes corner or size asks again.
+const MOST_REFRAMINGS: usize = 3;
 
 /// Times the stages, and announces each.
 pub(super) struct Stopwatch<'a> {
@@ -51,7 +54,7 @@ impl Map {
     fn run(&self) -> Result<Placement> {
         let (style, mut warnings, mut watch) = (&self.style, Warnings::default(), Stopwatch::new(self, Vec::new()));
         let loaded = watch.time("read", || self.load(&self.layers, &mut warnings))?;
-        let scene = watch.time("project", || self.project(&loaded, &mut warnings))?;
+        let scene = watch.time("project", || self.project_with_room(&loaded, &mut warnings))?;
         let kit = Kit::new(&scene.looks)?;
         let mut typesetter = Typesetter::new(&self.tools.fonts);
         let texts = watch.time("text", || Texts::new(&scene, &mut typesetter, &mut warnings))?;
@@ -79,8 +82,40 @@ impl Map {
         })
     }
 
-    fn project(&self, loaded: &[(&LayerStyle, Arc<Loaded>)], warnings: &mut Warnings) -> Result<Scene> {
+    /// Projects the layers, and again in a wider frame if the legend or its like would hide data.
+    fn project_with_room(&self, loaded: &[(&LayerStyle, Arc<Loaded>)], warnings: &mut Warnings) -> Result<Scene> {
+        let style = &self.style;
+        let has_panels = style.legend.is_some() || style.scale_bar || style.attribution.is_some();
+        let is_frame_free = matches!(style.framing, Framing::Data) && style.center.is_none();
+        let reframings = if has_panels && is_frame_free { MOST_REFRAMINGS } else { 0 };
+
+        let mut bands = Bands::default();
+        for _ in 0..reframings {
+            // Only the frame that is kept has anything to warn of.
+            let mut trial_warnings = Warnings::default();
+            let scene = self.project(loaded, &mut bands, &mut trial_warnings)?;
+
+            let (kit, mut typesetter) = (Kit::new(&scene.looks)?, Typesetter::new(&self.tools.fonts));
+            let furniture = Furniture::new(style, &scene, &kit, &mut typesetter, &mut Warnings::default())?;
+            let wanted = furniture.bands_wanted(bands, &scene);
+            if wanted == bands {
+                warnings.extend(&trial_warnings);
+                return Ok(scene);
+            }
+            bands = wanted;
+        }
+        self.project(loaded, &mut bands, warnings)
+    }
+
+    /// Adds the title's room to `bands`.
+    fn project(
+        &self,
+        loaded: &[(&LayerStyle, Arc<Loaded>)],
+        bands: &mut Bands,
+        warnings: &mut Warnings,
+    ) -> Result<Scene> {
         let (mut layers, looks) = bind(&self.style, loaded, warnings)?;
+        bands.top = bands.top.max(headroom(&self.style, &layers, &looks, &self.tools.fonts)?);
         let focus = self.page.as_ref().map(|page| page.narrow(&mut layers));
         let frame = {
             let subjects = layers
@@ -90,7 +125,7 @@ impl Map {
                 Some(page) => vec![page.subject(&layers, &looks)],
                 None => subjects.collect(),
             };
-            fit(&self.style, &subjects, headroom(&self.style, &layers, &looks, &self.tools.fonts)?)?
+            fit(&self.style, &subjects, *bands)?
         };
         gather(&self.style, frame, layers, looks, warnings)
     }

@@ -52,3 +52,21 @@ fn a_class_without_a_marker_shows_its_type_in_the_legend() {
     let (_, svg, []) = with_panels(&towns, &[&flags[..], &["--label", "none"]].concat(), []);
     assert!(!svg.contains("legend"));
 }
+
+#[test]
+fn the_automatic_frame_leaves_room_for_panels_that_would_hide_data() {
+    let spots = (0..400).map(|index| (f64::from(index % 20), f64::from(index / 20)));
+    let towns: Vec<_> =
+        spots.map(|(x, y)| point(["A", "B", "C"][x as usize % 3], 7.0 + x / 15.0, 46.0 + y / 30.0)).collect();
+    let panels = ["--scale-bar", "--color-by", "name", "--attribution", "The survey of 2020", "--crs", "EPSG:3857"];
+
+    for (size, legend) in [("800", "--legend"), ("800x500", "--legend"), ("500x700", "--legend=top-left")] {
+        let flags = [&panels[..], &["--size", size, legend]].concat();
+        let (map, _, panels) = with_panels(&towns, &flags, ["legend", "scale bar", "attribution"]);
+        for [left, top, right, bottom] in panels {
+            let is_hidden = |[x, y]: &[f64; 2]| (left..right).contains(x) && (top..bottom).contains(y);
+            let mut markers = map.features.iter().map(|feature| map.marker(feature));
+            assert_eq!(markers.find(is_hidden), None, "{size} {legend}");
+        }
+    }
+}

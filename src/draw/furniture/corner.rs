@@ -20,6 +20,13 @@ pub(super) struct Hidden {
     base_map: u64,
 }
 
+impl Hidden {
+    /// Whether any of it is more than background.
+    pub fn is_data(&self) -> bool {
+        self.points > 0 || self.subject > 0
+    }
+}
+
 /// How far to move a panel to put it in its corner, clear of the `others`.
 pub(super) fn choose(panel: &Bounds, corner: Corner, others: &[Bounds], scene: &Scene) -> Xy {
     let offset_to = |corner| offset(panel, corner, others, &scene.frame.canvas);

@@ -2,12 +2,14 @@
 
 mod corner;
 mod legend;
+mod room;
 mod scale_bar;
 mod scribe;
 
 use super::compose::Kit;
 use super::list::{Group, Item, Stroke};
 use crate::error::{Result, Warnings};
+use crate::frame::Bands;
 use crate::geometry::Bounds;
 use crate::place::{Align, line_step};
 use crate::plane::Xy;
@@ -89,6 +91,11 @@ impl Furniture {
             furniture.add("legend", legend::items(&mut scribe, scene, kit)?, corner, paper, scene);
         }
         Ok(furniture)
+    }
+
+    /// The bands that the frame would have to leave free for no panel to hide data.
+    pub fn bands_wanted(&self, bands: Bands, scene: &Scene) -> Bands {
+        room::widen(bands, &self.panels, scene)
     }
 
     /// Puts the items on a panel in a corner, clear of the panels that are there.
