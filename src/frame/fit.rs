@@ -160,7 +160,12 @@ impl Fitting<'_> {
         let (tight, canvas) = self.framed(data, most, Bands::default(), 1.5);
         let room = self.room(leaders, data, canvas.width() / tight.width())?;
         let margins = [0, 1].map(|axis| (((room[axis] + 8.0) / MARGIN_STEP).ceil() * MARGIN_STEP).min(most[axis]));
-        Ok(self.framed(data, margins, Bands { top: bands.top.min(most[1]), ..bands }, 1.5))
+
+        // The margins at the sides are as wide as a name. A panel may lie in them, up to a step from the data.
+        let beyond_margin =
+            |band: f64| if band > 0.0 { (band + 2.0 * MARGIN_STEP - margins[0]).clamp(0.0, band) } else { 0.0 };
+        let (left, right) = (beyond_margin(bands.left), beyond_margin(bands.right));
+        Ok(self.framed(data, margins, Bands { top: bands.top.min(most[1]), left, right, ..bands }, 1.5))
     }
 
     /// Grows `data` to the canvas's shape. A canvas with no given height is at most `tallest` widths high.
