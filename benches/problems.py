@@ -15,7 +15,6 @@ from pathlib import Path
 
 import numpy as np
 from qgis.PyQt.QtGui import QFont, QFontMetricsF, QGuiApplication
-
 from scenes import SCENES, Scene, read_scenes
 
 EARTH_RADIUS = 6_378_137
