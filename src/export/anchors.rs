@@ -40,10 +40,9 @@ const FIELDS: [(&str, FieldType); 20] = [
 struct ToFile(Option<Transform>);
 
 impl ToFile {
-    fn new(from: Option<&Crs>, to: Option<&Crs>, warnings: &mut Warnings) -> Result<Self> {
+    fn new(from: Option<&Crs>, to: Option<&Crs>) -> Result<Self> {
         let transform =
             from.zip(to).filter(|(from, to)| from != to).map(|(from, to)| Transform::new(from, to)).transpose()?;
-        transform.iter().filter_map(Transform::warning).for_each(|warning| warnings.push(warning));
         Ok(Self(transform))
     }
 
@@ -94,22 +93,22 @@ pub(crate) fn anchors_table(
         let own = &layer.data.table.schema.fields;
         let columns =
             fields.iter().map(|field| own.iter().position(|candidate| candidate.name == field.name)).collect();
-        layers.push((
-            ToFile::new(layer.crs.as_ref().filter(|_| layer.label.is_some()), crs.as_ref(), warnings)?,
-            columns,
-        ));
+        layers.push((ToFile::new(layer.crs.as_ref().filter(|_| layer.label.is_some()), crs.as_ref())?, columns));
     }
     let mut has_marker = vec![false; scene.entries.len()];
     for marker in scene.markers.iter().filter(|marker| choices.shows(scene, marker)) {
         marker.entry.iter().for_each(|&entry| has_marker[entry as usize] = true);
     }
-    let from_map = ToFile::new(scene.frame.crs.as_ref(), crs.as_ref(), warnings)?;
-    let from_pins =
-        ToFile::new(choices.idle_pins.first().and_then(|(_, pin)| pin.crs.as_ref()), crs.as_ref(), warnings)?;
+    let from_map = ToFile::new(scene.frame.crs.as_ref(), crs.as_ref())?;
+    let from_pins = ToFile::new(choices.idle_pins.first().and_then(|(_, pin)| pin.crs.as_ref()), crs.as_ref())?;
     let in_degrees = crs.as_ref().is_some_and(Crs::is_geographic);
     let exporter = Exporter { style, scene, texts, choices, in_degrees, from_map, from_pins, layers, has_marker };
     let (features, lost): (Vec<_>, Vec<bool>) =
         scene.entries.par_iter().enumerate().filter_map(|(index, entry)| exporter.feature(index, entry)).unzip();
+    // Only now do the transforms know whether a point lay outside their region.
+    let ways = exporter.layers.iter().map(|(way, _)| way).chain([&exporter.from_map, &exporter.from_pins]);
+    ways.filter_map(|way| way.0.as_ref()?.warning()).for_each(|warning| warnings.push(warning));
+
     let lost = lost.into_iter().filter(|lost| *lost).count();
     if lost > 0 {
         warnings.push(format!(

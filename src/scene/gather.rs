@@ -38,11 +38,11 @@ pub(crate) fn gather(
     let mut all = Harvest::default();
     for layer in &layers {
         let route = Route::new(&frame, layer.crs.as_ref()).map_err(|error| error.at(&layer.path))?;
-        route.warnings().for_each(|warning| warnings.push(warning));
         let gatherer = Gatherer { layer, looks: &looks, frame: &frame, route };
         let run_length = if layer.data.has_points { 1024 } else { 8 };
         let runs: Vec<_> = layer.members.par_chunks(run_length).map(|members| gatherer.run(members)).collect();
         let runs = runs.into_iter().collect::<Result<Vec<_>>>()?;
+        gatherer.route.warnings().for_each(|warning| warnings.push(warning));
         all.reserve_for(&runs);
         runs.into_iter().for_each(|run| all.append(run));
         let lines = std::mem::take(&mut all.unlabelled_lines);

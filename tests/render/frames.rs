@@ -237,3 +237,13 @@ fn a_tilted_camera_shows_nothing_of_what_is_behind_it() {
     assert!(ink(map.named("ahead")).unwrap()[1] < ink(map.named("below")).unwrap()[1]);
     assert_eq!(ink(map.named("behind")), None);
 }
+
+#[test]
+fn one_point_outside_a_datums_region_is_warned_of_for_the_map_and_for_the_anchors() {
+    let towns =
+        [point("Bern", 7.4, 46.9), point("Basel", 7.6, 47.5), point("Lyon", 4.8, 45.7), point("Linz", 14.3, 48.3)];
+    for flag in ["--crs", "--anchors-crs"] {
+        assert!(render(&towns, &[&[flag, "EPSG:2056"]]).summary.contains("outside the region"), "{flag}");
+        assert!(!render(&towns[..2], &[&[flag, "EPSG:2056"]]).summary.contains("warning"), "{flag}");
+    }
+}
