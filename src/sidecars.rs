@@ -58,6 +58,13 @@ pub(crate) fn is_same_file(a: &Path, b: &Path) -> bool {
     same_file::is_same_file(a, b).unwrap_or(false)
 }
 
+/// The .prj beside a CSV table, unless it is that of a Shapefile or a grid.
+pub(crate) fn table_prj(table: &Path) -> Option<PathBuf> {
+    let prj = namesakes(table, &["prj"]).into_iter().next()?;
+    let is_taken = has_extension(table, &["shp"]) || !namesakes(table, &["shp", "asc", "bil", "flt", "xyz"]).is_empty();
+    (!is_taken).then_some(prj)
+}
+
 /// The other layers that the .qml of this one would style.
 pub(crate) fn layers_sharing_style(layer: &Path) -> Vec<PathBuf> {
     namesakes(layer, LAYER_EXTENSIONS)

@@ -1,5 +1,6 @@
 //! Layers in a zip archive. It is written as a Shapefile; any format is read from it.
 
+use std::fs::File;
 use std::io::{self, Read, Seek, Write};
 use std::path::Path;
 
@@ -7,11 +8,12 @@ use zip::result::ZipError;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
-use super::fault::{DAMAGED, Fault, Outcome, refuse};
+use super::fault::{DAMAGED, Fault, Outcome, Tally, refuse};
 use super::input::{Input, Seekable, copy_aside, length_of, scratch, scratch_error};
 use super::read::{Receiver, choose_layer, dispatch};
 use super::write::{Layer, Target};
 use super::{Format, geopackage, shapefile, sniff};
+use crate::staging::is_standard_stream;
 
 /// A member may unpack to this size whatever it is packed to.
 const FREE_BYTES: u64 = 256 << 20;
@@ -147,9 +149,33 @@ pub(super) fn write(layer: &mut Layer, target: &mut Target) -> Outcome {
         archive.start_file(format!("{name}.{extension}"), options.unix_permissions(0o644)).map_err(failed)?;
         io::copy(&mut part, &mut archive).map_err(scratch_error)?;
     }
+    keep_other_members(name, &mut archive, target)?;
     let mut packed = archive.finish().map_err(failed)?;
     packed.rewind()?;
     let mut out = target.staging.stream(target.path)?;
     io::copy(&mut packed, &mut out)?;
     Ok(out.flush()?)
+}
+
+/// Copies what an archive at the target holds besides our Shapefile. One that is a single Shapefile is replaced whole.
+fn keep_other_members(name: &str, new: &mut ZipWriter<impl Write + Seek>, target: &mut Target) -> Outcome {
+    let file = Some(target.path).filter(|path| !is_standard_stream(path) && path.is_file()).map(File::open);
+    let Some(Ok(mut old)) = file.transpose()?.map(|file| ZipArchive::new(io::BufReader::new(file))) else {
+        return Ok(());
+    };
+    let names: Vec<String> = old.file_names().map(|name| name.unwrap_or_default().into()).collect();
+    let stems: Vec<_> = names.iter().map(|name| shapefile::stem_of_part(name)).collect();
+    if stems.iter().all(|stem| stem.is_some() && *stem == stems[0]) {
+        return Ok(());
+    }
+
+    let mut kept = Tally::default();
+    for index in (0..names.len()).filter(|index| !stems[*index].is_some_and(|stem| stem.eq_ignore_ascii_case(name))) {
+        new.raw_copy_file(old.by_index_raw(index).map_err(unreadable)?).map_err(unreadable)?;
+        kept.add(|| names[index].clone());
+    }
+    if let Some(kept) = kept.summary() {
+        target.warn(format!("{name}.shp is put into the archive, and its other files are kept: {kept}"));
+    }
+    Ok(())
 }

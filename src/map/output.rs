@@ -7,7 +7,7 @@ use crate::draw::Raster;
 use crate::error::{Error, Result};
 use crate::export::world_file_paths;
 use crate::format::{Format, companions};
-use crate::sidecars::is_same_file;
+use crate::sidecars::{is_same_file, namesakes, table_prj};
 use crate::staging::is_standard_stream;
 use crate::style::{FontName, Symbol};
 
@@ -88,6 +88,8 @@ pub(super) fn inputs(map: &Map) -> Vec<PathBuf> {
         .map(|layer| (&layer.style.source, layer.style.read.format))
         .chain(map.style.coverage.iter().map(|path| (path, None)));
     inputs.extend(datasets.flat_map(|(path, format)| companions(path, format.or(Format::from_path(path)))));
+    let tables = map.layers.iter().map(|layer| &layer.style.source);
+    inputs.extend(tables.flat_map(|path| namesakes(path, &["csvt"]).into_iter().chain(table_prj(path))));
     for look in map.layers.iter().flat_map(|layer| layer.style.looks()).flatten() {
         inputs.extend(
             look.typeface

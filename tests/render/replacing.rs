@@ -99,3 +99,47 @@ fn a_picture_takes_its_world_file_and_overviews_along() {
     draw(&scratch, &["-o", "map.png", "-o", "photo.png"]);
     assert_eq!(scratch.list("."), ["map.png", "photo.jpg", "photo.png", "photo.wld", "towns.csv"]);
 }
+
+#[test]
+fn files_of_other_datasets_outlive_an_output_of_their_name() {
+    let scratch = Scratch::new();
+    scratch.write("a.csv", "name,lon,lat\nBern,7.4,46.9\n");
+    scratch.write("a.csvt", "String,Real,Real");
+    for part in ["grid.prj", "census.dbf"] {
+        scratch.write(part, "theirs");
+        scratch.fail(&["render", "a.csv", "-o", &format!("{}shp", &part[..part.len() - 3])], 2, &[part]);
+        assert_eq!(scratch.text(part), "theirs");
+    }
+    scratch.fail(&["render", "a.csv", "-o", "a.svg", "--report", "a.csvt"], 2, &["also an input"]);
+
+    // Anchors that another program has stored under a name of its own.
+    scratch.succeed(&["render", "a.csv", "-o", "final.gpkg"]);
+    scratch
+        .database("final.gpkg")
+        .execute("UPDATE gpkg_contents SET last_change = '2024-05-01T00:00:00.000Z'", [])
+        .unwrap();
+    std::fs::rename(scratch.path("final.gpkg"), scratch.path("archive.gpkg")).unwrap();
+    scratch.succeed(&["render", "a.csv", "-o", "archive.gpkg"]);
+    assert_eq!(
+        scratch.query("archive.gpkg", "SELECT table_name FROM gpkg_geometry_columns ORDER BY 1"),
+        ["archive", "final"]
+    );
+}
+
+#[test]
+fn an_archive_keeps_its_other_files() {
+    let scratch = Scratch::new();
+    scratch.write("a.csv", "name,lon,lat\nBern,7.4,46.9\n");
+    let mut archive = zip::ZipWriter::new(std::fs::File::create(scratch.path("b.zip")).unwrap());
+    for name in ["README.txt", "b.qix", "b.shp"] {
+        archive.start_file(name, zip::write::SimpleFileOptions::DEFAULT).unwrap();
+        std::io::Write::write_all(&mut archive, b"theirs").unwrap();
+    }
+    archive.finish().unwrap();
+
+    scratch.run(&["render", "a.csv", "-o", "b.zip"]).expect(0, &["are kept: README.txt"]);
+    let mut archive = zip::ZipArchive::new(std::fs::File::open(scratch.path("b.zip")).unwrap()).unwrap();
+    assert_eq!(std::io::read_to_string(archive.by_name("README.txt").unwrap()).unwrap(), "theirs");
+    assert!(archive.by_name("b.qix").is_err());
+    assert_eq!(scratch.succeed(&["info", "b.zip", "--json"]).json()["features"], 1);
+}

@@ -14,7 +14,7 @@ use crate::format::write::{Layer, Target};
 use crate::format::{Format, wkt};
 use crate::geometry::Geometry;
 use crate::layer::{FieldType, Value};
-use crate::sidecars::namesakes;
+use crate::sidecars::{namesakes, table_prj};
 use crate::staging::is_standard_stream;
 
 pub(in crate::format) fn write(layer: &mut Layer, target: &mut Target) -> Outcome {
@@ -120,9 +120,7 @@ fn retire_sidecars(target: &mut Target) {
     let mut stale = Vec::new();
     if !is_standard_stream(target.path) && namesakes(target.path, &["csv", "tsv"]).is_empty() {
         stale.extend(namesakes(target.path, &["csvt"]));
-        if namesakes(target.path, &["shp", "asc", "bil", "flt", "xyz"]).is_empty() {
-            stale.extend(namesakes(target.path, &["prj"]));
-        }
+        stale.extend(table_prj(target.path));
     }
     for sidecar in stale {
         if target.path.exists() {

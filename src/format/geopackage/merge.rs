@@ -71,7 +71,8 @@ impl Slot {
         let sole = layers.first().filter(|_| layers.len() == 1).filter(may_replace);
         let slot = if let Some(own) = ours_named(wanted).or_else(|| ours_named(&real_stem)) {
             Self { table: own.name.clone(), replaced: Some(own.name.clone()) }
-        } else if let Some(own) = sole.filter(|own| signature.is_some() || own.last_change == LAST_CHANGE) {
+        } else if let Some(own) = sole.filter(|own| own.last_change == LAST_CHANGE) {
+            target.warn(format!("its layer \"{}\", which maplabel wrote, is replaced by \"{wanted}\"", own.name));
             Self { table: wanted.into(), replaced: Some(own.name.clone()) }
         } else {
             let (mut table, mut number) = (wanted.to_string(), 1);
@@ -288,7 +289,7 @@ fn copy_rows(
     edit: impl Fn(&mut [Value]),
 ) -> rusqlite::Result<()> {
     let mut select = source.prepare(query)?;
-    let names: Vec<_> = select.column_names().into_iter().map(identifier).collect();
+    let names: Vec<_> = select.column_names().map(identifier).collect();
     let places = vec!["?"; names.len()].join(", ");
     let mut insert =
         connection.prepare(&format!("INSERT INTO {} ({}) VALUES ({places})", identifier(table), names.join(", ")))?;

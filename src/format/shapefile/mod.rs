@@ -27,6 +27,13 @@ const DERIVED: [&str; 12] = ["qix", "sbn", "sbx", "fbn", "fbx", "ain", "aih", "i
 /// The header of a .shp or .shx.
 const HEADER_BYTES: u64 = 100;
 
+/// The name of the set that a file of this name would be part of.
+pub(super) fn stem_of_part(name: &str) -> Option<&str> {
+    let (stem, extension) = name.rsplit_once('.')?;
+    let mut known = ["shp"].iter().chain(&SIDECARS).chain(&DERIVED);
+    known.any(|own| own.eq_ignore_ascii_case(extension)).then_some(stem)
+}
+
 /// Where a part is written: in upper case beside an upper-case .SHP.
 fn sidecar_path(shp: &Path, extension: &str) -> PathBuf {
     let is_upper = shp.extension() == Some(OsStr::new("SHP"));

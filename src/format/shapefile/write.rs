@@ -11,6 +11,7 @@ use crate::format::fault::{Fault, Outcome, refuse};
 use crate::format::input::BUFFER_BYTES;
 use crate::format::write::{Layer, Target};
 use crate::geometry::{Bounds, Geometry, Part};
+use crate::sidecars::namesakes;
 use crate::staging::is_standard_stream;
 
 const FILE_CODE: u32 = 9994;
@@ -23,6 +24,18 @@ pub(in crate::format) fn write_loose(layer: &mut Layer, target: &mut Target) -> 
     if is_standard_stream(shp) {
         return Err(Fault::Usage("a Shapefile is several files; use --to zip to write it to a pipe".into()));
     }
+    // `convert` has asked for --overwrite by now, but `render` replaces files unasked.
+    if target.options.signature_field.is_some()
+        && !shp.exists()
+        && namesakes(shp, &["shx"]).is_empty()
+        && let Some(foreign) = namesakes(shp, &["dbf", "prj"]).first()
+    {
+        let foreign = foreign.display();
+        return Err(Fault::Usage(format!(
+            "{foreign} is no part of a Shapefile, and would be lost; choose another name"
+        )));
+    }
+
     let mut written = Vec::new();
     write(layer, target, |target, extension| {
         written.push(if extension == "shp" { shp.into() } else { sidecar_path(shp, extension) });
