@@ -162,8 +162,10 @@ impl<'a> Pipeline<'a> {
         let shown = shown_input(self.input).display();
         let (crs, transform) = match (&header.crs, &self.wanted_crs) {
             (Some(from), Some(to)) if from != to => {
-                let remedy =
-                    |error| Error::data(format!("{shown}: {error}; --crs keep copies the coordinates as they are"));
+                let remedy = |error| match Transform::new(&Crs::wgs84(), to) {
+                    Ok(_) => Error::data(format!("{shown}: {error}; --crs keep copies the coordinates as they are")),
+                    Err(_) => Error::data(format!("{shown}: {error}; give --crs another")),
+                };
                 (Some(to.clone()), Some(Transform::new(from, to).map_err(remedy)?))
             }
             (None, Some(to)) if self.options.crs.is_some() => {

@@ -66,8 +66,12 @@ impl Definition {
     }
 }
 
+/// Without blanks, and without what programs print before WKT: `ESRI::`, a comment or a notice.
 fn trimmed(text: &str) -> &str {
-    text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\0'))
+    let text = text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\0'));
+    let Some((start, _)) = text.split_once('[').filter(|_| text.ends_with(']')) else { return text };
+    let preamble = start.trim_end().trim_end_matches(|c: char| c.is_ascii_alphabetic() || c == '_');
+    &text[preamble.len()..]
 }
 
 /// The same longitude, within half a turn of `center`.

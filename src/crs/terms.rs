@@ -51,6 +51,11 @@ impl Terms {
             return Err("it is geocentric, and a layer needs a horizontal CRS".into());
         }
         terms.normalise();
+        let is_number = |key: &str| ANGLES.contains(&key) || ["x_0", "y_0", "k", "k_0", "to_meter"].contains(&key);
+        if let Some((key, value)) = terms.0.iter().find(|(key, value)| is_number(key) && value.parse::<f64>().is_err())
+        {
+            return Err(format!("+{key} is \"{value}\"; give a number"));
+        }
         Ok(terms)
     }
 
@@ -59,9 +64,15 @@ impl Terms {
         for (key, value) in &mut self.0 {
             if ANGLES.contains(&key.as_str())
                 && value.parse::<f64>().is_err()
-                && let Some(degrees) = decimal_degrees(value)
+                // PROJ lets the mark of minutes be left out.
+                && let Some(degrees) = decimal_degrees(value).or_else(|| decimal_degrees(&format!("{value}'")))
             {
                 *value = degrees.to_string();
+            } else if key == "to_meter"
+                && let Some((Ok(above), Ok(below))) =
+                    value.split_once('/').map(|(a, b)| (a.parse::<f64>(), b.parse::<f64>()))
+            {
+                *value = (above / below).to_string();
             }
         }
 
@@ -161,6 +172,14 @@ impl Terms {
             Ok(projection)
         } else {
             Err("its unit, scale and radius must be above zero".into())
+        }
+    }
+
+    /// Why these terms cannot be computed, if their method can be with others.
+    pub fn unsupported_form(&self) -> Option<String> {
+        match Proj::from_proj_string(&self.to_string()) {
+            Ok(_) | Err(proj4rs::errors::Error::ProjectionNotFound) => None,
+            Err(error) => Some(format!("this form of \"{}\" is not supported ({error})", self.method())),
         }
     }
 

@@ -45,7 +45,8 @@ impl End {
         let projection = crs.0.projection.clone().filter(|own| own.has_forward() && own.has_inverse());
         let projection = projection.ok_or_else(|| {
             let method = terms.method().trim_start_matches("unsupported_");
-            refusal(crs.0.obstacle.clone().unwrap_or(format!("the projection \"{method}\" is not supported")))
+            let obstacle = crs.0.obstacle.clone().or_else(|| terms.unsupported_form());
+            refusal(obstacle.unwrap_or(format!("the projection \"{method}\" is not supported")))
         })?;
 
         let (major, minor) = terms.axes().unwrap_or(projection.ellipse_parameters());

@@ -17,6 +17,10 @@ const DATUM: &[&str] = &["DATUM", "ENSEMBLE", "GEODETICDATUM", "TRF"];
 impl Node<'_> {
     /// The horizontal part of a compound or bound CRS.
     fn horizontal(&self) -> Option<&Self> {
+        // Under any other keyword, the geographic CRS within is only the base of something that we do not know.
+        if !(self.is(PROJECTED) || self.is(GEOGRAPHIC) || self.is(&["COMPD_CS", "COMPOUNDCRS", "BOUNDCRS"])) {
+            return None;
+        }
         let own = self.child(&["SOURCECRS"]).unwrap_or(self);
         own.find(PROJECTED).or_else(|| own.find(GEOGRAPHIC))
     }

@@ -117,6 +117,22 @@ impl Receiver<'_> {
         }
     }
 
+    /// Takes the text of a .prj.
+    pub fn declare_prj(&mut self, wkt: Option<String>) {
+        match wkt {
+            Some(wkt) if is_local_crs(&wkt) => self.declare_local_crs(),
+            wkt => self.declare_crs(wkt),
+        }
+    }
+
+    /// Notes that the coordinates are those of a site plan or a drawing.
+    pub fn declare_local_crs(&mut self) {
+        if self.wants_crs() {
+            self.lose("the name and unit of its local grid are left out");
+        }
+        self.declare_plain();
+    }
+
     /// Notes that the file calls its coordinates plain x and y.
     pub fn declare_plain(&mut self) {
         self.header.is_plain |= self.wants_crs();

@@ -63,6 +63,10 @@ impl Target<'_> {
         if text.is_none() {
             self.warn(format!("no WKT is known for its CRS, {}, so none is written; give that with --input-crs", crs?));
         }
+        // The keywords of WKT 2 end so, and those of WKT 1 in "CS".
+        if text.as_deref().and_then(|text| text.split('[').next()).is_some_and(|keyword| keyword.ends_with("CRS")) {
+            self.warn("its CRS is known only in WKT 2, which GDAL 3.6 does not read in a .prj; a GeoPackage keeps it");
+        }
         text
     }
 

@@ -59,7 +59,7 @@ fn an_angle_may_have_a_degree_sign_but_no_other_symbol() {
     let (scratch, towns) = (Scratch::new(), sample("towns.csv"));
     let placed = |angle: &str| read(&scratch, &towns, &["--crs", &format!("+proj=laea +lon_0={angle}")]).coordinates();
     assert_eq!(placed("2°30'E"), placed("2d30'E"));
-    scratch.fail(&["convert", &towns, "a.shp", "--crs", "+proj=laea +lon_0=2d3²0'"], 2, &["+lon_0", "ASCII"]);
+    scratch.fail(&["convert", &towns, "a.shp", "--crs", "+proj=laea +lon_0=2d3²0'"], 2, &["+lon_0", "give a number"]);
 }
 
 #[test]
@@ -98,4 +98,48 @@ fn a_code_that_cannot_be_computed_reaches_the_prj_through_any_format() {
 #[test]
 fn a_position_outside_its_datums_region_is_reported() {
     read_bytes("a.csv", "x,y\n16,48\n30,50\n", &["--input-crs", "EPSG:4312"]).saying(&["datum", "outside the region"]);
+}
+
+#[test]
+fn a_target_that_cannot_be_computed_is_named_as_the_cause() {
+    let convert = ["convert", &fixture("formats/towns.csv"), "a.shp", "--crs", "ESRI:54025"];
+    Scratch::new().fail(&convert, 1, &["this form of \"omerc\"", "give --crs another"]);
+}
+
+#[test]
+fn a_prj_in_wkt_2_is_warned_of() {
+    let wkt = r#"PROJCRS["Site",BASEGEOGCRS["WGS 84",DATUM["World Geodetic System 1984",
+        ELLIPSOID["WGS 84",6378137,298.257223563]]],CONVERSION["Site",METHOD["Site projection"]],
+        CS[Cartesian,2],AXIS["x",east],AXIS["y",north],LENGTHUNIT["metre",1]]"#;
+    let convert = ["convert", &fixture("formats/towns.csv"), "a.shp", "--input-crs", wkt];
+    Scratch::new().run(&convert).expect(0, &["only in WKT 2"]);
+}
+
+#[test]
+fn a_table_takes_its_crs_from_a_prj_whatever_is_printed_before_the_wkt() {
+    let scratch = Scratch::new();
+    scratch.succeed(&["convert", &fixture("formats/towns.csv"), "grid.shp", "--crs", "EPSG:32632"]);
+    let wkt = scratch.text("grid.prj");
+    scratch.write("a.csv", "x,y\n500000,5538630.7\n");
+    for preamble in ["", "ESRI::", "# UTM (north)\n", "OGC WKT:\n"] {
+        scratch.write("a.prj", format!("{preamble}{wkt}"));
+        assert_eq!(scratch.succeed(&["info", "a.csv", "--json"]).json()["crs"], "EPSG:32632", "{preamble}");
+    }
+
+    let misspelt = wkt.replace("PROJCS", "PROJCZ");
+    scratch.fail(&["info", "a.csv", "--input-crs", &misspelt], 2, &["cannot use the CRS"]);
+    // Now the .prj is the Shapefile's.
+    std::fs::copy(scratch.path("a.csv"), scratch.path("grid.csv")).unwrap();
+    assert_eq!(scratch.succeed(&["info", "grid.csv", "--json"]).json()["crs"], Value::Null);
+}
+
+#[test]
+fn a_term_is_read_in_projs_spellings_or_named() {
+    let project = |terms: &str| {
+        let crs = format!("+proj=laea {terms}");
+        Scratch::new().run(&["convert", &fixture("formats/towns.csv"), "-", "--to", "csv", "--crs", &crs])
+    };
+    let plain = project("+lat_0=47.5 +to_meter=0.25").expect(0, &[]);
+    assert_eq!(project("+lat_0=47d30 +to_meter=1/4").stdout, plain.stdout);
+    project("+lat_0=north").expect(2, &["+lat_0 is \"north\""]);
 }

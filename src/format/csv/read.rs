@@ -1,24 +1,29 @@
 //! Reads a table twice: once to learn each column's type, then for the features.
 
+use std::fs::File;
+
 use super::cell::{self, Guess};
 use super::columns::{self, Reading};
 use super::csvt::ColumnTypes;
 use super::layout::{self, Layout};
 use super::locate::Locator;
 use super::position::{self, Position};
-use super::rows::{Table, cell_at, is_too_long};
+use super::rows::{Table, cell_at, holds_rows, is_too_long};
+use crate::error::Error;
 use crate::format::fault::{Fault, Outcome, Tally, refuse};
 use crate::format::input::{Input, read_up_to};
 use crate::format::losses::Losses;
 use crate::format::read::Receiver;
 use crate::format::{text, wkt};
 use crate::layer::Feature;
+use crate::sidecars::table_prj;
 use crate::words::counted;
 
 const QUOTING: &str = "put quotes round text and numbers that hold the delimiter";
 
 pub(in crate::format) fn read(mut input: Input, out: &mut Receiver) -> Outcome {
     let mut types = ColumnTypes::beside(&mut input)?;
+    let prj = input.file.as_deref().and_then(table_prj);
     let mut text = text::open(input, out)?;
     let layout = layout::find(&read_up_to(text.rewind()?, layout::SAMPLE_BYTES)?, &types, out.options)?;
     describe(&layout, out);
@@ -31,6 +36,10 @@ pub(in crate::format) fn read(mut input: Input, out: &mut Receiver) -> Outcome {
     let mut table = Table { text, layout };
     let guesses = survey(&mut table, out)?;
     let locator = Locator::new(&mut table, &guesses, out)?;
+    if let Some(path) = prj.filter(|_| out.header.crs.is_none() && out.wants_crs()) {
+        let file = File::open(&path).map_err(|error| Error::reading(&path, &error))?;
+        out.declare_prj(text::read_note(Some(Box::new(file)))?);
+    }
     let readings = columns::readings(&mut table, &guesses, &types, out)?;
     out.declare_fields(readings.iter().map(|reading| (table.layout.names[reading.column].clone(), reading.kind)))?;
 
@@ -56,7 +65,8 @@ fn survey(table: &mut Table, out: &mut Receiver) -> Outcome<Vec<Guess>> {
     let named_width = names.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1);
     let mut guesses = vec![Guess::default(); width];
     let (mut rows, mut short_rows, mut long_rows) = (0, Tally::default(), Tally::default());
-    let mut srid: Option<String> = None;
+    let (mut srid, mut swallowed) = (None::<String>, Tally::default());
+    let delimiter = table.layout.delimiter;
 
     table.for_each_row(|row, line| {
         rows += 1;
@@ -65,6 +75,9 @@ fn survey(table: &mut Table, out: &mut Receiver) -> Outcome<Vec<Guess>> {
             return Ok(());
         } else if row.len() < named_width {
             short_rows.add(|| format!("line {line}"));
+        }
+        if holds_rows(row, width, delimiter) {
+            swallowed.add(|| format!("the row that ends in line {line}"));
         }
         guesses.iter_mut().zip(row).for_each(|(guess, text)| guess.add(cell::trimmed(text)));
         if let Position::Text(column) = position
@@ -82,6 +95,9 @@ fn survey(table: &mut Table, out: &mut Receiver) -> Outcome<Vec<Guess>> {
     out.declare_crs(srid);
     if let Some(lines) = short_rows.summary() {
         out.warn(format!("rows have fewer cells than the header, and the missing ones are read as null: {lines}"));
+    }
+    if let Some(rows) = swallowed.summary() {
+        out.warn(format!("a cell seems to hold whole rows, in {rows}; look for a stray quote"));
     }
     match long_rows.summary() {
         // Then it is the file that is wrong, and not a row.

@@ -28,6 +28,13 @@ pub(super) fn is_too_long(row: &StringRecord, width: usize) -> bool {
     row.iter().skip(width).any(|text| !text.trim().is_empty())
 }
 
+/// Whether a cell has as many delimiters as its lines would have as rows. A stray quote makes such a cell.
+pub(super) fn holds_rows(row: &StringRecord, width: usize, delimiter: u8) -> bool {
+    let count = |byte: u8, text: &str| memchr::memchr_iter(byte, text.as_bytes()).count();
+    let is_rows = |text: &str| text.contains('\n') && count(delimiter, text) == count(b'\n', text) * (width - 1);
+    width > 2 && row.as_slice().contains('\n') && row.iter().any(is_rows)
+}
+
 /// Counts the bytes read since the last row, so that one endless row cannot fill the memory.
 struct Metered<R> {
     inner: R,

@@ -30,7 +30,7 @@ pub(in crate::format) fn read(input: Input, out: &mut Receiver) -> Outcome {
     if let Some(crs) = header.crs() {
         let code = (crs.code() > 0).then(|| format!("{}:{}", crs.org().unwrap_or("EPSG"), crs.code()));
         match crs.wkt().filter(|wkt| !wkt.is_empty()) {
-            Some(wkt) if is_local_crs(wkt) => out.declare_plain(),
+            Some(wkt) if is_local_crs(wkt) => out.declare_local_crs(),
             wkt => out.declare_crs(code.as_deref().into_iter().chain(wkt)),
         }
     }

@@ -62,6 +62,9 @@ fn read_text(text: &mut dyn Read, trailing_crs: Option<Json>, out: &mut Receiver
     if reader.scanner.saw_non_finite {
         reader.out.warn("NaN and Infinity are not JSON, and are read as null");
     }
+    if reader.scanner.saw_lone_surrogate {
+        reader.out.warn("some text is cut in the middle of a character, and now holds \u{fffd}");
+    }
     if !reader.fields.foreign.is_empty() {
         reader.out.lose(format!(
             "members that lie outside \"properties\" are left out: {}",
@@ -98,6 +101,13 @@ impl Reader<'_, '_> {
             self.fields.forget_from(&mut self.out.header.schema, known_fields);
             return Ok(false);
         }
+        let is_line = may_be_collection && self.out.header.format == Format::GeoJsonLines;
+        if is_line && matches!(found, Err(Fault::Data(_))) && self.scanner.skip_line_of_sequence()? {
+            self.fields.forget_from(&mut self.out.header.schema, known_fields);
+            self.out.salvage(found.map(|_| None))?;
+            return self.emit(Feature::default());
+        }
+
         let (mut feature, member, length) = match found? {
             (Object::Feature(feature, member), length) => (feature, member, length),
             (Object::Geometry, _) => {
@@ -114,6 +124,13 @@ impl Reader<'_, '_> {
             self.declare_crs(*crs)?;
         }
         self.emit(feature)
+    }
+
+    fn null_feature(&mut self) -> Outcome<bool> {
+        let fault = self.locate("it is null".into());
+        self.scanner.parse(|json| <()>::deserialize(json))?;
+        self.out.salvage(Err(fault))?;
+        self.emit(Feature::default())
     }
 
     /// Counting lines is slow, and only the first fault's is shown.
@@ -159,7 +176,8 @@ impl Reader<'_, '_> {
         }
         loop {
             let number = self.out.next_number();
-            self.object(false).map_err(|fault| fault.at(format_args!("feature {number}")))?;
+            let read = if self.scanner.peek()? == Some(b'n') { self.null_feature() } else { self.object(false) };
+            read.map_err(|fault| fault.at(format_args!("feature {number}")))?;
             if !self.scanner.take(b',')? {
                 return self.scanner.require(b']');
             } else if self.scanner.peek()? == Some(b']') {

@@ -30,6 +30,8 @@ pub(super) struct Scanner<'a> {
     origin: (usize, usize),
     /// Whether NaN or Infinity stood anywhere.
     pub saw_non_finite: bool,
+    /// Whether half of a character stood anywhere.
+    pub saw_lone_surrogate: bool,
 }
 
 impl<'a> Scanner<'a> {
@@ -45,6 +47,7 @@ impl<'a> Scanner<'a> {
             ended: false,
             origin: (0, 0),
             saw_non_finite: false,
+            saw_lone_surrogate: false,
         }
     }
 
@@ -107,7 +110,7 @@ impl<'a> Scanner<'a> {
                 Ok(value) => return Ok((value, deserializer.into_iter::<IgnoredAny>().byte_offset())),
                 Err(error) if error.is_eof() && self.ended => return Err(self.cut_short()),
                 Err(error) if error.is_eof() => self.refill()?,
-                Err(error) if error.is_syntax() && self.replace_non_finite() => {}
+                Err(error) if error.is_syntax() && (self.replace_non_finite() || self.replace_lone_surrogates()) => {}
                 Err(error) => return Err(self.explain(&error)),
             }
         }
@@ -180,6 +183,48 @@ impl<'a> Scanner<'a> {
             self.saw_non_finite = true;
         }
         copied > 0
+    }
+
+    /// JavaScript cuts texts in the middle of an emoji. Turns each such half into U+FFFD, if there are any.
+    fn replace_lone_surrogates(&mut self) -> bool {
+        const ESCAPE_BYTES: usize = r"\ud83d".len();
+        let text = self.unread();
+        let unit_at = |at: usize| u16::from_str_radix(text.get(at..at + ESCAPE_BYTES)?.strip_prefix(r"\u")?, 16).ok();
+
+        let (mut lone, mut at) = (Vec::new(), 0);
+        while let Some(ahead) = text.as_bytes().get(at..).and_then(|rest| memchr::memchr(b'\\', rest)) {
+            at += ahead;
+            match (unit_at(at), unit_at(at + ESCAPE_BYTES)) {
+                (Some(0xd800..0xdc00), Some(0xdc00..0xe000)) => at += ESCAPE_BYTES,
+                // The other half may not have arrived yet.
+                (Some(0xd800..0xe000), _) if self.ended || at + 2 * ESCAPE_BYTES <= text.len() => {
+                    lone.push(self.at + at)
+                }
+                _ => {}
+            }
+            at += 2;
+        }
+
+        lone.iter().for_each(|&at| self.window.replace_range(at..at + ESCAPE_BYTES, r"\ufffd"));
+        self.saw_lone_surrogate |= !lone.is_empty();
+        !lone.is_empty()
+    }
+
+    /// Reads past the present line if the next starts another object or there is none. Tells whether it did.
+    pub fn skip_line_of_sequence(&mut self) -> Outcome<bool> {
+        loop {
+            match self.unread().split_once('\n').map(|(line, rest)| (line.len(), rest.bytes().next())) {
+                Some((length, Some(b'{' | RECORD_SEPARATOR))) => self.at += length,
+                Some((length, None)) if self.ended => self.at += length,
+                Some((_, Some(_))) => return Ok(false),
+                _ if self.ended => return Ok(false),
+                _ => {
+                    self.refill()?;
+                    continue;
+                }
+            }
+            return Ok(true);
+        }
     }
 
     /// The line and column, from 0, of an offset in the window.

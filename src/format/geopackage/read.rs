@@ -32,8 +32,10 @@ fn read_database(database: &Connection, out: &mut Receiver) -> Outcome {
     let (table, geometry, srs_id) = choose_table(database, out)?;
     out.header.name.clone_from(&table);
     let definitions = crs_definitions(database, srs_id)?;
-    if srs_id == CARTESIAN_SRS_ID || definitions.iter().any(|wkt| is_local_crs(wkt)) {
+    if srs_id == CARTESIAN_SRS_ID {
         out.declare_plain();
+    } else if definitions.iter().any(|wkt| is_local_crs(wkt)) {
+        out.declare_local_crs();
     } else {
         out.declare_crs(definitions);
     }

@@ -9,7 +9,7 @@ use crate::error::Error;
 use crate::format::fault::{Outcome, Tally};
 use crate::format::input::{Input, Seekable};
 use crate::format::losses::Losses;
-use crate::format::read::{Receiver, is_local_crs};
+use crate::format::read::Receiver;
 use crate::format::text::read_note;
 use crate::layer::Feature;
 use crate::words::counted;
@@ -31,10 +31,7 @@ pub(in crate::format) fn read(mut input: Input, out: &mut Receiver) -> Outcome {
 }
 
 fn read_parts(shp: Seekable, [shx, dbf, prj, cpg]: Sidecars, out: &mut Receiver) -> Outcome {
-    match read_note(prj)? {
-        Some(wkt) if is_local_crs(&wkt) => out.declare_plain(),
-        wkt => out.declare_crs(wkt),
-    }
+    out.declare_prj(read_note(prj)?);
     let mut records = Records::open(shp, shx, out)?;
     let mut table = match dbf {
         Some(dbf) => Some(Dbf::open(dbf, read_note(cpg)?.as_deref(), out).map_err(|fault| fault.at("its .dbf"))?),
