@@ -212,3 +212,33 @@ fn a_flag_that_a_file_has_no_use_for_is_named() {
         "--raw-cells has no",
     ]);
 }
+
+#[test]
+fn a_feature_that_is_no_json_object_costs_one_row() {
+    let good = |name: &str| {
+        format!(
+            r#"{{"type":"Feature","properties":{{"name":"{name}"}},"geometry":{{"type":"Point","coordinates":[7,47]}}}}"#
+        )
+    };
+    let (first, last) = (good("A"), good("B"));
+    let collection = format!(r#"{{"type":"FeatureCollection","features":[{first},null,{last}]}}"#);
+    let lines = format!("{first}\n{{\"type\":\"Feature\",\"prop\n{last}\n");
+    for (name, text) in [("a.geojson", collection), ("a.geojsonl", lines)] {
+        assert_eq!(read_bytes(name, text, &[]).saying(&["feature 2 (line"]).column("name"), json!(["A", null, "B"]));
+    }
+
+    let cut = read_bytes("a.geojson", good(r"\ud83d\ude00 \\ud83d \ud83d"), &[]).saying(&["middle of a character"]);
+    assert_eq!(cut.column("name"), json!(["😀 \\ud83d \u{fffd}"]));
+}
+
+#[test]
+fn rows_that_a_stray_quote_swallows_are_named() {
+    let table = "name,lon,lat\nAlder,7,47\n\"Birch,8,47\nCedar,9,47\n\"Dogwood\",9,48\n";
+    read_bytes("a.csv", table, &[]).saying(&["line 5", "stray quote"]);
+    assert!(!read_bytes("a.csv", "name,lon,lat\n\"Bern,\nold town\",7,47\n", &[]).said.contains("quote"));
+}
+
+#[test]
+fn one_slip_does_not_decide_the_order_of_pairs() {
+    refused("a.csv", "name,location\nA,\"47.1, 8.2\"\nB,\"146.9, 7.4\"\nC,\"46.5, 7.1\"\n", 2, &["either order"]);
+}

@@ -76,7 +76,8 @@ impl Locator {
         let is_projected = options.no_crs || options.input_crs.as_ref().is_some_and(|crs| !crs.is_geographic());
         let in_degrees = !is_projected && neither <= first + last + either;
         // One pair among many may be a slip.
-        let by_range = (first.min(last) == 0 && 20 * (first + last) > either).then_some(first > 0);
+        let is_proved = 20 * (first + last) > either && (first + last > 1 || either == 0);
+        let by_range = (first.min(last) == 0 && is_proved).then_some(first > 0);
         let latitude_first = match position::names_latitude_first(name) {
             _ if options.swap_xy || options.x_field.is_some() => options.swap_xy,
             Some(named) => named,
