@@ -23,8 +23,21 @@ impl Placement {
             |look: &Appearance| look.style.min_font_size.is_some_and(|least| least < look.style.typeface.size);
         let has_lines = !scene.shapes.is_empty() || scene.layers.iter().any(|layer| !layer.data.has_points);
         let has_shapes = scene.looks.iter().any(|look| !matches!(look.style.symbol, Symbol::Icon(_)));
+        let style = &self.map.style;
+        let has_furniture =
+            style.title.is_some() || style.attribution.is_some() || style.legend.is_some() || style.scale_bar;
         let is_empty = scene.layers.iter().all(|layer| layer.data.bounds.is_empty());
-        let needs: [Need; 11] = [
+        let has_text = labelled().next().is_some() || has_furniture;
+        let needs: [Need; 16] = [
+            (
+                &["case", "letter-spacing", "font-weight", "italic", "font-size"],
+                labelled().next().is_some(),
+                "no layer is labelled",
+            ),
+            (&["font", "lang"], has_text, "there is no text"),
+            (&["fill"], scene.layers.iter().any(|layer| layer.data.has_polygons), "there are no polygons"),
+            (&["halo-color"], scene.looks.iter().any(|look| look.style.halo > 0.0), "there is no halo"),
+            (&["effort"], solver.solver != Solver::Greedy, "--solver greedy has no budget"),
             (&["priority", "rank", "force", "id", "weight"], labelled().next().is_some(), "no layer is labelled"),
             (
                 &["size-by", "marker", "marker-radius"],
@@ -33,7 +46,7 @@ impl Placement {
             ),
             (&["callouts", "positions"], labelled().any(|layer| layer.data.has_points), "no points are labelled"),
             (&["overhang"], labelled().any(|layer| layer.data.has_polygons), "no polygons are labelled"),
-            (&["obstacle"], has_lines, "there are no lines or outlines"),
+            (&["obstacle", "dash"], has_lines, "there are no lines or outlines"),
             (&["marker-color", "marker-stroke"], has_shapes, "an icon keeps its own colours"),
             (&["max-marker-radius"], scene.layers.iter().any(|layer| layer.sizes.is_some()), "there is no --size-by"),
             (&["colors"], scene.layers.iter().any(|layer| layer.colors.is_some()), "there is no --color-by"),
@@ -55,7 +68,7 @@ impl Placement {
             (&["dpi", "compression"], kinds.contains(&Kind::Png), "no PNG is written"),
             (&["world-file"], has_png_file, "no PNG file is written"),
             (&["svg-text"], kinds.contains(&Kind::Svg), "no SVG is written"),
-            (&["anchor-geometry", "anchors-crs", "placed-only"], has_anchors, "no anchors are written"),
+            (&["anchor-geometry", "anchors-crs", "placed-only", "no-qml"], has_anchors, "no anchors are written"),
             (&["raw-cells"], has_table, "no CSV is written"),
             (
                 &["to"],

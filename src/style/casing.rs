@@ -7,9 +7,18 @@ use unicode_script::{Script, UnicodeScript};
 
 use super::model::Case;
 
+/// The languages with rules of their own are also known by their three letters and their English name.
+fn parse(tag: &str) -> Option<LanguageIdentifier> {
+    match tag.split('-').next()?.to_ascii_lowercase().as_str() {
+        "tur" | "turkish" => Some(langid!("tr")),
+        "aze" | "azerbaijani" => Some(langid!("az")),
+        "lit" | "lithuanian" => Some(langid!("lt")),
+        other => other.parse().ok(),
+    }
+}
+
 /// `language` is a tag such as `tr` or `az-Latn`.
 pub(super) fn recase(text: CompactString, case: Case, language: Option<&str>) -> CompactString {
-    let parse = |tag: &str| tag.split('-').next()?.parse().ok();
     let language = || language.and_then(parse).unwrap_or(LanguageIdentifier::UNKNOWN);
     let is_greek = |c: char| !c.is_ascii() && c.script() == Script::Greek;
     match case {

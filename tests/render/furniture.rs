@@ -70,3 +70,11 @@ fn the_automatic_frame_leaves_room_for_panels_that_would_hide_data() {
         }
     }
 }
+
+#[test]
+fn a_legend_that_does_not_fit_is_warned_of() {
+    let towns: Vec<_> = (0..12).map(|index| point(&format!("Town {index}"), f64::from(index), 0.0)).collect();
+    let summary = |size| render(&towns, &[&["--legend", "--color-by", "name", "--size", size]]).summary;
+    assert!(summary("400x150").contains("the legend does not fit"));
+    assert!(!summary("400x300").contains("does not fit"));
+}

@@ -67,6 +67,7 @@ fn capitals_follow_the_language() {
     let towns = [point("Eskişehir", 50.0, 50.0), point("Αθήνα", 50.0, 150.0), point("IĞDIR", 50.0, 250.0)];
     let texts = |flags: &[&str]| render(&towns, &[PLAIN, flags]).column("lbl_text");
     assert_eq!(texts(&["--case", "upper", "--lang", "tr"]), json!(["ESKİŞEHİR", "ΑΘΗΝΑ", "IĞDIR"]));
+    assert_eq!(texts(&["--case", "upper", "--lang", "tur"]), texts(&["--case", "upper", "--lang", "tr"]));
     assert_eq!(texts(&["--case", "lower", "--lang", "az_Latn"]), json!(["eskişehir", "αθήνα", "ığdır"]));
     assert_eq!(texts(&["--case", "upper"])[0], "ESKIŞEHIR");
 }

@@ -90,6 +90,12 @@ impl Furniture {
         if let Some(corner) = style.legend {
             furniture.add("legend", legend::items(&mut scribe, scene, kit)?, corner, paper, scene);
         }
+
+        for (panel, group) in furniture.panels.iter().zip(&furniture.groups) {
+            if !scene.frame.canvas.encloses(panel) {
+                warnings.push(format!("the {} does not fit on the canvas; give a larger --size", group.name));
+            }
+        }
         Ok(furniture)
     }
 

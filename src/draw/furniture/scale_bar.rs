@@ -26,13 +26,12 @@ pub(super) fn items(scribe: &mut Scribe, metres_per_px: f64, room: f64) -> Resul
         ));
     }
     let size = TEXT_SIZE - 1.0;
-    items.push(Item::Text(scribe.write("0", size, false, [0.0, -4.0], Align::Left)?));
-    items.push(Item::Text(scribe.write(
-        &format!("{} {unit}", figure(count)),
-        size,
-        false,
-        [length, -4.0],
-        Align::Right,
-    )?));
+    let zero = Item::Text(scribe.write("0", size, false, [0.0, -4.0], Align::Left)?);
+    let end =
+        Item::Text(scribe.write(&format!("{} {unit}", figure(count)), size, false, [length, -4.0], Align::Right)?);
+    // Less than an em apart, the two would read as one number.
+    let has_room = end.bounds().min_x - zero.bounds().max_x >= size;
+    items.extend(has_room.then_some(zero));
+    items.push(end);
     Ok(items)
 }
