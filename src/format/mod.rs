@@ -3,39 +3,26 @@
 //! A reader hands over one feature at a time. A writer that must know the whole layer first (its types, widths
 //! or extent) gets a [`survey::Survey`] and the features replayed, so no conversion holds a layer in memory.
 
-mod columns;
-mod csv;
-mod degrees;
-mod encoding;
-mod fault;
-mod flatgeobuf;
-mod geojson;
-mod geopackage;
-mod input;
-mod losses;
+mod codec;
+mod core;
+mod drivers;
 mod read;
-mod retype;
-mod shapefile;
-mod sniff;
 mod spool;
-mod survey;
-mod text;
-mod wkb;
-mod wkt;
 mod write;
-mod zip;
 
 #[cfg(test)]
 mod tests;
 
 use std::path::{Path, PathBuf};
 
-pub(crate) use degrees::DegreeCheck;
-pub(crate) use fault::Tally;
-pub(crate) use read::{Header, ReadOptions, read_features, read_table};
-pub(crate) use retype::{check_field_types, parse_field_type};
-pub(crate) use survey::Survey;
-pub(crate) use write::{WriteOptions, Writer, write_table};
+pub(crate) use self::core::degrees::DegreeCheck;
+pub(crate) use self::core::fault::Tally;
+pub(crate) use self::core::header::Header;
+pub(crate) use self::core::options::{ReadOptions, WriteOptions};
+pub(crate) use self::core::retype::{check_field_types, parse_field_type};
+pub(crate) use self::core::survey::Survey;
+pub(crate) use read::{read_features, read_table};
+pub(crate) use write::{Writer, write_table};
 
 use crate::error::{Error, Result};
 
@@ -106,6 +93,6 @@ impl Format {
 
 /// Every file that belongs to the dataset at this path, existing or to be written, itself included.
 pub(crate) fn companions(path: &Path, format: Option<Format>) -> Vec<PathBuf> {
-    let others = if format == Some(Format::Shapefile) { shapefile::companions(path) } else { Vec::new() };
+    let others = if format == Some(Format::Shapefile) { drivers::shapefile::companions(path) } else { Vec::new() };
     [path.to_path_buf()].into_iter().chain(others).collect()
 }

@@ -1,265 +1,23 @@
-//! What every reader shares: the options, the dispatch, and the checks on each feature.
+//! Reads a layer with the driver of its format.
 
 use std::ffi::OsStr;
-use std::fmt::Display;
 use std::path::Path;
 
-use super::degrees::DegreeCheck;
-use super::fault::{Fault, Outcome, Tally, refuse};
-use super::input::Input;
-use super::retype::Retyping;
-use super::{Format, csv, flatgeobuf, geojson, geopackage, shapefile, sniff, zip};
-use crate::crs::Crs;
+use super::Format;
+use super::core::degrees::DegreeCheck;
+use super::core::fault::{Fault, Outcome};
+use super::core::header::Header;
+use super::core::input::Input;
+use super::core::options::ReadOptions;
+use super::core::receiver::Receiver;
+use super::core::sniff;
+use super::drivers::{csv, flatgeobuf, geojson, geopackage, shapefile, zip};
 use crate::error::{Error, Result, Warnings};
-use crate::geometry::Geometry;
-use crate::layer::{Feature, Field, FieldType, Schema, Table, Value, rings};
-use crate::staging::is_standard_stream;
+use crate::layer::{Feature, Table, Value};
 use crate::text_file::shown_input;
 
-pub(super) const MOST_FIELDS: usize = 10_000;
-/// Collections within collections. Every format can hold this many, so what is read can be written.
-const MOST_COLLECTION_DEPTH: usize = 32;
-/// Where a recursive parser gives up: that depth, and the parts of the innermost member.
-pub(super) const MOST_PARSED_LEVELS: usize = MOST_COLLECTION_DEPTH + 3;
 /// A table has a cell for each field of each feature, so a small file with many rare fields can fill the memory.
 const MOST_EMPTY_CELLS: usize = 40_000_000;
-
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct ReadOptions {
-    pub format: Option<Format>,
-    pub input_crs: Option<Crs>,
-    /// Plain x and y: the layer gets no CRS, so nothing checks for degrees.
-    pub no_crs: bool,
-    pub encoding: Option<String>,
-    pub layer: Option<String>,
-    /// Where no layer is named, the one with this field is read.
-    pub signature_field: Option<&'static str>,
-    pub x_field: Option<String>,
-    pub y_field: Option<String>,
-    pub swap_xy: bool,
-    pub field_types: Vec<(String, FieldType)>,
-}
-
-/// All that is known of a layer but its features.
-#[derive(Clone, Debug)]
-pub(crate) struct Header {
-    pub name: String,
-    pub format: Format,
-    /// Final from the first feature on.
-    pub crs: Option<Crs>,
-    /// Whether the coordinates are known to be no place on the earth.
-    pub is_plain: bool,
-    /// In GeoJSON it grows while the features are read.
-    pub schema: Schema,
-    pub encoding: &'static str,
-    /// The ids are keys that only count the rows, and are not worth a column of their own.
-    pub ids_count_rows: bool,
-    /// Choices that the reader made.
-    pub notes: Vec<String>,
-    /// What the file holds and the features do not, which matters only when the layer is copied.
-    pub losses: Vec<String>,
-    /// How many features have been read, the present one included.
-    pub count: u64,
-    /// The line of the present feature, in a table.
-    pub line: Option<u64>,
-}
-
-impl Header {
-    /// Where the present feature is in the file, for a message.
-    pub fn place(&self) -> String {
-        let line = self.line.map(|line| format!(", line {line}")).unwrap_or_default();
-        format!("feature {}{line}", self.count)
-    }
-}
-
-/// Where a reader delivers.
-pub(super) struct Receiver<'a> {
-    pub header: Header,
-    pub options: &'a ReadOptions,
-    path: &'a Path,
-    warnings: &'a mut Warnings,
-    visit: &'a mut dyn FnMut(&Header, Feature) -> Result<()>,
-    without_numbers: Tally,
-    /// The features whose geometry could not be read.
-    unreadable: Tally,
-    any_geometry: bool,
-    retyping: Retyping<'a>,
-}
-
-impl Receiver<'_> {
-    pub fn warn(&mut self, message: impl Display) {
-        self.warnings.push(format!("{}: {message}", self.path.display()));
-    }
-
-    pub fn lose(&mut self, what: impl Display) {
-        self.header.losses.push(format!("{}: {what}", self.path.display()));
-    }
-
-    /// The number, from 1, of the feature being read.
-    pub fn next_number(&self) -> u64 {
-        self.header.count + 1
-    }
-
-    /// Whether no flag overrides the file's own CRS.
-    pub fn wants_crs(&self) -> bool {
-        self.options.input_crs.is_none() && !self.options.no_crs
-    }
-
-    /// Takes the first of the file's definitions that can be read. With none, the CRS stays unknown.
-    pub fn declare_crs(&mut self, definitions: impl IntoIterator<Item = impl AsRef<str>>) {
-        let definitions: Vec<_> = definitions.into_iter().collect();
-        if definitions.is_empty() || self.options.input_crs.is_some() || self.options.no_crs {
-            return;
-        }
-        match Crs::from_definitions(&definitions.iter().map(AsRef::as_ref).collect::<Vec<_>>()) {
-            Ok(crs) => self.header.crs = Some(crs),
-            Err(error) => self.warn(format!("{error}; the layer is read without a CRS unless --input-crs names one")),
-        }
-    }
-
-    /// Takes the text of a .prj.
-    pub fn declare_prj(&mut self, wkt: Option<String>) {
-        match wkt {
-            Some(wkt) if is_local_crs(&wkt) => self.declare_local_crs(),
-            wkt => self.declare_crs(wkt),
-        }
-    }
-
-    /// Notes that the coordinates are those of a site plan or a drawing.
-    pub fn declare_local_crs(&mut self) {
-        if self.wants_crs() {
-            self.lose("the name and unit of its local grid are left out");
-        }
-        self.declare_plain();
-    }
-
-    /// Notes that the file calls its coordinates plain x and y.
-    pub fn declare_plain(&mut self) {
-        self.header.is_plain |= self.wants_crs();
-    }
-
-    /// A geometry that cannot be read costs its feature the geometry, and no more.
-    pub fn salvage(&mut self, geometry: Outcome<Option<Geometry>>) -> Outcome<Option<Geometry>> {
-        match geometry {
-            Err(Fault::Data(cause)) => {
-                let number = self.next_number();
-                self.unreadable.add(|| format!("feature {number} ({cause})"));
-                Ok(None)
-            }
-            other => other,
-        }
-    }
-
-    /// Sets the schema. A name that is empty or taken is changed, with a warning.
-    pub fn declare_fields(&mut self, fields: impl IntoIterator<Item = (String, FieldType)>) -> Outcome {
-        let fields: Vec<_> = fields.into_iter().collect();
-        if fields.len() > MOST_FIELDS {
-            return refuse(too_many_fields());
-        }
-        let mut taken: foldhash::HashSet<String> = fields.iter().map(|(name, _)| name.clone()).collect();
-        let mut seen = foldhash::HashSet::default();
-        let mut renamed = Tally::default();
-        for (index, (mut name, kind)) in fields.into_iter().enumerate() {
-            if name.is_empty() || !seen.insert(name.clone()) {
-                let (stem, first) = if name.is_empty() { ("field", index + 1) } else { (name.as_str(), 2) };
-                let free = (first..).map(|number| format!("{stem}_{number}")).find(|new| !taken.contains(new));
-                let free = free.unwrap_or_default();
-                renamed.add(|| format!("\"{name}\" is read as \"{free}\""));
-                taken.insert(free.clone());
-                name = free;
-            }
-            self.header.schema.fields.push(Field::new(name, kind));
-        }
-        if let Some(renamed) = renamed.summary() {
-            self.warn(format!("fields with a duplicate or empty name are renamed: {renamed}"));
-        }
-        Ok(())
-    }
-
-    pub fn emit(&mut self, mut feature: Feature) -> Outcome {
-        self.header.count += 1;
-        if self.header.schema.id.is_none() && !feature.id.is_null() {
-            self.header.schema.id = Some(Field::new("id", FieldType::Text));
-        }
-        self.retyping.apply(&mut self.header, &mut feature);
-        if let Some(geometry) = &mut feature.geometry {
-            if collection_depth(geometry) > MOST_COLLECTION_DEPTH {
-                return refuse(too_deep());
-            }
-            let swap = self.options.swap_xy;
-            let mut is_empty = true;
-            let finite = geometry.try_edit(&mut |coord| {
-                is_empty = false;
-                if swap {
-                    std::mem::swap(&mut coord.x, &mut coord.y);
-                }
-                if coord.z.is_infinite() {
-                    coord.z = f64::NAN;
-                }
-                // The largest reals are the "no data" marks of several programs.
-                if coord.x.abs() < 1e38 && coord.y.abs() < 1e38 { Ok(()) } else { Err(()) }
-            });
-            if finite.is_err() {
-                self.without_numbers.add(|| self.header.place());
-            }
-            if finite.is_err() || is_empty {
-                feature.geometry = None;
-            } else if !matches!(geometry, Geometry::Point(_)) {
-                rings::close(geometry);
-            }
-        }
-        self.any_geometry |= feature.geometry.is_some();
-        (self.visit)(&self.header, feature).map_err(Fault::Complete)
-    }
-
-    /// Reports what was put off until the whole file had been seen.
-    fn finish(&mut self) -> Outcome {
-        match self.unreadable.summary() {
-            Some(features) if !self.any_geometry => return refuse(format!("no geometry can be read: {features}")),
-            Some(features) => {
-                self.warn(format!("features whose geometry cannot be read are kept without it: {features}"))
-            }
-            None => {}
-        }
-        if let Some(features) = self.without_numbers.summary() {
-            self.warn(format!(
-                "a coordinate is NaN, infinite or null in {features}; such features are kept without geometry"
-            ));
-        }
-        for warning in self.retyping.finish(&mut self.header)? {
-            self.warn(warning);
-        }
-        Ok(())
-    }
-
-    /// A flag that this file has no use for is not passed over in silence.
-    fn warn_of_idle_flags(&mut self, container: Option<Format>) {
-        let (options, format) = (self.options, self.header.format);
-        let holds_several = format.holds_several_layers() || container.is_none_or(Format::holds_several_layers);
-        if options.layer.is_some() && !holds_several {
-            self.warn("--layer has no effect, as this format holds one layer");
-        }
-        if options.encoding.is_some() && matches!(format, Format::GeoPackage | Format::FlatGeobuf) {
-            self.warn("--encoding has no effect, as this format is always UTF-8");
-        }
-        if (options.x_field.is_some() || options.y_field.is_some()) && !matches!(format, Format::Csv | Format::Tsv) {
-            self.warn("--x-field and --y-field have no effect, as this format has a geometry of its own");
-        }
-    }
-}
-
-fn collection_depth(geometry: &Geometry) -> usize {
-    let Geometry::Collection(members) = geometry else { return 0 };
-    1 + members.iter().map(collection_depth).max().unwrap_or(0)
-}
-
-pub(super) fn too_deep() -> String {
-    format!("a geometry is nested more than {MOST_COLLECTION_DEPTH} deep, which is the limit")
-}
-
-pub(super) fn too_many_fields() -> String {
-    format!("it has more than {MOST_FIELDS} fields, which is the limit; export only those that you need")
-}
 
 /// Hands each feature to `visit`, in the file's order. `-` is standard input.
 pub(crate) fn read_features(
@@ -272,33 +30,8 @@ pub(crate) fn read_features(
     if options.format.is_none() && path.extension().is_some_and(is_sidecar) {
         return Err(Error::usage("it is one part of a Shapefile; name the .shp beside it").at(path.display()));
     }
-    let stem = path.file_stem().filter(|_| !is_standard_stream(path));
-    let header = Header {
-        name: stem.map_or("layer".into(), |stem| stem.to_string_lossy().into()),
-        format: Format::GeoJson,
-        crs: options.input_crs.clone().filter(|_| !options.no_crs),
-        is_plain: options.no_crs,
-        schema: Schema::default(),
-        encoding: "UTF-8",
-        ids_count_rows: false,
-        notes: Vec::new(),
-        losses: Vec::new(),
-        count: 0,
-        line: None,
-    };
     let shown = shown_input(path);
-    let mut out = Receiver {
-        header,
-        options,
-        path: shown,
-        warnings,
-        visit,
-        without_numbers: Tally::default(),
-        unreadable: Tally::default(),
-        any_geometry: false,
-        retyping: Retyping::new(&options.field_types),
-    };
-
+    let mut out = Receiver::new(path, options, warnings, visit);
     let input = Input::open(path).map_err(Fault::Io);
     let claimed = options.format.or_else(|| Format::from_path(path));
     let read = input.and_then(|input| dispatch(input, claimed, &mut out)).and_then(|()| out.finish());
@@ -340,26 +73,4 @@ pub(crate) fn read_table(path: &Path, options: &ReadOptions, warnings: &mut Warn
     })?;
     degrees.finish(warnings)?;
     Ok(Table { name: header.name, crs: header.crs, is_plain: header.is_plain, schema: header.schema, features })
-}
-
-/// Whether WKT describes a site plan or a drawing, which is tied to no place on the earth.
-pub(super) fn is_local_crs(wkt: &str) -> bool {
-    let keyword = wkt.trim_start().split(['[', '(']).next().unwrap_or_default();
-    ["LOCAL_CS", "ENGCRS", "ENGINEERINGCRS"].iter().any(|local| keyword.eq_ignore_ascii_case(local))
-}
-
-/// The index of the layer that `--layer` names, or of the only one.
-pub(super) fn choose_layer(names: &[String], wanted: Option<&str>) -> Outcome<usize> {
-    let only = |matches: &dyn Fn(&str) -> bool| {
-        let mut found = (0..names.len()).filter(|index| matches(&names[*index]));
-        found.next().filter(|_| found.next().is_none())
-    };
-    let listing = names.join(", ");
-    let Some(wanted) = wanted else {
-        let message = format!("it holds {} layers; choose one with --layer: {listing}", names.len());
-        return only(&|_| true).ok_or(Fault::Usage(message));
-    };
-    only(&|name| name == wanted)
-        .or_else(|| only(&|name| name.to_lowercase() == wanted.to_lowercase()))
-        .ok_or_else(|| Fault::Usage(format!("it has no layer \"{wanted}\"; --layer takes one of: {listing}")))
 }

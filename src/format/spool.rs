@@ -4,10 +4,10 @@ use std::io::{BufReader, BufWriter, Read, Seek, Write};
 
 use tempfile::SpooledTempFile;
 
-use super::fault::Outcome;
-use super::input::{BUFFER_BYTES, Bytes, push_counted, scratch, scratch_error};
-use super::losses::Losses;
-use super::wkb;
+use super::codec::wkb;
+use super::core::fault::Outcome;
+use super::core::input::{BUFFER_BYTES, Bytes, push_counted, scratch, scratch_error};
+use super::core::losses::Losses;
 use crate::error::Result;
 use crate::layer::{Feature, Value};
 
@@ -36,7 +36,7 @@ impl Spool {
         record.clear();
         record.push(u8::from(feature.geometry.is_some()));
         if let Some(geometry) = &feature.geometry {
-            wkb::write(geometry, Some(f64::NAN).filter(|_| super::survey::has_z(geometry)), record);
+            wkb::write(geometry, Some(f64::NAN).filter(|_| super::core::survey::has_z(geometry)), record);
         }
         [&feature.id].into_iter().chain(&feature.values).for_each(|value| push_value(record, value));
         self.count += 1;

@@ -1,87 +1,19 @@
-//! What every writer shares: the options, the dispatch, and the replay of a surveyed layer.
+//! Writes a layer with the driver of its format, from memory or a feature at a time.
 
-use std::fmt::Display;
 use std::path::Path;
 
-use super::fault::Outcome;
+use super::Format;
+use super::core::fault::Outcome;
+use super::core::options::WriteOptions;
+use super::core::survey::Survey;
+use super::core::target::{Layer, Target, Visit, shown_name};
+use super::drivers::{csv, flatgeobuf, geojson, geopackage, shapefile, zip};
 use super::spool::Spool;
-use super::survey::Survey;
-use super::{Format, csv, flatgeobuf, geojson, geopackage, shapefile, zip};
 use crate::crs::Crs;
 use crate::error::{Error, Result, Warnings};
 use crate::layer::{Feature, Schema, Table};
 use crate::sidecars::stale_style;
 use crate::staging::{Staging, is_standard_stream};
-
-#[derive(Clone, Debug, Default)]
-pub(crate) struct WriteOptions {
-    /// Leaves out the apostrophe that keeps a spreadsheet from running a CSV cell as a formula.
-    pub raw_cells: bool,
-    /// The name of the layer in a file that can hold several. By default it is the file's stem.
-    pub layer: Option<String>,
-    /// In such a file, only a layer with this field may be replaced.
-    pub signature_field: Option<&'static str>,
-    /// A QGIS style, for the formats that keep one inside.
-    pub qgis_style: Option<String>,
-}
-
-/// What is called with each feature in turn.
-pub(super) type Visit<'a> = &'a mut dyn FnMut(&Feature) -> Outcome;
-
-/// A layer that has been seen whole, and can be replayed.
-pub(super) struct Layer<'a> {
-    pub name: &'a str,
-    pub crs: Option<&'a Crs>,
-    pub schema: &'a Schema,
-    pub survey: &'a Survey,
-    pub replay: &'a mut dyn FnMut(Visit) -> Outcome,
-}
-
-/// Where a writer delivers.
-pub(super) struct Target<'a> {
-    pub path: &'a Path,
-    pub format: Format,
-    pub options: &'a WriteOptions,
-    pub staging: &'a mut Staging,
-    pub warnings: &'a mut Warnings,
-}
-
-impl Target<'_> {
-    pub fn warn(&mut self, message: impl Display) {
-        self.warnings.push(format!("{}: {message}", shown_name(self.path).display()));
-    }
-
-    /// The name of the layer in the new file: its stem, where it has one.
-    pub fn layer_name(&self, layer: &Layer) -> String {
-        let stem = self.path.file_stem().filter(|_| !is_standard_stream(self.path));
-        stem.map_or(layer.name.into(), |stem| stem.to_string_lossy().into())
-    }
-
-    /// The text of a .prj, or else a warning. The other formats have room for a bare code.
-    pub fn prj(&mut self, crs: Option<&Crs>) -> Option<String> {
-        let text = crs?.to_prj();
-        if text.is_none() {
-            self.warn(format!("no WKT is known for its CRS, {}, so none is written; give that with --input-crs", crs?));
-        }
-        // The keywords of WKT 2 end so, and those of WKT 1 in "CS".
-        if text.as_deref().and_then(|text| text.split('[').next()).is_some_and(|keyword| keyword.ends_with("CRS")) {
-            self.warn("its CRS is known only in WKT 2, which GDAL 3.6 does not read in a .prj; a GeoPackage keeps it");
-        }
-        text
-    }
-
-    /// For the formats that have no place for a CRS.
-    pub fn warn_unless_wgs84(&mut self, crs: Option<&Crs>) {
-        if let Some(crs) = crs.filter(|crs| **crs != Crs::wgs84()) {
-            let format = self.format.title();
-            self.warn(format!("{format} cannot name its CRS, which is {crs}; give --input-crs when you read it"));
-        }
-    }
-}
-
-fn shown_name(path: &Path) -> &Path {
-    if is_standard_stream(path) { Path::new("standard output") } else { path }
-}
 
 fn write_surveyed(layer: &mut Layer, target: &mut Target) -> Outcome {
     match target.format {

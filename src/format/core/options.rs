@@ -1,0 +1,33 @@
+//! What the caller may choose about reading and writing.
+
+use crate::crs::Crs;
+use crate::format::Format;
+use crate::layer::FieldType;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct ReadOptions {
+    pub format: Option<Format>,
+    pub input_crs: Option<Crs>,
+    /// Plain x and y: the layer gets no CRS, so nothing checks for degrees.
+    pub no_crs: bool,
+    pub encoding: Option<String>,
+    pub layer: Option<String>,
+    /// Where no layer is named, the one with this field is read.
+    pub signature_field: Option<&'static str>,
+    pub x_field: Option<String>,
+    pub y_field: Option<String>,
+    pub swap_xy: bool,
+    pub field_types: Vec<(String, FieldType)>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct WriteOptions {
+    /// Leaves out the apostrophe that keeps a spreadsheet from running a CSV cell as a formula.
+    pub raw_cells: bool,
+    /// The name of the layer in a file that can hold several. By default it is the file's stem.
+    pub layer: Option<String>,
+    /// In such a file, only a layer with this field may be replaced.
+    pub signature_field: Option<&'static str>,
+    /// A QGIS style, for the formats that keep one inside.
+    pub qgis_style: Option<String>,
+}

@@ -1,0 +1,71 @@
+//! What every writer is given: the layer, and where it goes.
+
+use std::fmt::Display;
+use std::path::Path;
+
+use super::fault::Outcome;
+use super::options::WriteOptions;
+use super::survey::Survey;
+use crate::crs::Crs;
+use crate::error::Warnings;
+use crate::format::Format;
+use crate::layer::{Feature, Schema};
+use crate::staging::{Staging, is_standard_stream};
+
+/// What is called with each feature in turn.
+pub(crate) type Visit<'a> = &'a mut dyn FnMut(&Feature) -> Outcome;
+
+/// A layer that has been seen whole, and can be replayed.
+pub(crate) struct Layer<'a> {
+    pub name: &'a str,
+    pub crs: Option<&'a Crs>,
+    pub schema: &'a Schema,
+    pub survey: &'a Survey,
+    pub replay: &'a mut dyn FnMut(Visit) -> Outcome,
+}
+
+/// Where a writer delivers.
+pub(crate) struct Target<'a> {
+    pub path: &'a Path,
+    pub format: Format,
+    pub options: &'a WriteOptions,
+    pub staging: &'a mut Staging,
+    pub warnings: &'a mut Warnings,
+}
+
+impl Target<'_> {
+    pub fn warn(&mut self, message: impl Display) {
+        self.warnings.push(format!("{}: {message}", shown_name(self.path).display()));
+    }
+
+    /// The name of the layer in the new file: its stem, where it has one.
+    pub fn layer_name(&self, layer: &Layer) -> String {
+        let stem = self.path.file_stem().filter(|_| !is_standard_stream(self.path));
+        stem.map_or(layer.name.into(), |stem| stem.to_string_lossy().into())
+    }
+
+    /// The text of a .prj, or else a warning. The other formats have room for a bare code.
+    pub fn prj(&mut self, crs: Option<&Crs>) -> Option<String> {
+        let text = crs?.to_prj();
+        if text.is_none() {
+            self.warn(format!("no WKT is known for its CRS, {}, so none is written; give that with --input-crs", crs?));
+        }
+        // The keywords of WKT 2 end so, and those of WKT 1 in "CS".
+        if text.as_deref().and_then(|text| text.split('[').next()).is_some_and(|keyword| keyword.ends_with("CRS")) {
+            self.warn("its CRS is known only in WKT 2, which GDAL 3.6 does not read in a .prj; a GeoPackage keeps it");
+        }
+        text
+    }
+
+    /// For the formats that have no place for a CRS.
+    pub fn warn_unless_wgs84(&mut self, crs: Option<&Crs>) {
+        if let Some(crs) = crs.filter(|crs| **crs != Crs::wgs84()) {
+            let format = self.format.title();
+            self.warn(format!("{format} cannot name its CRS, which is {crs}; give --input-crs when you read it"));
+        }
+    }
+}
+
+pub(crate) fn shown_name(path: &Path) -> &Path {
+    if is_standard_stream(path) { Path::new("standard output") } else { path }
+}

@@ -1,0 +1,296 @@
+//! Parses a feature object straight into our model, and learns the fields on the way.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::fmt;
+
+use foldhash::HashMap;
+use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
+use serde::de::{Deserialize, DeserializeSeed, Deserializer, Error, IgnoredAny, MapAccess, SeqAccess, Visitor};
+use serde_json::value::RawValue;
+
+use super::geometry::GeometryObject;
+use crate::format::core::fault::excerpt;
+use crate::format::core::limits::{MOST_FIELDS, too_many_fields};
+use crate::layer::{Feature, Field, FieldType, Schema, Value, is_integer};
+
+/// The fields found so far.
+#[derive(Default)]
+pub(super) struct Fields {
+    indices: HashMap<String, usize>,
+    /// The type of each field's values; none while all are null.
+    kinds: Vec<Option<FieldType>>,
+    /// The first few members of features that GeoJSON does not define.
+    pub foreign: Vec<String>,
+}
+
+impl Fields {
+    /// Features nearly always list their properties in one order, so `expected` saves the hashing.
+    fn index(&mut self, schema: &mut Schema, name: &str, expected: usize) -> Result<usize, String> {
+        if schema.fields.get(expected).is_some_and(|field| field.name == name) {
+            return Ok(expected);
+        } else if let Some(index) = self.indices.get(name) {
+            return Ok(*index);
+        } else if schema.fields.len() == MOST_FIELDS {
+            return Err(too_many_fields());
+        }
+        self.indices.insert(name.into(), schema.fields.len());
+        self.kinds.push(None);
+        schema.fields.push(Field::new(name, FieldType::Text));
+        Ok(schema.fields.len() - 1)
+    }
+
+    pub fn forget_from(&mut self, schema: &mut Schema, first: usize) {
+        self.kinds.truncate(first);
+        for field in schema.fields.drain(first..) {
+            self.indices.remove(&field.name);
+        }
+    }
+
+    /// Widens each field's type to hold the feature's value.
+    pub fn learn_types(&mut self, schema: &mut Schema, feature: &Feature) {
+        for ((known, field), value) in self.kinds.iter_mut().zip(&mut schema.fields).zip(&feature.values) {
+            if let Some(kind) = value.kind().filter(|kind| Some(*kind) != *known) {
+                field.kind = known.map_or(kind, |known| known.merge(kind));
+                *known = Some(field.kind);
+            }
+        }
+    }
+}
+
+/// What an object turned out to be.
+pub(super) enum Object {
+    /// A feature, and apart from it its geometry with any legacy `crs`.
+    Feature(Feature, GeometryObject),
+    /// Its type is that of a geometry.
+    Geometry,
+}
+
+pub(super) struct ObjectSeed<'a> {
+    pub fields: &'a mut Fields,
+    pub schema: &'a mut Schema,
+    /// Set, and the parse given up, on meeting `features`: a collection is too large to take at once.
+    pub is_collection: &'a mut bool,
+}
+
+impl<'de> DeserializeSeed<'de> for ObjectSeed<'_> {
+    type Value = Object;
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Object, D::Error> {
+        deserializer.deserialize_map(self)
+    }
+}
+
+impl<'de> Visitor<'de> for ObjectSeed<'_> {
+    type Value = Object;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("a GeoJSON object")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Object, A::Error> {
+        let (mut feature, mut crs, mut kind) = (Feature::default(), None, None);
+        let (mut has_feature_members, mut has_geometry_members) = (false, false);
+        let (mut member, mut foreign) = (GeometryObject::default(), Vec::new());
+        while let Some(Word(key)) = map.next_key()? {
+            match &*key {
+                "type" => kind = Some(map.next_value::<Word>()?.0),
+                "properties" => {
+                    feature.values = map.next_value_seed(Properties { fields: self.fields, schema: self.schema })?;
+                    has_feature_members = true;
+                }
+                "geometry" => {
+                    member = map.next_value()?;
+                    (crs, has_feature_members) = (member.crs.take().or(crs), true);
+                }
+                "id" => feature.id = map.next_value_seed(AttributeSeed)?,
+                "crs" => crs = map.next_value::<Option<_>>()?.or(crs),
+                "features" if kind.as_deref() != Some("Feature") => {
+                    *self.is_collection = true;
+                    return Err(Error::custom("a collection stands where a feature should"));
+                }
+                other => {
+                    has_geometry_members |= matches!(other, "coordinates" | "geometries");
+                    map.next_value::<IgnoredAny>()?;
+                    foreign.extend((other != "bbox" && foreign.len() < LISTED_MEMBERS).then_some(key));
+                }
+            }
+        }
+        match kind.as_deref() {
+            Some(kind) if kind.eq_ignore_ascii_case("Feature") => {}
+            None if has_feature_members => {}
+            Some(_) if has_geometry_members => return Ok(Object::Geometry),
+            Some("Topology") => return Err(Error::custom("this is TopoJSON; turn it into GeoJSON first")),
+            Some("FeatureCollection") => return Err(Error::custom("the FeatureCollection has no \"features\"")),
+            Some(other) => {
+                return Err(Error::custom(format!("its \"type\" is {}, and not \"Feature\"", excerpt(other))));
+            }
+            None => return Err(Error::custom("this is JSON but not GeoJSON: it has no \"type\" and no \"geometry\"")),
+        }
+        for name in foreign {
+            if self.fields.foreign.len() < LISTED_MEMBERS && !self.fields.foreign.iter().any(|known| *known == name) {
+                self.fields.foreign.push(name.into());
+            }
+        }
+        Ok(Object::Feature(feature, GeometryObject { crs, ..member }))
+    }
+}
+
+const LISTED_MEMBERS: usize = 8;
+
+pub(super) struct Properties<'a> {
+    pub fields: &'a mut Fields,
+    pub schema: &'a mut Schema,
+}
+
+impl<'de> DeserializeSeed<'de> for Properties<'_> {
+    type Value = Vec<Value>;
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Vec<Value>, D::Error> {
+        deserializer.deserialize_any(self)
+    }
+}
+
+impl<'de> Visitor<'de> for Properties<'_> {
+    type Value = Vec<Value>;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("an object of properties or null")
+    }
+
+    fn visit_unit<E>(self) -> Result<Vec<Value>, E> {
+        Ok(Vec::new())
+    }
+
+    /// PHP writes an empty object as `[]`.
+    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Vec<Value>, A::Error> {
+        match items.next_element::<IgnoredAny>()? {
+            None => Ok(Vec::new()),
+            Some(_) => Err(Error::custom("the properties must be an object, not an array")),
+        }
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Vec<Value>, A::Error> {
+        // Where there are many fields, most features have few of them.
+        let mut values = Vec::with_capacity(self.schema.fields.len().min(32));
+        let mut expected = 0;
+        while let Some(Word(name)) = map.next_key()? {
+            let index = self.fields.index(self.schema, &name, expected).map_err(Error::custom)?;
+            let value = map.next_value_seed(AttributeSeed)?;
+            if index < values.len() {
+                values[index] = value;
+            } else {
+                values.resize(index, Value::Absent);
+                values.push(value);
+            }
+            expected = index + 1;
+        }
+        if self.schema.fields.len() > 32 {
+            values.shrink_to_fit();
+        }
+        Ok(values)
+    }
+}
+
+/// A string that is borrowed unless it has escapes.
+pub(super) struct Word<'de>(pub Cow<'de, str>);
+
+impl<'de> Deserialize<'de> for Word<'de> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_str(WordVisitor)
+    }
+}
+
+struct WordVisitor;
+
+impl<'de> Visitor<'de> for WordVisitor {
+    type Value = Word<'de>;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("a string")
+    }
+
+    fn visit_borrowed_str<E>(self, text: &'de str) -> Result<Word<'de>, E> {
+        Ok(Word(text.into()))
+    }
+
+    fn visit_str<E>(self, text: &str) -> Result<Word<'de>, E> {
+        Ok(Word(text.to_owned().into()))
+    }
+}
+
+pub(super) struct AttributeSeed;
+
+impl<'de> DeserializeSeed<'de> for AttributeSeed {
+    type Value = Value;
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Value, D::Error> {
+        deserializer.deserialize_any(self)
+    }
+}
+
+impl<'de> Visitor<'de> for AttributeSeed {
+    type Value = Value;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("a value")
+    }
+
+    fn visit_unit<E>(self) -> Result<Value, E> {
+        Ok(Value::Null)
+    }
+
+    fn visit_bool<E>(self, flag: bool) -> Result<Value, E> {
+        Ok(Value::Bool(flag))
+    }
+
+    fn visit_i64<E>(self, number: i64) -> Result<Value, E> {
+        Ok(Value::Integer(number))
+    }
+
+    fn visit_u64<E>(self, number: u64) -> Result<Value, E> {
+        Ok(Value::unsigned(number))
+    }
+
+    fn visit_f64<E>(self, number: f64) -> Result<Value, E> {
+        Ok(Value::real(number))
+    }
+
+    fn visit_str<E>(self, text: &str) -> Result<Value, E> {
+        Ok(Value::Text(text.into()))
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, items: A) -> Result<Value, A::Error> {
+        nested(SeqAccessDeserializer::new(items))
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, members: A) -> Result<Value, A::Error> {
+        nested(MapAccessDeserializer::new(members))
+    }
+}
+
+fn nested<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Value, D::Error> {
+    serde_json::Value::deserialize(deserializer).map(|json| Value::Json(json.to_string().into()))
+}
+
+/// The parser rounds an integer of over 64 bits to a real. This takes its digits from the feature's text.
+pub(super) fn restore_long_integers(feature: &mut Feature, text: &str, schema: &Schema) {
+    #[derive(serde::Deserialize)]
+    struct Spelled<'a> {
+        #[serde(borrow)]
+        id: Option<&'a RawValue>,
+        properties: Option<BTreeMap<String, &'a RawValue>>,
+    }
+
+    let is_suspect = |value: &Value| matches!(value, Value::Real(number) if number.abs() >= i64::MAX as f64);
+    if !(is_suspect(&feature.id) || feature.values.iter().any(is_suspect)) {
+        return;
+    }
+    let Ok(Spelled { id, properties }) = serde_json::from_str(text) else { return };
+    let spellings = schema.names().map(|name| properties.as_ref()?.get(name).copied());
+    for (value, spelling) in feature.values.iter_mut().zip(spellings).chain([(&mut feature.id, id)]) {
+        if let Some(digits) = spelling.map(RawValue::get).filter(|digits| is_suspect(value) && is_integer(digits)) {
+            *value = Value::Json(digits.into());
+        }
+    }
+}

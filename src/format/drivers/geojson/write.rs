@@ -1,0 +1,127 @@
+//! Writes GeoJSON with one feature a line, as the features arrive.
+
+use std::io::{self, BufWriter, Write};
+
+use super::geometry::to_crate;
+use super::scanner::RECORD_SEPARATOR;
+use crate::crs::Crs;
+use crate::format::Format;
+use crate::format::core::fault::Outcome;
+use crate::format::core::target::{Layer, Target};
+use crate::layer::{Feature, Schema, Value, is_integer};
+
+pub(crate) fn write(layer: &mut Layer, target: &mut Target) -> Outcome {
+    let mut stream = Stream::new(target.staging.stream(target.path)?, target.format);
+    let (crs, schema) = (layer.crs, layer.schema);
+    (layer.replay)(&mut |feature| Ok(stream.write(crs, schema, feature, true)?))?;
+    stream.finish(crs, target)
+}
+
+pub(crate) struct Stream {
+    out: BufWriter<Box<dyn Write + Send>>,
+    is_collection: bool,
+    has_separators: bool,
+    has_begun: bool,
+    /// Each field's name, escaped and followed by a colon, from when it is first written.
+    keys: Vec<Option<String>>,
+    line: Vec<u8>,
+    any_binary: bool,
+}
+
+impl Stream {
+    pub fn new(out: BufWriter<Box<dyn Write + Send>>, format: Format) -> Self {
+        let is_collection = format == Format::GeoJson;
+        let has_separators = format == Format::GeoJsonSequence;
+        Self {
+            out,
+            is_collection,
+            has_separators,
+            has_begun: false,
+            keys: Vec::new(),
+            line: Vec::new(),
+            any_binary: false,
+        }
+    }
+
+    fn begin(&mut self, crs: Option<&Crs>) -> io::Result<()> {
+        self.out.write_all(br#"{"type":"FeatureCollection","#)?;
+        // RFC 7946 has no other CRS. The member of 2008 is what GDAL and QGIS still read.
+        if let Some(crs) = crs.filter(|crs| **crs != Crs::wgs84()) {
+            let urn = crs.code().map(|code| format!("urn:ogc:def:crs:{}::{}", code.authority(), code.0));
+            let name = urn.or_else(|| crs.to_wkt()).unwrap_or_else(|| crs.name());
+            write!(self.out, r#""crs":{},"#, serde_json::json!({"type": "name", "properties": {"name": name}}))?;
+        }
+        self.out.write_all(br#""features":["#)
+    }
+
+    /// With `pad`, the fields after the feature's last value are null; without, they are left out.
+    pub fn write(&mut self, crs: Option<&Crs>, schema: &Schema, feature: &Feature, pad: bool) -> io::Result<()> {
+        if self.is_collection {
+            if !self.has_begun {
+                self.begin(crs)?;
+            }
+            self.out.write_all(if self.has_begun { b",\n" } else { b"\n" })?;
+        }
+        self.has_begun = true;
+        self.keys.resize(schema.fields.len(), None);
+
+        let line = &mut self.line;
+        line.clear();
+        line.extend(self.has_separators.then_some(RECORD_SEPARATOR));
+        line.extend(br#"{"type":"Feature","#);
+        if !feature.id.is_null() {
+            line.extend(br#""id":"#);
+            match &feature.id {
+                id @ (Value::Integer(_) | Value::Real(_)) => push_value(line, id)?,
+                Value::Json(digits) if is_integer(digits) => line.extend(digits.as_bytes()),
+                // An id is a number or a string, and nothing else.
+                other => push_value(line, &Value::Text(other.to_text()))?,
+            }
+            line.push(b',');
+        }
+        line.extend(br#""properties":{"#);
+        let count = if pad { self.keys.len() } else { feature.values.len() };
+        for (index, key) in self.keys.iter_mut().enumerate().take(count) {
+            let value = feature.value(index);
+            if !matches!(value, Value::Absent) {
+                self.any_binary |= matches!(value, Value::Blob(_));
+                let escaped = || format!("{}:", serde_json::Value::from(schema.fields[index].name.as_str()));
+                line.extend(key.get_or_insert_with(escaped).as_bytes());
+                push_value(line, value)?;
+                line.push(b',');
+            }
+        }
+        line.pop_if(|last| *last == b',');
+        line.extend(br#"},"geometry":"#);
+        serde_json::to_writer(&mut *line, &feature.geometry.as_ref().map(to_crate))?;
+        line.extend(if self.is_collection { &b"}"[..] } else { b"}\n" });
+        self.out.write_all(line)
+    }
+
+    pub fn finish(mut self, crs: Option<&Crs>, target: &mut Target) -> Outcome {
+        if self.is_collection {
+            if !self.has_begun {
+                self.begin(crs)?;
+            }
+            self.out.write_all(b"\n]}\n")?;
+        } else {
+            target.warn_unless_wgs84(crs);
+        }
+        if self.any_binary {
+            target.warn("JSON has no binary values, so they are written as hexadecimal text");
+        }
+        Ok(self.out.flush()?)
+    }
+}
+
+fn push_value(line: &mut Vec<u8>, value: &Value) -> serde_json::Result<()> {
+    match value {
+        Value::Null | Value::Absent => serde_json::to_writer(line, &()),
+        Value::Bool(flag) => serde_json::to_writer(line, flag),
+        Value::Integer(number) => serde_json::to_writer(line, number),
+        Value::Real(number) => serde_json::to_writer(line, number),
+        Value::Text(text) => serde_json::to_writer(line, text.as_str()),
+        Value::Blob(_) => serde_json::to_writer(line, value.to_text().as_str()),
+        Value::Json(text) => line.write_all(text.as_bytes()).map_err(serde_json::Error::io),
+    }
+}
