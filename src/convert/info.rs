@@ -93,7 +93,7 @@ pub fn info(input: &Path, options: &InputOptions) -> Result<LayerInfo> {
     geometry.extend((without > 0).then(|| ("None".into(), without)));
     Ok(LayerInfo {
         name: table.name.clone(),
-        format: header.format.title().into(),
+        format: header.format.title.into(),
         features: survey.features,
         geometry,
         has_z: survey.any_z,

@@ -28,7 +28,7 @@ pub use info::{FieldInfo, LayerInfo, info};
 pub use options::{ConvertOptions, InputOptions};
 
 use crate::error::{Error, Result, Warnings};
-use crate::format::{self, Format, ReadOptions, WriteOptions, Writer, check_field_types};
+use crate::format::{self, Ability, Format, ReadOptions, WriteOptions, Writer, check_field_types};
 use crate::sidecars::{is_same_file, namesakes};
 use crate::staging::is_standard_stream;
 use crate::text_file::shown_input;
@@ -63,14 +63,14 @@ pub fn convert(input: &Path, output: &Path, options: &ConvertOptions) -> Result<
     let header = format::read_features(input, &read_options, &mut warnings, &mut |header, feature| {
         pipeline.pass(header, feature, &mut writer)
     })?;
-    if header.count > 0 || !header.format.is_geojson() {
+    if header.count > 0 || !header.format.has(Ability::GrowingSchema) {
         check_field_types(&read_options.field_types, &header.schema)
             .map_err(|error| error.at(shown_input(input).display()))?;
     }
-    if options.raw_cells && !matches!(format, Format::Csv | Format::Tsv) {
+    if options.raw_cells && !format.has(Ability::Cells) {
         warnings.push("--raw-cells has no effect, as the output is not CSV");
     }
-    if format == Format::Shapefile && options.crs.is_some() && is_table_of_same_name(input, output) {
+    if format.has(Ability::SeveralFiles) && options.crs.is_some() && is_table_of_same_name(input, output) {
         warnings.push(format!(
             "{}: GDAL and QGIS will take the new .prj for this table's too; rename one if their CRSs differ",
             input.display()

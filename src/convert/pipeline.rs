@@ -7,7 +7,7 @@ use super::{Conversion, ConvertOptions};
 use crate::crs::{Crs, Transform};
 use crate::error::{Error, Result, Warnings};
 use crate::expression::{Expression, Filter};
-use crate::format::{DegreeCheck, Format, Header, Tally, Writer};
+use crate::format::{Ability, DegreeCheck, Format, Header, Tally, Writer};
 use crate::geometry::{Coord, Geometry, Part};
 use crate::layer::{Feature, Field, FieldType, ID_FIELD, Schema, Value};
 use crate::text_file::shown_input;
@@ -64,7 +64,7 @@ impl<'a> Pipeline<'a> {
         let wanted_crs = match options.crs.as_deref() {
             Some(word) if ["keep", "none"].contains(&word.to_lowercase().as_str()) => None,
             Some(text) => Some(Crs::parse(text).map_err(|error| error.at("--crs"))?),
-            None => format.is_geojson().then(Crs::wgs84),
+            None => format.has(Ability::DefaultsToWgs84).then(Crs::wgs84),
         };
         let dimension = options.geometry.as_ref().map(|name| {
             let is_named = |kind: &&str| [*kind, kind.trim_end_matches('s')].contains(&name.to_lowercase().as_str());
@@ -98,9 +98,13 @@ impl<'a> Pipeline<'a> {
         };
         let fields = match &self.fields {
             Some(fields) if fields.known == extent_of(&header.schema) => fields,
-            _ => {
-                self.fields.insert(bind(self.input, self.options, &self.condition, header, header.format.is_geojson())?)
-            }
+            _ => self.fields.insert(bind(
+                self.input,
+                self.options,
+                &self.condition,
+                header,
+                header.format.has(Ability::GrowingSchema),
+            )?),
         };
         if fields.filter.as_ref().is_some_and(|filter| !filter.matches(&feature)) {
             return Ok(());
@@ -142,7 +146,7 @@ impl<'a> Pipeline<'a> {
             feature.values = sources.iter().map(|source| value(source).unwrap_or(Value::Absent)).collect();
             schema = selected;
         }
-        if header.ids_count_rows && !(self.format.is_geojson() || self.format == Format::GeoPackage) {
+        if header.ids_count_rows && !self.format.has(Ability::OwnIds) {
             feature.id = Value::Null;
         }
 
@@ -179,15 +183,21 @@ impl<'a> Pipeline<'a> {
         let window = self.options.bbox.map(|bbox| Window::new(bbox, header.crs.as_ref())).transpose()?;
         let unprojects = [&header.crs, &crs].map(|crs| crs.as_ref().is_some_and(Crs::is_geographic)) == [false, true];
         // A file that itself claims degrees can be copied with all that it holds, and a warning.
-        let copies_faithfully = self.options.input.crs.is_none() && !header.format.is_text() && transform.is_none();
+        let copies_faithfully =
+            self.options.input.crs.is_none() && !header.format.has(Ability::Text) && transform.is_none();
         Ok(Place { crs, transform, unprojects, window, copies_faithfully })
     }
 
     pub fn finish(mut self, header: Header, mut writer: Writer, mut warnings: Warnings) -> Result<Conversion> {
         let place = self.place.take().map_or_else(|| self.locate(&header), Ok)?;
         // An empty GeoJSON file says nothing of its fields, so no name can be wrong.
-        let fields =
-            bind(self.input, self.options, &self.condition, &header, header.format.is_geojson() && self.read == 0)?;
+        let fields = bind(
+            self.input,
+            self.options,
+            &self.condition,
+            &header,
+            header.format.has(Ability::GrowingSchema) && self.read == 0,
+        )?;
         let shown = shown_input(self.input).display();
         let mut notes = header.notes;
         if place.copies_faithfully {
@@ -210,7 +220,10 @@ impl<'a> Pipeline<'a> {
                     warnings.push(format!("{problem}; such features are kept without geometry"));
                 }
             }
-            (None, ..) if self.options.input.crs.is_none() && (!header.is_plain || self.format.is_geojson()) => {
+            (None, ..)
+                if self.options.input.crs.is_none()
+                    && (!header.is_plain || self.format.has(Ability::DefaultsToWgs84)) =>
+            {
                 warnings.push(format!(
                     "{shown}: its CRS is not known, so the coordinates pass through unchanged; name it with --input-crs"
                 ))
@@ -223,7 +236,7 @@ impl<'a> Pipeline<'a> {
         }
         notes.extend(place.window.and_then(|window| window.note));
         let of_all = if self.written == self.read { String::new() } else { format!(" of {}", self.read) };
-        notes.push(format!("wrote {}{of_all} as {}", counted(self.written, "feature"), self.format.title()));
+        notes.push(format!("wrote {}{of_all} as {}", counted(self.written, "feature"), self.format.title));
         writer.commit(&header.name, place.crs.as_ref(), schema, &mut warnings)?;
         Ok(Conversion { read: self.read, written: self.written, notes, warnings: warnings.into_vec() })
     }

@@ -1,19 +1,19 @@
 //! Reads a layer with the driver of its format.
 
-use std::ffi::OsStr;
 use std::path::Path;
 
-use super::Format;
 use super::core::degrees::DegreeCheck;
-use super::core::fault::{Fault, Outcome};
+use super::core::fault::Fault;
+use super::core::format::{Ability, Format};
 use super::core::header::Header;
 use super::core::input::Input;
 use super::core::options::ReadOptions;
 use super::core::receiver::Receiver;
-use super::core::sniff;
-use super::drivers::{csv, flatgeobuf, geojson, geopackage, shapefile, zip};
+use super::core::sniff::recognise;
+use super::registry::DRIVERS;
 use crate::error::{Error, Result, Warnings};
 use crate::layer::{Feature, Table, Value};
+use crate::sidecars::has_extension;
 use crate::text_file::shown_input;
 
 /// A table has a cell for each field of each feature, so a small file with many rare fields can fill the memory.
@@ -26,30 +26,40 @@ pub(crate) fn read_features(
     warnings: &mut Warnings,
     visit: &mut dyn FnMut(&Header, Feature) -> Result<()>,
 ) -> Result<Header> {
-    let is_sidecar = |extension: &OsStr| shapefile::SIDECARS.iter().any(|own| extension.eq_ignore_ascii_case(own));
-    if options.format.is_none() && path.extension().is_some_and(is_sidecar) {
-        return Err(Error::usage("it is one part of a Shapefile; name the .shp beside it").at(path.display()));
+    if options.format.is_none() {
+        refuse_a_sidecar(path)?;
     }
-    let shown = shown_input(path);
-    let mut out = Receiver::new(path, options, warnings, visit);
-    let input = Input::open(path).map_err(Fault::Io);
+    let input = Input::open(path).map_err(|error| Error::reading(shown_input(path), &error))?;
+    read_input(input, path, options, warnings, visit)
+}
+
+/// `path` names the input in messages, and its extension claims a format.
+fn read_input(
+    input: Input,
+    path: &Path,
+    options: &ReadOptions,
+    warnings: &mut Warnings,
+    visit: &mut dyn FnMut(&Header, Feature) -> Result<()>,
+) -> Result<Header> {
+    let in_file = |fault: Fault| fault.in_reading(shown_input(path));
     let claimed = options.format.or_else(|| Format::from_path(path));
-    let read = input.and_then(|input| dispatch(input, claimed, &mut out)).and_then(|()| out.finish());
-    read.map_err(|fault| fault.in_reading(shown))?;
+    let driver = recognise(&input.head, claimed, DRIVERS).map_err(in_file)?;
+
+    let mut out = Receiver::new(path, driver.format, options, warnings, visit);
+    driver.read_into(input, &mut out).map_err(in_file)?;
+    out.finish().map_err(in_file)?;
     out.warn_of_idle_flags(claimed);
     Ok(out.header)
 }
 
-pub(super) fn dispatch(input: Input, claimed: Option<Format>, out: &mut Receiver) -> Outcome {
-    out.header.format = sniff::format_of(&input.head, claimed)?;
-    match out.header.format {
-        Format::GeoJson | Format::GeoJsonLines | Format::GeoJsonSequence => geojson::read(input, out),
-        Format::Shapefile => shapefile::read(input, out),
-        Format::ZippedShapefile => zip::read(input, out),
-        Format::Csv | Format::Tsv => csv::read(input, out),
-        Format::GeoPackage => geopackage::read(input, out),
-        Format::FlatGeobuf => flatgeobuf::read(input, out),
+fn refuse_a_sidecar(path: &Path) -> Result<()> {
+    for Format { title, names, sidecars, abilities, .. } in DRIVERS.0.iter().map(|driver| driver.format) {
+        if abilities.contains(&Ability::SeveralFiles) && has_extension(path, sidecars) {
+            let message = format!("it is one part of a {title}; name the .{} beside it", names[0]);
+            return Err(Error::usage(message).at(path.display()));
+        }
     }
+    Ok(())
 }
 
 /// Reads a whole layer into memory.

@@ -1,13 +1,19 @@
 //! Whole tables, as the renderer reads and writes them.
 
 use std::fs;
+use std::path::Path;
 
+use super::registry::DRIVERS;
 use super::*;
 use crate::crs::Crs;
-use crate::error::Warnings;
+use crate::error::{Result, Warnings};
 use crate::geometry::{Coord, Geometry};
 use crate::layer::{Feature, Field, FieldType, Schema, Table, Value};
 use crate::staging::Staging;
+
+fn formats() -> impl Iterator<Item = Format> {
+    DRIVERS.0.iter().map(|driver| driver.format)
+}
 
 fn read(path: &Path) -> Result<Table> {
     read_table(path, &ReadOptions::default(), &mut Warnings::default())
@@ -15,8 +21,8 @@ fn read(path: &Path) -> Result<Table> {
 
 #[test]
 fn each_format_has_its_own_title_and_extensions() {
-    for (format, title, names) in FORMATS {
-        assert_eq!((format.title(), Format::from_name(title).unwrap()), (title, format));
+    for format @ Format { title, names, .. } in formats() {
+        assert_eq!(Format::from_name(title).unwrap(), format);
         assert_eq!(Format::from_path(Path::new(&format!("a.{}", names[0].to_uppercase()))), Some(format));
     }
 }
@@ -34,7 +40,7 @@ fn a_table_with_short_rows_and_loose_types_is_written_in_every_format() {
         features,
     };
     let folder = tempfile::tempdir().unwrap();
-    for (format, _, names) in FORMATS {
+    for format @ Format { names, .. } in formats() {
         let path = folder.path().join(format!("labels.{}", names[0]));
         let mut staging = Staging::default();
         write_table(&table, &path, format, &WriteOptions::default(), &mut staging, &mut Warnings::default()).unwrap();
@@ -45,7 +51,9 @@ fn a_table_with_short_rows_and_loose_types_is_written_in_every_format() {
         assert_eq!(back.features[0].value(0).as_number(), Some(1.0));
         assert_eq!(back.features[1], at(vec![Value::Real(2.5), Value::Null]), "{format:?}");
     }
-    assert!(companions(&folder.path().join("labels.shp"), Some(Format::Shapefile)).iter().all(|part| part.exists()));
+    assert!(
+        companions(&folder.path().join("labels.shp"), Format::from_name("shp").ok()).iter().all(|part| part.exists())
+    );
 }
 
 #[test]

@@ -2,29 +2,18 @@
 
 use std::path::Path;
 
-use super::Format;
-use super::core::fault::Outcome;
+use super::core::driver::{Driver, FeatureStream};
+use super::core::format::Format;
 use super::core::options::WriteOptions;
 use super::core::survey::Survey;
 use super::core::target::{Layer, Target, Visit, shown_name};
-use super::drivers::{csv, flatgeobuf, geojson, geopackage, shapefile, zip};
+use super::registry::DRIVERS;
 use super::spool::Spool;
 use crate::crs::Crs;
 use crate::error::{Error, Result, Warnings};
 use crate::layer::{Feature, Schema, Table};
 use crate::sidecars::stale_style;
 use crate::staging::{Staging, is_standard_stream};
-
-fn write_surveyed(layer: &mut Layer, target: &mut Target) -> Outcome {
-    match target.format {
-        Format::GeoJson | Format::GeoJsonLines | Format::GeoJsonSequence => geojson::write(layer, target),
-        Format::Shapefile => shapefile::write_loose(layer, target),
-        Format::ZippedShapefile => zip::write(layer, target),
-        Format::Csv | Format::Tsv => csv::write(layer, target),
-        Format::GeoPackage => geopackage::write(layer, target),
-        Format::FlatGeobuf => flatgeobuf::write(layer, target),
-    }
-}
 
 /// Writes coordinates as they are, in `table.crs`. `-` is standard output. The caller commits the staging.
 pub(crate) fn write_table(
@@ -35,36 +24,38 @@ pub(crate) fn write_table(
     staging: &mut Staging,
     warnings: &mut Warnings,
 ) -> Result<()> {
+    let driver = DRIVERS.of(format)?;
     let mut survey = Survey::default();
-    if !format.is_geojson() {
+    if driver.stream.is_none() {
         table.features.iter().for_each(|feature| survey.add(feature));
     }
     let replay = &mut |visit: Visit| table.features.iter().try_for_each(visit);
     let mut layer =
         Layer { name: &table.name, crs: table.crs.as_ref(), schema: &table.schema, survey: &survey, replay };
     let mut target = Target { path, format, options, staging, warnings };
-    write_surveyed(&mut layer, &mut target).map_err(|fault| fault.in_writing(shown_name(path)))
+    (driver.write)(&mut layer, &mut target).map_err(|fault| fault.in_writing(shown_name(path)))
 }
 
 /// Takes one feature at a time, in little memory.
 pub(crate) struct Writer<'a> {
     path: &'a Path,
-    format: Format,
+    driver: &'static Driver,
     options: &'a WriteOptions,
     staging: Staging,
     mode: Mode,
 }
 
 enum Mode {
-    Direct(geojson::Stream),
+    Direct(Box<dyn FeatureStream>),
     Spooled(Box<(Spool, Survey)>),
 }
 
 impl<'a> Writer<'a> {
     pub fn new(path: &'a Path, format: Format, options: &'a WriteOptions) -> Result<Self> {
         let mut staging = Staging::default();
-        let mode = if format.is_geojson() {
-            Mode::Direct(geojson::Stream::new(staging.stream(path)?, format))
+        let driver = DRIVERS.of(format)?;
+        let mode = if let Some(stream) = driver.stream {
+            Mode::Direct(stream(staging.stream(path)?))
         } else {
             // A trial, so that a missing folder shows before the work and not after it.
             if !is_standard_stream(path) && !path.exists() {
@@ -72,14 +63,14 @@ impl<'a> Writer<'a> {
             }
             Mode::Spooled(Box::new((Spool::new(), Survey::default())))
         };
-        Ok(Self { path, format, options, staging, mode })
+        Ok(Self { path, driver, options, staging, mode })
     }
 
     /// The schema may grow from call to call.
     pub fn write(&mut self, crs: Option<&Crs>, schema: &Schema, feature: &Feature) -> Result<()> {
         match &mut self.mode {
             Mode::Direct(stream) => {
-                stream.write(crs, schema, feature, false).map_err(|error| Error::writing(shown_name(self.path), &error))
+                stream.push(crs, schema, feature).map_err(|error| Error::writing(shown_name(self.path), &error))
             }
             Mode::Spooled(parts) => {
                 parts.1.add(feature);
@@ -90,14 +81,14 @@ impl<'a> Writer<'a> {
 
     /// Completes the output and gives it its name.
     pub fn commit(mut self, name: &str, crs: Option<&Crs>, schema: &Schema, warnings: &mut Warnings) -> Result<()> {
-        let (path, format, options) = (self.path, self.format, self.options);
+        let (path, format, options) = (self.path, self.driver.format, self.options);
         let mut target = Target { path, format, options, staging: &mut self.staging, warnings };
         match self.mode {
-            Mode::Direct(stream) => stream.finish(crs, &mut target),
+            Mode::Direct(stream) => stream.close(crs, &mut target),
             Mode::Spooled(parts) => {
                 let (mut spool, survey) = *parts;
                 let replay = &mut |visit: Visit| spool.replay(visit);
-                write_surveyed(&mut Layer { name, crs, schema, survey: &survey, replay }, &mut target)
+                (self.driver.write)(&mut Layer { name, crs, schema, survey: &survey, replay }, &mut target)
             }
         }
         .map_err(|fault| fault.in_writing(shown_name(path)))?;

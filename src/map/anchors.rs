@@ -7,7 +7,7 @@ use super::placement::Placement;
 use crate::crs::Crs;
 use crate::error::{Error, Result, Warnings};
 use crate::export::{anchors_table, write_style};
-use crate::format::{Format, WriteOptions, write_table};
+use crate::format::{Ability, Format, WriteOptions, write_table};
 use crate::place::SIGNATURE_FIELD;
 use crate::sidecars::{StyleAuthor, is_same_file, layers_sharing_style, stale_style, style_author};
 use crate::staging::{Staging, is_standard_stream};
@@ -39,7 +39,7 @@ impl Placement {
         if input_crs.is_none() && style.anchors_crs.is_some() {
             warnings.push("--anchors-crs has no effect, as the map has no CRS; name the input's with --input-crs");
         }
-        let usual = if format.is_geojson() { input_crs.map(|_| Crs::wgs84()) } else { input_crs };
+        let usual = if format.has(Ability::DefaultsToWgs84) { input_crs.map(|_| Crs::wgs84()) } else { input_crs };
         let crs = usual.map(|usual| style.anchors_crs.clone().unwrap_or(usual));
         let table = anchors_table(style, &self.scene, &self.texts, &self.choices, crs, warnings)
             .map_err(|error| error.at(path.display()))?;
@@ -68,7 +68,7 @@ impl Placement {
 
     fn check_geometry_fits(&self, format: Format) -> Result<()> {
         let labelled = || self.scene.layers.iter().filter(|layer| layer.label.is_some()).map(|layer| &layer.data);
-        if matches!(format, Format::Shapefile | Format::ZippedShapefile)
+        if format.has(Ability::OneGeometryKind)
             && self.map.style.anchor_geometry == AnchorGeometry::Feature
             && labelled().any(|data| data.has_points)
             && labelled().any(|data| data.has_polygons)
@@ -89,9 +89,9 @@ impl Placement {
         staging: &mut Staging,
         warnings: &mut Warnings,
     ) -> StyleHome {
-        let (is_wanted, is_geopackage) = (self.map.style.write_qml, format == Format::GeoPackage);
+        let (is_wanted, has_room_inside) = (self.map.style.write_qml, format.has(Ability::StyleInside));
         if is_standard_stream(path) || std::fs::metadata(path).is_ok_and(|found| !found.is_file()) {
-            return if is_wanted && is_geopackage { StyleHome::Inside } else { StyleHome::Nowhere };
+            return if is_wanted && has_room_inside { StyleHome::Inside } else { StyleHome::Nowhere };
         }
 
         // QGIS draws every layer of this stem with the .qml, and ours hides all that are not anchors.
@@ -109,7 +109,7 @@ impl Placement {
 
         if !is_wanted {
             StyleHome::Nowhere
-        } else if is_geopackage && (author != StyleAuthor::User || !others.is_empty()) {
+        } else if has_room_inside && (author != StyleAuthor::User || !others.is_empty()) {
             StyleHome::Inside
         } else if author == StyleAuthor::User {
             warnings.push(format!(

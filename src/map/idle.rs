@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use super::output::Kind;
 use super::{Map, Placement};
-use crate::format::Format;
+use crate::format::Ability;
 use crate::scene::Appearance;
 use crate::solve::Solver;
 use crate::staging::is_standard_stream;
@@ -61,7 +61,7 @@ impl Placement {
 
     pub(super) fn warn_of_idle_output_settings(&mut self, outputs: &[PathBuf], kinds: &[Kind]) {
         let has_anchors = kinds.iter().any(|kind| matches!(kind, Kind::Anchors(_)));
-        let has_table = kinds.iter().any(|kind| matches!(kind, Kind::Anchors(Format::Csv | Format::Tsv)));
+        let has_table = kinds.iter().any(|kind| matches!(kind, Kind::Anchors(format) if format.has(Ability::Cells)));
         let has_png_file =
             outputs.iter().zip(kinds).any(|(path, kind)| *kind == Kind::Png && !is_standard_stream(path));
         let needs: [Need; 6] = [

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Layer, Map};
 use crate::error::{Result, Warnings};
-use crate::format::{Format, ReadOptions};
+use crate::format::{Ability, Format, ReadOptions};
 use crate::scene::Loaded;
 use crate::staging::is_standard_stream;
 use crate::style::{CrsChoice, LayerStyle};
@@ -25,7 +25,7 @@ impl Map {
 
     /// The `layer` setting is meant for the pins file if that can hold several layers and no input can.
     pub(super) fn pins_layer(&self) -> Option<&str> {
-        let may_hold_several = |format: Option<Format>| format.is_none_or(Format::holds_several_layers);
+        let may_hold_several = |format: Option<Format>| format.is_none_or(|format| format.has(Ability::SeveralLayers));
         let format_of = |layer: &Layer| layer.style.read.format.or(Format::from_path(&layer.style.source));
         let mut flagged = self.layers.iter().filter(|layer| layer.style.own_read.layer.is_none());
         let is_meant = may_hold_several(Format::from_path(self.style.pins.as_ref()?))

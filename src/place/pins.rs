@@ -10,7 +10,7 @@ use super::matching::{Identity, comparable, location, match_entries};
 use super::pose::Align;
 use crate::crs::{Crs, Transform};
 use crate::error::{Error, Result, Warnings};
-use crate::format::{ReadOptions, read_table};
+use crate::format::{Ability, Format, ReadOptions, read_table};
 use crate::frame::Route;
 use crate::geometry::{Bounds, Coord};
 use crate::layer::{Feature, Value};
@@ -68,8 +68,7 @@ pub(crate) fn read_records(
     }
     // CSV keeps no CRS, and is written in the input's.
     let labelled: Vec<_> = (0..scene.layers.len()).filter(|&layer| scene.layers[layer].label.is_some()).collect();
-    let is_csv =
-        matches!(crate::format::Format::from_path(path), Some(crate::format::Format::Csv | crate::format::Format::Tsv));
+    let is_csv = Format::from_path(path).is_some_and(|format| format.has(Ability::Cells));
     if table.crs.is_none() || is_csv {
         table.crs = scene.anchors_crs().cloned();
     }

@@ -65,7 +65,7 @@ pub(crate) fn of_layer(layer: &Layer, ids: Ids, target: &mut Target) -> Vec<Colu
         if ids == Ids::AsField {
             target.warn(format!(
                 "{} has no feature ids, so they are written to the field \"{name}\"",
-                target.format.title()
+                target.format.title
             ));
         } else if ids_column.kind != FieldType::Integer && ids_column.survey.any_typed {
             // JSON keeps 7 and "7" apart.
@@ -105,7 +105,7 @@ pub(crate) fn fit_names(columns: &mut [Column], most_bytes: usize, target: &mut 
         column.name = name;
     }
     if !changes.is_empty() {
-        target.warn(format!("field names are changed to suit {}: {}", target.format.title(), changes.join(", ")));
+        target.warn(format!("field names are changed to suit {}: {}", target.format.title, changes.join(", ")));
     }
 }
 

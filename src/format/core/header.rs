@@ -1,7 +1,7 @@
 //! What a reader has learnt of its layer.
 
+use super::format::Format;
 use crate::crs::Crs;
-use crate::format::Format;
 use crate::layer::Schema;
 
 /// All that is known of a layer but its features.

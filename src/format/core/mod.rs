@@ -2,7 +2,9 @@
 
 pub(super) mod columns;
 pub(super) mod degrees;
+pub(super) mod driver;
 pub(super) mod fault;
+pub(super) mod format;
 pub(super) mod header;
 pub(super) mod input;
 pub(super) mod limits;

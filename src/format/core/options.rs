@@ -1,7 +1,7 @@
 //! What the caller may choose about reading and writing.
 
+use super::format::Format;
 use crate::crs::Crs;
-use crate::format::Format;
 use crate::layer::FieldType;
 
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -4,13 +4,13 @@ use std::fmt::Display;
 use std::path::Path;
 
 use super::fault::{Fault, Outcome, Tally, refuse};
+use super::format::{Ability, Format};
 use super::header::Header;
 use super::limits::{MOST_COLLECTION_DEPTH, MOST_FIELDS, collection_depth, too_deep, too_many_fields};
 use super::options::ReadOptions;
 use super::retype::Retyping;
 use crate::crs::Crs;
 use crate::error::{Result, Warnings};
-use crate::format::Format;
 use crate::geometry::Geometry;
 use crate::layer::{Feature, Field, FieldType, Schema, rings};
 use crate::staging::is_standard_stream;
@@ -33,6 +33,7 @@ pub(crate) struct Receiver<'a> {
 impl<'a> Receiver<'a> {
     pub fn new(
         path: &'a Path,
+        format: Format,
         options: &'a ReadOptions,
         warnings: &'a mut Warnings,
         visit: &'a mut dyn FnMut(&Header, Feature) -> Result<()>,
@@ -40,7 +41,7 @@ impl<'a> Receiver<'a> {
         let stem = path.file_stem().filter(|_| !is_standard_stream(path));
         let header = Header {
             name: stem.map_or("layer".into(), |stem| stem.to_string_lossy().into()),
-            format: Format::GeoJson,
+            format,
             crs: options.input_crs.clone().filter(|_| !options.no_crs),
             is_plain: options.no_crs,
             schema: Schema::default(),
@@ -212,14 +213,15 @@ impl<'a> Receiver<'a> {
     /// A flag that this file has no use for is not passed over in silence.
     pub fn warn_of_idle_flags(&mut self, container: Option<Format>) {
         let (options, format) = (self.options, self.header.format);
-        let holds_several = format.holds_several_layers() || container.is_none_or(Format::holds_several_layers);
+        let holds_several =
+            format.has(Ability::SeveralLayers) || container.is_none_or(|outer| outer.has(Ability::SeveralLayers));
         if options.layer.is_some() && !holds_several {
             self.warn("--layer has no effect, as this format holds one layer");
         }
-        if options.encoding.is_some() && matches!(format, Format::GeoPackage | Format::FlatGeobuf) {
+        if options.encoding.is_some() && format.has(Ability::OnlyUtf8) {
             self.warn("--encoding has no effect, as this format is always UTF-8");
         }
-        if (options.x_field.is_some() || options.y_field.is_some()) && !matches!(format, Format::Csv | Format::Tsv) {
+        if (options.x_field.is_some() || options.y_field.is_some()) && !format.has(Ability::Cells) {
             self.warn("--x-field and --y-field have no effect, as this format has a geometry of its own");
         }
     }

@@ -1,15 +1,8 @@
 //! Recognises a file by its first bytes, since extensions lie and pipes have none.
 
+use super::driver::{Driver, Drivers};
 use super::fault::{Fault, Outcome, refuse};
-use crate::format::Format;
-
-const SIGNATURES: [(&[u8], Format); 5] = [
-    (b"\0\0\x27\x0a", Format::Shapefile),
-    (b"PK\x03\x04", Format::ZippedShapefile),
-    (b"PK\x05\x06", Format::ZippedShapefile),
-    (b"SQLite format 3\0", Format::GeoPackage),
-    (b"fgb\x03fgb", Format::FlatGeobuf),
-];
+use super::format::{Ability, Format};
 
 /// What turns up in place of a layer, and what to do about it.
 const IMPOSTORS: [(&[u8], &str); 9] = [
@@ -25,11 +18,13 @@ const IMPOSTORS: [(&[u8], &str); 9] = [
 ];
 const WEB_PAGE: &str = "an HTML page and not a layer; download the raw file";
 
-/// The format to read. A binary signature overrules the claim of a flag or an extension.
-pub(crate) fn format_of(head: &[u8], claimed: Option<Format>) -> Outcome<Format> {
-    if let Some((_, format)) = SIGNATURES.iter().find(|(signature, _)| head.starts_with(signature)) {
-        return Ok(*format);
+/// The driver to read with. A binary signature overrules the claim of a flag or an extension.
+pub(crate) fn recognise(head: &[u8], claimed: Option<Format>, drivers: Drivers) -> Outcome<&'static Driver> {
+    let is_text = |driver: &&Driver| driver.format.has(Ability::Text);
+    if let Some(driver) = drivers.0.iter().find(|driver| !is_text(driver) && driver.format.starts(head)) {
+        return Ok(driver);
     }
+
     if let [b'f', b'g', b'b', version, b'f', b'g', b'b', ..] = head {
         return refuse(format!(
             "it is FlatGeobuf of version {version}, and only version 3 is read; export it again with a program of today"
@@ -39,16 +34,20 @@ pub(crate) fn format_of(head: &[u8], claimed: Option<Format>) -> Outcome<Format>
     if let Some((_, what)) = IMPOSTORS.iter().find(|(start, _)| text.starts_with(start)) {
         return refuse(format!("it is {what}"));
     }
+
     match claimed {
-        // An empty sequence is a layer with no features.
-        Some(Format::GeoJsonLines | Format::GeoJsonSequence) => Ok(Format::GeoJsonLines),
+        Some(format) if format.has(Ability::FeatureALine) => Ok(drivers.of(format)?),
         _ if head.is_empty() => refuse("it is empty; copy or export it again"),
-        Some(format @ (Format::GeoJson | Format::Csv | Format::Tsv)) => Ok(format),
+        Some(format) if format.has(Ability::Text) => Ok(drivers.of(format)?),
         Some(format) => refuse(format!(
             "it does not begin as a {} does; if it is in another format, name that with --from",
-            format.title()
+            format.title
         )),
-        None if text.starts_with(b"{") || text.starts_with(b"\x1e") => Ok(Format::GeoJson),
-        None => Err(Fault::Usage(format!("cannot tell its format; name one with --from ({})", Format::listing()))),
+        None => {
+            let found = drivers.0.iter().filter(is_text).find(|driver| driver.format.starts(&text));
+            found.ok_or_else(|| {
+                Fault::Usage(format!("cannot tell its format; name one with --from ({})", drivers.listing()))
+            })
+        }
     }
 }

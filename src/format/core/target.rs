@@ -4,11 +4,11 @@ use std::fmt::Display;
 use std::path::Path;
 
 use super::fault::Outcome;
+use super::format::Format;
 use super::options::WriteOptions;
 use super::survey::Survey;
 use crate::crs::Crs;
 use crate::error::Warnings;
-use crate::format::Format;
 use crate::layer::{Feature, Schema};
 use crate::staging::{Staging, is_standard_stream};
 
@@ -60,7 +60,7 @@ impl Target<'_> {
     /// For the formats that have no place for a CRS.
     pub fn warn_unless_wgs84(&mut self, crs: Option<&Crs>) {
         if let Some(crs) = crs.filter(|crs| **crs != Crs::wgs84()) {
-            let format = self.format.title();
+            let format = self.format.title;
             self.warn(format!("{format} cannot name its CRS, which is {crs}; give --input-crs when you read it"));
         }
     }

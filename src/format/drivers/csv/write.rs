@@ -7,7 +7,6 @@ use csv::WriterBuilder;
 use super::cell::{self, Decimal, Guess};
 use super::position::{self, Content, Position};
 use crate::crs::Crs;
-use crate::format::Format;
 use crate::format::codec::wkt;
 use crate::format::core::columns::{self, BLANK_EDGES, Column, Ids, warn_of};
 use crate::format::core::fault::{Outcome, Tally, excerpt};
@@ -18,12 +17,11 @@ use crate::layer::{FieldType, Value};
 use crate::sidecars::{namesakes, table_prj};
 use crate::staging::is_standard_stream;
 
-pub(crate) fn write(layer: &mut Layer, target: &mut Target) -> Outcome {
+pub(crate) fn write(layer: &mut Layer, target: &mut Target, delimiter: u8) -> Outcome {
     let columns = columns::of_layer(layer, Ids::AsField, target);
     let position_names = position_names(layer, &columns);
     target.warn_unless_wgs84(layer.crs);
     retire_sidecars(target);
-    let delimiter = if target.format == Format::Tsv { b'\t' } else { b',' };
     let mut out = WriterBuilder::new().delimiter(delimiter).from_writer(target.staging.stream(target.path)?);
     let mut guard = Guard { is_on: !target.options.raw_cells, guarded: Tally::default() };
     position_names.iter().try_for_each(|name| put(&mut out, name))?;

@@ -8,4 +8,4 @@ mod scanner;
 mod write;
 
 pub(crate) use read::read;
-pub(crate) use write::{Stream, write};
+pub(crate) use write::{Framing, stream, write};

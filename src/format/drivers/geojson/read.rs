@@ -10,10 +10,10 @@ use super::object::{Fields, Object, ObjectSeed, restore_long_integers};
 use super::plain_point;
 use super::scanner::Scanner;
 use crate::crs::Crs;
-use crate::format::Format;
 use crate::format::codec::encoding::Encoding;
 use crate::format::codec::text;
 use crate::format::core::fault::{Fault, Outcome, refuse};
+use crate::format::core::format::Ability;
 use crate::format::core::input::{Input, Stream, length_of, read_up_to};
 use crate::format::core::receiver::Receiver;
 use crate::layer::Feature;
@@ -26,7 +26,7 @@ pub(crate) fn read(input: Input, out: &mut Receiver) -> Outcome {
     let is_utf8 = text::marked_encoding(&input.head).is_none_or(|(encoding, _)| encoding == Encoding::UTF_8);
     let is_pipe = matches!(input.stream, Stream::Pipe(_));
     // A collection may name its CRS last, so only a sequence can be converted as it arrives.
-    if is_pipe && out.header.format == Format::GeoJsonLines && is_utf8 && out.options.encoding.is_none() {
+    if is_pipe && out.header.format.has(Ability::FeatureALine) && is_utf8 && out.options.encoding.is_none() {
         return read_text(&mut input.into_reader(), None, out);
     }
     let mut text = text::open(input, out)?;
@@ -49,7 +49,7 @@ fn read_text(text: &mut dyn Read, trailing_crs: Option<Json>, out: &mut Receiver
     let mut reader =
         Reader { scanner: Scanner::new(text), fields: Fields::default(), last_crs: Json::Null, any_fault: false, out };
     reader.declare_crs(trailing_crs.unwrap_or_default())?;
-    if reader.scanner.peek()?.is_none() && reader.out.header.format == Format::GeoJson {
+    if reader.scanner.peek()?.is_none() && !reader.out.header.format.has(Ability::FeatureALine) {
         return refuse("it is empty; copy or export it again");
     }
     while let Some(first) = reader.scanner.peek()? {
@@ -102,7 +102,7 @@ impl Reader<'_, '_> {
             self.fields.forget_from(&mut self.out.header.schema, known_fields);
             return Ok(false);
         }
-        let is_line = may_be_collection && self.out.header.format == Format::GeoJsonLines;
+        let is_line = may_be_collection && self.out.header.format.has(Ability::FeatureALine);
         if is_line && matches!(found, Err(Fault::Data(_))) && self.scanner.skip_line_of_sequence()? {
             self.fields.forget_from(&mut self.out.header.schema, known_fields);
             self.out.salvage(found.map(|_| None))?;

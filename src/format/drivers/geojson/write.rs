@@ -1,24 +1,47 @@
 //! Writes GeoJSON with one feature a line, as the features arrive.
 
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 
 use super::geometry::to_crate;
 use super::scanner::RECORD_SEPARATOR;
 use crate::crs::Crs;
-use crate::format::Format;
+use crate::format::core::driver::{FeatureStream, Output};
 use crate::format::core::fault::Outcome;
 use crate::format::core::target::{Layer, Target};
 use crate::layer::{Feature, Schema, Value, is_integer};
 
-pub(crate) fn write(layer: &mut Layer, target: &mut Target) -> Outcome {
-    let mut stream = Stream::new(target.staging.stream(target.path)?, target.format);
+/// What stands round the features.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Framing {
+    Collection,
+    Lines,
+    /// Lines with the record separators of RFC 8142.
+    Sequence,
+}
+
+pub(crate) fn write(layer: &mut Layer, target: &mut Target, framing: Framing) -> Outcome {
+    let mut stream = Stream::new(target.staging.stream(target.path)?, framing);
     let (crs, schema) = (layer.crs, layer.schema);
     (layer.replay)(&mut |feature| Ok(stream.write(crs, schema, feature, true)?))?;
     stream.finish(crs, target)
 }
 
-pub(crate) struct Stream {
-    out: BufWriter<Box<dyn Write + Send>>,
+pub(crate) fn stream(out: Output, framing: Framing) -> Box<dyn FeatureStream> {
+    Box::new(Stream::new(out, framing))
+}
+
+impl FeatureStream for Stream {
+    fn push(&mut self, crs: Option<&Crs>, schema: &Schema, feature: &Feature) -> io::Result<()> {
+        self.write(crs, schema, feature, false)
+    }
+
+    fn close(self: Box<Self>, crs: Option<&Crs>, target: &mut Target) -> Outcome {
+        self.finish(crs, target)
+    }
+}
+
+struct Stream {
+    out: Output,
     is_collection: bool,
     has_separators: bool,
     has_begun: bool,
@@ -29,9 +52,9 @@ pub(crate) struct Stream {
 }
 
 impl Stream {
-    pub fn new(out: BufWriter<Box<dyn Write + Send>>, format: Format) -> Self {
-        let is_collection = format == Format::GeoJson;
-        let has_separators = format == Format::GeoJsonSequence;
+    pub fn new(out: Output, framing: Framing) -> Self {
+        let is_collection = framing == Framing::Collection;
+        let has_separators = framing == Framing::Sequence;
         Self {
             out,
             is_collection,

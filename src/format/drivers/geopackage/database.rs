@@ -14,7 +14,7 @@ use crate::format::core::fault::{DAMAGED, Fault, Outcome, refuse};
 use crate::format::core::input::{Input, for_each_chunk, scratch_error};
 
 /// SQLite's two kinds of log. Where one lies beside a database, the database alone is out of date or half changed.
-pub(crate) const LOG_SUFFIXES: [&str; 2] = ["-wal", "-journal"];
+pub(super) const LOG_SUFFIXES: [&str; 2] = ["-wal", "-journal"];
 
 /// A view can compute for ever. Plain reading takes about one step a byte.
 const FREE_STEPS: u64 = 5_000_000;

@@ -6,7 +6,6 @@ mod merge;
 mod read;
 mod write;
 
-pub(crate) use database::LOG_SUFFIXES;
 pub(crate) use read::read;
 pub(crate) use write::write;
 
