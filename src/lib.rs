@@ -14,7 +14,6 @@ mod error;
 mod export;
 mod expression;
 mod format;
-mod frame;
 mod geometry;
 mod layer;
 mod map;
@@ -27,6 +26,7 @@ mod staging;
 mod style;
 mod text;
 mod text_file;
+mod view;
 mod words;
 
 pub use error::{Error, ErrorKind, Result};

@@ -4,13 +4,13 @@ use rayon::prelude::*;
 
 use crate::crs::{Crs, Transform};
 use crate::error::{Result, Warnings};
-use crate::frame::near;
 use crate::geometry::{Coord, Geometry};
 use crate::layer::{Feature, Field, FieldType, Schema, Table, Value};
 use crate::place::{Anchor, Choices, Fate, Pose, Record, Texts};
 use crate::plane::Xy;
 use crate::scene::{Entry, Scene};
 use crate::style::{AnchorGeometry, MapStyle};
+use crate::view::near;
 use crate::words::counted;
 
 const FIELDS: [(&str, FieldType); 20] = [

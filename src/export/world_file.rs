@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use crate::error::Result;
-use crate::frame::Frame;
 use crate::staging::Staging;
+use crate::view::Frame;
 use crate::words::Escaped;
 
 /// The world file, and the file from which GDAL takes the CRS.

@@ -7,9 +7,9 @@ use std::sync::Arc;
 use super::{Layer, Map};
 use crate::crs::Crs;
 use crate::error::{Error, Result, Warnings};
-use crate::frame::Subject;
 use crate::scene::{Appearance, Loaded, StyledLayer, bind};
 use crate::style::Framing;
+use crate::view::Subject;
 
 /// In bytes, well within what file systems allow for a whole name.
 const LONGEST_NAME: usize = 120;

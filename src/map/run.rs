@@ -7,11 +7,11 @@ use super::Map;
 use super::placement::Placement;
 use crate::draw::{Furniture, Kit, compose, headroom};
 use crate::error::{Error, Result, Warnings};
-use crate::frame::{Bands, fit};
 use crate::place::{Texts, place, read_records};
 use crate::scene::{Loaded, Scene, bind, gather};
 use crate::style::{Framing, LayerStyle};
 use crate::text::Typesetter;
+use crate::view::{Bands, fit};
 
 /// How often the frame may make more room. Once is the rule; a panel that then changes corner or size asks again.
 const MOST_REFRAMINGS: usize = 3;

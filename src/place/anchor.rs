@@ -1,6 +1,6 @@
 //! The spot of a label that the anchors file records, as QGIS understands it.
 
-use super::pose::{Align, Layout};
+use super::shape::{Align, Layout};
 use crate::style::Position;
 use crate::text::Metrics;
 

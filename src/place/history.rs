@@ -7,10 +7,10 @@ use rstar::RTree;
 use rstar::primitives::Rectangle;
 
 use super::anchor::Anchor;
-use super::candidates::Contest;
-use super::labels::Texts;
+use super::context::Contest;
 use super::pins::Record;
-use super::pose::{Align, Layout, Pose, on_grid};
+use super::rules::Texts;
+use super::shape::{Align, Layout, Pose, on_grid};
 use crate::error::Warnings;
 use crate::geometry::Bounds;
 use crate::scene::Scene;

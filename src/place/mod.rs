@@ -1,34 +1,33 @@
 //! Decides where each label goes: pins first, then forced labels, then all the rest together.
 
 mod anchor;
-mod area;
-mod around;
 mod candidates;
+mod context;
 mod history;
-mod labels;
 mod leaders;
 mod markers;
 mod matching;
 mod obstacles;
 mod pins;
-mod pose;
 mod repeats;
+mod rules;
+mod shape;
 
 use rayon::prelude::*;
 
 pub(crate) use anchor::Anchor;
-pub(crate) use labels::Texts;
 pub(crate) use pins::{Record, SIGNATURE_FIELD, read_records};
-pub(crate) use pose::{Align, Pose, line_step};
+pub(crate) use rules::Texts;
+pub(crate) use shape::{Align, Pose, line_step};
 
 use crate::error::Warnings;
 use crate::geometry::Bounds;
 use crate::scene::{Entry, Marker, Reason, Scene};
 use crate::solve::{self, Options, Outcome, Progress, Proof, Solver, Source};
 use crate::style::{Crowding, MapStyle};
-use candidates::{Contest, Ground, Scope};
+use context::{Contest, Ground, Scope};
 use history::History;
-use labels::Rules;
+use rules::Rules;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Fate {

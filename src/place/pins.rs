@@ -7,16 +7,16 @@ use foldhash::HashMap;
 
 use super::anchor::{Anchor, VerticalAlign};
 use super::matching::{Identity, comparable, location, match_entries};
-use super::pose::Align;
+use super::shape::Align;
 use crate::crs::{Crs, Transform};
 use crate::error::{Error, Result, Warnings};
 use crate::format::{Ability, Format, ReadOptions, read_table};
-use crate::frame::Route;
 use crate::geometry::{Bounds, Coord};
 use crate::layer::{Feature, Value};
 use crate::plane::Xy;
 use crate::scene::Scene;
 use crate::style::tidy;
+use crate::view::Route;
 use crate::words::choose;
 
 /// What an anchors file says of one label.

@@ -3,9 +3,9 @@
 use foldhash::HashMap;
 
 use super::Fate;
-use super::candidates::Contest;
+use super::context::Contest;
 use super::history::extend;
-use super::pose::Pose;
+use super::shape::Pose;
 use crate::plane::Xy;
 use crate::scene::{Reason, Scene};
 use crate::solve::Outcome;

@@ -3,16 +3,16 @@
 use std::sync::Arc;
 
 use super::appearance::{Appearance, Character, is_water};
+use super::dataset::Loaded;
 use super::scales::{ColorScale, SizeScale};
-use super::source::Loaded;
 use crate::crs::Crs;
 use crate::error::{Error, Result, Warnings};
 use crate::expression::Filter;
-use crate::frame::Subject;
 use crate::layer::Feature;
 use crate::plane::Xy;
 use crate::style::{CrsChoice, LayerStyle, MapStyle, Named, Obstacle, Symbol, Template};
 use crate::text_file::shown_input;
+use crate::view::Subject;
 
 const DEFAULT_MAX_MARKER_RADIUS: f64 = 10.0;
 

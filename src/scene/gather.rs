@@ -5,12 +5,12 @@ use rayon::prelude::*;
 use super::covers::find_covers;
 use super::{Appearance, Area, Entry, Marker, Reason, Scene, Shape, Site, StyledLayer};
 use crate::error::{Error, Result, Warnings};
-use crate::frame::{Frame, Outline, Route};
 use crate::geometry::Part;
 use crate::layer::Feature;
 use crate::plane::{Polyline, Xy, clip_ring, ring_area_and_centroid};
 use crate::solve::{Importance, Solver};
 use crate::style::{Crowding, MAX_LABEL_CHARACTERS, MapStyle};
+use crate::view::{Frame, Outline, Route};
 use crate::words::counted;
 
 /// Weights and ranks are kept within this, so that their sums stay finite.

@@ -3,23 +3,23 @@
 mod appearance;
 mod bind;
 mod covers;
+mod dataset;
 mod gather;
 mod scales;
-mod source;
 
 use compact_str::CompactString;
 
 pub(crate) use appearance::Appearance;
 pub(crate) use bind::{StyledLayer, bind};
+pub(crate) use dataset::{Loaded, Source};
 pub(crate) use gather::gather;
-pub(crate) use source::{Loaded, Source};
 
 use crate::crs::Crs;
-use crate::frame::{Frame, Outline, metres_per_unit};
 use crate::layer::{Feature, Value};
 use crate::plane::{Polyline, Xy};
 use crate::solve::Importance;
 use crate::style::{Color, Crowding};
+use crate::view::{Frame, Outline, metres_per_unit};
 
 pub(crate) struct Scene {
     pub frame: Frame,

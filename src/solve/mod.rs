@@ -1,41 +1,25 @@
 //! Chooses among candidate boxes. It knows boxes, conflicts and weights, and nothing of maps.
 
-mod allowance;
-mod board;
-mod cells;
-mod conflicts;
-mod dropping;
-mod evolve;
-mod groups;
-mod keeping;
-mod lists;
-mod options;
+mod local;
+mod masked_ga;
+mod model;
 mod overlap;
-mod paper;
-mod polish;
-mod pool;
 mod problem;
-mod read;
-mod reduce;
-mod repair;
-mod rtree;
-mod select;
-mod shortlist;
-mod source;
-mod weights;
+mod selection;
+mod thinning;
 
-pub use options::{Effort, Options, Solver};
+pub use model::options::{Effort, Options, Solver};
 pub use problem::{Problem, Solution};
 
+pub(crate) use local::repair::{Prior, repair};
+pub(crate) use model::rtree::{envelope, overlapping};
+pub(crate) use model::source::{Candidate, Importance, Outcome, Progress, Proof, Source};
 pub(crate) use problem::plainly;
-pub(crate) use repair::{Prior, repair};
-pub(crate) use rtree::{envelope, overlapping};
-pub(crate) use source::{Candidate, Importance, Outcome, Progress, Proof, Source};
 
 pub(crate) fn place<S: Source>(source: &S, options: &Options, progress: Progress) -> Outcome<S::Detail> {
     match options.keeps_every_label() {
-        true => keeping::place(source, options, progress),
-        false => dropping::place(source, options, progress),
+        true => overlap::place(source, options, progress),
+        false => selection::place(source, options, progress),
     }
 }
 

@@ -2,13 +2,13 @@
 
 use rand::RngExt;
 
-use super::conflicts::{DROPPED, Gene, Row, Set, full_set, members};
-use super::options::{Options, Random};
-use super::overlap::Crowd;
-use super::reduce::{Goal, reduce};
+use super::model::conflicts::{DROPPED, Gene, Row, Set, full_set, members};
+use super::model::options::{Options, Random};
+use super::model::overlap_table::Crowd;
+use super::model::reduce::{Goal, reduce};
 
 /// A random symmetric table.
-pub(super) fn table(features: usize, density: f64, random: &mut Random) -> Vec<Row> {
+pub(crate) fn table(features: usize, density: f64, random: &mut Random) -> Vec<Row> {
     let counts: Vec<usize> = (0..features).map(|_| random.random_range(1..=3)).collect();
     let mut sets = vec![vec![[0 as Set; 3]; features]; features];
     for (a, b) in (0..features).flat_map(|a| (0..a).map(move |b| (a, b))) {
@@ -28,7 +28,7 @@ pub(super) fn table(features: usize, density: f64, random: &mut Random) -> Vec<R
     sets.iter().enumerate().map(row).collect()
 }
 
-pub(super) fn everything(table: &[Row]) -> Vec<Set> {
+pub(crate) fn everything(table: &[Row]) -> Vec<Set> {
     table.iter().map(|row| full_set(row.count)).collect()
 }
 
@@ -49,19 +49,19 @@ fn best(alive: &[Set], may_drop: bool, genes: &mut Vec<Gene>, score: &dyn Fn(&[G
         .unwrap()
 }
 
-pub(super) fn collisions(table: &[Row], genes: &[Gene]) -> i64 {
+pub(crate) fn collisions(table: &[Row], genes: &[Gene]) -> i64 {
     let crowd = Crowd { conflicts: table, doomed: &vec![0; table.len()] };
     (0..genes.len()).filter(|&feature| crowd.collides(feature, genes)).count() as i64
 }
 
-pub(super) fn heaviest(table: &[Row], alive: &[Set], weights: &[i64]) -> i64 {
+pub(crate) fn heaviest(table: &[Row], alive: &[Set], weights: &[i64]) -> i64 {
     let weight = |genes: &[Gene]| {
         genes.iter().zip(weights).filter(|(gene, _)| **gene != DROPPED).map(|(_, weight)| weight).sum()
     };
     best(alive, true, &mut Vec::new(), &|genes| if collisions(table, genes) == 0 { weight(genes) } else { 0 })
 }
 
-pub(super) fn weights(count: usize, random: &mut Random) -> Vec<i64> {
+pub(crate) fn weights(count: usize, random: &mut Random) -> Vec<i64> {
     let most = [1, 3, 1_000][random.random_range(0..3)];
     (0..count).map(|_| random.random_range(1..=most) << 20).collect()
 }

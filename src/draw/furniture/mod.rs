@@ -9,13 +9,13 @@ mod scribe;
 use super::compose::Kit;
 use super::list::{Group, Item, Stroke};
 use crate::error::{Result, Warnings};
-use crate::frame::Bands;
 use crate::geometry::Bounds;
 use crate::place::{Align, line_step};
 use crate::plane::Xy;
 use crate::scene::{Appearance, Scene, StyledLayer};
 use crate::style::{Color, Corner, MapStyle};
 use crate::text::{FontLibrary, Typesetter};
+use crate::view::Bands;
 use scribe::Scribe;
 
 /// Between a panel and the canvas's edge or the next panel.

@@ -2,9 +2,9 @@
 
 use super::INSET;
 use super::corner::hidden_by;
-use crate::frame::Bands;
 use crate::geometry::Bounds;
 use crate::scene::Scene;
+use crate::view::Bands;
 
 /// The share of the canvas's width or height that bands may take. A legend that needs more lies on the map, since
 /// what was left of the map would be too small to read.

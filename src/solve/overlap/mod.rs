@@ -1,81 +1,113 @@
-//! Keeps every label and lets as few as possible collide.
-
-mod operators;
-mod state;
+//! From boxes to a placement of every label.
 
 use rayon::prelude::*;
 
-use super::conflicts::{Conflicts, DROPPED, Gene, Set, components, extract, has, restore, squeeze};
-use super::evolve::{Plan, evolve};
-use super::options::Options;
-use super::reduce::{Goal, reduce};
-use super::source::Progress;
-use operators::Spreading;
-use state::State;
+use super::masked_ga::paper::{Paper, nearest_points};
+use super::model::conflicts::{MAX_CANDIDATES, Set};
+use super::model::options::{Options, Solver};
+use super::model::overlap_table::Crowd;
+use super::model::rtree::CandidateTree;
+use super::model::source::{Candidate, Outcome, Progress, Source};
+use super::selection::shortlist::Load;
+use super::thinning::cells::{Cell, largest_cap};
+use super::thinning::pool::{Member, Pool, member};
 
-/// A table, and for each feature the candidates that collide with something outside it.
-#[derive(Clone, Copy)]
-pub(crate) struct Crowd<'a> {
-    pub conflicts: &'a Conflicts,
-    pub doomed: &'a [Set],
+/// More gain little where most labels collide anyway.
+const CANDIDATES_IN_A_CROWD: usize = 8;
+
+type Chosen<Detail> = (usize, Candidate<Detail>);
+
+pub(crate) fn place<S: Source>(source: &S, options: &Options, progress: Progress) -> Outcome<S::Detail> {
+    let mut pool = Pool::new(source, 3);
+    let first_choice = |scratch: &mut Vec<_>, &feature: &usize| {
+        member(source, feature, scratch, |_, _| true).map(|member| (feature, member.candidates[0]))
+    };
+    // A pile is lost whatever is done, so its surplus stays at first choice and out of the table.
+    let waiting: Vec<_> = pool.waiting().collect();
+    let mut chosen: Vec<_> = waiting.par_iter().map_init(Vec::new, first_choice).flatten_iter().collect();
+    pool.members.iter_mut().for_each(|member| member.candidates.truncate(MAX_CANDIDATES));
+    let (allowance, per_cell) = options.effort.pick((300_000, 200), (1_000_000, 400), (40_000_000, 5_000));
+    if !Load::of(&pool).is_within(allowance, per_cell) {
+        pool.members.iter_mut().for_each(|member| member.candidates.truncate(CANDIDATES_IN_A_CROWD));
+    }
+    if !Load::of(&pool).is_within(allowance, per_cell) {
+        chosen.extend(shed_piles(&mut pool, allowance, per_cell));
+    }
+    let doomed = doomed_by(&chosen, &pool);
+    let conflicts = CandidateTree::new(&pool.bundles()).conflicts(source);
+    let crowd = Crowd { conflicts: &conflicts, doomed: &doomed };
+    let members = &pool.members;
+    let genes = match options.solver {
+        Solver::Greedy => {
+            let mut order: Vec<_> = (0..members.len()).collect();
+            order.sort_by(|&a, &b| members[a].importance.compare(&members[b].importance));
+            crowd.first_fit(&order)
+        }
+        Solver::Paper => {
+            let boxes: Vec<Vec<_>> = members.iter().map(|m| m.candidates.iter().map(|c| c.bounds).collect()).collect();
+            let points: Vec<_> = members.iter().map(|member| source.footprint(member.feature).center()).collect();
+            Paper::new(crowd, Some(&boxes), nearest_points(&points), options).run(progress)
+        }
+        Solver::MaskedGa => {
+            let bounds = |(member, candidate): (usize, usize)| members[member].candidates[candidate].bounds;
+            crowd.tidy(crowd.evolve(options, progress), |[a, b]| bounds(a).overlap_area(&bounds(b)))
+        }
+    };
+    chosen
+        .extend(members.iter().zip(genes).map(|(member, gene)| (member.feature, member.candidates[usize::from(gene)])));
+    let overlapping = count_overlapping(source, &chosen);
+    Outcome::new(
+        chosen.into_iter().map(|(feature, candidate)| (feature, candidate.detail)).collect(),
+        overlapping,
+        None,
+    )
 }
 
-impl Crowd<'_> {
-    pub fn collides(&self, feature: usize, genes: &[Gene]) -> bool {
-        let gene = genes[feature];
-        gene != DROPPED
-            && (has(self.doomed[feature], gene)
-                || self.conflicts[feature].blockers(gene.into(), genes).next().is_some())
-    }
-
-    pub fn evolve(&self, options: &Options, progress: Progress) -> Vec<Gene> {
-        let effort = options.effort;
-        let plan = Plan {
-            population: effort.pick(2, 4, 6),
-            generations: effort.pick(1, 12, 90),
-            isolation: effort.pick(1, 2, 6),
-        };
-        let sweeps = effort.pick(20, 60, 100);
-        let alive = reduce(self.conflicts, &Goal::FewestCollisions(self.doomed));
-        let components = components(self.conflicts, &alive);
-        let solve_one = |component: &Vec<usize>| {
-            let conflicts = extract(self.conflicts, &alive, component);
-            let doomed: Vec<_> = component.iter().map(|&f| squeeze(self.doomed[f], alive[f])).collect();
-            let species = Spreading::new(Crowd { conflicts: &conflicts, doomed: &doomed }, sweeps, options.mask);
-            let share = component.len() as f64 / self.conflicts.len() as f64;
-            evolve(&species, plan, options, &mut options.random(component[0] as u64), &|done| progress(done * share))
-        };
-        let solve_or_take = |component: &Vec<usize>| if component.len() == 1 { vec![0] } else { solve_one(component) };
-        let results: Vec<_> = components.par_iter().with_max_len(1).map(solve_or_take).collect();
-        let mut genes = vec![DROPPED; self.conflicts.len()];
-        components.iter().zip(results).for_each(|(component, local)| restore(&local, &alive, component, &mut genes));
-        genes
-    }
-
-    /// In the given order, each feature takes the first of its candidates that hit the fewest labels.
-    pub fn first_fit(&self, order: &[usize]) -> Vec<Gene> {
-        let mut genes = vec![DROPPED; self.conflicts.len()];
-        for &feature in order {
-            let row = &self.conflicts[feature];
-            let hits = |&c: &usize| row.blockers(c, &genes).count() + usize::from(has(self.doomed[feature], c));
-            genes[feature] = (0..row.count).min_by_key(hits).map_or(DROPPED, |candidate| candidate as Gene);
+/// Takes members out of the fullest cells until the table is affordable, and gives their first choices.
+fn shed_piles<S: Source>(pool: &mut Pool<S>, allowance: usize, per_cell: usize) -> Vec<Chosen<S::Detail>> {
+    const MOST_PER_CELL: usize = 1_000;
+    let cell = |member: &Member<_>| -> Cell { pool.cells.at(pool.source.footprint(member.feature).center()) };
+    let mut members: Vec<_> =
+        std::mem::take(&mut pool.members).into_iter().map(|member| (cell(&member), member)).collect();
+    members.sort_by_key(|(cell, _)| *cell);
+    let size = |pile: &[(Cell, Member<_>)]| pile.iter().map(|(_, member)| member.candidates.len()).sum();
+    let counts: Vec<usize> = members.chunk_by(|a, b| a.0 == b.0).map(size).collect();
+    let cap = largest_cap(&counts, MOST_PER_CELL, allowance + per_cell * counts.len(), |count| count * count);
+    let (mut shed, mut pile, mut held) = (Vec::new(), None, 0);
+    for (cell, member) in members {
+        if pile.replace(cell) != Some(cell) {
+            held = 0;
         }
-        genes
-    }
-
-    /// Moves free labels to their most preferred free position, and colliding ones to where they cover least.
-    /// `shared` is the area that two candidates, each a feature and an index, have in common.
-    pub fn tidy(&self, genes: Vec<Gene>, shared: impl Fn([(usize, usize); 2]) -> f64) -> Vec<Gene> {
-        // Ordinary maps come to rest in a few; a pile would go on shuffling to no purpose.
-        const MOST_PASSES: usize = 10;
-        let mut state = State::new(*self, genes);
-        for _ in 0..MOST_PASSES {
-            let moved = (0..self.conflicts.len())
-                .filter(|&feature| state.tidy(feature, |own, other| shared([(feature, own), other])));
-            if moved.count() == 0 {
-                break;
-            }
+        if held < cap {
+            held += member.candidates.len();
+            pool.members.push(member);
+        } else {
+            shed.push((member.feature, member.candidates[0]));
         }
-        state.genes
     }
+    shed
+}
+
+fn singly<Detail>(chosen: &[Chosen<Detail>]) -> Vec<&[Candidate<Detail>]> {
+    chosen.iter().map(|(_, candidate)| std::slice::from_ref(candidate)).collect()
+}
+
+/// For each member, its candidates that collide with a `fixed` label.
+fn doomed_by<S: Source>(fixed: &[Chosen<S::Detail>], pool: &Pool<S>) -> Vec<Set> {
+    let bundles = singly(fixed);
+    let tree = CandidateTree::new(&bundles);
+    let is_doomed =
+        |ours: &Candidate<_>| tree.overlaps(ours.bounds).any(|(at, _)| pool.source.conflict(ours, &fixed[at].1));
+    let set_of =
+        |member: &Member<_>| member.candidates.iter().rev().fold(0, |set, c| set << 1 | Set::from(is_doomed(c)));
+    pool.members.par_iter().map(set_of).collect()
+}
+
+fn count_overlapping<S: Source>(source: &S, chosen: &[Chosen<S::Detail>]) -> usize {
+    let bundles = singly(chosen);
+    let tree = CandidateTree::new(&bundles);
+    let collides = |(index, (_, ours)): &(usize, &Chosen<_>)| {
+        tree.overlaps(ours.bounds).any(|(at, _)| at != *index && source.conflict(ours, &chosen[at].1))
+    };
+    chosen.par_iter().enumerate().filter(collides).count()
 }

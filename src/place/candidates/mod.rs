@@ -1,0 +1,2 @@
+pub(super) mod around_point;
+pub(super) mod inside_area;

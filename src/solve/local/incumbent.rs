@@ -1,0 +1,182 @@
+//! A placement free of conflict, which can say what stands in a candidate's way.
+
+use super::eviction::Allowance;
+use crate::geometry::Bounds;
+use crate::solve::model::conflicts::{Conflicts, DROPPED, Gene};
+use crate::solve::model::source::{Candidate, Importance, Source};
+use crate::solve::thinning::pool::{Door, Pool};
+
+pub(crate) trait Board: Sync {
+    fn member_count(&self) -> usize;
+
+    fn importance(&self, member: usize) -> Importance;
+
+    fn candidate_count(&self, member: usize) -> usize;
+
+    fn cost(&self, member: usize, candidate: usize) -> u16;
+
+    fn choice(&self, member: usize) -> Option<usize>;
+
+    fn set(&mut self, member: usize, choice: Option<usize>);
+
+    /// Shows each other member in the way, perhaps more than once, until `go_on` says no.
+    /// Tells whether it always said yes.
+    fn all_blockers(&self, member: usize, candidate: usize, go_on: impl FnMut(usize) -> bool) -> bool;
+
+    fn is_free(&self, member: usize, candidate: usize) -> bool {
+        self.all_blockers(member, candidate, |_| false)
+    }
+
+    fn first_free(&self, member: usize) -> Option<usize> {
+        (0..self.candidate_count(member)).find(|&candidate| self.is_free(member, candidate))
+    }
+
+    /// The members, most important first.
+    fn order(&self) -> Vec<usize> {
+        let mut order: Vec<_> = (0..self.member_count()).collect();
+        order.sort_by(|&a, &b| self.importance(a).compare(&self.importance(b)));
+        order
+    }
+}
+
+/// For a bare conflict graph, whose features all weigh the same.
+pub(crate) struct TableBoard<'a> {
+    pub conflicts: &'a Conflicts,
+    pub genes: Vec<Gene>,
+}
+
+impl Board for TableBoard<'_> {
+    fn member_count(&self) -> usize {
+        self.genes.len()
+    }
+
+    fn importance(&self, _: usize) -> Importance {
+        Importance { rank: 0.0, weight: 1.0 }
+    }
+
+    fn candidate_count(&self, member: usize) -> usize {
+        self.conflicts[member].count
+    }
+
+    fn cost(&self, _: usize, _: usize) -> u16 {
+        0
+    }
+
+    fn choice(&self, member: usize) -> Option<usize> {
+        (self.genes[member] != DROPPED).then(|| self.genes[member].into())
+    }
+
+    fn set(&mut self, member: usize, choice: Option<usize>) {
+        self.genes[member] = choice.map_or(DROPPED, |candidate| candidate as Gene);
+    }
+
+    fn all_blockers(&self, member: usize, candidate: usize, go_on: impl FnMut(usize) -> bool) -> bool {
+        self.conflicts[member].blockers(candidate, &self.genes).all(go_on)
+    }
+}
+
+/// For boxes. Placed labels hardly overlap, so a grid of them answers in constant time however dense
+/// the candidates are, and no edges are stored. The grid wraps around, so far outliers cost nothing.
+pub(crate) struct GridBoard<'a, S: Source> {
+    pub pool: Pool<'a, S>,
+    choices: Vec<Option<u32>>,
+    buckets: Vec<Vec<(u32, Candidate<S::Detail>)>>,
+    /// For each bucket, whether a label has left it lately.
+    vacated: Vec<bool>,
+    /// The grid has 2 to this power columns, and twice as many rows.
+    column_bits: u32,
+}
+
+impl<'a, S: Source> GridBoard<'a, S> {
+    /// `expected` is about how many labels will be placed, at most.
+    pub fn new(pool: Pool<'a, S>, expected: usize) -> Self {
+        let column_bits = expected.max(16).ilog2().div_ceil(2);
+        let count = 2 << (2 * column_bits);
+        Self { pool, choices: Vec::new(), buckets: vec![Vec::new(); count], vacated: vec![false; count], column_bits }
+    }
+
+    pub fn forget_changes(&mut self) {
+        self.vacated.fill(false);
+    }
+
+    #[inline]
+    fn buckets_under(&self, bounds: &Bounds) -> impl Iterator<Item = usize> + use<S> {
+        let (first, last) =
+            (self.pool.cells.at([bounds.min_x, bounds.min_y]), self.pool.cells.at([bounds.max_x, bounds.max_y]));
+        let bits = self.column_bits;
+        let wrapped = |first: i32, last: i32, mask: usize| {
+            (0..(last.abs_diff(first) as usize).min(mask) + 1)
+                .map(move |step| (first as usize).wrapping_add(step) & mask)
+        };
+        // Buckets are two cells high, so that a label touches few.
+        let rows = wrapped(first.1 >> 1, last.1 >> 1, (2 << bits) - 1);
+        rows.flat_map(move |row| wrapped(first.0, last.0, (1 << bits) - 1).map(move |column| row << bits | column))
+    }
+
+    /// Like [`Board::all_blockers`], for a candidate that need not be a member's.
+    #[inline]
+    pub fn all_in_way(&self, candidate: &Candidate<S::Detail>, mut go_on: impl FnMut(usize) -> bool) -> bool {
+        self.buckets_under(&candidate.bounds).all(|bucket| {
+            let mut placed = self.buckets[bucket].iter();
+            placed.all(|(other, theirs)| !self.pool.source.conflict(candidate, theirs) || go_on(*other as usize))
+        })
+    }
+}
+
+/// Wants those that have a place on the present board, free or by eviction.
+impl<S: Source> Door<S::Detail> for GridBoard<'_, S> {
+    fn wants(&self, importance: Importance, candidates: &[Candidate<S::Detail>]) -> bool {
+        candidates.iter().any(|candidate| {
+            let mut allowance = Allowance::new(importance);
+            self.all_in_way(candidate, |other| allowance.charge(other, self.importance(other)))
+        })
+    }
+
+    fn has_changed(&self, bounds: &Bounds) -> bool {
+        self.buckets_under(bounds).any(|bucket| self.vacated[bucket])
+    }
+}
+
+impl<S: Source> Board for GridBoard<'_, S> {
+    fn member_count(&self) -> usize {
+        self.pool.members.len()
+    }
+
+    fn importance(&self, member: usize) -> Importance {
+        self.pool.members[member].importance
+    }
+
+    fn candidate_count(&self, member: usize) -> usize {
+        self.pool.members[member].candidates.len()
+    }
+
+    fn cost(&self, member: usize, candidate: usize) -> u16 {
+        self.pool.members[member].candidates[candidate].cost
+    }
+
+    fn choice(&self, member: usize) -> Option<usize> {
+        self.choices.get(member)?.map(|candidate| candidate as usize)
+    }
+
+    fn set(&mut self, member: usize, choice: Option<usize>) {
+        self.choices.resize(self.pool.members.len(), None);
+        let old = std::mem::replace(&mut self.choices[member], choice.map(|candidate| candidate as u32));
+        let candidates = &self.pool.members[member].candidates;
+        if let Some(old) = old {
+            for bucket in self.buckets_under(&candidates[old as usize].bounds) {
+                self.buckets[bucket].retain(|(other, _)| *other as usize != member);
+                self.vacated[bucket] = true;
+            }
+        }
+        if let Some(new) = choice {
+            for bucket in self.buckets_under(&candidates[new].bounds) {
+                self.buckets[bucket].push((member as u32, candidates[new]));
+            }
+        }
+    }
+
+    #[inline]
+    fn all_blockers(&self, member: usize, candidate: usize, mut go_on: impl FnMut(usize) -> bool) -> bool {
+        self.all_in_way(&self.pool.members[member].candidates[candidate], |other| other == member || go_on(other))
+    }
+}
