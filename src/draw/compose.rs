@@ -7,22 +7,22 @@ use super::furniture::Furniture;
 use super::icon::Icon;
 use super::list::{Drawing, Form, Group, Item, Marker, Pen, Stroke, Text};
 use crate::error::Result;
-use crate::place::{Align, Choices, Pose, Texts};
+use crate::place::{Align, LabelShape, Labelling, ShapedLabels};
 use crate::plane::{Xy, between};
 use crate::scene::{Appearance, Scene, Shape};
 use crate::style::{Color, MapStyle, Symbol};
 use crate::text::Face;
 
 const LEADER_WIDTH: f32 = 0.7;
-const GHOST: Color = Color([220, 40, 110, 105]);
+const DROPPED_COLOR: Color = Color([220, 40, 110, 105]);
 
 /// The scene's looks, ready to draw with.
-pub(crate) struct Kit {
+pub(crate) struct SymbolSet {
     forms: Vec<Option<Form>>,
     icons: Vec<Icon>,
 }
 
-impl Kit {
+impl SymbolSet {
     pub fn new(looks: &[Appearance]) -> Result<Self> {
         let mut paths: Vec<&PathBuf> = Vec::new();
         let mut forms = Vec::new();
@@ -60,9 +60,9 @@ pub(super) fn line_stroke(look: &Appearance, color: Option<Color>) -> Stroke {
 pub(crate) fn compose(
     style: &MapStyle,
     scene: &Scene,
-    (texts, faces): (&Texts, Vec<Arc<Face>>),
-    choices: &Choices,
-    kit: Kit,
+    (shaped, faces): (&ShapedLabels, Vec<Arc<Face>>),
+    labelling: &Labelling,
+    symbols: SymbolSet,
     furniture: Furniture,
 ) -> Drawing {
     let groups_named = |suffix: &str| -> Vec<_> {
@@ -75,7 +75,7 @@ pub(crate) fn compose(
         let mut markers: Vec<_> = scene
             .markers
             .iter()
-            .filter(|marker| scene.look(marker.look).layer == layer && choices.shows(scene, marker))
+            .filter(|marker| scene.look(marker.look).layer == layer && labelling.shows(scene, marker))
             .collect();
         if scene.layers[layer].sizes.is_some() {
             markers.sort_by(|a, b| b.radius.total_cmp(&a.radius));
@@ -83,61 +83,65 @@ pub(crate) fn compose(
         group.items.extend(
             markers
                 .into_iter()
-                .filter_map(|marker| kit.marker(scene, marker.look, marker.at, marker.radius, marker.color)),
+                .filter_map(|marker| symbols.marker(scene, marker.look, marker.at, marker.radius, marker.color)),
         );
     }
 
     let pen = |look: &Appearance, color, halo| {
         Arc::new(Pen { color, halo, halo_width: look.style.halo as f32, typeface: look.style.typeface.clone() })
     };
-    let text = |pose: &Pose, pens: &[Arc<Pen>]| {
-        let (origin, pen) =
-            (pose.origin(&texts.layout(scene, pose)), pens[usize::from(scene.sites[pose.site as usize].look)].clone());
+    let text = |label: &LabelShape, pens: &[Arc<Pen>]| {
+        let (origin, pen) = (
+            label.origin(&shaped.layout(scene, label)),
+            pens[usize::from(scene.sites[label.site as usize].look)].clone(),
+        );
         Item::Text(Box::new(Text {
-            lines: texts.block(pose).into(),
+            lines: shaped.block(label).into(),
             origin,
-            align: Align::of(pose.position),
-            size: pose.size,
+            align: Align::of(label.position),
+            size: label.size,
             pen,
         }))
     };
-    let mut poses: Vec<_> = choices.fates.iter().filter_map(|fate| fate.pose()).collect();
-    if choices.overlapping > 0 {
+    let mut placed: Vec<_> = labelling.statuses.iter().filter_map(|status| status.shape()).collect();
+    if labelling.overlapping > 0 {
         // The important ones go on top.
-        poses.reverse();
-        poses.sort_by(|a, b| scene.sites[b.site as usize].importance.compare(&scene.sites[a.site as usize].importance));
+        placed.reverse();
+        placed
+            .sort_by(|a, b| scene.sites[b.site as usize].importance.compare(&scene.sites[a.site as usize].importance));
     }
     let pens: Vec<_> = scene.looks.iter().map(|look| pen(look, look.text, look.halo)).collect();
     let mut leaders = Group { name: "leaders".into(), items: Vec::new() };
-    for pose in poses {
-        let site = &scene.sites[pose.site as usize];
+    for label in placed {
+        let site = &scene.sites[label.site as usize];
         let look = scene.look(site.look);
-        labels[look.layer].items.push(text(pose, &pens));
-        leaders.items.extend(pose.leader(site.at).map(|[from, to]| {
+        labels[look.layer].items.push(text(label, &pens));
+        leaders.items.extend(label.leader(site.at).map(|[from, to]| {
             let start = between(from, to, (site.reach / (to[0] - from[0]).hypot(to[1] - from[1])).min(1.0));
             Item::shape(vec![vec![start, to]], Color::NONE, Stroke::solid(look.text.faded(0.65), LEADER_WIDTH))
         }));
     }
 
-    let ghost_pens: Vec<_> = scene.looks.iter().map(|look| pen(look, GHOST, Color::NONE)).collect();
-    let hidden = scene.markers.iter().filter(|marker| style.show_dropped && !choices.shows(scene, marker));
-    let hidden = hidden.filter_map(|marker| kit.marker(scene, marker.look, marker.at, marker.radius, GHOST));
+    let dropped_pens: Vec<_> = scene.looks.iter().map(|look| pen(look, DROPPED_COLOR, Color::NONE)).collect();
+    let hidden = scene.markers.iter().filter(|marker| style.show_dropped && !labelling.shows(scene, marker));
+    let hidden =
+        hidden.filter_map(|marker| symbols.marker(scene, marker.look, marker.at, marker.radius, DROPPED_COLOR));
     let dropped = Group {
         name: "dropped".into(),
-        items: hidden.chain(choices.ghosts.iter().map(|pose| text(pose, &ghost_pens))).collect(),
+        items: hidden.chain(labelling.dropped_shapes.iter().map(|label| text(label, &dropped_pens))).collect(),
     };
 
     let extras =
         [dropped, leaders].into_iter().chain(labels).chain(furniture.groups).filter(|group| !group.items.is_empty());
     Drawing {
-        width: scene.frame.canvas.width(),
-        height: scene.frame.canvas.height(),
+        width: scene.view.canvas.width(),
+        height: scene.view.canvas.height(),
         on_paper: style.size.on_paper,
         background: style.background,
         title: style.title.as_deref().map(|title| crate::style::tidy(title.into()).replace('\n', " ")),
         groups: layers.into_iter().chain(extras).collect(),
         faces,
-        icons: kit.icons,
+        icons: symbols.icons,
     }
 }
 

@@ -8,7 +8,7 @@ mod pdf;
 mod png;
 mod svg;
 
-pub(crate) use compose::{Kit, compose};
+pub(crate) use compose::{SymbolSet, compose};
 pub(crate) use furniture::{Furniture, headroom};
 pub(crate) use list::Drawing;
 pub(crate) use pdf::to_pdf;

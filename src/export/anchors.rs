@@ -6,7 +6,7 @@ use crate::crs::{Crs, Transform};
 use crate::error::{Result, Warnings};
 use crate::geometry::{Coord, Geometry};
 use crate::layer::{Feature, Field, FieldType, Schema, Table, Value};
-use crate::place::{Anchor, Choices, Fate, Pose, Record, Texts};
+use crate::place::{Anchor, LabelShape, LabelStatus, Labelling, Record, ShapedLabels};
 use crate::plane::Xy;
 use crate::scene::{Entry, Scene};
 use crate::style::{AnchorGeometry, MapStyle};
@@ -61,8 +61,8 @@ impl ToFile {
 struct Exporter<'a> {
     style: &'a MapStyle,
     scene: &'a Scene,
-    texts: &'a Texts,
-    choices: &'a Choices,
+    shaped: &'a ShapedLabels,
+    labelling: &'a Labelling,
     in_degrees: bool,
     from_map: ToFile,
     from_pins: ToFile,
@@ -74,8 +74,8 @@ struct Exporter<'a> {
 pub(crate) fn anchors_table(
     style: &MapStyle,
     scene: &Scene,
-    texts: &Texts,
-    choices: &Choices,
+    shaped: &ShapedLabels,
+    labelling: &Labelling,
     crs: Option<Crs>,
     warnings: &mut Warnings,
 ) -> Result<Table> {
@@ -96,13 +96,13 @@ pub(crate) fn anchors_table(
         layers.push((ToFile::new(layer.crs.as_ref().filter(|_| layer.label.is_some()), crs.as_ref())?, columns));
     }
     let mut has_marker = vec![false; scene.entries.len()];
-    for marker in scene.markers.iter().filter(|marker| choices.shows(scene, marker)) {
+    for marker in scene.markers.iter().filter(|marker| labelling.shows(scene, marker)) {
         marker.entry.iter().for_each(|&entry| has_marker[entry as usize] = true);
     }
-    let from_map = ToFile::new(scene.frame.crs.as_ref(), crs.as_ref())?;
-    let from_pins = ToFile::new(choices.idle_pins.first().and_then(|(_, pin)| pin.crs.as_ref()), crs.as_ref())?;
+    let from_map = ToFile::new(scene.view.crs.as_ref(), crs.as_ref())?;
+    let from_pins = ToFile::new(labelling.idle_pins.first().and_then(|(_, pin)| pin.crs.as_ref()), crs.as_ref())?;
     let in_degrees = crs.as_ref().is_some_and(Crs::is_geographic);
-    let exporter = Exporter { style, scene, texts, choices, in_degrees, from_map, from_pins, layers, has_marker };
+    let exporter = Exporter { style, scene, shaped, labelling, in_degrees, from_map, from_pins, layers, has_marker };
     let (features, lost): (Vec<_>, Vec<bool>) =
         scene.entries.par_iter().enumerate().filter_map(|(index, entry)| exporter.feature(index, entry)).unzip();
     // Only now do the transforms know whether a point lay outside their region.
@@ -136,18 +136,18 @@ fn text(text: &str) -> Value {
 impl Exporter<'_> {
     /// The feature, and whether some of it was lost to the CRS.
     fn feature(&self, index: usize, entry: &Entry) -> Option<(Feature, bool)> {
-        let (scene, fate) = (self.scene, self.choices.fate(entry));
-        let pose = fate.pose();
-        let idle = &self.choices.idle_pins;
+        let (scene, status) = (self.scene, self.labelling.status(entry));
+        let shape = status.shape();
+        let idle = &self.labelling.idle_pins;
         let idle_pin: Option<&Record> =
             idle.binary_search_by_key(&(index as u32), |(entry, _)| *entry).ok().map(|at| &idle[at].1);
-        if self.style.placed_only && pose.is_none() && idle_pin.is_none() {
+        if self.style.placed_only && shape.is_none() && idle_pin.is_none() {
             return None;
         }
         let (source, look) = (scene.feature(entry), scene.look(entry.look));
         let (to_file, columns) = &self.layers[look.layer];
-        let (anchor, point) = match (pose, idle_pin) {
-            (Some(pose), _) => self.anchor(pose),
+        let (anchor, point) = match (shape, idle_pin) {
+            (Some(shape), _) => self.anchor(shape),
             (None, Some(pin)) => (Some(pin.anchor), pin.stored.and_then(|stored| self.from_pins.point(stored))),
             (None, None) => (None, None),
         };
@@ -157,20 +157,20 @@ impl Exporter<'_> {
             AnchorGeometry::Feature => {
                 (source.geometry.clone().and_then(|geometry| to_file.geometry(geometry)), source.geometry.is_some())
             }
-            AnchorGeometry::Anchor => (point.map(|[x, y]| Geometry::Point(Coord::new(x, y))), pose.is_some()),
-            AnchorGeometry::Box => (pose.and_then(|pose| self.outline(pose, beside)), pose.is_some()),
+            AnchorGeometry::Anchor => (point.map(|[x, y]| Geometry::Point(Coord::new(x, y))), shape.is_some()),
+            AnchorGeometry::Box => (shape.and_then(|shape| self.outline(shape, beside)), shape.is_some()),
         };
-        let lost = (expected && geometry.is_none()) || (pose.is_some() && point.is_none());
-        let (status, reason) = match fate {
-            Fate::Placed(_) => ("placed", Value::Null),
-            Fate::Pinned(_) => ("pinned", Value::Null),
-            Fate::Dropped(reason) => ("dropped", text(reason.name())),
+        let lost = (expected && geometry.is_none()) || (shape.is_some() && point.is_none());
+        let (status_name, reason) = match status {
+            LabelStatus::Placed(_) => ("placed", Value::Null),
+            LabelStatus::Pinned(_) => ("pinned", Value::Null),
+            LabelStatus::Dropped(reason) => ("dropped", text(reason.name())),
         };
-        let words = pose
-            .map(|pose| self.texts.text(pose).into())
+        let words = shape
+            .map(|shape| self.shaped.text(shape).into())
             .or(idle_pin.map(|pin| pin.text.clone()))
             .unwrap_or_else(|| scene.text(entry));
-        let size = pose.map(|pose| Value::single(pose.size)).or(idle_pin.and_then(|pin| pin.size).map(Value::Real));
+        let size = shape.map(|shape| Value::single(shape.size)).or(idle_pin.and_then(|pin| pin.size).map(Value::Real));
         let mut values = Vec::with_capacity(columns.len() + FIELDS.len());
         values.extend(columns.iter().map(|column| column.map_or(Value::Null, |field| source.value(field).clone())));
         values.extend([
@@ -178,25 +178,25 @@ impl Exporter<'_> {
             Value::Integer(entry.feature.into()),
             scene.id(entry).clone(),
         ]);
-        values.extend([Value::Bool(self.has_marker[index]), Value::Text(words), text(status), reason]);
-        values.push(pose.map_or(Value::Null, |pose| text(pose.position.name())));
+        values.extend([Value::Bool(self.has_marker[index]), Value::Text(words), text(status_name), reason]);
+        values.push(shape.map_or(Value::Null, |shape| text(shape.position.name())));
         values.extend(or_nulls(point, Value::Real));
         values.extend(or_nulls(anchor.map(Anchor::names), text));
         values.push(size.unwrap_or_else(|| Value::single(look.style.typeface.size as f32)));
-        values.extend(or_nulls(pose.map(|pose| pose.ink().to_array()), Value::Real));
-        values.push(Value::Bool(matches!(fate, Fate::Pinned(_)) || idle_pin.is_some()));
-        values.extend([Value::Bool(pose.is_some_and(|pose| pose.has_leader)), Value::Integer(entry.look.into())]);
+        values.extend(or_nulls(shape.map(|shape| shape.ink().to_array()), Value::Real));
+        values.push(Value::Bool(matches!(status, LabelStatus::Pinned(_)) || idle_pin.is_some()));
+        values.extend([Value::Bool(shape.is_some_and(|shape| shape.has_leader)), Value::Integer(entry.look.into())]);
         Some((Feature { id: source.id.clone(), geometry, values }, lost))
     }
 
-    fn anchor(&self, pose: &Pose) -> (Option<Anchor>, Option<Xy>) {
-        let layout = self.texts.layout(self.scene, pose);
-        let anchor = Anchor::facing(pose.position, &layout);
-        let metrics = &self.texts.metrics[usize::from(self.scene.sites[pose.site as usize].look)];
-        let [x, y] = pose.origin(&layout);
+    fn anchor(&self, shape: &LabelShape) -> (Option<Anchor>, Option<Xy>) {
+        let layout = self.shaped.layout(self.scene, shape);
+        let anchor = Anchor::facing(shape.position, &layout);
+        let metrics = &self.shaped.metrics[usize::from(self.scene.sites[shape.site as usize].look)];
+        let [x, y] = shape.origin(&layout);
         (
             Some(anchor),
-            self.from_map.point(self.scene.frame.to_map([x, y + anchor.drop_from_baseline(&layout, metrics)])),
+            self.from_map.point(self.scene.view.to_map([x, y + anchor.drop_from_baseline(&layout, metrics)])),
         )
     }
 
@@ -206,12 +206,12 @@ impl Exporter<'_> {
         self.layers[layer].0.point(middle).map(|[longitude, _]| longitude)
     }
 
-    fn outline(&self, pose: &Pose, beside: Option<f64>) -> Option<Geometry> {
+    fn outline(&self, shape: &LabelShape, beside: Option<f64>) -> Option<Geometry> {
         let corner = |px: Xy| {
-            let [x, y] = self.from_map.point(self.scene.frame.to_map(px))?;
+            let [x, y] = self.from_map.point(self.scene.view.to_map(px))?;
             Some(Coord::new(beside.map_or(x, |longitude| near(x, longitude)), y))
         };
-        Some(Geometry::Polygon(vec![pose.ink().ring().into_iter().rev().map(corner).collect::<Option<_>>()?]))
+        Some(Geometry::Polygon(vec![shape.ink().ring().into_iter().rev().map(corner).collect::<Option<_>>()?]))
     }
 }
 

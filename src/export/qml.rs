@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use crate::place::{Texts, line_step};
+use crate::place::{ShapedLabels, line_step};
 use crate::scene::{Appearance, Scene};
 use crate::sidecars::STYLE_SIGNATURE;
 use crate::style::{AnchorGeometry, Color, Symbol};
@@ -19,7 +19,7 @@ fn rgba(color: Color) -> String {
 
 pub(crate) fn write_style(
     scene: &Scene,
-    texts: &Texts,
+    shaped: &ShapedLabels,
     geometry: AnchorGeometry,
     out: &mut dyn Write,
 ) -> io::Result<()> {
@@ -36,7 +36,7 @@ pub(crate) fn write_style(
     }
     if let [(index, look)] = looks[..] {
         writeln!(out, r#"  <labeling type="simple">"#)?;
-        write_settings(look, texts, index, out)?;
+        write_settings(look, shaped, index, out)?;
     } else {
         writeln!(out, r#"  <labeling type="rule-based"><rules key="labels">"#)?;
         for &(index, look) in &looks {
@@ -45,7 +45,7 @@ pub(crate) fn write_style(
                 r#"  <rule key="labels-{index}" description="{}" filter="&quot;lbl_style&quot; = {index}">"#,
                 Escaped(&look.name)
             )?;
-            write_settings(look, texts, index, out)?;
+            write_settings(look, shaped, index, out)?;
             writeln!(out, "  </rule>")?;
         }
         writeln!(out, "  </rules>")?;
@@ -115,11 +115,11 @@ fn bindings(pairs: &[(&str, String)]) -> String {
     )
 }
 
-fn write_settings(look: &Appearance, texts: &Texts, index: usize, out: &mut dyn Write) -> io::Result<()> {
+fn write_settings(look: &Appearance, shaped: &ShapedLabels, index: usize, out: &mut dyn Write) -> io::Result<()> {
     const FOLLOW_PLACEMENT: u8 = 3;
     const ROUND_JOIN: u8 = 128;
-    let (typeface, metrics) = (&look.style.typeface, &texts.metrics[index]);
-    let family = Escaped(&texts.families[index]);
+    let (typeface, metrics) = (&look.style.typeface, &shaped.metrics[index]);
+    let family = Escaped(&shaped.families[index]);
     let (size, weight, italic) = (typeface.size, if typeface.is_bold() { 75 } else { 50 }, u8::from(typeface.italic));
     // QGIS gives it as a multiple of the font's own line height.
     let line_height = line_step(size) / ((metrics.ascent * size).ceil() + (metrics.descent * size).ceil());

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::error::Result;
 use crate::staging::Staging;
-use crate::view::Frame;
+use crate::view::View;
 use crate::words::Escaped;
 
 /// The world file, and the file from which GDAL takes the CRS.
@@ -13,13 +13,13 @@ pub(crate) fn world_file_paths(png: &Path) -> [PathBuf; 2] {
 }
 
 /// `scale` is pixels to the px.
-pub(crate) fn write_world_files(png: &Path, frame: &Frame, scale: f64, staging: &mut Staging) -> Result<()> {
+pub(crate) fn write_world_files(png: &Path, view: &View, scale: f64, staging: &mut Staging) -> Result<()> {
     let [world, auxiliary] = world_file_paths(png);
-    let step = frame.units_per_px() / scale;
+    let step = view.units_per_px() / scale;
     // The format gives the centre of the first pixel.
-    let [x, y] = frame.to_map([0.5 / scale; 2]);
+    let [x, y] = view.to_map([0.5 / scale; 2]);
     staging.write(&world, |out| writeln!(out, "{step}\n0\n0\n{}\n{x}\n{y}", -step))?;
-    match frame.crs.as_ref().and_then(|crs| crs.to_wkt()) {
+    match view.crs.as_ref().and_then(|crs| crs.to_wkt()) {
         Some(wkt) => staging
             .write(&auxiliary, |out| writeln!(out, "<PAMDataset>\n  <SRS>{}</SRS>\n</PAMDataset>", Escaped(&wkt))),
         None => Ok(()),

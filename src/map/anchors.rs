@@ -41,11 +41,11 @@ impl Placement {
         }
         let usual = if format.has(Ability::DefaultsToWgs84) { input_crs.map(|_| Crs::wgs84()) } else { input_crs };
         let crs = usual.map(|usual| style.anchors_crs.clone().unwrap_or(usual));
-        let table = anchors_table(style, &self.scene, &self.texts, &self.choices, crs, warnings)
+        let table = anchors_table(style, &self.scene, &self.shaped, &self.labelling, crs, warnings)
             .map_err(|error| error.at(path.display()))?;
 
         let mut qml = Vec::new();
-        write_style(&self.scene, &self.texts, style.anchor_geometry, &mut qml)
+        write_style(&self.scene, &self.shaped, style.anchor_geometry, &mut qml)
             .map_err(|error| Error::writing(path, &error))?;
         let home = self.style_home(path, format, outputs, staging, warnings);
 

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::{Layer, Map};
 use crate::crs::Crs;
 use crate::error::{Error, Result, Warnings};
-use crate::scene::{Appearance, Loaded, StyledLayer, bind};
+use crate::scene::{Appearance, Dataset, StyledLayer, bind};
 use crate::style::Framing;
 use crate::view::Subject;
 
@@ -21,7 +21,7 @@ const ROOM: f64 = 24.0;
 pub(super) struct Page {
     /// Their layer, unless it is a coverage that is not drawn.
     layer: Option<usize>,
-    data: Arc<Loaded>,
+    data: Arc<Dataset>,
     crs: Option<Crs>,
     members: Vec<u32>,
 }

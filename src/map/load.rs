@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Layer, Map};
 use crate::error::{Result, Warnings};
 use crate::format::{Ability, Format, ReadOptions};
-use crate::scene::Loaded;
+use crate::scene::Dataset;
 use crate::staging::is_standard_stream;
 use crate::style::{CrsChoice, LayerStyle};
 
@@ -39,7 +39,7 @@ impl Map {
         &self,
         layers: &'a [Layer],
         warnings: &mut Warnings,
-    ) -> Result<Vec<(&'a LayerStyle, Arc<Loaded>)>> {
+    ) -> Result<Vec<(&'a LayerStyle, Arc<Dataset>)>> {
         let without_flags = |layer: &Layer| {
             let (flagged, own) = (self.read_options(layer), layer.style.own_read.clone());
             let plain =
@@ -54,7 +54,7 @@ impl Map {
             }
         };
         let needs: Vec<_> = layers.iter().map(without_flags).collect();
-        let is_likely = |data: &Loaded| data.has_points || data.table.crs.is_none();
+        let is_likely = |data: &Dataset| data.has_points || data.table.crs.is_none();
         let any_certain = needs.iter().any(|need| matches!(need, Need::Certain));
         let any_likely = needs.iter().any(|need| matches!(need, Need::Optional(data) if is_likely(data)));
         let load = |(layer, need): (&'a Layer, Need)| {
@@ -83,5 +83,5 @@ enum Need {
     NotAsked,
     Certain,
     /// This is the layer without them.
-    Optional(Arc<Loaded>),
+    Optional(Arc<Dataset>),
 }

@@ -20,7 +20,7 @@ pub use report::Report;
 use crate::draw::Stamps;
 use crate::error::{Error, Result};
 use crate::format::ReadOptions;
-use crate::scene::Source;
+use crate::scene::DatasetCache;
 use crate::style::{Apply, LIST_SEPARATOR, LayerStyle, MapStyle, find_setting, read_map_file};
 use crate::text::FontLibrary;
 
@@ -54,14 +54,14 @@ pub struct Map {
     file: Option<PathBuf>,
     /// The settings that were given by name, and not turned off again.
     given: Vec<&'static str>,
-    tools: Arc<Tools>,
+    resources: Arc<SharedResources>,
     progress: Option<ProgressCallback>,
     page: Option<atlas::Page>,
 }
 
 /// What is dear to make and can serve many maps.
 #[derive(Default)]
-struct Tools {
+struct SharedResources {
     fonts: FontLibrary,
     stamps: Stamps,
 }
@@ -71,13 +71,13 @@ struct Tools {
 #[non_exhaustive]
 pub struct Layer {
     style: LayerStyle,
-    source: Source,
+    source: DatasetCache,
 }
 
 impl Layer {
     /// The file is read when the map is placed. `-` is standard input.
     pub fn new(path: impl Into<PathBuf>) -> Self {
-        Self { style: LayerStyle { source: path.into(), ..LayerStyle::default() }, source: Source::default() }
+        Self { style: LayerStyle { source: path.into(), ..LayerStyle::default() }, source: DatasetCache::default() }
     }
 
     /// Gives the layer a setting, such as `label`, `where` or `font-size`.
@@ -100,7 +100,7 @@ impl Map {
     /// Reads a map.toml.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let (style, layers) = read_map_file(path.as_ref())?;
-        let layers = layers.into_iter().map(|style| Layer { style, source: Source::default() }).collect();
+        let layers = layers.into_iter().map(|style| Layer { style, source: DatasetCache::default() }).collect();
         Ok(Self { style, layers, file: Some(path.as_ref().into()), ..Self::default() })
     }
 
@@ -159,10 +159,10 @@ impl Map {
     /// Makes the maps share one copy of each font and of each layer that they have in common. A layer's
     /// data is freed when the last map that uses it is dropped.
     pub fn share<'a>(maps: impl IntoIterator<Item = &'a mut Map>) {
-        let mut tools = None;
-        let mut known: foldhash::HashMap<PathBuf, Vec<(ReadOptions, Source)>> = Default::default();
+        let mut resources = None;
+        let mut known: foldhash::HashMap<PathBuf, Vec<(ReadOptions, DatasetCache)>> = Default::default();
         for map in maps {
-            map.tools = Arc::clone(tools.get_or_insert_with(|| map.tools.clone()));
+            map.resources = Arc::clone(resources.get_or_insert_with(|| map.resources.clone()));
             let all_options: Vec<_> = map.layers.iter().map(|layer| map.read_options(layer)).collect();
             for (layer, options) in map.layers.iter_mut().zip(all_options) {
                 let readings = known.entry(layer.style.source.clone()).or_default();

@@ -9,7 +9,7 @@ use super::run::Stopwatch;
 use crate::draw::{Drawing, Raster, to_pdf, write_svg};
 use crate::error::{ErrorKind, Result, Warnings};
 use crate::export::write_world_files;
-use crate::place::{Choices, Texts};
+use crate::place::{Labelling, ShapedLabels};
 use crate::scene::Scene;
 use crate::sidecars;
 use crate::staging::{Staging, is_standard_stream};
@@ -19,8 +19,8 @@ use crate::staging::{Staging, is_standard_stream};
 pub struct Placement {
     pub(super) map: Map,
     pub(super) scene: Scene,
-    pub(super) texts: Texts,
-    pub(super) choices: Choices,
+    pub(super) shaped: ShapedLabels,
+    pub(super) labelling: Labelling,
     pub(super) drawing: Drawing,
     /// The layer of the pins file that was read.
     pub(super) pins_table: Option<String>,
@@ -45,20 +45,20 @@ pub struct Label {
 impl Placement {
     /// The labels placed, in input order.
     pub fn labels(&self) -> impl Iterator<Item = Label> {
-        self.choices.fates.iter().filter_map(|fate| fate.pose()).map(|pose| {
-            let entry = &self.scene.entries[self.scene.sites[pose.site as usize].entry as usize];
+        self.labelling.statuses.iter().filter_map(|status| status.shape()).map(|shape| {
+            let entry = &self.scene.entries[self.scene.sites[shape.site as usize].entry as usize];
             Label {
                 layer: self.scene.look(entry.look).layer,
                 feature: entry.feature as usize,
-                text: self.texts.text(pose),
-                bounds: pose.ink().to_array(),
+                text: self.shaped.text(shape),
+                bounds: shape.ink().to_array(),
             }
         })
     }
 
     /// The figures and warnings so far.
     pub fn report(&self) -> Report {
-        Report::new(&self.map.style, &self.scene, &self.choices, self.warnings.clone(), &self.seconds)
+        Report::new(&self.map.style, &self.scene, &self.labelling, self.warnings.clone(), &self.seconds)
     }
 
     /// Writes each file in the format of its extension, and the map's `report` if it has one. Either all
@@ -79,7 +79,7 @@ impl Placement {
                     despite_closed_pipe(self.stage(path, kind, &outputs, &mut staging, &mut warnings))
                 })
             })?;
-            let report = Report::new(&self.map.style, &self.scene, &self.choices, warnings, &watch.seconds);
+            let report = Report::new(&self.map.style, &self.scene, &self.labelling, warnings, &watch.seconds);
             if let Some(path) = &self.map.style.report {
                 despite_closed_pipe(
                     staging.write(path, |out| writeln!(out, "{}", serde_json::to_string_pretty(&report)?)),
@@ -108,9 +108,9 @@ impl Placement {
                 .and_then(|bytes| staging.write(path, |out| out.write_all(&bytes))),
             Kind::Png => {
                 let raster = Raster::new(&self.drawing, style.dpi)?;
-                staging.write(path, |out| raster.write(style.compression, &self.map.tools.stamps, out))?;
+                staging.write(path, |out| raster.write(style.compression, &self.map.resources.stamps, out))?;
                 if style.world_file && !is_standard_stream(path) {
-                    write_world_files(path, &self.scene.frame, raster.scale, staging)
+                    write_world_files(path, &self.scene.view, raster.scale, staging)
                 } else {
                     Ok(())
                 }

@@ -7,7 +7,7 @@ use serde::{Serialize, Serializer};
 
 use super::summary::summarise;
 use crate::error::Warnings;
-use crate::place::{Choices, Fate, Premise};
+use crate::place::{LabelStatus, Labelling, Premise};
 use crate::scene::{Entry, Reason, Scene};
 use crate::solve::plainly;
 use crate::style::{Crowding, MapStyle};
@@ -73,22 +73,22 @@ impl Report {
     pub(super) fn new(
         style: &MapStyle,
         scene: &Scene,
-        choices: &Choices,
+        labelling: &Labelling,
         warnings: Warnings,
         seconds: &[(&'static str, f64)],
     ) -> Self {
         let mut reasons = BTreeMap::<Reason, usize>::new();
         for entry in &scene.entries {
-            if let Fate::Dropped(reason) = choices.fate(entry) {
+            if let LabelStatus::Dropped(reason) = labelling.status(entry) {
                 *reasons.entry(reason).or_default() += 1;
             }
         }
         let dropped = reasons.values().sum();
-        let canvas = scene.frame.canvas;
+        let canvas = scene.view.canvas;
         let is_hidden = |marker: &&crate::scene::Marker| {
             canvas.contains(marker.at[0], marker.at[1])
                 && scene.marker_reach(marker) > 0.0
-                && !choices.shows(scene, marker)
+                && !labelling.shows(scene, marker)
         };
         let mut report = Self {
             features: scene.entries.len(),
@@ -96,20 +96,20 @@ impl Report {
             placed: scene.entries.len() - dropped,
             dropped,
             dropped_by_reason: reasons.iter().map(|(reason, count)| (reason.name(), *count)).collect(),
-            overlapping: choices.overlapping,
+            overlapping: labelling.overlapping,
             hidden_markers: scene.markers.iter().filter(is_hidden).count(),
-            weight: choices.weight,
-            upper_bound: choices.upper_bound,
-            optimal: choices.optimal,
-            bound_assumes: (choices.premises.iter())
+            weight: labelling.weight,
+            upper_bound: labelling.upper_bound,
+            optimal: labelling.optimal,
+            bound_assumes: (labelling.premises.iter())
                 .map(|premise| match premise {
                     Premise::HeaviestLabel => "heaviest-label",
                     Premise::ForcedLabels => "forced-labels",
                 })
                 .collect(),
             crowding: Crowding::NAMES[scene.crowding as usize].0,
-            crs: scene.frame.crs.as_ref().map_or("none".into(), |crs| crs.name()),
-            extent: scene.frame.extent.to_array(),
+            crs: scene.view.crs.as_ref().map_or("none".into(), |crs| crs.name()),
+            extent: scene.view.extent.to_array(),
             width: canvas.width().round() as u32,
             height: canvas.height().round() as u32,
             seed: style.solver.seed,
@@ -118,7 +118,7 @@ impl Report {
             satisfied: !style.require_all || dropped == 0,
             summary: Vec::new(),
         };
-        report.summary = summarise(&report, scene, choices);
+        report.summary = summarise(&report, scene, labelling);
         report
     }
 }

@@ -5,10 +5,10 @@ use std::time::Instant;
 
 use super::Map;
 use super::placement::Placement;
-use crate::draw::{Furniture, Kit, compose, headroom};
+use crate::draw::{Furniture, SymbolSet, compose, headroom};
 use crate::error::{Error, Result, Warnings};
-use crate::place::{Texts, place, read_records};
-use crate::scene::{Loaded, Scene, bind, gather};
+use crate::place::{ShapedLabels, place, read_records};
+use crate::scene::{Dataset, Scene, bind, gather};
 use crate::style::{Framing, LayerStyle};
 use crate::text::Typesetter;
 use crate::view::{Bands, fit};
@@ -53,28 +53,28 @@ impl Map {
 
     fn run(&self) -> Result<Placement> {
         let (style, mut warnings, mut watch) = (&self.style, Warnings::default(), Stopwatch::new(self, Vec::new()));
-        let loaded = watch.time("read", || self.load(&self.layers, &mut warnings))?;
-        let scene = watch.time("project", || self.project_with_room(&loaded, &mut warnings))?;
-        let kit = Kit::new(&scene.looks)?;
-        let mut typesetter = Typesetter::new(&self.tools.fonts);
-        let texts = watch.time("text", || Texts::new(&scene, &mut typesetter, &mut warnings))?;
-        let furniture = Furniture::new(style, &scene, &kit, &mut typesetter, &mut warnings)?;
+        let datasets = watch.time("read", || self.load(&self.layers, &mut warnings))?;
+        let scene = watch.time("project", || self.project_with_room(&datasets, &mut warnings))?;
+        let symbols = SymbolSet::new(&scene.looks)?;
+        let mut typesetter = Typesetter::new(&self.resources.fonts);
+        let shaped = watch.time("text", || ShapedLabels::new(&scene, &mut typesetter, &mut warnings))?;
+        let furniture = Furniture::new(style, &scene, &symbols, &mut typesetter, &mut warnings)?;
         typesetter.warn_of_missing_glyphs(&mut warnings);
         let mut pins_table = None;
-        let choices = watch.time("place", || -> Result<_> {
+        let labelling = watch.time("place", || -> Result<_> {
             let pins = style.pins.as_ref().map(|path| read_records(path, self.pins_layer(), &scene, &mut warnings));
             let records;
             (pins_table, records) = pins.transpose()?.unzip();
             let progress = &|share| self.tell("place", share);
-            Ok(place(&scene, &texts, style, &furniture.panels, records, progress, &mut warnings))
+            Ok(place(&scene, &shaped, style, &furniture.panels, records, progress, &mut warnings))
         })?;
-        let drawing =
-            watch.time("compose", || compose(style, &scene, (&texts, typesetter.faces), &choices, kit, furniture));
+        let drawing = watch
+            .time("compose", || compose(style, &scene, (&shaped, typesetter.faces), &labelling, symbols, furniture));
         Ok(Placement {
             map: self.clone(),
             scene,
-            texts,
-            choices,
+            shaped,
+            labelling,
             drawing,
             pins_table,
             warnings,
@@ -83,7 +83,7 @@ impl Map {
     }
 
     /// Projects the layers, and again in a wider frame if the legend or its like would hide data.
-    fn project_with_room(&self, loaded: &[(&LayerStyle, Arc<Loaded>)], warnings: &mut Warnings) -> Result<Scene> {
+    fn project_with_room(&self, datasets: &[(&LayerStyle, Arc<Dataset>)], warnings: &mut Warnings) -> Result<Scene> {
         let style = &self.style;
         let has_panels = style.legend.is_some() || style.scale_bar || style.attribution.is_some();
         let is_frame_free = matches!(style.framing, Framing::Data) && style.center.is_none();
@@ -93,10 +93,10 @@ impl Map {
         for _ in 0..reframings {
             // Only the frame that is kept has anything to warn of.
             let mut trial_warnings = Warnings::default();
-            let scene = self.project(loaded, &mut bands, &mut trial_warnings)?;
+            let scene = self.project(datasets, &mut bands, &mut trial_warnings)?;
 
-            let (kit, mut typesetter) = (Kit::new(&scene.looks)?, Typesetter::new(&self.tools.fonts));
-            let furniture = Furniture::new(style, &scene, &kit, &mut typesetter, &mut Warnings::default())?;
+            let (symbols, mut typesetter) = (SymbolSet::new(&scene.looks)?, Typesetter::new(&self.resources.fonts));
+            let furniture = Furniture::new(style, &scene, &symbols, &mut typesetter, &mut Warnings::default())?;
             let wanted = furniture.bands_wanted(bands, &scene);
             if wanted == bands {
                 warnings.extend(&trial_warnings);
@@ -104,20 +104,20 @@ impl Map {
             }
             bands = wanted;
         }
-        self.project(loaded, &mut bands, warnings)
+        self.project(datasets, &mut bands, warnings)
     }
 
     /// Adds the title's room to `bands`.
     fn project(
         &self,
-        loaded: &[(&LayerStyle, Arc<Loaded>)],
+        datasets: &[(&LayerStyle, Arc<Dataset>)],
         bands: &mut Bands,
         warnings: &mut Warnings,
     ) -> Result<Scene> {
-        let (mut layers, looks) = bind(&self.style, loaded, warnings)?;
-        bands.top = bands.top.max(headroom(&self.style, &layers, &looks, &self.tools.fonts)?);
+        let (mut layers, looks) = bind(&self.style, datasets, warnings)?;
+        bands.top = bands.top.max(headroom(&self.style, &layers, &looks, &self.resources.fonts)?);
         let focus = self.page.as_ref().map(|page| page.narrow(&mut layers));
-        let frame = {
+        let view = {
             let subjects = layers
                 .iter()
                 .map(|layer| layer.subject(&layer.members, layer.label.is_some() || layer.data.has_points, &looks));
@@ -127,6 +127,6 @@ impl Map {
             };
             fit(&self.style, &subjects, *bands)?
         };
-        gather(&self.style, frame, layers, looks, warnings)
+        gather(&self.style, view, layers, looks, warnings)
     }
 }

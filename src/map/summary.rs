@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::report::{Report, is_in_view};
 use crate::layer::{FieldType, Value};
-use crate::place::{Choices, Fate, Premise};
+use crate::place::{LabelStatus, Labelling, Premise};
 use crate::scene::{Marker, Reason, Scene};
 use crate::style::Crowding;
 use crate::words::{counted, grouped};
@@ -20,14 +20,17 @@ struct Dropped {
     idle_pins: usize,
 }
 
-pub(super) fn summarise(report: &Report, scene: &Scene, choices: &Choices) -> Vec<String> {
+pub(super) fn summarise(report: &Report, scene: &Scene, labelling: &Labelling) -> Vec<String> {
     let outside = scene.entries.iter().filter(|entry| entry.site == Err(Reason::Outside)).count();
     let labels = counted(report.features - outside, "label");
     let in_view = if outside > 0 { " in view" } else { "" };
-    let mut lines =
-        vec![format!("{} of {labels}{in_view} placed{}", grouped(report.placed), certificate(report, scene, choices))];
+    let mut lines = vec![format!(
+        "{} of {labels}{in_view} placed{}",
+        grouped(report.placed),
+        certificate(report, scene, labelling)
+    )];
 
-    let pinned = choices.fates.iter().filter(|fate| matches!(fate, Fate::Pinned(_))).count();
+    let pinned = labelling.statuses.iter().filter(|status| matches!(status, LabelStatus::Pinned(_))).count();
     if pinned > 0 {
         lines.push(format!("  {} pinned", grouped(pinned)));
     }
@@ -37,7 +40,7 @@ pub(super) fn summarise(report: &Report, scene: &Scene, choices: &Choices) -> Ve
             grouped(report.overlapping)
         ));
     }
-    for (reason, dropped) in dropped_by_reason(scene, choices) {
+    for (reason, dropped) in dropped_by_reason(scene, labelling) {
         lines.push(format!(
             "  {} dropped, {}: {}",
             grouped(dropped.count),
@@ -65,10 +68,10 @@ pub(super) fn summarise(report: &Report, scene: &Scene, choices: &Choices) -> Ve
     lines
 }
 
-fn certificate(report: &Report, scene: &Scene, choices: &Choices) -> String {
+fn certificate(report: &Report, scene: &Scene, labelling: &Labelling) -> String {
     let is_counted = scene.sites.iter().all(|site| site.importance.weight == 1.0);
     let weight = if is_counted { String::new() } else { format!(", weighing {}", figure(report.weight)) };
-    let kept: Vec<_> = (choices.premises.iter())
+    let kept: Vec<_> = (labelling.premises.iter())
         .map(|premise| match premise {
             Premise::HeaviestLabel => "the heaviest label",
             Premise::ForcedLabels => "the forced labels where they are",
@@ -91,10 +94,10 @@ fn figure(weight: f64) -> String {
     })
 }
 
-fn dropped_by_reason(scene: &Scene, choices: &Choices) -> BTreeMap<Reason, Dropped> {
+fn dropped_by_reason(scene: &Scene, labelling: &Labelling) -> BTreeMap<Reason, Dropped> {
     let mut found = BTreeMap::<Reason, Dropped>::new();
     for (index, entry) in (0..).zip(&scene.entries) {
-        let Fate::Dropped(reason) = choices.fate(entry) else { continue };
+        let LabelStatus::Dropped(reason) = labelling.status(entry) else { continue };
         if reason == Reason::Outside && !is_in_view(entry) {
             continue;
         }
@@ -107,7 +110,7 @@ fn dropped_by_reason(scene: &Scene, choices: &Choices) -> BTreeMap<Reason, Dropp
         dropped.may_call_out |= is_point && !style.callouts;
         dropped.may_shrink |= style.min_font_size.is_none();
         dropped.may_overhang |= !is_point && !style.overhang;
-        dropped.idle_pins += usize::from(choices.idle_pins.binary_search_by_key(&index, |(entry, _)| *entry).is_ok());
+        dropped.idle_pins += usize::from(labelling.idle_pins.binary_search_by_key(&index, |(entry, _)| *entry).is_ok());
     }
     found
 }

@@ -8,14 +8,14 @@ use rstar::primitives::{GeomWithData, Rectangle};
 use super::candidates::around_point::{LEADER_LENGTHS, leader_directions, origin_at};
 use super::candidates::inside_area::{overhanging_spots, spots};
 use super::leaders::{misleads, runs_over};
-use super::markers::{Dot, MarkerGrid};
+use super::markers::{MarkerDisc, MarkerGrid};
 use super::obstacles::Obstacles;
-use super::rules::{Rules, Texts};
-use super::shape::{Align, Layout, Pose};
+use super::rules::{ConflictRules, ShapedLabels};
+use super::shape::{Align, LabelShape, Layout};
 use crate::geometry::Bounds;
 use crate::plane::{Xy, bounds_of, clip_segment};
 use crate::scene::Reason;
-use crate::solve::{Candidate, Importance, Source, envelope};
+use crate::solve::{Candidate, CandidateSource, Importance, envelope};
 use crate::style::{Crowding, Obstacle, Position};
 
 // What each way of fitting costs in looks. Only their order and sums matter.
@@ -28,19 +28,19 @@ const LEADER_OVER_MARKER: u16 = 3;
 const ON_MARKER: u16 = 5;
 
 /// Everything that stands still while labels are chosen.
-pub(super) struct Ground<'a> {
-    pub rules: Rules<'a>,
-    pub texts: &'a Texts,
+pub(super) struct PlacementContext<'a> {
+    pub rules: ConflictRules<'a>,
+    pub shaped: &'a ShapedLabels,
     /// The title, the legend and the like.
     panels: &'a [Bounds],
     markers: MarkerGrid,
     obstacles: Obstacles,
     /// Pinned and forced labels; true for the pinned.
-    fixed: RTree<GeomWithData<Rectangle<Xy>, (Pose, bool)>>,
+    fixed: RTree<GeomWithData<Rectangle<Xy>, (LabelShape, bool)>>,
     /// The paper's solver ranks positions by their order alone.
     keeps_order: bool,
     /// For each site, why it would be dropped, noted when its candidates are first made.
-    verdicts: Vec<OnceLock<Reason>>,
+    drop_reasons: Vec<OnceLock<Reason>>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -52,8 +52,8 @@ pub(super) enum Scope {
     Forced,
 }
 
-impl<'a> Ground<'a> {
-    pub fn new(rules: Rules<'a>, texts: &'a Texts, panels: &'a [Bounds], keeps_order: bool) -> Self {
+impl<'a> PlacementContext<'a> {
+    pub fn new(rules: ConflictRules<'a>, shaped: &'a ShapedLabels, panels: &'a [Bounds], keeps_order: bool) -> Self {
         let scene = rules.scene;
         // In `drop-points` a labelled marker comes and goes with its label. A multipoint's others keep their room.
         let may_be_drawn = |marker: &&crate::scene::Marker| {
@@ -61,44 +61,44 @@ impl<'a> Ground<'a> {
             scene.crowding != Crowding::DropPoints
                 || marker.entry.is_none_or(|entry| has_site(entry) && !marker.bears_label)
         };
-        let dots = scene
+        let discs = scene
             .markers
             .iter()
             .filter(may_be_drawn)
-            .map(|marker| Dot { at: marker.at, reach: scene.marker_reach(marker) });
-        let markers = MarkerGrid::new(dots.filter(|dot| dot.reach > 0.0).collect(), scene.frame.canvas);
+            .map(|marker| MarkerDisc { at: marker.at, reach: scene.marker_reach(marker) });
+        let markers = MarkerGrid::new(discs.filter(|disc| disc.reach > 0.0).collect(), scene.view.canvas);
         Self {
             rules,
-            texts,
+            shaped,
             panels,
             markers,
             obstacles: Obstacles::new(scene),
             fixed: RTree::new(),
             keeps_order,
-            verdicts: vec![OnceLock::new(); scene.sites.len()],
+            drop_reasons: vec![OnceLock::new(); scene.sites.len()],
         }
     }
 
-    pub fn fix(&mut self, pose: Pose, pinned: bool) {
-        self.fixed.insert(GeomWithData::new(envelope(&self.rules.bounds(&pose)).into(), (pose, pinned)));
+    pub fn fix(&mut self, shape: LabelShape, pinned: bool) {
+        self.fixed.insert(GeomWithData::new(envelope(&self.rules.bounds(&shape)).into(), (shape, pinned)));
     }
 
-    fn meets_fixed(&self, pose: &Pose, bounds: &Bounds) -> bool {
+    fn meets_fixed(&self, shape: &LabelShape, bounds: &Bounds) -> bool {
         self.fixed.size() > 0
             && self.fixed.locate_in_envelope_intersecting(envelope(bounds)).any(|found| {
                 let (fixed, pinned) = &found.data;
-                self.rules.bounds(fixed).overlaps(bounds) && self.rules.collide(pose, fixed, *pinned)
+                self.rules.bounds(fixed).overlaps(bounds) && self.rules.collide(shape, fixed, *pinned)
             })
     }
 
     /// Every way to set the site's label on the canvas, with its cost, most preferred first within a cost.
     /// It stops when `offer` says false.
-    pub fn poses(&self, index: u32, scope: Scope, mut offer: impl FnMut(Pose, u16) -> bool) -> Option<()> {
+    pub fn shapes(&self, index: u32, scope: Scope, mut offer: impl FnMut(LabelShape, u16) -> bool) -> Option<()> {
         let scene = self.rules.scene;
-        let (site, text) = (&scene.sites[index as usize], &self.texts.typeset[index as usize]);
-        let (look, metrics) = (scene.look(site.look), &self.texts.metrics[usize::from(site.look)]);
-        let inside = scene.frame.canvas.grown(-look.clearance, -look.clearance);
-        let mut offer = |pose: Pose, cost| (!inside.encloses(&pose.ink()) || offer(pose, cost)).then_some(());
+        let (site, text) = (&scene.sites[index as usize], &self.shaped.typeset[index as usize]);
+        let (look, metrics) = (scene.look(site.look), &self.shaped.metrics[usize::from(site.look)]);
+        let inside = scene.view.canvas.grown(-look.clearance, -look.clearance);
+        let mut offer = |shape: LabelShape, cost| (!inside.encloses(&shape.ink()) || offer(shape, cost)).then_some(());
         let may_overhang = look.style.overhang || scope == Scope::Forced || scene.crowding == Crowding::Overlap;
         let full = look.style.typeface.size;
         let least = look.style.min_font_size.filter(|least| *least < full);
@@ -115,7 +115,8 @@ impl<'a> Ground<'a> {
             let layouts =
                 Align::ALL.map(|align| Layout::new(text.block(stacked), f64::from(size as f32), align, metrics));
             let layout_for = |position| &layouts[Align::of(position) as usize];
-            let pose = |position, origin| Pose::new(index, site.at, layout_for(position), origin, position, stacked);
+            let shape =
+                |position, origin| LabelShape::new(index, site.at, layout_for(position), origin, position, stacked);
             if let Some(area) = &site.area {
                 let layout = layout_for(Position::CENTER);
                 // The text is centred by its capitals, and its baseline moves by up to half a px.
@@ -128,12 +129,12 @@ impl<'a> Ground<'a> {
                     (found, cost) = (overhanging_spots(area, site.at, extent), cost + OVERHANGING);
                 }
                 for spot in found {
-                    offer(pose(Position::CENTER, layout.centered_at(spot)), cost)?;
+                    offer(shape(Position::CENTER, layout.centered_at(spot)), cost)?;
                 }
                 continue;
             }
             let beside = |position, point, reach, gap| {
-                pose(position, origin_at(position, layout_for(position), point, reach, gap))
+                shape(position, origin_at(position, layout_for(position), point, reach, gap))
             };
             for &position in look.positions.iter().filter(|position| cost == 0 || position.rounded() == **position) {
                 offer(beside(position, site.at, site.reach, look.style.gap), cost)?;
@@ -146,9 +147,9 @@ impl<'a> Ground<'a> {
                     let tip = [site.at[0] + x * distance, site.at[1] + y * distance];
                     // A leader reads best when it runs into an end of the name.
                     let position = if x.abs() > 0.5 { Position::toward(x, 0.0) } else { Position::toward(x * 2.0, y) };
-                    let mut pose = beside(position, tip, 0.0, 0.0);
-                    pose.has_leader = true;
-                    offer(pose, CALLOUT + 2 * ring as u16)?;
+                    let mut shape = beside(position, tip, 0.0, 0.0);
+                    shape.has_leader = true;
+                    offer(shape, CALLOUT + 2 * ring as u16)?;
                 }
             }
         }
@@ -157,14 +158,14 @@ impl<'a> Ground<'a> {
 
     /// What a pose costs more for what it lies on, or `None` where it may not lie.
     #[inline]
-    fn judge(&self, pose: &Pose, lenient: bool) -> Option<u16> {
-        let (site, look) = self.rules.site(pose);
-        let ink = pose.ink();
+    fn judge(&self, shape: &LabelShape, lenient: bool) -> Option<u16> {
+        let (site, look) = self.rules.site(shape);
+        let ink = shape.ink();
         let mut cost = 0;
         let offence = |price: u16| lenient.then_some(price);
-        let keep_off = self.rules.keep_off(pose);
+        let keep_off = self.rules.keep_off(shape);
         if !self.keeps_order
-            && self.markers.any(&keep_off.zone(self.markers.largest_reach), |dot| keep_off.is_broken_by(dot))
+            && self.markers.any(&keep_off.zone(self.markers.largest_reach), |disc| keep_off.is_broken_by(disc))
         {
             cost += offence(ON_MARKER)?;
         }
@@ -175,35 +176,35 @@ impl<'a> Ground<'a> {
         }) {
             cost += offence(4 * CALLOUT)?;
         }
-        match self.obstacles.worst(&ink, (site.area.is_none() && !pose.has_leader).then_some(site.at)) {
+        match self.obstacles.worst(&ink, (site.area.is_none() && !shape.has_leader).then_some(site.at)) {
             Obstacle::Hard => cost += offence(2 * ON_OBSTACLE)?,
             Obstacle::Soft => cost += ON_OBSTACLE,
             Obstacle::None => {}
         }
-        if let Some(leader) = pose.leader(site.at) {
+        if let Some(leader) = shape.leader(site.at) {
             let zone = bounds_of(&leader).grown(self.markers.largest_reach + 1.0, self.markers.largest_reach + 1.0);
             let meets_panel = self.panels.iter().any(|panel| clip_segment(leader[0], leader[1], panel).is_some());
-            if meets_panel || self.markers.any(&zone, |dot| misleads(leader, dot, pose.size)) {
+            if meets_panel || self.markers.any(&zone, |disc| misleads(leader, disc, shape.size)) {
                 cost += offence(4 * CALLOUT)?;
             }
-            cost += LEADER_OVER_MARKER * u16::from(self.markers.any(&zone, |dot| runs_over(leader, dot)));
+            cost += LEADER_OVER_MARKER * u16::from(self.markers.any(&zone, |disc| runs_over(leader, disc)));
         }
         Some(cost)
     }
 
-    pub fn candidates(&self, site: u32, scope: Scope, list: &mut Vec<Candidate<Pose>>) {
+    pub fn candidates(&self, site: u32, scope: Scope, list: &mut Vec<Candidate<LabelShape>>) {
         let overlap = self.rules.scene.crowding == Crowding::Overlap;
         let start = list.len();
-        let mut reason = self.reason_without_poses(site);
+        let mut reason = self.reason_without_shapes(site);
         for lenient in [overlap, true].into_iter().take(if scope == Scope::Forced { 2 } else { 1 }) {
-            self.poses(site, scope, |pose, cost| {
+            self.shapes(site, scope, |shape, cost| {
                 reason = reason.min(Reason::Blocked);
-                if let Some(more) = self.judge(&pose, lenient) {
+                if let Some(more) = self.judge(&shape, lenient) {
                     reason = Reason::Crowded;
-                    let bounds = self.rules.bounds(&pose);
-                    let on_fixed = self.meets_fixed(&pose, &bounds);
+                    let bounds = self.rules.bounds(&shape);
+                    let on_fixed = self.meets_fixed(&shape, &bounds);
                     let cost = cost + more + 8 * CALLOUT * u16::from(on_fixed);
-                    list.extend((lenient || !on_fixed).then_some(Candidate { bounds, cost, detail: pose }));
+                    list.extend((lenient || !on_fixed).then_some(Candidate { bounds, cost, detail: shape }));
                 }
                 true
             });
@@ -212,26 +213,26 @@ impl<'a> Ground<'a> {
             }
         }
         if scope != Scope::Near {
-            self.verdicts[site as usize].get_or_init(|| reason);
+            self.drop_reasons[site as usize].get_or_init(|| reason);
         }
         if !list[start..].is_sorted_by_key(|candidate| candidate.cost) {
             list[start..].sort_by_key(|candidate| candidate.cost);
         }
     }
 
-    fn reason_without_poses(&self, index: u32) -> Reason {
+    fn reason_without_shapes(&self, index: u32) -> Reason {
         match &self.rules.scene.sites[index as usize] {
-            _ if !self.texts.typeset[index as usize].has_ink() => Reason::NoText,
+            _ if !self.shaped.typeset[index as usize].has_ink() => Reason::NoText,
             site if site.area.is_some() => Reason::TooSmall,
             _ => Reason::Outside,
         }
     }
 
     pub fn why_dropped(&self, index: u32) -> Reason {
-        self.verdicts[index as usize].get().copied().unwrap_or_else(|| {
-            let mut reason = self.reason_without_poses(index);
-            self.poses(index, Scope::WithCallouts, |pose, _| {
-                reason = if self.judge(&pose, false).is_some() { Reason::Crowded } else { Reason::Blocked };
+        self.drop_reasons[index as usize].get().copied().unwrap_or_else(|| {
+            let mut reason = self.reason_without_shapes(index);
+            self.shapes(index, Scope::WithCallouts, |shape, _| {
+                reason = if self.judge(&shape, false).is_some() { Reason::Crowded } else { Reason::Blocked };
                 reason != Reason::Crowded
             });
             reason
@@ -240,28 +241,28 @@ impl<'a> Ground<'a> {
 }
 
 /// Some of the sites, as the solver sees them.
-pub(super) struct Contest<'a> {
-    pub ground: &'a Ground<'a>,
+pub(super) struct LabelProblem<'a> {
+    pub context: &'a PlacementContext<'a>,
     pub sites: &'a [u32],
     pub scope: Scope,
     /// For each site of the scene, the one pose that it must keep, if any. It may be empty.
-    pub held: &'a [Option<Pose>],
+    pub held: &'a [Option<LabelShape>],
 }
 
-impl Source for Contest<'_> {
-    type Detail = Pose;
+impl CandidateSource for LabelProblem<'_> {
+    type Detail = LabelShape;
 
     fn feature_count(&self) -> usize {
         self.sites.len()
     }
 
     fn importance(&self, feature: usize) -> Importance {
-        self.ground.rules.scene.sites[self.sites[feature] as usize].importance
+        self.context.rules.scene.sites[self.sites[feature] as usize].importance
     }
 
     fn footprint(&self, feature: usize) -> Bounds {
-        let (scene, index) = (self.ground.rules.scene, self.sites[feature] as usize);
-        let (site, block) = (&scene.sites[index], self.ground.texts.typeset[index].block(false));
+        let (scene, index) = (self.context.rules.scene, self.sites[feature] as usize);
+        let (site, block) = (&scene.sites[index], self.context.shaped.typeset[index].block(false));
         let look = scene.look(site.look);
         let size = look.style.typeface.size;
         let width = block.iter().fold(0.0, |widest, line| line.advance.max(widest));
@@ -270,18 +271,18 @@ impl Source for Contest<'_> {
             .grown(f64::from(width) * size / 2.0 + look.padding[0], block.len() as f64 * size / 2.0 + look.padding[1])
     }
 
-    fn candidates(&self, feature: usize, list: &mut Vec<Candidate<Pose>>) {
+    fn candidates(&self, feature: usize, list: &mut Vec<Candidate<LabelShape>>) {
         match self.held.get(self.sites[feature] as usize) {
-            Some(&Some(detail)) => list.push(Candidate { bounds: self.ground.rules.bounds(&detail), cost: 0, detail }),
-            _ => self.ground.candidates(self.sites[feature], self.scope, list),
+            Some(&Some(detail)) => list.push(Candidate { bounds: self.context.rules.bounds(&detail), cost: 0, detail }),
+            _ => self.context.candidates(self.sites[feature], self.scope, list),
         }
     }
 
     /// In `drop-points`, the marker alone.
-    fn core(&self, feature: usize) -> Option<Candidate<Pose>> {
-        let (rules, index) = (self.ground.rules, self.sites[feature]);
-        let (site, detail) = (&rules.scene.sites[index as usize], Pose::without_text(index));
-        rules.marker_of(site).map(|Dot { at: [x, y], reach }| Candidate {
+    fn core(&self, feature: usize) -> Option<Candidate<LabelShape>> {
+        let (rules, index) = (self.context.rules, self.sites[feature]);
+        let (site, detail) = (&rules.scene.sites[index as usize], LabelShape::without_text(index));
+        rules.marker_of(site).map(|MarkerDisc { at: [x, y], reach }| Candidate {
             bounds: Bounds::new(x, y, x, y).grown(reach, reach),
             cost: 0,
             detail,
@@ -289,8 +290,8 @@ impl Source for Contest<'_> {
     }
 
     #[inline]
-    fn collide(&self, a: &Pose, b: &Pose) -> bool {
-        self.ground.rules.collide(a, b, false)
+    fn collide(&self, a: &LabelShape, b: &LabelShape) -> bool {
+        self.context.rules.collide(a, b, false)
     }
 
     fn keeps_heaviest(&self) -> bool {

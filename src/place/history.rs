@@ -7,14 +7,14 @@ use rstar::RTree;
 use rstar::primitives::Rectangle;
 
 use super::anchor::Anchor;
-use super::context::Contest;
+use super::context::LabelProblem;
 use super::pins::Record;
-use super::rules::Texts;
-use super::shape::{Align, Layout, Pose, on_grid};
+use super::rules::ShapedLabels;
+use super::shape::{Align, LabelShape, Layout, on_grid};
 use crate::error::Warnings;
 use crate::geometry::Bounds;
 use crate::scene::Scene;
-use crate::solve::{self, Options, Outcome, Prior, Progress, Source, envelope};
+use crate::solve::{self, CandidateSource, Options, Outcome, Prior, Progress, envelope};
 use crate::style::Position;
 use crate::words::counted;
 
@@ -22,42 +22,42 @@ use crate::words::counted;
 const MOVED: f64 = 0.5;
 
 #[derive(Clone, Default)]
-enum Past {
+enum EarlierLabel {
     #[default]
     Unknown,
     Dropped,
     Placed {
-        pose: Pose,
+        shape: LabelShape,
         position: compact_str::CompactString,
     },
 }
 
 #[derive(Default)]
 pub(super) struct History {
-    pub pins: Vec<Pose>,
+    pub pins: Vec<LabelShape>,
     /// Sites pinned without a position, which are to be shown somewhere.
     pub forced: BTreeSet<u32>,
     pub idle_pins: Vec<(u32, Record)>,
     /// For each site; empty without a pins file.
-    pasts: Vec<Past>,
+    earlier: Vec<EarlierLabel>,
     /// Where labels have left or pins have arrived.
     changes: Vec<Bounds>,
 }
 
 impl History {
-    pub fn new(scene: &Scene, texts: &Texts, records: Vec<Record>, warnings: &mut Warnings) -> Self {
+    pub fn new(scene: &Scene, shaped: &ShapedLabels, records: Vec<Record>, warnings: &mut Warnings) -> Self {
         let site_of = |record: &Record| scene.entries[record.entry? as usize].site.ok();
-        let poses: Vec<_> = records.iter().map(|record| pose_of(scene, texts, site_of(record)?, record)).collect();
-        let stays = |record: &Record, pose: &Option<Pose>| {
-            let [then, now] = [record.ink?, pose.as_ref()?.ink()].map(|ink| ink.to_array());
+        let shapes: Vec<_> = records.iter().map(|record| shape_of(scene, shaped, site_of(record)?, record)).collect();
+        let stays = |record: &Record, shape: &Option<LabelShape>| {
+            let [then, now] = [record.ink?, shape.as_ref()?.ink()].map(|ink| ink.to_array());
             // An edited text keeps one end in place.
             Some((0..2).all(|axis| [axis, axis + 2].iter().any(|&side| (then[side] - now[side]).abs() < MOVED)))
         };
-        let stayed: Vec<_> = records.iter().zip(&poses).map(|(record, pose)| stays(record, pose)).collect();
+        let stayed: Vec<_> = records.iter().zip(&shapes).map(|(record, shape)| stays(record, shape)).collect();
         let count = |answer| stayed.iter().filter(|stayed| **stayed == Some(answer)).count();
         // On another frame every box moves, and a move by hand cannot be told from that.
         let same_frame = count(true) >= count(false).max(1);
-        let mut history = Self { pasts: vec![Past::Unknown; scene.sites.len()], ..Self::default() };
+        let mut history = Self { earlier: vec![EarlierLabel::Unknown; scene.sites.len()], ..Self::default() };
         if !same_frame && count(false) > 0 {
             warnings
                 .push("the frame is not that of the pins file, so a moved label is pinned only if its lbl_pin is true");
@@ -66,35 +66,37 @@ impl History {
             history.recall_left_out(scene, &records);
         }
         let (mut vanished, mut outside) = (Vec::new(), Vec::new());
-        for ((record, pose), stayed) in records.into_iter().zip(poses).zip(stayed) {
+        for ((record, shape), stayed) in records.into_iter().zip(shapes).zip(stayed) {
             let moved_by_hand = same_frame && record.stored.is_some() && (stayed == Some(false) || !record.was_placed);
             history.changes.extend(record.ink.filter(|_| stayed != Some(true)));
-            match (record.pinned || moved_by_hand, record.entry, site_of(&record), pose) {
+            match (record.pinned || moved_by_hand, record.entry, site_of(&record), shape) {
                 (true, None, ..) => vanished.push(record.text),
-                (true, .., Some(pose)) if scene.frame.canvas.encloses(&pose.ink()) => {
-                    history.changes.extend((stayed != Some(true)).then(|| pose.ink()));
-                    history.pins.push(pose);
+                (true, .., Some(shape)) if scene.view.canvas.encloses(&shape.ink()) => {
+                    history.changes.extend((stayed != Some(true)).then(|| shape.ink()));
+                    history.pins.push(shape);
                 }
                 (true, _, Some(site), _) if record.stored.is_none() => drop(history.forced.insert(site)),
                 (true, Some(entry), ..) => {
                     outside.push(record.text.clone());
                     history.idle_pins.push((entry, record));
                 }
-                (false, _, Some(site), Some(pose)) => {
-                    history.pasts[site as usize] = Past::Placed { pose, position: record.position }
+                (false, _, Some(site), Some(shape)) => {
+                    history.earlier[site as usize] = EarlierLabel::Placed { shape, position: record.position }
                 }
-                (false, _, Some(site), None) if !record.was_placed => history.pasts[site as usize] = Past::Dropped,
+                (false, _, Some(site), None) if !record.was_placed => {
+                    history.earlier[site as usize] = EarlierLabel::Dropped
+                }
                 _ => {}
             }
         }
         history.idle_pins.sort_by_key(|(entry, _)| *entry);
-        let overlaps = solve::overlapping(&history.pins.iter().map(Pose::ink).collect::<Vec<_>>());
+        let overlaps = solve::overlapping(&history.pins.iter().map(LabelShape::ink).collect::<Vec<_>>());
         let clashing = history
             .pins
             .iter()
             .zip(overlaps)
             .filter(|(_, overlaps)| *overlaps)
-            .map(|(pose, _)| texts.text(pose).into());
+            .map(|(shape, _)| shaped.text(shape).into());
         report(&vanished, "on a feature that has vanished from the layer or has another text, and left out", warnings);
         report(&outside, "outside the frame, or on a feature that is; kept in the anchors, but not drawn", warnings);
         report(&clashing.collect::<Vec<_>>(), "overlapping another pin; move or unpin one", warnings);
@@ -112,26 +114,30 @@ impl History {
                 last[layer] = entry.feature.max(last[layer]);
             }
             let skipped = scene.entries.iter().filter(|entry| entry.feature < last[scene.look(entry.look).layer]);
-            skipped.filter_map(|entry| entry.site.ok()).for_each(|site| self.pasts[site as usize] = Past::Dropped);
+            skipped
+                .filter_map(|entry| entry.site.ok())
+                .for_each(|site| self.earlier[site as usize] = EarlierLabel::Dropped);
             let listed = records.iter().filter_map(|record| entry_of(record)?.site.ok());
-            listed.for_each(|site| self.pasts[site as usize] = Past::Unknown);
+            listed.for_each(|site| self.earlier[site as usize] = EarlierLabel::Unknown);
         }
     }
 
-    pub fn solve(&self, contest: &Contest, options: &Options, progress: Progress) -> Outcome<Pose> {
-        let sites = contest.sites;
-        if self.pasts.is_empty() {
-            return super::solve_afresh(contest, options, progress);
+    pub fn solve(&self, problem: &LabelProblem, options: &Options, progress: Progress) -> Outcome<LabelShape> {
+        let sites = problem.sites;
+        if self.earlier.is_empty() {
+            return super::solve_afresh(problem, options, progress);
         }
         let recall = |list: &mut Vec<_>, feature: usize| {
-            let Past::Placed { pose: then, position } = &self.pasts[sites[feature] as usize] else { return None };
+            let EarlierLabel::Placed { shape: then, position } = &self.earlier[sites[feature] as usize] else {
+                return None;
+            };
             list.clear();
-            contest.candidates(feature, list);
-            let is_alike = |now: &Pose| {
+            problem.candidates(feature, list);
+            let is_alike = |now: &LabelShape| {
                 (now.stacked, now.size, now.has_leader) == (then.stacked, then.size, then.has_leader)
                     && now.position.name() == *position
             };
-            let shift = |now: &Pose| {
+            let shift = |now: &LabelShape| {
                 then.ink().to_array().iter().zip(now.ink().to_array()).map(|(a, b)| (a - b).abs()).sum::<f64>()
             };
             let alike = list.iter().map(|candidate| candidate.detail).enumerate().filter(|(_, now)| is_alike(now));
@@ -139,55 +145,62 @@ impl History {
         };
         let recalled: Vec<_> = (0..sites.len()).into_par_iter().map_init(Vec::new, recall).collect();
         let were_placed =
-            sites.iter().filter(|&&site| matches!(self.pasts[site as usize], Past::Placed { .. })).count();
-        let were_dropped = sites.iter().any(|&site| matches!(self.pasts[site as usize], Past::Dropped));
+            sites.iter().filter(|&&site| matches!(self.earlier[site as usize], EarlierLabel::Placed { .. })).count();
+        let were_dropped = sites.iter().any(|&site| matches!(self.earlier[site as usize], EarlierLabel::Dropped));
         if were_placed == 0 && !were_dropped {
-            return super::solve_afresh(contest, options, progress);
+            return super::solve_afresh(problem, options, progress);
         }
         if options.overlap {
-            let mut held = vec![None; self.pasts.len()];
-            recalled.iter().flatten().for_each(|(_, pose)| held[pose.site as usize] = Some(*pose));
-            return solve::place(&Contest { held: &held, ..*contest }, options, progress);
+            let mut held = vec![None; self.earlier.len()];
+            recalled.iter().flatten().for_each(|(_, shape)| held[shape.site as usize] = Some(*shape));
+            return solve::place(&LabelProblem { held: &held, ..*problem }, options, progress);
         }
         let mut changes = self.changes.clone();
         for (feature, recalled) in recalled.iter().enumerate() {
-            match &self.pasts[sites[feature] as usize] {
-                Past::Placed { pose, .. } if recalled.is_none() => changes.push(pose.ink()),
+            match &self.earlier[sites[feature] as usize] {
+                EarlierLabel::Placed { shape, .. } if recalled.is_none() => changes.push(shape.ink()),
                 _ => {}
             }
         }
         let changes = RTree::bulk_load(changes.iter().map(|bounds| Rectangle::from(envelope(bounds))).collect());
-        let prior = |(feature, recalled): (usize, &Option<(usize, Pose)>)| {
-            let footprint = contest.footprint(feature);
+        let prior = |(feature, recalled): (usize, &Option<(usize, LabelShape)>)| {
+            let footprint = problem.footprint(feature);
             let reach = footprint.grown(footprint.width() / 2.0 + footprint.height(), 1.5 * footprint.height());
-            match (recalled, &self.pasts[sites[feature] as usize]) {
+            match (recalled, &self.earlier[sites[feature] as usize]) {
                 (Some((candidate, _)), _) => Prior::At(*candidate),
-                (_, Past::Dropped) if changes.locate_in_envelope_intersecting(envelope(&reach)).next().is_none() => {
+                (_, EarlierLabel::Dropped)
+                    if changes.locate_in_envelope_intersecting(envelope(&reach)).next().is_none() =>
+                {
                     Prior::Dropped
                 }
                 _ => Prior::Open,
             }
         };
-        solve::repair(contest, &recalled.iter().enumerate().map(prior).collect::<Vec<_>>())
+        solve::repair(problem, &recalled.iter().enumerate().map(prior).collect::<Vec<_>>())
     }
 }
 
 /// Keeps an outcome's labels that are in this contest, and makes room for those of the rest that are `open`.
-pub(super) fn extend(contest: &Contest, earlier: &Outcome<Pose>, open: impl Fn(u32) -> bool + Sync) -> Outcome<Pose> {
-    let poses: foldhash::HashMap<u32, Pose> = earlier.chosen.iter().map(|(_, pose)| (pose.site, *pose)).collect();
+pub(super) fn extend(
+    problem: &LabelProblem,
+    earlier: &Outcome<LabelShape>,
+    open: impl Fn(u32) -> bool + Sync,
+) -> Outcome<LabelShape> {
+    let shapes: foldhash::HashMap<u32, LabelShape> =
+        earlier.chosen.iter().map(|(_, shape)| (shape.site, *shape)).collect();
     let prior = |list: &mut Vec<_>, (feature, site): (usize, &u32)| {
-        let Some(pose) = poses.get(site) else { return if open(*site) { Prior::Open } else { Prior::Dropped } };
+        let Some(shape) = shapes.get(site) else { return if open(*site) { Prior::Open } else { Prior::Dropped } };
         list.clear();
-        contest.candidates(feature, list);
-        list.iter().position(|candidate| candidate.detail == *pose).map_or(Prior::Open, Prior::At)
+        problem.candidates(feature, list);
+        list.iter().position(|candidate| candidate.detail == *shape).map_or(Prior::Open, Prior::At)
     };
-    solve::repair(contest, &contest.sites.par_iter().enumerate().map_init(Vec::new, prior).collect::<Vec<_>>())
+    solve::repair(problem, &problem.sites.par_iter().enumerate().map_init(Vec::new, prior).collect::<Vec<_>>())
 }
 
 /// The label exactly where the record's anchor puts it.
-fn pose_of(scene: &Scene, texts: &Texts, index: u32, record: &Record) -> Option<Pose> {
-    let (site, text) = (&scene.sites[index as usize], &texts.typeset[index as usize]);
-    let (look, metrics) = (scene.look(site.look), &texts.metrics[usize::from(site.look)]);
+fn shape_of(scene: &Scene, shaped: &ShapedLabels, index: u32, record: &Record) -> Option<LabelShape> {
+    let (site, text) = (&scene.sites[index as usize], &shaped.typeset[index as usize]);
+    let (look, metrics) = (scene.look(site.look), &shaped.metrics[usize::from(site.look)]);
     let stacked = record.text.contains('\n') && !text.block(true).is_empty();
     let size = f64::from(record.size.unwrap_or(look.style.typeface.size) as f32);
     let layout_for = |align| Layout::new(text.block(stacked), size, align, metrics);
@@ -207,7 +220,7 @@ fn pose_of(scene: &Scene, texts: &Texts, index: u32, record: &Record) -> Option<
         position.x = (1 - record.anchor.horizontal as i8) * Position::FULL;
     }
     let layout = layout_for(Anchor::facing(position, &stored).horizontal);
-    let mut pose = Pose::new(
+    let mut shape = LabelShape::new(
         index,
         site.at,
         &layout,
@@ -215,9 +228,9 @@ fn pose_of(scene: &Scene, texts: &Texts, index: u32, record: &Record) -> Option<
         position,
         stacked,
     );
-    let is_far = f64::from(pose.distance) > site.reach + look.style.gap + size / 2.0;
-    pose.has_leader = site.area.is_none() && is_far && (record.has_leader || look.style.callouts);
-    text.has_ink().then_some(pose)
+    let is_far = f64::from(shape.distance) > site.reach + look.style.gap + size / 2.0;
+    shape.has_leader = site.area.is_none() && is_far && (record.has_leader || look.style.callouts);
+    text.has_ink().then_some(shape)
 }
 
 fn report(names: &[compact_str::CompactString], fault: &str, warnings: &mut Warnings) {

@@ -4,7 +4,7 @@ use crate::geometry::Bounds;
 use crate::plane::Xy;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) struct Dot {
+pub(super) struct MarkerDisc {
     pub at: Xy,
     pub reach: f64,
 }
@@ -16,29 +16,29 @@ pub(super) struct MarkerGrid {
     rows: usize,
     /// Where each cell's dots start. Cells follow each other along a row, so a run of them is one slice.
     starts: Vec<u32>,
-    dots: Vec<Dot>,
+    discs: Vec<MarkerDisc>,
     pub largest_reach: f64,
 }
 
 impl MarkerGrid {
-    pub fn new(mut dots: Vec<Dot>, area: Bounds) -> Self {
+    pub fn new(mut discs: Vec<MarkerDisc>, area: Bounds) -> Self {
         const SMALLEST_CELL: f64 = 4.0;
-        let side = (area.width() * area.height() / (4 * dots.len() + 1) as f64).sqrt().max(SMALLEST_CELL);
+        let side = (area.width() * area.height() / (4 * discs.len() + 1) as f64).sqrt().max(SMALLEST_CELL);
         let (columns, rows) = ((area.width() / side) as usize + 1, (area.height() / side) as usize + 1);
-        let largest_reach = dots.iter().fold(0.0, |largest, dot| dot.reach.max(largest));
+        let largest_reach = discs.iter().fold(0.0, |largest, disc| disc.reach.max(largest));
         let mut grid = Self {
             area,
             cells_per_px: 1.0 / side,
             columns,
             rows,
             starts: vec![0; columns * rows + 1],
-            dots: Vec::new(),
+            discs: Vec::new(),
             largest_reach,
         };
         // Within a cell the order is scrambled, so that a search in a pile meets a near marker early.
-        let mut keyed: Vec<_> = dots
+        let mut keyed: Vec<_> = discs
             .drain(..)
-            .map(|dot| ((grid.row(dot.at[1]) * columns + grid.column(dot.at[0])) as u32, scramble(dot), dot))
+            .map(|disc| ((grid.row(disc.at[1]) * columns + grid.column(disc.at[0])) as u32, scramble(disc), disc))
             .collect();
         rayon::slice::ParallelSliceMut::par_sort_unstable_by_key(&mut keyed[..], |(cell, scrambled, _)| {
             (*cell, *scrambled)
@@ -46,8 +46,8 @@ impl MarkerGrid {
         keyed.dedup();
         keyed.iter().for_each(|(cell, ..)| grid.starts[*cell as usize + 1] += 1);
         (1..grid.starts.len()).for_each(|cell| grid.starts[cell] += grid.starts[cell - 1]);
-        dots.extend(keyed.into_iter().map(|(.., dot)| dot));
-        grid.dots = dots;
+        discs.extend(keyed.into_iter().map(|(.., disc)| disc));
+        grid.discs = discs;
         grid
     }
 
@@ -61,21 +61,21 @@ impl MarkerGrid {
 
     /// Tests every marker whose centre is in `bounds`, and some near it, until one passes.
     #[inline]
-    pub fn any(&self, bounds: &Bounds, mut test: impl FnMut(&Dot) -> bool) -> bool {
+    pub fn any(&self, bounds: &Bounds, mut test: impl FnMut(&MarkerDisc) -> bool) -> bool {
         let (first, last) = (self.column(bounds.min_x), self.column(bounds.max_x));
         let (top, bottom) = (self.row(bounds.min_y), self.row(bounds.max_y));
         let middle = top.midpoint(bottom);
         // In a crowd the middle row has a hit at once.
-        !self.dots.is_empty()
+        !self.discs.is_empty()
             && (middle..=bottom).chain(top..middle).any(|row| {
                 let cells = row * self.columns;
-                self.dots[self.starts[cells + first] as usize..self.starts[cells + last + 1] as usize]
+                self.discs[self.starts[cells + first] as usize..self.starts[cells + last + 1] as usize]
                     .iter()
                     .any(&mut test)
             })
     }
 }
 
-fn scramble(dot: Dot) -> u32 {
-    ((dot.at[0].to_bits() ^ dot.at[1].to_bits().rotate_left(21)).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as u32
+fn scramble(disc: MarkerDisc) -> u32 {
+    ((disc.at[0].to_bits() ^ disc.at[1].to_bits().rotate_left(21)).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as u32
 }

@@ -53,7 +53,7 @@ pub(crate) fn read_records(
     warnings: &mut Warnings,
 ) -> Result<(String, Vec<Record>)> {
     let options = ReadOptions {
-        no_crs: scene.frame.crs.is_none(),
+        no_crs: scene.view.crs.is_none(),
         layer: layer.map(Into::into),
         signature_field: Some(SIGNATURE_FIELD),
         ..ReadOptions::default()
@@ -72,7 +72,7 @@ pub(crate) fn read_records(
     if table.crs.is_none() || is_csv {
         table.crs = scene.anchors_crs().cloned();
     }
-    let route = Route::new(&scene.frame, table.crs.as_ref()).map_err(in_file)?;
+    let route = Route::new(&scene.view, table.crs.as_ref()).map_err(in_file)?;
     let to_layer = |layer: &crate::scene::StyledLayer| {
         table.crs.as_ref().zip(layer.crs.as_ref()).map(|(from, to)| Transform::new(from, to)).transpose()
     };

@@ -2,10 +2,10 @@
 
 use foldhash::HashMap;
 
-use super::Fate;
-use super::context::Contest;
+use super::LabelStatus;
+use super::context::LabelProblem;
 use super::history::extend;
-use super::shape::Pose;
+use super::shape::LabelShape;
 use crate::plane::Xy;
 use crate::scene::{Reason, Scene};
 use crate::solve::Outcome;
@@ -38,20 +38,20 @@ impl<'a> Kept<'a> {
 }
 
 /// Of the placed labels with one text within `distance`, the most important stays. The room that the
-/// others leave is filled again. `fates` holds the fixed labels, and receives the duplicates.
+/// others leave is filled again. `statuses` holds the fixed labels, and receives the duplicates.
 pub(super) fn thin(
-    contest: &Contest,
-    mut outcome: Outcome<Pose>,
+    problem: &LabelProblem,
+    mut outcome: Outcome<LabelShape>,
     distance: f64,
     overlap: bool,
-    fates: &mut [Option<Fate>],
-) -> Outcome<Pose> {
-    let scene = contest.ground.rules.scene;
-    let mut sites = contest.sites.to_vec();
+    statuses: &mut [Option<LabelStatus>],
+) -> Outcome<LabelShape> {
+    let scene = problem.context.rules.scene;
+    let mut sites = problem.sites.to_vec();
     loop {
         let mut kept = Kept { scene, distance, cells: HashMap::default() };
-        fates.iter().flatten().filter_map(Fate::pose).for_each(|pose| kept.add(pose.site));
-        let mut placed: Vec<_> = outcome.chosen.iter().map(|(_, pose)| pose.site).collect();
+        statuses.iter().flatten().filter_map(LabelStatus::shape).for_each(|shape| kept.add(shape.site));
+        let mut placed: Vec<_> = outcome.chosen.iter().map(|(_, shape)| shape.site).collect();
         placed.sort_by(|&a, &b| scene.sites[a as usize].importance.compare(&scene.sites[b as usize].importance));
         let mut any_dropped = false;
         for site in placed {
@@ -59,15 +59,15 @@ pub(super) fn thin(
         }
         sites.retain(|&site| {
             let repeats = kept.is_repeated_by(site);
-            fates[site as usize] = repeats.then_some(Fate::Dropped(Reason::Duplicate));
+            statuses[site as usize] = repeats.then_some(LabelStatus::Dropped(Reason::Duplicate));
             !repeats
         });
         if !any_dropped {
             return outcome;
         }
-        outcome.chosen.retain(|(_, pose)| fates[pose.site as usize].is_none());
+        outcome.chosen.retain(|(_, shape)| statuses[shape.site as usize].is_none());
         if !overlap {
-            outcome = extend(&Contest { sites: &sites, ..*contest }, &outcome, |_| true);
+            outcome = extend(&LabelProblem { sites: &sites, ..*problem }, &outcome, |_| true);
         }
     }
 }

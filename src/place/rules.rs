@@ -1,8 +1,8 @@
 //! The sites' texts, and when two labels cannot both be on the map.
 
 use super::leaders::{Leader, leaders_meet, misleads};
-use super::markers::Dot;
-use super::shape::{Align, Layout, Pose};
+use super::markers::MarkerDisc;
+use super::shape::{Align, LabelShape, Layout};
 use crate::error::{Result, Warnings};
 use crate::geometry::{Bounds, larger, smaller};
 use crate::plane::clip_segment;
@@ -17,14 +17,14 @@ const SLACK: f64 = 1e-4;
 const LEADER_CLEARANCE: f64 = 2.0;
 
 /// The text of every site, shaped.
-pub(crate) struct Texts {
+pub(crate) struct ShapedLabels {
     pub(super) typeset: Vec<Typeset>,
     /// For each look.
     pub metrics: Vec<Metrics>,
     pub families: Vec<String>,
 }
 
-impl Texts {
+impl ShapedLabels {
     pub fn new(scene: &Scene, typesetter: &mut Typesetter, warnings: &mut Warnings) -> Result<Self> {
         let typefaces: Vec<_> = scene.looks.iter().map(|look| &look.style.typeface).collect();
         let requests: Vec<_> = scene
@@ -44,23 +44,23 @@ impl Texts {
         Ok(Self { typeset, metrics, families })
     }
 
-    pub fn block(&self, pose: &Pose) -> &Block {
-        self.typeset[pose.site as usize].block(pose.stacked)
+    pub fn block(&self, shape: &LabelShape) -> &Block {
+        self.typeset[shape.site as usize].block(shape.stacked)
     }
 
     /// With its line breaks.
-    pub fn text(&self, pose: &Pose) -> String {
-        self.block(pose).iter().map(|line| line.text.as_str()).collect::<Vec<_>>().join("\n")
+    pub fn text(&self, shape: &LabelShape) -> String {
+        self.block(shape).iter().map(|line| line.text.as_str()).collect::<Vec<_>>().join("\n")
     }
 
-    pub fn layout(&self, scene: &Scene, pose: &Pose) -> Layout {
-        let metrics = &self.metrics[usize::from(scene.sites[pose.site as usize].look)];
-        Layout::new(self.block(pose), pose.size.into(), Align::of(pose.position), metrics)
+    pub fn layout(&self, scene: &Scene, shape: &LabelShape) -> Layout {
+        let metrics = &self.metrics[usize::from(scene.sites[shape.site as usize].look)];
+        Layout::new(self.block(shape), shape.size.into(), Align::of(shape.position), metrics)
     }
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Rules<'a> {
+pub(super) struct ConflictRules<'a> {
     pub scene: &'a Scene,
     pub allow_ambiguous: bool,
     /// Whether any label can have a leader.
@@ -77,9 +77,9 @@ pub(super) struct KeepOff {
 
 impl KeepOff {
     #[inline]
-    pub fn is_broken_by(&self, dot: &Dot) -> bool {
-        let least = larger(self.from_center, dot.reach + self.from_edge) - SLACK;
-        least > 0.0 && self.ink.distance_squared(dot.at) < least * least
+    pub fn is_broken_by(&self, disc: &MarkerDisc) -> bool {
+        let least = larger(self.from_center, disc.reach + self.from_edge) - SLACK;
+        least > 0.0 && self.ink.distance_squared(disc.at) < least * least
     }
 
     /// Holds the centre of every marker up to this `reach` that could break it.
@@ -94,18 +94,18 @@ impl KeepOff {
     }
 }
 
-impl<'a> Rules<'a> {
+impl<'a> ConflictRules<'a> {
     #[inline]
-    pub fn site(&self, pose: &Pose) -> (&'a Site, &'a Appearance) {
-        let site = &self.scene.sites[pose.site as usize];
+    pub fn site(&self, shape: &LabelShape) -> (&'a Site, &'a Appearance) {
+        let site = &self.scene.sites[shape.site as usize];
         (site, self.scene.look(site.look))
     }
 
     #[inline]
-    pub fn keep_off(&self, pose: &Pose) -> KeepOff {
-        let (site, look) = self.site(pose);
-        let (ink, distance) = (pose.ink(), f64::from(pose.distance));
-        if pose.has_leader || site.area.is_some() {
+    pub fn keep_off(&self, shape: &LabelShape) -> KeepOff {
+        let (site, look) = self.site(shape);
+        let (ink, distance) = (shape.ink(), f64::from(shape.distance));
+        if shape.has_leader || site.area.is_some() {
             // Such a label must not look like the name of a marker beside it.
             return KeepOff { ink, from_center: 0.0, from_edge: look.clearance + look.style.gap };
         }
@@ -115,23 +115,23 @@ impl<'a> Rules<'a> {
 
     /// In `drop-points` a label brings its marker with it.
     #[inline]
-    pub fn marker_of(&self, site: &Site) -> Option<Dot> {
+    pub fn marker_of(&self, site: &Site) -> Option<MarkerDisc> {
         (self.scene.crowding == Crowding::DropPoints && site.area.is_none() && site.reach > 0.0)
-            .then_some(Dot { at: site.at, reach: site.reach })
+            .then_some(MarkerDisc { at: site.at, reach: site.reach })
     }
 
     /// All that a pose can conflict through.
     #[inline]
-    pub fn bounds(&self, pose: &Pose) -> Bounds {
-        let (site, look) = self.site(pose);
-        let mut bounds = pose.ink().grown(look.padding[0], look.padding[1]);
+    pub fn bounds(&self, shape: &LabelShape) -> Bounds {
+        let (site, look) = self.site(shape);
+        let mut bounds = shape.ink().grown(look.padding[0], look.padding[1]);
         if self.has_leaders {
-            bounds = bounds.union(&pose.ink().grown(LEADER_CLEARANCE, LEADER_CLEARANCE));
+            bounds = bounds.union(&shape.ink().grown(LEADER_CLEARANCE, LEADER_CLEARANCE));
         }
         if self.scene.crowding == Crowding::DropPoints {
-            bounds = bounds.union(&self.keep_off(pose).zone(0.0));
+            bounds = bounds.union(&self.keep_off(shape).zone(0.0));
         }
-        if pose.has_leader || self.marker_of(site).is_some() {
+        if shape.has_leader || self.marker_of(site).is_some() {
             let reach = site.reach.max(1.0);
             bounds = bounds.union(&Bounds::new(site.at[0], site.at[1], site.at[0], site.at[1]).grown(reach, reach));
         }
@@ -140,13 +140,13 @@ impl<'a> Rules<'a> {
 
     /// Given that their bounds overlap. `b_is_pinned` waives b's claim to lie nearest its own marker.
     #[inline]
-    pub fn collide(&self, a: &Pose, b: &Pose, b_is_pinned: bool) -> bool {
+    pub fn collide(&self, a: &LabelShape, b: &LabelShape, b_is_pinned: bool) -> bool {
         (self.scene.crowding != Crowding::DropPoints && !self.has_leaders)
             || a.ink().overlaps(&b.ink())
             || self.collide_nearby(a, b, b_is_pinned)
     }
 
-    fn collide_nearby(&self, a: &Pose, b: &Pose, b_is_pinned: bool) -> bool {
+    fn collide_nearby(&self, a: &LabelShape, b: &LabelShape, b_is_pinned: bool) -> bool {
         let ((a_site, a_look), (b_site, b_look)) = (self.site(a), self.site(b));
         if a.ink()
             .grown(a_look.padding[0] + b_look.padding[0], a_look.padding[1] + b_look.padding[1])
@@ -155,8 +155,8 @@ impl<'a> Rules<'a> {
             return true;
         }
         let b_keeps_off = || if b_is_pinned { self.keep_off(b).waiving_ambiguity() } else { self.keep_off(b) };
-        if self.marker_of(b_site).is_some_and(|dot| self.keep_off(a).is_broken_by(&dot))
-            || self.marker_of(a_site).is_some_and(|dot| b_keeps_off().is_broken_by(&dot))
+        if self.marker_of(b_site).is_some_and(|disc| self.keep_off(a).is_broken_by(&disc))
+            || self.marker_of(a_site).is_some_and(|disc| b_keeps_off().is_broken_by(&disc))
         {
             return true;
         }
@@ -164,10 +164,10 @@ impl<'a> Rules<'a> {
             return true;
         }
         let (a_leader, b_leader) = (a.leader(a_site.at), b.leader(b_site.at));
-        let spoils = |leader: Option<Leader>, size: f32, other: &Pose, other_site: &Site| {
+        let spoils = |leader: Option<Leader>, size: f32, other: &LabelShape, other_site: &Site| {
             leader.is_some_and(|leader| {
                 clip_segment(leader[0], leader[1], &other.ink().grown(LEADER_CLEARANCE, LEADER_CLEARANCE)).is_some()
-                    || self.marker_of(other_site).is_some_and(|dot| misleads(leader, &dot, size))
+                    || self.marker_of(other_site).is_some_and(|disc| misleads(leader, &disc, size))
             })
         };
         spoils(a_leader, a.size, b, b_site)
@@ -177,6 +177,6 @@ impl<'a> Rules<'a> {
 }
 
 /// Whether one marker covers the other's centre. Equal markers on the very same spot are one, with two names.
-fn hides(a: Dot, b: Dot) -> bool {
+fn hides(a: MarkerDisc, b: MarkerDisc) -> bool {
     a != b && (a.at[0] - b.at[0]).powi(2) + (a.at[1] - b.at[1]).powi(2) < a.reach.max(b.reach).powi(2)
 }

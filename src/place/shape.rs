@@ -24,7 +24,7 @@ pub(super) fn on_grid(value: f64) -> f64 {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Pose {
+pub(crate) struct LabelShape {
     pub site: u32,
     ink: [f32; 4],
     pub size: f32,
@@ -95,7 +95,7 @@ impl Layout {
     }
 }
 
-impl Pose {
+impl LabelShape {
     #[inline]
     pub(super) fn new(site: u32, marker: Xy, layout: &Layout, [x, y]: Xy, position: Position, stacked: bool) -> Self {
         let ink = layout.ink.shifted(x, y);

@@ -81,7 +81,7 @@ pub(super) fn is_water(layer_name: &str) -> bool {
 
 /// What the defaults of a layer's looks depend on.
 #[derive(Clone, Copy)]
-pub(super) struct Character {
+pub(super) struct LayerTraits {
     pub is_water: bool,
     pub has_points: bool,
     /// How many layers below have markers in a default colour.
@@ -90,20 +90,20 @@ pub(super) struct Character {
 }
 
 impl Appearance {
-    pub(super) fn new(layer: usize, name: String, mut style: Look, character: Character, map: &MapStyle) -> Self {
+    pub(super) fn new(layer: usize, name: String, mut style: Look, traits: LayerTraits, map: &MapStyle) -> Self {
         let palette = if map.background.is_dark() { &ON_DARK } else { &ON_LIGHT };
-        let (fill, edge, line, area_text) = match character.is_water {
+        let (fill, edge, line, area_text) = match traits.is_water {
             true => (palette.water, palette.shore, palette.shore, palette.water_text),
             false => (palette.land, palette.border, palette.line, palette.area_text),
         };
-        let text = style.color.unwrap_or(if character.has_points { palette.text } else { area_text });
+        let text = style.color.unwrap_or(if traits.has_points { palette.text } else { area_text });
         let contrast = if text.is_dark() || !map.background.is_dark() && map.background.is_visible() {
             Color::WHITE
         } else {
             Color::hex(0x14171a)
         };
         // Beside polygons a tinted background is the sea, and would fringe every name on land.
-        let is_ground = map.background.alpha() == u8::MAX && (map.background.is_dark() || !character.map_has_polygons);
+        let is_ground = map.background.alpha() == u8::MAX && (map.background.is_dark() || !traits.map_has_polygons);
         let halo = style.halo_color.unwrap_or(if is_ground { map.background } else { contrast });
         let follows_paper = map.solver.solver == Solver::Paper;
         style.stack &= !follows_paper;
@@ -112,13 +112,13 @@ impl Appearance {
         Self {
             layer,
             name,
-            is_water: character.is_water,
+            is_water: traits.is_water,
             fill: style.fill.unwrap_or(fill).faded(style.opacity),
             edge: style.stroke.unwrap_or(edge).faded(style.opacity),
             line: style.stroke.unwrap_or(line).faded(style.opacity),
             marker: style
                 .marker_color
-                .unwrap_or(palette.markers[character.dotted_below % palette.markers.len()])
+                .unwrap_or(palette.markers[traits.dotted_below % palette.markers.len()])
                 .faded(style.opacity),
             text,
             halo: if style.halo > 0.0 { halo } else { Color::NONE },

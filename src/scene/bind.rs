@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::appearance::{Appearance, Character, is_water};
-use super::dataset::Loaded;
+use super::appearance::{Appearance, LayerTraits, is_water};
+use super::dataset::Dataset;
 use super::scales::{ColorScale, SizeScale};
 use crate::crs::Crs;
 use crate::error::{Error, Result, Warnings};
@@ -21,7 +21,7 @@ pub(crate) struct StyledLayer {
     pub name: String,
     /// The file, for messages.
     pub path: String,
-    pub data: Arc<Loaded>,
+    pub data: Arc<Dataset>,
     pub crs: Option<Crs>,
     /// The features that pass the filter.
     pub members: Vec<u32>,
@@ -101,7 +101,7 @@ impl Lookups {
         &mut self,
         flag: &str,
         named: Option<&Named<V>>,
-        (path, data): (&str, &Loaded),
+        (path, data): (&str, &Dataset),
         find: impl FnOnce(&V) -> Result<T>,
     ) -> Result<Option<T>> {
         let Some(named) = named else { return Ok(None) };
@@ -132,7 +132,7 @@ impl Lookups {
 
 pub(crate) fn bind(
     map: &MapStyle,
-    layers: &[(&LayerStyle, Arc<Loaded>)],
+    layers: &[(&LayerStyle, Arc<Dataset>)],
     warnings: &mut Warnings,
 ) -> Result<(Vec<StyledLayer>, Vec<Appearance>)> {
     if layers.iter().map(|(style, _)| 1 + style.classes.len()).sum::<usize>() > usize::from(u16::MAX) {
@@ -153,7 +153,7 @@ pub(crate) fn bind(
         let crs = crs_of(style, data, map, layers, &path, warnings)?;
         let mut layer = bind_layer(style, data, is_labelled, path, &mut lookups, warnings)?;
         (layer.crs, layer.first_look) = (crs, looks.len() as u16);
-        let character = Character {
+        let traits = LayerTraits {
             is_water: is_water(&name) && !data.has_points,
             has_points: data.has_points,
             dotted_below: dotted,
@@ -164,7 +164,7 @@ pub(crate) fn bind(
         let class_names =
             style.classes.iter().map(|class| class.name.as_deref().or(class.when.as_ref().map(|when| when.source())));
         for (look, class_name) in style.looks().zip([None].into_iter().chain(class_names)) {
-            looks.push(Appearance::new(styled.len(), class_name.unwrap_or(&name).into(), look?, character, map));
+            looks.push(Appearance::new(styled.len(), class_name.unwrap_or(&name).into(), look?, traits, map));
         }
         layer.name = name;
         styled.push(layer);
@@ -174,7 +174,7 @@ pub(crate) fn bind(
 
 fn bind_layer(
     style: &LayerStyle,
-    data: &Arc<Loaded>,
+    data: &Arc<Dataset>,
     is_labelled: bool,
     path: String,
     lookups: &mut Lookups,
@@ -249,7 +249,7 @@ fn bind_layer(
 
 fn bind_label(
     style: &LayerStyle,
-    file @ (path, data): (&str, &Loaded),
+    file @ (path, data): (&str, &Dataset),
     lookups: &mut Lookups,
     warnings: &mut Warnings,
 ) -> Result<Option<(Template, String)>> {
@@ -273,9 +273,9 @@ fn bind_label(
 /// The layer's CRS, or the likeliest one where its file is silent.
 fn crs_of(
     style: &LayerStyle,
-    data: &Loaded,
+    data: &Dataset,
     map: &MapStyle,
-    layers: &[(&LayerStyle, Arc<Loaded>)],
+    layers: &[(&LayerStyle, Arc<Dataset>)],
     path: &str,
     warnings: &mut Warnings,
 ) -> Result<Option<Crs>> {
@@ -289,7 +289,7 @@ fn crs_of(
         warnings.push(format!("{path}: no CRS is given, so it is read as WGS 84 degrees; if that is wrong, use --input-crs, or --crs none for plain x and y"));
         return Ok(Some(Crs::wgs84()));
     }
-    let has_crs = |data: &Loaded| !data.bounds.is_empty() && (data.table.crs.is_some() || data.fits_degrees());
+    let has_crs = |data: &Dataset| !data.bounds.is_empty() && (data.table.crs.is_some() || data.fits_degrees());
     let given = if let CrsChoice::Given(crs) = &map.crs { Some(crs) } else { None };
     let beside = layers
         .iter()

@@ -8,7 +8,7 @@ use crate::format::{ReadOptions, read_table};
 use crate::geometry::{Bounds, Part};
 use crate::layer::Table;
 
-pub(crate) struct Loaded {
+pub(crate) struct Dataset {
     pub table: Table,
     pub warnings: Warnings,
     pub bounds: Bounds,
@@ -17,7 +17,7 @@ pub(crate) struct Loaded {
     pub label_guess: Option<usize>,
 }
 
-impl Loaded {
+impl Dataset {
     /// Whether the coordinates could be longitudes and latitudes.
     pub fn fits_degrees(&self) -> bool {
         // Longitudes may run from 0 to 360, and outlines often overshoot a little.
@@ -25,14 +25,14 @@ impl Loaded {
     }
 }
 
-type Reading = Arc<OnceLock<Result<Arc<Loaded>>>>;
+type Reading = Arc<OnceLock<Result<Arc<Dataset>>>>;
 
 /// Clones share the data, which lives as long as the last of them.
 #[derive(Clone, Default)]
-pub(crate) struct Source(Arc<Mutex<Vec<(ReadOptions, Reading)>>>);
+pub(crate) struct DatasetCache(Arc<Mutex<Vec<(ReadOptions, Reading)>>>);
 
-impl Source {
-    pub fn load(&self, path: &Path, options: &ReadOptions) -> Result<Arc<Loaded>> {
+impl DatasetCache {
+    pub fn load(&self, path: &Path, options: &ReadOptions) -> Result<Arc<Dataset>> {
         self.reading(options).get_or_init(|| read(path, options).map(Arc::new)).clone()
     }
 
@@ -47,7 +47,7 @@ impl Source {
     }
 }
 
-fn read(path: &Path, options: &ReadOptions) -> Result<Loaded> {
+fn read(path: &Path, options: &ReadOptions) -> Result<Dataset> {
     let mut warnings = Warnings::default();
     let table = read_table(path, options, &mut warnings)?;
     let (mut bounds, mut has_points, mut has_polygons) = (Bounds::EMPTY, false, false);
@@ -59,5 +59,5 @@ fn read(path: &Path, options: &ReadOptions) -> Result<Loaded> {
             Part::Polygon(_) => has_polygons = true,
         });
     }
-    Ok(Loaded { label_guess: table.guess_label_field(), table, warnings, bounds, has_points, has_polygons })
+    Ok(Dataset { label_guess: table.guess_label_field(), table, warnings, bounds, has_points, has_polygons })
 }

@@ -10,7 +10,7 @@ use crate::layer::Feature;
 use crate::plane::{Polyline, Xy, clip_ring, ring_area_and_centroid};
 use crate::solve::{Importance, Solver};
 use crate::style::{Crowding, MAX_LABEL_CHARACTERS, MapStyle};
-use crate::view::{Frame, Outline, Route};
+use crate::view::{Outline, Route, View};
 use crate::words::counted;
 
 /// Weights and ranks are kept within this, so that their sums stay finite.
@@ -20,7 +20,7 @@ const LEAST: f64 = -1.0;
 
 /// What a run of features gave. Indexes count from the run's start.
 #[derive(Default)]
-struct Harvest {
+struct SceneParts {
     shapes: Vec<Shape>,
     markers: Vec<Marker>,
     sites: Vec<Site>,
@@ -30,15 +30,15 @@ struct Harvest {
 
 pub(crate) fn gather(
     map: &MapStyle,
-    frame: Frame,
+    view: View,
     layers: Vec<StyledLayer>,
     looks: Vec<Appearance>,
     warnings: &mut Warnings,
 ) -> Result<Scene> {
-    let mut all = Harvest::default();
+    let mut all = SceneParts::default();
     for layer in &layers {
-        let route = Route::new(&frame, layer.crs.as_ref()).map_err(|error| error.at(&layer.path))?;
-        let gatherer = Gatherer { layer, looks: &looks, frame: &frame, route };
+        let route = Route::new(&view, layer.crs.as_ref()).map_err(|error| error.at(&layer.path))?;
+        let gatherer = Gatherer { layer, looks: &looks, view: &view, route };
         let run_length = if layer.data.has_points { 1024 } else { 8 };
         let runs: Vec<_> = layer.members.par_chunks(run_length).map(|members| gatherer.run(members)).collect();
         let runs = runs.into_iter().collect::<Result<Vec<_>>>()?;
@@ -73,12 +73,12 @@ pub(crate) fn gather(
         }
         (given, false) => given.unwrap_or(if weighted { Crowding::DropPoints } else { Crowding::DropLabels }),
     };
-    let Harvest { shapes, markers, mut sites, entries, .. } = all;
+    let SceneParts { shapes, markers, mut sites, entries, .. } = all;
     find_covers(&mut sites, &shapes, &looks);
-    Ok(Scene { frame, crowding, layers, looks, shapes, markers, sites, entries })
+    Ok(Scene { view, crowding, layers, looks, shapes, markers, sites, entries })
 }
 
-impl Harvest {
+impl SceneParts {
     fn reserve_for(&mut self, runs: &[Self]) {
         self.markers.reserve_exact(runs.iter().map(|run| run.markers.len()).sum());
         self.sites.reserve_exact(runs.iter().map(|run| run.sites.len()).sum());
@@ -121,7 +121,7 @@ fn give_least_weights(sites: &mut [Site], layers: &[StyledLayer], looks: &[Appea
 struct Gatherer<'a> {
     layer: &'a StyledLayer,
     looks: &'a [Appearance],
-    frame: &'a Frame,
+    view: &'a View,
     route: Route<'a>,
 }
 
@@ -133,8 +133,8 @@ struct Spot {
 }
 
 impl Gatherer<'_> {
-    fn run(&self, members: &[u32]) -> Result<Harvest> {
-        let mut harvest = Harvest::default();
+    fn run(&self, members: &[u32]) -> Result<SceneParts> {
+        let mut harvest = SceneParts::default();
         for &member in members {
             let feature = &self.layer.data.table.features[member as usize];
             let look = self.layer.look_of(feature);
@@ -153,7 +153,7 @@ impl Gatherer<'_> {
     }
 
     /// Adds the feature's markers and shape.
-    fn draw(&self, feature: &Feature, look: u16, harvest: &mut Harvest) -> std::result::Result<Spot, Reason> {
+    fn draw(&self, feature: &Feature, look: u16, harvest: &mut SceneParts) -> std::result::Result<Spot, Reason> {
         let (layer, appearance) = (self.layer, &self.looks[usize::from(look)]);
         let color = || {
             layer
@@ -189,7 +189,7 @@ impl Gatherer<'_> {
                 .or_else(|| self.largest_piece(&outline))
         });
         // An island too small to draw is still on the map.
-        let unplaced = if outline.edges.iter().flatten().any(|&[x, y]| self.frame.canvas.contains(x, y)) {
+        let unplaced = if outline.edges.iter().flatten().any(|&[x, y]| self.view.canvas.contains(x, y)) {
             Reason::TooSmall
         } else {
             Reason::Outside
@@ -203,7 +203,7 @@ impl Gatherer<'_> {
 
     /// A multipoint is labelled once, at the visible point nearest their middle.
     fn central_marker(&self, markers: &mut [Marker], look: &Appearance) -> Option<Spot> {
-        let is_visible = |marker: &Marker| self.frame.canvas.contains(marker.at[0], marker.at[1]);
+        let is_visible = |marker: &Marker| self.view.canvas.contains(marker.at[0], marker.at[1]);
         let (count, x, y) = markers
             .iter()
             .filter(|marker| is_visible(marker))
@@ -219,7 +219,7 @@ impl Gatherer<'_> {
 
     fn largest_piece(&self, outline: &Outline) -> Option<Spot> {
         let visible = |rings: &Vec<Polyline>| {
-            let clipped = rings.iter().map(|ring| clip_ring(ring.clone(), &self.frame.canvas));
+            let clipped = rings.iter().map(|ring| clip_ring(ring.clone(), &self.view.canvas));
             let rings: Box<[_]> = clipped.filter(|ring| !ring.is_empty()).collect();
             let (area, centroid) =
                 rings.iter().map(|ring| ring_area_and_centroid(ring)).max_by(|a, b| a.0.total_cmp(&b.0))?;
@@ -236,7 +236,7 @@ impl Gatherer<'_> {
         feature: &Feature,
         look: u16,
         spot: Spot,
-        harvest: &mut Harvest,
+        harvest: &mut SceneParts,
     ) -> Result<std::result::Result<u32, Reason>> {
         let layer = self.layer;
         let style = &self.looks[usize::from(look)].style;

@@ -11,7 +11,7 @@ use compact_str::CompactString;
 
 pub(crate) use appearance::Appearance;
 pub(crate) use bind::{StyledLayer, bind};
-pub(crate) use dataset::{Loaded, Source};
+pub(crate) use dataset::{Dataset, DatasetCache};
 pub(crate) use gather::gather;
 
 use crate::crs::Crs;
@@ -19,10 +19,10 @@ use crate::layer::{Feature, Value};
 use crate::plane::{Polyline, Xy};
 use crate::solve::Importance;
 use crate::style::{Color, Crowding};
-use crate::view::{Frame, Outline, metres_per_unit};
+use crate::view::{Outline, View, metres_per_unit};
 
 pub(crate) struct Scene {
-    pub frame: Frame,
+    pub view: View,
     pub crowding: Crowding,
     pub layers: Vec<StyledLayer>,
     /// Every layer's own look followed by its classes'.
@@ -133,14 +133,14 @@ impl Scene {
     /// The CRS of the input, for an anchors file that is not told another: the top labelled layer's.
     pub fn anchors_crs(&self) -> Option<&Crs> {
         let labelled = self.layers.iter().rev().filter(|layer| layer.label.is_some());
-        labelled.filter_map(|layer| layer.crs.as_ref()).next().or(self.frame.crs.as_ref())
+        labelled.filter_map(|layer| layer.crs.as_ref()).next().or(self.view.crs.as_ref())
     }
 
     /// Roughly.
     pub fn px_per_layer_unit(&self, layer: &StyledLayer) -> f64 {
-        match (&layer.crs, self.frame.metres_per_px()) {
+        match (&layer.crs, self.view.metres_per_px()) {
             (Some(crs), Some(metres_per_px)) => metres_per_unit(crs) / metres_per_px,
-            _ => 1.0 / self.frame.units_per_px(),
+            _ => 1.0 / self.view.units_per_px(),
         }
     }
 

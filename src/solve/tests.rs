@@ -4,7 +4,7 @@ use rand::RngExt;
 
 use super::model::conflicts::{DROPPED, Gene, Row, Set, full_set, members};
 use super::model::options::{Options, Random};
-use super::model::overlap_table::Crowd;
+use super::model::overlap_table::OverlapTable;
 use super::model::reduce::{Goal, reduce};
 
 /// A random symmetric table.
@@ -50,8 +50,8 @@ fn best(alive: &[Set], may_drop: bool, genes: &mut Vec<Gene>, score: &dyn Fn(&[G
 }
 
 pub(crate) fn collisions(table: &[Row], genes: &[Gene]) -> i64 {
-    let crowd = Crowd { conflicts: table, doomed: &vec![0; table.len()] };
-    (0..genes.len()).filter(|&feature| crowd.collides(feature, genes)).count() as i64
+    let table = OverlapTable { conflicts: table, blocked: &vec![0; table.len()] };
+    (0..genes.len()).filter(|&feature| table.collides(feature, genes)).count() as i64
 }
 
 pub(crate) fn heaviest(table: &[Row], alive: &[Set], weights: &[i64]) -> i64 {

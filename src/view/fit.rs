@@ -6,7 +6,7 @@ use super::degrees::continuous;
 use super::projection::Globe;
 use super::route::Way;
 use super::suit::{Spread, suitable_crs};
-use super::{Frame, metres_per_unit};
+use super::{View, metres_per_unit};
 use crate::crs::{Crs, Transform};
 use crate::error::{Error, Result};
 use crate::geometry::{Bounds, Part};
@@ -55,7 +55,7 @@ impl Bands {
     }
 }
 
-pub(crate) fn fit(style: &MapStyle, subjects: &[Subject], bands: Bands) -> Result<Frame> {
+pub(crate) fn fit(style: &MapStyle, subjects: &[Subject], bands: Bands) -> Result<View> {
     let has_leader = subjects.iter().any(|subject| subject.leads && !subject.members.is_empty());
     let (leaders, others): (Vec<_>, Vec<_>) = subjects.iter().partition(|subject| subject.leads || !has_leader);
     let own_crs = leaders.iter().rev().chain(&others).find_map(|subject| subject.crs);
@@ -99,7 +99,7 @@ pub(crate) fn fit(style: &MapStyle, subjects: &[Subject], bands: Bands) -> Resul
             "the frame is too small or too large to compute; check --extent, or the data's coordinates",
         ));
     }
-    Ok(Frame::new(crs, globe, extent, canvas))
+    Ok(View::new(crs, globe, extent, canvas))
 }
 
 struct Fitting<'a> {

@@ -266,8 +266,8 @@ fn ring_holds(ring: &[Xy], [x, y]: Xy) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::view::degrees::densified;
     use crate::plane::ring_area_and_centroid;
+    use crate::view::degrees::densified;
 
     /// On the chart, of rings that do not overlap.
     fn clipped_area(horizon: Horizon, degrees: Bounds) -> f64 {

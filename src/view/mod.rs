@@ -19,7 +19,7 @@ use crate::geometry::Bounds;
 use crate::plane::Xy;
 use projection::Globe;
 
-pub(crate) struct Frame {
+pub(crate) struct View {
     /// `None` is plain x and y.
     pub crs: Option<Crs>,
     pub extent: Bounds,
@@ -30,7 +30,7 @@ pub(crate) struct Frame {
     window: Bounds,
 }
 
-impl Frame {
+impl View {
     fn new(crs: Option<Crs>, globe: Option<Globe>, extent: Bounds, canvas: Bounds) -> Self {
         let margin = route::MARGIN * extent.width() / canvas.width();
         let window = globe.as_ref().map_or(Bounds::EMPTY, |globe| globe.window(&extent.grown(margin, margin)));

@@ -2,7 +2,7 @@
 
 use super::degrees::{close_over_pole, continuous, copies_in, densified, is_cut};
 use super::projection::Globe;
-use super::{Frame, near};
+use super::{View, near};
 use crate::crs::{Crs, Transform};
 use crate::error::{Error, Result};
 use crate::geometry::{Bounds, Coord, Polygon};
@@ -31,7 +31,7 @@ impl Way {
 }
 
 pub(crate) struct Route<'a> {
-    frame: &'a Frame,
+    view: &'a View,
     by_degrees: Option<(Box<Transform>, &'a Globe)>,
     kept: Bounds,
 }
@@ -47,8 +47,8 @@ pub(crate) struct Outline {
 }
 
 impl<'a> Route<'a> {
-    pub fn new(frame: &'a Frame, from: Option<&Crs>) -> Result<Self> {
-        let by_degrees = match (Way::new(from, frame.crs.as_ref())?, &frame.globe) {
+    pub fn new(view: &'a View, from: Option<&Crs>) -> Result<Self> {
+        let by_degrees = match (Way::new(from, view.crs.as_ref())?, &view.globe) {
             (Way::Direct, _) => None,
             (Way::ThroughDegrees(transform), Some(globe)) => Some((transform, globe)),
             (_, None) => {
@@ -57,7 +57,7 @@ impl<'a> Route<'a> {
                 ));
             }
         };
-        Ok(Self { frame, by_degrees, kept: frame.canvas.grown(MARGIN, MARGIN) })
+        Ok(Self { view, by_degrees, kept: view.canvas.grown(MARGIN, MARGIN) })
     }
 
     /// They depend on the geometry met so far, so ask after the last.
@@ -68,17 +68,17 @@ impl<'a> Route<'a> {
     /// `None` when it is well outside the canvas.
     pub fn point(&self, coord: Coord) -> Option<Xy> {
         let Some((transform, globe)) = &self.by_degrees else {
-            return Some(self.frame.to_px([coord.x, coord.y])).filter(|&[x, y]| self.kept.contains(x, y));
+            return Some(self.view.to_px([coord.x, coord.y])).filter(|&[x, y]| self.kept.contains(x, y));
         };
 
         let degrees = Xy::from(transform.apply(coord.x, coord.y)?);
-        let window = &self.frame.window;
+        let window = &self.view.window;
         if !window.contains(near(degrees[0], window.center()[0]), degrees[1]) || !globe.shows(degrees) {
             return None;
         }
 
-        let [x, y] = self.frame.to_px(globe.project(degrees)?);
-        if self.frame.canvas.contains(x, y) {
+        let [x, y] = self.view.to_px(globe.project(degrees)?);
+        if self.view.canvas.contains(x, y) {
             globe.note_shown(degrees);
         }
         self.kept.contains(x, y).then_some([x, y])
@@ -153,7 +153,7 @@ impl<'a> Route<'a> {
         line: &[Xy],
         clip: impl Fn(Polyline, &Bounds) -> Vec<Polyline>,
     ) -> Vec<Polyline> {
-        let (window, bounds) = (&self.frame.window, bounds_of(line));
+        let (window, bounds) = (&self.view.window, bounds_of(line));
         if bounds.is_empty() || bounds.min_y > window.max_y || bounds.max_y < window.min_y {
             return Vec::new();
         }
@@ -167,17 +167,17 @@ impl<'a> Route<'a> {
 
     /// The longest segment that is drawn straight, in degrees.
     fn step(&self) -> f64 {
-        (self.frame.window.width().max(self.frame.window.height()) / 64.0).min(1.0)
+        (self.view.window.width().max(self.view.window.height()) / 64.0).min(1.0)
     }
 
     /// From the map's own units to px.
     fn scaled(&self, line: &[Xy]) -> Polyline {
-        thinned(line.iter().map(|&point| self.frame.to_px(point)))
+        thinned(line.iter().map(|&point| self.view.to_px(point)))
     }
 
     /// From degrees to px, as the runs of points that have an image.
     fn projected(&self, globe: &Globe, line: impl Iterator<Item = Xy>) -> Vec<Polyline> {
-        let points: Vec<_> = line.map(|point| globe.project(point).map(|on_map| self.frame.to_px(on_map))).collect();
+        let points: Vec<_> = line.map(|point| globe.project(point).map(|on_map| self.view.to_px(on_map))).collect();
         let runs = points.split(Option::is_none).filter(|run| !run.is_empty());
         runs.map(|run| thinned(run.iter().flatten().copied())).collect()
     }

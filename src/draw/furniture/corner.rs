@@ -29,7 +29,7 @@ impl Hidden {
 
 /// How far to move a panel to put it in its corner, clear of the `others`.
 pub(super) fn choose(panel: &Bounds, corner: Corner, others: &[Bounds], scene: &Scene) -> Xy {
-    let offset_to = |corner| offset(panel, corner, others, &scene.frame.canvas);
+    let offset_to = |corner| offset(panel, corner, others, &scene.view.canvas);
     if corner != Corner::Emptiest {
         return offset_to(corner);
     }

@@ -1,8 +1,8 @@
 //! A row for each layer and class on the map, and for the steps of their scales.
 
-use super::scribe::Scribe;
+use super::typesetter::PanelTypesetter;
 use super::{TEXT_SIZE, figure, round_down};
-use crate::draw::compose::{Kit, edge_stroke, line_stroke};
+use crate::draw::compose::{SymbolSet, edge_stroke, line_stroke};
 use crate::draw::list::{Item, Pen, Text};
 use crate::error::Result;
 use crate::geometry::Bounds;
@@ -23,7 +23,7 @@ struct Row {
     radius: f64,
 }
 
-pub(super) fn items(scribe: &mut Scribe, scene: &Scene, kit: &Kit) -> Result<Vec<Item>> {
+pub(super) fn items(typesetter: &mut PanelTypesetter, scene: &Scene, symbols: &SymbolSet) -> Result<Vec<Item>> {
     let mut on_map = vec![false; scene.looks.len()];
     scene
         .markers
@@ -46,13 +46,19 @@ pub(super) fn items(scribe: &mut Scribe, scene: &Scene, kit: &Kit) -> Result<Vec
         let y = (top + height / 2.0).round();
         top += height;
         let x = if row.look.is_some() { half_width + 7.0 } else { -half_width };
-        items.push(Item::Text(scribe.write(&row.text, TEXT_SIZE, row.look.is_none(), [x, y + 4.0], Align::Left)?));
+        items.push(Item::Text(typesetter.write(
+            &row.text,
+            TEXT_SIZE,
+            row.look.is_none(),
+            [x, y + 4.0],
+            Align::Left,
+        )?));
         let Some(index) = row.look else { continue };
         let (look, data) = (scene.look(index), &scene.layer_of(index).data);
         items.extend(if data.has_points && look.style.symbol == Symbol::None {
-            Some(Item::Text(sample(scribe, look, y)?))
+            Some(Item::Text(sample(typesetter, look, y)?))
         } else if data.has_points {
-            kit.marker(scene, index, [0.0, y], row.radius as f32, row.color.unwrap_or(look.marker))
+            symbols.marker(scene, index, [0.0, y], row.radius as f32, row.color.unwrap_or(look.marker))
         } else if data.has_polygons {
             Some(Item::rectangle(
                 Bounds::new(0.0, y, 0.0, y).grown(SWATCH[0], SWATCH[1]),
@@ -67,7 +73,7 @@ pub(super) fn items(scribe: &mut Scribe, scene: &Scene, kit: &Kit) -> Result<Vec
 }
 
 /// Points that have no marker are known by their type alone.
-fn sample(scribe: &mut Scribe, look: &Appearance, y: f64) -> Result<Box<Text>> {
+fn sample(typesetter: &mut PanelTypesetter, look: &Appearance, y: f64) -> Result<Box<Text>> {
     // Two letters of this size fill a swatch.
     const LARGEST: f64 = 14.0;
     let typeface =
@@ -78,7 +84,7 @@ fn sample(scribe: &mut Scribe, look: &Appearance, y: f64) -> Result<Box<Text>> {
         Case::Lower => "ab",
     };
     let pen = Pen { color: look.text, halo: look.halo, halo_width: look.style.halo as f32, typeface };
-    scribe.write_with(letters, pen, [0.0, y + 4.0], Align::Center)
+    typesetter.write_with(letters, pen, [0.0, y + 4.0], Align::Center)
 }
 
 fn rows_of(scene: &Scene, index: usize, layer: &StyledLayer, on_map: &[bool]) -> Vec<Row> {

@@ -4,9 +4,9 @@ mod corner;
 mod legend;
 mod room;
 mod scale_bar;
-mod scribe;
+mod typesetter;
 
-use super::compose::Kit;
+use super::compose::SymbolSet;
 use super::list::{Group, Item, Stroke};
 use crate::error::{Result, Warnings};
 use crate::geometry::Bounds;
@@ -16,7 +16,7 @@ use crate::scene::{Appearance, Scene, StyledLayer};
 use crate::style::{Color, Corner, MapStyle};
 use crate::text::{FontLibrary, Typesetter};
 use crate::view::Bands;
-use scribe::Scribe;
+use typesetter::PanelTypesetter;
 
 /// Between a panel and the canvas's edge or the next panel.
 const INSET: f64 = 10.0;
@@ -49,7 +49,12 @@ pub(crate) fn headroom(
 ) -> Result<f64> {
     let Some(title) = &style.title else { return Ok(0.0) };
     let mut typesetter = Typesetter::new(fonts);
-    let text = Scribe::new(&mut typesetter, style, layers, looks).wrap(title, title_size(style), true, room(style))?;
+    let text = PanelTypesetter::new(&mut typesetter, style, layers, looks).wrap(
+        title,
+        title_size(style),
+        true,
+        room(style),
+    )?;
     Ok(text.lines.len() as f64 * line_step(text.size.into()) + 2.0 * PADDING)
 }
 
@@ -57,42 +62,42 @@ impl Furniture {
     pub fn new(
         style: &MapStyle,
         scene: &Scene,
-        kit: &Kit,
+        symbols: &SymbolSet,
         typesetter: &mut Typesetter,
         warnings: &mut Warnings,
     ) -> Result<Self> {
         let mut furniture = Self::default();
-        let mut scribe = Scribe::new(typesetter, style, &scene.layers, &scene.looks);
+        let mut typesetter = PanelTypesetter::new(typesetter, style, &scene.layers, &scene.looks);
         let paper = if style.background.is_dark() { style.background } else { Color::WHITE }.faded(0.9);
 
         if let Some(title) = &style.title {
-            let text = scribe.wrap(title, title_size(style), true, room(style))?;
+            let text = typesetter.wrap(title, title_size(style), true, room(style))?;
             furniture.add("title", vec![Item::Text(text)], Corner::TopLeft, paper, scene);
         }
         if let Some(attribution) = &style.attribution {
-            let mut text = scribe.wrap(attribution, TEXT_SIZE - 2.0, false, room(style))?;
+            let mut text = typesetter.wrap(attribution, TEXT_SIZE - 2.0, false, room(style))?;
             if text.lines.len() > 1 {
                 text.align = Align::Right;
             }
             furniture.add("attribution", vec![Item::Text(text)], Corner::BottomRight, paper, scene);
         }
-        match scene.frame.metres_per_px().filter(|_| style.scale_bar) {
+        match scene.view.metres_per_px().filter(|_| style.scale_bar) {
             Some(metres_per_px) => {
-                let items = scale_bar::items(&mut scribe, metres_per_px, room(style))?;
+                let items = scale_bar::items(&mut typesetter, metres_per_px, room(style))?;
                 furniture.add("scale bar", items, Corner::BottomLeft, paper, scene);
             }
-            None if style.scale_bar => warnings.push(match scene.frame.crs {
+            None if style.scale_bar => warnings.push(match scene.view.crs {
                 Some(_) => "no scale bar is drawn, since the scale in the middle of the map cannot be computed",
                 None => "no scale bar is drawn, since the map has no known CRS; name the input's with --input-crs",
             }),
             None => {}
         }
         if let Some(corner) = style.legend {
-            furniture.add("legend", legend::items(&mut scribe, scene, kit)?, corner, paper, scene);
+            furniture.add("legend", legend::items(&mut typesetter, scene, symbols)?, corner, paper, scene);
         }
 
         for (panel, group) in furniture.panels.iter().zip(&furniture.groups) {
-            if !scene.frame.canvas.encloses(panel) {
+            if !scene.view.canvas.encloses(panel) {
                 warnings.push(format!("the {} does not fit on the canvas; give a larger --size", group.name));
             }
         }

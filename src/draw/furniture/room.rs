@@ -12,7 +12,7 @@ const MOST_GIVEN_UP: f64 = 0.4;
 
 /// Widens `bands` so that each panel that hides data gets a band to lie in.
 pub(super) fn widen(mut bands: Bands, panels: &[Bounds], scene: &Scene) -> Bands {
-    let canvas = &scene.frame.canvas;
+    let canvas = &scene.view.canvas;
     for panel in panels.iter().filter(|panel| hidden_by(panel, scene).is_data()) {
         let fits = |bands: &Bands| {
             bands.across() <= MOST_GIVEN_UP * canvas.width() && bands.down() <= MOST_GIVEN_UP * canvas.height()

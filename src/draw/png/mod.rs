@@ -73,8 +73,9 @@ impl<'a> Raster<'a> {
         let spare = std::sync::Mutex::new(Vec::new());
         let spare = || spare.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
         let finish = |(index, items): &(usize, Vec<&Item>)| {
-            let tools = spare().pop();
-            let (mut band, mut compressor) = tools.unwrap_or_else(|| (Band::new(self, stamps), Compressor::new(level)));
+            let resources = spare().pop();
+            let (mut band, mut compressor) =
+                resources.unwrap_or_else(|| (Band::new(self, stamps), Compressor::new(level)));
             let top = index * rows;
             let pixels = band.draw(top, rows.min(self.height as usize - top), items);
             let piece = compressor.compress(pixels, self.width as usize, opaque, *index == last);

@@ -4,12 +4,12 @@ use crate::solve::model::source::Importance;
 
 /// What a label may evict to get placed: any of a worse rank, and less than its own weight of its own rank.
 #[derive(Clone)]
-pub(crate) struct Allowance {
+pub(crate) struct EvictionBudget {
     left: Importance,
     charged: Vec<usize>,
 }
 
-impl Allowance {
+impl EvictionBudget {
     pub fn new(importance: Importance) -> Self {
         // A gain lost in rounding would let two swaps undo each other for ever.
         Self { left: Importance { weight: importance.weight * (1.0 - 1e-12), ..importance }, charged: Vec::new() }

@@ -1,12 +1,12 @@
 //! A placement free of conflict, which can say what stands in a candidate's way.
 
-use super::eviction::Allowance;
+use super::eviction::EvictionBudget;
 use crate::geometry::Bounds;
 use crate::solve::model::conflicts::{Conflicts, DROPPED, Gene};
-use crate::solve::model::source::{Candidate, Importance, Source};
-use crate::solve::thinning::pool::{Door, Pool};
+use crate::solve::model::source::{Candidate, CandidateSource, Importance};
+use crate::solve::thinning::pool::{Admission, Pool};
 
-pub(crate) trait Board: Sync {
+pub(crate) trait Incumbent: Sync {
     fn member_count(&self) -> usize;
 
     fn importance(&self, member: usize) -> Importance;
@@ -40,12 +40,12 @@ pub(crate) trait Board: Sync {
 }
 
 /// For a bare conflict graph, whose features all weigh the same.
-pub(crate) struct TableBoard<'a> {
+pub(crate) struct TableIncumbent<'a> {
     pub conflicts: &'a Conflicts,
     pub genes: Vec<Gene>,
 }
 
-impl Board for TableBoard<'_> {
+impl Incumbent for TableIncumbent<'_> {
     fn member_count(&self) -> usize {
         self.genes.len()
     }
@@ -77,7 +77,7 @@ impl Board for TableBoard<'_> {
 
 /// For boxes. Placed labels hardly overlap, so a grid of them answers in constant time however dense
 /// the candidates are, and no edges are stored. The grid wraps around, so far outliers cost nothing.
-pub(crate) struct GridBoard<'a, S: Source> {
+pub(crate) struct GridIncumbent<'a, S: CandidateSource> {
     pub pool: Pool<'a, S>,
     choices: Vec<Option<u32>>,
     buckets: Vec<Vec<(u32, Candidate<S::Detail>)>>,
@@ -87,7 +87,7 @@ pub(crate) struct GridBoard<'a, S: Source> {
     column_bits: u32,
 }
 
-impl<'a, S: Source> GridBoard<'a, S> {
+impl<'a, S: CandidateSource> GridIncumbent<'a, S> {
     /// `expected` is about how many labels will be placed, at most.
     pub fn new(pool: Pool<'a, S>, expected: usize) -> Self {
         let column_bits = expected.max(16).ilog2().div_ceil(2);
@@ -113,7 +113,7 @@ impl<'a, S: Source> GridBoard<'a, S> {
         rows.flat_map(move |row| wrapped(first.0, last.0, (1 << bits) - 1).map(move |column| row << bits | column))
     }
 
-    /// Like [`Board::all_blockers`], for a candidate that need not be a member's.
+    /// Like [`Incumbent::all_blockers`], for a candidate that need not be a member's.
     #[inline]
     pub fn all_in_way(&self, candidate: &Candidate<S::Detail>, mut go_on: impl FnMut(usize) -> bool) -> bool {
         self.buckets_under(&candidate.bounds).all(|bucket| {
@@ -124,10 +124,10 @@ impl<'a, S: Source> GridBoard<'a, S> {
 }
 
 /// Wants those that have a place on the present board, free or by eviction.
-impl<S: Source> Door<S::Detail> for GridBoard<'_, S> {
+impl<S: CandidateSource> Admission<S::Detail> for GridIncumbent<'_, S> {
     fn wants(&self, importance: Importance, candidates: &[Candidate<S::Detail>]) -> bool {
         candidates.iter().any(|candidate| {
-            let mut allowance = Allowance::new(importance);
+            let mut allowance = EvictionBudget::new(importance);
             self.all_in_way(candidate, |other| allowance.charge(other, self.importance(other)))
         })
     }
@@ -137,7 +137,7 @@ impl<S: Source> Door<S::Detail> for GridBoard<'_, S> {
     }
 }
 
-impl<S: Source> Board for GridBoard<'_, S> {
+impl<S: CandidateSource> Incumbent for GridIncumbent<'_, S> {
     fn member_count(&self) -> usize {
         self.pool.members.len()
     }

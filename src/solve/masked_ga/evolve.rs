@@ -8,7 +8,7 @@ use crate::solve::model::options::{Options, Random};
 use crate::solve::model::source::Progress;
 
 /// The operators for one kind of problem.
-pub(crate) trait Species: Sync {
+pub(crate) trait Operators: Sync {
     /// Higher is better.
     fn fitness(&self, genes: &[Gene]) -> i64;
 
@@ -28,7 +28,7 @@ pub(crate) trait Species: Sync {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Plan {
+pub(crate) struct Schedule {
     pub population: usize,
     pub generations: usize,
     /// How many generations members improve alone before each meets another.
@@ -36,37 +36,37 @@ pub(crate) struct Plan {
 }
 
 pub(crate) fn evolve(
-    species: &impl Species,
-    plan: Plan,
+    operators: &impl Operators,
+    schedule: Schedule,
     options: &Options,
     random: &mut Random,
     progress: Progress,
 ) -> Vec<Gene> {
     let breed = |first: &[Gene], second: &[Gene]| match options.crossover_rate > 0.0 {
-        true => species.cross(first, second),
-        false => if species.fitness(first) >= species.fitness(second) { first } else { second }.to_vec(),
+        true => operators.cross(first, second),
+        false => if operators.fitness(first) >= operators.fitness(second) { first } else { second }.to_vec(),
     };
-    let mut randoms: Vec<_> = (0..plan.population).map(|_| Random::seed_from_u64(random.next_u64())).collect();
-    let mut population: Vec<_> = randoms.par_iter_mut().map(|random| species.founder(random)).collect();
+    let mut randoms: Vec<_> = (0..schedule.population).map(|_| Random::seed_from_u64(random.next_u64())).collect();
+    let mut population: Vec<_> = randoms.par_iter_mut().map(|random| operators.founder(random)).collect();
     let mut elite = population[0].clone();
     for generation in 1.. {
         elite = population.iter().fold(elite, |elite, member| breed(member, &elite));
-        if generation > plan.generations || species.fitness(&elite) >= species.ceiling() {
-            progress((plan.generations + 2 - generation) as f64 / (plan.generations + 1) as f64);
+        if generation > schedule.generations || operators.fitness(&elite) >= operators.ceiling() {
+            progress((schedule.generations + 2 - generation) as f64 / (schedule.generations + 1) as f64);
             break;
         }
-        let mating = generation % plan.isolation == 0;
+        let mating = generation % schedule.isolation == 0;
         let next = |(index, random): (usize, &mut Random)| {
             let mut member = population[index].clone();
             if mating {
-                let mate = (index + random.random_range(1..plan.population)) % plan.population;
+                let mate = (index + random.random_range(1..schedule.population)) % schedule.population;
                 member = breed(&member, &population[mate]);
             }
             // The mutant wins ties, so that members drift along plateaus and stay unlike each other.
-            breed(&species.mutate(&member, random), &member)
+            breed(&operators.mutate(&member, random), &member)
         };
         population = randoms.par_iter_mut().enumerate().map(next).collect();
-        progress(1.0 / (plan.generations + 1) as f64);
+        progress(1.0 / (schedule.generations + 1) as f64);
     }
     elite
 }

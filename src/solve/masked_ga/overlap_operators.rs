@@ -2,12 +2,12 @@
 
 use rand::RngExt;
 
-use super::evolve::Species;
-use super::overlap_state::{HOPELESS, State};
+use super::evolve::Operators;
+use super::overlap_state::{MOST_WORSENING, State};
 use crate::solve::model::conflicts::{Gene, Set};
 use crate::solve::model::groups::Groups;
 use crate::solve::model::options::Random;
-use crate::solve::model::overlap_table::Crowd;
+use crate::solve::model::overlap_table::OverlapTable;
 
 // Temperatures, in colliding labels.
 const FOUNDING_HEAT: f32 = 0.5;
@@ -16,41 +16,42 @@ const COLD: f32 = 0.1;
 /// The mask is made afresh after this many sweeps.
 const MASK_LIFE: usize = 8;
 
-pub(crate) struct Spreading<'a> {
-    crowd: Crowd<'a>,
+pub(crate) struct OverlapOperators<'a> {
+    table: OverlapTable<'a>,
     sweeps: usize,
     masked: bool,
 }
 
-impl<'a> Spreading<'a> {
-    pub fn new(crowd: Crowd<'a>, sweeps: usize, masked: bool) -> Self {
+impl<'a> OverlapOperators<'a> {
+    pub fn new(table: OverlapTable<'a>, sweeps: usize, masked: bool) -> Self {
         // A crowd's moves are dear and gain little, so it gets the work of an ordinary map, not the sweeps.
         const ORDINARY_NEIGHBOURS: usize = 12;
-        let neighbours: usize = crowd.conflicts.iter().map(|row| row.neighbours().len()).sum();
-        let afforded = sweeps * ORDINARY_NEIGHBOURS * crowd.conflicts.len() / neighbours.max(1);
-        Self { crowd, sweeps: afforded.clamp(2, sweeps), masked }
+        let neighbours: usize = table.conflicts.iter().map(|row| row.neighbours().len()).sum();
+        let afforded = sweeps * ORDINARY_NEIGHBOURS * table.conflicts.len() / neighbours.max(1);
+        Self { table, sweeps: afforded.clamp(2, sweeps), masked }
     }
 
     fn anneal(&self, genes: Vec<Gene>, hot: f32, masked: bool, random: &mut Random) -> Vec<Gene> {
-        let mut state = State::new(self.crowd, genes);
+        let mut state = State::new(self.table, genes);
         let mut open = Vec::new();
         for sweep in 0..self.sweeps {
             if sweep.is_multiple_of(MASK_LIFE) {
                 open.clear();
-                let movable = (0..state.genes.len()).filter(|&feature| self.crowd.conflicts[feature].count > 1);
+                let movable = (0..state.genes.len()).filter(|&feature| self.table.conflicts[feature].count > 1);
                 open.extend(movable.filter(|&feature| !masked || state.unsettled(feature)));
             }
             let temperature = hot + (COLD - hot) * (sweep + 1) as f32 / self.sweeps as f32;
-            let odds = std::array::from_fn(|k| if k < HOPELESS { (-(k as f32) / temperature).exp() } else { 0.0 });
+            let odds =
+                std::array::from_fn(|k| if k < MOST_WORSENING { (-(k as f32) / temperature).exp() } else { 0.0 });
             open.iter().for_each(|&feature| state.redraw(feature, &odds, random));
         }
         state.genes
     }
 }
 
-impl Species for Spreading<'_> {
+impl Operators for OverlapOperators<'_> {
     fn fitness(&self, genes: &[Gene]) -> i64 {
-        -((0..genes.len()).filter(|&feature| self.crowd.collides(feature, genes)).count() as i64)
+        -((0..genes.len()).filter(|&feature| self.table.collides(feature, genes)).count() as i64)
     }
 
     fn ceiling(&self) -> i64 {
@@ -58,7 +59,7 @@ impl Species for Spreading<'_> {
     }
 
     fn founder(&self, random: &mut Random) -> Vec<Gene> {
-        let genes = self.crowd.conflicts.iter().map(|row| random.random_range(0..row.count as Gene)).collect();
+        let genes = self.table.conflicts.iter().map(|row| random.random_range(0..row.count as Gene)).collect();
         self.anneal(genes, FOUNDING_HEAT, false, random)
     }
 
@@ -67,7 +68,7 @@ impl Species for Spreading<'_> {
     }
 
     fn cross(&self, first: &[Gene], second: &[Gene]) -> Vec<Gene> {
-        let Crowd { conflicts, doomed } = self.crowd;
+        let OverlapTable { conflicts, blocked } = self.table;
         let differs = |feature: usize| first[feature] != second[feature];
         let mut groups = Groups::new(first.len());
         for (feature, row) in conflicts.iter().enumerate() {
@@ -77,7 +78,7 @@ impl Species for Spreading<'_> {
             };
             // A shared gene that collides whatever is mixed ties nothing together.
             let lost = !differs(feature)
-                && (doomed[feature] & own != 0 || row.links().filter(meets).any(|(other, _)| !differs(other)));
+                && (blocked[feature] & own != 0 || row.links().filter(meets).any(|(other, _)| !differs(other)));
             if !lost {
                 let varying = row.links().filter(meets).filter(|(other, _)| differs(*other));
                 varying.for_each(|(other, _)| groups.join(feature, other));
@@ -85,7 +86,7 @@ impl Species for Spreading<'_> {
         }
         let mut gain = vec![0; first.len()];
         for feature in 0..first.len() {
-            let collides = |genes| i64::from(self.crowd.collides(feature, genes));
+            let collides = |genes| i64::from(self.table.collides(feature, genes));
             gain[groups.leader(feature)] += collides(first) - collides(second);
         }
         groups.inherit(first, second, &gain)
@@ -104,12 +105,12 @@ mod tests {
         for seed in 0..300 {
             let random = &mut Options::default().random(seed);
             let table = table(60, 0.04, random);
-            let doomed: Vec<Set> = table.iter().map(|_| random.random_bool(0.1).into()).collect();
-            let species = Spreading::new(Crowd { conflicts: &table, doomed: &doomed }, 2, true);
+            let blocked: Vec<Set> = table.iter().map(|_| random.random_bool(0.1).into()).collect();
+            let operators = OverlapOperators::new(OverlapTable { conflicts: &table, blocked: &blocked }, 2, true);
             let [first, second]: [Vec<_>; 2] =
                 [(); 2].map(|()| table.iter().map(|row| random.random_range(0..row.count as Gene)).collect());
-            let gain = species.fitness(&species.cross(&first, &second))
-                - species.fitness(&first).max(species.fitness(&second));
+            let gain = operators.fitness(&operators.cross(&first, &second))
+                - operators.fitness(&first).max(operators.fitness(&second));
             assert!(gain >= 0, "seed {seed}");
             better += usize::from(gain > 0);
         }

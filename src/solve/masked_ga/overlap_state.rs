@@ -4,33 +4,33 @@ use rand::RngExt;
 
 use crate::solve::model::conflicts::{Gene, MAX_CANDIDATES, Set, full_set, has, members};
 use crate::solve::model::options::Random;
-use crate::solve::model::overlap_table::Crowd;
+use crate::solve::model::overlap_table::OverlapTable;
 
 /// A move that makes this many more labels collide than the best move is never taken.
-pub(crate) const HOPELESS: usize = 4;
+pub(crate) const MOST_WORSENING: usize = 4;
 
 pub(crate) struct State<'a> {
-    crowd: Crowd<'a>,
+    table: OverlapTable<'a>,
     pub genes: Vec<Gene>,
     /// How many things each label collides with.
     hits: Vec<u32>,
 }
 
 impl<'a> State<'a> {
-    pub fn new(crowd: Crowd<'a>, genes: Vec<Gene>) -> Self {
+    pub fn new(table: OverlapTable<'a>, genes: Vec<Gene>) -> Self {
         let hits_of = |(feature, &gene): (usize, &Gene)| {
-            crowd.conflicts[feature].blockers(gene.into(), &genes).count() as u32
-                + u32::from(has(crowd.doomed[feature], gene))
+            table.conflicts[feature].blockers(gene.into(), &genes).count() as u32
+                + u32::from(has(table.blocked[feature], gene))
         };
-        Self { crowd, hits: genes.iter().enumerate().map(hits_of).collect(), genes }
+        Self { table, hits: genes.iter().enumerate().map(hits_of).collect(), genes }
     }
 
     /// Draws a feature's gene afresh; `odds[k]` is the odds of a position where k more labels collide.
-    pub fn redraw(&mut self, feature: usize, odds: &[f32; HOPELESS + 1], random: &mut Random) {
-        let (row, doomed, old) = (&self.crowd.conflicts[feature], self.crowd.doomed[feature], self.genes[feature]);
+    pub fn redraw(&mut self, feature: usize, odds: &[f32; MOST_WORSENING + 1], random: &mut Random) {
+        let (row, blocked, old) = (&self.table.conflicts[feature], self.table.blocked[feature], self.genes[feature]);
         let mut cost = [0_u16; MAX_CANDIDATES];
         let cost = &mut cost[..row.count];
-        let mut hit: Set = doomed;
+        let mut hit: Set = blocked;
         for (other, sets) in row.links() {
             let set = sets[usize::from(self.genes[other])];
             hit |= set;
@@ -40,7 +40,7 @@ impl<'a> State<'a> {
         }
         members(hit).for_each(|candidate| cost[candidate] = cost[candidate].saturating_add(1));
         let least = cost.iter().copied().min().unwrap_or(0);
-        let odds_of = |cost: &u16| odds[usize::from(cost - least).min(HOPELESS)];
+        let odds_of = |cost: &u16| odds[usize::from(cost - least).min(MOST_WORSENING)];
         let mut ticket = random.random::<f32>() * cost.iter().map(odds_of).sum::<f32>();
         let drawn = cost.iter().position(|cost| {
             ticket -= odds_of(cost);
@@ -53,8 +53,8 @@ impl<'a> State<'a> {
     /// without harming a free label. `shared` is the area that one of its candidates has in common with
     /// another feature's. Tells whether it moved.
     pub fn tidy(&mut self, feature: usize, shared: impl Fn(usize, (usize, usize)) -> f64) -> bool {
-        let (row, doomed, old) = (&self.crowd.conflicts[feature], self.crowd.doomed[feature], self.genes[feature]);
-        let (mut hit, mut harmful, mut area) = (doomed, 0, [0.0; MAX_CANDIDATES]);
+        let (row, blocked, old) = (&self.table.conflicts[feature], self.table.blocked[feature], self.genes[feature]);
+        let (mut hit, mut harmful, mut area) = (blocked, 0, [0.0; MAX_CANDIDATES]);
         for (other, sets) in row.links() {
             let theirs = usize::from(self.genes[other]);
             hit |= sets[theirs];
@@ -68,11 +68,11 @@ impl<'a> State<'a> {
     }
 
     fn set(&mut self, feature: usize, new: usize) {
-        let (row, doomed, old) = (&self.crowd.conflicts[feature], self.crowd.doomed[feature], self.genes[feature]);
+        let (row, blocked, old) = (&self.table.conflicts[feature], self.table.blocked[feature], self.genes[feature]);
         if new == usize::from(old) {
             return;
         }
-        let mut own_hits = u32::from(has(doomed, new));
+        let mut own_hits = u32::from(has(blocked, new));
         for (other, sets) in row.links() {
             let set = sets[usize::from(self.genes[other])];
             self.hits[other] = self.hits[other] + u32::from(has(set, new)) - u32::from(has(set, old));
@@ -84,6 +84,6 @@ impl<'a> State<'a> {
 
     /// The paper's mask: colliding labels and their neighbours are open to change.
     pub fn unsettled(&self, feature: usize) -> bool {
-        self.hits[feature] > 0 || self.crowd.conflicts[feature].neighbours().any(|other| self.hits[other] > 0)
+        self.hits[feature] > 0 || self.table.conflicts[feature].neighbours().any(|other| self.hits[other] > 0)
     }
 }

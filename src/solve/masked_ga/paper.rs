@@ -13,7 +13,7 @@ use rstar::primitives::GeomWithData;
 use crate::geometry::Bounds;
 use crate::solve::model::conflicts::{DROPPED, Gene, Set, has};
 use crate::solve::model::options::{Options, Random};
-use crate::solve::model::overlap_table::Crowd;
+use crate::solve::model::overlap_table::OverlapTable;
 use crate::solve::model::rtree::envelope;
 use crate::solve::model::source::Progress;
 
@@ -23,8 +23,8 @@ const NEAREST: usize = 4;
 /// A smaller gain in fitness, as a share of it, does not put off the end.
 const LEAST_GAIN: f64 = 1e-3;
 
-pub(crate) struct Paper<'a> {
-    crowd: Crowd<'a>,
+pub(crate) struct PaperGa<'a> {
+    table: OverlapTable<'a>,
     /// Each feature's candidates; `None` for a bare conflict graph, which has no areas or distances.
     boxes: Option<&'a [Vec<Bounds>]>,
     nearest: Vec<Vec<usize>>,
@@ -55,24 +55,24 @@ pub(crate) fn nearest_points(points: &[[f64; 2]]) -> Vec<Vec<usize>> {
 }
 
 /// Without coordinates, a feature's first neighbours in the graph stand in for the nearest.
-pub(crate) fn nearest_in_graph(crowd: Crowd) -> Vec<Vec<usize>> {
-    crowd.conflicts.iter().map(|row| row.neighbours().take(NEAREST).collect()).collect()
+pub(crate) fn nearest_in_graph(table: OverlapTable) -> Vec<Vec<usize>> {
+    table.conflicts.iter().map(|row| row.neighbours().take(NEAREST).collect()).collect()
 }
 
-impl<'a> Paper<'a> {
+impl<'a> PaperGa<'a> {
     pub fn new(
-        crowd: Crowd<'a>,
+        table: OverlapTable<'a>,
         boxes: Option<&'a [Vec<Bounds>]>,
         nearest: Vec<Vec<usize>>,
         options: &'a Options,
     ) -> Self {
-        let rows = crowd.conflicts.iter().zip(0..);
+        let rows = table.conflicts.iter().zip(0..);
         let pairs = rows.flat_map(|(row, feature)| row.links().map(move |(other, sets)| (feature, other as u32, sets)));
-        Self { crowd, boxes, nearest, options, pairs: pairs.filter(|(feature, other, _)| other < feature).collect() }
+        Self { table, boxes, nearest, options, pairs: pairs.filter(|(feature, other, _)| other < feature).collect() }
     }
 
     pub fn run(&self, progress: Progress) -> Vec<Gene> {
-        let size = self.options.population.unwrap_or(match self.crowd.conflicts.len() {
+        let size = self.options.population.unwrap_or(match self.table.conflicts.len() {
             0..=128 => 200,
             129..=250 => 250,
             251..=750 => 400,
@@ -105,11 +105,11 @@ impl<'a> Paper<'a> {
     }
 
     fn founder(&self, random: &mut Random) -> Chromosome {
-        self.evaluate((0..self.crowd.conflicts.len()).map(|feature| self.any_position(feature, random)).collect())
+        self.evaluate((0..self.table.conflicts.len()).map(|feature| self.any_position(feature, random)).collect())
     }
 
     fn any_position(&self, feature: usize, random: &mut Random) -> Gene {
-        match self.crowd.conflicts[feature].count {
+        match self.table.conflicts[feature].count {
             0 => DROPPED,
             count => random.random_range(0..count as Gene),
         }
@@ -162,7 +162,7 @@ impl<'a> Paper<'a> {
         let (mut overlapping, mut area, mut distance, mut ranks) = (0, 0.0, 0.0, 0);
         for (feature, &gene) in genes.iter().enumerate().filter(|(_, gene)| **gene != DROPPED) {
             ranks += usize::from(gene) + 1;
-            if !(collides[feature] || has(self.crowd.doomed[feature], gene)) {
+            if !(collides[feature] || has(self.table.blocked[feature], gene)) {
                 continue;
             }
             overlapping += 1;
@@ -171,7 +171,7 @@ impl<'a> Paper<'a> {
             let Some(own) = label(feature) else { continue };
             if b > 0.0 {
                 let earlier =
-                    self.crowd.conflicts[feature].blockers(gene.into(), &genes).filter(|&other| other < feature);
+                    self.table.conflicts[feature].blockers(gene.into(), &genes).filter(|&other| other < feature);
                 area += earlier.filter_map(label).map(|other| own.overlap_area(other)).sum::<f64>();
             }
             let [x, y] = own.center();
@@ -243,7 +243,8 @@ mod tests {
         conflicts[1].link(0, [1].into_iter());
         let options = Options { fitness: [1000.0, 100.0, 1.0, 0.5], ..Options::default() };
         let nearest = nearest_points(&lefts.map(|left| [left, 0.0]));
-        let paper = Paper::new(Crowd { conflicts: &conflicts, doomed: &[0; 7] }, Some(&boxes), nearest, &options);
+        let paper =
+            PaperGa::new(OverlapTable { conflicts: &conflicts, blocked: &[0; 7] }, Some(&boxes), nearest, &options);
         let chromosome = paper.evaluate(vec![0; 7]);
         let distances = (3.0 + 10.0 + 20.0 + 30.0) + (3.0 + 7.0 + 17.0 + 27.0);
         assert_eq!(chromosome.fitness, 2000.0 + 200.0 - distances + 0.5);

@@ -2,7 +2,7 @@
 
 use rand::{Rng, RngExt};
 
-use super::evolve::Species;
+use super::evolve::Operators;
 use crate::solve::model::conflicts::Gene;
 use crate::solve::model::graph::Graph;
 use crate::solve::model::groups::Groups;
@@ -19,7 +19,7 @@ const RELUCTANCE: f32 = 1.5;
 /// How much a founder's order is disturbed, as a share of the weight at stake.
 const SHUFFLE: f32 = 0.02;
 
-pub(crate) struct Selection {
+pub(crate) struct SelectionOperators {
     /// Without the edges of masked vertices, which no placement here holds.
     graph: Graph,
     relaxation: Relaxation,
@@ -72,9 +72,15 @@ impl<'a> State<'a> {
     }
 }
 
-impl Selection {
-    /// Masks each vertex whose regret exceeds `hopeless` times the weight at stake there.
-    pub fn new(graph: &Graph, relaxation: Relaxation, start: Option<Vec<Gene>>, hopeless: f64, sweeps: usize) -> Self {
+impl SelectionOperators {
+    /// Masks each vertex whose regret exceeds `most_regret` times the weight at stake there.
+    pub fn new(
+        graph: &Graph,
+        relaxation: Relaxation,
+        start: Option<Vec<Gene>>,
+        most_regret: f64,
+        sweeps: usize,
+    ) -> Self {
         let stake_at = |vertex: usize| {
             let own = graph.weight[vertex];
             let around: f32 = graph.around(vertex).map(|other| graph.weight[other].min(own) as f32).sum();
@@ -85,7 +91,7 @@ impl Selection {
             .regret
             .iter()
             .zip(&stake)
-            .map(|(regret, stake)| *regret < hopeless * f64::from(*stake))
+            .map(|(regret, stake)| *regret < most_regret * f64::from(*stake))
             .collect();
         start.iter().flat_map(|genes| graph.chosen(genes)).for_each(|vertex| kept[vertex] = true);
         let open = (0..kept.len() as u32).filter(|&vertex| kept[vertex as usize]).collect();
@@ -112,7 +118,7 @@ impl Selection {
     }
 }
 
-impl Species for Selection {
+impl Operators for SelectionOperators {
     fn fitness(&self, genes: &[Gene]) -> i64 {
         self.graph.total(genes)
     }

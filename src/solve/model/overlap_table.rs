@@ -6,41 +6,44 @@ use super::conflicts::{Conflicts, DROPPED, Gene, Set, components, extract, has, 
 use super::options::Options;
 use super::reduce::{Goal, reduce};
 use super::source::Progress;
-use crate::solve::masked_ga::evolve::{Plan, evolve};
-use crate::solve::masked_ga::overlap_operators::Spreading;
+use crate::solve::masked_ga::evolve::{Schedule, evolve};
+use crate::solve::masked_ga::overlap_operators::OverlapOperators;
 use crate::solve::masked_ga::overlap_state::State;
 
 /// A table, and for each feature the candidates that collide with something outside it.
 #[derive(Clone, Copy)]
-pub(crate) struct Crowd<'a> {
+pub(crate) struct OverlapTable<'a> {
     pub conflicts: &'a Conflicts,
-    pub doomed: &'a [Set],
+    pub blocked: &'a [Set],
 }
 
-impl Crowd<'_> {
+impl OverlapTable<'_> {
     pub fn collides(&self, feature: usize, genes: &[Gene]) -> bool {
         let gene = genes[feature];
         gene != DROPPED
-            && (has(self.doomed[feature], gene)
+            && (has(self.blocked[feature], gene)
                 || self.conflicts[feature].blockers(gene.into(), genes).next().is_some())
     }
 
     pub fn evolve(&self, options: &Options, progress: Progress) -> Vec<Gene> {
         let effort = options.effort;
-        let plan = Plan {
+        let schedule = Schedule {
             population: effort.pick(2, 4, 6),
             generations: effort.pick(1, 12, 90),
             isolation: effort.pick(1, 2, 6),
         };
         let sweeps = effort.pick(20, 60, 100);
-        let alive = reduce(self.conflicts, &Goal::FewestCollisions(self.doomed));
+        let alive = reduce(self.conflicts, &Goal::FewestCollisions(self.blocked));
         let components = components(self.conflicts, &alive);
         let solve_one = |component: &Vec<usize>| {
             let conflicts = extract(self.conflicts, &alive, component);
-            let doomed: Vec<_> = component.iter().map(|&f| squeeze(self.doomed[f], alive[f])).collect();
-            let species = Spreading::new(Crowd { conflicts: &conflicts, doomed: &doomed }, sweeps, options.mask);
+            let blocked: Vec<_> = component.iter().map(|&f| squeeze(self.blocked[f], alive[f])).collect();
+            let operators =
+                OverlapOperators::new(OverlapTable { conflicts: &conflicts, blocked: &blocked }, sweeps, options.mask);
             let share = component.len() as f64 / self.conflicts.len() as f64;
-            evolve(&species, plan, options, &mut options.random(component[0] as u64), &|done| progress(done * share))
+            evolve(&operators, schedule, options, &mut options.random(component[0] as u64), &|done| {
+                progress(done * share)
+            })
         };
         let solve_or_take = |component: &Vec<usize>| if component.len() == 1 { vec![0] } else { solve_one(component) };
         let results: Vec<_> = components.par_iter().with_max_len(1).map(solve_or_take).collect();
@@ -54,7 +57,7 @@ impl Crowd<'_> {
         let mut genes = vec![DROPPED; self.conflicts.len()];
         for &feature in order {
             let row = &self.conflicts[feature];
-            let hits = |&c: &usize| row.blockers(c, &genes).count() + usize::from(has(self.doomed[feature], c));
+            let hits = |&c: &usize| row.blockers(c, &genes).count() + usize::from(has(self.blocked[feature], c));
             genes[feature] = (0..row.count).min_by_key(hits).map_or(DROPPED, |candidate| candidate as Gene);
         }
         genes

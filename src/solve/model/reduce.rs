@@ -72,8 +72,8 @@ fn beaten_siblings(conflicts: &Conflicts, alive: &[Set], goal: &Goal, feature: u
     // For each candidate, the siblings that have all its conflicts.
     let mut no_better = [own; MAX_CANDIDATES];
     let mut narrow = |set: Set| members(set).for_each(|candidate| no_better[candidate] &= set);
-    if let Goal::FewestCollisions(doomed) = goal {
-        narrow(doomed[feature] & own);
+    if let Goal::FewestCollisions(blocked) = goal {
+        narrow(blocked[feature] & own);
     }
     for (other, sets) in conflicts[feature].links() {
         let mut previous = 0;

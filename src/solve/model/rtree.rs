@@ -5,7 +5,7 @@ use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
 use super::conflicts::{Row, Set, members};
-use super::source::{Candidate, Source};
+use super::source::{Candidate, CandidateSource};
 use crate::geometry::Bounds;
 
 /// The tree multiplies coordinates, so it sees them clamped to where that cannot overflow.
@@ -49,7 +49,7 @@ impl<'a, Detail: Sync> CandidateTree<'a, Detail> {
         })
     }
 
-    pub fn conflicts(&self, source: &impl Source<Detail = Detail>) -> Vec<Row> {
+    pub fn conflicts(&self, source: &impl CandidateSource<Detail = Detail>) -> Vec<Row> {
         let row_of = |(neighbours, row): &mut (Vec<usize>, Row), (feature, own): (usize, &&[Candidate<Detail>])| {
             let reach = self.hulls[feature];
             row.reset(own.len());

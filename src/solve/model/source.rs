@@ -28,7 +28,7 @@ impl Importance {
 }
 
 /// Candidates are made on demand, since a million features' would not fit in memory.
-pub(crate) trait Source: Sync {
+pub(crate) trait CandidateSource: Sync {
     type Detail: Copy + Send + Sync;
 
     fn feature_count(&self) -> usize;

@@ -2,12 +2,12 @@
 
 use rayon::prelude::*;
 
-use super::masked_ga::paper::{Paper, nearest_points};
+use super::masked_ga::paper::{PaperGa, nearest_points};
 use super::model::conflicts::{MAX_CANDIDATES, Set};
 use super::model::options::{Options, Solver};
-use super::model::overlap_table::Crowd;
+use super::model::overlap_table::OverlapTable;
 use super::model::rtree::CandidateTree;
-use super::model::source::{Candidate, Outcome, Progress, Source};
+use super::model::source::{Candidate, CandidateSource, Outcome, Progress};
 use super::selection::shortlist::Load;
 use super::thinning::cells::{Cell, largest_cap};
 use super::thinning::pool::{Member, Pool, member};
@@ -17,7 +17,7 @@ const CANDIDATES_IN_A_CROWD: usize = 8;
 
 type Chosen<Detail> = (usize, Candidate<Detail>);
 
-pub(crate) fn place<S: Source>(source: &S, options: &Options, progress: Progress) -> Outcome<S::Detail> {
+pub(crate) fn place<S: CandidateSource>(source: &S, options: &Options, progress: Progress) -> Outcome<S::Detail> {
     let mut pool = Pool::new(source, 3);
     let first_choice = |scratch: &mut Vec<_>, &feature: &usize| {
         member(source, feature, scratch, |_, _| true).map(|member| (feature, member.candidates[0]))
@@ -33,24 +33,24 @@ pub(crate) fn place<S: Source>(source: &S, options: &Options, progress: Progress
     if !Load::of(&pool).is_within(allowance, per_cell) {
         chosen.extend(shed_piles(&mut pool, allowance, per_cell));
     }
-    let doomed = doomed_by(&chosen, &pool);
+    let blocked = blocked_by(&chosen, &pool);
     let conflicts = CandidateTree::new(&pool.bundles()).conflicts(source);
-    let crowd = Crowd { conflicts: &conflicts, doomed: &doomed };
+    let table = OverlapTable { conflicts: &conflicts, blocked: &blocked };
     let members = &pool.members;
     let genes = match options.solver {
         Solver::Greedy => {
             let mut order: Vec<_> = (0..members.len()).collect();
             order.sort_by(|&a, &b| members[a].importance.compare(&members[b].importance));
-            crowd.first_fit(&order)
+            table.first_fit(&order)
         }
         Solver::Paper => {
             let boxes: Vec<Vec<_>> = members.iter().map(|m| m.candidates.iter().map(|c| c.bounds).collect()).collect();
             let points: Vec<_> = members.iter().map(|member| source.footprint(member.feature).center()).collect();
-            Paper::new(crowd, Some(&boxes), nearest_points(&points), options).run(progress)
+            PaperGa::new(table, Some(&boxes), nearest_points(&points), options).run(progress)
         }
         Solver::MaskedGa => {
             let bounds = |(member, candidate): (usize, usize)| members[member].candidates[candidate].bounds;
-            crowd.tidy(crowd.evolve(options, progress), |[a, b]| bounds(a).overlap_area(&bounds(b)))
+            table.tidy(table.evolve(options, progress), |[a, b]| bounds(a).overlap_area(&bounds(b)))
         }
     };
     chosen
@@ -64,7 +64,7 @@ pub(crate) fn place<S: Source>(source: &S, options: &Options, progress: Progress
 }
 
 /// Takes members out of the fullest cells until the table is affordable, and gives their first choices.
-fn shed_piles<S: Source>(pool: &mut Pool<S>, allowance: usize, per_cell: usize) -> Vec<Chosen<S::Detail>> {
+fn shed_piles<S: CandidateSource>(pool: &mut Pool<S>, allowance: usize, per_cell: usize) -> Vec<Chosen<S::Detail>> {
     const MOST_PER_CELL: usize = 1_000;
     let cell = |member: &Member<_>| -> Cell { pool.cells.at(pool.source.footprint(member.feature).center()) };
     let mut members: Vec<_> =
@@ -93,17 +93,17 @@ fn singly<Detail>(chosen: &[Chosen<Detail>]) -> Vec<&[Candidate<Detail>]> {
 }
 
 /// For each member, its candidates that collide with a `fixed` label.
-fn doomed_by<S: Source>(fixed: &[Chosen<S::Detail>], pool: &Pool<S>) -> Vec<Set> {
+fn blocked_by<S: CandidateSource>(fixed: &[Chosen<S::Detail>], pool: &Pool<S>) -> Vec<Set> {
     let bundles = singly(fixed);
     let tree = CandidateTree::new(&bundles);
-    let is_doomed =
+    let is_blocked =
         |ours: &Candidate<_>| tree.overlaps(ours.bounds).any(|(at, _)| pool.source.conflict(ours, &fixed[at].1));
     let set_of =
-        |member: &Member<_>| member.candidates.iter().rev().fold(0, |set, c| set << 1 | Set::from(is_doomed(c)));
+        |member: &Member<_>| member.candidates.iter().rev().fold(0, |set, c| set << 1 | Set::from(is_blocked(c)));
     pool.members.par_iter().map(set_of).collect()
 }
 
-fn count_overlapping<S: Source>(source: &S, chosen: &[Chosen<S::Detail>]) -> usize {
+fn count_overlapping<S: CandidateSource>(source: &S, chosen: &[Chosen<S::Detail>]) -> usize {
     let bundles = singly(chosen);
     let tree = CandidateTree::new(&bundles);
     let collides = |(index, (_, ours)): &(usize, &Chosen<_>)| {

@@ -4,13 +4,13 @@ mod read;
 
 use serde::{Serialize, Serializer};
 
-use super::local::incumbent::TableBoard;
+use super::local::incumbent::TableIncumbent;
 use super::local::polish::{first_fit, settle};
-use super::masked_ga::paper::{Paper, nearest_in_graph};
+use super::masked_ga::paper::{PaperGa, nearest_in_graph};
 use super::model::conflicts::{DROPPED, Row};
 use super::model::options::{Options, Solver};
-use super::model::overlap_table::Crowd;
-use super::model::source::{Candidate, Importance, Outcome, Progress, Proof, Source};
+use super::model::overlap_table::OverlapTable;
+use super::model::source::{Candidate, CandidateSource, Importance, Outcome, Progress, Proof};
 use super::selection::table::select;
 use crate::error::{Error, Result};
 use crate::geometry::Bounds;
@@ -155,29 +155,31 @@ impl Problem {
 
 fn solve_graph(conflicts: &[Row], options: &Options, progress: Progress) -> Outcome<usize> {
     let count = conflicts.len();
-    let crowd = Crowd { conflicts, doomed: &vec![0; count] };
-    let mut board = TableBoard { conflicts, genes: vec![DROPPED; count] };
+    let table = OverlapTable { conflicts, blocked: &vec![0; count] };
+    let mut incumbent = TableIncumbent { conflicts, genes: vec![DROPPED; count] };
     let mut bound = None;
     match (options.solver, options.overlap) {
-        (Solver::Paper, _) => board.genes = Paper::new(crowd, None, nearest_in_graph(crowd), options).run(progress),
-        (Solver::Greedy, true) => board.genes = crowd.first_fit(&(0..count).collect::<Vec<_>>()),
-        (Solver::Greedy, false) => first_fit(&mut board),
-        (Solver::MaskedGa, true) => board.genes = crowd.tidy(crowd.evolve(options, progress), |_| 1.0),
+        (Solver::Paper, _) => {
+            incumbent.genes = PaperGa::new(table, None, nearest_in_graph(table), options).run(progress)
+        }
+        (Solver::Greedy, true) => incumbent.genes = table.first_fit(&(0..count).collect::<Vec<_>>()),
+        (Solver::Greedy, false) => first_fit(&mut incumbent),
+        (Solver::MaskedGa, true) => incumbent.genes = table.tidy(table.evolve(options, progress), |_| 1.0),
         (Solver::MaskedGa, false) => {
             // Large, so that the bound keeps its fractions until it is rounded down.
             const WEIGHT: i64 = 1 << 20;
             let selected = select(conflicts, &vec![WEIGHT; count], None, options, progress);
-            (board.genes, bound) = (selected.genes, Some((selected.bound / WEIGHT) as usize));
-            settle(&mut board);
+            (incumbent.genes, bound) = (selected.genes, Some((selected.bound / WEIGHT) as usize));
+            settle(&mut incumbent);
         }
     }
-    let placed = board.genes.iter().enumerate().filter(|(_, gene)| **gene != DROPPED);
+    let placed = incumbent.genes.iter().enumerate().filter(|(_, gene)| **gene != DROPPED);
     let chosen: Vec<_> = placed.map(|(feature, &gene)| (feature, gene.into())).collect();
     let proof = bound.map(|bound| Proof { bound: bound as f64, met: chosen.len() >= bound });
-    Outcome::new(chosen, (0..count).filter(|&feature| crowd.collides(feature, &board.genes)).count(), proof)
+    Outcome::new(chosen, (0..count).filter(|&feature| table.collides(feature, &incumbent.genes)).count(), proof)
 }
 
-impl Source for Boxes {
+impl CandidateSource for Boxes {
     type Detail = usize;
 
     fn feature_count(&self) -> usize {

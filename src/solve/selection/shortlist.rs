@@ -4,10 +4,10 @@ use foldhash::HashMap;
 use rand::RngExt;
 use rayon::prelude::*;
 
-use crate::solve::local::incumbent::{Board, GridBoard};
+use crate::solve::local::incumbent::{GridIncumbent, Incumbent};
 use crate::solve::model::conflicts::MAX_CANDIDATES;
 use crate::solve::model::options::Options;
-use crate::solve::model::source::Source;
+use crate::solve::model::source::CandidateSource;
 use crate::solve::thinning::cells::{Cell, largest_cap};
 use crate::solve::thinning::pool::{Member, Pool};
 
@@ -18,7 +18,7 @@ const NOISE: f32 = 0.7;
 pub(crate) struct Load(Vec<usize>);
 
 impl Load {
-    pub fn of<S: Source>(pool: &Pool<S>) -> Self {
+    pub fn of<S: CandidateSource>(pool: &Pool<S>) -> Self {
         let mut counts: HashMap<Cell, usize> = HashMap::default();
         for candidate in pool.members.iter().flat_map(|member| &member.candidates) {
             *counts.entry(pool.cells.at(candidate.bounds.center())).or_default() += 1;
@@ -42,8 +42,8 @@ impl Load {
 }
 
 /// For each member, its shortlisted candidates in rising order. The present choices are always among them.
-pub(crate) fn shortlist<S: Source>(
-    board: &GridBoard<S>,
+pub(crate) fn shortlist<S: CandidateSource>(
+    incumbent: &GridIncumbent<S>,
     weights: &[i64],
     cap: usize,
     options: &Options,
@@ -53,11 +53,11 @@ pub(crate) fn shortlist<S: Source>(
         let mut random = options.random(((round + 1) as u64) << 40 | index as u64);
         let mut in_way = Vec::new();
         let mut score = |candidate: usize| {
-            if board.choice(index) == Some(candidate) {
+            if incumbent.choice(index) == Some(candidate) {
                 return -1.0;
             }
             in_way.clear();
-            board.all_blockers(index, candidate, |other| {
+            incumbent.all_blockers(index, candidate, |other| {
                 if !in_way.contains(&other) {
                     in_way.push(other);
                 }
@@ -67,7 +67,7 @@ pub(crate) fn shortlist<S: Source>(
             let burden = in_way.iter().map(|&other| (weights[other] as f32 / weights[index].max(1) as f32).sqrt());
             burden.sum::<f32>() + NOISE * random.random::<f32>()
         };
-        let cell = |candidate: usize| board.pool.cells.at(member.candidates[candidate].bounds.center());
+        let cell = |candidate: usize| incumbent.pool.cells.at(member.candidates[candidate].bounds.center());
         let mut scored: Vec<_> =
             (0..member.candidates.len()).map(|c| (cell(c), score(c), index as u32, c as u32)).collect();
         if scored.len() > MAX_CANDIDATES {
@@ -76,9 +76,9 @@ pub(crate) fn shortlist<S: Source>(
         }
         scored
     };
-    let mut scored: Vec<_> = board.pool.members.par_iter().enumerate().flat_map_iter(score_member).collect();
+    let mut scored: Vec<_> = incumbent.pool.members.par_iter().enumerate().flat_map_iter(score_member).collect();
     scored.par_sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)).then((a.2, a.3).cmp(&(b.2, b.3))));
-    let mut lists = vec![Vec::new(); board.member_count()];
+    let mut lists = vec![Vec::new(); incumbent.member_count()];
     for cell in scored.chunk_by(|a, b| a.0 == b.0) {
         for (_, entry) in cell.iter().enumerate().take_while(|(at, entry)| *at < cap || entry.1 < 0.0) {
             lists[entry.2 as usize].push(entry.3 as usize);

@@ -3,8 +3,8 @@
 use rayon::prelude::*;
 
 use super::{bound, exact};
-use crate::solve::masked_ga::evolve::{Plan, evolve};
-use crate::solve::masked_ga::selection_operators::Selection;
+use crate::solve::masked_ga::evolve::{Schedule, evolve};
+use crate::solve::masked_ga::selection_operators::SelectionOperators;
 use crate::solve::model::conflicts::{Conflicts, DROPPED, Gene, Set, components, has, restore, squeeze};
 use crate::solve::model::graph::Graph;
 use crate::solve::model::options::Options;
@@ -65,11 +65,14 @@ fn solve_component(
     }
     let relaxation = bound::relax(graph, effort);
     let bound = relaxation.bound;
-    let hopeless = if options.mask { effort.pick(0.2, 0.25, 0.5) } else { f64::INFINITY };
-    let species = Selection::new(graph, relaxation, start, hopeless, effort.pick(10, 30, 100));
-    let plan =
-        Plan { population: effort.pick(2, 4, 8), generations: effort.pick(1, 6, 80), isolation: effort.pick(1, 2, 8) };
-    let genes = evolve(&species, plan, options, &mut options.random(piece), progress);
+    let most_regret = if options.mask { effort.pick(0.2, 0.25, 0.5) } else { f64::INFINITY };
+    let operators = SelectionOperators::new(graph, relaxation, start, most_regret, effort.pick(10, 30, 100));
+    let schedule = Schedule {
+        population: effort.pick(2, 4, 8),
+        generations: effort.pick(1, 6, 80),
+        isolation: effort.pick(1, 2, 8),
+    };
+    let genes = evolve(&operators, schedule, options, &mut options.random(piece), progress);
     Selected { genes, bound }
 }
 
@@ -79,7 +82,7 @@ mod tests {
 
     use super::*;
     use crate::solve::Effort;
-    use crate::solve::masked_ga::evolve::Species;
+    use crate::solve::masked_ga::evolve::Operators;
     use crate::solve::model::options::Random;
     use crate::solve::tests::{collisions, everything, heaviest, table, weights};
 
@@ -120,8 +123,8 @@ mod tests {
                 graph.genes(chosen.into_iter())
             };
             let (first, second) = (parent(random), parent(random));
-            let species = Selection::new(&graph, bound::relax(&graph, Effort::Fast), None, f64::INFINITY, 1);
-            let child = species.cross(&first, &second);
+            let operators = SelectionOperators::new(&graph, bound::relax(&graph, Effort::Fast), None, f64::INFINITY, 1);
+            let child = operators.cross(&first, &second);
             let gain = graph.total(&child) - graph.total(&first).max(graph.total(&second));
             assert!(gain >= 0 && collisions(&table, &child) == 0, "seed {seed}");
             better += usize::from(gain > 0);

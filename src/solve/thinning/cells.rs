@@ -1,6 +1,6 @@
 //! Label-sized cells, for telling how crowded a place is.
 
-use crate::solve::model::source::Source;
+use crate::solve::model::source::CandidateSource;
 
 pub(crate) type Cell = (i32, i32);
 
@@ -11,7 +11,7 @@ pub(crate) struct Cells {
 
 impl Cells {
     /// Cells the size of a middling label.
-    pub fn fitting(source: &impl Source) -> Self {
+    pub fn fitting(source: &impl CandidateSource) -> Self {
         const SAMPLE: usize = 1_000;
         let features = (0..source.feature_count()).step_by(source.feature_count() / SAMPLE + 1);
         let sample: Vec<_> = features.map(|feature| source.footprint(feature)).collect();

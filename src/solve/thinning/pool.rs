@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::cells::{Cells, largest_cap};
 use crate::geometry::Bounds;
 use crate::solve::model::rtree::hull;
-use crate::solve::model::source::{Candidate, Importance, Source};
+use crate::solve::model::source::{Candidate, CandidateSource, Importance};
 
 /// So many features all get in, however they lie.
 const ALWAYS_ADMITTED: usize = 12_000;
@@ -16,7 +16,7 @@ pub(crate) struct Member<Detail> {
     pub candidates: Vec<Candidate<Detail>>,
 }
 
-pub(crate) struct Pool<'a, S: Source> {
+pub(crate) struct Pool<'a, S: CandidateSource> {
     pub source: &'a S,
     pub cells: Cells,
     pub members: Vec<Member<S::Detail>>,
@@ -32,7 +32,7 @@ pub(crate) struct Waiting {
 }
 
 /// Decides who gets in.
-pub(crate) trait Door<Detail>: Sync {
+pub(crate) trait Admission<Detail>: Sync {
     /// Whether a feature with one of these candidates is wanted.
     fn wants(&self, importance: Importance, candidates: &[Candidate<Detail>]) -> bool;
 
@@ -40,9 +40,9 @@ pub(crate) trait Door<Detail>: Sync {
     fn has_changed(&self, bounds: &Bounds) -> bool;
 }
 
-struct OpenDoor;
+struct AdmitAll;
 
-impl<Detail> Door<Detail> for OpenDoor {
+impl<Detail> Admission<Detail> for AdmitAll {
     fn wants(&self, _: Importance, _: &[Candidate<Detail>]) -> bool {
         true
     }
@@ -55,7 +55,7 @@ impl<Detail> Door<Detail> for OpenDoor {
 /// What a cell's queue gave: those admitted, and those still waiting.
 type Intake<Detail> = (Vec<Member<Detail>>, Vec<Waiting>);
 
-impl<'a, S: Source> Pool<'a, S> {
+impl<'a, S: CandidateSource> Pool<'a, S> {
     pub fn empty(source: &'a S) -> Self {
         Self { source, cells: Cells::fitting(source), members: Vec::new(), waiting: Vec::new() }
     }
@@ -87,7 +87,7 @@ impl<'a, S: Source> Pool<'a, S> {
         let budget = ALWAYS_ADMITTED.max(per_cell * counts.len());
         let mut cap = largest_cap(&counts, MOST_PER_CELL, budget, |count| count);
         // Where most features have no candidates at all, there is room for more, and often for all.
-        while pool.admit(pool.screen(cap, &OpenDoor)) && 2 * pool.members.len() < budget && cap < MOST_PER_CELL {
+        while pool.admit(pool.screen(cap, &AdmitAll)) && 2 * pool.members.len() < budget && cap < MOST_PER_CELL {
             cap *= 2;
         }
         pool
@@ -102,21 +102,21 @@ impl<'a, S: Source> Pool<'a, S> {
     }
 
     /// Finds up to `cap` waiting features in each cell that the door wants.
-    pub fn screen(&self, cap: usize, door: &impl Door<S::Detail>) -> Vec<Intake<S::Detail>> {
+    pub fn screen(&self, cap: usize, admission: &impl Admission<S::Detail>) -> Vec<Intake<S::Detail>> {
         let screen_cell = |scratch: &mut Vec<_>, queue: &Vec<Waiting>| {
             let (mut admitted, mut left) = (Vec::new(), Vec::with_capacity(queue.len()));
             for &waiting in queue {
                 let feature = waiting.feature as usize;
                 let mut keep_out = |kept_out_by| left.push(Waiting { kept_out_by, ..waiting });
-                let is_refused = |core: &Candidate<_>| !door.wants(self.source.importance(feature), &[*core]);
-                if waiting.kept_out_by.is_some_and(|bounds| !door.has_changed(&bounds)) {
+                let is_refused = |core: &Candidate<_>| !admission.wants(self.source.importance(feature), &[*core]);
+                if waiting.kept_out_by.is_some_and(|bounds| !admission.has_changed(&bounds)) {
                     keep_out(waiting.kept_out_by);
                 } else if admitted.len() == cap {
                     keep_out(None);
                 } else if let Some(core) = self.source.core(feature).filter(is_refused) {
                     keep_out(Some(core.bounds));
                 } else if let Some(member) =
-                    member(self.source, feature, scratch, |importance, list| door.wants(importance, list))
+                    member(self.source, feature, scratch, |importance, list| admission.wants(importance, list))
                 {
                     admitted.push(member);
                 } else if !scratch.is_empty() {
@@ -144,7 +144,7 @@ impl<'a, S: Source> Pool<'a, S> {
     }
 }
 
-pub(crate) fn member<S: Source>(
+pub(crate) fn member<S: CandidateSource>(
     source: &S,
     feature: usize,
     scratch: &mut Vec<Candidate<S::Detail>>,

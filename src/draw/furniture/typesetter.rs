@@ -16,13 +16,13 @@ use crate::text::{Request, Typesetter};
 const MOST_LINES: usize = 3;
 const LEAST_SIZE: f64 = 11.0;
 
-pub(super) struct Scribe<'a, 'b> {
+pub(super) struct PanelTypesetter<'a, 'b> {
     typesetter: &'a mut Typesetter<'b>,
     typeface: Typeface,
     pub color: Color,
 }
 
-impl<'a, 'b> Scribe<'a, 'b> {
+impl<'a, 'b> PanelTypesetter<'a, 'b> {
     pub fn new(
         typesetter: &'a mut Typesetter<'b>,
         style: &MapStyle,
