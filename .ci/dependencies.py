@@ -17,14 +17,22 @@ def is_permissive(expression: str) -> bool:
     while bracket := re.search(r"\(([^()]*)\)", expression):
         expression = expression.replace(bracket[0], "MIT" if is_permissive(bracket[1]) else "other")
     choices = re.split(r" OR |/", expression)
-    return any(all(term.strip() in PERMISSIVE for term in choice.split(" AND ")) for choice in choices)
+    return any(
+        all(term.strip() in PERMISSIVE for term in choice.split(" AND ")) for choice in choices
+    )
 
 
 def main() -> None:
     """Command line entry point."""
     tree = "cargo tree --locked --edges normal,build --target all --prefix none --no-dedupe --format {p}|{l}".split()
-    crates = {line.partition("|") for line in subprocess.check_output(tree, text=True).splitlines()[1:]}
-    faults = [f"{name} is under {licence!r}" for name, _, licence in sorted(crates) if not is_permissive(licence)]
+    crates = {
+        line.partition("|") for line in subprocess.check_output(tree, text=True).splitlines()[1:]
+    }
+    faults = [
+        f"{name} is under {licence!r}"
+        for name, _, licence in sorted(crates)
+        if not is_permissive(licence)
+    ]
     source = "".join(file.read_text(encoding="utf-8") for file in Path("src").rglob("*.rs"))
     manifest = tomllib.loads(Path("Cargo.toml").read_text(encoding="utf-8"))
     for name in manifest["dependencies"]:

@@ -17,12 +17,21 @@ OGR_OUTPUT_OPTIONS = {
     "fgb": ["-lco", "SPATIAL_INDEX=NO"],
     "csv": ["-lco", "GEOMETRY=AS_XY"],
 }
-OGR_CSV_OPTIONS = ["-oo", "X_POSSIBLE_NAMES=lon*", "-oo", "Y_POSSIBLE_NAMES=lat*", "-oo", "AUTODETECT_TYPE=YES"]
+OGR_CSV_OPTIONS = [
+    "-oo",
+    "X_POSSIBLE_NAMES=lon*",
+    "-oo",
+    "Y_POSSIBLE_NAMES=lat*",
+    "-oo",
+    "AUTODETECT_TYPE=YES",
+]
 
 
 def with_ogr2ogr(source: Path, target: Path) -> Run:
     """One run, as it takes long. The target must not exist."""
-    options = OGR_OUTPUT_OPTIONS.get(target.suffix[1:], []) + (OGR_CSV_OPTIONS if source.suffix == ".csv" else [])
+    options = OGR_OUTPUT_OPTIONS.get(target.suffix[1:], []) + (
+        OGR_CSV_OPTIONS if source.suffix == ".csv" else []
+    )
     return run(["ogr2ogr", target, source, *options])
 
 
@@ -46,9 +55,15 @@ def main() -> None:
                 theirs = with_ogr2ogr(source, Path(out, f"theirs.{after}"))
                 ours = median([*convert, source, target], options.repeats)
                 run([*convert, target, Path(out, "back.geojson")])
-                if not filecmp.cmp(folder / "points.geojson", Path(out, "back.geojson"), shallow=False):
+                if not filecmp.cmp(
+                    folder / "points.geojson", Path(out, "back.geojson"), shallow=False
+                ):
                     raise SystemExit(f"{before} to {after} changed the layer")
-            costs = [cell for done in (ours, theirs) for cell in (f"{done.seconds:.2f}", f"{done.megabytes:.0f}")]
+            costs = [
+                cell
+                for done in (ours, theirs)
+                for cell in (f"{done.seconds:.2f}", f"{done.megabytes:.0f}")
+            ]
             row(f"{before} to {after}", *costs, f"{theirs.seconds / ours.seconds:.1f}")
 
 

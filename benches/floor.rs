@@ -21,17 +21,33 @@ fn least_seconds(work: impl Fn() -> Result<usize, Box<dyn Error>>) -> Result<f64
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let args: Vec<String> = std::env::args().skip(1).filter(|arg| arg != "--bench").collect();
+    let args: Vec<String> = std::env::args()
+        .skip(1)
+        .filter(|arg| arg != "--bench")
+        .collect();
     let [layer, picture] = &args[..] else {
         println!("The floor is left out: give it a layer and a PNG.");
         return Ok(());
     };
-    let rgb: Vec<u8> =
-        tiny_skia::Pixmap::load_png(picture)?.data().chunks(4).flat_map(|pixel| &pixel[..3]).copied().collect();
-    let read = least_seconds(|| Ok(maplabel::convert::info(layer.as_ref(), &Default::default())?.features as usize))?;
-    let compress = |output: &mut Vec<u8>, band: &[u8]| compress_slice(output, band, DeflateConfig::new(LEVEL)).0.len();
+    let rgb: Vec<u8> = tiny_skia::Pixmap::load_png(picture)?
+        .data()
+        .chunks(4)
+        .flat_map(|pixel| &pixel[..3])
+        .copied()
+        .collect();
+    let read = least_seconds(|| {
+        Ok(maplabel::convert::info(layer.as_ref(), &Default::default())?.features as usize)
+    })?;
+    let compress = |output: &mut Vec<u8>, band: &[u8]| {
+        compress_slice(output, band, DeflateConfig::new(LEVEL))
+            .0
+            .len()
+    };
     let encode = least_seconds(|| {
-        Ok(rgb.par_chunks(BAND_BYTES).map_init(|| vec![0; compress_bound(BAND_BYTES)], compress).sum())
+        Ok(rgb
+            .par_chunks(BAND_BYTES)
+            .map_init(|| vec![0; compress_bound(BAND_BYTES)], compress)
+            .sum())
     })?;
     println!(r#"{{"read": {read}, "encode": {encode}}}"#);
     Ok(())

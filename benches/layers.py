@@ -21,7 +21,11 @@ def clustered(count: int, generator: random.Random) -> Iterator[tuple[float, flo
     centres = [(*anywhere(), generator.uniform(0.02, 0.5)) for _ in range(300)]
     for _ in range(count):
         x, y, spread = generator.choice(centres)
-        yield anywhere() if generator.random() < 0.1 else (generator.gauss(x, spread), generator.gauss(y, spread))
+        yield (
+            anywhere()
+            if generator.random() < 0.1
+            else (generator.gauss(x, spread), generator.gauss(y, spread))
+        )
 
 
 def write_layer(file: Path, count: int, on_one_spot: bool = False) -> Path:
@@ -37,8 +41,13 @@ def write_layer(file: Path, count: int, on_one_spot: bool = False) -> Path:
             for index, (x, y) in enumerate(clustered(count, generator)):
                 name = f"{word()} {word()}" if generator.random() < 0.2 else word()
                 properties = {"name": name, "population": int(200 * generator.paretovariate(1.1))}
-                geometry = {"type": "Point", "coordinates": [10, 47] if on_one_spot else [round(x, 5), round(y, 5)]}
+                geometry = {
+                    "type": "Point",
+                    "coordinates": [10, 47] if on_one_spot else [round(x, 5), round(y, 5)],
+                }
                 feature = {"type": "Feature", "properties": properties, "geometry": geometry}
-                out.write(("," if index else "") + json.dumps(feature, separators=(",", ":")) + "\n")
+                out.write(
+                    ("," if index else "") + json.dumps(feature, separators=(",", ":")) + "\n"
+                )
             out.write("]}\n")
     return file

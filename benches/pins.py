@@ -30,13 +30,17 @@ def read(file: Path) -> list[Feature]:
 
 def write(file: Path, features: list[Feature]) -> Path:
     """Write a layer."""
-    file.write_text(json.dumps({"type": "FeatureCollection", "features": features}), encoding="utf-8")
+    file.write_text(
+        json.dumps({"type": "FeatureCollection", "features": features}), encoding="utf-8"
+    )
     return file
 
 
 def move_a_pin(_: list[Feature], anchors: list[Feature], generator: random.Random) -> None:
     """Pin a placed label somewhere near."""
-    label = generator.choice([own for own in anchors if own["properties"]["lbl_status"] == "placed"])["properties"]
+    label = generator.choice(
+        [own for own in anchors if own["properties"]["lbl_status"] == "placed"]
+    )["properties"]
     label["lbl_pin"] = True
     for axis in ("lbl_x", "lbl_y"):
         label[axis] += generator.uniform(-REACH, REACH)
@@ -63,7 +67,9 @@ def main() -> None:
     scene = next(scene for scene in read_scenes(SCENES) if scene["name"] == "usa")
     head("change", "trials", "other labels changed: median", "most")
     with tempfile.TemporaryDirectory() as name:
-        first, second, pins, layer = (Path(name, f"{stem}.geojson") for stem in ("first", "second", "pins", "usa"))
+        first, second, pins, layer = (
+            Path(name, f"{stem}.geojson") for stem in ("first", "second", "pins", "usa")
+        )
         run(command(binary, scene, first, "--priority", "population"))
         before = read(first)
 

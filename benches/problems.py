@@ -32,7 +32,9 @@ def on_canvas(scene: Scene, longitude: float, latitude: float) -> tuple[float, f
     return round((x * EARTH_RADIUS - left) * scale, 6), round((top - y * EARTH_RADIUS) * scale, 6)
 
 
-def boxes(scene: Scene, point: tuple[float, float], name: str, metrics: QFontMetricsF) -> Iterator[Box]:
+def boxes(
+    scene: Scene, point: tuple[float, float], name: str, metrics: QFontMetricsF
+) -> Iterator[Box]:
     """The positions that lie on the canvas, the most preferred first."""
     width, height = metrics.horizontalAdvance(name), metrics.height()
     # QGIS pulls a box towards its point by the blank above the capitals or below the baseline.
@@ -55,14 +57,21 @@ def problem(scene: Scene, is_weighted: bool) -> str:
     low, high = (np.round(np.array(points) + side * scene["marker_radius"]) for side in (-1, 1))
 
     def is_clear(box: Box, own: int) -> bool:
-        hit = (low[:, 0] < box[2]) & (box[0] < high[:, 0]) & (low[:, 1] < box[3]) & (box[1] < high[:, 1])
+        hit = (
+            (low[:, 0] < box[2])
+            & (box[0] < high[:, 0])
+            & (low[:, 1] < box[3])
+            & (box[1] < high[:, 1])
+        )
         hit[own] = False
         return not hit.any()
 
     features = []
     for index, (place, point) in enumerate(zip(places, points, strict=True)):
         found = boxes(scene, point, place["properties"]["name"], metrics)
-        candidates = [[round(side, 3) for side in box] for box in found if is_weighted or is_clear(box, index)]
+        candidates = [
+            [round(side, 3) for side in box] for box in found if is_weighted or is_clear(box, index)
+        ]
         weight = {"weight": max(place["properties"]["population"], 1)} if is_weighted else {}
         features.append({**weight, "candidates": candidates})
     return json.dumps({"features": features})

@@ -26,7 +26,19 @@ def command(binary: Path, scene: Scene, png: Path, *flags: str) -> list[object]:
     frame = ["--crs", "EPSG:3857", "--extent", ",".join(map(str, scene["bbox"]))]
     sizes = ["--size", f"{scene['width']}x{scene['height']}", "--font-size", scene["font_px"]]
     marker = ["--marker-radius", scene["marker_radius"], "--gap", scene["gap"]]
-    return [binary, "render", scene["file"], *frame, *sizes, *marker, *flags, "-o", png, "--report", "-"]
+    return [
+        binary,
+        "render",
+        scene["file"],
+        *frame,
+        *sizes,
+        *marker,
+        *flags,
+        "-o",
+        png,
+        "--report",
+        "-",
+    ]
 
 
 def read_scenes(listing: Path) -> list[Scene]:
@@ -42,40 +54,100 @@ def side_by_side(binary: Path, scenes: list[Scene], png: Path, repeats: int) -> 
     for scene in scenes:
         seconds = {}
         for peer, script in PEERS.items():
-            call = [sys.executable, "-B", ROOT / "benches" / "peers" / script, json.dumps(scene), png]
+            call = [
+                sys.executable,
+                "-B",
+                ROOT / "benches" / "peers" / script,
+                json.dumps(scene),
+                png,
+            ]
             done = median(call, min(repeats, 3) if peer == "MapServer" else 1, png)
             found = json.loads(done.output)
             seconds[peer] = found["seconds"]
             size = png.stat().st_size / 1e6
-            row(scene["name"], peer, found["placed"], f"{found['seconds']:.2f}", f"{done.megabytes:.0f}", f"{size:.2f}")
+            row(
+                scene["name"],
+                peer,
+                found["placed"],
+                f"{found['seconds']:.2f}",
+                f"{done.megabytes:.0f}",
+                f"{size:.2f}",
+            )
         done = median(command(binary, scene, png, "--halo", "0"), repeats, png)
         placed, size = json.loads(done.output)["placed"], png.stat().st_size / 1e6
-        row(scene["name"], "maplabel", placed, f"{done.seconds:.3f}", f"{done.megabytes:.0f}", f"{size:.2f}")
+        row(
+            scene["name"],
+            "maplabel",
+            placed,
+            f"{done.seconds:.3f}",
+            f"{done.megabytes:.0f}",
+            f"{size:.2f}",
+        )
         ratios.append(seconds["MapServer"] / done.seconds)
     each = ", ".join(f"{ratio:.1f}" for ratio in ratios)
-    print(f"\nTimes as fast as MapServer: {each}; geometric mean {statistics.geometric_mean(ratios):.1f}")
+    print(
+        f"\nTimes as fast as MapServer: {each}; geometric mean {statistics.geometric_mean(ratios):.1f}"
+    )
 
 
 def costs(binary: Path, scenes: list[Scene], png: Path, repeats: int) -> None:
     """What halos, threads and priorities change, and the floor."""
-    head("scene", "floor: read + encode, s", "--halo 0, s", "with halos, s", "one thread, s", "--priority, s")
+    head(
+        "scene",
+        "floor: read + encode, s",
+        "--halo 0, s",
+        "with halos, s",
+        "one thread, s",
+        "--priority, s",
+    )
     for scene in scenes:
-        variants = [["--halo", "0"], [], ["--halo", "0", "--threads", "1"], ["--priority", "population"]]
+        variants = [
+            ["--halo", "0"],
+            [],
+            ["--halo", "0", "--threads", "1"],
+            ["--priority", "population"],
+        ]
         runs = medians([command(binary, scene, png, *flags) for flags in variants], repeats, png)
         times = [f"{done.seconds:.3f}" for done in runs]
         run(command(binary, scene, png, "--halo", "0"))
-        cargo = ["cargo", "bench", "--quiet", "--manifest-path", ROOT / "Cargo.toml", "--bench", "floor", "--"]
+        cargo = [
+            "cargo",
+            "bench",
+            "--quiet",
+            "--manifest-path",
+            ROOT / "Cargo.toml",
+            "--bench",
+            "floor",
+            "--",
+        ]
         floor = json.loads(run([*cargo, scene["file"], png]).output)
         row(scene["name"], f"{floor['read']:.3f} + {floor['encode']:.3f}", *times)
 
 
 def counts(binary: Path, scenes: list[Scene], png: Path) -> None:
     """Labels and population under other settings."""
-    head("scene", "defaults", "bound", "--no-stack", "tight", "tight, --no-stack", "population over greedy")
+    head(
+        "scene",
+        "defaults",
+        "bound",
+        "--no-stack",
+        "tight",
+        "tight, --no-stack",
+        "population over greedy",
+    )
     for scene in scenes:
         weighted = ["--priority", "population"]
-        variants = [[], ["--no-stack"], TIGHT, [*TIGHT, "--no-stack"], weighted, [*weighted, "--solver", "greedy"]]
-        *plain, ours, greedy = (json.loads(run(command(binary, scene, png, *flags)).output) for flags in variants)
+        variants = [
+            [],
+            ["--no-stack"],
+            TIGHT,
+            [*TIGHT, "--no-stack"],
+            weighted,
+            [*weighted, "--solver", "greedy"],
+        ]
+        *plain, ours, greedy = (
+            json.loads(run(command(binary, scene, png, *flags)).output) for flags in variants
+        )
         placed = [report["placed"] for report in plain]
         row(
             scene["name"],

@@ -31,7 +31,8 @@ def main() -> None:
         for flags in VARIANTS.values() if graphs else []:
             runs = [run([*solve, file, "--crowding", "overlap", *flags]) for file in graphs]
             free = statistics.mean(
-                found["placed"] - found["overlapping"] for found in (json.loads(r.output) for r in runs)
+                found["placed"] - found["overlapping"]
+                for found in (json.loads(r.output) for r in runs)
             )
             cells.append(f"{free:.2f}, {max(done.seconds for done in runs):.2f}")
         if cells:

@@ -38,7 +38,9 @@ def run(command: Sequence[object]) -> Run:
         return Run(seconds, usage.ru_maxrss / 1024, output.read())
 
 
-def medians(commands: Sequence[Sequence[object]], repeats: int, output: Path | None = None) -> list[Run]:
+def medians(
+    commands: Sequence[Sequence[object]], repeats: int, output: Path | None = None
+) -> list[Run]:
     """Each command's run of middling duration. They take turns, so that a slow spell costs them all alike.
 
     `output` is removed before each run, since a file system flushes a file that replaces another.

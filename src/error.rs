@@ -38,11 +38,17 @@ impl Error {
 
     /// An error of kind [`ErrorKind::Usage`].
     pub fn usage(message: impl Display) -> Self {
-        Self { kind: ErrorKind::Usage, message: message.to_string() }
+        Self {
+            kind: ErrorKind::Usage,
+            message: message.to_string(),
+        }
     }
 
     pub(crate) fn data(message: impl Display) -> Self {
-        Self { kind: ErrorKind::Data, message: message.to_string() }
+        Self {
+            kind: ErrorKind::Data,
+            message: message.to_string(),
+        }
     }
 
     /// A failure to read `path`, with the usual remedy.
@@ -54,7 +60,10 @@ impl Error {
             io::ErrorKind::UnexpectedEof => "; the file is cut short, so copy or download it again",
             _ => "",
         };
-        Self { kind: ErrorKind::Io, message: format!("{}: cannot read: {error}{remedy}", path.display()) }
+        Self {
+            kind: ErrorKind::Io,
+            message: format!("{}: cannot read: {error}{remedy}", path.display()),
+        }
     }
 
     /// A failure to write `path`, with the usual remedy.
@@ -62,28 +71,44 @@ impl Error {
         let (kind, remedy) = match error.kind() {
             io::ErrorKind::BrokenPipe => (ErrorKind::ClosedPipe, ""),
             io::ErrorKind::NotFound => (ErrorKind::Io, "; create its folder first"),
-            io::ErrorKind::PermissionDenied if path.exists() => {
-                (ErrorKind::Io, "; check who owns it and that no program has it open, or choose another name")
-            }
+            io::ErrorKind::PermissionDenied if path.exists() => (
+                ErrorKind::Io,
+                "; check who owns it and that no program has it open, or choose another name",
+            ),
             io::ErrorKind::PermissionDenied | io::ErrorKind::ReadOnlyFilesystem => {
                 (ErrorKind::Io, "; choose a folder that you can write to")
             }
-            io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded | io::ErrorKind::FileTooLarge => {
+            io::ErrorKind::StorageFull
+            | io::ErrorKind::QuotaExceeded
+            | io::ErrorKind::FileTooLarge => {
                 (ErrorKind::Io, "; free some space or write elsewhere")
             }
             _ => (ErrorKind::Io, ""),
         };
-        Self { kind, message: format!("{}: cannot write: {error}{remedy}", path.display()) }
+        Self {
+            kind,
+            message: format!("{}: cannot write: {error}{remedy}", path.display()),
+        }
     }
 
     /// Puts a place (a file, a line, a feature) before the message.
     pub(crate) fn at(self, place: impl Display) -> Self {
-        Self { kind: self.kind, message: format!("{place}: {}", self.message) }
+        Self {
+            kind: self.kind,
+            message: format!("{place}: {}", self.message),
+        }
     }
 
     /// The same fault, found in a file and not on the command line.
     pub(crate) fn in_data(self) -> Self {
-        Self { kind: if self.kind == ErrorKind::Usage { ErrorKind::Data } else { self.kind }, ..self }
+        Self {
+            kind: if self.kind == ErrorKind::Usage {
+                ErrorKind::Data
+            } else {
+                self.kind
+            },
+            ..self
+        }
     }
 }
 

@@ -20,7 +20,9 @@ impl Coord {
 
 impl PartialEq for Coord {
     fn eq(&self, other: &Self) -> bool {
-        self.x == other.x && self.y == other.y && (self.z == other.z || !(self.has_z() || other.has_z()))
+        self.x == other.x
+            && self.y == other.y
+            && (self.z == other.z || !(self.has_z() || other.has_z()))
     }
 }
 
@@ -54,8 +56,12 @@ impl Geometry {
             Self::LineString(line) => visit(Part::Line(line)),
             Self::MultiLineString(lines) => lines.iter().for_each(|line| visit(Part::Line(line))),
             Self::Polygon(polygon) => visit(Part::Polygon(polygon)),
-            Self::MultiPolygon(polygons) => polygons.iter().for_each(|polygon| visit(Part::Polygon(polygon))),
-            Self::Collection(members) => members.iter().for_each(|member| member.for_each_part(visit)),
+            Self::MultiPolygon(polygons) => polygons
+                .iter()
+                .for_each(|polygon| visit(Part::Polygon(polygon))),
+            Self::Collection(members) => members
+                .iter()
+                .for_each(|member| member.for_each_part(visit)),
         }
     }
 
@@ -68,13 +74,24 @@ impl Geometry {
     }
 
     /// Changes each coordinate in place, and stops at the first failure.
-    pub fn try_edit<E>(&mut self, edit: &mut impl FnMut(&mut Coord) -> Result<(), E>) -> Result<(), E> {
+    pub fn try_edit<E>(
+        &mut self,
+        edit: &mut impl FnMut(&mut Coord) -> Result<(), E>,
+    ) -> Result<(), E> {
         match self {
             Self::Point(point) => edit(point),
-            Self::MultiPoint(coords) | Self::LineString(coords) => coords.iter_mut().try_for_each(edit),
-            Self::MultiLineString(lines) | Self::Polygon(lines) => lines.iter_mut().flatten().try_for_each(edit),
-            Self::MultiPolygon(polygons) => polygons.iter_mut().flatten().flatten().try_for_each(edit),
-            Self::Collection(members) => members.iter_mut().try_for_each(|member| member.try_edit(edit)),
+            Self::MultiPoint(coords) | Self::LineString(coords) => {
+                coords.iter_mut().try_for_each(edit)
+            }
+            Self::MultiLineString(lines) | Self::Polygon(lines) => {
+                lines.iter_mut().flatten().try_for_each(edit)
+            }
+            Self::MultiPolygon(polygons) => {
+                polygons.iter_mut().flatten().flatten().try_for_each(edit)
+            }
+            Self::Collection(members) => members
+                .iter_mut()
+                .try_for_each(|member| member.try_edit(edit)),
         }
     }
 
@@ -95,10 +112,20 @@ pub(crate) struct Bounds {
 }
 
 impl Bounds {
-    pub const EMPTY: Self = Self::new(f64::INFINITY, f64::INFINITY, f64::NEG_INFINITY, f64::NEG_INFINITY);
+    pub const EMPTY: Self = Self::new(
+        f64::INFINITY,
+        f64::INFINITY,
+        f64::NEG_INFINITY,
+        f64::NEG_INFINITY,
+    );
 
     pub const fn new(min_x: f64, min_y: f64, max_x: f64, max_y: f64) -> Self {
-        Self { min_x, min_y, max_x, max_y }
+        Self {
+            min_x,
+            min_y,
+            max_x,
+            max_y,
+        }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -127,7 +154,10 @@ impl Bounds {
     }
 
     pub fn intersects(&self, other: &Self) -> bool {
-        self.min_x <= other.max_x && other.min_x <= self.max_x && self.min_y <= other.max_y && other.min_y <= self.max_y
+        self.min_x <= other.max_x
+            && other.min_x <= self.max_x
+            && self.min_y <= other.max_y
+            && other.min_y <= self.max_y
     }
 
     pub fn contains(&self, x: f64, y: f64) -> bool {
@@ -156,19 +186,35 @@ impl Bounds {
     }
 
     pub fn encloses(&self, other: &Self) -> bool {
-        self.min_x <= other.min_x && other.max_x <= self.max_x && self.min_y <= other.min_y && other.max_y <= self.max_y
+        self.min_x <= other.min_x
+            && other.max_x <= self.max_x
+            && self.min_y <= other.min_y
+            && other.max_y <= self.max_y
     }
 
     pub fn grown(&self, x: f64, y: f64) -> Self {
-        Self::new(self.min_x - x, self.min_y - y, self.max_x + x, self.max_y + y)
+        Self::new(
+            self.min_x - x,
+            self.min_y - y,
+            self.max_x + x,
+            self.max_y + y,
+        )
     }
 
     pub fn shifted(&self, x: f64, y: f64) -> Self {
-        Self::new(self.min_x + x, self.min_y + y, self.max_x + x, self.max_y + y)
+        Self::new(
+            self.min_x + x,
+            self.min_y + y,
+            self.max_x + x,
+            self.max_y + y,
+        )
     }
 
     pub fn center(&self) -> [f64; 2] {
-        [self.min_x / 2.0 + self.max_x / 2.0, self.min_y / 2.0 + self.max_y / 2.0]
+        [
+            self.min_x / 2.0 + self.max_x / 2.0,
+            self.min_y / 2.0 + self.max_y / 2.0,
+        ]
     }
 
     /// The square of the distance to a point, zero inside.
@@ -182,7 +228,13 @@ impl Bounds {
     /// Its corners as a closed ring.
     pub fn ring(&self) -> [[f64; 2]; 5] {
         let [left, top, right, bottom] = self.to_array();
-        [[left, top], [right, top], [right, bottom], [left, bottom], [left, top]]
+        [
+            [left, top],
+            [right, top],
+            [right, bottom],
+            [left, bottom],
+            [left, top],
+        ]
     }
 
     pub fn to_array(self) -> [f64; 4] {

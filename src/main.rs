@@ -17,7 +17,11 @@ fn main() -> ExitCode {
         Err(error) if error.kind() == ErrorKind::ClosedPipe => ExitCode::SUCCESS,
         Err(error) => {
             cli::console::error(&error);
-            ExitCode::from(if error.kind() == ErrorKind::Usage { cli::BAD_USAGE } else { cli::BAD_DATA })
+            ExitCode::from(if error.kind() == ErrorKind::Usage {
+                cli::BAD_USAGE
+            } else {
+                cli::BAD_DATA
+            })
         }
     }
 }

@@ -11,8 +11,7 @@ use std::path::{Path, PathBuf};
 use crate::staging::folder_of;
 
 /// QGIS drops comments when it saves a style, so a style with this in it holds nobody's work.
-pub(crate) const STYLE_SIGNATURE: &str =
-    "<!-- Written by maplabel, which replaces it on each run. Delete this line to keep your edits. -->";
+pub(crate) const STYLE_SIGNATURE: &str = "<!-- Written by maplabel, which replaces it on each run. Delete this line to keep your edits. -->";
 
 /// What QGIS opens as a vector layer, and so draws with the .qml of its name.
 #[rustfmt::skip]
@@ -22,7 +21,11 @@ const LAYER_EXTENSIONS: &[&str] = &[
 ];
 
 pub(crate) fn has_extension(path: &Path, extensions: &[&str]) -> bool {
-    path.extension().is_some_and(|own| extensions.iter().any(|wanted| own.eq_ignore_ascii_case(wanted)))
+    path.extension().is_some_and(|own| {
+        extensions
+            .iter()
+            .any(|wanted| own.eq_ignore_ascii_case(wanted))
+    })
 }
 
 /// The files named as `path` but for one of the extensions. Programs try it in lower and in upper case.
@@ -30,11 +33,16 @@ pub(crate) fn has_extension(path: &Path, extensions: &[&str]) -> bool {
 /// The folder is not listed, which would make a batch of many maps take quadratic time.
 pub(crate) fn namesakes(path: &Path, extensions: &[&str]) -> Vec<PathBuf> {
     let mut found: Vec<PathBuf> = Vec::new();
-    for spelling in extensions.iter().flat_map(|extension| [extension.to_lowercase(), extension.to_uppercase()]) {
+    for spelling in extensions
+        .iter()
+        .flat_map(|extension| [extension.to_lowercase(), extension.to_uppercase()])
+    {
         let mut name = path.file_stem().unwrap_or_default().to_owned();
         name.extend([OsStr::new("."), spelling.as_ref()]);
         let other = path.with_file_name(name);
-        let is_new = |other: &Path| !is_same_file(other, path) && !found.iter().any(|own| is_same_file(own, other));
+        let is_new = |other: &Path| {
+            !is_same_file(other, path) && !found.iter().any(|own| is_same_file(own, other))
+        };
         if other.is_file() && is_new(&other) {
             found.push(other);
         }
@@ -44,10 +52,22 @@ pub(crate) fn namesakes(path: &Path, extensions: &[&str]) -> Vec<PathBuf> {
 
 /// The files in the folder of `path` whose names begin with its stem and a dot, in any letter case.
 pub(crate) fn with_same_start(path: &Path) -> Vec<PathBuf> {
-    let start = [path.file_stem().unwrap_or_default().as_encoded_bytes(), b"."].concat();
-    let names = fs::read_dir(folder_of(path)).into_iter().flatten().flatten().map(|entry| entry.file_name());
+    let start = [
+        path.file_stem().unwrap_or_default().as_encoded_bytes(),
+        b".",
+    ]
+    .concat();
+    let names = fs::read_dir(folder_of(path))
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|entry| entry.file_name());
     let mut found: Vec<_> = names
-        .filter(|name| name.as_encoded_bytes().get(..start.len()).is_some_and(|own| own.eq_ignore_ascii_case(&start)))
+        .filter(|name| {
+            name.as_encoded_bytes()
+                .get(..start.len())
+                .is_some_and(|own| own.eq_ignore_ascii_case(&start))
+        })
         .map(|name| path.with_file_name(name))
         .collect();
     found.sort();
@@ -61,7 +81,8 @@ pub(crate) fn is_same_file(a: &Path, b: &Path) -> bool {
 /// The .prj beside a CSV table, unless it is that of a Shapefile or a grid.
 pub(crate) fn table_prj(table: &Path) -> Option<PathBuf> {
     let prj = namesakes(table, &["prj"]).into_iter().next()?;
-    let is_taken = has_extension(table, &["shp"]) || !namesakes(table, &["shp", "asc", "bil", "flt", "xyz"]).is_empty();
+    let is_taken = has_extension(table, &["shp"])
+        || !namesakes(table, &["shp", "asc", "bil", "flt", "xyz"]).is_empty();
     (!is_taken).then_some(prj)
 }
 
@@ -92,19 +113,27 @@ pub(crate) fn style_author(qml: &Path) -> StyleAuthor {
 /// The style that we wrote for an earlier layer of this name, unless another layer still uses it.
 pub(crate) fn stale_style(layer: &Path) -> Option<PathBuf> {
     let qml = layer.with_extension("qml");
-    (style_author(&qml) == StyleAuthor::Maplabel && layers_sharing_style(layer).is_empty()).then_some(qml)
+    (style_author(&qml) == StyleAuthor::Maplabel && layers_sharing_style(layer).is_empty())
+        .then_some(qml)
 }
 
 /// What GDAL and ArcGIS keep beside a picture: its place on the earth, its statistics and its overviews.
 pub(crate) fn of_picture(picture: &Path) -> Vec<PathBuf> {
-    let mut found: Vec<_> =
-        ["aux.xml", "ovr", "ovr.aux.xml", "msk", "msk.ovr"].map(|ending| picture.with_added_extension(ending)).into();
+    let mut found: Vec<_> = ["aux.xml", "ovr", "ovr.aux.xml", "msk", "msk.ovr"]
+        .map(|ending| picture.with_added_extension(ending))
+        .into();
     if has_extension(picture, &["png"]) {
         found.extend(namesakes(picture, &["pgw", "pngw"]));
 
         // These serve a raster of any format.
         let shared = namesakes(picture, &["wld", "aux", "rrd"]);
-        if !shared.is_empty() && namesakes(picture, &["jpg", "jpeg", "tif", "tiff", "gif", "bmp", "jp2"]).is_empty() {
+        if !shared.is_empty()
+            && namesakes(
+                picture,
+                &["jpg", "jpeg", "tif", "tiff", "gif", "bmp", "jp2"],
+            )
+            .is_empty()
+        {
             found.extend(shared);
         }
     }

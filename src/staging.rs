@@ -61,11 +61,16 @@ impl Staging {
         let target = resolved(target);
         let existing = fs::metadata(&target).ok();
         if existing.as_ref().is_some_and(|found| !found.is_file()) {
-            return Err(fail(io::Error::other("it is not an ordinary file; name a file, or `-` for standard output")));
+            return Err(fail(io::Error::other(
+                "it is not an ordinary file; name a file, or `-` for standard output",
+            )));
         }
 
         let (file, temporary) = self.scratch_beside(&target).map_err(fail)?;
-        self.files.push(Staged { temporary: temporary.clone(), target });
+        self.files.push(Staged {
+            temporary: temporary.clone(),
+            target,
+        });
         if let Some(existing) = existing {
             file.set_permissions(existing.permissions()).map_err(fail)?;
         }
@@ -82,9 +87,15 @@ impl Staging {
     }
 
     /// Stages a file from what `fill` writes. `-`, a device or a named pipe is written at once.
-    pub fn write(&mut self, target: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    pub fn write(
+        &mut self,
+        target: &Path,
+        fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<()> {
         let mut writer = self.stream(target)?;
-        fill(&mut writer).and_then(|()| writer.flush()).map_err(|error| Error::writing(target, &error))
+        fill(&mut writer)
+            .and_then(|()| writer.flush())
+            .map_err(|error| Error::writing(target, &error))
     }
 
     /// Like [`Self::write`], for a caller that keeps the writer. The caller flushes it.
@@ -92,7 +103,12 @@ impl Staging {
         let sink: Box<dyn Write + Send> = if is_standard_stream(target) {
             Box::new(io::stdout())
         } else if fs::metadata(target).is_ok_and(|found| !found.is_file() && !found.is_dir()) {
-            Box::new(File::options().write(true).open(target).map_err(|error| Error::writing(target, &error))?)
+            Box::new(
+                File::options()
+                    .write(true)
+                    .open(target)
+                    .map_err(|error| Error::writing(target, &error))?,
+            )
         } else {
             Box::new(self.create(target)?.0)
         };
@@ -118,19 +134,25 @@ impl Staging {
     pub fn commit(mut self) -> Result<()> {
         let _no_interrupt = unfinished();
         let mut transactions = std::mem::take(&mut self.transactions);
-        self.obsolete.retain(|path| fs::symlink_metadata(path).is_ok_and(|found| !found.is_dir()));
+        self.obsolete
+            .retain(|path| fs::symlink_metadata(path).is_ok_and(|found| !found.is_dir()));
 
         // One rename is atomic by itself, and a reader never finds the file missing.
         if let ([file], [], []) = (&self.files[..], &self.obsolete[..], &transactions[..]) {
-            return fs::rename(&file.temporary, &file.target).map_err(|error| Error::writing(&file.target, &error));
+            return fs::rename(&file.temporary, &file.target)
+                .map_err(|error| Error::writing(&file.target, &error));
         }
 
         // A transaction cannot be taken back once committed, so all that can fail comes first.
-        transactions.iter_mut().try_for_each(|transaction| transaction.prepare())?;
+        transactions
+            .iter_mut()
+            .try_for_each(|transaction| transaction.prepare())?;
         let mut swap = Swap::default();
-        let done = self
-            .swap_files(&mut swap)
-            .and_then(|()| transactions.iter_mut().try_for_each(|transaction| transaction.commit()));
+        let done = self.swap_files(&mut swap).and_then(|()| {
+            transactions
+                .iter_mut()
+                .try_for_each(|transaction| transaction.commit())
+        });
         match done {
             Ok(()) => swap.keep(),
             Err(_) => swap.undo(),
@@ -139,15 +161,22 @@ impl Staging {
     }
 
     fn swap_files(&self, swap: &mut Swap) -> Result<()> {
-        for old in self.files.iter().map(|file| &file.target).chain(&self.obsolete) {
-            swap.set_aside(old).map_err(|error| Error::writing(old, &error))?;
+        for old in self
+            .files
+            .iter()
+            .map(|file| &file.target)
+            .chain(&self.obsolete)
+        {
+            swap.set_aside(old)
+                .map_err(|error| Error::writing(old, &error))?;
         }
 
         // Last to first: the first file, whose presence marks a job as done, appears only after the rest.
         for Staged { temporary, target } in self.files.iter().rev() {
             // The old file is gone, so this is one of the new ones, where letter case or accents are ignored.
             if fs::symlink_metadata(target).is_ok() {
-                let message = "two outputs have this name, as far as the file system can tell; rename one";
+                let message =
+                    "two outputs have this name, as far as the file system can tell; rename one";
                 return Err(Error::usage(message).at(target.display()));
             }
             fs::rename(temporary, target).map_err(|error| Error::writing(target, &error))?;
@@ -208,22 +237,38 @@ impl Swap {
 
 /// Renaming over a link would cut it, so the file behind it is the one replaced.
 fn resolved(target: &Path) -> PathBuf {
-    let in_real_folder = || Some(fs::canonicalize(folder_of(target)).ok()?.join(target.file_name()?));
-    fs::canonicalize(target).ok().or_else(in_real_folder).unwrap_or(target.into())
+    let in_real_folder = || {
+        Some(
+            fs::canonicalize(folder_of(target))
+                .ok()?
+                .join(target.file_name()?),
+        )
+    };
+    fs::canonicalize(target)
+        .ok()
+        .or_else(in_real_folder)
+        .unwrap_or(target.into())
 }
 
 /// The folder that a file is in, also for a bare name.
 pub(crate) fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    path.parent()
+        .filter(|folder| !folder.as_os_str().is_empty())
+        .unwrap_or(Path::new("."))
 }
 
 fn hidden_file_beside(neighbour: &Path, suffix: &str) -> io::Result<(File, PathBuf)> {
     let mut cause = None;
-    let made = tempfile::Builder::new().prefix(".maplabel-").suffix(suffix).make_in(folder_of(neighbour), |path| {
-        File::create_new(path).inspect_err(|error| cause = Some(io::Error::from(error.kind())))
-    });
+    let made = tempfile::Builder::new()
+        .prefix(".maplabel-")
+        .suffix(suffix)
+        .make_in(folder_of(neighbour), |path| {
+            File::create_new(path).inspect_err(|error| cause = Some(io::Error::from(error.kind())))
+        });
     // tempfile's own error names the temporary file, which means nothing to the user.
-    made.map_err(|error| cause.unwrap_or(error))?.keep().map_err(|error| error.error)
+    made.map_err(|error| cause.unwrap_or(error))?
+        .keep()
+        .map_err(|error| error.error)
 }
 
 #[cfg(test)]
@@ -245,7 +290,12 @@ mod tests {
     fn contents(folder: &Path) -> Vec<(String, String)> {
         let entries = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap());
         let mut files: Vec<_> = entries
-            .map(|entry| (entry.file_name().into_string().unwrap(), fs::read_to_string(entry.path()).unwrap()))
+            .map(|entry| {
+                (
+                    entry.file_name().into_string().unwrap(),
+                    fs::read_to_string(entry.path()).unwrap(),
+                )
+            })
             .collect();
         files.sort();
         files
@@ -257,7 +307,11 @@ mod tests {
             |staging, _| fs::remove_file(&staging.files[0].temporary).unwrap(),
             |staging, _| staging.defer(FailsLast),
             // What a file system that ignores letter case makes of "t.dbf" and "T.DBF".
-            |staging, folder| staging.write(&folder.join("t.dbf"), |out| write!(out, "twin")).unwrap(),
+            |staging, folder| {
+                staging
+                    .write(&folder.join("t.dbf"), |out| write!(out, "twin"))
+                    .unwrap()
+            },
         ];
         for spoil in spoilers {
             let folder = tempfile::tempdir().unwrap();
@@ -268,7 +322,9 @@ mod tests {
 
             let mut staging = Staging::default();
             for name in ["t.shp", "t.dbf", "t.cpg"] {
-                staging.write(&folder.path().join(name), |out| write!(out, "new")).unwrap();
+                staging
+                    .write(&folder.path().join(name), |out| write!(out, "new"))
+                    .unwrap();
             }
             staging.remove(folder.path().join("t.qix"));
             spoil(&mut staging, folder.path());

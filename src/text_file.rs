@@ -12,13 +12,20 @@ const MAX_TEXT_BYTES: u64 = 512 << 20;
 
 /// How messages name an input.
 pub(crate) fn shown_input(path: &Path) -> &Path {
-    if is_standard_stream(path) { Path::new("standard input") } else { path }
+    if is_standard_stream(path) {
+        Path::new("standard input")
+    } else {
+        path
+    }
 }
 
 /// Reads a whole file, unless it is too large for `what` it should be.
 pub(crate) fn read_at_most(path: &Path, limit: u64, what: &str) -> Result<Vec<u8>> {
     let too_large = || {
-        Error::data(format!("larger than {} MB, the limit for {what}; check that it is the right file", limit >> 20))
+        Error::data(format!(
+            "larger than {} MB, the limit for {what}; check that it is the right file",
+            limit >> 20
+        ))
     };
     let mut bytes = Vec::new();
     if is_standard_stream(path) {
@@ -32,7 +39,11 @@ pub(crate) fn read_at_most(path: &Path, limit: u64, what: &str) -> Result<Vec<u8
         std::fs::File::open(path).and_then(|file| file.take(limit + 1).read_to_end(&mut bytes))
     }
     .map_err(|error| Error::reading(path, &error))?;
-    if bytes.len() as u64 > limit { Err(too_large().at(shown_input(path).display())) } else { Ok(bytes) }
+    if bytes.len() as u64 > limit {
+        Err(too_large().at(shown_input(path).display()))
+    } else {
+        Ok(bytes)
+    }
 }
 
 /// Reads UTF-8 or UTF-16, with or without a byte-order mark, and makes every line end in `\n`.
@@ -46,9 +57,22 @@ pub fn read_text(path: &Path) -> Result<String> {
     });
     let (text, damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
     if damaged {
-        let line = text.split('\u{fffd}').next().unwrap_or_default().matches('\n').count() + 1;
+        let line = text
+            .split('\u{fffd}')
+            .next()
+            .unwrap_or_default()
+            .matches('\n')
+            .count()
+            + 1;
         let name = shown_input(path).display();
-        return Err(Error::data(format!("{name}: line {line}: not valid {}; save the file as UTF-8", encoding.name())));
+        return Err(Error::data(format!(
+            "{name}: line {line}: not valid {}; save the file as UTF-8",
+            encoding.name()
+        )));
     }
-    Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into_owned() })
+    Ok(if text.contains('\r') {
+        text.replace("\r\n", "\n").replace('\r', "\n")
+    } else {
+        text.into_owned()
+    })
 }

@@ -9,7 +9,9 @@ use crate::error::{Error, Result};
 
 /// The value that `name` stands for. The error lists the names.
 pub(crate) fn choose<T: Copy>(name: &str, choices: &[(&str, T)]) -> Result<T> {
-    let found = choices.iter().find(|(known, _)| known.eq_ignore_ascii_case(name.trim()));
+    let found = choices
+        .iter()
+        .find(|(known, _)| known.eq_ignore_ascii_case(name.trim()));
     found.map(|(_, value)| *value).ok_or_else(|| {
         let names: Vec<_> = choices.iter().map(|(known, _)| *known).collect();
         Error::usage(format!("{name:?} is not one of {}", names.join(", ")))
@@ -18,14 +20,22 @@ pub(crate) fn choose<T: Copy>(name: &str, choices: &[(&str, T)]) -> Result<T> {
 
 /// Text as it is compared: "ü" is the same whether it is one character or, as from macOS, two.
 pub(crate) fn composed(text: &str) -> Cow<'_, str> {
-    if text.is_ascii() || is_nfc(text) { text.into() } else { text.nfc().collect::<String>().into() }
+    if text.is_ascii() || is_nfc(text) {
+        text.into()
+    } else {
+        text.nfc().collect::<String>().into()
+    }
 }
 
 /// `7179` as `7,179`.
 pub(crate) fn grouped(number: impl ToString) -> String {
     let text = number.to_string();
-    let start = text.find(|c: char| c.is_ascii_digit()).unwrap_or(text.len());
-    let end = text[start..].find(|c: char| !c.is_ascii_digit()).map_or(text.len(), |length| start + length);
+    let start = text
+        .find(|c: char| c.is_ascii_digit())
+        .unwrap_or(text.len());
+    let end = text[start..]
+        .find(|c: char| !c.is_ascii_digit())
+        .map_or(text.len(), |length| start + length);
     let mut result = String::with_capacity(text.len() * 4 / 3);
     for (at, character) in text.char_indices() {
         if at > start && at < end && (end - at).is_multiple_of(3) {
@@ -65,6 +75,9 @@ mod tests {
 
     #[test]
     fn only_whole_digits_are_grouped() {
-        assert_eq!([grouped(999), grouped(-1234567.125), grouped(100000)], ["999", "-1,234,567.125", "100,000"]);
+        assert_eq!(
+            [grouped(999), grouped(-1234567.125), grouped(100000)],
+            ["999", "-1,234,567.125", "100,000"]
+        );
     }
 }

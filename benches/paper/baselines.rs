@@ -25,30 +25,56 @@ impl Board {
         order.sort_by(|&a, &b| boxes[a][0].total_cmp(&boxes[b][0]));
         let mut conflicts = vec![Vec::new(); boxes.len()];
         for (at, &a) in order.iter().enumerate() {
-            for &b in order[at + 1..].iter().take_while(|&&b| boxes[b][0] < boxes[a][2]) {
-                if a / positions != b / positions && boxes[a][1] < boxes[b][3] && boxes[b][1] < boxes[a][3] {
+            for &b in order[at + 1..]
+                .iter()
+                .take_while(|&&b| boxes[b][0] < boxes[a][2])
+            {
+                if a / positions != b / positions
+                    && boxes[a][1] < boxes[b][3]
+                    && boxes[b][1] < boxes[a][3]
+                {
                     conflicts[a].push(b);
                     conflicts[b].push(a);
                 }
             }
         }
-        let (is_chosen, hits, random) =
-            (vec![false; boxes.len()], vec![0; boxes.len()], Xoshiro256PlusPlus::seed_from_u64(seed));
-        Self { positions, conflicts, chosen: Vec::new(), is_chosen, hits, colliding: 0, random }
+        let (is_chosen, hits, random) = (
+            vec![false; boxes.len()],
+            vec![0; boxes.len()],
+            Xoshiro256PlusPlus::seed_from_u64(seed),
+        );
+        Self {
+            positions,
+            conflicts,
+            chosen: Vec::new(),
+            is_chosen,
+            hits,
+            colliding: 0,
+            random,
+        }
     }
 
     pub fn random(map: &Map, seed: u64) -> Self {
-        Self::filled(map, seed, |board, candidates| board.random.random_range(candidates))
+        Self::filled(map, seed, |board, candidates| {
+            board.random.random_range(candidates)
+        })
     }
 
     /// Each point takes its first free position, or else its first.
     pub fn greedy(map: &Map) -> Self {
         Self::filled(map, 0, |board, candidates| {
-            candidates.clone().find(|&candidate| board.hits[candidate] == 0).unwrap_or(candidates.start)
+            candidates
+                .clone()
+                .find(|&candidate| board.hits[candidate] == 0)
+                .unwrap_or(candidates.start)
         })
     }
 
-    fn filled(map: &Map, seed: u64, choose: impl Fn(&mut Self, std::ops::Range<usize>) -> usize) -> Self {
+    fn filled(
+        map: &Map,
+        seed: u64,
+        choose: impl Fn(&mut Self, std::ops::Range<usize>) -> usize,
+    ) -> Self {
         let mut board = Self::empty(map, seed);
         for point in 0..map.boxes.len() {
             let candidates = board.candidates(point);
@@ -74,7 +100,11 @@ impl Board {
             changed += usize::from(self.is_chosen[other] && self.hits[other] == 0);
             self.hits[other] += u32::from(on);
         }
-        self.colliding = if on { self.colliding + changed } else { self.colliding - changed };
+        self.colliding = if on {
+            self.colliding + changed
+        } else {
+            self.colliding - changed
+        };
         self.is_chosen[candidate] = on;
     }
 
@@ -91,7 +121,9 @@ impl Board {
     pub fn descend(mut self, depth: usize) -> usize {
         for depth in 1..=depth {
             while (0..self.chosen.len())
-                .filter(|&point| self.hits[self.chosen[point]] > 0 && self.improve(point, depth, self.colliding))
+                .filter(|&point| {
+                    self.hits[self.chosen[point]] > 0 && self.improve(point, depth, self.colliding)
+                })
                 .count()
                 > 0
             {}
@@ -102,10 +134,15 @@ impl Board {
     fn improve(&mut self, point: usize, depth: usize, to_beat: usize) -> bool {
         self.candidates(point).any(|candidate| {
             let old = self.take(candidate);
-            let hit: Vec<_> =
-                self.conflicts[candidate].iter().copied().filter(|&other| depth > 1 && self.is_chosen[other]).collect();
+            let hit: Vec<_> = self.conflicts[candidate]
+                .iter()
+                .copied()
+                .filter(|&other| depth > 1 && self.is_chosen[other])
+                .collect();
             let gained = self.colliding < to_beat
-                || hit.into_iter().any(|other| self.improve(other / self.positions, depth - 1, to_beat));
+                || hit
+                    .into_iter()
+                    .any(|other| self.improve(other / self.positions, depth - 1, to_beat));
             if !gained {
                 self.take(old);
             }
@@ -119,12 +156,15 @@ impl Board {
         // Outside this range nothing but noise or nothing at all happens, so a fair baseline stays within it.
         const RANGE: [f64; 2] = [0.6, 0.08];
         for stage in 0..STAGES {
-            let temperature = RANGE[0] * (RANGE[1] / RANGE[0]).powf(f64::from(stage) / f64::from(STAGES - 1));
+            let temperature =
+                RANGE[0] * (RANGE[1] / RANGE[0]).powf(f64::from(stage) / f64::from(STAGES - 1));
             let odds = (-1.0 / temperature).exp();
             for _ in 0..sweeps * self.chosen.len() {
-                let (before, candidate) = (self.colliding, self.random.random_range(0..self.hits.len()));
+                let (before, candidate) =
+                    (self.colliding, self.random.random_range(0..self.hits.len()));
                 let old = self.take(candidate);
-                if self.colliding > before && self.random.random::<f64>() >= odds.powi((self.colliding - before) as i32)
+                if self.colliding > before
+                    && self.random.random::<f64>() >= odds.powi((self.colliding - before) as i32)
                 {
                     self.take(old);
                 }

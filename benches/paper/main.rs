@@ -21,7 +21,11 @@ const CLASSIC_SWEEPS: usize = 20;
 
 fn main() -> Result<(), Box<dyn Error>> {
     let args: Vec<String> = std::env::args().skip(1).collect();
-    let value = |flag: &str| args.iter().position(|arg| arg == flag).and_then(|at| args.get(at + 1));
+    let value = |flag: &str| {
+        args.iter()
+            .position(|arg| arg == flag)
+            .and_then(|at| args.get(at + 1))
+    };
     let runs: Option<u64> = value("--runs").map(|runs| runs.parse()).transpose()?;
     let named = |part: &str| args.iter().any(|arg| arg == part);
     let wanted = |part: &str| named(part) || !["table7", "grids", "default"].into_iter().any(named);
@@ -31,10 +35,12 @@ fn main() -> Result<(), Box<dyn Error>> {
     if wanted("grids") {
         let mut maps = Vec::new();
         match value("--miles") {
-            Some(path) => {
-                maps.extend(maps::usa(&std::fs::read_to_string(path).map_err(|error| format!("{path}: {error}"))?))
+            Some(path) => maps.extend(maps::usa(
+                &std::fs::read_to_string(path).map_err(|error| format!("{path}: {error}"))?,
+            )),
+            None => {
+                println!("The USA maps are left out: give --miles with the path of miles.dat.\n")
             }
-            None => println!("The USA maps are left out: give --miles with the path of miles.dat.\n"),
         }
         maps.extend([maps::random_lengths(128), maps::random_lengths(500)]);
         grids(&maps, runs.unwrap_or(20));
@@ -59,36 +65,67 @@ fn print_head(cells: &[String]) {
 fn table7(runs: u64) {
     let paper = |mask| {
         move |map: &Map, seed| {
-            map.solve(&options(seed, |options| (options.solver, options.mask) = (Solver::Paper, mask)))
+            map.solve(&options(seed, |options| {
+                (options.solver, options.mask) = (Solver::Paper, mask)
+            }))
         }
     };
     type Method<'a> = &'a (dyn Fn(&Map, u64) -> usize + Sync);
     let methods: [(&str, Method); 8] = [
         ("GA with masking", &paper(true)),
         ("GA without masking", &paper(false)),
-        ("simulated annealing", &|map, seed| Board::random(map, seed).anneal(CLASSIC_SWEEPS)),
-        ("3-opt gradient descent", &|map, seed| Board::random(map, seed).descend(3)),
-        ("2-opt gradient descent", &|map, seed| Board::random(map, seed).descend(2)),
-        ("gradient descent", &|map, seed| Board::random(map, seed).descend(1)),
+        ("simulated annealing", &|map, seed| {
+            Board::random(map, seed).anneal(CLASSIC_SWEEPS)
+        }),
+        ("3-opt gradient descent", &|map, seed| {
+            Board::random(map, seed).descend(3)
+        }),
+        ("2-opt gradient descent", &|map, seed| {
+            Board::random(map, seed).descend(2)
+        }),
+        ("gradient descent", &|map, seed| {
+            Board::random(map, seed).descend(1)
+        }),
         ("greedy", &|map, _| Board::greedy(map).colliding()),
         ("random", &|map, seed| Board::random(map, seed).colliding()),
     ];
     println!("Table 7: percent of labels free of conflict, the mean of {runs} maps\n");
-    print_head(&[vec!["method".into(), "positions".into()], SIZES.map(|size| size.to_string()).into()].concat());
-    for ((name, method), positions) in methods.iter().flat_map(|method| [(method, 8), (method, 4)]) {
+    print_head(
+        &[
+            vec!["method".into(), "positions".into()],
+            SIZES.map(|size| size.to_string()).into(),
+        ]
+        .concat(),
+    );
+    for ((name, method), positions) in methods.iter().flat_map(|method| [(method, 8), (method, 4)])
+    {
         let percent = |size| {
-            let colliding: usize =
-                (0..runs).into_par_iter().map(|seed| method(&maps::standard(size, positions, seed), seed)).sum();
-            format!("{:.2}", 100.0 - 100.0 * colliding as f64 / (runs as f64 * size as f64))
+            let colliding: usize = (0..runs)
+                .into_par_iter()
+                .map(|seed| method(&maps::standard(size, positions, seed), seed))
+                .sum();
+            format!(
+                "{:.2}",
+                100.0 - 100.0 * colliding as f64 / (runs as f64 * size as f64)
+            )
         };
-        println!("| {name} | {positions} | {} |", SIZES.map(percent).join(" | "));
+        println!(
+            "| {name} | {positions} | {} |",
+            SIZES.map(percent).join(" | ")
+        );
     }
     println!();
 }
 
 fn grids(maps: &[Map], runs: u64) {
     const FACTORS: [(f64, f64); 5] = [(1.0, 0.0), (0.0, 1.0), (1.0, 1.0), (10.0, 1.0), (1.0, 10.0)];
-    const WITH_DISTANCE: [(f64, f64); 5] = [(1.0, 0.0), (10.0, 0.0), (1.0, 1.0), (10.0, 1.0), (1.0, 10.0)];
+    const WITH_DISTANCE: [(f64, f64); 5] = [
+        (1.0, 0.0),
+        (10.0, 0.0),
+        (1.0, 1.0),
+        (10.0, 1.0),
+        (1.0, 10.0),
+    ];
     println!(
         "Tables 1 to 6: runs out of {runs} that end with no overlap (and the mean number of overlapping labels)\n"
     );
@@ -100,16 +137,25 @@ fn grids(maps: &[Map], runs: u64) {
         .concat(),
     );
     for mask in [false, true] {
-        let plain = FACTORS[..if mask { 3 } else { 5 }].iter().map(|factors| (factors, 0.0));
+        let plain = FACTORS[..if mask { 3 } else { 5 }]
+            .iter()
+            .map(|factors| (factors, 0.0));
         for (&(a, b), c) in plain.chain(WITH_DISTANCE.iter().map(|factors| (factors, 0.0001))) {
             let cell = |map: &Map| {
                 // The paper's Table 6 has a tenth of the others' c.
                 let c = if map.boxes.len() >= 500 { c / 10.0 } else { c };
                 let edit = |options: &mut Options| {
-                    (options.solver, options.mask, options.population, options.fitness) =
-                        (Solver::Paper, mask, Some(200), [a, b, c, 0.0])
+                    (
+                        options.solver,
+                        options.mask,
+                        options.population,
+                        options.fitness,
+                    ) = (Solver::Paper, mask, Some(200), [a, b, c, 0.0])
                 };
-                let left: Vec<_> = (0..runs).into_par_iter().map(|seed| map.solve(&options(seed, edit))).collect();
+                let left: Vec<_> = (0..runs)
+                    .into_par_iter()
+                    .map(|seed| map.solve(&options(seed, edit)))
+                    .collect();
                 format!(
                     "{} ({:.1})",
                     left.iter().filter(|count| **count == 0).count(),
@@ -129,15 +175,24 @@ fn grids(maps: &[Map], runs: u64) {
 /// Prints a row, and returns the mean seconds.
 fn timed_row(name: &str, maps: &[Map], method: impl Fn(&Map, u64) -> usize) -> f64 {
     let start = Instant::now();
-    let colliding: usize = maps.iter().zip(0..).map(|(map, seed)| method(map, seed)).sum();
+    let colliding: usize = maps
+        .iter()
+        .zip(0..)
+        .map(|(map, seed)| method(map, seed))
+        .sum();
     let seconds = start.elapsed().as_secs_f64() / maps.len() as f64;
-    println!("| {name} | {:.2} | {seconds:.2} |", 100.0 - colliding as f64 / (10.0 * maps.len() as f64));
+    println!(
+        "| {name} | {:.2} | {seconds:.2} |",
+        100.0 - colliding as f64 / (10.0 * maps.len() as f64)
+    );
     seconds
 }
 
 fn default_solver(runs: u64) {
     const PROBE_SWEEPS: usize = 200;
-    let maps: Vec<_> = (0..runs).map(|seed| maps::standard(1000, 8, seed)).collect();
+    let maps: Vec<_> = (0..runs)
+        .map(|seed| maps::standard(1000, 8, seed))
+        .collect();
     println!("The default solver on {runs} standard maps of 1,000 points\n");
     print_head(&["method", "percent free", "seconds"].map(String::from));
     let start = Instant::now();
@@ -147,7 +202,8 @@ fn default_solver(runs: u64) {
         let run = |mask, crossover_rate| {
             move |map: &Map, seed| {
                 map.solve(&options(seed, |options| {
-                    (options.effort, options.mask, options.crossover_rate) = (effort, mask, crossover_rate)
+                    (options.effort, options.mask, options.crossover_rate) =
+                        (effort, mask, crossover_rate)
                 }))
             }
         };
@@ -156,6 +212,8 @@ fn default_solver(runs: u64) {
         timed_row("without crossover", &maps, run(true, 0.0));
         // Annealing has one thread, so it gets the time of all the GA's.
         let sweeps = (seconds * rayon::current_num_threads() as f64 / seconds_a_sweep) as usize;
-        timed_row("annealing, in the same CPU time", &maps, |map, seed| Board::random(map, seed).anneal(sweeps));
+        timed_row("annealing, in the same CPU time", &maps, |map, seed| {
+            Board::random(map, seed).anneal(sweeps)
+        });
     }
 }

@@ -14,10 +14,11 @@ from scene import DIRECTIONS, FONT, Scene, measure
 def placement(scene: Scene, across: int, down: int) -> str:
     """The attributes of one position, on a circle round the point."""
     reach = (scene.marker_radius + scene.gap) / math.hypot(across, down)
-    horizontal, vertical = ("left", "middle", "right")[across + 1], ("top", "middle", "bottom")[down + 1]
-    return (
-        f'dx="{across * reach}" dy="{down * reach}" horizontal-alignment="{horizontal}" vertical-alignment="{vertical}"'
+    horizontal, vertical = (
+        ("left", "middle", "right")[across + 1],
+        ("top", "middle", "bottom")[down + 1],
     )
+    return f'dx="{across * reach}" dy="{down * reach}" horizontal-alignment="{horizontal}" vertical-alignment="{vertical}"'
 
 
 def draw(scene: Scene, png: str) -> Callable[[], int]:

@@ -17,7 +17,10 @@ def draw(scene: Scene, png: str) -> Callable[[], int]:
     A marker blocks less than it covers, so an invisible, larger style comes first.
     """
     half = (scene.bbox[2] - scene.bbox[0]) / scene.width / 2
-    extent = " ".join(str(side + inset) for side, inset in zip(scene.bbox, (half, half, -half, -half), strict=True))
+    extent = " ".join(
+        str(side + inset)
+        for side, inset in zip(scene.bbox, (half, half, -half, -half), strict=True)
+    )
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "fonts").write_text(f"noto {FONT}\n", encoding="utf-8")
         canvas = mapscript.fromstring(f"""

@@ -22,7 +22,10 @@ def labeling(scene: Scene) -> core.QgsVectorLayerSimpleLabeling:
     settings.setFormat(text)
     settings.fieldName = "name"
     settings.placement = settings.OrderedPositionsAroundPoint
-    settings.dist, settings.distUnits = scene.marker_radius + scene.gap, core.QgsUnitTypes.RenderPixels
+    settings.dist, settings.distUnits = (
+        scene.marker_radius + scene.gap,
+        core.QgsUnitTypes.RenderPixels,
+    )
     settings.offsetType = settings.FromPoint
     settings.obstacleSettings().setFactor(2.0)
     order = core.QgsProperty.fromValue("TR,TL,BR,BL,R,L,T,B")
@@ -33,7 +36,12 @@ def labeling(scene: Scene) -> core.QgsVectorLayerSimpleLabeling:
 def draw(scene: Scene, png: str) -> Callable[[], int]:
     """No label may be cut at the edge."""
     layer = core.QgsVectorLayer(scene.file, scene.name, "ogr")
-    dot = {"color": "#cc3333", "outline_style": "no", "size": str(2 * scene.marker_radius), "size_unit": "Pixel"}
+    dot = {
+        "color": "#cc3333",
+        "outline_style": "no",
+        "size": str(2 * scene.marker_radius),
+        "size_unit": "Pixel",
+    }
     layer.setRenderer(core.QgsSingleSymbolRenderer(core.QgsMarkerSymbol.createSimple(dot)))
     layer.setLabeling(labeling(scene))
     layer.setLabelsEnabled(True)

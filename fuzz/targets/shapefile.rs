@@ -4,4 +4,7 @@
 
 use maplabel_fuzz::{convert_layer, parts};
 
-libfuzzer_sys::fuzz_target!(|data: &[u8]| convert_layer(&parts(data, ["a.shp", "a.dbf", "a.shx", "a.cpg"])));
+libfuzzer_sys::fuzz_target!(|data: &[u8]| convert_layer(&parts(
+    data,
+    ["a.shp", "a.dbf", "a.shx", "a.cpg"]
+)));

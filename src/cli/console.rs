@@ -20,7 +20,9 @@ impl Console {
     }
 
     pub fn warn(self, warnings: &[String]) {
-        warnings.iter().for_each(|warning| to_stderr("warning: ", warning));
+        warnings
+            .iter()
+            .for_each(|warning| to_stderr("warning: ", warning));
     }
 }
 
@@ -38,7 +40,9 @@ pub fn print(line: impl Display) -> maplabel::Result<()> {
 
 fn to_stderr(prefix: &str, message: impl Display) {
     // Messages quote users' data, whose control characters must not drive the terminal.
-    let message = message.to_string().replace(|c: char| c.is_control() && c != '\n', "\u{fffd}");
+    let message = message
+        .to_string()
+        .replace(|c: char| c.is_control() && c != '\n', "\u{fffd}");
     // There is nowhere left to report a failure to report.
     let _ = writeln!(io::stderr(), "{prefix}{message}");
 }

@@ -28,10 +28,15 @@ pub struct Tally {
 
 impl Tally {
     pub fn finish(self, console: Console) -> ExitCode {
-        console.say(format_args!("maps made: {}, skipped: {}, failed: {}", self.made, self.skipped, self.failed));
+        console.say(format_args!(
+            "maps made: {}, skipped: {}, failed: {}",
+            self.made, self.skipped, self.failed
+        ));
         ExitCode::from(match self {
             Self { failed: 1.., .. } => super::BAD_DATA,
-            Self { unsatisfied: 1.., .. } => super::LABEL_DROPPED,
+            Self {
+                unsatisfied: 1.., ..
+            } => super::LABEL_DROPPED,
             _ => 0,
         })
     }
@@ -49,11 +54,14 @@ pub fn run<Name: Send>(
     console: Console,
     mut tell: impl FnMut(Name, &Ending) -> maplabel::Result<()>,
 ) -> maplabel::Result<Tally> {
-    let cores = threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
+    let cores =
+        threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
     let (count, workers) = (jobs.len(), cores.min(jobs.len()));
     // Each worker has a pool of its own. In a shared one, a thread that is reading a layer could take up
     // another job that waits for that very layer.
-    let pools = (0..workers).map(|_| super::thread_pool(cores / workers)).collect::<maplabel::Result<Vec<_>>>()?;
+    let pools = (0..workers)
+        .map(|_| super::thread_pool(cores / workers))
+        .collect::<maplabel::Result<Vec<_>>>()?;
     let queue = Mutex::new(jobs.into_iter().enumerate());
     let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
     let (sender, receiver) = mpsc::channel();
@@ -63,7 +71,8 @@ pub fn run<Name: Send>(
         for (pool, sender) in pools.iter().zip(vec![sender; workers]) {
             scope.spawn(move || {
                 while let Some((index, (name, map, skip_existing))) = next() {
-                    let _ = sender.send((index, (name, pool.install(|| finish(map, skip_existing)))));
+                    let _ =
+                        sender.send((index, (name, pool.install(|| finish(map, skip_existing)))));
                 }
             });
         }
@@ -75,8 +84,10 @@ pub fn run<Name: Send>(
                 turn += 1;
                 match &ending {
                     Ending::Made(report) => {
-                        (tally.made, tally.unsatisfied) =
-                            (tally.made + 1, tally.unsatisfied + usize::from(!report.satisfied))
+                        (tally.made, tally.unsatisfied) = (
+                            tally.made + 1,
+                            tally.unsatisfied + usize::from(!report.satisfied),
+                        )
                     }
                     Ending::Skipped => tally.skipped += 1,
                     Ending::Failed(_) => tally.failed += 1,
@@ -89,13 +100,21 @@ pub fn run<Name: Send>(
     });
     bar.finish();
     // The maps matter more than the lines about them, so a closed pipe stops none.
-    told.or_else(|error| if error.kind() == maplabel::ErrorKind::ClosedPipe { Ok(()) } else { Err(error) })
-        .map(|()| tally)
+    told.or_else(|error| {
+        if error.kind() == maplabel::ErrorKind::ClosedPipe {
+            Ok(())
+        } else {
+            Err(error)
+        }
+    })
+    .map(|()| tally)
 }
 
 fn finish(map: maplabel::Result<Map>, skip_existing: bool) -> Ending {
     match map {
         Ok(map) if skip_existing && is_done(&map) => Ending::Skipped,
-        map => map.and_then(|map| map.render()).map_or_else(Ending::Failed, |report| Ending::Made(Box::new(report))),
+        map => map
+            .and_then(|map| map.render())
+            .map_or_else(Ending::Failed, |report| Ending::Made(Box::new(report))),
     }
 }

@@ -82,7 +82,11 @@ pub fn run() -> maplabel::Result<ExitCode> {
 
 fn thread_pool(threads: usize) -> maplabel::Result<rayon::ThreadPool> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-    pool.map_err(|error| Error::usage(format!("cannot start {threads} threads: {error}; lower --threads")))
+    pool.map_err(|error| {
+        Error::usage(format!(
+            "cannot start {threads} threads: {error}; lower --threads"
+        ))
+    })
 }
 
 fn thread_count() -> clap::builder::RangedU64ValueParser<usize> {
@@ -90,6 +94,11 @@ fn thread_count() -> clap::builder::RangedU64ValueParser<usize> {
 }
 
 fn four_numbers(text: &str) -> Result<[f64; 4], &'static str> {
-    let numbers: Option<Vec<f64>> = text.split(',').map(|number| number.trim().parse().ok()).collect();
-    numbers.and_then(|numbers| numbers.try_into().ok()).ok_or("give four numbers with commas between")
+    let numbers: Option<Vec<f64>> = text
+        .split(',')
+        .map(|number| number.trim().parse().ok())
+        .collect();
+    numbers
+        .and_then(|numbers| numbers.try_into().ok())
+        .ok_or("give four numbers with commas between")
 }

@@ -15,20 +15,27 @@ pub struct Bar(Option<ProgressBar>);
 
 impl Bar {
     pub fn new(console: Console) -> Self {
-        Self((!console.quiet && std::io::stderr().is_terminal()).then(|| {
-            let style = ProgressStyle::with_template("{spinner} {msg:8} [{bar:40}] {elapsed}");
-            let bar = ProgressBar::with_draw_target(Some(STEPS as u64), ProgressDrawTarget::hidden());
-            bar.set_style(style.unwrap_or(ProgressStyle::default_bar()).progress_chars("=> "));
-            let later = bar.clone();
-            std::thread::spawn(move || {
-                std::thread::sleep(DELAY);
-                if !later.is_finished() {
-                    later.set_draw_target(ProgressDrawTarget::stderr());
-                    later.enable_steady_tick(Duration::from_millis(100));
-                }
-            });
-            bar
-        }))
+        Self(
+            (!console.quiet && std::io::stderr().is_terminal()).then(|| {
+                let style = ProgressStyle::with_template("{spinner} {msg:8} [{bar:40}] {elapsed}");
+                let bar =
+                    ProgressBar::with_draw_target(Some(STEPS as u64), ProgressDrawTarget::hidden());
+                bar.set_style(
+                    style
+                        .unwrap_or(ProgressStyle::default_bar())
+                        .progress_chars("=> "),
+                );
+                let later = bar.clone();
+                std::thread::spawn(move || {
+                    std::thread::sleep(DELAY);
+                    if !later.is_finished() {
+                        later.set_draw_target(ProgressDrawTarget::stderr());
+                        later.enable_steady_tick(Duration::from_millis(100));
+                    }
+                });
+                bar
+            }),
+        )
     }
 
     /// A new stage starts the bar afresh.

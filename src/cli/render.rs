@@ -25,27 +25,46 @@ pub struct Render {
 }
 
 fn flag(setting: &'static Setting) -> Arg {
-    let arg = Arg::new(setting.name).long(setting.name).help(setting.help).help_heading(setting.group);
-    let arg = if setting.name == "output" { arg.short('o') } else { arg };
+    let arg = Arg::new(setting.name)
+        .long(setting.name)
+        .help(setting.help)
+        .help_heading(setting.group);
+    let arg = if setting.name == "output" {
+        arg.short('o')
+    } else {
+        arg
+    };
     match setting.value.strip_suffix("...") {
         Some(value) => arg.value_name(value).action(ArgAction::Append),
-        None if setting.value.is_empty() => {
-            arg.value_name("VALUE").num_args(0..=1).require_equals(true).default_missing_value("true")
-        }
+        None if setting.value.is_empty() => arg
+            .value_name("VALUE")
+            .num_args(0..=1)
+            .require_equals(true)
+            .default_missing_value("true"),
         // Lists of coordinates may start with a minus sign.
-        None => {
-            arg.value_name(setting.value).allow_negative_numbers(true).allow_hyphen_values(setting.value.contains(','))
-        }
+        None => arg
+            .value_name(setting.value)
+            .allow_negative_numbers(true)
+            .allow_hyphen_values(setting.value.contains(',')),
     }
 }
 
 impl clap::Args for Render {
     fn augment_args(command: Command) -> Command {
-        let inputs =
-            Arg::new("inputs").value_name("INPUT").required(true).num_args(1..).value_parser(value_parser!(PathBuf));
-        let skip = Arg::new("skip-existing").long("skip-existing").action(ArgAction::SetTrue).help_heading("Output");
+        let inputs = Arg::new("inputs")
+            .value_name("INPUT")
+            .required(true)
+            .num_args(1..)
+            .value_parser(value_parser!(PathBuf));
+        let skip = Arg::new("skip-existing")
+            .long("skip-existing")
+            .action(ArgAction::SetTrue)
+            .help_heading("Output");
         command
-            .arg(inputs.help("Layers, the first at the bottom, or one map.toml; - is standard input"))
+            .arg(
+                inputs
+                    .help("Layers, the first at the bottom, or one map.toml; - is standard input"),
+            )
             .args(Setting::all().map(flag))
             .arg(skip.help("Leave a map alone if all its files exist"))
             .group(ArgGroup::new("frame").args(["extent", "bbox", "scale"]))
@@ -60,10 +79,19 @@ impl clap::Args for Render {
 
 impl clap::FromArgMatches for Render {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        let given =
-            |setting: &'static Setting| Some((setting.name, matches.get_many(setting.name)?.cloned().collect()));
+        let given = |setting: &'static Setting| {
+            Some((
+                setting.name,
+                matches.get_many(setting.name)?.cloned().collect(),
+            ))
+        };
         Ok(Self {
-            inputs: matches.get_many("inputs").into_iter().flatten().cloned().collect(),
+            inputs: matches
+                .get_many("inputs")
+                .into_iter()
+                .flatten()
+                .cloned()
+                .collect(),
             settings: Setting::all().filter_map(given).collect(),
             skip_existing: matches.get_flag("skip-existing"),
         })
@@ -80,19 +108,28 @@ impl Render {
     }
 
     pub fn to_map(&self) -> maplabel::Result<Map> {
-        let is_toml = |path: &PathBuf| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
+        let is_toml = |path: &PathBuf| {
+            path.extension()
+                .is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
+        };
         let mut map = match &self.inputs[..] {
             [file] if is_toml(file) => Map::open(file)?,
             inputs if inputs.iter().any(is_toml) => {
-                return Err(Error::usage("a map.toml stands alone; name the other layers inside it"));
+                return Err(Error::usage(
+                    "a map.toml stands alone; name the other layers inside it",
+                ));
             }
             inputs => {
                 let mut map = Map::new();
-                inputs.iter().for_each(|input| _ = map.add(Layer::new(input)));
+                inputs
+                    .iter()
+                    .for_each(|input| _ = map.add(Layer::new(input)));
                 map
             }
         };
-        self.settings.iter().try_for_each(|(key, values)| map.set_list(key, values).map(|_| ()))?;
+        self.settings
+            .iter()
+            .try_for_each(|(key, values)| map.set_list(key, values).map(|_| ()))?;
         Ok(map)
     }
 
@@ -107,24 +144,42 @@ impl Render {
         }
         let bar = Bar::new(console);
         let moving = bar.clone();
-        let report = map.on_progress(move |stage, share| moving.advance(stage, share)).render();
+        let report = map
+            .on_progress(move |stage, share| moving.advance(stage, share))
+            .render();
         bar.finish();
         let report = report?;
         console.warn(&report.warnings);
         console.say(&report);
-        Ok(if report.satisfied { ExitCode::SUCCESS } else { ExitCode::from(super::LABEL_DROPPED) })
+        Ok(if report.satisfied {
+            ExitCode::SUCCESS
+        } else {
+            ExitCode::from(super::LABEL_DROPPED)
+        })
     }
 
     fn run_atlas(&self, map: &Map, console: Console) -> maplabel::Result<ExitCode> {
-        let name = |page: &Map| page.outputs().next().map(|path| path.display().to_string()).unwrap_or_default();
+        let name = |page: &Map| {
+            page.outputs()
+                .next()
+                .map(|path| path.display().to_string())
+                .unwrap_or_default()
+        };
         if map.outputs().next().is_none() {
             return Err(Error::usage(
                 "there is nothing to write; name the files with -o, such as -o \"out/{name}.png\"",
             ));
         }
-        let pages: Vec<_> = map.pages()?.into_iter().map(|page| (name(&page), Ok(page), self.skip_existing)).collect();
-        let threads =
-            self.settings.iter().find(|(key, _)| *key == "threads").and_then(|(_, values)| values.last()?.parse().ok());
+        let pages: Vec<_> = map
+            .pages()?
+            .into_iter()
+            .map(|page| (name(&page), Ok(page), self.skip_existing))
+            .collect();
+        let threads = self
+            .settings
+            .iter()
+            .find(|(key, _)| *key == "threads")
+            .and_then(|(_, values)| values.last()?.parse().ok());
         let mut warned = std::collections::HashSet::new();
         let tally: Tally = jobs::run(pages, threads, console, |name, ending| {
             match ending {

@@ -80,12 +80,16 @@ impl Solve {
         (options.solver, options.effort, options.seed) = (self.solver, self.effort, self.seed);
         (options.overlap, options.mask) = (self.crowding == Some(Crowding::Overlap), !self.no_mask);
         (options.crossover_rate, options.mutation_rate) = (self.crossover_rate, self.mutation_rate);
-        (options.population, options.fitness) = (self.population, self.fitness.unwrap_or(options.fitness));
+        (options.population, options.fitness) =
+            (self.population, self.fitness.unwrap_or(options.fitness));
         let usual = Options::default();
-        let is_tuned =
-            (options.population, options.mutation_rate, options.fitness) != (None, usual.mutation_rate, usual.fitness);
+        let is_tuned = (options.population, options.mutation_rate, options.fitness)
+            != (None, usual.mutation_rate, usual.fitness);
         if is_tuned && options.solver != Solver::Paper {
-            console.warn(&["--population, --mutation-rate and --fitness have no effect without --solver paper".into()]);
+            console.warn(&[
+                "--population, --mutation-rate and --fitness have no effect without --solver paper"
+                    .into(),
+            ]);
         }
 
         let problem = Problem::read(&self.problem)?;
@@ -95,7 +99,10 @@ impl Solve {
         bar.finish();
         let solution = solution?;
         solution.write(&self.output)?;
-        let bound = solution.upper_bound.map(|bound| format!("; no placement exceeds {bound}")).unwrap_or_default();
+        let bound = solution
+            .upper_bound
+            .map(|bound| format!("; no placement exceeds {bound}"))
+            .unwrap_or_default();
         let (placed, features) = (solution.placed, solution.choice.len());
         console.say(format_args!(
             "{placed} of {features} placed, {} overlapping, weighing {}{bound}",

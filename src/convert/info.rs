@@ -61,18 +61,23 @@ pub struct FieldInfo {
 
 /// Reads the layer at `input` from end to end. `-` is standard input.
 pub fn info(input: &Path, options: &InputOptions) -> Result<LayerInfo> {
-    let (mut warnings, mut survey, mut sample) = (Warnings::default(), Survey::default(), Vec::new());
+    let (mut warnings, mut survey, mut sample) =
+        (Warnings::default(), Survey::default(), Vec::new());
     let (options, mut degrees) = (options.resolve()?, DegreeCheck::new(input));
     let header = format::read_features(input, &options, &mut warnings, &mut |header, feature| {
         survey.add(&feature);
         degrees.note(header, &feature);
         if sample.len() < LABEL_SAMPLE {
-            sample.push(Feature { geometry: None, ..feature });
+            sample.push(Feature {
+                geometry: None,
+                ..feature
+            });
         }
         Ok(())
     })?;
     degrees.finish_unchanged(&mut warnings);
-    check_field_types(&options.field_types, &header.schema).map_err(|error| error.at(shown_input(input).display()))?;
+    check_field_types(&options.field_types, &header.schema)
+        .map_err(|error| error.at(shown_input(input).display()))?;
 
     let table = Table {
         name: header.name,
@@ -81,14 +86,26 @@ pub fn info(input: &Path, options: &InputOptions) -> Result<LayerInfo> {
         schema: header.schema,
         features: sample,
     };
-    let fields = table.schema.fields.iter().enumerate().map(|(index, field)| FieldInfo {
-        name: field.name.clone(),
-        kind: field.kind.name().into(),
-        nulls: survey.features - survey.filled(index),
-        example: table.features.iter().map(|row| row.value(index)).find(|value| !value.is_null()).map(example),
-    });
-    let mut geometry: BTreeMap<String, u64> =
-        survey.geometry_counts().map(|(name, count)| (name.into(), count)).collect();
+    let fields = table
+        .schema
+        .fields
+        .iter()
+        .enumerate()
+        .map(|(index, field)| FieldInfo {
+            name: field.name.clone(),
+            kind: field.kind.name().into(),
+            nulls: survey.features - survey.filled(index),
+            example: table
+                .features
+                .iter()
+                .map(|row| row.value(index))
+                .find(|value| !value.is_null())
+                .map(example),
+        });
+    let mut geometry: BTreeMap<String, u64> = survey
+        .geometry_counts()
+        .map(|(name, count)| (name.into(), count))
+        .collect();
     let without = survey.features - geometry.values().sum::<u64>();
     geometry.extend((without > 0).then(|| ("None".into(), without)));
     Ok(LayerInfo {
@@ -99,9 +116,15 @@ pub fn info(input: &Path, options: &InputOptions) -> Result<LayerInfo> {
         has_z: survey.any_z,
         extent: (!survey.bounds.is_empty()).then(|| survey.bounds.to_array()),
         crs: table.crs.as_ref().map(|crs| crs.name()),
-        crs_name: table.crs.as_ref().and_then(|crs| crs.title()).map(Into::into),
+        crs_name: table
+            .crs
+            .as_ref()
+            .and_then(|crs| crs.title())
+            .map(Into::into),
         encoding: header.encoding.into(),
-        label_field: table.guess_label_field().map(|index| table.schema.fields[index].name.clone()),
+        label_field: table
+            .guess_label_field()
+            .map(|index| table.schema.fields[index].name.clone()),
         fields: fields.collect(),
         notes: header.notes,
         warnings: warnings.into_vec(),
@@ -114,34 +137,72 @@ fn example(value: &Value) -> String {
 
 impl fmt::Display for LayerInfo {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        let counts: Vec<_> = self.geometry.iter().map(|(name, count)| format!("{count} {name}")).collect();
+        let counts: Vec<_> = self
+            .geometry
+            .iter()
+            .map(|(name, count)| format!("{count} {name}"))
+            .collect();
         let heights = if self.has_z { ", with heights" } else { "" };
         let crs = match (&self.crs, &self.crs_name) {
             (Some(crs), Some(name)) => format!("{crs} ({name})"),
-            (crs, _) => crs.clone().unwrap_or("not known; name it with --input-crs".into()),
+            (crs, _) => crs
+                .clone()
+                .unwrap_or("not known; name it with --input-crs".into()),
         };
         let mut lines = vec![
             format!("layer:       {}", self.name),
             format!("format:      {}", self.format),
             format!("features:    {}", self.features),
-            format!("geometry:    {}{heights}", if counts.is_empty() { "none".into() } else { counts.join(", ") }),
+            format!(
+                "geometry:    {}{heights}",
+                if counts.is_empty() {
+                    "none".into()
+                } else {
+                    counts.join(", ")
+                }
+            ),
             format!(
                 "extent:      {}",
-                self.extent.map_or("none".into(), |edges| edges.map(|edge| edge.to_string()).join(","))
+                self.extent.map_or("none".into(), |edges| edges
+                    .map(|edge| edge.to_string())
+                    .join(","))
             ),
             format!("CRS:         {crs}"),
             format!("encoding:    {}", self.encoding),
-            format!("label field: {}", self.label_field.as_deref().unwrap_or("none")),
+            format!(
+                "label field: {}",
+                self.label_field.as_deref().unwrap_or("none")
+            ),
             format!("fields:      {}", self.fields.len()),
         ];
-        let width = self.fields.iter().map(|field| field.name.chars().count().min(40)).max().unwrap_or(0);
-        for FieldInfo { name, kind, nulls, example } in &self.fields {
-            let nulls = if *nulls > 0 { format!("  ({nulls} null)") } else { String::new() };
-            lines.push(format!("  {name:width$}  {kind:8}  {}{nulls}", example.as_deref().unwrap_or_default()));
+        let width = self
+            .fields
+            .iter()
+            .map(|field| field.name.chars().count().min(40))
+            .max()
+            .unwrap_or(0);
+        for FieldInfo {
+            name,
+            kind,
+            nulls,
+            example,
+        } in &self.fields
+        {
+            let nulls = if *nulls > 0 {
+                format!("  ({nulls} null)")
+            } else {
+                String::new()
+            };
+            lines.push(format!(
+                "  {name:width$}  {kind:8}  {}{nulls}",
+                example.as_deref().unwrap_or_default()
+            ));
         }
         // The data's control characters must not drive the terminal.
-        let lines: Vec<_> =
-            lines.iter().map(|line| line.replace(char::is_control, " ").trim_end().to_owned()).collect();
+        let lines: Vec<_> = lines
+            .iter()
+            .map(|line| line.replace(char::is_control, " ").trim_end().to_owned())
+            .collect();
         formatter.write_str(&lines.join("\n"))
     }
 }

@@ -57,12 +57,18 @@ pub fn convert(input: &Path, output: &Path, options: &ConvertOptions) -> Result<
     let mut pipeline = Pipeline::new(input, format, options)?;
     check_output(input, &read_options, output, format, options.overwrite)?;
 
-    let write_options = WriteOptions { raw_cells: options.raw_cells, ..WriteOptions::default() };
+    let write_options = WriteOptions {
+        raw_cells: options.raw_cells,
+        ..WriteOptions::default()
+    };
     let mut writer = Writer::new(output, format, &write_options)?;
     let mut warnings = Warnings::default();
-    let header = format::read_features(input, &read_options, &mut warnings, &mut |header, feature| {
-        pipeline.pass(header, feature, &mut writer)
-    })?;
+    let header = format::read_features(
+        input,
+        &read_options,
+        &mut warnings,
+        &mut |header, feature| pipeline.pass(header, feature, &mut writer),
+    )?;
     if header.count > 0 || !header.format.has(Ability::GrowingSchema) {
         check_field_types(&read_options.field_types, &header.schema)
             .map_err(|error| error.at(shown_input(input).display()))?;
@@ -70,7 +76,10 @@ pub fn convert(input: &Path, output: &Path, options: &ConvertOptions) -> Result<
     if options.raw_cells && !format.has(Ability::Cells) {
         warnings.push("--raw-cells has no effect, as the output is not CSV");
     }
-    if format.has(Ability::SeveralFiles) && options.crs.is_some() && is_table_of_same_name(input, output) {
+    if format.has(Ability::SeveralFiles)
+        && options.crs.is_some()
+        && is_table_of_same_name(input, output)
+    {
         warnings.push(format!(
             "{}: GDAL and QGIS will take the new .prj for this table's too; rename one if their CRSs differ",
             input.display()
@@ -80,7 +89,9 @@ pub fn convert(input: &Path, output: &Path, options: &ConvertOptions) -> Result<
 }
 
 fn is_table_of_same_name(input: &Path, output: &Path) -> bool {
-    namesakes(output, &["csv", "tsv"]).iter().any(|table| is_same_file(table, input))
+    namesakes(output, &["csv", "tsv"])
+        .iter()
+        .any(|table| is_same_file(table, input))
 }
 
 fn output_format(output: &Path, options: &ConvertOptions) -> Result<Format> {
@@ -96,14 +107,22 @@ fn output_format(output: &Path, options: &ConvertOptions) -> Result<Format> {
     }
 }
 
-fn check_output(input: &Path, options: &ReadOptions, output: &Path, format: Format, overwrite: bool) -> Result<()> {
+fn check_output(
+    input: &Path,
+    options: &ReadOptions,
+    output: &Path,
+    format: Format,
+    overwrite: bool,
+) -> Result<()> {
     if is_standard_stream(output) {
         return Ok(());
     }
     let inputs = format::companions(input, options.format.or_else(|| Format::from_path(input)));
     let outputs = format::companions(output, Some(format));
     let mut existing = outputs.iter().filter(|path| path.is_file());
-    let is_input = |path: &Path| !is_standard_stream(input) && inputs.iter().any(|own| is_same_file(own, path));
+    let is_input = |path: &Path| {
+        !is_standard_stream(input) && inputs.iter().any(|own| is_same_file(own, path))
+    };
     if let Some(path) = existing.clone().find(|path| is_input(path)) {
         return Err(Error::usage("it is the input too; write to another name").at(path.display()));
     }

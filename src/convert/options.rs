@@ -52,9 +52,21 @@ pub struct ConvertOptions {
 
 impl InputOptions {
     pub(super) fn resolve(&self) -> Result<ReadOptions> {
-        let no_crs = self.crs.as_ref().is_some_and(|crs| crs.eq_ignore_ascii_case("none"));
-        let crs = self.crs.as_deref().filter(|_| !no_crs).map(Crs::parse).transpose();
-        let field_types: Result<_> = self.field_types.iter().map(|text| parse_field_type(text)).collect();
+        let no_crs = self
+            .crs
+            .as_ref()
+            .is_some_and(|crs| crs.eq_ignore_ascii_case("none"));
+        let crs = self
+            .crs
+            .as_deref()
+            .filter(|_| !no_crs)
+            .map(Crs::parse)
+            .transpose();
+        let field_types: Result<_> = self
+            .field_types
+            .iter()
+            .map(|text| parse_field_type(text))
+            .collect();
         Ok(ReadOptions {
             format: self.format.as_deref().map(Format::from_name).transpose()?,
             input_crs: crs.map_err(|error| error.at("--input-crs"))?,

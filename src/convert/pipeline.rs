@@ -67,8 +67,13 @@ impl<'a> Pipeline<'a> {
             None => format.has(Ability::DefaultsToWgs84).then(Crs::wgs84),
         };
         let dimension = options.geometry.as_ref().map(|name| {
-            let is_named = |kind: &&str| [*kind, kind.trim_end_matches('s')].contains(&name.to_lowercase().as_str());
-            GEOMETRY_KINDS.iter().position(is_named).ok_or(Error::usage("--geometry takes points, lines or polygons"))
+            let is_named = |kind: &&str| {
+                [*kind, kind.trim_end_matches('s')].contains(&name.to_lowercase().as_str())
+            };
+            GEOMETRY_KINDS
+                .iter()
+                .position(is_named)
+                .ok_or(Error::usage("--geometry takes points, lines or polygons"))
         });
         options.bbox.map_or(Ok(()), Window::check)?;
         Ok(Self {
@@ -76,7 +81,11 @@ impl<'a> Pipeline<'a> {
             format,
             options,
             wanted_crs,
-            condition: options.condition.as_deref().map(Expression::parse).transpose()?,
+            condition: options
+                .condition
+                .as_deref()
+                .map(Expression::parse)
+                .transpose()?,
             dimension: dimension.transpose()?,
             place: None,
             fields: None,
@@ -90,7 +99,12 @@ impl<'a> Pipeline<'a> {
         })
     }
 
-    pub fn pass(&mut self, header: &Header, mut feature: Feature, writer: &mut Writer) -> Result<()> {
+    pub fn pass(
+        &mut self,
+        header: &Header,
+        mut feature: Feature,
+        writer: &mut Writer,
+    ) -> Result<()> {
         self.read += 1;
         let place = match &self.place {
             Some(place) => place,
@@ -106,7 +120,11 @@ impl<'a> Pipeline<'a> {
                 header.format.has(Ability::GrowingSchema),
             )?),
         };
-        if fields.filter.as_ref().is_some_and(|filter| !filter.matches(&feature)) {
+        if fields
+            .filter
+            .as_ref()
+            .is_some_and(|filter| !filter.matches(&feature))
+        {
             return Ok(());
         }
         if place.copies_faithfully {
@@ -115,16 +133,29 @@ impl<'a> Pipeline<'a> {
             self.degrees.mend(header, &mut feature)?;
         }
         if let Some(dimension) = self.dimension {
-            feature.geometry = feature.geometry.and_then(|geometry| parts_of_dimension(geometry, dimension));
+            feature.geometry = feature
+                .geometry
+                .and_then(|geometry| parts_of_dimension(geometry, dimension));
         }
-        let is_wanted = |geometry| place.window.as_ref().is_none_or(|window| window.touches(geometry));
-        if !feature.geometry.as_ref().map_or(place.window.is_none() && self.dimension.is_none(), is_wanted) {
+        let is_wanted = |geometry| {
+            place
+                .window
+                .as_ref()
+                .is_none_or(|window| window.touches(geometry))
+        };
+        if !feature.geometry.as_ref().map_or(
+            place.window.is_none() && self.dimension.is_none(),
+            is_wanted,
+        ) {
             return Ok(());
         }
         if let (Some(transform), Some(geometry)) = (&place.transform, &mut feature.geometry) {
-            match geometry
-                .try_edit(&mut |at| transform.apply(at.x, at.y).map(|to| (at.x, at.y) = to).ok_or((at.x, at.y)))
-            {
+            match geometry.try_edit(&mut |at| {
+                transform
+                    .apply(at.x, at.y)
+                    .map(|to| (at.x, at.y) = to)
+                    .ok_or((at.x, at.y))
+            }) {
                 Ok(()) => {
                     self.any_projected = true;
                     if place.unprojects && leaps_antimeridian(geometry) {
@@ -132,7 +163,8 @@ impl<'a> Pipeline<'a> {
                     }
                 }
                 Err((x, y)) => {
-                    self.unprojected.add(|| format!("{} at ({x}, {y})", header.place()));
+                    self.unprojected
+                        .add(|| format!("{} at ({x}, {y})", header.place()));
                     feature.geometry = None;
                 }
             }
@@ -143,7 +175,10 @@ impl<'a> Pipeline<'a> {
                 Some(ID_FIELD) => Some(feature.id.clone()),
                 source => source.and_then(|index| feature.values.get(index)).cloned(),
             };
-            feature.values = sources.iter().map(|source| value(source).unwrap_or(Value::Absent)).collect();
+            feature.values = sources
+                .iter()
+                .map(|source| value(source).unwrap_or(Value::Absent))
+                .collect();
             schema = selected;
         }
         if header.ids_count_rows && !self.format.has(Ability::OwnIds) {
@@ -152,7 +187,10 @@ impl<'a> Pipeline<'a> {
 
         // What has gone down a pipe cannot be taken back if the layer is then refused.
         self.written += 1;
-        if self.degrees.is_in_doubt() && !place.copies_faithfully && self.held_back.len() < MOST_HELD_BACK {
+        if self.degrees.is_in_doubt()
+            && !place.copies_faithfully
+            && self.held_back.len() < MOST_HELD_BACK
+        {
             self.held_back.push(feature);
             return Ok(());
         }
@@ -167,28 +205,52 @@ impl<'a> Pipeline<'a> {
         let (crs, transform) = match (&header.crs, &self.wanted_crs) {
             (Some(from), Some(to)) if from != to => {
                 let remedy = |error| match Transform::new(&Crs::wgs84(), to) {
-                    Ok(_) => Error::data(format!("{shown}: {error}; --crs keep copies the coordinates as they are")),
+                    Ok(_) => Error::data(format!(
+                        "{shown}: {error}; --crs keep copies the coordinates as they are"
+                    )),
                     Err(_) => Error::data(format!("{shown}: {error}; give --crs another")),
                 };
-                (Some(to.clone()), Some(Transform::new(from, to).map_err(remedy)?))
+                (
+                    Some(to.clone()),
+                    Some(Transform::new(from, to).map_err(remedy)?),
+                )
             }
             (None, Some(to)) if self.options.crs.is_some() => {
-                let message =
-                    format!("its CRS is not known, so it cannot be turned into {to}; name it with --input-crs");
+                let message = format!(
+                    "its CRS is not known, so it cannot be turned into {to}; name it with --input-crs"
+                );
                 return Err(Error::usage(message).at(shown));
             }
             (Some(_), Some(same)) => (Some(same.clone()), None),
             (own, _) => (own.clone(), None),
         };
-        let window = self.options.bbox.map(|bbox| Window::new(bbox, header.crs.as_ref())).transpose()?;
-        let unprojects = [&header.crs, &crs].map(|crs| crs.as_ref().is_some_and(Crs::is_geographic)) == [false, true];
+        let window = self
+            .options
+            .bbox
+            .map(|bbox| Window::new(bbox, header.crs.as_ref()))
+            .transpose()?;
+        let unprojects = [&header.crs, &crs]
+            .map(|crs| crs.as_ref().is_some_and(Crs::is_geographic))
+            == [false, true];
         // A file that itself claims degrees can be copied with all that it holds, and a warning.
-        let copies_faithfully =
-            self.options.input.crs.is_none() && !header.format.has(Ability::Text) && transform.is_none();
-        Ok(Place { crs, transform, unprojects, window, copies_faithfully })
+        let copies_faithfully = self.options.input.crs.is_none()
+            && !header.format.has(Ability::Text)
+            && transform.is_none();
+        Ok(Place {
+            crs,
+            transform,
+            unprojects,
+            window,
+            copies_faithfully,
+        })
     }
 
-    pub fn finish(mut self, header: Header, mut writer: Writer, mut warnings: Warnings) -> Result<Conversion> {
+    pub fn finish(
+        mut self,
+        header: Header,
+        mut writer: Writer,
+        mut warnings: Warnings,
+    ) -> Result<Conversion> {
         let place = self.place.take().map_or_else(|| self.locate(&header), Ok)?;
         // An empty GeoJSON file says nothing of its fields, so no name can be wrong.
         let fields = bind(
@@ -205,8 +267,13 @@ impl<'a> Pipeline<'a> {
         } else {
             self.degrees.finish(&mut warnings)?;
         }
-        let schema = fields.selection.as_ref().map_or(&header.schema, |(selected, _)| selected);
-        self.held_back.iter().try_for_each(|feature| writer.write(place.crs.as_ref(), schema, feature))?;
+        let schema = fields
+            .selection
+            .as_ref()
+            .map_or(&header.schema, |(selected, _)| selected);
+        self.held_back
+            .iter()
+            .try_for_each(|feature| writer.write(place.crs.as_ref(), schema, feature))?;
         header.losses.iter().for_each(|loss| warnings.push(loss));
         match (&header.crs, &place.crs, &place.transform) {
             (Some(from), Some(to), Some(transform)) => {
@@ -235,10 +302,23 @@ impl<'a> Pipeline<'a> {
                 .push(format!("{shown}: lines and outlines that cross the antimeridian are not cut there: {features}"));
         }
         notes.extend(place.window.and_then(|window| window.note));
-        let of_all = if self.written == self.read { String::new() } else { format!(" of {}", self.read) };
-        notes.push(format!("wrote {}{of_all} as {}", counted(self.written, "feature"), self.format.title));
+        let of_all = if self.written == self.read {
+            String::new()
+        } else {
+            format!(" of {}", self.read)
+        };
+        notes.push(format!(
+            "wrote {}{of_all} as {}",
+            counted(self.written, "feature"),
+            self.format.title
+        ));
         writer.commit(&header.name, place.crs.as_ref(), schema, &mut warnings)?;
-        Ok(Conversion { read: self.read, written: self.written, notes, warnings: warnings.into_vec() })
+        Ok(Conversion {
+            read: self.read,
+            written: self.written,
+            notes,
+            warnings: warnings.into_vec(),
+        })
     }
 }
 
@@ -252,24 +332,50 @@ fn bind(
 ) -> Result<Fields> {
     let schema = &header.schema;
     let in_input = |error: Error| error.at(shown_input(input).display());
-    let filter = condition.as_ref().map(|own| if may_grow { Ok(own.bind_so_far(schema)) } else { own.bind(schema) });
+    let filter = condition.as_ref().map(|own| {
+        if may_grow {
+            Ok(own.bind_so_far(schema))
+        } else {
+            own.bind(schema)
+        }
+    });
     let mut selection = None;
     if let Some(names) = &options.select {
-        let (selected, sources) = selection.insert((Schema { fields: Vec::new(), id: schema.id.clone() }, Vec::new()));
-        for name in names.iter().map(|name| name.trim()).filter(|name| !name.is_empty()) {
+        let (selected, sources) = selection.insert((
+            Schema {
+                fields: Vec::new(),
+                id: schema.id.clone(),
+            },
+            Vec::new(),
+        ));
+        for name in names
+            .iter()
+            .map(|name| name.trim())
+            .filter(|name| !name.is_empty())
+        {
             let source = match schema.find(name) {
                 Err(error) if !may_grow => return Err(in_input(error.at("--select"))),
                 found => found.ok(),
             };
-            let field = source.map_or_else(|| Field::new(name, FieldType::Text), |index| schema.field(index).clone());
+            let field = source.map_or_else(
+                || Field::new(name, FieldType::Text),
+                |index| schema.field(index).clone(),
+            );
             if selected.names().any(|own| own == field.name) {
-                return Err(Error::usage(format!("--select names the field \"{}\" twice", field.name)));
+                return Err(Error::usage(format!(
+                    "--select names the field \"{}\" twice",
+                    field.name
+                )));
             }
             selected.fields.push(field);
             sources.push(source);
         }
     }
-    Ok(Fields { known: extent_of(schema), filter: filter.transpose().map_err(in_input)?, selection })
+    Ok(Fields {
+        known: extent_of(schema),
+        filter: filter.transpose().map_err(in_input)?,
+        selection,
+    })
 }
 
 fn extent_of(schema: &Schema) -> (usize, bool) {
@@ -277,8 +383,10 @@ fn extent_of(schema: &Schema) -> (usize, bool) {
 }
 
 fn leaps_antimeridian(geometry: &Geometry) -> bool {
-    let leaps =
-        |line: &[Coord]| line.windows(2).any(|edge| (180.0..359.999_999).contains(&(edge[0].x - edge[1].x).abs()));
+    let leaps = |line: &[Coord]| {
+        line.windows(2)
+            .any(|edge| (180.0..359.999_999).contains(&(edge[0].x - edge[1].x).abs()))
+    };
     let mut found = false;
     geometry.for_each_part(&mut |part| match part {
         Part::Point(_) => {}
@@ -299,7 +407,10 @@ fn dimension(part: Part) -> usize {
 /// The geometry if it is of the dimension; of a collection, the members that are.
 fn parts_of_dimension(geometry: Geometry, wanted: usize) -> Option<Geometry> {
     if let Geometry::Collection(members) = geometry {
-        let kept: Vec<_> = members.into_iter().filter_map(|member| parts_of_dimension(member, wanted)).collect();
+        let kept: Vec<_> = members
+            .into_iter()
+            .filter_map(|member| parts_of_dimension(member, wanted))
+            .collect();
         return (!kept.is_empty()).then_some(Geometry::Collection(kept));
     }
     let mut fits = false;

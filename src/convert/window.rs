@@ -16,9 +16,13 @@ impl Window {
     pub fn check(bbox: [f64; 4]) -> Result<()> {
         let [west, south, east, north] = bbox;
         if !bbox.iter().all(|edge| edge.is_finite()) {
-            Err(Error::usage("--bbox takes four finite numbers: west,south,east,north"))
+            Err(Error::usage(
+                "--bbox takes four finite numbers: west,south,east,north",
+            ))
         } else if south > north || (west > east && !are_degrees(bbox)) {
-            Err(Error::usage("--bbox takes west,south,east,north, each minimum before its maximum"))
+            Err(Error::usage(
+                "--bbox takes west,south,east,north, each minimum before its maximum",
+            ))
         } else {
             Ok(())
         }
@@ -30,15 +34,25 @@ impl Window {
         let in_degrees = || {
             // A west edge beyond the east one spans the antimeridian.
             let east = if west > east { east + 360.0 } else { east };
-            [0.0, -360.0, 360.0].map(|turn| Bounds::new(west + turn, south, east + turn, north)).into()
+            [0.0, -360.0, 360.0]
+                .map(|turn| Bounds::new(west + turn, south, east + turn, north))
+                .into()
         };
         match crs {
-            Some(crs) if are_degrees(bbox) => {
-                Ok(Self { boxes: in_degrees(), to_degrees: Some(Transform::new(crs, &Crs::wgs84())?), note: None })
+            Some(crs) if are_degrees(bbox) => Ok(Self {
+                boxes: in_degrees(),
+                to_degrees: Some(Transform::new(crs, &Crs::wgs84())?),
+                note: None,
+            }),
+            Some(crs) if crs.is_geographic() => {
+                Err(Error::usage("--bbox takes degrees: west,south,east,north"))
             }
-            Some(crs) if crs.is_geographic() => Err(Error::usage("--bbox takes degrees: west,south,east,north")),
             _ => Ok(Self {
-                boxes: if west > east { in_degrees() } else { vec![Bounds::new(west, south, east, north)] },
+                boxes: if west > east {
+                    in_degrees()
+                } else {
+                    vec![Bounds::new(west, south, east, north)]
+                },
                 to_degrees: None,
                 note: Some("--bbox is taken in the layer's own coordinates".into()),
             }),
@@ -48,12 +62,21 @@ impl Window {
     pub fn touches(&self, geometry: &Geometry) -> bool {
         let mut geometry = geometry.clone();
         if let Some(transform) = &self.to_degrees
-            && geometry.try_edit(&mut |at| transform.apply(at.x, at.y).map(|to| (at.x, at.y) = to).ok_or(())).is_err()
+            && geometry
+                .try_edit(&mut |at| {
+                    transform
+                        .apply(at.x, at.y)
+                        .map(|to| (at.x, at.y) = to)
+                        .ok_or(())
+                })
+                .is_err()
         {
             return false;
         }
         let mut touches = false;
-        geometry.for_each_part(&mut |part| touches = touches || self.boxes.iter().any(|own| part_touches(part, own)));
+        geometry.for_each_part(&mut |part| {
+            touches = touches || self.boxes.iter().any(|own| part_touches(part, own))
+        });
         touches
     }
 }
@@ -65,11 +88,20 @@ fn are_degrees([west, south, east, north]: [f64; 4]) -> bool {
 fn part_touches(part: Part, window: &Bounds) -> bool {
     match part {
         Part::Point(at) | Part::Line(&[at]) => window.contains(at.x, at.y),
-        Part::Line(line) => line.windows(2).any(|edge| edge_touches(edge[0], edge[1], window)),
+        Part::Line(line) => line
+            .windows(2)
+            .any(|edge| edge_touches(edge[0], edge[1], window)),
         Part::Polygon(polygon) => {
-            let covers_corner =
-                polygon.iter().filter(|ring| rings::contains(ring, window.min_x, window.min_y)).count() % 2 == 1;
-            covers_corner || polygon.iter().any(|ring| part_touches(Part::Line(ring), window))
+            let covers_corner = polygon
+                .iter()
+                .filter(|ring| rings::contains(ring, window.min_x, window.min_y))
+                .count()
+                % 2
+                == 1;
+            covers_corner
+                || polygon
+                    .iter()
+                    .any(|ring| part_touches(Part::Line(ring), window))
         }
     }
 }
@@ -77,9 +109,14 @@ fn part_touches(part: Part, window: &Bounds) -> bool {
 /// Their boxes meet, and the window's corners are not all on one side of the edge.
 fn edge_touches(a: Coord, b: Coord, window: &Bounds) -> bool {
     let side = |x: f64, y: f64| (b.x - a.x) * (y - a.y) - (b.y - a.y) * (x - a.x);
-    let sides = [window.min_x, window.max_x].map(|x| [side(x, window.min_y), side(x, window.max_y)]);
+    let sides =
+        [window.min_x, window.max_x].map(|x| [side(x, window.min_y), side(x, window.max_y)]);
     let sides = sides.as_flattened();
-    window.intersects(&Bounds::new(a.x.min(b.x), a.y.min(b.y), a.x.max(b.x), a.y.max(b.y)))
-        && sides.iter().any(|side| *side <= 0.0)
+    window.intersects(&Bounds::new(
+        a.x.min(b.x),
+        a.y.min(b.y),
+        a.x.max(b.x),
+        a.y.max(b.y),
+    )) && sides.iter().any(|side| *side <= 0.0)
         && sides.iter().any(|side| *side >= 0.0)
 }

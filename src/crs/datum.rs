@@ -57,14 +57,24 @@ pub(super) struct Shift {
 
 impl Shift {
     fn everywhere(helmert: [f64; 7]) -> Self {
-        Self { accuracy: 0.0, region: Bounds::new(-180.0, -90.0, 180.0, 90.0), helmert }
+        Self {
+            accuracy: 0.0,
+            region: Bounds::new(-180.0, -90.0, 180.0, 90.0),
+            helmert,
+        }
     }
 
     fn from_table(text: &str) -> Option<Self> {
         let mut parts = text.split(' ');
         let accuracy = parts.next()?.parse().ok()?;
-        let [west, south, east, north] = numbers(parts.next()?)?[..] else { return None };
-        Some(Self { accuracy, region: Bounds::new(west, south, east, north), helmert: helmert(parts.next()?)? })
+        let [west, south, east, north] = numbers(parts.next()?)?[..] else {
+            return None;
+        };
+        Some(Self {
+            accuracy,
+            region: Bounds::new(west, south, east, north),
+            helmert: helmert(parts.next()?)?,
+        })
     }
 
     pub fn is_null(&self) -> bool {
@@ -93,9 +103,14 @@ fn helmert(list: &str) -> Option<[f64; 7]> {
 
 /// A name without the prefixes, case and punctuation in which the dialects of WKT differ.
 fn folded(name: &str) -> impl Iterator<Item = u8> {
-    let name = name.strip_prefix("D_").or_else(|| name.strip_prefix("GCS_")).unwrap_or(name);
+    let name = name
+        .strip_prefix("D_")
+        .or_else(|| name.strip_prefix("GCS_"))
+        .unwrap_or(name);
     let name = name.strip_suffix(" ensemble").unwrap_or(name);
-    name.bytes().filter(|byte| byte.is_ascii_alphanumeric() || *byte == b'+').map(|byte| byte.to_ascii_lowercase())
+    name.bytes()
+        .filter(|byte| byte.is_ascii_alphanumeric() || *byte == b'+')
+        .map(|byte| byte.to_ascii_lowercase())
 }
 
 impl Datum {
@@ -106,15 +121,31 @@ impl Datum {
             if !matches(code, radius, names) {
                 return None;
             }
-            let mut shifts: Vec<_> = cells.next()?.split(';').filter_map(Shift::from_table).collect();
+            let mut shifts: Vec<_> = cells
+                .next()?
+                .split(';')
+                .filter_map(Shift::from_table)
+                .collect();
             // Satellite-era datums lie within a metre or two of WGS 84, so EPSG often lists no shift.
             if shifts.is_empty() && radius.parse() == Ok(WGS84_RADIUS) {
                 shifts.push(Shift::everywhere([0.0; 7]));
             }
             let name = names.split('|').next().map(Into::into);
             let is_patchy = cells.next() == Some("patchy");
-            let successor_shifts = cells.next().unwrap_or_default().split(';').filter_map(Shift::from_table).collect();
-            Some(Self { code: code.parse().ok(), name, shifts, is_patchy, successor_shifts, grid: None })
+            let successor_shifts = cells
+                .next()
+                .unwrap_or_default()
+                .split(';')
+                .filter_map(Shift::from_table)
+                .collect();
+            Some(Self {
+                code: code.parse().ok(),
+                name,
+                shifts,
+                is_patchy,
+                successor_shifts,
+                grid: None,
+            })
         })
     }
 
@@ -138,29 +169,46 @@ impl Datum {
     }
 
     pub fn from_code(code: &str) -> Option<Self> {
-        if code.parse() == Ok(WGS84_CODE) { Some(Self::wgs84()) } else { Self::find(|own, _, _| own == code) }
+        if code.parse() == Ok(WGS84_CODE) {
+            Some(Self::wgs84())
+        } else {
+            Self::find(|own, _, _| own == code)
+        }
     }
 
     /// Some short names belong to several datums, which their ellipsoids tell apart.
     pub fn from_name(name: &str, radius: f64) -> Option<Self> {
         Self::find(|_, own_radius, names| {
-            own_radius.parse().is_ok_and(|own: f64| (own - radius).abs() < 2.0)
+            own_radius
+                .parse()
+                .is_ok_and(|own: f64| (own - radius).abs() < 2.0)
                 && names.split('|').any(|own| folded(own).eq(folded(name)))
         })
     }
 
     pub fn unknown(name: &str) -> Self {
-        let is_blank = ["unknown", "not specified", "not_specified"].iter().any(|w| name.to_lowercase().contains(w));
-        Self { name: (!is_blank && !name.is_empty()).then(|| name.into()), ..Self::default() }
+        let is_blank = ["unknown", "not specified", "not_specified"]
+            .iter()
+            .any(|w| name.to_lowercase().contains(w));
+        Self {
+            name: (!is_blank && !name.is_empty()).then(|| name.into()),
+            ..Self::default()
+        }
     }
 
     /// Takes the datum's terms out of a PROJ string. A shift given there overrides that of the `named` datum.
     pub fn take_from(terms: &mut Terms, named: Option<Self>) -> Result<Self, String> {
-        let has_ellipsoid = ["ellps", "a", "R"].iter().any(|key| terms.get(key).is_some());
+        let has_ellipsoid = ["ellps", "a", "R"]
+            .iter()
+            .any(|key| terms.get(key).is_some());
         let mut datum = named;
         if let Some(name) = terms.take("datum") {
-            let known = PROJ_DATUMS.iter().find(|(known, ..)| known.eq_ignore_ascii_case(&name));
-            let (_, code, ellipsoid) = known.ok_or(format!("+datum={name} is not known; give +ellps and +towgs84"))?;
+            let known = PROJ_DATUMS
+                .iter()
+                .find(|(known, ..)| known.eq_ignore_ascii_case(&name));
+            let (_, code, ellipsoid) = known.ok_or(format!(
+                "+datum={name} is not known; give +ellps and +towgs84"
+            ))?;
             if !has_ellipsoid {
                 terms.set("ellps", ellipsoid);
             }
@@ -172,13 +220,21 @@ impl Datum {
 
         let (grid, shift) = (terms.take("nadgrids"), terms.take("towgs84"));
         // The null grid says that no shift is to be made, and overrides any other.
-        if grid.as_deref().is_some_and(|grid| ["@null", "null"].contains(&grid)) {
+        if grid
+            .as_deref()
+            .is_some_and(|grid| ["@null", "null"].contains(&grid))
+        {
             return Ok(Self::wgs84());
         }
         if let Some(list) = shift {
             let given = helmert(&list).ok_or(SHIFT_SYNTAX)?;
-            let is_given =
-                |shift: &Shift| shift.helmert.iter().zip(given).all(|(own, given)| (own - given).abs() < 0.01);
+            let is_given = |shift: &Shift| {
+                shift
+                    .helmert
+                    .iter()
+                    .zip(given)
+                    .all(|(own, given)| (own - given).abs() < 0.01)
+            };
             // Programs write one of EPSG's shifts into every file of a datum, wherever its data lies.
             if !datum.shifts.iter().any(is_given) {
                 datum.use_only(&list)?;
@@ -204,24 +260,40 @@ impl Datum {
     /// The shift with the largest region.
     pub fn widest_shift(&self) -> Option<&Shift> {
         let area = |shift: &Shift| shift.region.width() * shift.region.height();
-        self.shifts.iter().rev().max_by(|a, b| area(a).total_cmp(&area(b)))
+        self.shifts
+            .iter()
+            .rev()
+            .max_by(|a, b| area(a).total_cmp(&area(b)))
     }
 
     /// What to append to a PROJ string.
     pub fn proj_terms(&self, terms: &Terms) -> String {
         // Beside +datum, a reader would pass over the ellipsoid's name.
-        if self.is_wgs84() && terms.get("ellps").is_some_and(|name| !["WGS84", "GRS80"].contains(&name)) {
+        if self.is_wgs84()
+            && terms
+                .get("ellps")
+                .is_some_and(|name| !["WGS84", "GRS80"].contains(&name))
+        {
             return " +nadgrids=@null".into();
         }
-        match (PROJ_DATUMS.iter().find(|(_, code, _)| self.code == Some(*code)), self.widest_shift()) {
+        match (
+            PROJ_DATUMS
+                .iter()
+                .find(|(_, code, _)| self.code == Some(*code)),
+            self.widest_shift(),
+        ) {
             (_, None) => String::new(),
-            (Some((name, ..)), Some(shift)) if shift.accuracy > 0.0 || shift.is_null() => format!(" +datum={name}"),
+            (Some((name, ..)), Some(shift)) if shift.accuracy > 0.0 || shift.is_null() => {
+                format!(" +datum={name}")
+            }
             (_, Some(shift)) => format!(" +towgs84={}", shift.towgs84()),
         }
     }
 
     fn phrase(&self) -> String {
-        self.name.as_ref().map_or("the datum".into(), |name| format!("the datum \"{name}\""))
+        self.name
+            .as_ref()
+            .map_or("the datum".into(), |name| format!("the datum \"{name}\""))
     }
 
     /// What to say once a position has been met outside the regions of all its shifts.
@@ -255,7 +327,8 @@ impl Datum {
                  those and by a hundred or more elsewhere"
             )),
             Some(shift)
-                if shift.accuracy >= POOR_ACCURACY && shift.helmert.iter().any(|term| term.abs() > POOR_ACCURACY) =>
+                if shift.accuracy >= POOR_ACCURACY
+                    && shift.helmert.iter().any(|term| term.abs() > POOR_ACCURACY) =>
             {
                 Some(format!(
                     "{name} is shifted by a regional formula and not by a survey grid, so positions may be off by {} m",
@@ -269,7 +342,9 @@ impl Datum {
 
 /// An unnamed datum on a sphere or on the ellipsoid of WGS 84 is meant to be WGS 84.
 fn has_global_ellipsoid(terms: &Terms) -> bool {
-    terms.axes().is_some_and(|(major, minor)| major == minor || major == WGS84_RADIUS)
+    terms
+        .axes()
+        .is_some_and(|(major, minor)| major == minor || major == WGS84_RADIUS)
 }
 
 impl PartialEq for Datum {
@@ -280,6 +355,10 @@ impl PartialEq for Datum {
         };
         same_name
             && self.grid == other.grid
-            && self.shifts.iter().map(|shift| shift.helmert).eq(other.shifts.iter().map(|shift| shift.helmert))
+            && self
+                .shifts
+                .iter()
+                .map(|shift| shift.helmert)
+                .eq(other.shifts.iter().map(|shift| shift.helmert))
     }
 }

@@ -55,13 +55,27 @@ impl Definition {
     fn new(terms: Terms, datum: Datum) -> Self {
         let proj_string = format!("{terms}{}", datum.proj_terms(&terms));
         let projection = terms.compile().ok();
-        Self { code: None, title: None, terms, datum, projection, obstacle: None, proj_string, wkt: None }
+        Self {
+            code: None,
+            title: None,
+            terms,
+            datum,
+            projection,
+            obstacle: None,
+            proj_string,
+            wkt: None,
+        }
     }
 
     fn is_equivalent(&self, other: &Self) -> bool {
         match (&self.projection, &other.projection) {
-            (Some(own), Some(others)) => self.datum == other.datum && self.terms.agree(own, &other.terms, others),
-            _ => (self.code.is_some() && self.code == other.code) || (self.wkt.is_some() && self.wkt == other.wkt),
+            (Some(own), Some(others)) => {
+                self.datum == other.datum && self.terms.agree(own, &other.terms, others)
+            }
+            _ => {
+                (self.code.is_some() && self.code == other.code)
+                    || (self.wkt.is_some() && self.wkt == other.wkt)
+            }
         }
     }
 }
@@ -69,8 +83,12 @@ impl Definition {
 /// Without blanks, and without what programs print before WKT: `ESRI::`, a comment or a notice.
 fn trimmed(text: &str) -> &str {
     let text = text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\0'));
-    let Some((start, _)) = text.split_once('[').filter(|_| text.ends_with(']')) else { return text };
-    let preamble = start.trim_end().trim_end_matches(|c: char| c.is_ascii_alphabetic() || c == '_');
+    let Some((start, _)) = text.split_once('[').filter(|_| text.ends_with(']')) else {
+        return text;
+    };
+    let preamble = start
+        .trim_end()
+        .trim_end_matches(|c: char| c.is_ascii_alphabetic() || c == '_');
     &text[preamble.len()..]
 }
 
@@ -98,11 +116,13 @@ impl Crs {
         } else {
             Err("give a code such as EPSG:3857, a PROJ string or WKT".into())
         };
-        definition.map(|definition| Self(Arc::new(definition))).map_err(|cause| {
-            let start: String = text.chars().take(80).collect();
-            let more = if start.len() < text.len() { "..." } else { "" };
-            Error::usage(format!("cannot use the CRS \"{start}{more}\": {cause}"))
-        })
+        definition
+            .map(|definition| Self(Arc::new(definition)))
+            .map_err(|cause| {
+                let start: String = text.chars().take(80).collect();
+                let more = if start.len() < text.len() { "..." } else { "" };
+                Error::usage(format!("cannot use the CRS \"{start}{more}\": {cause}"))
+            })
     }
 
     /// Takes the first of a file's definitions that can be read, and keeps the file's WKT for writing it again.
@@ -120,21 +140,30 @@ impl Crs {
 
     /// Prefers WKT 1, which every format takes. A text that contradicts the CRS is left out.
     fn with_wkt_among(self, definitions: &[&str]) -> Self {
-        let texts = definitions.iter().map(|text| trimmed(text)).filter(|text| text.len() <= MOST_TEXT_BYTES);
+        let texts = definitions
+            .iter()
+            .map(|text| trimmed(text))
+            .filter(|text| text.len() <= MOST_TEXT_BYTES);
         let fitting = texts.filter(|text| match self.0.projection {
             Some(_) => wkt_read::describes(text, &self.0),
             None => wkt_read::is_crs(text),
         });
         match fitting.min_by_key(|text| !wkt_write::is_version_1(text)) {
-            Some(wkt) => Self(Arc::new(Definition { wkt: Some(wkt.into()), ..Definition::clone(&self.0) })),
+            Some(wkt) => Self(Arc::new(Definition {
+                wkt: Some(wkt.into()),
+                ..Definition::clone(&self.0)
+            })),
             None => self,
         }
     }
 
     /// Longitude and latitude in degrees, EPSG:4326.
     pub fn wgs84() -> Self {
-        static WGS84: LazyLock<Crs> =
-            LazyLock::new(|| Crs(Arc::new(registry::look_up(Code::WGS84).expect("EPSG:4326 is in the registry"))));
+        static WGS84: LazyLock<Crs> = LazyLock::new(|| {
+            Crs(Arc::new(
+                registry::look_up(Code::WGS84).expect("EPSG:4326 is in the registry"),
+            ))
+        });
         WGS84.clone()
     }
 
@@ -172,7 +201,9 @@ impl Crs {
 
     /// The longitude from Greenwich and the latitude of the projection's centre, in degrees.
     pub fn center(&self) -> [f64; 2] {
-        let Some(projection) = &self.0.projection else { return [0.0; 2] };
+        let Some(projection) = &self.0.projection else {
+            return [0.0; 2];
+        };
         let terms = &self.0.terms;
         let longitude = match terms.method() {
             "longlat" => terms.number("lon_wrap"),
@@ -180,7 +211,10 @@ impl Crs {
             _ => None,
         };
         let longitude = longitude.unwrap_or(terms::degrees(projection.longitude_of_origin()));
-        [longitude + terms::degrees(projection.from_greenwich()), terms::degrees(projection.latitude_of_origin())]
+        [
+            longitude + terms::degrees(projection.from_greenwich()),
+            terms::degrees(projection.latitude_of_origin()),
+        ]
     }
 
     /// The semi-axes of the ellipsoid or sphere that the projection uses, in metres.
@@ -191,7 +225,9 @@ impl Crs {
     /// For degrees, the length of one along the equator.
     pub fn metres_per_unit(&self) -> f64 {
         match &self.0.projection {
-            Some(projection) if self.is_geographic() => projection.ellipse_parameters().0.to_radians(),
+            Some(projection) if self.is_geographic() => {
+                projection.ellipse_parameters().0.to_radians()
+            }
             Some(projection) => projection.to_meter(),
             None => self.0.terms.number("to_meter").unwrap_or(1.0),
         }

@@ -7,23 +7,33 @@ use super::terms::{ELLIPSOID, Terms};
 
 pub(super) fn read(text: &str) -> Result<Definition, String> {
     let mut terms = Terms::parse(text)?;
-    let Some(code) = terms.take("init") else { return complete(terms, None) };
+    let Some(code) = terms.take("init") else {
+        return complete(terms, None);
+    };
 
-    let registered = registry::look_up(Code::parse(&code).ok_or("+init takes a code such as epsg:4326")?)?;
+    let registered =
+        registry::look_up(Code::parse(&code).ok_or("+init takes a code such as epsg:4326")?)?;
     if terms.to_string().is_empty() {
         return Ok(registered);
     }
 
     // R and others repeat the whole definition after the code, which then still holds.
     let amended = amend(&registered, terms)?;
-    Ok(if amended.is_equivalent(&registered) { registered } else { amended })
+    Ok(if amended.is_equivalent(&registered) {
+        registered
+    } else {
+        amended
+    })
 }
 
 /// As in PROJ, the terms beside `+init` override those of the code.
 fn amend(registered: &Definition, mut terms: Terms) -> Result<Definition, String> {
     let mut defaults = registered.terms.clone();
-    let synonyms: [(&[&str], &[&str]); 3] =
-        [(&["ellps", "datum", "R"], ELLIPSOID), (&["k", "k_0"], &["k", "k_0"]), (&["to_meter"], &["units"])];
+    let synonyms: [(&[&str], &[&str]); 3] = [
+        (&["ellps", "datum", "R"], ELLIPSOID),
+        (&["k", "k_0"], &["k", "k_0"]),
+        (&["to_meter"], &["units"]),
+    ];
     for (given, overridden) in synonyms {
         if given.iter().any(|key| terms.get(key).is_some()) {
             overridden.iter().for_each(|key| _ = defaults.take(key));

@@ -27,19 +27,38 @@ pub(super) struct RegionalShifts {
 
 impl RegionalShifts {
     pub fn new(datum: &Datum, (major, minor): (f64, f64)) -> Result<Self, proj4rs::errors::Error> {
-        let is_global = major == minor || ((major - WGS84_RADIUS).abs() < 1.0 && (minor - 6_356_752.3).abs() < 1.0);
-        if datum.is_wgs84() || datum.shifts.iter().all(|shift| shift.is_null() && is_global) {
+        let is_global = major == minor
+            || ((major - WGS84_RADIUS).abs() < 1.0 && (minor - 6_356_752.3).abs() < 1.0);
+        if datum.is_wgs84()
+            || datum
+                .shifts
+                .iter()
+                .all(|shift| shift.is_null() && is_global)
+        {
             return Ok(Self::default());
         }
 
         let mut regions = Vec::new();
         for shift in datum.shifts.iter().chain(&datum.successor_shifts) {
-            let definition = format!("+proj=longlat +a={major} +b={minor} +towgs84={}", shift.towgs84());
+            let definition = format!(
+                "+proj=longlat +a={major} +b={minor} +towgs84={}",
+                shift.towgs84()
+            );
             let moves = !(shift.is_null() && is_global);
-            regions.push((shift.region, moves.then(|| Proj::from_proj_string(&definition)).transpose()?));
+            regions.push((
+                shift.region,
+                moves
+                    .then(|| Proj::from_proj_string(&definition))
+                    .transpose()?,
+            ));
         }
         let is_uniform = datum.shifts.len() == 1 && !datum.is_patchy;
-        Ok(Self { regions, is_uniform, moves_far: datum.moves_far(), met_outsider: AtomicBool::new(false) })
+        Ok(Self {
+            regions,
+            is_uniform,
+            moves_far: datum.moves_far(),
+            met_outsider: AtomicBool::new(false),
+        })
     }
 
     pub fn is_empty(&self) -> bool {
@@ -48,7 +67,11 @@ impl RegionalShifts {
 
     /// The shifted CRS for a position in degrees. `takes_note` lets a position outside the regions cause a warning.
     pub fn at(&self, position: [f64; 2], takes_note: bool) -> Option<&Proj> {
-        if let Some((_, shifted)) = self.regions.iter().find(|(region, _)| distance_squared(region, position) == 0.0) {
+        if let Some((_, shifted)) = self
+            .regions
+            .iter()
+            .find(|(region, _)| distance_squared(region, position) == 0.0)
+        {
             return shifted.as_ref();
         }
 
@@ -59,9 +82,14 @@ impl RegionalShifts {
         if self.is_uniform {
             return self.regions.first()?.1.as_ref();
         }
-        let distances = self.regions.iter().map(|(region, shifted)| (distance_squared(region, position), shifted));
+        let distances = self
+            .regions
+            .iter()
+            .map(|(region, shifted)| (distance_squared(region, position), shifted));
         let (distance, shifted) = distances.min_by(|a, b| a.0.total_cmp(&b.0))?;
-        shifted.as_ref().filter(|_| distance <= BORDERLAND * BORDERLAND)
+        shifted
+            .as_ref()
+            .filter(|_| distance <= BORDERLAND * BORDERLAND)
     }
 
     pub fn met_outsider(&self) -> bool {

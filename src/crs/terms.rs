@@ -5,11 +5,20 @@ use std::fmt;
 use proj4rs::Proj;
 
 /// Terms that change nothing in a horizontal position.
-const IGNORED: &[&str] = &["no_defs", "wktext", "type", "title", "vunits", "vto_meter", "geoidgrids", "geoid_crs"];
+const IGNORED: &[&str] = &[
+    "no_defs",
+    "wktext",
+    "type",
+    "title",
+    "vunits",
+    "vto_meter",
+    "geoidgrids",
+    "geoid_crs",
+];
 /// Terms that are compared through the compiled projection, since each can be spelled in several ways.
 const COMPILED: &[&str] = &[
-    "proj", "ellps", "a", "b", "rf", "f", "es", "e", "R", "units", "to_meter", "pm", "axis", "zone", "south", "lon_0",
-    "lat_0", "x_0", "y_0", "k", "k_0", "lat_1", "lat_2",
+    "proj", "ellps", "a", "b", "rf", "f", "es", "e", "R", "units", "to_meter", "pm", "axis",
+    "zone", "south", "lon_0", "lat_0", "x_0", "y_0", "k", "k_0", "lat_1", "lat_2",
 ];
 /// The other terms that some method reads.
 #[rustfmt::skip]
@@ -19,7 +28,8 @@ const OTHERS: &[&str] = &[
     "geoc", "approx", "algo", "north", "R_A", "R_V", "R_a", "R_g", "R_h", "lon_wrap",
 ];
 const ANGLES: &[&str] = &[
-    "lat_0", "lat_1", "lat_2", "lat_ts", "lon_0", "lon_1", "lon_2", "lonc", "lon_wrap", "alpha", "gamma", "azi", "tilt",
+    "lat_0", "lat_1", "lat_2", "lat_ts", "lon_0", "lon_1", "lon_2", "lonc", "lon_wrap", "alpha",
+    "gamma", "azi", "tilt",
 ];
 /// The terms that give the ellipsoid's size and shape.
 pub(super) const ELLIPSOID: &[&str] = &["ellps", "a", "b", "rf", "f", "es", "e", "R"];
@@ -30,7 +40,11 @@ pub(super) struct Terms(Vec<(String, String)>);
 impl Terms {
     pub fn parse(text: &str) -> Result<Self, String> {
         let mut terms = Self::default();
-        for word in text.split_whitespace().map(|word| word.trim_start_matches('+')).filter(|word| !word.is_empty()) {
+        for word in text
+            .split_whitespace()
+            .map(|word| word.trim_start_matches('+'))
+            .filter(|word| !word.is_empty())
+        {
             let (key, value) = word.split_once('=').unwrap_or((word, ""));
             if IGNORED.contains(&key) || terms.get(key).is_some() {
                 continue;
@@ -42,7 +56,10 @@ impl Terms {
             if !COMPILED.contains(&key) && !OTHERS.contains(&key) {
                 return Err(format!("the term +{key} is not known"));
             }
-            if value.split(',').any(|number| number.parse().is_ok_and(|number: f64| !number.is_finite())) {
+            if value
+                .split(',')
+                .any(|number| number.parse().is_ok_and(|number: f64| !number.is_finite()))
+            {
                 return Err(format!("+{key} must be a finite number"));
             }
             terms.set(key, value.replace('°', "d"));
@@ -51,8 +68,13 @@ impl Terms {
             return Err("it is geocentric, and a layer needs a horizontal CRS".into());
         }
         terms.normalise();
-        let is_number = |key: &str| ANGLES.contains(&key) || ["x_0", "y_0", "k", "k_0", "to_meter"].contains(&key);
-        if let Some((key, value)) = terms.0.iter().find(|(key, value)| is_number(key) && value.parse::<f64>().is_err())
+        let is_number = |key: &str| {
+            ANGLES.contains(&key) || ["x_0", "y_0", "k", "k_0", "to_meter"].contains(&key)
+        };
+        if let Some((key, value)) = terms
+            .0
+            .iter()
+            .find(|(key, value)| is_number(key) && value.parse::<f64>().is_err())
         {
             return Err(format!("+{key} is \"{value}\"; give a number"));
         }
@@ -69,8 +91,9 @@ impl Terms {
             {
                 *value = degrees.to_string();
             } else if key == "to_meter"
-                && let Some((Ok(above), Ok(below))) =
-                    value.split_once('/').map(|(a, b)| (a.parse::<f64>(), b.parse::<f64>()))
+                && let Some((Ok(above), Ok(below))) = value
+                    .split_once('/')
+                    .map(|(a, b)| (a.parse::<f64>(), b.parse::<f64>()))
             {
                 *value = (above / below).to_string();
             }
@@ -82,7 +105,11 @@ impl Terms {
         match (self.method(), self.number("alpha")) {
             ("latlong" | "lonlat" | "latlon", _) => self.set("proj", "longlat"),
             ("omerc", Some(azimuth)) if self.get("gamma").is_none() => self.set("gamma", azimuth),
-            ("stere", _) if self.number("lat_ts").is_some_and(|latitude| latitude.abs() == 90.0) => {
+            ("stere", _)
+                if self
+                    .number("lat_ts")
+                    .is_some_and(|latitude| latitude.abs() == 90.0) =>
+            {
                 self.take("lat_ts");
             }
             ("geos", _) if self.get("sweep") == Some("y") => {
@@ -103,8 +130,13 @@ impl Terms {
 
     /// The semi-axes of the datum's ellipsoid. A compiled projection may have put a sphere in its place.
     pub fn axes(&self) -> Option<(f64, f64)> {
-        let mut geographic =
-            Self(self.0.iter().filter(|(key, _)| ELLIPSOID.contains(&key.as_str())).cloned().collect());
+        let mut geographic = Self(
+            self.0
+                .iter()
+                .filter(|(key, _)| ELLIPSOID.contains(&key.as_str()))
+                .cloned()
+                .collect(),
+        );
         geographic.set("proj", "longlat");
         Some(geographic.compile().ok()?.ellipse_parameters())
     }
@@ -112,11 +144,16 @@ impl Terms {
     /// Whether the two ellipsoids agree to a centimetre.
     pub fn has_axes_of(&self, other: &Self) -> bool {
         let axes = self.axes().zip(other.axes());
-        axes.is_some_and(|(own, theirs)| (own.0 - theirs.0).abs() < 0.01 && (own.1 - theirs.1).abs() < 0.01)
+        axes.is_some_and(|(own, theirs)| {
+            (own.0 - theirs.0).abs() < 0.01 && (own.1 - theirs.1).abs() < 0.01
+        })
     }
 
     pub fn get(&self, key: &str) -> Option<&str> {
-        self.0.iter().find(|(own, _)| own == key).map(|(_, value)| value.as_str())
+        self.0
+            .iter()
+            .find(|(own, _)| own == key)
+            .map(|(_, value)| value.as_str())
     }
 
     pub fn number(&self, key: &str) -> Option<f64> {
@@ -141,21 +178,41 @@ impl Terms {
 
     pub fn compile(&self) -> Result<Proj, String> {
         // proj4rs panics on an angle with such a character in it.
-        if let Some((key, _)) = self.0.iter().find(|(key, value)| key != "proj" && !value.is_ascii()) {
-            return Err(format!("+{key} has a character that is not ASCII; write an angle as 2.5 or 2d30'"));
+        if let Some((key, _)) = self
+            .0
+            .iter()
+            .find(|(key, value)| key != "proj" && !value.is_ascii())
+        {
+            return Err(format!(
+                "+{key} has a character that is not ASCII; write an angle as 2.5 or 2d30'"
+            ));
         }
         if self.method() == "utm" && self.get("zone").is_none() {
             return Err("+proj=utm needs +zone".into());
         }
-        if self.method() == "longlat" && self.number("lon_0").is_some_and(|longitude| longitude != 0.0) {
+        if self.method() == "longlat"
+            && self
+                .number("lon_0")
+                .is_some_and(|longitude| longitude != 0.0)
+        {
             return Err("+proj=longlat takes no +lon_0; +pm moves the prime meridian, and +lon_wrap the seam".into());
         }
-        if self.get("lon_wrap").is_some() && !self.number("lon_wrap").is_some_and(|middle| middle.abs() <= 360.0) {
-            return Err("+lon_wrap takes the middle longitude, such as 180 for longitudes from 0 to 360".into());
+        if self.get("lon_wrap").is_some()
+            && !self
+                .number("lon_wrap")
+                .is_some_and(|middle| middle.abs() <= 360.0)
+        {
+            return Err(
+                "+lon_wrap takes the middle longitude, such as 180 for longitudes from 0 to 360"
+                    .into(),
+            );
         }
         if let Some(key) = ["lat_0", "lat_1", "lat_2", "lat_ts"]
             .into_iter()
-            .find(|key| self.number(key).is_some_and(|latitude| latitude.abs() > 90.000_001))
+            .find(|key| {
+                self.number(key)
+                    .is_some_and(|latitude| latitude.abs() > 90.000_001)
+            })
         {
             return Err(format!("+{key} must lie between -90 and 90"));
         }
@@ -167,7 +224,11 @@ impl Terms {
             ),
             other => other.to_string(),
         })?;
-        let sizes = [projection.to_meter(), projection.scaling_factor(), projection.ellipse_parameters().1];
+        let sizes = [
+            projection.to_meter(),
+            projection.scaling_factor(),
+            projection.ellipse_parameters().1,
+        ];
         if sizes.iter().all(|size| size.is_normal() && *size > 0.0) {
             Ok(projection)
         } else {
@@ -179,22 +240,40 @@ impl Terms {
     pub fn unsupported_form(&self) -> Option<String> {
         match Proj::from_proj_string(&self.to_string()) {
             Ok(_) | Err(proj4rs::errors::Error::ProjectionNotFound) => None,
-            Err(error) => Some(format!("this form of \"{}\" is not supported ({error})", self.method())),
+            Err(error) => Some(format!(
+                "this form of \"{}\" is not supported ({error})",
+                self.method()
+            )),
         }
     }
 
     /// Whether two lists, each with what it compiles to, describe one projection.
     pub fn agree(&self, projection: &Proj, other: &Self, other_projection: &Proj) -> bool {
         let near = |a: f64, b: f64| (a - b).abs() <= 1e-9 * a.abs().max(1.0);
-        let other_term_agrees = |key: &str| match (self.get(key).unwrap_or("0"), other.get(key).unwrap_or("0")) {
-            // The angle of the Czech cone has one value, which writers round or leave out.
-            _ if COMPILED.contains(&key) || (key == "alpha" && self.method() == "krovak") => true,
-            (a, b) => a.parse().ok().zip(b.parse().ok()).map_or(a == b, |(a, b)| near(a, b)),
-        };
+        let other_term_agrees =
+            |key: &str| match (self.get(key).unwrap_or("0"), other.get(key).unwrap_or("0")) {
+                // The angle of the Czech cone has one value, which writers round or leave out.
+                _ if COMPILED.contains(&key) || (key == "alpha" && self.method() == "krovak") => {
+                    true
+                }
+                (a, b) => a
+                    .parse()
+                    .ok()
+                    .zip(b.parse().ok())
+                    .map_or(a == b, |(a, b)| near(a, b)),
+            };
         self.family() == other.family()
             && projection.axis() == other_projection.axis()
-            && self.figures(projection).into_iter().zip(other.figures(other_projection)).all(|(a, b)| near(a, b))
-            && self.0.iter().chain(&other.0).all(|(key, _)| other_term_agrees(key))
+            && self
+                .figures(projection)
+                .into_iter()
+                .zip(other.figures(other_projection))
+                .all(|(a, b)| near(a, b))
+            && self
+                .0
+                .iter()
+                .chain(&other.0)
+                .all(|(key, _)| other_term_agrees(key))
     }
 
     /// The method, with its other spellings folded into one.
@@ -212,7 +291,11 @@ impl Terms {
         let second = self.number("lat_2").unwrap_or(first);
         [
             major,
-            if self.method() == "webmerc" { major } else { minor },
+            if self.method() == "webmerc" {
+                major
+            } else {
+                minor
+            },
             projection.to_meter(),
             projection.from_greenwich(),
             projection.longitude_of_origin(),
@@ -229,7 +312,9 @@ impl Terms {
 
 /// Reads an angle such as `2d30'W` or `0.5r`, for which proj4rs has no function of its own.
 fn decimal_degrees(angle: &str) -> Option<f64> {
-    let projection = angle.is_ascii().then(|| Proj::from_proj_string(&format!("+proj=longlat +lon_0={angle}")))?;
+    let projection = angle
+        .is_ascii()
+        .then(|| Proj::from_proj_string(&format!("+proj=longlat +lon_0={angle}")))?;
     Some(degrees(projection.ok()?.longitude_of_origin())).filter(|degrees| degrees.is_finite())
 }
 
@@ -240,9 +325,15 @@ pub(super) fn degrees(radians: f64) -> f64 {
 
 impl fmt::Display for Terms {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        self.0.iter().enumerate().try_for_each(|(index, (key, value))| {
-            let (space, equals) = (if index == 0 { "" } else { " " }, if value.is_empty() { "" } else { "=" });
-            write!(formatter, "{space}+{key}{equals}{value}")
-        })
+        self.0
+            .iter()
+            .enumerate()
+            .try_for_each(|(index, (key, value))| {
+                let (space, equals) = (
+                    if index == 0 { "" } else { " " },
+                    if value.is_empty() { "" } else { "=" },
+                );
+                write!(formatter, "{space}+{key}{equals}{value}")
+            })
     }
 }

@@ -9,7 +9,13 @@ use super::terms::Terms;
 use super::wkt_node::{Node, plain};
 
 /// Parts of the names that GDAL, Esri, EPSG, GeoServer and OpenLayers have given it.
-const NAMES: &[&str] = &["pseudomercator", "webmercator", "popularvisuali", "google", "sphericalmercator"];
+const NAMES: &[&str] = &[
+    "pseudomercator",
+    "webmercator",
+    "popularvisuali",
+    "google",
+    "sphericalmercator",
+];
 
 /// Makes a Mercator spherical if its name, its method's name or its code says that it is web Mercator.
 pub(super) fn put_on_sphere(crs: &Node, terms: &mut Terms) {
@@ -18,7 +24,10 @@ pub(super) fn put_on_sphere(crs: &Node, terms: &mut Terms) {
     }
 
     let method = crs.find(&["PROJECTION", "METHOD"]).map_or("", Node::name);
-    let is_named = [crs.name(), method].map(plain).iter().any(|name| NAMES.iter().any(|part| name.contains(part)));
+    let is_named = [crs.name(), method]
+        .map(plain)
+        .iter()
+        .any(|name| NAMES.iter().any(|part| name.contains(part)));
     if is_named || crs.code().map(Code::current) == Some(Code::WEB_MERCATOR) {
         terms.take("rf");
         terms.set("b", WGS84_RADIUS);

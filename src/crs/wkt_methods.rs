@@ -7,17 +7,32 @@ use super::terms::{Terms, degrees};
 /// Each parameter's name in WKT, and the term that gives its value.
 type Parameters = &'static [(&'static str, &'static str)];
 
-const ORIGIN: Parameters = &[("latitude_of_origin", "lat_0"), ("central_meridian", "lon_0")];
-const CENTRE: Parameters = &[("latitude_of_center", "lat_0"), ("longitude_of_center", "lon_0")];
+const ORIGIN: Parameters = &[
+    ("latitude_of_origin", "lat_0"),
+    ("central_meridian", "lon_0"),
+];
+const CENTRE: Parameters = &[
+    ("latitude_of_center", "lat_0"),
+    ("longitude_of_center", "lon_0"),
+];
 const MERIDIAN: Parameters = &[("central_meridian", "lon_0")];
 const CENTRE_MERIDIAN: Parameters = &[("longitude_of_center", "lon_0")];
 const SCALE: Parameters = &[("scale_factor", "k")];
 const TRUE_SCALE: Parameters = &[("standard_parallel_1", "lat_ts")];
 const PARALLEL: Parameters = &[("standard_parallel_1", "lat_1")];
-const PARALLELS: Parameters = &[("standard_parallel_1", "lat_1"), ("standard_parallel_2", "lat_2")];
-const OBLIQUE_CENTRE: Parameters = &[("latitude_of_center", "lat_0"), ("longitude_of_center", "lonc")];
+const PARALLELS: Parameters = &[
+    ("standard_parallel_1", "lat_1"),
+    ("standard_parallel_2", "lat_2"),
+];
+const OBLIQUE_CENTRE: Parameters = &[
+    ("latitude_of_center", "lat_0"),
+    ("longitude_of_center", "lonc"),
+];
 const SKEW: Parameters = &[("azimuth", "alpha"), ("rectified_grid_angle", "gamma")];
-const KROVAK_CONE: Parameters = &[("azimuth", "cone_axis"), ("pseudo_standard_parallel_1", "cone_parallel")];
+const KROVAK_CONE: Parameters = &[
+    ("azimuth", "cone_axis"),
+    ("pseudo_standard_parallel_1", "cone_parallel"),
+];
 const POINTS: Parameters = &[
     ("latitude_of_point_1", "lat_1"),
     ("longitude_of_point_1", "lon_1"),
@@ -65,35 +80,65 @@ pub(super) struct Method {
 }
 
 /// GDAL's stand-in for a method that only a PROJ string can give.
-pub(super) const UNNAMED: Method = Method { name: "custom_proj4", groups: &[] };
+pub(super) const UNNAMED: Method = Method {
+    name: "custom_proj4",
+    groups: &[],
+};
 
 impl Method {
     pub fn parameters(&self) -> impl Iterator<Item = (&'static str, &'static str)> {
-        self.groups.iter().copied().chain([OFFSETS]).flatten().copied()
+        self.groups
+            .iter()
+            .copied()
+            .chain([OFFSETS])
+            .flatten()
+            .copied()
     }
 }
 
 /// None where WKT 1 has no name for the method.
 pub(super) fn of(terms: &Terms) -> Option<Method> {
     let has = |key: &str| terms.get(key).is_some();
-    let is_polar = terms.number("lat_0").is_some_and(|latitude| latitude.abs() == 90.0);
-    let is_scaled = terms.number("k_0").or(terms.number("k")).is_some_and(|scale| scale != 1.0);
-    let is_tangent = !has("lat_2") && (!has("lat_0") || terms.number("lat_0") == terms.number("lat_1"));
-    let has_true_scale = terms.number("lat_ts").is_some_and(|latitude| latitude != 0.0);
+    let is_polar = terms
+        .number("lat_0")
+        .is_some_and(|latitude| latitude.abs() == 90.0);
+    let is_scaled = terms
+        .number("k_0")
+        .or(terms.number("k"))
+        .is_some_and(|scale| scale != 1.0);
+    let is_tangent =
+        !has("lat_2") && (!has("lat_0") || terms.number("lat_0") == terms.number("lat_1"));
+    let has_true_scale = terms
+        .number("lat_ts")
+        .is_some_and(|latitude| latitude != 0.0);
 
     let (name, groups): (_, &[Parameters]) = match terms.family() {
-        "tmerc" if terms.get("axis") == Some("wsu") => ("Transverse_Mercator_South_Orientated", &[ORIGIN, SCALE]),
+        "tmerc" if terms.get("axis") == Some("wsu") => {
+            ("Transverse_Mercator_South_Orientated", &[ORIGIN, SCALE])
+        }
         "tmerc" => ("Transverse_Mercator", &[ORIGIN, SCALE]),
-        "merc" if terms.method() == "webmerc" => ("Popular_Visualisation_Pseudo_Mercator", &[MERIDIAN]),
+        "merc" if terms.method() == "webmerc" => {
+            ("Popular_Visualisation_Pseudo_Mercator", &[MERIDIAN])
+        }
         "merc" if has_true_scale => ("Mercator_2SP", &[TRUE_SCALE, MERIDIAN]),
         "merc" => ("Mercator_1SP", &[MERIDIAN, SCALE]),
-        "omerc" if !has("alpha") && !has("gamma") => {
-            ("Hotine_Oblique_Mercator_Two_Point_Natural_Origin", &[&[("latitude_of_center", "lat_0")], POINTS, SCALE])
-        }
+        "omerc" if !has("alpha") && !has("gamma") => (
+            "Hotine_Oblique_Mercator_Two_Point_Natural_Origin",
+            &[&[("latitude_of_center", "lat_0")], POINTS, SCALE],
+        ),
         "omerc" if has("no_uoff") => ("Hotine_Oblique_Mercator", &[OBLIQUE_CENTRE, SKEW, SCALE]),
-        "omerc" => ("Hotine_Oblique_Mercator_Azimuth_Center", &[OBLIQUE_CENTRE, SKEW, SCALE]),
-        "somerc" => ("Hotine_Oblique_Mercator_Azimuth_Center", &[CENTRE, SKEW, SCALE]),
-        "labrd" => ("Laborde_Oblique_Mercator", &[CENTRE, &[("azimuth", "azi")], SCALE]),
+        "omerc" => (
+            "Hotine_Oblique_Mercator_Azimuth_Center",
+            &[OBLIQUE_CENTRE, SKEW, SCALE],
+        ),
+        "somerc" => (
+            "Hotine_Oblique_Mercator_Azimuth_Center",
+            &[CENTRE, SKEW, SCALE],
+        ),
+        "labrd" => (
+            "Laborde_Oblique_Mercator",
+            &[CENTRE, &[("azimuth", "azi")], SCALE],
+        ),
         "cass" => ("Cassini_Soldner", &[ORIGIN]),
         "cea" => ("Cylindrical_Equal_Area", &[TRUE_SCALE, MERIDIAN]),
         "eqc" => ("Equirectangular", &[TRUE_SCALE, ORIGIN]),
@@ -111,26 +156,39 @@ pub(super) fn of(terms: &Terms) -> Option<Method> {
         "laea" => ("Lambert_Azimuthal_Equal_Area", &[CENTRE]),
         "aeqd" => ("Azimuthal_Equidistant", &[CENTRE]),
         "sterea" => ("Oblique_Stereographic", &[ORIGIN, SCALE]),
-        "stere" if is_polar && has("lat_ts") => {
-            ("Polar_Stereographic", &[&[("latitude_of_origin", "lat_ts")], MERIDIAN])
-        }
+        "stere" if is_polar && has("lat_ts") => (
+            "Polar_Stereographic",
+            &[&[("latitude_of_origin", "lat_ts")], MERIDIAN],
+        ),
         "stere" if !is_polar => ("Stereographic", &[ORIGIN, SCALE]),
         "stere" | "ups" => ("Polar_Stereographic", &[ORIGIN, SCALE]),
         "ortho" => ("Orthographic", &[ORIGIN]),
         "gnom" => ("Gnomonic", &[ORIGIN]),
-        "geos" => ("Geostationary_Satellite", &[MERIDIAN, &[("satellite_height", "h")]]),
-        "nsper" => ("Vertical_Near_Side_Perspective", &[CENTRE, &[("Height", "h")]]),
+        "geos" => (
+            "Geostationary_Satellite",
+            &[MERIDIAN, &[("satellite_height", "h")]],
+        ),
+        "nsper" => (
+            "Vertical_Near_Side_Perspective",
+            &[CENTRE, &[("Height", "h")]],
+        ),
 
         "robin" => ("Robinson", &[CENTRE_MERIDIAN]),
         "sinu" => ("Sinusoidal", &[CENTRE_MERIDIAN]),
         "wink1" => ("Winkel_I", &[TRUE_SCALE, MERIDIAN]),
         "wink2" => ("Winkel_II", &[PARALLEL, MERIDIAN]),
         "wintri" => ("Winkel_Tripel", &[PARALLEL, MERIDIAN]),
-        "loxim" => ("Loximuthal", &[&[("latitude_of_origin", "lat_1")], MERIDIAN]),
+        "loxim" => (
+            "Loximuthal",
+            &[&[("latitude_of_origin", "lat_1")], MERIDIAN],
+        ),
         "tpeqd" => ("Two_Point_Equidistant", &[ESRI_POINTS]),
         "nzmg" => ("New_Zealand_Map_Grid", &[ORIGIN]),
         "col_urban" => ("IGAC_Plano_Cartesiano", &[CENTRE, &[("Height", "h_0")]]),
-        method => (WORLD_METHODS.iter().find(|(own, _)| *own == method)?.1, &[MERIDIAN]),
+        method => (
+            WORLD_METHODS.iter().find(|(own, _)| *own == method)?.1,
+            &[MERIDIAN],
+        ),
     };
     Some(Method { name, groups })
 }

@@ -49,7 +49,9 @@ impl<'a> Node<'a> {
     }
 
     pub fn is(&self, keywords: &[&str]) -> bool {
-        keywords.iter().any(|keyword| self.keyword.eq_ignore_ascii_case(keyword))
+        keywords
+            .iter()
+            .any(|keyword| self.keyword.eq_ignore_ascii_case(keyword))
     }
 
     pub fn child(&self, keywords: &[&str]) -> Option<&Self> {
@@ -62,7 +64,11 @@ impl<'a> Node<'a> {
 
     /// This node or the first below it that has one of the keywords.
     pub fn find(&self, keywords: &[&str]) -> Option<&Self> {
-        if self.is(keywords) { Some(self) } else { self.children.iter().find_map(|child| child.find(keywords)) }
+        if self.is(keywords) {
+            Some(self)
+        } else {
+            self.children.iter().find_map(|child| child.find(keywords))
+        }
     }
 
     pub fn name(&self) -> &'a str {
@@ -80,5 +86,8 @@ impl<'a> Node<'a> {
 
 /// A name without the case and punctuation in which the dialects of WKT differ.
 pub(super) fn plain(name: &str) -> String {
-    name.chars().filter(char::is_ascii_alphanumeric).map(|letter| letter.to_ascii_lowercase()).collect()
+    name.chars()
+        .filter(char::is_ascii_alphanumeric)
+        .map(|letter| letter.to_ascii_lowercase())
+        .collect()
 }

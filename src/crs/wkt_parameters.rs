@@ -17,7 +17,11 @@ pub(super) fn translate(crs: &Node) -> Result<(Terms, Option<String>), String> {
     let method = crs.find(&["PROJECTION", "METHOD"]);
     let method_name = method.map_or("", Node::name);
     let source = match method.filter(|_| MERCATOR_NAMES.contains(&plain(method_name).as_str())) {
-        Some(method) => crs.source.replacen(method.source, &method.source.replace(method_name, "Mercator_1SP"), 1),
+        Some(method) => crs.source.replacen(
+            method.source,
+            &method.source.replace(method_name, "Mercator_1SP"),
+            1,
+        ),
         None => crs.source.into(),
     };
     let proj_string = proj4wkt::wkt_to_projstring(&source).map_err(|error| error.to_string())?;
@@ -28,9 +32,15 @@ pub(super) fn translate(crs: &Node) -> Result<(Terms, Option<String>), String> {
         terms.set("R_A", "");
     }
 
-    let parameters: Vec<_> = crs.child(&["CONVERSION"]).unwrap_or(crs).children_named(&["PARAMETER"]).collect();
+    let parameters: Vec<_> = crs
+        .child(&["CONVERSION"])
+        .unwrap_or(crs)
+        .children_named(&["PARAMETER"])
+        .collect();
     if parameters.len() > MOST_PARAMETERS {
-        return Err(format!("its WKT has more than {MOST_PARAMETERS} parameters"));
+        return Err(format!(
+            "its WKT has more than {MOST_PARAMETERS} parameters"
+        ));
     }
     for node in parameters {
         let parameter = Parameter::new(node, crs);
@@ -49,9 +59,17 @@ pub(super) fn translate(crs: &Node) -> Result<(Terms, Option<String>), String> {
 
 fn is_passed_over(parameter: &Node, source: &str, proj_string: &str) -> bool {
     let other_value = parameter.value().unwrap_or(0.0) + 0.5;
-    let children: String = parameter.children.iter().flat_map(|child| [",", child.source]).collect();
-    let altered = format!("PARAMETER[\"{}\",{other_value}{children}]", parameter.name());
-    proj4wkt::wkt_to_projstring(&source.replacen(parameter.source, &altered, 1)).is_ok_and(|new| new == proj_string)
+    let children: String = parameter
+        .children
+        .iter()
+        .flat_map(|child| [",", child.source])
+        .collect();
+    let altered = format!(
+        "PARAMETER[\"{}\",{other_value}{children}]",
+        parameter.name()
+    );
+    proj4wkt::wkt_to_projstring(&source.replacen(parameter.source, &altered, 1))
+        .is_ok_and(|new| new == proj_string)
 }
 
 struct Parameter {
@@ -65,11 +83,21 @@ struct Parameter {
 impl Parameter {
     fn new(node: &Node, crs: &Node) -> Self {
         let value = node.value().unwrap_or(f64::NAN);
-        let unit = node.child(&["ANGLEUNIT", "UNIT"]).or_else(|| crs.child(&["GEOGCS"])?.child(&["UNIT"]));
+        let unit = node
+            .child(&["ANGLEUNIT", "UNIT"])
+            .or_else(|| crs.child(&["GEOGCS"])?.child(&["UNIT"]));
         let degrees_per_unit = unit.and_then(Node::value).map_or(1.0, f64::to_degrees);
         // A degree is written with few digits, which must not make 45 into 44.9999999.
-        let degrees = if (degrees_per_unit - 1.0).abs() < 1e-6 { value } else { value * degrees_per_unit };
-        Self { name: plain(node.name()), value, degrees }
+        let degrees = if (degrees_per_unit - 1.0).abs() < 1e-6 {
+            value
+        } else {
+            value * degrees_per_unit
+        };
+        Self {
+            name: plain(node.name()),
+            value,
+            degrees,
+        }
     }
 
     /// Whether it has the value that changes nothing.
@@ -79,29 +107,46 @@ impl Parameter {
 
     /// Adds it to the terms. False if it has no meaning there, or contradicts them.
     fn place(&self, method_name: &str, terms: &mut Terms) -> bool {
-        let is_origin_latitude =
-            ["latitudeoforigin", "latitudeofcenter", "latitudeofnaturalorigin"].contains(&self.name.as_str());
+        let is_origin_latitude = [
+            "latitudeoforigin",
+            "latitudeofcenter",
+            "latitudeofnaturalorigin",
+        ]
+        .contains(&self.name.as_str());
         let method = terms.method().to_string();
 
         match (method.as_str(), self.name.as_str()) {
             // Old versions of GDAL wrote the parallel of true scale under this name.
             ("merc", _) if is_origin_latitude && MERCATOR_NAMES.contains(&method_name) => {
-                terms.number("k").is_none_or(|scale| scale == 1.0) && settle(terms, "lat_ts", self.degrees)
+                terms.number("k").is_none_or(|scale| scale == 1.0)
+                    && settle(terms, "lat_ts", self.degrees)
             }
             ("merc", name) if is_origin_latitude || name == "standardparallel1" => {
                 agrees(terms, "lat_ts", self.degrees)
             }
-            (method, _) if is_origin_latitude => has_origin_latitude(method) && settle(terms, "lat_0", self.degrees),
-            ("omerc", "centralmeridian" | "longitudeoforigin") => settle(terms, "lonc", self.degrees),
-            (_, "centralmeridian" | "longitudeofcenter" | "longitudeoforigin") => settle(terms, "lon_0", self.degrees),
+            (method, _) if is_origin_latitude => {
+                has_origin_latitude(method) && settle(terms, "lat_0", self.degrees)
+            }
+            ("omerc", "centralmeridian" | "longitudeoforigin") => {
+                settle(terms, "lonc", self.degrees)
+            }
+            (_, "centralmeridian" | "longitudeofcenter" | "longitudeoforigin") => {
+                settle(terms, "lon_0", self.degrees)
+            }
 
             // Esri has one name for all Lambert's conics, with a scale and two parallels.
-            ("lcc", "scalefactor") => method_name == "lambertconformalconic" && settle(terms, "k_0", self.value),
-            ("lcc", "standardparallel1" | "standardparallel2") => agrees(terms, "lat_1", self.degrees),
+            ("lcc", "scalefactor") => {
+                method_name == "lambertconformalconic" && settle(terms, "k_0", self.value)
+            }
+            ("lcc", "standardparallel1" | "standardparallel2") => {
+                agrees(terms, "lat_1", self.degrees)
+            }
             ("cea", "standardparallel1") => agrees(terms, "lat_ts", self.degrees),
 
             // Krovak's cone is fixed. Esri's three other parameters turn its axes to east and north.
-            ("krovak", "pseudostandardparallel1" | "latitudeofpseudostandardparallel") => self.degrees == 78.5,
+            ("krovak", "pseudostandardparallel1" | "latitudeofpseudostandardparallel") => {
+                self.degrees == 78.5
+            }
             ("krovak", "xscale") => self.value == -1.0,
             ("krovak", "xyplanerotation") => self.degrees == 90.0,
 
@@ -114,11 +159,16 @@ impl Parameter {
 }
 
 fn has_origin_latitude(method: &str) -> bool {
-    !["webmerc", "cea", "mill", "moll", "wag4", "wag5", "robin", "sinu", "eqearth", "geos"].contains(&method)
+    ![
+        "webmerc", "cea", "mill", "moll", "wag4", "wag5", "robin", "sinu", "eqearth", "geos",
+    ]
+    .contains(&method)
 }
 
 fn agrees(terms: &Terms, key: &str, value: f64) -> bool {
-    terms.number(key).is_some_and(|own| (own - value).abs() < 1e-8)
+    terms
+        .number(key)
+        .is_some_and(|own| (own - value).abs() < 1e-8)
 }
 
 /// Sets a term that is missing. False if it is there with another value.
@@ -136,5 +186,7 @@ fn set_minor_axis(terms: &mut Terms, metres: f64) -> bool {
         terms.set("b", metres);
         terms.set("nadgrids", "@null");
     }
-    terms.axes().is_some_and(|(_, minor)| (minor - metres).abs() < 0.01)
+    terms
+        .axes()
+        .is_some_and(|(_, minor)| (minor - metres).abs() < 0.01)
 }

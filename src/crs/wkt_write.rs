@@ -18,33 +18,46 @@ pub(super) fn prj(definition: &Definition) -> Option<String> {
         )),
         (_, Some(wkt)) if is_version_1(wkt) => Some(wkt.clone()),
         // GDAL 3.6 finds no CRS in a .prj of WKT 2, so that is the last resort.
-        (Some(code), own) if definition.projection.is_none() => {
-            code.wkt().map(without_shift).or_else(|| compose_uncomputed(definition)).or_else(|| own.clone())
-        }
+        (Some(code), own) if definition.projection.is_none() => code
+            .wkt()
+            .map(without_shift)
+            .or_else(|| compose_uncomputed(definition))
+            .or_else(|| own.clone()),
         _ => ogc(definition),
     }
 }
 
 pub(super) fn is_version_1(wkt: &str) -> bool {
-    ["PROJCS", "GEOGCS", "COMPD_CS"].iter().any(|keyword| wkt.starts_with(keyword))
+    ["PROJCS", "GEOGCS", "COMPD_CS"]
+        .iter()
+        .any(|keyword| wkt.starts_with(keyword))
 }
 
 pub(super) fn ogc(definition: &Definition) -> Option<String> {
     let registered = definition.code.and_then(Code::wkt).map(without_shift);
     let Some(projection) = &definition.projection else {
         // What we cannot compute we cannot check either, so the file's own words come first.
-        return definition.wkt.clone().or(registered).or_else(|| compose_uncomputed(definition));
+        return definition
+            .wkt
+            .clone()
+            .or(registered)
+            .or_else(|| compose_uncomputed(definition));
     };
 
     // A few of the registry's texts contradict their PROJ strings.
     let registered = registered.filter(|wkt| wkt_read::describes(wkt, definition));
-    let known = [registered, definition.wkt.clone()].into_iter().flatten().find(|wkt| is_version_1(wkt));
+    let known = [registered, definition.wkt.clone()]
+        .into_iter()
+        .flatten()
+        .find(|wkt| is_version_1(wkt));
     Some(known.unwrap_or_else(|| compose(definition, projection)))
 }
 
 /// A reader that is given one shift uses it everywhere. Given the datum's code alone, it picks the best.
 fn without_shift(wkt: &str) -> String {
-    let parts = wkt.split_once(",TOWGS84[").and_then(|(before, rest)| Some([before, rest.split_once(']')?.1]));
+    let parts = wkt
+        .split_once(",TOWGS84[")
+        .and_then(|(before, rest)| Some([before, rest.split_once(']')?.1]));
     parts.map_or(wkt.into(), |parts| parts.concat())
 }
 
@@ -60,8 +73,13 @@ fn compose(definition: &Definition, projection: &Proj) -> String {
         read.projection.as_ref().is_some_and(agrees)
     });
     // Readers differ in what they make of reversed axes, and of WGS 84 on another ellipsoid.
-    let is_portable = projection.is_normalized_axis() && !definition.proj_string.contains("+nadgrids");
-    if is_exact && is_portable { plain } else { text(definition, projection, true) }
+    let is_portable =
+        projection.is_normalized_axis() && !definition.proj_string.contains("+nadgrids");
+    if is_exact && is_portable {
+        plain
+    } else {
+        text(definition, projection, true)
+    }
 }
 
 /// For a code whose method we lack. Another method stands in, to work out the origin, the ellipsoid and the unit.
@@ -80,7 +98,10 @@ fn text(definition: &Definition, projection: &Proj, with_proj_string: bool) -> S
     let geodetic = geodetic_part(definition, projection);
     let mut ending = String::new();
     if with_proj_string {
-        ending += &format!(",EXTENSION[\"PROJ4\",{}]", quoted(&portable_proj_string(definition, projection)));
+        ending += &format!(
+            ",EXTENSION[\"PROJ4\",{}]",
+            quoted(&portable_proj_string(definition, projection))
+        );
     }
     if let Some(code) = definition.code {
         ending += &format!(",AUTHORITY[\"{}\",\"{}\"]", code.authority(), code.0);
@@ -122,27 +143,48 @@ fn portable_proj_string(definition: &Definition, projection: &Proj) -> String {
 fn geodetic_part(definition: &Definition, projection: &Proj) -> String {
     // Terms such as +R_A ask for a sphere in the ellipsoid's place. Only Miller's method implies one.
     let terms = &definition.terms;
-    let asks_for_sphere = ["R_A", "R_V", "R_a", "R_g", "R_h"].iter().any(|key| terms.get(key).is_some());
+    let asks_for_sphere = ["R_A", "R_V", "R_a", "R_g", "R_h"]
+        .iter()
+        .any(|key| terms.get(key).is_some());
     let writes_sphere = asks_for_sphere && terms.method() != "mill" && definition.datum.is_wgs84();
-    let (major, minor) = terms.axes().filter(|_| !writes_sphere).unwrap_or(projection.ellipse_parameters());
-    let flattening = if major == minor { 0.0 } else { (major / (major - minor) * 1e9).round() / 1e9 };
+    let (major, minor) = terms
+        .axes()
+        .filter(|_| !writes_sphere)
+        .unwrap_or(projection.ellipse_parameters());
+    let flattening = if major == minor {
+        0.0
+    } else {
+        (major / (major - minor) * 1e9).round() / 1e9
+    };
     let datum = &definition.datum;
     let meridian = degrees(projection.from_greenwich());
 
     // Under a sphere or another meridian, WGS 84 only stands for "no shift", and readers would put its own back.
     let is_sphere = major == minor;
     let is_nominal = is_sphere || (datum.is_wgs84() && meridian != 0.0);
-    let (name, code) = if is_nominal { (None, None) } else { (datum.name.as_deref(), datum.code) };
+    let (name, code) = if is_nominal {
+        (None, None)
+    } else {
+        (datum.name.as_deref(), datum.code)
+    };
     let shift = match &datum.shifts[..] {
-        [only] if !only.is_null() || (code.is_none() && !is_sphere) => format!(",TOWGS84[{}]", only.towgs84()),
+        [only] if !only.is_null() || (code.is_none() && !is_sphere) => {
+            format!(",TOWGS84[{}]", only.towgs84())
+        }
         _ => String::new(),
     };
-    let authority = code.map(|code| format!(",AUTHORITY[\"EPSG\",\"{code}\"]")).unwrap_or_default();
+    let authority = code
+        .map(|code| format!(",AUTHORITY[\"EPSG\",\"{code}\"]"))
+        .unwrap_or_default();
     format!(
         "DATUM[{},SPHEROID[{},{major},{flattening}]{shift}{authority}],PRIMEM[\"{}\",{meridian}],\
          UNIT[\"degree\",0.0174532925199433]",
         quoted(name.unwrap_or("unknown")),
         quoted(definition.terms.get("ellps").unwrap_or("unknown")),
-        if meridian == 0.0 { "Greenwich" } else { "unknown" },
+        if meridian == 0.0 {
+            "Greenwich"
+        } else {
+            "unknown"
+        },
     )
 }

@@ -20,21 +20,29 @@ impl Icon {
     /// Images inside it are left out, so an icon can load nothing else from disk or network.
     pub fn read(path: &Path) -> Result<Self> {
         let bytes = read_at_most(path, MAX_ICON_BYTES, "an icon")?;
-        Self::parse(&bytes)
-            .map_err(|fault| Error::data(format!("{fault}; give --marker a plain SVG file")).at(path.display()))
+        Self::parse(&bytes).map_err(|fault| {
+            Error::data(format!("{fault}; give --marker a plain SVG file")).at(path.display())
+        })
     }
 
     fn parse(bytes: &[u8]) -> std::result::Result<Self, String> {
         if deepest_nesting(bytes) > MAX_DEPTH {
-            return Err(format!("its elements are nested beyond the limit of {MAX_DEPTH} levels"));
+            return Err(format!(
+                "its elements are nested beyond the limit of {MAX_DEPTH} levels"
+            ));
         }
         let mut resolvers = Resolvers::default();
         resolvers.image_href.resolve_data = Box::new(|_, _, _, _| None);
         resolvers.image_href.resolve_string = Box::new(|_, _, _| None);
         let tree = Tree::from_data(bytes, &Options::default(), &resolvers);
         let tree = tree.map_err(|error| format!("not an SVG icon ({error})"))?;
-        if reaches_beyond(tree.root(), MAX_REACH * tree.size().width().max(tree.size().height())) {
-            Err(format!("a shape lies more than {MAX_REACH} times the icon's size away, which is the limit"))
+        if reaches_beyond(
+            tree.root(),
+            MAX_REACH * tree.size().width().max(tree.size().height()),
+        ) {
+            Err(format!(
+                "a shape lies more than {MAX_REACH} times the icon's size away, which is the limit"
+            ))
         } else if tree.root().has_children() {
             Ok(Self(tree))
         } else {
@@ -52,19 +60,28 @@ impl Icon {
     /// A square picture of it, with its centre at `center` and this `radius`, in pixels.
     pub fn render(&self, side: u32, center: [f32; 2], radius: f32) -> Option<Pixmap> {
         let mut pixmap = Pixmap::new(side, side)?;
-        let transform =
-            Transform::from_row(radius, 0.0, 0.0, radius, center[0], center[1]).pre_concat(self.to_unit_square());
+        let transform = Transform::from_row(radius, 0.0, 0.0, radius, center[0], center[1])
+            .pre_concat(self.to_unit_square());
         resvg::render(&self.0, transform, &mut pixmap.as_mut());
         Some(pixmap)
     }
 
     /// As parsed, so without scripts or links.
     pub fn to_svg(&self, id_prefix: String) -> String {
-        let svg = self.0.to_string(&WriteOptions { id_prefix: Some(id_prefix), ..WriteOptions::default() });
+        let svg = self.0.to_string(&WriteOptions {
+            id_prefix: Some(id_prefix),
+            ..WriteOptions::default()
+        });
         // The writer escapes only quotes, so every other piece between them is an attribute's value.
         let pieces = svg.split('"').enumerate();
         pieces
-            .map(|(index, piece)| if index % 2 == 1 { plain_value(piece) } else { piece.into() })
+            .map(|(index, piece)| {
+                if index % 2 == 1 {
+                    plain_value(piece)
+                } else {
+                    piece.into()
+                }
+            })
             .collect::<Vec<_>>()
             .join("\"")
     }
@@ -76,7 +93,11 @@ fn plain_value(value: &str) -> String {
         '&' | '<' | '>' | '\'' | '\\' | '%' => format!("_{:x}", u32::from(c)),
         _ => c.into(),
     };
-    if value.contains("_icon") { value.chars().map(spelled).collect() } else { value.into() }
+    if value.contains("_icon") {
+        value.chars().map(spelled).collect()
+    } else {
+        value.into()
+    }
 }
 
 /// Clip paths, masks and patterns count too.
@@ -88,7 +109,9 @@ fn reaches_beyond(group: &Group, limit: f32) -> bool {
             || match node {
                 Node::Group(inner) => reaches_beyond(inner, limit),
                 _ => node.abs_stroke_bounding_box().is_none_or(|bounds| {
-                    [bounds.left(), bounds.top(), bounds.right(), bounds.bottom()].iter().any(|side| side.abs() > limit)
+                    [bounds.left(), bounds.top(), bounds.right(), bounds.bottom()]
+                        .iter()
+                        .any(|side| side.abs() > limit)
                 }),
             }
     })

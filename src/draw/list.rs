@@ -91,7 +91,11 @@ impl Stroke {
     pub const NONE: Self = Self::solid(Color::NONE, 0.0);
 
     pub const fn solid(color: Color, width: f32) -> Self {
-        Self { color, width, dash: Vec::new() }
+        Self {
+            color,
+            width,
+            dash: Vec::new(),
+        }
     }
 
     pub fn is_visible(&self) -> bool {
@@ -101,7 +105,11 @@ impl Stroke {
 
 impl Item {
     pub fn shape(lines: Vec<Polyline>, fill: Color, stroke: Stroke) -> Self {
-        Self::Shape(Box::new(Shape { lines, fill, stroke }))
+        Self::Shape(Box::new(Shape {
+            lines,
+            fill,
+            stroke,
+        }))
     }
 
     pub fn rectangle(bounds: Bounds, fill: Color, stroke: Stroke) -> Self {
@@ -111,7 +119,10 @@ impl Item {
     pub fn bounds(&self) -> Bounds {
         let (bounds, margin) = match self {
             Self::Shape(shape) => (
-                shape.lines.iter().fold(Bounds::EMPTY, |all, line| all.union(&bounds_of(line))),
+                shape
+                    .lines
+                    .iter()
+                    .fold(Bounds::EMPTY, |all, line| all.union(&bounds_of(line))),
                 shape.stroke.width / 2.0,
             ),
             Self::Marker(marker) => (
@@ -142,17 +153,24 @@ impl Text {
     /// Each glyph with its origin.
     pub fn glyphs(&self) -> impl Iterator<Item = (&Glyph, [f32; 2])> {
         self.placed_lines().flat_map(move |(line, [x, y])| {
-            line.glyphs
-                .iter()
-                .map(move |glyph| (glyph, [x as f32 + glyph.x * self.size, y as f32 + glyph.y * self.size]))
+            line.glyphs.iter().map(move |glyph| {
+                (
+                    glyph,
+                    [
+                        x as f32 + glyph.x * self.size,
+                        y as f32 + glyph.y * self.size,
+                    ],
+                )
+            })
         })
     }
 
     pub fn ink(&self) -> Bounds {
-        self.placed_lines().fold(Bounds::EMPTY, |all, (line, [x, y])| {
-            let [left, top, right, bottom] = line.ink.map(|side| f64::from(side * self.size));
-            all.union(&Bounds::new(left, top, right, bottom).shifted(x, y))
-        })
+        self.placed_lines()
+            .fold(Bounds::EMPTY, |all, (line, [x, y])| {
+                let [left, top, right, bottom] = line.ink.map(|side| f64::from(side * self.size));
+                all.union(&Bounds::new(left, top, right, bottom).shifted(x, y))
+            })
     }
 }
 
@@ -174,9 +192,15 @@ impl Form {
             Self::Star => (Symbol::Star, 10, 0.0),
         };
         let corner = |step: u8| {
-            let radius = symbol.reach() * if self == Self::Star && step % 2 == 1 { 0.45 } else { 1.0 };
-            let (sine, cosine) =
-                ((f64::from(step % corners) + first) / f64::from(corners) * std::f64::consts::TAU).sin_cos();
+            let radius = symbol.reach()
+                * if self == Self::Star && step % 2 == 1 {
+                    0.45
+                } else {
+                    1.0
+                };
+            let (sine, cosine) = ((f64::from(step % corners) + first) / f64::from(corners)
+                * std::f64::consts::TAU)
+                .sin_cos();
             [radius * sine, -radius * cosine]
         };
         path_of([&(0..=corners).map(corner).collect::<Vec<_>>()[..]])
@@ -189,7 +213,8 @@ pub(super) fn path_of<'a>(lines: impl IntoIterator<Item = &'a [Xy]>) -> Option<P
     for line in lines {
         let [first, rest @ ..] = line else { continue };
         builder.move_to(first[0] as f32, first[1] as f32);
-        rest.iter().for_each(|point| builder.line_to(point[0] as f32, point[1] as f32));
+        rest.iter()
+            .for_each(|point| builder.line_to(point[0] as f32, point[1] as f32));
         if rest.last() == Some(first) {
             builder.close();
         }

@@ -20,11 +20,21 @@ const MOST_REFERENCES: usize = 450_000;
 
 /// `as_text` writes editable text instead of outlines.
 pub(crate) fn write_svg(drawing: &Drawing, as_text: bool, out: &mut dyn Write) -> Result<()> {
-    let (unit, px) = if drawing.on_paper { ("mm", PX_PER_MM) } else { ("", 1.0) };
+    let (unit, px) = if drawing.on_paper {
+        ("mm", PX_PER_MM)
+    } else {
+        ("", 1.0)
+    };
     let (width, height) = (Number(drawing.width), Number(drawing.height));
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
-    write!(out, r#"<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" "#)?;
-    write!(out, r#"xmlns:inkscape="http://www.inkscape.org/namespaces/inkscape" "#)?;
+    write!(
+        out,
+        r#"<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" "#
+    )?;
+    write!(
+        out,
+        r#"xmlns:inkscape="http://www.inkscape.org/namespaces/inkscape" "#
+    )?;
     writeln!(
         out,
         r#"width="{}{unit}" height="{}{unit}" viewBox="0 0 {width} {height}">"#,
@@ -36,7 +46,11 @@ pub(crate) fn write_svg(drawing: &Drawing, as_text: bool, out: &mut dyn Write) -
     }
     write_definitions(drawing, as_text, out)?;
     if drawing.background.is_visible() {
-        writeln!(out, r#"<rect width="{width}" height="{height}"{}/>"#, Paint("fill", drawing.background))?;
+        writeln!(
+            out,
+            r#"<rect width="{width}" height="{height}"{}/>"#,
+            Paint("fill", drawing.background)
+        )?;
     }
     let mut ids = HashSet::new();
     let mut texts = 0;
@@ -53,7 +67,9 @@ pub(crate) fn write_svg(drawing: &Drawing, as_text: bool, out: &mut dyn Write) -
                 Item::Shape(shape) => write_shape(shape, out)?,
                 Item::Marker(marker) => write_marker(marker, out)?,
                 Item::Text(text) if as_text => write_text(drawing, text, out)?,
-                Item::Text(text) if references_in(text) > references_left => write_as_path(drawing, text, out)?,
+                Item::Text(text) if references_in(text) > references_left => {
+                    write_as_path(drawing, text, out)?
+                }
                 Item::Text(text) => {
                     texts += 1;
                     references_left -= references_in(text);
@@ -68,9 +84,15 @@ pub(crate) fn write_svg(drawing: &Drawing, as_text: bool, out: &mut dyn Write) -
 
 /// A valid id that no other group has. Ours for glyphs, icons and texts start with an underscore.
 fn unique_id(name: &str, taken: &mut HashSet<String>) -> String {
-    let plain =
-        name.replace(|c: char| !(c.is_ascii_alphanumeric() || c == '_' || (c >= 'À' && c.is_alphabetic())), "-");
-    let mut id = if plain.starts_with(char::is_alphabetic) { plain } else { format!("layer-{plain}") };
+    let plain = name.replace(
+        |c: char| !(c.is_ascii_alphanumeric() || c == '_' || (c >= 'À' && c.is_alphabetic())),
+        "-",
+    );
+    let mut id = if plain.starts_with(char::is_alphabetic) {
+        plain
+    } else {
+        format!("layer-{plain}")
+    };
     while !taken.insert(id.clone()) {
         id.push('_');
     }
@@ -79,7 +101,12 @@ fn unique_id(name: &str, taken: &mut HashSet<String>) -> String {
 
 fn write_definitions(drawing: &Drawing, as_text: bool, out: &mut dyn Write) -> Result<()> {
     let mut glyphs = BTreeSet::new();
-    for item in drawing.groups.iter().flat_map(|group| &group.items).filter(|_| !as_text) {
+    for item in drawing
+        .groups
+        .iter()
+        .flat_map(|group| &group.items)
+        .filter(|_| !as_text)
+    {
         if let Item::Text(text) = item {
             glyphs.extend(text.glyphs().map(|(glyph, _)| (glyph.face, glyph.id)));
         }
@@ -87,7 +114,8 @@ fn write_definitions(drawing: &Drawing, as_text: bool, out: &mut dyn Write) -> R
     writeln!(out, "<defs>")?;
     for (face, id) in glyphs {
         let outline = drawing.faces[usize::from(face)].outline(id);
-        let outline = outline.and_then(|outline| (*outline).clone().transform(Transform::from_scale(EM, EM)));
+        let outline =
+            outline.and_then(|outline| (*outline).clone().transform(Transform::from_scale(EM, EM)));
         writeln!(out, r#"<path id="_{face}-{id}" d="{}"/>"#, Data(outline))?;
     }
     for (index, icon) in drawing.icons.iter().enumerate() {
@@ -102,16 +130,34 @@ fn write_definitions(drawing: &Drawing, as_text: bool, out: &mut dyn Write) -> R
 }
 
 fn write_shape(shape: &Shape, out: &mut dyn Write) -> Result<()> {
-    let rule = if shape.fill.is_visible() { r#" fill-rule="evenodd""# } else { "" };
+    let rule = if shape.fill.is_visible() {
+        r#" fill-rule="evenodd""#
+    } else {
+        ""
+    };
     let data = Data(path_of(shape.lines.iter().map(Vec::as_slice)));
-    writeln!(out, r#"<path{}{rule}{} d="{data}"/>"#, Paint("fill", shape.fill), shape.stroke)
+    writeln!(
+        out,
+        r#"<path{}{rule}{} d="{data}"/>"#,
+        Paint("fill", shape.fill),
+        shape.stroke
+    )
 }
 
 fn write_marker(marker: &Marker, out: &mut dyn Write) -> Result<()> {
-    let ([x, y], radius) = (marker.at.map(|value| Number(value.into())), Number(marker.radius.into()));
-    let (fill, stroke) = (Paint("fill", marker.fill), Stroke::solid(marker.stroke, MARKER_STROKE_WIDTH));
+    let ([x, y], radius) = (
+        marker.at.map(|value| Number(value.into())),
+        Number(marker.radius.into()),
+    );
+    let (fill, stroke) = (
+        Paint("fill", marker.fill),
+        Stroke::solid(marker.stroke, MARKER_STROKE_WIDTH),
+    );
     match marker.form {
-        Form::Circle => writeln!(out, r#"<circle cx="{x}" cy="{y}" r="{radius}"{fill}{stroke}/>"#),
+        Form::Circle => writeln!(
+            out,
+            r#"<circle cx="{x}" cy="{y}" r="{radius}"{fill}{stroke}/>"#
+        ),
         Form::Icon(index) => {
             let opacity = Number(marker.fill.opacity().into());
             writeln!(
@@ -122,26 +168,48 @@ fn write_marker(marker: &Marker, out: &mut dyn Write) -> Result<()> {
         form => writeln!(
             out,
             r#"<path{fill}{stroke} d="{}"/>"#,
-            Data(form.outline().and_then(|outline| outline.transform(marker.transform())))
+            Data(
+                form.outline()
+                    .and_then(|outline| outline.transform(marker.transform()))
+            )
         ),
     }
 }
 
 fn icon_references(drawing: &Drawing) -> usize {
     let items = drawing.groups.iter().flat_map(|group| &group.items);
-    items.filter(|item| matches!(item, Item::Marker(Marker { form: Form::Icon(_), .. }))).count()
+    items
+        .filter(|item| {
+            matches!(
+                item,
+                Item::Marker(Marker {
+                    form: Form::Icon(_),
+                    ..
+                })
+            )
+        })
+        .count()
 }
 
 /// A halo refers to the whole text, and so to each of its glyphs again.
 fn references_in(text: &Text) -> usize {
     let glyphs = text.glyphs().count();
-    if text.pen.halo.is_visible() { 2 * glyphs + 1 } else { glyphs }
+    if text.pen.halo.is_visible() {
+        2 * glyphs + 1
+    } else {
+        glyphs
+    }
 }
 
 /// Opens a text's group, within which an em is [`EM`] units.
 fn begin_outlines(text: &Text, out: &mut dyn Write) -> Result<()> {
     let scale = text.size / EM;
-    let words = text.lines.iter().map(|line| line.text.as_str()).collect::<Vec<_>>().join(" ");
+    let words = text
+        .lines
+        .iter()
+        .map(|line| line.text.as_str())
+        .collect::<Vec<_>>()
+        .join(" ");
     let [x, y] = text.origin;
     write!(
         out,
@@ -160,16 +228,22 @@ fn write_as_path(drawing: &Drawing, text: &Text, out: &mut dyn Write) -> Result<
     for (glyph, at) in text.glyphs() {
         let [x, y] = [0, 1].map(|axis| ((at[axis] - text.origin[axis] as f32) / scale).round());
         let outline = drawing.faces[usize::from(glyph.face)].outline(glyph.id);
-        if let Some(placed) =
-            outline.and_then(|own| (*own).clone().transform(Transform::from_row(EM, 0.0, 0.0, EM, x, y)))
-        {
+        if let Some(placed) = outline.and_then(|own| {
+            (*own)
+                .clone()
+                .transform(Transform::from_row(EM, 0.0, 0.0, EM, x, y))
+        }) {
             whole.push_path(&placed);
         }
     }
 
     begin_outlines(text, out)?;
     let halo = Stroke::solid(text.pen.halo, 2.0 * text.pen.halo_width / scale);
-    writeln!(out, r#"<path paint-order="stroke"{halo} d="{}"/></g>"#, Data(whole.finish()))
+    writeln!(
+        out,
+        r#"<path paint-order="stroke"{halo} d="{}"/></g>"#,
+        Data(whole.finish())
+    )
 }
 
 fn write_outlines(text: &Text, number: usize, out: &mut dyn Write) -> Result<()> {
@@ -177,15 +251,29 @@ fn write_outlines(text: &Text, number: usize, out: &mut dyn Write) -> Result<()>
     begin_outlines(text, out)?;
     if text.pen.halo.is_visible() {
         let halo = Stroke::solid(text.pen.halo, 2.0 * text.pen.halo_width / scale);
-        write!(out, r##"<use xlink:href="#_t{number}" fill="none"{halo}/>"##)?;
+        write!(
+            out,
+            r##"<use xlink:href="#_t{number}" fill="none"{halo}/>"##
+        )?;
     }
     write!(out, r#"<g id="_t{number}">"#)?;
     for (line, start) in text.placed_lines() {
         let [left, top] = [start[0] - x, start[1] - y].map(|offset| offset as f32 / scale);
         for glyph in &line.glyphs {
-            let (x, y) = ((left + glyph.x * EM).round() as i32, (top + glyph.y * EM).round() as i32);
-            write!(out, r##"<use xlink:href="#_{}-{}" x="{x}""##, glyph.face, glyph.id)?;
-            if y == 0 { write!(out, "/>") } else { write!(out, r#" y="{y}"/>"#) }?;
+            let (x, y) = (
+                (left + glyph.x * EM).round() as i32,
+                (top + glyph.y * EM).round() as i32,
+            );
+            write!(
+                out,
+                r##"<use xlink:href="#_{}-{}" x="{x}""##,
+                glyph.face, glyph.id
+            )?;
+            if y == 0 {
+                write!(out, "/>")
+            } else {
+                write!(out, r#" y="{y}"/>"#)
+            }?;
         }
     }
     writeln!(out, "</g></g>")
@@ -196,7 +284,14 @@ fn write_text(drawing: &Drawing, text: &Text, out: &mut dyn Write) -> Result<()>
     let faces: BTreeSet<_> = text.glyphs().map(|(glyph, _)| glyph.face).collect();
     let families: String = faces
         .iter()
-        .map(|&face| format!("'{}', ", drawing.faces[usize::from(face)].family.replace(['\'', '\\'], "")))
+        .map(|&face| {
+            format!(
+                "'{}', ",
+                drawing.faces[usize::from(face)]
+                    .family
+                    .replace(['\'', '\\'], "")
+            )
+        })
         .collect();
     write!(
         out,
@@ -208,30 +303,62 @@ fn write_text(drawing: &Drawing, text: &Text, out: &mut dyn Write) -> Result<()>
     let spacing = Number(typeface.letter_spacing * f64::from(text.size) / typeface.size);
     let is_spaced = typeface.letter_spacing != 0.0;
     // A viewer would tear apart the scripts whose letters join, so then only the other stretches are spaced.
-    let spaces_all = is_spaced && text.lines.iter().flat_map(|line| spacing_runs(&line.text)).all(|(_, spaced)| spaced);
+    let spaces_all = is_spaced
+        && text
+            .lines
+            .iter()
+            .flat_map(|line| spacing_runs(&line.text))
+            .all(|(_, spaced)| spaced);
     // What was drawn and measured, which may not be what was asked for.
-    let cuts = || faces.iter().map(|&face| drawing.faces[usize::from(face)].cut);
+    let cuts = || {
+        faces
+            .iter()
+            .map(|&face| drawing.faces[usize::from(face)].cut)
+    };
     let weight = cuts().next().map_or(typeface.weight, |cut| cut.weight);
     let optional = [
         (weight != 400).then(|| format!(r#" font-weight="{weight}""#)),
-        cuts().any(|cut| cut.italic).then(|| r#" font-style="italic""#.into()),
+        cuts()
+            .any(|cut| cut.italic)
+            .then(|| r#" font-style="italic""#.into()),
         spaces_all.then(|| format!(r#" letter-spacing="{spacing}""#)),
-        typeface.language.as_ref().map(|language| format!(r#" xml:lang="{}""#, Escaped(language))),
-        pen.halo
-            .is_visible()
-            .then(|| format!(r#" paint-order="stroke"{}"#, Stroke::solid(pen.halo, 2.0 * pen.halo_width))),
+        typeface
+            .language
+            .as_ref()
+            .map(|language| format!(r#" xml:lang="{}""#, Escaped(language))),
+        pen.halo.is_visible().then(|| {
+            format!(
+                r#" paint-order="stroke"{}"#,
+                Stroke::solid(pen.halo, 2.0 * pen.halo_width)
+            )
+        }),
     ];
-    write!(out, "{}>", optional.into_iter().flatten().collect::<String>())?;
+    write!(
+        out,
+        "{}>",
+        optional.into_iter().flatten().collect::<String>()
+    )?;
     for (line, [left, y]) in text.placed_lines() {
         // Viewers disagree on which end a right-to-left line starts at, but not on its middle.
-        let (align, direction) =
-            if line.right_to_left { (Align::Center, r#" direction="rtl""#) } else { (text.align, "") };
+        let (align, direction) = if line.right_to_left {
+            (Align::Center, r#" direction="rtl""#)
+        } else {
+            (text.align, "")
+        };
         let x = Number(left + align.share() * f64::from(line.advance * text.size));
         let anchor = ["start", "middle", "end"][align as usize];
-        write!(out, r#"<text x="{x}" y="{}" text-anchor="{anchor}"{direction} xml:space="preserve">"#, Number(y))?;
+        write!(
+            out,
+            r#"<text x="{x}" y="{}" text-anchor="{anchor}"{direction} xml:space="preserve">"#,
+            Number(y)
+        )?;
         for (run, takes_spacing) in spacing_runs(&line.text) {
             if is_spaced && takes_spacing && !spaces_all {
-                write!(out, r#"<tspan letter-spacing="{spacing}">{}</tspan>"#, Escaped(run))?;
+                write!(
+                    out,
+                    r#"<tspan letter-spacing="{spacing}">{}</tspan>"#,
+                    Escaped(run)
+                )?;
             } else {
                 write!(out, "{}", Escaped(run))?;
             }
@@ -261,7 +388,12 @@ impl Display for Paint {
         match color.alpha() {
             0 => write!(f, r#" {property}="none""#),
             u8::MAX => write!(f, r#" {property}="{}""#, color.to_hex()),
-            _ => write!(f, r#" {property}="{}" {property}-opacity="{:.3}""#, color.to_hex(), color.opacity()),
+            _ => write!(
+                f,
+                r#" {property}="{}" {property}-opacity="{:.3}""#,
+                color.to_hex(),
+                color.opacity()
+            ),
         }
     }
 }
@@ -271,8 +403,17 @@ impl Display for Stroke {
         if !self.is_visible() {
             return Ok(());
         }
-        write!(f, r#"{} stroke-width="{}""#, Paint("stroke", self.color), Number(self.width.into()))?;
-        let dashes: Vec<_> = self.dash.iter().map(|length| Number((*length).into()).to_string()).collect();
+        write!(
+            f,
+            r#"{} stroke-width="{}""#,
+            Paint("stroke", self.color),
+            Number(self.width.into())
+        )?;
+        let dashes: Vec<_> = self
+            .dash
+            .iter()
+            .map(|length| Number((*length).into()).to_string())
+            .collect();
         if dashes.is_empty() {
             f.write_str(r#" stroke-linecap="round""#)
         } else {
@@ -296,7 +437,13 @@ impl Display for Data {
             };
             f.write_str(command)?;
             for (at, point) in points.iter().enumerate() {
-                write!(f, "{}{} {}", if at == 0 { "" } else { " " }, Number(point.x.into()), Number(point.y.into()))?;
+                write!(
+                    f,
+                    "{}{} {}",
+                    if at == 0 { "" } else { " " },
+                    Number(point.x.into()),
+                    Number(point.y.into())
+                )?;
             }
         }
         Ok(())

@@ -23,12 +23,24 @@ pub(crate) fn write_style(
     geometry: AnchorGeometry,
     out: &mut dyn Write,
 ) -> io::Result<()> {
-    let looks: Vec<_> =
-        scene.looks.iter().enumerate().filter(|(_, look)| scene.layers[look.layer].label.is_some()).collect();
-    let has_markers =
-        geometry == AnchorGeometry::Feature && looks.iter().all(|(_, look)| scene.layers[look.layer].data.has_points);
-    writeln!(out, "<!DOCTYPE qgis PUBLIC 'http://mrcc.com/qgis.dtd' 'SYSTEM'>\n{STYLE_SIGNATURE}")?;
-    writeln!(out, r#"<qgis version="3.22.0" styleCategories="Symbology|Labeling" labelsEnabled="1">"#)?;
+    let looks: Vec<_> = scene
+        .looks
+        .iter()
+        .enumerate()
+        .filter(|(_, look)| scene.layers[look.layer].label.is_some())
+        .collect();
+    let has_markers = geometry == AnchorGeometry::Feature
+        && looks
+            .iter()
+            .all(|(_, look)| scene.layers[look.layer].data.has_points);
+    writeln!(
+        out,
+        "<!DOCTYPE qgis PUBLIC 'http://mrcc.com/qgis.dtd' 'SYSTEM'>\n{STYLE_SIGNATURE}"
+    )?;
+    writeln!(
+        out,
+        r#"<qgis version="3.22.0" styleCategories="Symbology|Labeling" labelsEnabled="1">"#
+    )?;
     if has_markers {
         write_markers(&looks, out)?;
     } else {
@@ -56,7 +68,12 @@ pub(crate) fn write_style(
 fn options(pairs: &[(&str, String)]) -> String {
     pairs
         .iter()
-        .map(|(name, value)| format!(r#"<Option type="QString" name="{name}" value="{}"/>"#, Escaped(value)))
+        .map(|(name, value)| {
+            format!(
+                r#"<Option type="QString" name="{name}" value="{}"/>"#,
+                Escaped(value)
+            )
+        })
         .collect()
 }
 
@@ -68,7 +85,10 @@ fn symbol(name: &str, kind: &str, class: &str, pairs: &[(&str, String)]) -> Stri
 }
 
 fn write_markers(looks: &[(usize, &Appearance)], out: &mut dyn Write) -> io::Result<()> {
-    writeln!(out, r#"  <renderer-v2 type="RuleRenderer"><rules key="markers">"#)?;
+    writeln!(
+        out,
+        r#"  <renderer-v2 type="RuleRenderer"><rules key="markers">"#
+    )?;
     for (index, look) in looks {
         let filter = format!(r#""lbl_style" = {index} AND {}"#, is_set("lbl_marker"));
         writeln!(
@@ -81,7 +101,10 @@ fn write_markers(looks: &[(usize, &Appearance)], out: &mut dyn Write) -> io::Res
     writeln!(out, "  </rules><symbols>")?;
     for (index, look) in looks {
         let (name, radii) = match look.style.symbol {
-            Symbol::Square => ("square", Symbol::Square.reach() * std::f64::consts::FRAC_1_SQRT_2),
+            Symbol::Square => (
+                "square",
+                Symbol::Square.reach() * std::f64::consts::FRAC_1_SQRT_2,
+            ),
             Symbol::Triangle => ("equilateral_triangle", Symbol::Triangle.reach()),
             Symbol::Star => ("star", Symbol::Star.reach()),
             Symbol::Circle | Symbol::Icon(_) | Symbol::None => ("circle", 1.0),
@@ -91,12 +114,24 @@ fn write_markers(looks: &[(usize, &Appearance)], out: &mut dyn Write) -> io::Res
             ("color", rgba(look.marker)),
             ("size", (2.0 * radii * look.style.marker_radius).to_string()),
             ("size_unit", "Pixel".into()),
-            ("outline_style", if look.style.marker_stroke.is_visible() { "solid" } else { "no" }.into()),
+            (
+                "outline_style",
+                if look.style.marker_stroke.is_visible() {
+                    "solid"
+                } else {
+                    "no"
+                }
+                .into(),
+            ),
             ("outline_color", rgba(look.style.marker_stroke)),
             ("outline_width", "1".into()),
             ("outline_width_unit", "Pixel".into()),
         ];
-        writeln!(out, "    {}", symbol(&index.to_string(), "marker", "SimpleMarker", &pairs))?;
+        writeln!(
+            out,
+            "    {}",
+            symbol(&index.to_string(), "marker", "SimpleMarker", &pairs)
+        )?;
     }
     writeln!(out, "  </symbols></renderer-v2>")
 }
@@ -115,17 +150,35 @@ fn bindings(pairs: &[(&str, String)]) -> String {
     )
 }
 
-fn write_settings(look: &Appearance, shaped: &ShapedLabels, index: usize, out: &mut dyn Write) -> io::Result<()> {
+fn write_settings(
+    look: &Appearance,
+    shaped: &ShapedLabels,
+    index: usize,
+    out: &mut dyn Write,
+) -> io::Result<()> {
     const FOLLOW_PLACEMENT: u8 = 3;
     const ROUND_JOIN: u8 = 128;
     let (typeface, metrics) = (&look.style.typeface, &shaped.metrics[index]);
     let family = Escaped(&shaped.families[index]);
-    let (size, weight, italic) = (typeface.size, if typeface.is_bold() { 75 } else { 50 }, u8::from(typeface.italic));
+    let (size, weight, italic) = (
+        typeface.size,
+        if typeface.is_bold() { 75 } else { 50 },
+        u8::from(typeface.italic),
+    );
     // QGIS gives it as a multiple of the font's own line height.
-    let line_height = line_step(size) / ((metrics.ascent * size).ceil() + (metrics.descent * size).ceil());
-    let (color, opacity, spacing) = (rgba(look.text), look.text.opacity(), typeface.letter_spacing);
-    let (has_halo, halo, halo_color, halo_opacity) =
-        (u8::from(look.halo.is_visible()), look.style.halo, rgba(look.halo), look.halo.opacity());
+    let line_height =
+        line_step(size) / ((metrics.ascent * size).ceil() + (metrics.descent * size).ceil());
+    let (color, opacity, spacing) = (
+        rgba(look.text),
+        look.text.opacity(),
+        typeface.letter_spacing,
+    );
+    let (has_halo, halo, halo_color, halo_opacity) = (
+        u8::from(look.halo.is_visible()),
+        look.style.halo,
+        rgba(look.halo),
+        look.halo.opacity(),
+    );
     let fields = [
         ("PositionX", "lbl_x"),
         ("PositionY", "lbl_y"),
@@ -135,14 +188,23 @@ fn write_settings(look: &Appearance, shaped: &ShapedLabels, index: usize, out: &
     ];
     let mut bound = fields.map(|(key, field)| (key, field.to_string())).to_vec();
     bound.push(("Show", r#""lbl_status" <> 'dropped'"#.into()));
-    bound.push(("MultiLineAlignment", r#"coalesce("lbl_halign", 'Left')"#.into()));
+    bound.push((
+        "MultiLineAlignment",
+        r#"coalesce("lbl_halign", 'Left')"#.into(),
+    ));
     bound.push(("CalloutDraw", is_set("lbl_leader")));
     let leader = [
         ("line_color", rgba(look.text.faded(0.65))),
         ("line_width", "0.7".into()),
         ("line_width_unit", "Pixel".into()),
     ];
-    let callout = options(&[("enabled", "1".into()), ("lineSymbol", symbol("symbol", "line", "SimpleLine", &leader))]);
+    let callout = options(&[
+        ("enabled", "1".into()),
+        (
+            "lineSymbol",
+            symbol("symbol", "line", "SimpleLine", &leader),
+        ),
+    ]);
     writeln!(
         out,
         r#"    <settings calloutType="simple">

@@ -9,19 +9,34 @@ use crate::words::Escaped;
 
 /// The world file, and the file from which GDAL takes the CRS.
 pub(crate) fn world_file_paths(png: &Path) -> [PathBuf; 2] {
-    [png.with_extension("pgw"), png.with_added_extension("aux.xml")]
+    [
+        png.with_extension("pgw"),
+        png.with_added_extension("aux.xml"),
+    ]
 }
 
 /// `scale` is pixels to the px.
-pub(crate) fn write_world_files(png: &Path, view: &View, scale: f64, staging: &mut Staging) -> Result<()> {
+pub(crate) fn write_world_files(
+    png: &Path,
+    view: &View,
+    scale: f64,
+    staging: &mut Staging,
+) -> Result<()> {
     let [world, auxiliary] = world_file_paths(png);
     let step = view.units_per_px() / scale;
     // The format gives the centre of the first pixel.
     let [x, y] = view.to_map([0.5 / scale; 2]);
-    staging.write(&world, |out| writeln!(out, "{step}\n0\n0\n{}\n{x}\n{y}", -step))?;
+    staging.write(&world, |out| {
+        writeln!(out, "{step}\n0\n0\n{}\n{x}\n{y}", -step)
+    })?;
     match view.crs.as_ref().and_then(|crs| crs.to_wkt()) {
-        Some(wkt) => staging
-            .write(&auxiliary, |out| writeln!(out, "<PAMDataset>\n  <SRS>{}</SRS>\n</PAMDataset>", Escaped(&wkt))),
+        Some(wkt) => staging.write(&auxiliary, |out| {
+            writeln!(
+                out,
+                "<PAMDataset>\n  <SRS>{}</SRS>\n</PAMDataset>",
+                Escaped(&wkt)
+            )
+        }),
         None => Ok(()),
     }
 }

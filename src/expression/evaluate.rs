@@ -15,11 +15,20 @@ impl Filter {
             Condition::Not(inner) => self.truth(inner, feature).map(|truth| !truth),
             Condition::IsNull(operand) => Some(present(operand).is_none()),
             Condition::IsTrue(operand) => present(operand)?.as_bool(),
-            Condition::Compare(left, comparison, right) => comparison.holds(order(present(left)?, present(right)?)),
-            Condition::Like { text, pattern, any_case } => {
+            Condition::Compare(left, comparison, right) => {
+                comparison.holds(order(present(left)?, present(right)?))
+            }
+            Condition::Like {
+                text,
+                pattern,
+                any_case,
+            } => {
                 let text = present(text)?.to_text();
                 let text = if *any_case { text.to_lowercase() } else { text };
-                Some(is_like(&composed(&text).chars().collect::<Vec<_>>(), pattern))
+                Some(is_like(
+                    &composed(&text).chars().collect::<Vec<_>>(),
+                    pattern,
+                ))
             }
         }
     }

@@ -32,7 +32,11 @@ enum Condition {
     All(Vec<Condition>),
     Not(Box<Condition>),
     Compare(Operand, Comparison, Operand),
-    Like { text: Operand, pattern: Vec<char>, any_case: bool },
+    Like {
+        text: Operand,
+        pattern: Vec<char>,
+        any_case: bool,
+    },
     IsNull(Operand),
     IsTrue(Operand),
 }
@@ -72,7 +76,11 @@ impl Expression {
             let start: String = source.chars().take(200).collect();
             Error::usage(format!("cannot read the condition \"{start}\": {cause}"))
         })?;
-        Ok(Self { source: source.into(), condition, names })
+        Ok(Self {
+            source: source.into(),
+            condition,
+            names,
+        })
     }
 
     pub fn source(&self) -> &str {
@@ -82,7 +90,9 @@ impl Expression {
     /// Fails, listing the fields, when the schema lacks one.
     pub fn bind(&self, schema: &Schema) -> Result<Filter> {
         for name in self.names.iter().filter(|name| !name.may_be_text) {
-            schema.find(&name.text).map_err(|error| error.at(format!("in the condition \"{}\"", self.source)))?;
+            schema
+                .find(&name.text)
+                .map_err(|error| error.at(format!("in the condition \"{}\"", self.source)))?;
         }
         Ok(self.bind_so_far(schema))
     }
@@ -90,11 +100,16 @@ impl Expression {
     /// For a schema that may still grow: a field that it lacks is null.
     pub fn bind_so_far(&self, schema: &Schema) -> Filter {
         let meaning = |name: &Name| match schema.find(&name.text) {
-            Ok(index) if !name.may_be_text || schema.names().any(|own| own == name.text) => Meaning::Field(index),
+            Ok(index) if !name.may_be_text || schema.names().any(|own| own == name.text) => {
+                Meaning::Field(index)
+            }
             _ if name.may_be_text => Meaning::Constant(Value::Text(name.text.as_str().into())),
             _ => Meaning::Constant(Value::Null),
         };
-        Filter { condition: self.condition.clone(), meanings: self.names.iter().map(meaning).collect() }
+        Filter {
+            condition: self.condition.clone(),
+            meanings: self.names.iter().map(meaning).collect(),
+        }
     }
 }
 

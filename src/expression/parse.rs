@@ -16,7 +16,11 @@ struct Parser<'a> {
 }
 
 pub(super) fn parse(source: &str) -> Parsed<(Condition, Vec<Name>)> {
-    let mut parser = Parser { tokens: split(source)?, next: 0, names: Vec::new() };
+    let mut parser = Parser {
+        tokens: split(source)?,
+        next: 0,
+        names: Vec::new(),
+    };
     let condition = parser.any(0)?;
     if parser.next < parser.tokens.len() {
         return Err(parser.expected("\"and\", \"or\" or the end"));
@@ -28,24 +32,35 @@ impl Parser<'_> {
     fn expected(&self, what: &str) -> String {
         match self.tokens.get(self.next) {
             Some((_, found)) => format!("expected {what}, but found {found}"),
-            None => format!("expected {what} at its end; a condition looks like population >= 10000 and kind = 'town'"),
+            None => format!(
+                "expected {what} at its end; a condition looks like population >= 10000 and kind = 'town'"
+            ),
         }
     }
 
     /// Takes the next token if it is one of these keywords or signs.
     fn take(&mut self, spellings: &[&str]) -> bool {
         let found = self.tokens.get(self.next).is_some_and(|(token, text)| {
-            matches!(token, Token::Word(_) | Token::Sign(_)) && spellings.iter().any(|s| text.eq_ignore_ascii_case(s))
+            matches!(token, Token::Word(_) | Token::Sign(_))
+                && spellings.iter().any(|s| text.eq_ignore_ascii_case(s))
         });
         self.next += usize::from(found);
         found
     }
 
     fn require(&mut self, spelling: &str) -> Parsed<()> {
-        if self.take(&[spelling]) { Ok(()) } else { Err(self.expected(&format!("\"{spelling}\""))) }
+        if self.take(&[spelling]) {
+            Ok(())
+        } else {
+            Err(self.expected(&format!("\"{spelling}\"")))
+        }
     }
 
-    fn list(&mut self, separators: &[&str], item: impl Fn(&mut Self) -> Parsed<Condition>) -> Parsed<Vec<Condition>> {
+    fn list(
+        &mut self,
+        separators: &[&str],
+        item: impl Fn(&mut Self) -> Parsed<Condition>,
+    ) -> Parsed<Vec<Condition>> {
         let mut items = vec![item(self)?];
         while self.take(separators) {
             items.push(item(self)?);
@@ -54,7 +69,11 @@ impl Parser<'_> {
     }
 
     fn any(&mut self, depth: usize) -> Parsed<Condition> {
-        let all = |parser: &mut Self| parser.list(&["and", "&&"], |parser| parser.factor(depth)).map(Condition::All);
+        let all = |parser: &mut Self| {
+            parser
+                .list(&["and", "&&"], |parser| parser.factor(depth))
+                .map(Condition::All)
+        };
         self.list(&["or", "||"], all).map(Condition::Any)
     }
 
@@ -99,7 +118,11 @@ impl Parser<'_> {
         } else {
             Condition::IsTrue(left)
         };
-        Ok(if negated { Condition::Not(condition.into()) } else { condition })
+        Ok(if negated {
+            Condition::Not(condition.into())
+        } else {
+            condition
+        })
     }
 
     fn comparison(&mut self) -> Option<Comparison> {
@@ -111,11 +134,18 @@ impl Parser<'_> {
             (&[">"], Comparison::Greater),
             (&[">="], Comparison::GreaterOrEqual),
         ];
-        signs.into_iter().find(|(spellings, _)| self.take(spellings)).map(|(_, comparison)| comparison)
+        signs
+            .into_iter()
+            .find(|(spellings, _)| self.take(spellings))
+            .map(|(_, comparison)| comparison)
     }
 
     fn compare(&mut self, left: &Operand, comparison: Comparison) -> Parsed<Condition> {
-        Ok(Condition::Compare(left.clone(), comparison, self.operand(matches!(left, Operand::Name(_)))?))
+        Ok(Condition::Compare(
+            left.clone(),
+            comparison,
+            self.operand(matches!(left, Operand::Name(_)))?,
+        ))
     }
 
     fn like(&mut self, text: Operand, any_case: bool) -> Parsed<Condition> {
@@ -125,23 +155,38 @@ impl Parser<'_> {
             _ => return Err(self.expected("a pattern such as 'San %'")),
         };
         let pattern = crate::words::composed(pattern);
-        let pattern = if any_case { pattern.to_lowercase().chars().collect() } else { pattern.chars().collect() };
+        let pattern = if any_case {
+            pattern.to_lowercase().chars().collect()
+        } else {
+            pattern.chars().collect()
+        };
         self.next += 1;
-        Ok(Condition::Like { text, pattern, any_case })
+        Ok(Condition::Like {
+            text,
+            pattern,
+            any_case,
+        })
     }
 
     fn operand(&mut self, follows_a_field: bool) -> Parsed<Operand> {
         let mut name = |text: &str, may_be_text| {
-            self.names.push(Name { text: text.into(), may_be_text });
+            self.names.push(Name {
+                text: text.into(),
+                may_be_text,
+            });
             Some(Operand::Name(self.names.len() - 1))
         };
         let operand = match self.tokens.get(self.next) {
             Some((Token::Constant(value), _)) => Some(Operand::Constant(value.clone())),
-            Some((Token::Quoted(text), source)) => name(text, follows_a_field && source.starts_with('"')),
+            Some((Token::Quoted(text), source)) => {
+                name(text, follows_a_field && source.starts_with('"'))
+            }
             Some((Token::Word(word), _)) => match word.to_ascii_lowercase().as_str() {
                 "true" => Some(Operand::Constant(Value::Bool(true))),
                 "false" => Some(Operand::Constant(Value::Bool(false))),
-                "null" => return Err("nothing equals null; write \"is null\" or \"is not null\"".into()),
+                "null" => {
+                    return Err("nothing equals null; write \"is null\" or \"is not null\"".into());
+                }
                 keyword if KEYWORDS.contains(&keyword) => None,
                 _ => name(word, false),
             },

@@ -16,8 +16,16 @@ fn holds(source: &str) -> Result<bool> {
         ("none", Value::Null),
         ("höhe", text("Zu\u{308}rich")),
     ];
-    let schema = Schema::new(columns.iter().map(|(name, _)| Field::new(*name, FieldType::Text)).collect());
-    let feature = Feature { values: columns.map(|(_, value)| value).into(), ..Feature::default() };
+    let schema = Schema::new(
+        columns
+            .iter()
+            .map(|(name, _)| Field::new(*name, FieldType::Text))
+            .collect(),
+    );
+    let feature = Feature {
+        values: columns.map(|(_, value)| value).into(),
+        ..Feature::default()
+    };
     let expression = Expression::parse(source)?;
     assert_eq!(expression.source(), source);
     Ok(expression.bind(&schema)?.matches(&feature))
@@ -48,9 +56,14 @@ fn true_conditions_hold() {
 
 #[test]
 fn a_test_of_null_holds_neither_way() {
-    for source in
-        ["none = 1", "none != 1", "not none < 1", "none not in (1)", "none not like 'a'", "not (none and lake)"]
-    {
+    for source in [
+        "none = 1",
+        "none != 1",
+        "not none < 1",
+        "none not in (1)",
+        "none not like 'a'",
+        "not (none and lake)",
+    ] {
         assert!(!holds(source).unwrap(), "{source}");
     }
 }
@@ -65,7 +78,10 @@ fn mistakes_are_explained() {
         ("none = null", "is null"),
         ("area > 1e999", "not a number"),
         ("area * 2 > 1", "\"*\" has no meaning"),
-        ("name = Bern", "no field \"Bern\"; the fields are name, pop max"),
+        (
+            "name = Bern",
+            "no field \"Bern\"; the fields are name, pop max",
+        ),
         ("\"nmae\" = 'a'", "no field \"nmae\""),
     ] {
         let message = holds(source).unwrap_err().to_string();

@@ -2,7 +2,9 @@
 
 use crate::layer::Value;
 
-const SIGNS: [&str; 14] = ["<=", ">=", "<>", "!=", "==", "&&", "||", "=", "<", ">", "!", "(", ")", ","];
+const SIGNS: [&str; 14] = [
+    "<=", ">=", "<>", "!=", "==", "&&", "||", "=", "<", ">", "!", "(", ")", ",",
+];
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Token {
@@ -19,16 +21,28 @@ pub(super) fn split(source: &str) -> Result<Vec<(Token, &str)>, String> {
     let mut tokens = Vec::new();
     let mut rest = source.trim_start();
     while let Some(first) = rest.chars().next() {
-        let (token, length) = if let Some(sign) = SIGNS.into_iter().find(|sign| rest.starts_with(sign)) {
+        let (token, length) = if let Some(sign) =
+            SIGNS.into_iter().find(|sign| rest.starts_with(sign))
+        {
             (Token::Sign(sign), sign.len())
         } else if matches!(first, '\'' | '"' | '`') {
             let (text, length) = quoted(rest, first)?;
-            (if first == '\'' { Token::Constant(Value::Text(text.into())) } else { Token::Quoted(text) }, length)
+            (
+                if first == '\'' {
+                    Token::Constant(Value::Text(text.into()))
+                } else {
+                    Token::Quoted(text)
+                },
+                length,
+            )
         } else if first.is_ascii_digit() || matches!(first, '-' | '+' | '.') {
             number(rest)?
         } else {
-            let is_part =
-                |c: char| c.is_alphanumeric() || matches!(c, '_' | ':' | '.') || !(c.is_ascii() || c.is_whitespace());
+            let is_part = |c: char| {
+                c.is_alphanumeric()
+                    || matches!(c, '_' | ':' | '.')
+                    || !(c.is_ascii() || c.is_whitespace())
+            };
             match rest.find(|c| !is_part(c)).unwrap_or(rest.len()) {
                 0 => {
                     return Err(format!(
@@ -66,9 +80,16 @@ fn number(source: &str) -> Result<(Token, usize), String> {
     };
     let text = &source[..source.find(ends).unwrap_or(source.len())];
     let digits = text.replace('_', "");
-    let real = || digits.parse().ok().filter(|number: &f64| number.is_finite()).map(Value::Real);
+    let real = || {
+        digits
+            .parse()
+            .ok()
+            .filter(|number: &f64| number.is_finite())
+            .map(Value::Real)
+    };
     let value = digits.parse().ok().map(Value::Integer).or_else(real);
-    let value =
-        value.ok_or(format!("{text} is not a number; put text in single quotes and a field in double quotes"))?;
+    let value = value.ok_or(format!(
+        "{text} is not a number; put text in single quotes and a field in double quotes"
+    ))?;
     Ok((Token::Constant(value), text.len()))
 }

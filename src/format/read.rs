@@ -53,9 +53,19 @@ fn read_input(
 }
 
 fn refuse_a_sidecar(path: &Path) -> Result<()> {
-    for Format { title, names, sidecars, abilities, .. } in DRIVERS.0.iter().map(|driver| driver.format) {
+    for Format {
+        title,
+        names,
+        sidecars,
+        abilities,
+        ..
+    } in DRIVERS.0.iter().map(|driver| driver.format)
+    {
         if abilities.contains(&Ability::SeveralFiles) && has_extension(path, sidecars) {
-            let message = format!("it is one part of a {title}; name the .{} beside it", names[0]);
+            let message = format!(
+                "it is one part of a {title}; name the .{} beside it",
+                names[0]
+            );
             return Err(Error::usage(message).at(path.display()));
         }
     }
@@ -63,7 +73,11 @@ fn refuse_a_sidecar(path: &Path) -> Result<()> {
 }
 
 /// Reads a whole layer into memory.
-pub(crate) fn read_table(path: &Path, options: &ReadOptions, warnings: &mut Warnings) -> Result<Table> {
+pub(crate) fn read_table(
+    path: &Path,
+    options: &ReadOptions,
+    warnings: &mut Warnings,
+) -> Result<Table> {
     let mut features = Vec::new();
     let mut empty_cells = 0;
     let mut degrees = DegreeCheck::new(path);
@@ -75,12 +89,20 @@ pub(crate) fn read_table(path: &Path, options: &ReadOptions, warnings: &mut Warn
         }
         if empty_cells > MOST_EMPTY_CELLS {
             let remedy = "keep only the fields that you need, with `maplabel convert --select`";
-            let message = format!("it has more than {MOST_EMPTY_CELLS} empty values, which is the limit; {remedy}");
+            let message = format!(
+                "it has more than {MOST_EMPTY_CELLS} empty values, which is the limit; {remedy}"
+            );
             return Err(Error::data(message).at(shown_input(path).display()));
         }
         features.push(feature);
         Ok(())
     })?;
     degrees.finish(warnings)?;
-    Ok(Table { name: header.name, crs: header.crs, is_plain: header.is_plain, schema: header.schema, features })
+    Ok(Table {
+        name: header.name,
+        crs: header.crs,
+        is_plain: header.is_plain,
+        schema: header.schema,
+        features,
+    })
 }

@@ -12,7 +12,11 @@ pub(super) static DRIVERS: Drivers = Drivers(&[
     GEOJSON,
     GEOJSON_LINES,
     Driver {
-        format: Format { title: "GeoJSON sequence", names: &["geojsons"], ..GEOJSON_LINES.format },
+        format: Format {
+            title: "GeoJSON sequence",
+            names: &["geojsons"],
+            ..GEOJSON_LINES.format
+        },
         // It is lines with the record separators of RFC 8142, which only the writer minds.
         read: |input, out| GEOJSON_LINES.read_into(input, out),
         write: |layer, target| geojson::write(layer, target, geojson::Framing::Sequence),
@@ -47,7 +51,11 @@ pub(super) static DRIVERS: Drivers = Drivers(&[
     },
     CSV,
     Driver {
-        format: Format { title: "TSV", names: &["tsv"], ..CSV.format },
+        format: Format {
+            title: "TSV",
+            names: &["tsv"],
+            ..CSV.format
+        },
         write: |layer, target| csv::write(layer, target, b'\t'),
         ..CSV
     },

@@ -28,7 +28,11 @@ pub(super) struct Spool {
 
 impl Spool {
     pub fn new() -> Self {
-        Self { file: BufWriter::with_capacity(BUFFER_BYTES, scratch()), record: Vec::new(), count: 0 }
+        Self {
+            file: BufWriter::with_capacity(BUFFER_BYTES, scratch()),
+            record: Vec::new(),
+            count: 0,
+        }
     }
 
     pub fn push(&mut self, feature: &Feature) -> Result<()> {
@@ -36,12 +40,22 @@ impl Spool {
         record.clear();
         record.push(u8::from(feature.geometry.is_some()));
         if let Some(geometry) = &feature.geometry {
-            wkb::write(geometry, Some(f64::NAN).filter(|_| super::core::survey::has_z(geometry)), record);
+            wkb::write(
+                geometry,
+                Some(f64::NAN).filter(|_| super::core::survey::has_z(geometry)),
+                record,
+            );
         }
-        [&feature.id].into_iter().chain(&feature.values).for_each(|value| push_value(record, value));
+        [&feature.id]
+            .into_iter()
+            .chain(&feature.values)
+            .for_each(|value| push_value(record, value));
         self.count += 1;
         let length = (record.len() as u64).to_le_bytes();
-        self.file.write_all(&length).and_then(|()| self.file.write_all(record)).map_err(scratch_error)
+        self.file
+            .write_all(&length)
+            .and_then(|()| self.file.write_all(record))
+            .map_err(scratch_error)
     }
 
     pub fn replay(&mut self, visit: &mut dyn FnMut(&Feature) -> Outcome) -> Outcome {
@@ -55,7 +69,11 @@ impl Spool {
             reader.read_exact(&mut self.record).map_err(scratch_error)?;
             let mut bytes = Bytes(&self.record);
             let has_geometry = bytes.array()? == [1];
-            feature.geometry = if has_geometry { wkb::read(&mut bytes, &mut Losses::default())? } else { None };
+            feature.geometry = if has_geometry {
+                wkb::read(&mut bytes, &mut Losses::default())?
+            } else {
+                None
+            };
             feature.id = take_value(&mut bytes)?;
             feature.values.clear();
             while !bytes.0.is_empty() {

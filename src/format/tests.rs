@@ -23,15 +23,26 @@ fn read(path: &Path) -> Result<Table> {
 fn each_format_has_its_own_title_and_extensions() {
     for format @ Format { title, names, .. } in formats() {
         assert_eq!(Format::from_name(title).unwrap(), format);
-        assert_eq!(Format::from_path(Path::new(&format!("a.{}", names[0].to_uppercase()))), Some(format));
+        assert_eq!(
+            Format::from_path(Path::new(&format!("a.{}", names[0].to_uppercase()))),
+            Some(format)
+        );
     }
 }
 
 #[test]
 fn a_table_with_short_rows_and_loose_types_is_written_in_every_format() {
-    let fields = [("size", FieldType::Integer), ("note", FieldType::Text)].map(|(name, kind)| Field::new(name, kind));
-    let at = |values| Feature { geometry: Some(Geometry::Point(Coord::new(7.0, 46.0))), values, id: Value::Null };
-    let features = vec![at(vec![Value::Integer(1), Value::Text("a".into())]), at(vec![Value::Real(2.5)])];
+    let fields = [("size", FieldType::Integer), ("note", FieldType::Text)]
+        .map(|(name, kind)| Field::new(name, kind));
+    let at = |values| Feature {
+        geometry: Some(Geometry::Point(Coord::new(7.0, 46.0))),
+        values,
+        id: Value::Null,
+    };
+    let features = vec![
+        at(vec![Value::Integer(1), Value::Text("a".into())]),
+        at(vec![Value::Real(2.5)]),
+    ];
     let table = Table {
         is_plain: false,
         name: "own".into(),
@@ -43,16 +54,36 @@ fn a_table_with_short_rows_and_loose_types_is_written_in_every_format() {
     for format @ Format { names, .. } in formats() {
         let path = folder.path().join(format!("labels.{}", names[0]));
         let mut staging = Staging::default();
-        write_table(&table, &path, format, &WriteOptions::default(), &mut staging, &mut Warnings::default()).unwrap();
+        write_table(
+            &table,
+            &path,
+            format,
+            &WriteOptions::default(),
+            &mut staging,
+            &mut Warnings::default(),
+        )
+        .unwrap();
         assert!(!path.exists());
         staging.commit().unwrap();
         let back = read(&path).unwrap();
-        assert_eq!((back.name.as_str(), &back.crs, back.guess_label_field()), ("labels", &table.crs, Some(1)));
+        assert_eq!(
+            (back.name.as_str(), &back.crs, back.guess_label_field()),
+            ("labels", &table.crs, Some(1))
+        );
         assert_eq!(back.features[0].value(0).as_number(), Some(1.0));
-        assert_eq!(back.features[1], at(vec![Value::Real(2.5), Value::Null]), "{format:?}");
+        assert_eq!(
+            back.features[1],
+            at(vec![Value::Real(2.5), Value::Null]),
+            "{format:?}"
+        );
     }
     assert!(
-        companions(&folder.path().join("labels.shp"), Format::from_name("shp").ok()).iter().all(|part| part.exists())
+        companions(
+            &folder.path().join("labels.shp"),
+            Format::from_name("shp").ok()
+        )
+        .iter()
+        .all(|part| part.exists())
     );
 }
 
@@ -61,9 +92,20 @@ fn a_table_has_null_for_absent_properties_and_only_true_degrees() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("a.geojsonl");
     fs::write(&path, r#"{"properties":{"a":1}} {"properties":{"b":2}}"#).unwrap();
-    assert_eq!(read(&path).unwrap().features[1].values, [Value::Null, Value::Integer(2)]);
+    assert_eq!(
+        read(&path).unwrap().features[1].values,
+        [Value::Null, Value::Integer(2)]
+    );
     fs::write(&path, r#"{"type":"Point","coordinates":[35,139]}"#).unwrap();
     assert!(read(&path).unwrap_err().to_string().contains("--swap-xy"));
-    let plain = ReadOptions { no_crs: true, ..ReadOptions::default() };
-    assert_eq!(read_table(&path, &plain, &mut Warnings::default()).unwrap().crs, None);
+    let plain = ReadOptions {
+        no_crs: true,
+        ..ReadOptions::default()
+    };
+    assert_eq!(
+        read_table(&path, &plain, &mut Warnings::default())
+            .unwrap()
+            .crs,
+        None
+    );
 }

@@ -27,12 +27,26 @@ pub(crate) fn write_table(
     let driver = DRIVERS.of(format)?;
     let mut survey = Survey::default();
     if driver.stream.is_none() {
-        table.features.iter().for_each(|feature| survey.add(feature));
+        table
+            .features
+            .iter()
+            .for_each(|feature| survey.add(feature));
     }
     let replay = &mut |visit: Visit| table.features.iter().try_for_each(visit);
-    let mut layer =
-        Layer { name: &table.name, crs: table.crs.as_ref(), schema: &table.schema, survey: &survey, replay };
-    let mut target = Target { path, format, options, staging, warnings };
+    let mut layer = Layer {
+        name: &table.name,
+        crs: table.crs.as_ref(),
+        schema: &table.schema,
+        survey: &survey,
+        replay,
+    };
+    let mut target = Target {
+        path,
+        format,
+        options,
+        staging,
+        warnings,
+    };
     (driver.write)(&mut layer, &mut target).map_err(|fault| fault.in_writing(shown_name(path)))
 }
 
@@ -63,15 +77,21 @@ impl<'a> Writer<'a> {
             }
             Mode::Spooled(Box::new((Spool::new(), Survey::default())))
         };
-        Ok(Self { path, driver, options, staging, mode })
+        Ok(Self {
+            path,
+            driver,
+            options,
+            staging,
+            mode,
+        })
     }
 
     /// The schema may grow from call to call.
     pub fn write(&mut self, crs: Option<&Crs>, schema: &Schema, feature: &Feature) -> Result<()> {
         match &mut self.mode {
-            Mode::Direct(stream) => {
-                stream.push(crs, schema, feature).map_err(|error| Error::writing(shown_name(self.path), &error))
-            }
+            Mode::Direct(stream) => stream
+                .push(crs, schema, feature)
+                .map_err(|error| Error::writing(shown_name(self.path), &error)),
             Mode::Spooled(parts) => {
                 parts.1.add(feature);
                 parts.0.push(feature)
@@ -80,15 +100,36 @@ impl<'a> Writer<'a> {
     }
 
     /// Completes the output and gives it its name.
-    pub fn commit(mut self, name: &str, crs: Option<&Crs>, schema: &Schema, warnings: &mut Warnings) -> Result<()> {
+    pub fn commit(
+        mut self,
+        name: &str,
+        crs: Option<&Crs>,
+        schema: &Schema,
+        warnings: &mut Warnings,
+    ) -> Result<()> {
         let (path, format, options) = (self.path, self.driver.format, self.options);
-        let mut target = Target { path, format, options, staging: &mut self.staging, warnings };
+        let mut target = Target {
+            path,
+            format,
+            options,
+            staging: &mut self.staging,
+            warnings,
+        };
         match self.mode {
             Mode::Direct(stream) => stream.close(crs, &mut target),
             Mode::Spooled(parts) => {
                 let (mut spool, survey) = *parts;
                 let replay = &mut |visit: Visit| spool.replay(visit);
-                (self.driver.write)(&mut Layer { name, crs, schema, survey: &survey, replay }, &mut target)
+                (self.driver.write)(
+                    &mut Layer {
+                        name,
+                        crs,
+                        schema,
+                        survey: &survey,
+                        replay,
+                    },
+                    &mut target,
+                )
             }
         }
         .map_err(|fault| fault.in_writing(shown_name(path)))?;

@@ -44,17 +44,29 @@ pub(super) fn guess(schema: &Schema, features: &[Feature]) -> Option<usize> {
     let sample = &features[..features.len().min(LABEL_SAMPLE)];
     let content_of = |index: usize| content(sample.iter().map(|feature| feature.value(index)));
     let contents: Vec<_> = (0..schema.fields.len()).map(content_of).collect();
-    let rivals = schema.fields.iter().zip(&contents).filter(|(field, _)| !has_word(&field.name, OTHER_WORDS));
+    let rivals = schema
+        .fields
+        .iter()
+        .zip(&contents)
+        .filter(|(field, _)| !has_word(&field.name, OTHER_WORDS));
     let most_names = rivals.map(|(_, content)| content.names).fold(0.0, f64::max);
 
     let scores = schema.fields.iter().zip(&contents).map(|(field, content)| {
         // A few namesakes are ordinary. Many mean that this is the city which each airport serves.
         let repeats = content.names < 0.85 * most_names;
-        let by_heading =
-            if content.filled > 0.0 || sample.is_empty() { heading_score(&field.name, repeats) } else { 0.0 };
-        let by_content = if has_word(&field.name, OTHER_WORDS) { content.names / 2.0 } else { content.names };
+        let by_heading = if content.filled > 0.0 || sample.is_empty() {
+            heading_score(&field.name, repeats)
+        } else {
+            0.0
+        };
+        let by_content = if has_word(&field.name, OTHER_WORDS) {
+            content.names / 2.0
+        } else {
+            content.names
+        };
         // Numbers make labels only under a heading that says so outright.
-        let usable = field.kind == FieldType::Text || (by_heading >= 3.0 && field.kind != FieldType::Blob);
+        let usable =
+            field.kind == FieldType::Text || (by_heading >= 3.0 && field.kind != FieldType::Blob);
         // So do paths, under a heading such as "photo_name".
         if usable && (content.names > 0.0 || by_heading > 1.0 || sample.is_empty()) {
             by_heading + by_content
@@ -72,7 +84,10 @@ pub(super) fn guess(schema: &Schema, features: &[Feature]) -> Option<usize> {
 }
 
 fn has_word(heading: &str, known: &[&str]) -> bool {
-    heading.to_lowercase().split(|c: char| !c.is_alphabetic()).any(|word| known.contains(&word))
+    heading
+        .to_lowercase()
+        .split(|c: char| !c.is_alphabetic())
+        .any(|word| known.contains(&word))
 }
 
 fn heading_score(heading: &str, repeats: bool) -> f64 {
@@ -88,7 +103,12 @@ fn heading_score(heading: &str, repeats: bool) -> f64 {
         None if is_among(&["name_en", "name:en"]) => 2.4,
         None if has_word(&heading, OTHER_WORDS) => 0.0,
         None if heading.contains("name") && has_word(&heading, KIND_WORDS) && !repeats => 2.6,
-        None if has_word(&heading, NAME_WORDS) || has_word(&heading, PLACE_WORDS) || heading.contains("name") => 1.0,
+        None if has_word(&heading, NAME_WORDS)
+            || has_word(&heading, PLACE_WORDS)
+            || heading.contains("name") =>
+        {
+            1.0
+        }
         None => 0.0,
     }
 }
@@ -107,10 +127,17 @@ fn content<'a>(values: impl ExactSizeIterator<Item = &'a Value>) -> Content {
         filled += 1.0;
     }
 
-    let is_code =
-        |text: &str| text.len() <= 4 && text.bytes().all(|byte| byte.is_ascii_uppercase() || byte.is_ascii_digit());
+    let is_code = |text: &str| {
+        text.len() <= 4
+            && text
+                .bytes()
+                .all(|byte| byte.is_ascii_uppercase() || byte.is_ascii_digit())
+    };
     let codes = names.iter().filter(|text| is_code(text)).count();
-    Content { filled: filled / count, names: (names.len() as f64 - codes as f64 / 2.0) / count }
+    Content {
+        filled: filled / count,
+        names: (names.len() as f64 - codes as f64 / 2.0) / count,
+    }
 }
 
 fn looks_like_a_name(text: &str) -> bool {
@@ -122,14 +149,18 @@ fn looks_like_a_name(text: &str) -> bool {
 /// "Biel/Bienne" and "St.Gallen" are names.
 fn is_path_or_address(text: &str) -> bool {
     const EXTENSIONS: [&str; 16] = [
-        "jpg", "jpeg", "png", "gif", "tif", "tiff", "heic", "svg", "pdf", "doc", "docx", "txt", "htm", "html", "xml",
-        "mp4",
+        "jpg", "jpeg", "png", "gif", "tif", "tiff", "heic", "svg", "pdf", "doc", "docx", "txt",
+        "htm", "html", "xml", "mp4",
     ];
     let extension = text.rsplit_once('.').map_or("", |(_, extension)| extension);
     text.contains("://")
         || text.contains('\\')
-        || ["/", "./", "../", "~/", "www."].iter().any(|start| text.starts_with(start))
-        || EXTENSIONS.iter().any(|known| known.eq_ignore_ascii_case(extension))
+        || ["/", "./", "../", "~/", "www."]
+            .iter()
+            .any(|start| text.starts_with(start))
+        || EXTENSIONS
+            .iter()
+            .any(|known| known.eq_ignore_ascii_case(extension))
         || !text.contains(' ') && !extension.is_empty() && text.contains(['/', '@'])
 }
 
@@ -139,24 +170,59 @@ mod tests {
     use crate::layer::Field;
 
     fn guess_among(columns: &[(&'static str, [&str; 2])]) -> Option<&'static str> {
-        let schema = Schema::new(columns.iter().map(|(name, _)| Field::new(*name, FieldType::Text)).collect());
-        let row = |row: usize| columns.iter().map(|(_, cells)| Value::Text(cells[row].into())).collect();
-        let features = [0, 1].map(|index| Feature { values: row(index), ..Feature::default() });
+        let schema = Schema::new(
+            columns
+                .iter()
+                .map(|(name, _)| Field::new(*name, FieldType::Text))
+                .collect(),
+        );
+        let row = |row: usize| {
+            columns
+                .iter()
+                .map(|(_, cells)| Value::Text(cells[row].into()))
+                .collect()
+        };
+        let features = [0, 1].map(|index| Feature {
+            values: row(index),
+            ..Feature::default()
+        });
         guess(&schema, &features).map(|index| columns[index].0)
     }
 
     #[test]
     fn the_heading_decides_first_and_the_content_next() {
         let (towns, country) = (["Bern", "Thun"], ["Schweiz"; 2]);
-        assert_eq!(guess_among(&[("SOV0NAME", country), ("NAMEASCII", towns), ("NAME", towns)]), Some("NAME"));
-        assert_eq!(guess_among(&[("land_name", country), ("ort_name", towns)]), Some("ort_name"));
-        assert_eq!(guess_among(&[("name", ["", " "]), ("kind", country), ("gemeinde", towns)]), Some("gemeinde"));
         assert_eq!(
-            guess_among(&[("city", ["Basel"; 2]), ("key", ["BSL", "ZRH"]), ("brewery", towns)]),
+            guess_among(&[("SOV0NAME", country), ("NAMEASCII", towns), ("NAME", towns)]),
+            Some("NAME")
+        );
+        assert_eq!(
+            guess_among(&[("land_name", country), ("ort_name", towns)]),
+            Some("ort_name")
+        );
+        assert_eq!(
+            guess_among(&[("name", ["", " "]), ("kind", country), ("gemeinde", towns)]),
+            Some("gemeinde")
+        );
+        assert_eq!(
+            guess_among(&[
+                ("city", ["Basel"; 2]),
+                ("key", ["BSL", "ZRH"]),
+                ("brewery", towns)
+            ]),
             Some("brewery")
         );
-        assert_eq!(guess_among(&[("address", ["1 High St", "2 Low St"]), ("city", towns)]), Some("city"));
-        assert_eq!(guess_among(&[("a", [r"C:\one", "two.JPG"]), ("b", ["Biel/Bienne", "St.Gallen"])]), Some("b"));
+        assert_eq!(
+            guess_among(&[("address", ["1 High St", "2 Low St"]), ("city", towns)]),
+            Some("city")
+        );
+        assert_eq!(
+            guess_among(&[
+                ("a", [r"C:\one", "two.JPG"]),
+                ("b", ["Biel/Bienne", "St.Gallen"])
+            ]),
+            Some("b")
+        );
         assert_eq!(guess_among(&[("key", ["0017", "0018"])]), None);
     }
 }

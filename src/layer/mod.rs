@@ -36,7 +36,9 @@ pub(crate) struct Feature {
 impl Feature {
     pub fn value(&self, field: usize) -> &Value {
         static NULL: Value = Value::Null;
-        self.values.get(field).unwrap_or(if field == ID_FIELD { &self.id } else { &NULL })
+        self.values
+            .get(field)
+            .unwrap_or(if field == ID_FIELD { &self.id } else { &NULL })
     }
 }
 

@@ -4,9 +4,13 @@ use crate::geometry::{Bounds, Coord, Geometry, Polygon};
 
 /// Twice the area, positive when the ring runs anticlockwise.
 pub(crate) fn signed_area(ring: &[Coord]) -> f64 {
-    let Some(origin) = ring.first() else { return 0.0 };
+    let Some(origin) = ring.first() else {
+        return 0.0;
+    };
     // Measured from the first corner, so that a small ring far from the origin keeps its digits.
-    let cross = |a: &Coord, b: &Coord| (a.x - origin.x) * (b.y - origin.y) - (b.x - origin.x) * (a.y - origin.y);
+    let cross = |a: &Coord, b: &Coord| {
+        (a.x - origin.x) * (b.y - origin.y) - (b.x - origin.x) * (a.y - origin.y)
+    };
     ring.windows(2).map(|edge| cross(&edge[0], &edge[1])).sum()
 }
 
@@ -47,7 +51,11 @@ pub(crate) fn assemble(mut rings: Vec<Vec<Coord>>) -> Vec<Polygon> {
     let mut larger: Vec<usize> = Vec::new();
     for ring in largest_first {
         if by_nesting || areas[ring] * outline_sign < 0.0 {
-            let around = larger.iter().rev().copied().filter(|other| boxes[*other].encloses(&boxes[ring]));
+            let around = larger
+                .iter()
+                .rev()
+                .copied()
+                .filter(|other| boxes[*other].encloses(&boxes[ring]));
             let mut around = around.peekable();
             while let Some(other) = around.next() {
                 // An ocean has a hole for every island, too many to test against its whole coast.
@@ -59,9 +67,16 @@ pub(crate) fn assemble(mut rings: Vec<Vec<Coord>>) -> Vec<Polygon> {
                 }
             }
         }
-        if owners[ring].is_none() && areas[ring] * outline_sign < 0.0 && rings.len() <= MOST_RINGS_TO_NEST {
+        if owners[ring].is_none()
+            && areas[ring] * outline_sign < 0.0
+            && rings.len() <= MOST_RINGS_TO_NEST
+        {
             // A carelessly drawn hole reaches a little past its outline.
-            let mut near = larger.iter().rev().copied().filter(|other| boxes[*other].intersects(&boxes[ring]));
+            let mut near = larger
+                .iter()
+                .rev()
+                .copied()
+                .filter(|other| boxes[*other].intersects(&boxes[ring]));
             let outline = near.find(|other| lies_mostly_inside(&rings[ring], &rings[*other]));
             owners[ring] = outline.filter(|other| owners[*other].is_none());
         }
@@ -89,15 +104,26 @@ const MOST_RINGS_TO_NEST: usize = 500;
 
 fn ring_bounds(ring: &[Coord]) -> Bounds {
     let mut bounds = Bounds::EMPTY;
-    ring.iter().for_each(|corner| bounds.include(corner.x, corner.y));
+    ring.iter()
+        .for_each(|corner| bounds.include(corner.x, corner.y));
     bounds
 }
 
 /// A hole may touch its outline, so several of its edges vote. A ring not marked as a hole needs every vote.
 fn encloses(outer: &[Coord], inner: &[Coord], marked_as_hole: bool) -> bool {
     let edges = inner.windows(2).step_by(inner.len() / 5 + 1);
-    let mut votes = edges.map(|edge| contains(outer, edge[0].x.midpoint(edge[1].x), edge[0].y.midpoint(edge[1].y)));
-    if marked_as_hole { votes.any(|inside| inside) } else { inner.len() > 1 && votes.all(|inside| inside) }
+    let mut votes = edges.map(|edge| {
+        contains(
+            outer,
+            edge[0].x.midpoint(edge[1].x),
+            edge[0].y.midpoint(edge[1].y),
+        )
+    });
+    if marked_as_hole {
+        votes.any(|inside| inside)
+    } else {
+        inner.len() > 1 && votes.all(|inside| inside)
+    }
 }
 
 /// Points just within the inner ring vote, so that a neighbour which shares an edge gets no votes from it.
@@ -108,7 +134,11 @@ fn lies_mostly_inside(inner: &[Coord], outer: &[Coord]) -> bool {
     let votes: Vec<bool> = (inner.windows(2).step_by(inner.len() / VOTERS + 1))
         .map(|edge| {
             let (a, b) = (edge[0], edge[1]);
-            contains(outer, a.x.midpoint(b.x) - inward * (b.y - a.y), a.y.midpoint(b.y) + inward * (b.x - a.x))
+            contains(
+                outer,
+                a.x.midpoint(b.x) - inward * (b.y - a.y),
+                a.y.midpoint(b.y) + inward * (b.x - a.x),
+            )
         })
         .collect();
     2 * votes.iter().filter(|inside| **inside).count() > votes.len()
@@ -116,8 +146,14 @@ fn lies_mostly_inside(inner: &[Coord], outer: &[Coord]) -> bool {
 
 /// Whether a point lies inside a closed ring.
 pub(crate) fn contains(ring: &[Coord], x: f64, y: f64) -> bool {
-    let crosses = |a: &Coord, b: &Coord| (a.y > y) != (b.y > y) && x < a.x + (y - a.y) / (b.y - a.y) * (b.x - a.x);
-    ring.windows(2).filter(|edge| crosses(&edge[0], &edge[1])).count() % 2 == 1
+    let crosses = |a: &Coord, b: &Coord| {
+        (a.y > y) != (b.y > y) && x < a.x + (y - a.y) / (b.y - a.y) * (b.x - a.x)
+    };
+    ring.windows(2)
+        .filter(|edge| crosses(&edge[0], &edge[1]))
+        .count()
+        % 2
+        == 1
 }
 
 #[cfg(test)]
@@ -125,7 +161,13 @@ mod tests {
     use super::*;
 
     fn square(left: f64, size: f64, clockwise: bool) -> Vec<Coord> {
-        let corners = [(0.0, 0.0), (size, 0.0), (size, size), (0.0, size), (0.0, 0.0)];
+        let corners = [
+            (0.0, 0.0),
+            (size, 0.0),
+            (size, size),
+            (0.0, size),
+            (0.0, 0.0),
+        ];
         let corners = corners.map(|(x, y)| if clockwise { (y, x) } else { (x, y) });
         corners.map(|(x, y)| Coord::new(left + x, left + y)).into()
     }
@@ -134,15 +176,27 @@ mod tests {
     fn a_hole_finds_the_smallest_outline_wherever_it_is_listed() {
         let (land, lake) = (square(0.0, 10.0, true), square(1.0, 8.0, false));
         let (island, pond) = (square(2.0, 6.0, true), square(3.0, 1.0, false));
-        let found = assemble(vec![pond.clone(), land.clone(), island.clone(), lake.clone()]);
+        let found = assemble(vec![
+            pond.clone(),
+            land.clone(),
+            island.clone(),
+            lake.clone(),
+        ]);
         assert_eq!(found, [[land, lake], [island, pond]]);
     }
 
     #[test]
     fn rings_that_run_the_wrong_way_are_sorted_by_nesting() {
         for (outer, inner) in [(false, true), (false, false)] {
-            let (land, lake, apart) = (square(0.0, 10.0, outer), square(1.0, 8.0, inner), square(20.0, 1.0, outer));
-            assert_eq!(assemble(vec![land.clone(), lake.clone(), apart.clone()]), [vec![land, lake], vec![apart]]);
+            let (land, lake, apart) = (
+                square(0.0, 10.0, outer),
+                square(1.0, 8.0, inner),
+                square(20.0, 1.0, outer),
+            );
+            assert_eq!(
+                assemble(vec![land.clone(), lake.clone(), apart.clone()]),
+                [vec![land, lake], vec![apart]]
+            );
         }
     }
 }

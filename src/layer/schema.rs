@@ -60,13 +60,20 @@ impl FieldType {
 }
 
 fn decimal(digits: &[u8]) -> Option<u32> {
-    digits.iter().try_fold(0, |number, digit| Some(number * 10 + char::from(*digit).to_digit(10)?))
+    digits.iter().try_fold(0, |number, digit| {
+        Some(number * 10 + char::from(*digit).to_digit(10)?)
+    })
 }
 
 fn is_date(text: &[u8]) -> bool {
-    let [y1, y2, y3, y4, b'-', m1, m2, b'-', d1, d2] = *text else { return false };
-    let (Some(year), Some(month), Some(day)) = (decimal(&[y1, y2, y3, y4]), decimal(&[m1, m2]), decimal(&[d1, d2]))
-    else {
+    let [y1, y2, y3, y4, b'-', m1, m2, b'-', d1, d2] = *text else {
+        return false;
+    };
+    let (Some(year), Some(month), Some(day)) = (
+        decimal(&[y1, y2, y3, y4]),
+        decimal(&[m1, m2]),
+        decimal(&[d1, d2]),
+    ) else {
         return false;
     };
     let days = match month {
@@ -79,10 +86,16 @@ fn is_date(text: &[u8]) -> bool {
 }
 
 fn is_time(text: &[u8]) -> bool {
-    let below = |tens: u8, ones: u8, limit: u32| decimal(&[tens, ones]).is_some_and(|number| number < limit);
-    let [h1, h2, b':', m1, m2, b':', s1, s2, ref rest @ ..] = *text else { return false };
+    let below = |tens: u8, ones: u8, limit: u32| {
+        decimal(&[tens, ones]).is_some_and(|number| number < limit)
+    };
+    let [h1, h2, b':', m1, m2, b':', s1, s2, ref rest @ ..] = *text else {
+        return false;
+    };
     let zone = match rest {
-        [b'.', b'0'..=b'9', more @ ..] => &more[more.iter().take_while(|byte| byte.is_ascii_digit()).count()..],
+        [b'.', b'0'..=b'9', more @ ..] => {
+            &more[more.iter().take_while(|byte| byte.is_ascii_digit()).count()..]
+        }
         _ => rest,
     };
     let zone_is_valid = match *zone {
@@ -101,7 +114,10 @@ pub(crate) struct Field {
 
 impl Field {
     pub fn new(name: impl Into<String>, kind: FieldType) -> Self {
-        Self { name: name.into(), kind }
+        Self {
+            name: name.into(),
+            kind,
+        }
     }
 }
 
@@ -122,7 +138,10 @@ impl Schema {
 
     /// The field at an index that [`Self::find`] gave.
     pub fn field(&self, index: usize) -> &Field {
-        self.id.as_ref().filter(|_| index == ID_FIELD).unwrap_or_else(|| &self.fields[index])
+        self.id
+            .as_ref()
+            .filter(|_| index == ID_FIELD)
+            .unwrap_or_else(|| &self.fields[index])
     }
 
     /// A field by its exact name, else in any letter case when that is unambiguous. Failing that, the ids go by their
@@ -133,15 +152,33 @@ impl Schema {
         }
         let fold = |name: &str| composed(name).to_lowercase();
         let folded = fold(name);
-        let alike: Vec<_> = self.names().enumerate().filter(|(_, field)| fold(field) == folded).collect();
+        let alike: Vec<_> = self
+            .names()
+            .enumerate()
+            .filter(|(_, field)| fold(field) == folded)
+            .collect();
         match alike[..] {
             [(index, _)] => Ok(index),
-            [] if self.id.as_ref().is_some_and(|id| folded == "id" || folded == fold(&id.name)) => Ok(ID_FIELD),
-            [] if self.fields.is_empty() => Err(Error::data(format!("no field \"{name}\": the layer has no fields"))),
-            [] => Err(Error::data(format!("no field \"{name}\"; the fields are {}", self.listing()))),
+            [] if self
+                .id
+                .as_ref()
+                .is_some_and(|id| folded == "id" || folded == fold(&id.name)) =>
+            {
+                Ok(ID_FIELD)
+            }
+            [] if self.fields.is_empty() => Err(Error::data(format!(
+                "no field \"{name}\": the layer has no fields"
+            ))),
+            [] => Err(Error::data(format!(
+                "no field \"{name}\"; the fields are {}",
+                self.listing()
+            ))),
             _ => {
                 let names: Vec<_> = alike.iter().map(|(_, name)| *name).collect();
-                Err(Error::data(format!("\"{name}\" could be the field {}; spell it exactly", names.join(" or "))))
+                Err(Error::data(format!(
+                    "\"{name}\" could be the field {}; spell it exactly",
+                    names.join(" or ")
+                )))
             }
         }
     }
@@ -152,7 +189,11 @@ impl Schema {
 
     /// The names, for a message.
     pub fn listing(&self) -> String {
-        let listed = self.names().take(LISTED_FIELDS).collect::<Vec<_>>().join(", ");
+        let listed = self
+            .names()
+            .take(LISTED_FIELDS)
+            .collect::<Vec<_>>()
+            .join(", ");
         match self.fields.len().saturating_sub(LISTED_FIELDS) {
             0 => listed,
             more => format!("{listed} and {more} more"),
@@ -166,18 +207,43 @@ mod tests {
 
     #[test]
     fn a_name_matches_in_any_case_unless_that_is_ambiguous() {
-        let schema = Schema::new(["Name", "NAME", "Höhe"].map(|name| Field::new(name, FieldType::Text)).into());
+        let schema = Schema::new(
+            ["Name", "NAME", "Höhe"]
+                .map(|name| Field::new(name, FieldType::Text))
+                .into(),
+        );
         assert_eq!(schema.find("NAME").unwrap(), 1);
         assert_eq!(schema.find("HÖHE").unwrap(), 2);
-        assert!(schema.find("name").unwrap_err().to_string().contains("Name or NAME"));
-        assert!(schema.find("pop").unwrap_err().to_string().contains("Name, NAME, Höhe"));
+        assert!(
+            schema
+                .find("name")
+                .unwrap_err()
+                .to_string()
+                .contains("Name or NAME")
+        );
+        assert!(
+            schema
+                .find("pop")
+                .unwrap_err()
+                .to_string()
+                .contains("Name, NAME, Höhe")
+        );
     }
 
     #[test]
     fn only_real_dates_and_times_are_recognised() {
         assert_eq!(FieldType::of_text("2024-02-29"), FieldType::Date);
-        assert_eq!(FieldType::of_text("2024-02-29T23:59:00.25+01:00"), FieldType::DateTime);
-        for text in ["2023-02-29", "2024-13-01", "2024-02-29T24:00:00", "2024-02-29 later", "Zürich-Höngg"] {
+        assert_eq!(
+            FieldType::of_text("2024-02-29T23:59:00.25+01:00"),
+            FieldType::DateTime
+        );
+        for text in [
+            "2023-02-29",
+            "2024-13-01",
+            "2024-02-29T24:00:00",
+            "2024-02-29 later",
+            "Zürich-Höngg",
+        ] {
             assert_eq!(FieldType::of_text(text), FieldType::Text, "{text}");
         }
     }

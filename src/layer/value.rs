@@ -26,12 +26,19 @@ pub(crate) enum Value {
 impl Value {
     /// Null for NaN and the infinities, which most formats cannot hold.
     pub fn real(number: f64) -> Self {
-        if number.is_finite() { Self::Real(number) } else { Self::Null }
+        if number.is_finite() {
+            Self::Real(number)
+        } else {
+            Self::Null
+        }
     }
 
     /// The real that the shortest digits of a 32-bit one stand for: 0.1, and not 0.10000000149.
     pub fn single(number: f32) -> Self {
-        zmij::Buffer::new().format(number).parse().map_or(Self::Null, Self::real)
+        zmij::Buffer::new()
+            .format(number)
+            .parse()
+            .map_or(Self::Null, Self::real)
     }
 
     pub fn unsigned(number: u64) -> Self {
@@ -59,7 +66,9 @@ impl Value {
     /// What [`Self::from_json_text`] reads back. Text gets quotes only if it would pass for JSON without them.
     pub fn to_json_text(&self) -> CompactString {
         match self {
-            Self::Text(text) if serde_json::from_str::<serde::de::IgnoredAny>(text).is_err() => text.clone(),
+            Self::Text(text) if serde_json::from_str::<serde::de::IgnoredAny>(text).is_err() => {
+                text.clone()
+            }
             Self::Json(text) => text.as_ref().into(),
             other => other.to_json().to_compact_string(),
         }
@@ -88,7 +97,11 @@ impl Value {
             Self::Integer(number) => Some(*number as f64),
             Self::Real(number) => Some(*number),
             Self::Bool(flag) => Some(f64::from(*flag)),
-            Self::Text(text) => text.trim().parse().ok().or_else(|| grouped_number(text.trim())),
+            Self::Text(text) => text
+                .trim()
+                .parse()
+                .ok()
+                .or_else(|| grouped_number(text.trim())),
             Self::Json(text) => text.parse().ok(),
             Self::Null | Self::Absent | Self::Blob(_) => None,
         }
@@ -98,14 +111,20 @@ impl Value {
     /// Takes true and false, 1 and 0, T and F, yes and no, also as text.
     pub fn as_bool(&self) -> Option<bool> {
         if let Self::Text(text) = self {
-            let is_among = |words: [&str; 4]| words.iter().any(|word| text.trim().eq_ignore_ascii_case(word));
+            let is_among = |words: [&str; 4]| {
+                words
+                    .iter()
+                    .any(|word| text.trim().eq_ignore_ascii_case(word))
+            };
             if is_among(["true", "t", "yes", "y"]) {
                 return Some(true);
             } else if is_among(["false", "f", "no", "n"]) {
                 return Some(false);
             }
         }
-        self.as_number().filter(|number| [0.0, 1.0].contains(number)).map(|number| number == 1.0)
+        self.as_number()
+            .filter(|number| [0.0, 1.0].contains(number))
+            .map(|number| number == 1.0)
     }
 
     /// The value as a label shows it: a null is empty, and a whole real has no ".0". Bytes are hexadecimal.
@@ -121,10 +140,12 @@ impl Value {
             }
             Self::Text(text) => text.clone(),
             Self::Json(text) => text.as_ref().into(),
-            Self::Blob(bytes) => bytes.iter().fold(CompactString::default(), |mut text, byte| {
-                let _ = write!(text, "{byte:02X}");
-                text
-            }),
+            Self::Blob(bytes) => bytes
+                .iter()
+                .fold(CompactString::default(), |mut text, byte| {
+                    let _ = write!(text, "{byte:02X}");
+                    text
+                }),
         }
     }
 
@@ -149,9 +170,12 @@ pub(crate) fn is_integer(text: &str) -> bool {
 /// A number with a decimal comma or its thousands set apart, where that can mean only one thing: "1,234" can mean two.
 fn grouped_number(text: &str) -> Option<f64> {
     let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
-    let separator = whole.chars().find(|c| matches!(c, ',' | ' ' | '\'' | '’' | '\u{a0}' | '\u{202f}'))?;
+    let separator = whole
+        .chars()
+        .find(|c| matches!(c, ',' | ' ' | '\'' | '’' | '\u{a0}' | '\u{202f}'))?;
     let groups: Vec<_> = whole.trim_start_matches('-').split(separator).collect();
-    let regular = (1..=3).contains(&groups[0].len()) && groups[1..].iter().all(|group| group.len() == 3);
+    let regular =
+        (1..=3).contains(&groups[0].len()) && groups[1..].iter().all(|group| group.len() == 3);
     let ambiguous = separator == ',' && groups.len() == 2 && fraction.is_empty();
     if separator == ',' && groups.len() == 2 && groups[1].len() != 3 {
         return text.replace(',', ".").parse().ok();
@@ -174,9 +198,13 @@ mod tests {
 
     #[test]
     fn text_is_a_number_only_when_it_can_mean_one_thing() {
-        for (given, number) in
-            [(" 12 ", 12.0), ("1e3", 1e3), ("12,5", 12.5), ("1'234", 1234.0), ("-1,234,567.5", -1_234_567.5)]
-        {
+        for (given, number) in [
+            (" 12 ", 12.0),
+            ("1e3", 1e3),
+            ("12,5", 12.5),
+            ("1'234", 1234.0),
+            ("-1,234,567.5", -1_234_567.5),
+        ] {
             assert_eq!(text(given).as_number(), Some(number), "{given}");
         }
         for given in ["1,234", "1,2,3", "114 55", "NaN", "inf", "", "n/a"] {
@@ -187,13 +215,24 @@ mod tests {
     #[test]
     fn truth_has_several_spellings() {
         assert_eq!(
-            [text("Yes"), text("F"), text("1"), Value::Integer(0), Value::Integer(2), Value::Null].map(|v| v.as_bool()),
+            [
+                text("Yes"),
+                text("F"),
+                text("1"),
+                Value::Integer(0),
+                Value::Integer(2),
+                Value::Null
+            ]
+            .map(|v| v.as_bool()),
             [Some(true), Some(false), Some(true), Some(false), None, None]
         );
     }
 
     #[test]
     fn labels_show_neither_null_nor_a_needless_fraction() {
-        assert_eq!([Value::Null, Value::Real(3.0), Value::Real(0.25)].map(|v| v.to_text()), ["", "3", "0.25"]);
+        assert_eq!(
+            [Value::Null, Value::Real(3.0), Value::Real(0.25)].map(|v| v.to_text()),
+            ["", "3", "0.25"]
+        );
     }
 }

@@ -33,23 +33,38 @@ impl Placement {
         warnings: &mut Warnings,
     ) -> Result<()> {
         let style = &self.map.style;
-        self.check_geometry_fits(format).map_err(|error| error.at(path.display()))?;
+        self.check_geometry_fits(format)
+            .map_err(|error| error.at(path.display()))?;
 
         let input_crs = self.scene.anchors_crs().cloned();
         if input_crs.is_none() && style.anchors_crs.is_some() {
             warnings.push("--anchors-crs has no effect, as the map has no CRS; name the input's with --input-crs");
         }
-        let usual = if format.has(Ability::DefaultsToWgs84) { input_crs.map(|_| Crs::wgs84()) } else { input_crs };
+        let usual = if format.has(Ability::DefaultsToWgs84) {
+            input_crs.map(|_| Crs::wgs84())
+        } else {
+            input_crs
+        };
         let crs = usual.map(|usual| style.anchors_crs.clone().unwrap_or(usual));
-        let table = anchors_table(style, &self.scene, &self.shaped, &self.labelling, crs, warnings)
-            .map_err(|error| error.at(path.display()))?;
+        let table = anchors_table(
+            style,
+            &self.scene,
+            &self.shaped,
+            &self.labelling,
+            crs,
+            warnings,
+        )
+        .map_err(|error| error.at(path.display()))?;
 
         let mut qml = Vec::new();
         write_style(&self.scene, &self.shaped, style.anchor_geometry, &mut qml)
             .map_err(|error| Error::writing(path, &error))?;
         let home = self.style_home(path, format, outputs, staging, warnings);
 
-        let holds_pins = style.pins.as_ref().is_some_and(|pins| is_same_file(pins, path));
+        let holds_pins = style
+            .pins
+            .as_ref()
+            .is_some_and(|pins| is_same_file(pins, path));
         let options = WriteOptions {
             raw_cells: style.raw_cells,
             layer: self.pins_table.clone().filter(|_| holds_pins),
@@ -67,7 +82,13 @@ impl Placement {
     }
 
     fn check_geometry_fits(&self, format: Format) -> Result<()> {
-        let labelled = || self.scene.layers.iter().filter(|layer| layer.label.is_some()).map(|layer| &layer.data);
+        let labelled = || {
+            self.scene
+                .layers
+                .iter()
+                .filter(|layer| layer.label.is_some())
+                .map(|layer| &layer.data)
+        };
         if format.has(Ability::OneGeometryKind)
             && self.map.style.anchor_geometry == AnchorGeometry::Feature
             && labelled().any(|data| data.has_points)
@@ -89,9 +110,14 @@ impl Placement {
         staging: &mut Staging,
         warnings: &mut Warnings,
     ) -> StyleHome {
-        let (is_wanted, has_room_inside) = (self.map.style.write_qml, format.has(Ability::StyleInside));
+        let (is_wanted, has_room_inside) =
+            (self.map.style.write_qml, format.has(Ability::StyleInside));
         if is_standard_stream(path) || std::fs::metadata(path).is_ok_and(|found| !found.is_file()) {
-            return if is_wanted && has_room_inside { StyleHome::Inside } else { StyleHome::Nowhere };
+            return if is_wanted && has_room_inside {
+                StyleHome::Inside
+            } else {
+                StyleHome::Nowhere
+            };
         }
 
         // QGIS draws every layer of this stem with the .qml, and ours hides all that are not anchors.
@@ -100,7 +126,9 @@ impl Placement {
         let mut others = layers_sharing_style(path);
         others.retain(|other| !outputs.iter().any(|output| is_same(output, other)));
         let inputs = inputs(&self.map);
-        let input = others.iter().find(|other| inputs.iter().any(|input| is_same_file(input, other)));
+        let input = others
+            .iter()
+            .find(|other| inputs.iter().any(|input| is_same_file(input, other)));
         // Beside a style of ours, the others are the anchors of earlier runs.
         let victim = input.or(others.first().filter(|_| author == StyleAuthor::Nobody));
         if author == StyleAuthor::Maplabel && input.is_some() || stale_style(path).is_some() {

@@ -35,7 +35,11 @@ impl Page {
         self
     }
 
-    pub fn subject<'a>(&'a self, layers: &'a [StyledLayer], looks: &'a [Appearance]) -> Subject<'a> {
+    pub fn subject<'a>(
+        &'a self,
+        layers: &'a [StyledLayer],
+        looks: &'a [Appearance],
+    ) -> Subject<'a> {
         match self.layer {
             Some(layer) => layers[layer].subject(&self.members, true, looks),
             None => Subject {
@@ -59,12 +63,16 @@ impl Map {
     pub fn pages(&self) -> Result<Vec<Map>> {
         let Some(field) = &self.style.each else {
             return match self.style.coverage {
-                Some(_) => Err(Error::usage("--coverage needs --each, to name the field that names the files")),
+                Some(_) => Err(Error::usage(
+                    "--coverage needs --each, to name the field that names the files",
+                )),
                 None => Ok(vec![self.clone()]),
             };
         };
         let placeholder = format!("{{{field}}}");
-        if let Some(output) = self.outputs().find(|output| fill(&output.to_string_lossy(), &placeholder, "").is_none())
+        if let Some(output) = self
+            .outputs()
+            .find(|output| fill(&output.to_string_lossy(), &placeholder, "").is_none())
         {
             return Err(Error::usage(format!(
                 "{}: every page would write this file; put {placeholder} in its name",
@@ -72,12 +80,23 @@ impl Map {
             )));
         }
         let (template, column) = self.find_atlas_layer(field)?;
-        let value_of = |member: u32| template.data.table.features[member as usize].value(column).to_text();
+        let value_of = |member: u32| {
+            template.data.table.features[member as usize]
+                .value(column)
+                .to_text()
+        };
         let groups: Vec<(_, Vec<u32>)> = if self.style.coverage.is_some() {
-            template.members.iter().map(|&member| (value_of(member), vec![member])).collect()
+            template
+                .members
+                .iter()
+                .map(|&member| (value_of(member), vec![member]))
+                .collect()
         } else {
             let mut by_value = BTreeMap::<_, Vec<u32>>::new();
-            template.members.iter().for_each(|&member| by_value.entry(value_of(member)).or_default().push(member));
+            template
+                .members
+                .iter()
+                .for_each(|&member| by_value.entry(value_of(member)).or_default().push(member));
             by_value.into_iter().collect()
         };
         if groups.is_empty() {
@@ -85,25 +104,39 @@ impl Map {
                 "--each {field} finds no features, so there are no maps to make; check the layer and --where"
             )));
         }
-        let names = file_names(&groups.iter().map(|(value, _)| value.as_str()).collect::<Vec<_>>());
+        let names = file_names(
+            &groups
+                .iter()
+                .map(|(value, _)| value.as_str())
+                .collect::<Vec<_>>(),
+        );
         let page_of = |((value, members), name): ((compact_str::CompactString, _), String)| {
             let mut map = self.clone();
-            let filled =
-                |path: &PathBuf| fill(&path.to_string_lossy(), &placeholder, &name).map_or(path.clone(), PathBuf::from);
+            let filled = |path: &PathBuf| {
+                fill(&path.to_string_lossy(), &placeholder, &name)
+                    .map_or(path.clone(), PathBuf::from)
+            };
             let style = &mut map.style;
             (style.outputs, style.report, style.pins) = (
                 style.outputs.iter().map(filled).collect(),
                 style.report.as_ref().map(filled),
                 style.pins.as_ref().map(filled),
             );
-            style.title = style.title.take().map(|title| fill(&title, &placeholder, &value).unwrap_or(title));
+            style.title = style
+                .title
+                .take()
+                .map(|title| fill(&title, &placeholder, &value).unwrap_or(title));
             // The pages' runner has dealt out the threads.
             (style.each, style.threads) = (None, None);
             if !matches!(style.framing, Framing::Scale(_)) && self.style.coverage.is_some() {
                 style.framing = Framing::Data;
             }
-            map.page =
-                Some(Page { layer: template.layer, data: template.data.clone(), crs: template.crs.clone(), members });
+            map.page = Some(Page {
+                layer: template.layer,
+                data: template.data.clone(),
+                crs: template.crs.clone(),
+                members,
+            });
             map
         };
         Ok(groups.into_iter().zip(names).map(page_of).collect())
@@ -111,16 +144,30 @@ impl Map {
 
     /// The coverage; else the lowest layer with the field, polygons before others. The page holds all its members.
     fn find_atlas_layer(&self, field: &str) -> Result<(Page, usize)> {
-        let coverage = self.style.coverage.as_ref().map(|path| Layer::new(path).with("label", "none")).transpose()?;
-        let sources = coverage.as_ref().map_or(&self.layers[..], std::slice::from_ref);
+        let coverage = self
+            .style
+            .coverage
+            .as_ref()
+            .map(|path| Layer::new(path).with("label", "none"))
+            .transpose()?;
+        let sources = coverage
+            .as_ref()
+            .map_or(&self.layers[..], std::slice::from_ref);
         // Each page repeats the warnings that matter.
         let unheard = &mut Warnings::default();
         let (layers, _) = bind(&self.style, &self.load(sources, unheard)?, unheard)?;
         let column = |layer: &StyledLayer| {
-            layer.data.table.schema.find(field).map_err(|error| error.at("--each").at(&layer.path))
+            layer
+                .data
+                .table
+                .schema
+                .find(field)
+                .map_err(|error| error.at("--each").at(&layer.path))
         };
-        let best =
-            layers.into_iter().enumerate().min_by_key(|(_, layer)| (column(layer).is_err(), !layer.data.has_polygons));
+        let best = layers
+            .into_iter()
+            .enumerate()
+            .min_by_key(|(_, layer)| (column(layer).is_err(), !layer.data.has_polygons));
         let (index, layer) = best.ok_or_else(|| Error::usage("the map has no layers; add one"))?;
         let column = column(&layer)?;
         Ok((
@@ -136,18 +183,27 @@ impl Map {
 
     /// Makes the folders of a page's files, whose names the user could not know.
     pub(super) fn make_folders(&self) -> Result<()> {
-        let folders = self.outputs().filter(|_| self.page.is_some()).filter_map(Path::parent);
-        folders
-            .into_iter()
-            .try_for_each(|folder| std::fs::create_dir_all(folder).map_err(|error| Error::writing(folder, &error)))
+        let folders = self
+            .outputs()
+            .filter(|_| self.page.is_some())
+            .filter_map(Path::parent);
+        folders.into_iter().try_for_each(|folder| {
+            std::fs::create_dir_all(folder).map_err(|error| Error::writing(folder, &error))
+        })
     }
 }
 
 /// `None` if the placeholder is not there, in any letter case.
 fn fill(text: &str, placeholder: &str, value: &str) -> Option<String> {
-    let at = text.to_ascii_lowercase().find(&placeholder.to_ascii_lowercase())?;
+    let at = text
+        .to_ascii_lowercase()
+        .find(&placeholder.to_ascii_lowercase())?;
     let rest = &text[at + placeholder.len()..];
-    Some(format!("{}{value}{}", &text[..at], fill(rest, placeholder, value).as_deref().unwrap_or(rest)))
+    Some(format!(
+        "{}{value}{}",
+        &text[..at],
+        fill(rest, placeholder, value).as_deref().unwrap_or(rest)
+    ))
 }
 
 /// A name for each value that stays in its folder and is unlike the others, also where case is ignored.
@@ -155,12 +211,16 @@ fn file_names(values: &[&str]) -> Vec<String> {
     let mut names: Vec<_> = values.iter().map(|value| harmless(value)).collect();
     let mut taken = HashSet::new();
     // Values that are fit as they stand choose first, so that they keep their names.
-    let (mut order, mut later): (Vec<_>, Vec<_>) = (0..names.len()).partition(|&at| names[at] == values[at]);
+    let (mut order, mut later): (Vec<_>, Vec<_>) =
+        (0..names.len()).partition(|&at| names[at] == values[at]);
     order.append(&mut later);
     order.retain(|&at| !taken.insert(names[at].to_lowercase()));
     let mut counts = foldhash::HashMap::<String, usize>::default();
     for at in order {
-        let (base, count) = (names[at].clone(), counts.entry(names[at].to_lowercase()).or_insert(1));
+        let (base, count) = (
+            names[at].clone(),
+            counts.entry(names[at].to_lowercase()).or_insert(1),
+        );
         while !taken.insert(names[at].to_lowercase()) {
             *count += 1;
             names[at] = format!("{base}-{count}");
@@ -171,15 +231,31 @@ fn file_names(values: &[&str]) -> Vec<String> {
 
 fn harmless(value: &str) -> String {
     // macOS takes a letter with a separate accent for the composed one, so accents apart are replaced too.
-    let is_unfit = |c: char| c.is_control() || r#"/\:*?"<>|"#.contains(c) || ('\u{300}'..='\u{36f}').contains(&c);
+    let is_unfit = |c: char| {
+        c.is_control() || r#"/\:*?"<>|"#.contains(c) || ('\u{300}'..='\u{36f}').contains(&c)
+    };
     let name = value.replace(is_unfit, "_").replace("..", "_");
     let name = name[..name.floor_char_boundary(LONGEST_NAME)].trim_matches([' ', '.']);
-    let stem = name.split('.').next().unwrap_or_default().trim_end().to_ascii_uppercase();
+    let stem = name
+        .split('.')
+        .next()
+        .unwrap_or_default()
+        .trim_end()
+        .to_ascii_uppercase();
     let is_device = matches!(
         stem.as_bytes(),
-        b"CON" | b"PRN" | b"AUX" | b"NUL" | [b'C', b'O', b'M', b'0'..=b'9'] | [b'L', b'P', b'T', b'0'..=b'9']
+        b"CON"
+            | b"PRN"
+            | b"AUX"
+            | b"NUL"
+            | [b'C', b'O', b'M', b'0'..=b'9']
+            | [b'L', b'P', b'T', b'0'..=b'9']
     );
-    if name.is_empty() || is_device || name.starts_with('-') { format!("_{name}") } else { name.into() }
+    if name.is_empty() || is_device || name.starts_with('-') {
+        format!("_{name}")
+    } else {
+        name.into()
+    }
 }
 
 #[cfg(test)]
@@ -188,10 +264,14 @@ mod tests {
 
     #[test]
     fn names_stay_in_the_folder_and_never_repeat() {
-        let values = ["../up", "a/b", "a_b", "A_B", "a_b-2", "", "..", "nul", "Zürich", "C:\\x"];
+        let values = [
+            "../up", "a/b", "a_b", "A_B", "a_b-2", "", "..", "nul", "Zürich", "C:\\x",
+        ];
         assert_eq!(
             file_names(&values),
-            ["__up", "a_b-4", "a_b", "A_B-3", "a_b-2", "_", "_-2", "_nul", "Zürich", "C__x"]
+            [
+                "__up", "a_b-4", "a_b", "A_B-3", "a_b-2", "_", "_-2", "_nul", "Zürich", "C__x"
+            ]
         );
     }
 }

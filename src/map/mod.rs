@@ -77,7 +77,13 @@ pub struct Layer {
 impl Layer {
     /// The file is read when the map is placed. `-` is standard input.
     pub fn new(path: impl Into<PathBuf>) -> Self {
-        Self { style: LayerStyle { source: path.into(), ..LayerStyle::default() }, source: DatasetCache::default() }
+        Self {
+            style: LayerStyle {
+                source: path.into(),
+                ..LayerStyle::default()
+            },
+            source: DatasetCache::default(),
+        }
     }
 
     /// Gives the layer a setting, such as `label`, `where` or `font-size`.
@@ -87,7 +93,9 @@ impl Layer {
     }
 
     fn apply(&mut self, key: &str, value: &str, own: bool) -> Result<()> {
-        self.style.apply(find_setting(key, &[])?, value, own).map_err(|error| error.at(format_args!("--{key}")))
+        self.style
+            .apply(find_setting(key, &[])?, value, own)
+            .map_err(|error| error.at(format_args!("--{key}")))
     }
 }
 
@@ -100,8 +108,19 @@ impl Map {
     /// Reads a map.toml.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let (style, layers) = read_map_file(path.as_ref())?;
-        let layers = layers.into_iter().map(|style| Layer { style, source: DatasetCache::default() }).collect();
-        Ok(Self { style, layers, file: Some(path.as_ref().into()), ..Self::default() })
+        let layers = layers
+            .into_iter()
+            .map(|style| Layer {
+                style,
+                source: DatasetCache::default(),
+            })
+            .collect();
+        Ok(Self {
+            style,
+            layers,
+            file: Some(path.as_ref().into()),
+            ..Self::default()
+        })
     }
 
     /// Puts a layer on top of the others.
@@ -116,38 +135,59 @@ impl Map {
         let value = value.to_string();
         let setting = find_setting(key, &[])?;
         self.given.retain(|name| *name != setting.name);
-        self.given.extend((!setting.value.is_empty() || value != "false").then_some(setting.name));
+        self.given
+            .extend((!setting.value.is_empty() || value != "false").then_some(setting.name));
         match setting.apply {
-            Apply::Map(apply) => apply(&mut self.style, &value).map_err(|error| error.at(format_args!("--{key}")))?,
-            _ if self.layers.is_empty() => {
-                return Err(Error::usage(format!("{key} is a setting of layers; add them first")));
+            Apply::Map(apply) => {
+                apply(&mut self.style, &value).map_err(|error| error.at(format_args!("--{key}")))?
             }
-            _ => self.layers.iter_mut().try_for_each(|layer| layer.apply(key, &value, false))?,
+            _ if self.layers.is_empty() => {
+                return Err(Error::usage(format!(
+                    "{key} is a setting of layers; add them first"
+                )));
+            }
+            _ => self
+                .layers
+                .iter_mut()
+                .try_for_each(|layer| layer.apply(key, &value, false))?,
         }
         Ok(self)
     }
 
     /// Like [`Self::set`], for a flag that can be repeated: `output` or `font`.
-    pub fn set_list(&mut self, key: &str, values: impl IntoIterator<Item = impl Display>) -> Result<&mut Self> {
+    pub fn set_list(
+        &mut self,
+        key: &str,
+        values: impl IntoIterator<Item = impl Display>,
+    ) -> Result<&mut Self> {
         let values: Vec<_> = values.into_iter().map(|value| value.to_string()).collect();
         self.set(key, values.join(&LIST_SEPARATOR.to_string()))
     }
 
     /// Reports each stage's name, and each share of it that is finished. It is called from any thread.
-    pub fn on_progress(&mut self, callback: impl Fn(&str, f64) + Send + Sync + 'static) -> &mut Self {
+    pub fn on_progress(
+        &mut self,
+        callback: impl Fn(&str, f64) + Send + Sync + 'static,
+    ) -> &mut Self {
         self.progress = Some(Arc::new(callback));
         self
     }
 
     /// The files that the `output` and `report` settings name.
     pub fn outputs(&self) -> impl Iterator<Item = &Path> {
-        self.style.outputs.iter().chain(&self.style.report).map(PathBuf::as_path)
+        self.style
+            .outputs
+            .iter()
+            .chain(&self.style.report)
+            .map(PathBuf::as_path)
     }
 
     /// Places the map and writes the files of its `output` and `report` settings.
     pub fn render(&self) -> Result<Report> {
         if self.outputs().next().is_none() {
-            return Err(Error::usage("there is nothing to write; name a file with -o, such as -o map.png"));
+            return Err(Error::usage(
+                "there is nothing to write; name a file with -o, such as -o map.png",
+            ));
         }
         // Before the work, so that a slip in a name costs no wait.
         let kinds = output::plan(self, &self.style.outputs)?;
@@ -160,10 +200,15 @@ impl Map {
     /// data is freed when the last map that uses it is dropped.
     pub fn share<'a>(maps: impl IntoIterator<Item = &'a mut Map>) {
         let mut resources = None;
-        let mut known: foldhash::HashMap<PathBuf, Vec<(ReadOptions, DatasetCache)>> = Default::default();
+        let mut known: foldhash::HashMap<PathBuf, Vec<(ReadOptions, DatasetCache)>> =
+            Default::default();
         for map in maps {
             map.resources = Arc::clone(resources.get_or_insert_with(|| map.resources.clone()));
-            let all_options: Vec<_> = map.layers.iter().map(|layer| map.read_options(layer)).collect();
+            let all_options: Vec<_> = map
+                .layers
+                .iter()
+                .map(|layer| map.read_options(layer))
+                .collect();
             for (layer, options) in map.layers.iter_mut().zip(all_options) {
                 let readings = known.entry(layer.style.source.clone()).or_default();
                 match readings.iter().find(|(other, _)| *other == options) {
@@ -175,21 +220,32 @@ impl Map {
     }
 
     fn tell(&self, stage: &str, share: f64) {
-        self.progress.iter().for_each(|callback| callback(stage, share));
+        self.progress
+            .iter()
+            .for_each(|callback| callback(stage, share));
     }
 
     /// Runs `work` on as many threads as the map asks for, or else on rayon's current pool.
     fn on_own_threads<T: Send>(&self, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
-        let Some(threads) = self.style.threads else { return work() };
+        let Some(threads) = self.style.threads else {
+            return work();
+        };
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-        pool.map_err(|error| Error::usage(format!("cannot start {threads} threads: {error}; lower --threads")))?
-            .install(work)
+        pool.map_err(|error| {
+            Error::usage(format!(
+                "cannot start {threads} threads: {error}; lower --threads"
+            ))
+        })?
+        .install(work)
     }
 }
 
 impl std::fmt::Debug for Map {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        f.debug_struct("Map").field("style", &self.style).field("layers", &self.layers).finish_non_exhaustive()
+        f.debug_struct("Map")
+            .field("style", &self.style)
+            .field("layers", &self.layers)
+            .finish_non_exhaustive()
     }
 }
 

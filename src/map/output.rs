@@ -26,7 +26,9 @@ impl Kind {
 
     fn named(name: &str) -> Option<Self> {
         let pictures = [("svg", Self::Svg), ("png", Self::Png), ("pdf", Self::Pdf)];
-        crate::words::choose(name, &pictures).or_else(|_| Format::from_name(name).map(Self::Anchors)).ok()
+        crate::words::choose(name, &pictures)
+            .or_else(|_| Format::from_name(name).map(Self::Anchors))
+            .ok()
     }
 }
 
@@ -36,31 +38,49 @@ pub(super) fn plan(map: &Map, outputs: &[PathBuf]) -> Result<Vec<Kind>> {
     let mut written: Vec<PathBuf> = style.report.iter().cloned().collect();
     let mut kinds = Vec::new();
     for path in outputs {
-        let kind = Kind::of_path(path).or(style.to.as_deref().and_then(Kind::named)).ok_or_else(|| {
-            let remedy = if is_standard_stream(path) { "give --to" } else { "end its name in" };
-            Error::usage(format!(
-                "{}: the format is not known; {remedy} one of svg, png, pdf, {}",
-                path.display(),
-                Format::listing()
-            ))
-        })?;
+        let kind = Kind::of_path(path)
+            .or(style.to.as_deref().and_then(Kind::named))
+            .ok_or_else(|| {
+                let remedy = if is_standard_stream(path) {
+                    "give --to"
+                } else {
+                    "end its name in"
+                };
+                Error::usage(format!(
+                    "{}: the format is not known; {remedy} one of svg, png, pdf, {}",
+                    path.display(),
+                    Format::listing()
+                ))
+            })?;
         match kind {
             Kind::Anchors(format) => written.extend(companions(path, Some(format))),
             _ => written.push(path.clone()),
         }
         if kind == Kind::Png {
-            Raster::size(style.size.width, style.size.height.unwrap_or(1.0), style.dpi)?;
-            written
-                .extend(world_file_paths(path).into_iter().filter(|_| style.world_file && !is_standard_stream(path)));
+            Raster::size(
+                style.size.width,
+                style.size.height.unwrap_or(1.0),
+                style.dpi,
+            )?;
+            written.extend(
+                world_file_paths(path)
+                    .into_iter()
+                    .filter(|_| style.world_file && !is_standard_stream(path)),
+            );
         }
         kinds.push(kind);
     }
     let inputs = inputs(map);
     let named: Vec<_> = outputs.iter().chain(&style.report).collect();
-    if let Some((_, twice)) =
-        named.iter().enumerate().find(|(at, path)| named[..*at].iter().any(|other| is_same(other, path)))
+    if let Some((_, twice)) = named
+        .iter()
+        .enumerate()
+        .find(|(at, path)| named[..*at].iter().any(|other| is_same(other, path)))
     {
-        return Err(Error::usage(format!("{}: two outputs would write this; name it once", twice.display())));
+        return Err(Error::usage(format!(
+            "{}: two outputs would write this; name it once",
+            twice.display()
+        )));
     }
     for path in written.iter().filter(|path| !is_standard_stream(path)) {
         if inputs.iter().any(|input| is_same_file(input, path)) {
@@ -69,14 +89,20 @@ pub(super) fn plan(map: &Map, outputs: &[PathBuf]) -> Result<Vec<Kind>> {
                 path.display()
             )));
         }
-        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty() && map.page.is_none());
-        folder.map(std::fs::metadata).transpose().map_err(|error| Error::writing(path, &error))?;
+        let folder = path
+            .parent()
+            .filter(|folder| !folder.as_os_str().is_empty() && map.page.is_none());
+        folder
+            .map(std::fs::metadata)
+            .transpose()
+            .map_err(|error| Error::writing(path, &error))?;
     }
     Ok(kinds)
 }
 
 pub(super) fn is_same(a: &Path, b: &Path) -> bool {
-    std::path::absolute(a).is_ok_and(|a| std::path::absolute(b).is_ok_and(|b| a == b)) || is_same_file(a, b)
+    std::path::absolute(a).is_ok_and(|a| std::path::absolute(b).is_ok_and(|b| a == b))
+        || is_same_file(a, b)
 }
 
 /// Every file that the map reads, but for the pins, which an output may replace.
@@ -87,17 +113,33 @@ pub(super) fn inputs(map: &Map) -> Vec<PathBuf> {
         .iter()
         .map(|layer| (&layer.style.source, layer.style.read.format))
         .chain(map.style.coverage.iter().map(|path| (path, None)));
-    inputs.extend(datasets.flat_map(|(path, format)| companions(path, format.or(Format::from_path(path)))));
+    inputs.extend(
+        datasets.flat_map(|(path, format)| companions(path, format.or(Format::from_path(path)))),
+    );
     let tables = map.layers.iter().map(|layer| &layer.style.source);
-    inputs.extend(tables.flat_map(|path| namesakes(path, &["csvt"]).into_iter().chain(table_prj(path))));
-    for look in map.layers.iter().flat_map(|layer| layer.style.looks()).flatten() {
-        inputs.extend(
-            look.typeface
-                .fonts
-                .into_iter()
-                .filter_map(|font| if let FontName::File(path) = font { Some(path) } else { None }),
-        );
-        inputs.extend(if let Symbol::Icon(path) = look.symbol { Some(path) } else { None });
+    inputs.extend(tables.flat_map(|path| {
+        namesakes(path, &["csvt"])
+            .into_iter()
+            .chain(table_prj(path))
+    }));
+    for look in map
+        .layers
+        .iter()
+        .flat_map(|layer| layer.style.looks())
+        .flatten()
+    {
+        inputs.extend(look.typeface.fonts.into_iter().filter_map(|font| {
+            if let FontName::File(path) = font {
+                Some(path)
+            } else {
+                None
+            }
+        }));
+        inputs.extend(if let Symbol::Icon(path) = look.symbol {
+            Some(path)
+        } else {
+            None
+        });
     }
     inputs
 }

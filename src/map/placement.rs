@@ -45,45 +45,73 @@ pub struct Label {
 impl Placement {
     /// The labels placed, in input order.
     pub fn labels(&self) -> impl Iterator<Item = Label> {
-        self.labelling.statuses.iter().filter_map(|status| status.shape()).map(|shape| {
-            let entry = &self.scene.entries[self.scene.sites[shape.site as usize].entry as usize];
-            Label {
-                layer: self.scene.look(entry.look).layer,
-                feature: entry.feature as usize,
-                text: self.shaped.text(shape),
-                bounds: shape.ink().to_array(),
-            }
-        })
+        self.labelling
+            .statuses
+            .iter()
+            .filter_map(|status| status.shape())
+            .map(|shape| {
+                let entry =
+                    &self.scene.entries[self.scene.sites[shape.site as usize].entry as usize];
+                Label {
+                    layer: self.scene.look(entry.look).layer,
+                    feature: entry.feature as usize,
+                    text: self.shaped.text(shape),
+                    bounds: shape.ink().to_array(),
+                }
+            })
     }
 
     /// The figures and warnings so far.
     pub fn report(&self) -> Report {
-        Report::new(&self.map.style, &self.scene, &self.labelling, self.warnings.clone(), &self.seconds)
+        Report::new(
+            &self.map.style,
+            &self.scene,
+            &self.labelling,
+            self.warnings.clone(),
+            &self.seconds,
+        )
     }
 
     /// Writes each file in the format of its extension, and the map's `report` if it has one. Either all
     /// appear or none does. The report that it returns has the warnings of writing too.
     pub fn write(&self, outputs: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Report> {
-        let outputs: Vec<PathBuf> = outputs.into_iter().map(|path| path.as_ref().into()).collect();
+        let outputs: Vec<PathBuf> = outputs
+            .into_iter()
+            .map(|path| path.as_ref().into())
+            .collect();
         let kinds = plan(&self.map, &outputs)?;
         self.map.make_folders()?;
         self.map.on_own_threads(|| {
             let (mut staging, mut warnings) = (Staging::default(), self.warnings.clone());
             let mut watch = Stopwatch::new(&self.map, self.seconds.clone());
             // What goes down a pipe cannot be taken back, so it waits until the files are safe.
-            let (piped, files): (Vec<_>, Vec<_>) =
-                outputs.iter().zip(kinds).partition(|(path, _)| is_standard_stream(path));
+            let (piped, files): (Vec<_>, Vec<_>) = outputs
+                .iter()
+                .zip(kinds)
+                .partition(|(path, _)| is_standard_stream(path));
             let mut in_order = files.into_iter().chain(piped);
             watch.time("write", || {
                 in_order.try_for_each(|(path, kind)| {
-                    despite_closed_pipe(self.stage(path, kind, &outputs, &mut staging, &mut warnings))
+                    despite_closed_pipe(self.stage(
+                        path,
+                        kind,
+                        &outputs,
+                        &mut staging,
+                        &mut warnings,
+                    ))
                 })
             })?;
-            let report = Report::new(&self.map.style, &self.scene, &self.labelling, warnings, &watch.seconds);
+            let report = Report::new(
+                &self.map.style,
+                &self.scene,
+                &self.labelling,
+                warnings,
+                &watch.seconds,
+            );
             if let Some(path) = &self.map.style.report {
-                despite_closed_pipe(
-                    staging.write(path, |out| writeln!(out, "{}", serde_json::to_string_pretty(&report)?)),
-                )?;
+                despite_closed_pipe(staging.write(path, |out| {
+                    writeln!(out, "{}", serde_json::to_string_pretty(&report)?)
+                }))?;
             }
             staging.commit().map(|()| report)
         })
@@ -99,16 +127,22 @@ impl Placement {
     ) -> Result<()> {
         let style = &self.map.style;
         if matches!(kind, Kind::Png | Kind::Pdf) && !is_standard_stream(path) {
-            sidecars::of_picture(path).into_iter().for_each(|stale| staging.remove(stale));
+            sidecars::of_picture(path)
+                .into_iter()
+                .for_each(|stale| staging.remove(stale));
         }
         match kind {
-            Kind::Svg => staging.write(path, |out| write_svg(&self.drawing, style.svg_as_text, out)),
+            Kind::Svg => {
+                staging.write(path, |out| write_svg(&self.drawing, style.svg_as_text, out))
+            }
             Kind::Pdf => to_pdf(&self.drawing)
                 .map_err(|error| error.at(path.display()))
                 .and_then(|bytes| staging.write(path, |out| out.write_all(&bytes))),
             Kind::Png => {
                 let raster = Raster::new(&self.drawing, style.dpi)?;
-                staging.write(path, |out| raster.write(style.compression, &self.map.resources.stamps, out))?;
+                staging.write(path, |out| {
+                    raster.write(style.compression, &self.map.resources.stamps, out)
+                })?;
                 if style.world_file && !is_standard_stream(path) {
                     write_world_files(path, &self.scene.view, raster.scale, staging)
                 } else {
@@ -122,5 +156,11 @@ impl Placement {
 
 /// A reader that has seen enough must not cost the other outputs.
 fn despite_closed_pipe(result: Result<()>) -> Result<()> {
-    result.or_else(|error| if error.kind() == ErrorKind::ClosedPipe { Ok(()) } else { Err(error) })
+    result.or_else(|error| {
+        if error.kind() == ErrorKind::ClosedPipe {
+            Ok(())
+        } else {
+            Err(error)
+        }
+    })
 }

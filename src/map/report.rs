@@ -65,8 +65,15 @@ pub struct Report {
     summary: Vec<String>,
 }
 
-fn as_object<S: Serializer>(seconds: &[(&'static str, f64)], serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.collect_map(seconds.iter().map(|(stage, seconds)| (stage, (seconds * 1e4).round() / 1e4)))
+fn as_object<S: Serializer>(
+    seconds: &[(&'static str, f64)],
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(
+        seconds
+            .iter()
+            .map(|(stage, seconds)| (stage, (seconds * 1e4).round() / 1e4)),
+    )
 }
 
 impl Report {
@@ -92,10 +99,17 @@ impl Report {
         };
         let mut report = Self {
             features: scene.entries.len(),
-            in_view: scene.entries.iter().filter(|entry| is_in_view(entry)).count(),
+            in_view: scene
+                .entries
+                .iter()
+                .filter(|entry| is_in_view(entry))
+                .count(),
             placed: scene.entries.len() - dropped,
             dropped,
-            dropped_by_reason: reasons.iter().map(|(reason, count)| (reason.name(), *count)).collect(),
+            dropped_by_reason: reasons
+                .iter()
+                .map(|(reason, count)| (reason.name(), *count))
+                .collect(),
             overlapping: labelling.overlapping,
             hidden_markers: scene.markers.iter().filter(is_hidden).count(),
             weight: labelling.weight,
@@ -108,7 +122,11 @@ impl Report {
                 })
                 .collect(),
             crowding: Crowding::NAMES[scene.crowding as usize].0,
-            crs: scene.view.crs.as_ref().map_or("none".into(), |crs| crs.name()),
+            crs: scene
+                .view
+                .crs
+                .as_ref()
+                .map_or("none".into(), |crs| crs.name()),
             extent: scene.view.extent.to_array(),
             width: canvas.width().round() as u32,
             height: canvas.height().round() as u32,

@@ -43,7 +43,9 @@ impl Map {
             return Err(Error::usage("the map has no layers; add one"));
         }
         if self.is_atlas() {
-            return Err(Error::usage("`each` makes many maps; place each of `Map::pages`"));
+            return Err(Error::usage(
+                "`each` makes many maps; place each of `Map::pages`",
+            ));
         }
         self.style.solver.validate()?;
         let mut placement = self.on_own_threads(|| self.run())?;
@@ -52,24 +54,51 @@ impl Map {
     }
 
     fn run(&self) -> Result<Placement> {
-        let (style, mut warnings, mut watch) = (&self.style, Warnings::default(), Stopwatch::new(self, Vec::new()));
+        let (style, mut warnings, mut watch) = (
+            &self.style,
+            Warnings::default(),
+            Stopwatch::new(self, Vec::new()),
+        );
         let datasets = watch.time("read", || self.load(&self.layers, &mut warnings))?;
-        let scene = watch.time("project", || self.project_with_room(&datasets, &mut warnings))?;
+        let scene = watch.time("project", || {
+            self.project_with_room(&datasets, &mut warnings)
+        })?;
         let symbols = SymbolSet::new(&scene.looks)?;
         let mut typesetter = Typesetter::new(&self.resources.fonts);
-        let shaped = watch.time("text", || ShapedLabels::new(&scene, &mut typesetter, &mut warnings))?;
+        let shaped = watch.time("text", || {
+            ShapedLabels::new(&scene, &mut typesetter, &mut warnings)
+        })?;
         let furniture = Furniture::new(style, &scene, &symbols, &mut typesetter, &mut warnings)?;
         typesetter.warn_of_missing_glyphs(&mut warnings);
         let mut pins_table = None;
         let labelling = watch.time("place", || -> Result<_> {
-            let pins = style.pins.as_ref().map(|path| read_records(path, self.pins_layer(), &scene, &mut warnings));
+            let pins = style
+                .pins
+                .as_ref()
+                .map(|path| read_records(path, self.pins_layer(), &scene, &mut warnings));
             let records;
             (pins_table, records) = pins.transpose()?.unzip();
             let progress = &|share| self.tell("place", share);
-            Ok(place(&scene, &shaped, style, &furniture.panels, records, progress, &mut warnings))
+            Ok(place(
+                &scene,
+                &shaped,
+                style,
+                &furniture.panels,
+                records,
+                progress,
+                &mut warnings,
+            ))
         })?;
-        let drawing = watch
-            .time("compose", || compose(style, &scene, (&shaped, typesetter.faces), &labelling, symbols, furniture));
+        let drawing = watch.time("compose", || {
+            compose(
+                style,
+                &scene,
+                (&shaped, typesetter.faces),
+                &labelling,
+                symbols,
+                furniture,
+            )
+        });
         Ok(Placement {
             map: self.clone(),
             scene,
@@ -83,11 +112,19 @@ impl Map {
     }
 
     /// Projects the layers, and again in a wider frame if the legend or its like would hide data.
-    fn project_with_room(&self, datasets: &[(&LayerStyle, Arc<Dataset>)], warnings: &mut Warnings) -> Result<Scene> {
+    fn project_with_room(
+        &self,
+        datasets: &[(&LayerStyle, Arc<Dataset>)],
+        warnings: &mut Warnings,
+    ) -> Result<Scene> {
         let style = &self.style;
         let has_panels = style.legend.is_some() || style.scale_bar || style.attribution.is_some();
         let is_frame_free = matches!(style.framing, Framing::Data) && style.center.is_none();
-        let reframings = if has_panels && is_frame_free { MOST_REFRAMINGS } else { 0 };
+        let reframings = if has_panels && is_frame_free {
+            MOST_REFRAMINGS
+        } else {
+            0
+        };
 
         let mut bands = Bands::default();
         for _ in 0..reframings {
@@ -95,8 +132,17 @@ impl Map {
             let mut trial_warnings = Warnings::default();
             let scene = self.project(datasets, &mut bands, &mut trial_warnings)?;
 
-            let (symbols, mut typesetter) = (SymbolSet::new(&scene.looks)?, Typesetter::new(&self.resources.fonts));
-            let furniture = Furniture::new(style, &scene, &symbols, &mut typesetter, &mut Warnings::default())?;
+            let (symbols, mut typesetter) = (
+                SymbolSet::new(&scene.looks)?,
+                Typesetter::new(&self.resources.fonts),
+            );
+            let furniture = Furniture::new(
+                style,
+                &scene,
+                &symbols,
+                &mut typesetter,
+                &mut Warnings::default(),
+            )?;
             let wanted = furniture.bands_wanted(bands, &scene);
             if wanted == bands {
                 warnings.extend(&trial_warnings);
@@ -115,12 +161,21 @@ impl Map {
         warnings: &mut Warnings,
     ) -> Result<Scene> {
         let (mut layers, looks) = bind(&self.style, datasets, warnings)?;
-        bands.top = bands.top.max(headroom(&self.style, &layers, &looks, &self.resources.fonts)?);
+        bands.top = bands.top.max(headroom(
+            &self.style,
+            &layers,
+            &looks,
+            &self.resources.fonts,
+        )?);
         let focus = self.page.as_ref().map(|page| page.narrow(&mut layers));
         let view = {
-            let subjects = layers
-                .iter()
-                .map(|layer| layer.subject(&layer.members, layer.label.is_some() || layer.data.has_points, &looks));
+            let subjects = layers.iter().map(|layer| {
+                layer.subject(
+                    &layer.members,
+                    layer.label.is_some() || layer.data.has_points,
+                    &looks,
+                )
+            });
             let subjects: Vec<_> = match &focus {
                 Some(page) => vec![page.subject(&layers, &looks)],
                 None => subjects.collect(),

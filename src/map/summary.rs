@@ -21,7 +21,11 @@ struct Dropped {
 }
 
 pub(super) fn summarise(report: &Report, scene: &Scene, labelling: &Labelling) -> Vec<String> {
-    let outside = scene.entries.iter().filter(|entry| entry.site == Err(Reason::Outside)).count();
+    let outside = scene
+        .entries
+        .iter()
+        .filter(|entry| entry.site == Err(Reason::Outside))
+        .count();
     let labels = counted(report.features - outside, "label");
     let in_view = if outside > 0 { " in view" } else { "" };
     let mut lines = vec![format!(
@@ -30,7 +34,11 @@ pub(super) fn summarise(report: &Report, scene: &Scene, labelling: &Labelling) -
         certificate(report, scene, labelling)
     )];
 
-    let pinned = labelling.statuses.iter().filter(|status| matches!(status, LabelStatus::Pinned(_))).count();
+    let pinned = labelling
+        .statuses
+        .iter()
+        .filter(|status| matches!(status, LabelStatus::Pinned(_)))
+        .count();
     if pinned > 0 {
         lines.push(format!("  {} pinned", grouped(pinned)));
     }
@@ -50,38 +58,70 @@ pub(super) fn summarise(report: &Report, scene: &Scene, labelling: &Labelling) -
     }
     if report.hidden_markers > 0 {
         let markers = counted(report.hidden_markers, "marker");
-        lines.push(format!("  {markers} hidden with the labels: --crowding drop-labels draws them all"));
+        lines.push(format!(
+            "  {markers} hidden with the labels: --crowding drop-labels draws them all"
+        ));
     }
     if outside > 0 {
         // Leaving features out is what a frame is for, unless it leaves out all.
-        let advice = if report.in_view == 0 { "; check the frame, and the layer's CRS" } else { "" };
-        lines.push(format!("  {} outside the frame{advice}", counted(outside, "feature")));
+        let advice = if report.in_view == 0 {
+            "; check the frame, and the layer's CRS"
+        } else {
+            ""
+        };
+        lines.push(format!(
+            "  {} outside the frame{advice}",
+            counted(outside, "feature")
+        ));
     }
 
-    for layer in scene.layers.iter().filter(|layer| layer.label.is_some() || layer.data.has_points) {
+    for layer in scene
+        .layers
+        .iter()
+        .filter(|layer| layer.label.is_some() || layer.data.has_points)
+    {
         lines.push(match &layer.label {
             Some((_, source)) => format!("{}: labelled by {source:?}", layer.name),
             None => format!("{}: not labelled", layer.name),
         });
     }
-    lines.push(format!("{} x {} px; CRS {}; crowding {}", report.width, report.height, report.crs, report.crowding));
+    lines.push(format!(
+        "{} x {} px; CRS {}; crowding {}",
+        report.width, report.height, report.crs, report.crowding
+    ));
     lines
 }
 
 fn certificate(report: &Report, scene: &Scene, labelling: &Labelling) -> String {
     let is_counted = scene.sites.iter().all(|site| site.importance.weight == 1.0);
-    let weight = if is_counted { String::new() } else { format!(", weighing {}", figure(report.weight)) };
+    let weight = if is_counted {
+        String::new()
+    } else {
+        format!(", weighing {}", figure(report.weight))
+    };
     let kept: Vec<_> = (labelling.premises.iter())
         .map(|premise| match premise {
             Premise::HeaviestLabel => "the heaviest label",
             Premise::ForcedLabels => "the forced labels where they are",
         })
         .collect();
-    let condition = if kept.is_empty() { String::new() } else { format!(" that keeps {}", kept.join(" and ")) };
+    let condition = if kept.is_empty() {
+        String::new()
+    } else {
+        format!(" that keeps {}", kept.join(" and "))
+    };
 
-    match report.upper_bound.filter(|_| report.placed < scene.sites.len()) {
-        Some(_) if report.optimal => format!("{weight}; no placement of these candidates{condition} does better"),
-        Some(bound) => format!("{weight}; no placement of these candidates{condition} exceeds {}", figure(bound)),
+    match report
+        .upper_bound
+        .filter(|_| report.placed < scene.sites.len())
+    {
+        Some(_) if report.optimal => {
+            format!("{weight}; no placement of these candidates{condition} does better")
+        }
+        Some(bound) => format!(
+            "{weight}; no placement of these candidates{condition} exceeds {}",
+            figure(bound)
+        ),
         None => weight,
     }
 }
@@ -97,7 +137,9 @@ fn figure(weight: f64) -> String {
 fn dropped_by_reason(scene: &Scene, labelling: &Labelling) -> BTreeMap<Reason, Dropped> {
     let mut found = BTreeMap::<Reason, Dropped>::new();
     for (index, entry) in (0..).zip(&scene.entries) {
-        let LabelStatus::Dropped(reason) = labelling.status(entry) else { continue };
+        let LabelStatus::Dropped(reason) = labelling.status(entry) else {
+            continue;
+        };
         if reason == Reason::Outside && !is_in_view(entry) {
             continue;
         }
@@ -105,38 +147,63 @@ fn dropped_by_reason(scene: &Scene, labelling: &Labelling) -> BTreeMap<Reason, D
         dropped.count += 1;
 
         let Ok(site) = entry.site else { continue };
-        let (is_point, style) = (scene.sites[site as usize].area.is_none(), &scene.look(entry.look).style);
+        let (is_point, style) = (
+            scene.sites[site as usize].area.is_none(),
+            &scene.look(entry.look).style,
+        );
         dropped.any_point |= is_point;
         dropped.may_call_out |= is_point && !style.callouts;
         dropped.may_shrink |= style.min_font_size.is_none();
         dropped.may_overhang |= !is_point && !style.overhang;
-        dropped.idle_pins += usize::from(labelling.idle_pins.binary_search_by_key(&index, |(entry, _)| *entry).is_ok());
+        dropped.idle_pins += usize::from(
+            labelling
+                .idle_pins
+                .binary_search_by_key(&index, |(entry, _)| *entry)
+                .is_ok(),
+        );
     }
     found
 }
 
 fn remedy(reason: Reason, dropped: &Dropped, scene: &Scene) -> String {
     let more_room = [("a larger --size", true), ("a smaller --font-size", true)];
-    let (callouts, shrinking) = (("--callouts", dropped.may_call_out), ("--min-font-size", dropped.may_shrink));
+    let (callouts, shrinking) = (
+        ("--callouts", dropped.may_call_out),
+        ("--min-font-size", dropped.may_shrink),
+    );
     match reason {
         Reason::Crowded if dropped.may_call_out => advice(&[more_room[0], more_room[1], callouts]),
         Reason::Crowded => advice(&[more_room[0], more_room[1], shrinking]),
         Reason::Blocked => match displacing_flag(scene) {
             Some(flag) if dropped.any_point => {
-                format!("markers or obstacles are in the way; {flag} lets the important ones displace their neighbours")
+                format!(
+                    "markers or obstacles are in the way; {flag} lets the important ones displace their neighbours"
+                )
             }
-            _ => format!("markers, obstacles or panels are in the way; {}", advice(&[callouts, more_room[0]])),
+            _ => format!(
+                "markers, obstacles or panels are in the way; {}",
+                advice(&[callouts, more_room[0]])
+            ),
         },
-        Reason::Outside if dropped.idle_pins == dropped.count => "pinned off the canvas; move or free the pin".into(),
+        Reason::Outside if dropped.idle_pins == dropped.count => {
+            "pinned off the canvas; move or free the pin".into()
+        }
         Reason::Outside => format!(
             "no room for the name on the canvas; {}",
-            advice(&[more_room[1], ("more --positions", dropped.any_point), more_room[0]])
+            advice(&[
+                more_room[1],
+                ("more --positions", dropped.any_point),
+                more_room[0]
+            ])
         ),
         Reason::NoText => "the field is empty; choose another with --label".into(),
         Reason::NoGeometry => "no point or polygon to label".into(),
         Reason::Duplicate => "the same text is within --min-repeat".into(),
         Reason::TooSmall if dropped.may_overhang => {
-            format!("the name does not fit inside; {}", advice(&[("--overhang", true), shrinking, more_room[0]]))
+            format!(
+                "the name does not fit inside; {}",
+                advice(&[("--overhang", true), shrinking, more_room[0]])
+            )
         }
         Reason::TooSmall => "too small to draw; try a larger --size".into(),
     }
@@ -144,7 +211,11 @@ fn remedy(reason: Reason, dropped: &Dropped, scene: &Scene) -> String {
 
 /// Lists the remedies that would help.
 fn advice(remedies: &[(&str, bool)]) -> String {
-    let helpful: Vec<_> = remedies.iter().filter(|(_, helps)| *helps).map(|(remedy, _)| *remedy).collect();
+    let helpful: Vec<_> = remedies
+        .iter()
+        .filter(|(_, helps)| *helps)
+        .map(|(remedy, _)| *remedy)
+        .collect();
     match helpful.split_last() {
         Some((last, others @ [_, ..])) => format!("try {} or {last}", others.join(", ")),
         _ => format!("try {}", helpful.concat()),
@@ -154,10 +225,20 @@ fn advice(remedies: &[(&str, bool)]) -> String {
 /// The flag that lets markers go with their labels, if they now stay and any label has one.
 fn displacing_flag(scene: &Scene) -> Option<String> {
     let may_go = |marker: &Marker| scene.marker_reach(marker) > 0.0 && marker.entry.is_some();
-    if scene.crowding != Crowding::DropLabels || scene.markers.iter().filter(|marker| may_go(marker)).nth(1).is_none() {
+    if scene.crowding != Crowding::DropLabels
+        || scene
+            .markers
+            .iter()
+            .filter(|marker| may_go(marker))
+            .nth(1)
+            .is_none()
+    {
         return None;
     }
-    let is_weighted = scene.layers.iter().any(|layer| layer.priority.is_some() || layer.rank.is_some());
+    let is_weighted = scene
+        .layers
+        .iter()
+        .any(|layer| layer.priority.is_some() || layer.rank.is_some());
     Some(match is_weighted {
         true => "--crowding drop-points".into(),
         false => format!("--priority {}", likely_priority(scene).unwrap_or("FIELD")),
@@ -166,10 +247,16 @@ fn displacing_flag(scene: &Scene) -> Option<String> {
 
 /// A field that looks like a measure of importance, for a hint.
 fn likely_priority(scene: &Scene) -> Option<&str> {
-    let labelled = scene.layers.iter().rev().filter(|layer| layer.label.is_some());
+    let labelled = scene
+        .layers
+        .iter()
+        .rev()
+        .filter(|layer| layer.label.is_some());
     let fields = labelled.flat_map(|layer| &layer.data.table.schema.fields);
-    let mut numeric = fields.filter(|field| matches!(field.kind, FieldType::Integer | FieldType::Real));
+    let mut numeric =
+        fields.filter(|field| matches!(field.kind, FieldType::Integer | FieldType::Real));
     let is_plain = |name: &str| name.chars().all(|c| c.is_alphanumeric() || c == '_');
-    let found = numeric.find(|field| field.name.to_lowercase().starts_with("pop") && is_plain(&field.name));
+    let found =
+        numeric.find(|field| field.name.to_lowercase().starts_with("pop") && is_plain(&field.name));
     found.map(|field| field.name.as_str())
 }

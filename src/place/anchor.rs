@@ -20,8 +20,11 @@ pub(crate) struct Anchor {
 }
 
 impl Anchor {
-    pub const HORIZONTAL: [(&str, Align); 3] =
-        [("Left", Align::Left), ("Center", Align::Center), ("Right", Align::Right)];
+    pub const HORIZONTAL: [(&str, Align); 3] = [
+        ("Left", Align::Left),
+        ("Center", Align::Center),
+        ("Right", Align::Right),
+    ];
 
     pub const VERTICAL: [(&str, VerticalAlign); 5] = [
         ("Bottom", VerticalAlign::Bottom),
@@ -41,11 +44,17 @@ impl Anchor {
             (1, false) => VerticalAlign::Top,
             _ => VerticalAlign::Half,
         };
-        Self { horizontal: Align::of(position), vertical }
+        Self {
+            horizontal: Align::of(position),
+            vertical,
+        }
     }
 
     pub fn names(self) -> [&'static str; 2] {
-        [Self::HORIZONTAL[self.horizontal as usize].0, Self::VERTICAL[self.vertical as usize].0]
+        [
+            Self::HORIZONTAL[self.horizontal as usize].0,
+            Self::VERTICAL[self.vertical as usize].0,
+        ]
     }
 
     /// How far it lies below the first baseline.

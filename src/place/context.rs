@@ -53,20 +53,33 @@ pub(super) enum Scope {
 }
 
 impl<'a> PlacementContext<'a> {
-    pub fn new(rules: ConflictRules<'a>, shaped: &'a ShapedLabels, panels: &'a [Bounds], keeps_order: bool) -> Self {
+    pub fn new(
+        rules: ConflictRules<'a>,
+        shaped: &'a ShapedLabels,
+        panels: &'a [Bounds],
+        keeps_order: bool,
+    ) -> Self {
         let scene = rules.scene;
         // In `drop-points` a labelled marker comes and goes with its label. A multipoint's others keep their room.
         let may_be_drawn = |marker: &&crate::scene::Marker| {
             let has_site = |entry: u32| scene.entries[entry as usize].site.is_ok();
             scene.crowding != Crowding::DropPoints
-                || marker.entry.is_none_or(|entry| has_site(entry) && !marker.bears_label)
+                || marker
+                    .entry
+                    .is_none_or(|entry| has_site(entry) && !marker.bears_label)
         };
         let discs = scene
             .markers
             .iter()
             .filter(may_be_drawn)
-            .map(|marker| MarkerDisc { at: marker.at, reach: scene.marker_reach(marker) });
-        let markers = MarkerGrid::new(discs.filter(|disc| disc.reach > 0.0).collect(), scene.view.canvas);
+            .map(|marker| MarkerDisc {
+                at: marker.at,
+                reach: scene.marker_reach(marker),
+            });
+        let markers = MarkerGrid::new(
+            discs.filter(|disc| disc.reach > 0.0).collect(),
+            scene.view.canvas,
+        );
         Self {
             rules,
             shaped,
@@ -80,43 +93,78 @@ impl<'a> PlacementContext<'a> {
     }
 
     pub fn fix(&mut self, shape: LabelShape, pinned: bool) {
-        self.fixed.insert(GeomWithData::new(envelope(&self.rules.bounds(&shape)).into(), (shape, pinned)));
+        self.fixed.insert(GeomWithData::new(
+            envelope(&self.rules.bounds(&shape)).into(),
+            (shape, pinned),
+        ));
     }
 
     fn meets_fixed(&self, shape: &LabelShape, bounds: &Bounds) -> bool {
         self.fixed.size() > 0
-            && self.fixed.locate_in_envelope_intersecting(envelope(bounds)).any(|found| {
-                let (fixed, pinned) = &found.data;
-                self.rules.bounds(fixed).overlaps(bounds) && self.rules.collide(shape, fixed, *pinned)
-            })
+            && self
+                .fixed
+                .locate_in_envelope_intersecting(envelope(bounds))
+                .any(|found| {
+                    let (fixed, pinned) = &found.data;
+                    self.rules.bounds(fixed).overlaps(bounds)
+                        && self.rules.collide(shape, fixed, *pinned)
+                })
     }
 
     /// Every way to set the site's label on the canvas, with its cost, most preferred first within a cost.
     /// It stops when `offer` says false.
-    pub fn shapes(&self, index: u32, scope: Scope, mut offer: impl FnMut(LabelShape, u16) -> bool) -> Option<()> {
+    pub fn shapes(
+        &self,
+        index: u32,
+        scope: Scope,
+        mut offer: impl FnMut(LabelShape, u16) -> bool,
+    ) -> Option<()> {
         let scene = self.rules.scene;
-        let (site, text) = (&scene.sites[index as usize], &self.shaped.typeset[index as usize]);
-        let (look, metrics) = (scene.look(site.look), &self.shaped.metrics[usize::from(site.look)]);
+        let (site, text) = (
+            &scene.sites[index as usize],
+            &self.shaped.typeset[index as usize],
+        );
+        let (look, metrics) = (
+            scene.look(site.look),
+            &self.shaped.metrics[usize::from(site.look)],
+        );
         let inside = scene.view.canvas.grown(-look.clearance, -look.clearance);
-        let mut offer = |shape: LabelShape, cost| (!inside.encloses(&shape.ink()) || offer(shape, cost)).then_some(());
-        let may_overhang = look.style.overhang || scope == Scope::Forced || scene.crowding == Crowding::Overlap;
+        let mut offer = |shape: LabelShape, cost| {
+            (!inside.encloses(&shape.ink()) || offer(shape, cost)).then_some(())
+        };
+        let may_overhang =
+            look.style.overhang || scope == Scope::Forced || scene.crowding == Crowding::Overlap;
         let full = look.style.typeface.size;
         let least = look.style.min_font_size.filter(|least| *least < full);
-        let halfway = least.filter(|least| full - least >= 2.0).map(|least| full.midpoint(least));
+        let halfway = least
+            .filter(|least| full - least >= 2.0)
+            .map(|least| full.midpoint(least));
         let shrunk = [
             halfway.map(|size| (size, false, SHRUNK)),
             least.map(|size| (size, false, SHRUNK + 1)),
             least.map(|size| (size, true, SHRUNK + 1 + STACKED)),
         ];
-        let variants = [Some((full, false, 0)), Some((full, true, STACKED))].into_iter().chain(shrunk).flatten();
+        let variants = [Some((full, false, 0)), Some((full, true, STACKED))]
+            .into_iter()
+            .chain(shrunk)
+            .flatten();
         for (size, stacked, cost) in
             variants.filter(|(_, stacked, _)| text.has_ink() && !text.block(*stacked).is_empty())
         {
-            let layouts =
-                Align::ALL.map(|align| Layout::new(text.block(stacked), f64::from(size as f32), align, metrics));
+            let layouts = Align::ALL.map(|align| {
+                Layout::new(text.block(stacked), f64::from(size as f32), align, metrics)
+            });
             let layout_for = |position| &layouts[Align::of(position) as usize];
-            let shape =
-                |position, origin| LabelShape::new(index, site.at, layout_for(position), origin, position, stacked);
+            let shape = |position, origin| {
+                LabelShape::new(
+                    index,
+                    site.at,
+                    layout_for(position),
+                    origin,
+                    position,
+                    stacked,
+                )
+            };
             if let Some(area) = &site.area {
                 let layout = layout_for(Position::CENTER);
                 // The text is centred by its capitals, and its baseline moves by up to half a px.
@@ -134,19 +182,32 @@ impl<'a> PlacementContext<'a> {
                 continue;
             }
             let beside = |position, point, reach, gap| {
-                shape(position, origin_at(position, layout_for(position), point, reach, gap))
+                shape(
+                    position,
+                    origin_at(position, layout_for(position), point, reach, gap),
+                )
             };
-            for &position in look.positions.iter().filter(|position| cost == 0 || position.rounded() == **position) {
+            for &position in look
+                .positions
+                .iter()
+                .filter(|position| cost == 0 || position.rounded() == **position)
+            {
                 offer(beside(position, site.at, site.reach, look.style.gap), cost)?;
             }
-            for (ring, length) in
-                LEADER_LENGTHS.iter().enumerate().filter(|_| scope != Scope::Near && look.style.callouts && cost == 0)
+            for (ring, length) in LEADER_LENGTHS
+                .iter()
+                .enumerate()
+                .filter(|_| scope != Scope::Near && look.style.callouts && cost == 0)
             {
                 for [x, y] in leader_directions(ring) {
                     let distance = site.reach + look.style.gap + length * size;
                     let tip = [site.at[0] + x * distance, site.at[1] + y * distance];
                     // A leader reads best when it runs into an end of the name.
-                    let position = if x.abs() > 0.5 { Position::toward(x, 0.0) } else { Position::toward(x * 2.0, y) };
+                    let position = if x.abs() > 0.5 {
+                        Position::toward(x, 0.0)
+                    } else {
+                        Position::toward(x * 2.0, y)
+                    };
                     let mut shape = beside(position, tip, 0.0, 0.0);
                     shape.has_leader = true;
                     offer(shape, CALLOUT + 2 * ring as u16)?;
@@ -165,7 +226,11 @@ impl<'a> PlacementContext<'a> {
         let offence = |price: u16| lenient.then_some(price);
         let keep_off = self.rules.keep_off(shape);
         if !self.keeps_order
-            && self.markers.any(&keep_off.zone(self.markers.largest_reach), |disc| keep_off.is_broken_by(disc))
+            && self
+                .markers
+                .any(&keep_off.zone(self.markers.largest_reach), |disc| {
+                    keep_off.is_broken_by(disc)
+                })
         {
             cost += offence(ON_MARKER)?;
         }
@@ -176,18 +241,32 @@ impl<'a> PlacementContext<'a> {
         }) {
             cost += offence(4 * CALLOUT)?;
         }
-        match self.obstacles.worst(&ink, (site.area.is_none() && !shape.has_leader).then_some(site.at)) {
+        match self.obstacles.worst(
+            &ink,
+            (site.area.is_none() && !shape.has_leader).then_some(site.at),
+        ) {
             Obstacle::Hard => cost += offence(2 * ON_OBSTACLE)?,
             Obstacle::Soft => cost += ON_OBSTACLE,
             Obstacle::None => {}
         }
         if let Some(leader) = shape.leader(site.at) {
-            let zone = bounds_of(&leader).grown(self.markers.largest_reach + 1.0, self.markers.largest_reach + 1.0);
-            let meets_panel = self.panels.iter().any(|panel| clip_segment(leader[0], leader[1], panel).is_some());
-            if meets_panel || self.markers.any(&zone, |disc| misleads(leader, disc, shape.size)) {
+            let zone = bounds_of(&leader).grown(
+                self.markers.largest_reach + 1.0,
+                self.markers.largest_reach + 1.0,
+            );
+            let meets_panel = self
+                .panels
+                .iter()
+                .any(|panel| clip_segment(leader[0], leader[1], panel).is_some());
+            if meets_panel
+                || self
+                    .markers
+                    .any(&zone, |disc| misleads(leader, disc, shape.size))
+            {
                 cost += offence(4 * CALLOUT)?;
             }
-            cost += LEADER_OVER_MARKER * u16::from(self.markers.any(&zone, |disc| runs_over(leader, disc)));
+            cost += LEADER_OVER_MARKER
+                * u16::from(self.markers.any(&zone, |disc| runs_over(leader, disc)));
         }
         Some(cost)
     }
@@ -196,7 +275,10 @@ impl<'a> PlacementContext<'a> {
         let overlap = self.rules.scene.crowding == Crowding::Overlap;
         let start = list.len();
         let mut reason = self.reason_without_shapes(site);
-        for lenient in [overlap, true].into_iter().take(if scope == Scope::Forced { 2 } else { 1 }) {
+        for lenient in [overlap, true]
+            .into_iter()
+            .take(if scope == Scope::Forced { 2 } else { 1 })
+        {
             self.shapes(site, scope, |shape, cost| {
                 reason = reason.min(Reason::Blocked);
                 if let Some(more) = self.judge(&shape, lenient) {
@@ -204,7 +286,11 @@ impl<'a> PlacementContext<'a> {
                     let bounds = self.rules.bounds(&shape);
                     let on_fixed = self.meets_fixed(&shape, &bounds);
                     let cost = cost + more + 8 * CALLOUT * u16::from(on_fixed);
-                    list.extend((lenient || !on_fixed).then_some(Candidate { bounds, cost, detail: shape }));
+                    list.extend((lenient || !on_fixed).then_some(Candidate {
+                        bounds,
+                        cost,
+                        detail: shape,
+                    }));
                 }
                 true
             });
@@ -229,14 +315,21 @@ impl<'a> PlacementContext<'a> {
     }
 
     pub fn why_dropped(&self, index: u32) -> Reason {
-        self.drop_reasons[index as usize].get().copied().unwrap_or_else(|| {
-            let mut reason = self.reason_without_shapes(index);
-            self.shapes(index, Scope::WithCallouts, |shape, _| {
-                reason = if self.judge(&shape, false).is_some() { Reason::Crowded } else { Reason::Blocked };
-                reason != Reason::Crowded
-            });
-            reason
-        })
+        self.drop_reasons[index as usize]
+            .get()
+            .copied()
+            .unwrap_or_else(|| {
+                let mut reason = self.reason_without_shapes(index);
+                self.shapes(index, Scope::WithCallouts, |shape, _| {
+                    reason = if self.judge(&shape, false).is_some() {
+                        Reason::Crowded
+                    } else {
+                        Reason::Blocked
+                    };
+                    reason != Reason::Crowded
+                });
+                reason
+            })
     }
 }
 
@@ -262,31 +355,49 @@ impl CandidateSource for LabelProblem<'_> {
 
     fn footprint(&self, feature: usize) -> Bounds {
         let (scene, index) = (self.context.rules.scene, self.sites[feature] as usize);
-        let (site, block) = (&scene.sites[index], self.context.shaped.typeset[index].block(false));
+        let (site, block) = (
+            &scene.sites[index],
+            self.context.shaped.typeset[index].block(false),
+        );
         let look = scene.look(site.look);
         let size = look.style.typeface.size;
-        let width = block.iter().fold(0.0, |widest, line| line.advance.max(widest));
+        let width = block
+            .iter()
+            .fold(0.0, |widest, line| line.advance.max(widest));
         let [x, y] = site.at;
-        Bounds::new(x, y, x, y)
-            .grown(f64::from(width) * size / 2.0 + look.padding[0], block.len() as f64 * size / 2.0 + look.padding[1])
+        Bounds::new(x, y, x, y).grown(
+            f64::from(width) * size / 2.0 + look.padding[0],
+            block.len() as f64 * size / 2.0 + look.padding[1],
+        )
     }
 
     fn candidates(&self, feature: usize, list: &mut Vec<Candidate<LabelShape>>) {
         match self.held.get(self.sites[feature] as usize) {
-            Some(&Some(detail)) => list.push(Candidate { bounds: self.context.rules.bounds(&detail), cost: 0, detail }),
-            _ => self.context.candidates(self.sites[feature], self.scope, list),
+            Some(&Some(detail)) => list.push(Candidate {
+                bounds: self.context.rules.bounds(&detail),
+                cost: 0,
+                detail,
+            }),
+            _ => self
+                .context
+                .candidates(self.sites[feature], self.scope, list),
         }
     }
 
     /// In `drop-points`, the marker alone.
     fn core(&self, feature: usize) -> Option<Candidate<LabelShape>> {
         let (rules, index) = (self.context.rules, self.sites[feature]);
-        let (site, detail) = (&rules.scene.sites[index as usize], LabelShape::without_text(index));
-        rules.marker_of(site).map(|MarkerDisc { at: [x, y], reach }| Candidate {
-            bounds: Bounds::new(x, y, x, y).grown(reach, reach),
-            cost: 0,
-            detail,
-        })
+        let (site, detail) = (
+            &rules.scene.sites[index as usize],
+            LabelShape::without_text(index),
+        );
+        rules
+            .marker_of(site)
+            .map(|MarkerDisc { at: [x, y], reach }| Candidate {
+                bounds: Bounds::new(x, y, x, y).grown(reach, reach),
+                cost: 0,
+                detail,
+            })
     }
 
     #[inline]

@@ -23,9 +23,16 @@ pub(super) struct MarkerGrid {
 impl MarkerGrid {
     pub fn new(mut discs: Vec<MarkerDisc>, area: Bounds) -> Self {
         const SMALLEST_CELL: f64 = 4.0;
-        let side = (area.width() * area.height() / (4 * discs.len() + 1) as f64).sqrt().max(SMALLEST_CELL);
-        let (columns, rows) = ((area.width() / side) as usize + 1, (area.height() / side) as usize + 1);
-        let largest_reach = discs.iter().fold(0.0, |largest, disc| disc.reach.max(largest));
+        let side = (area.width() * area.height() / (4 * discs.len() + 1) as f64)
+            .sqrt()
+            .max(SMALLEST_CELL);
+        let (columns, rows) = (
+            (area.width() / side) as usize + 1,
+            (area.height() / side) as usize + 1,
+        );
+        let largest_reach = discs
+            .iter()
+            .fold(0.0, |largest, disc| disc.reach.max(largest));
         let mut grid = Self {
             area,
             cells_per_px: 1.0 / side,
@@ -38,13 +45,22 @@ impl MarkerGrid {
         // Within a cell the order is scrambled, so that a search in a pile meets a near marker early.
         let mut keyed: Vec<_> = discs
             .drain(..)
-            .map(|disc| ((grid.row(disc.at[1]) * columns + grid.column(disc.at[0])) as u32, scramble(disc), disc))
+            .map(|disc| {
+                (
+                    (grid.row(disc.at[1]) * columns + grid.column(disc.at[0])) as u32,
+                    scramble(disc),
+                    disc,
+                )
+            })
             .collect();
-        rayon::slice::ParallelSliceMut::par_sort_unstable_by_key(&mut keyed[..], |(cell, scrambled, _)| {
-            (*cell, *scrambled)
-        });
+        rayon::slice::ParallelSliceMut::par_sort_unstable_by_key(
+            &mut keyed[..],
+            |(cell, scrambled, _)| (*cell, *scrambled),
+        );
         keyed.dedup();
-        keyed.iter().for_each(|(cell, ..)| grid.starts[*cell as usize + 1] += 1);
+        keyed
+            .iter()
+            .for_each(|(cell, ..)| grid.starts[*cell as usize + 1] += 1);
         (1..grid.starts.len()).for_each(|cell| grid.starts[cell] += grid.starts[cell - 1]);
         discs.extend(keyed.into_iter().map(|(.., disc)| disc));
         grid.discs = discs;
@@ -69,7 +85,8 @@ impl MarkerGrid {
         !self.discs.is_empty()
             && (middle..=bottom).chain(top..middle).any(|row| {
                 let cells = row * self.columns;
-                self.discs[self.starts[cells + first] as usize..self.starts[cells + last + 1] as usize]
+                self.discs
+                    [self.starts[cells + first] as usize..self.starts[cells + last + 1] as usize]
                     .iter()
                     .any(&mut test)
             })
@@ -77,5 +94,7 @@ impl MarkerGrid {
 }
 
 fn scramble(disc: MarkerDisc) -> u32 {
-    ((disc.at[0].to_bits() ^ disc.at[1].to_bits().rotate_left(21)).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as u32
+    ((disc.at[0].to_bits() ^ disc.at[1].to_bits().rotate_left(21))
+        .wrapping_mul(0x9e37_79b9_7f4a_7c15)
+        >> 32) as u32
 }

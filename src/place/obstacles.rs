@@ -32,13 +32,21 @@ impl Obstacles {
                 (&shape.outline.lines, look.line_width(), None),
             ];
             for (lines, width, shape) in kinds.into_iter().filter(|_| obstacle != Obstacle::None) {
-                let edge = Edge { hard: obstacle == Obstacle::Hard, half_width: width / 2.0, shape };
+                let edge = Edge {
+                    hard: obstacle == Obstacle::Hard,
+                    half_width: width / 2.0,
+                    shape,
+                };
                 let segments = lines.iter().flat_map(|line| line.windows(2));
-                edges.extend(segments.map(|ends| GeomWithData::new(Line::new(ends[0], ends[1]), edge)));
+                edges.extend(
+                    segments.map(|ends| GeomWithData::new(Line::new(ends[0], ends[1]), edge)),
+                );
             }
         }
         Self {
-            widest: edges.iter().fold(0.0, |widest, edge| edge.data.half_width.max(widest)),
+            widest: edges
+                .iter()
+                .fold(0.0, |widest, edge| edge.data.half_width.max(widest)),
             tree: RTree::bulk_load(edges),
         }
     }

@@ -25,8 +25,16 @@ pub(crate) struct ShapedLabels {
 }
 
 impl ShapedLabels {
-    pub fn new(scene: &Scene, typesetter: &mut Typesetter, warnings: &mut Warnings) -> Result<Self> {
-        let typefaces: Vec<_> = scene.looks.iter().map(|look| &look.style.typeface).collect();
+    pub fn new(
+        scene: &Scene,
+        typesetter: &mut Typesetter,
+        warnings: &mut Warnings,
+    ) -> Result<Self> {
+        let typefaces: Vec<_> = scene
+            .looks
+            .iter()
+            .map(|look| &look.style.typeface)
+            .collect();
         let requests: Vec<_> = scene
             .sites
             .iter()
@@ -36,12 +44,27 @@ impl ShapedLabels {
                 may_stack: scene.look(site.look).style.stack,
             })
             .collect();
-        let faces = typefaces.iter().map(|typeface| typesetter.first_face(typeface)).collect::<Result<Vec<_>>>()?;
-        let (metrics, families) = faces.iter().map(|face| (face.metrics, face.family.clone())).unzip();
+        let faces = typefaces
+            .iter()
+            .map(|typeface| typesetter.first_face(typeface))
+            .collect::<Result<Vec<_>>>()?;
+        let (metrics, families) = faces
+            .iter()
+            .map(|face| (face.metrics, face.family.clone()))
+            .unzip();
         let typeset = typesetter.set(&typefaces, &requests)?;
-        typesetter
-            .warn_of_missing_cuts(requests.iter().map(|request| typefaces[request.typeface]).zip(&typeset), warnings);
-        Ok(Self { typeset, metrics, families })
+        typesetter.warn_of_missing_cuts(
+            requests
+                .iter()
+                .map(|request| typefaces[request.typeface])
+                .zip(&typeset),
+            warnings,
+        );
+        Ok(Self {
+            typeset,
+            metrics,
+            families,
+        })
     }
 
     pub fn block(&self, shape: &LabelShape) -> &Block {
@@ -50,12 +73,21 @@ impl ShapedLabels {
 
     /// With its line breaks.
     pub fn text(&self, shape: &LabelShape) -> String {
-        self.block(shape).iter().map(|line| line.text.as_str()).collect::<Vec<_>>().join("\n")
+        self.block(shape)
+            .iter()
+            .map(|line| line.text.as_str())
+            .collect::<Vec<_>>()
+            .join("\n")
     }
 
     pub fn layout(&self, scene: &Scene, shape: &LabelShape) -> Layout {
         let metrics = &self.metrics[usize::from(scene.sites[shape.site as usize].look)];
-        Layout::new(self.block(shape), shape.size.into(), Align::of(shape.position), metrics)
+        Layout::new(
+            self.block(shape),
+            shape.size.into(),
+            Align::of(shape.position),
+            metrics,
+        )
     }
 }
 
@@ -90,7 +122,10 @@ impl KeepOff {
     }
 
     pub fn waiving_ambiguity(self) -> Self {
-        Self { from_center: 0.0, ..self }
+        Self {
+            from_center: 0.0,
+            ..self
+        }
     }
 }
 
@@ -107,17 +142,28 @@ impl<'a> ConflictRules<'a> {
         let (ink, distance) = (shape.ink(), f64::from(shape.distance));
         if shape.has_leader || site.area.is_some() {
             // Such a label must not look like the name of a marker beside it.
-            return KeepOff { ink, from_center: 0.0, from_edge: look.clearance + look.style.gap };
+            return KeepOff {
+                ink,
+                from_center: 0.0,
+                from_edge: look.clearance + look.style.gap,
+            };
         }
         let from_center = if self.allow_ambiguous { 0.0 } else { distance };
-        KeepOff { ink, from_center, from_edge: larger(smaller(look.clearance, distance - site.reach), 0.0) }
+        KeepOff {
+            ink,
+            from_center,
+            from_edge: larger(smaller(look.clearance, distance - site.reach), 0.0),
+        }
     }
 
     /// In `drop-points` a label brings its marker with it.
     #[inline]
     pub fn marker_of(&self, site: &Site) -> Option<MarkerDisc> {
         (self.scene.crowding == Crowding::DropPoints && site.area.is_none() && site.reach > 0.0)
-            .then_some(MarkerDisc { at: site.at, reach: site.reach })
+            .then_some(MarkerDisc {
+                at: site.at,
+                reach: site.reach,
+            })
     }
 
     /// All that a pose can conflict through.
@@ -133,7 +179,9 @@ impl<'a> ConflictRules<'a> {
         }
         if shape.has_leader || self.marker_of(site).is_some() {
             let reach = site.reach.max(1.0);
-            bounds = bounds.union(&Bounds::new(site.at[0], site.at[1], site.at[0], site.at[1]).grown(reach, reach));
+            bounds = bounds.union(
+                &Bounds::new(site.at[0], site.at[1], site.at[0], site.at[1]).grown(reach, reach),
+            );
         }
         bounds
     }
@@ -149,34 +197,61 @@ impl<'a> ConflictRules<'a> {
     fn collide_nearby(&self, a: &LabelShape, b: &LabelShape, b_is_pinned: bool) -> bool {
         let ((a_site, a_look), (b_site, b_look)) = (self.site(a), self.site(b));
         if a.ink()
-            .grown(a_look.padding[0] + b_look.padding[0], a_look.padding[1] + b_look.padding[1])
+            .grown(
+                a_look.padding[0] + b_look.padding[0],
+                a_look.padding[1] + b_look.padding[1],
+            )
             .overlaps(&b.ink())
         {
             return true;
         }
-        let b_keeps_off = || if b_is_pinned { self.keep_off(b).waiving_ambiguity() } else { self.keep_off(b) };
-        if self.marker_of(b_site).is_some_and(|disc| self.keep_off(a).is_broken_by(&disc))
-            || self.marker_of(a_site).is_some_and(|disc| b_keeps_off().is_broken_by(&disc))
+        let b_keeps_off = || {
+            if b_is_pinned {
+                self.keep_off(b).waiving_ambiguity()
+            } else {
+                self.keep_off(b)
+            }
+        };
+        if self
+            .marker_of(b_site)
+            .is_some_and(|disc| self.keep_off(a).is_broken_by(&disc))
+            || self
+                .marker_of(a_site)
+                .is_some_and(|disc| b_keeps_off().is_broken_by(&disc))
         {
             return true;
         }
-        if self.marker_of(a_site).zip(self.marker_of(b_site)).is_some_and(|(a, b)| hides(a, b)) {
+        if self
+            .marker_of(a_site)
+            .zip(self.marker_of(b_site))
+            .is_some_and(|(a, b)| hides(a, b))
+        {
             return true;
         }
         let (a_leader, b_leader) = (a.leader(a_site.at), b.leader(b_site.at));
         let spoils = |leader: Option<Leader>, size: f32, other: &LabelShape, other_site: &Site| {
             leader.is_some_and(|leader| {
-                clip_segment(leader[0], leader[1], &other.ink().grown(LEADER_CLEARANCE, LEADER_CLEARANCE)).is_some()
-                    || self.marker_of(other_site).is_some_and(|disc| misleads(leader, &disc, size))
+                clip_segment(
+                    leader[0],
+                    leader[1],
+                    &other.ink().grown(LEADER_CLEARANCE, LEADER_CLEARANCE),
+                )
+                .is_some()
+                    || self
+                        .marker_of(other_site)
+                        .is_some_and(|disc| misleads(leader, &disc, size))
             })
         };
         spoils(a_leader, a.size, b, b_site)
             || spoils(b_leader, b.size, a, a_site)
-            || a_leader.zip(b_leader).is_some_and(|(ours, theirs)| leaders_meet(ours, theirs))
+            || a_leader
+                .zip(b_leader)
+                .is_some_and(|(ours, theirs)| leaders_meet(ours, theirs))
     }
 }
 
 /// Whether one marker covers the other's centre. Equal markers on the very same spot are one, with two names.
 fn hides(a: MarkerDisc, b: MarkerDisc) -> bool {
-    a != b && (a.at[0] - b.at[0]).powi(2) + (a.at[1] - b.at[1]).powi(2) < a.reach.max(b.reach).powi(2)
+    a != b
+        && (a.at[0] - b.at[0]).powi(2) + (a.at[1] - b.at[1]).powi(2) < a.reach.max(b.reach).powi(2)
 }

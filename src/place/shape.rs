@@ -76,11 +76,22 @@ impl Layout {
         for (row, line) in block.iter().enumerate() {
             let [left, top, right, bottom] = line.ink.map(|side| f64::from(side) * size);
             let start = -align.share() * f64::from(line.advance) * size;
-            ink = ink.union(&Bounds::new(left, top, right, bottom).shifted(start, row as f64 * line_step(size)));
+            ink = ink.union(
+                &Bounds::new(left, top, right, bottom).shifted(start, row as f64 * line_step(size)),
+            );
         }
-        let [left, top, right, bottom] = if ink.is_empty() { [0.0; 4] } else { ink.to_array().map(on_grid) };
+        let [left, top, right, bottom] = if ink.is_empty() {
+            [0.0; 4]
+        } else {
+            ink.to_array().map(on_grid)
+        };
         let last_baseline = block.len().saturating_sub(1) as f64 * line_step(size);
-        Self { ink: Bounds::new(left, top, right, bottom), size, last_baseline, cap_height: metrics.cap_height * size }
+        Self {
+            ink: Bounds::new(left, top, right, bottom),
+            size,
+            last_baseline,
+            cap_height: metrics.cap_height * size,
+        }
     }
 
     /// From the top of the capitals to the last baseline.
@@ -91,13 +102,23 @@ impl Layout {
     /// The origin that puts the middle of the text here, with the baseline on a whole px.
     #[inline]
     pub fn centered_at(&self, [x, y]: Xy) -> Xy {
-        [on_grid(x - self.ink.center()[0]), floor(y - self.height() / 2.0 + self.cap_height + 0.5)]
+        [
+            on_grid(x - self.ink.center()[0]),
+            floor(y - self.height() / 2.0 + self.cap_height + 0.5),
+        ]
     }
 }
 
 impl LabelShape {
     #[inline]
-    pub(super) fn new(site: u32, marker: Xy, layout: &Layout, [x, y]: Xy, position: Position, stacked: bool) -> Self {
+    pub(super) fn new(
+        site: u32,
+        marker: Xy,
+        layout: &Layout,
+        [x, y]: Xy,
+        position: Position,
+        stacked: bool,
+    ) -> Self {
         let ink = layout.ink.shifted(x, y);
         let distance = ink.distance_squared(marker).sqrt() as f32;
         Self {
@@ -131,7 +152,10 @@ impl LabelShape {
     }
 
     pub fn origin(&self, layout: &Layout) -> Xy {
-        [self.ink().min_x - layout.ink.min_x, self.ink().min_y - layout.ink.min_y]
+        [
+            self.ink().min_x - layout.ink.min_x,
+            self.ink().min_y - layout.ink.min_y,
+        ]
     }
 
     /// The line from the centre of the marker to just short of the text: the middle of its nearer end, or
@@ -141,7 +165,17 @@ impl LabelShape {
         self.has_leader.then(|| {
             let near = self.ink().grown(SHORT, SHORT);
             let x = marker[0].clamp(near.min_x, near.max_x);
-            [marker, [x, if x == marker[0] { marker[1].clamp(near.min_y, near.max_y) } else { near.center()[1] }]]
+            [
+                marker,
+                [
+                    x,
+                    if x == marker[0] {
+                        marker[1].clamp(near.min_y, near.max_y)
+                    } else {
+                        near.center()[1]
+                    },
+                ],
+            ]
         })
     }
 }

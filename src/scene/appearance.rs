@@ -35,7 +35,12 @@ const ON_LIGHT: Palette = Palette {
     text: Color::hex(0x1f2328),
     area_text: Color::hex(0x4a443b),
     water_text: Color::hex(0x2f6690),
-    markers: [Color::hex(0xb3382c), Color::hex(0x1f5fa8), Color::hex(0x3c3c3c), Color::hex(0x1b8a5a)],
+    markers: [
+        Color::hex(0xb3382c),
+        Color::hex(0x1f5fa8),
+        Color::hex(0x3c3c3c),
+        Color::hex(0x1b8a5a),
+    ],
     land: Color::hex(0xf3efe6),
     border: Color::hex(0xb5ad9e),
     water: Color::hex(0xcfe3f0),
@@ -47,7 +52,12 @@ const ON_DARK: Palette = Palette {
     text: Color::hex(0xf0f0ec),
     area_text: Color::hex(0xcfc9bd),
     water_text: Color::hex(0x9cc4e4),
-    markers: [Color::hex(0xffa94d), Color::hex(0x6cb6ff), Color::hex(0xe6e6e6), Color::hex(0x5fd39a)],
+    markers: [
+        Color::hex(0xffa94d),
+        Color::hex(0x6cb6ff),
+        Color::hex(0xe6e6e6),
+        Color::hex(0x5fd39a),
+    ],
     land: Color::hex(0x2c3036),
     border: Color::hex(0x626a75),
     water: Color::hex(0x1d3245),
@@ -76,7 +86,8 @@ pub(crate) struct Appearance {
 
 pub(super) fn is_water(layer_name: &str) -> bool {
     let name = layer_name.to_lowercase();
-    name.split(|c: char| !c.is_alphabetic()).any(|word| WATER_WORDS.contains(&word.strip_suffix('s').unwrap_or(word)))
+    name.split(|c: char| !c.is_alphabetic())
+        .any(|word| WATER_WORDS.contains(&word.strip_suffix('s').unwrap_or(word)))
 }
 
 /// What the defaults of a layer's looks depend on.
@@ -90,25 +101,55 @@ pub(super) struct LayerTraits {
 }
 
 impl Appearance {
-    pub(super) fn new(layer: usize, name: String, mut style: Look, traits: LayerTraits, map: &MapStyle) -> Self {
-        let palette = if map.background.is_dark() { &ON_DARK } else { &ON_LIGHT };
-        let (fill, edge, line, area_text) = match traits.is_water {
-            true => (palette.water, palette.shore, palette.shore, palette.water_text),
-            false => (palette.land, palette.border, palette.line, palette.area_text),
+    pub(super) fn new(
+        layer: usize,
+        name: String,
+        mut style: Look,
+        traits: LayerTraits,
+        map: &MapStyle,
+    ) -> Self {
+        let palette = if map.background.is_dark() {
+            &ON_DARK
+        } else {
+            &ON_LIGHT
         };
-        let text = style.color.unwrap_or(if traits.has_points { palette.text } else { area_text });
-        let contrast = if text.is_dark() || !map.background.is_dark() && map.background.is_visible() {
+        let (fill, edge, line, area_text) = match traits.is_water {
+            true => (
+                palette.water,
+                palette.shore,
+                palette.shore,
+                palette.water_text,
+            ),
+            false => (
+                palette.land,
+                palette.border,
+                palette.line,
+                palette.area_text,
+            ),
+        };
+        let text = style.color.unwrap_or(if traits.has_points {
+            palette.text
+        } else {
+            area_text
+        });
+        let contrast = if text.is_dark() || !map.background.is_dark() && map.background.is_visible()
+        {
             Color::WHITE
         } else {
             Color::hex(0x14171a)
         };
         // Beside polygons a tinted background is the sea, and would fringe every name on land.
-        let is_ground = map.background.alpha() == u8::MAX && (map.background.is_dark() || !traits.map_has_polygons);
-        let halo = style.halo_color.unwrap_or(if is_ground { map.background } else { contrast });
+        let is_ground = map.background.alpha() == u8::MAX
+            && (map.background.is_dark() || !traits.map_has_polygons);
+        let halo = style
+            .halo_color
+            .unwrap_or(if is_ground { map.background } else { contrast });
         let follows_paper = map.solver.solver == Solver::Paper;
         style.stack &= !follows_paper;
         // Two names a word space apart would read as one, so their ends get more room.
-        let padding = style.padding.map_or([style.typeface.size / 4.0, 1.0], |padding| [padding; 2]);
+        let padding = style
+            .padding
+            .map_or([style.typeface.size / 4.0, 1.0], |padding| [padding; 2]);
         Self {
             layer,
             name,

@@ -48,7 +48,10 @@ pub(crate) enum Measure {
 impl Measure {
     pub fn of(self, feature: &Feature) -> Option<f64> {
         match self {
-            Self::Field(field) => feature.value(field).as_number().filter(|number| number.is_finite()),
+            Self::Field(field) => feature
+                .value(field)
+                .as_number()
+                .filter(|number| number.is_finite()),
             Self::Constant(number) => Some(number),
         }
     }
@@ -56,7 +59,10 @@ impl Measure {
 
 impl StyledLayer {
     pub fn look_of(&self, feature: &Feature) -> u16 {
-        let class = self.classes.iter().position(|when| when.as_ref().is_none_or(|when| when.matches(feature)));
+        let class = self
+            .classes
+            .iter()
+            .position(|when| when.as_ref().is_none_or(|when| when.matches(feature)));
         self.first_look + class.map_or(0, |class| class as u16 + 1)
     }
 
@@ -71,24 +77,55 @@ impl StyledLayer {
 
     pub fn marker_radius(&self, feature: &Feature, look: &Appearance) -> f64 {
         let least = look.style.marker_radius;
-        self.sizes.as_ref().map_or(least, |sizes| sizes.radius(feature.value(sizes.field).as_number(), least))
+        self.sizes.as_ref().map_or(least, |sizes| {
+            sizes.radius(feature.value(sizes.field).as_number(), least)
+        })
     }
 
     /// What the frame needs to know, of these members.
-    pub fn subject<'a>(&'a self, members: &'a [u32], leads: bool, looks: &'a [Appearance]) -> Subject<'a> {
+    pub fn subject<'a>(
+        &'a self,
+        members: &'a [u32],
+        leads: bool,
+        looks: &'a [Appearance],
+    ) -> Subject<'a> {
         let room = move |feature: &Feature| -> Xy {
             let look = &looks[usize::from(self.look_of(feature))];
-            let marker = self.marker_radius(feature, look) * look.style.symbol.reach() + look.style.gap;
-            let Some((template, _)) = &self.label else { return [marker; 2] };
+            let marker =
+                self.marker_radius(feature, look) * look.style.symbol.reach() + look.style.gap;
+            let Some((template, _)) = &self.label else {
+                return [marker; 2];
+            };
             // The text is not shaped until it is known to be on the map, so this is a generous guess.
-            let ems = |c: char| if c >= '\u{1100}' || c.is_uppercase() { 0.9 } else { 0.58 };
+            let ems = |c: char| {
+                if c >= '\u{1100}' || c.is_uppercase() {
+                    0.9
+                } else {
+                    0.58
+                }
+            };
             let (text, typeface) = (template.text(feature, &look.style), &look.style.typeface);
-            let width = |line: &str| line.chars().map(|c| ems(c) * typeface.size + typeface.letter_spacing).sum();
-            let callouts = if look.style.callouts { 4.0 * typeface.size } else { 0.0 };
+            let width = |line: &str| {
+                line.chars()
+                    .map(|c| ems(c) * typeface.size + typeface.letter_spacing)
+                    .sum()
+            };
+            let callouts = if look.style.callouts {
+                4.0 * typeface.size
+            } else {
+                0.0
+            };
             let height = 1.2 * typeface.size * text.lines().count() as f64;
-            [text.lines().map(width).fold(0.0, f64::max), height].map(|length| length + marker + callouts)
+            [text.lines().map(width).fold(0.0, f64::max), height]
+                .map(|length| length + marker + callouts)
         };
-        Subject { crs: self.crs.as_ref(), features: &self.data.table.features, members, leads, room: Box::new(room) }
+        Subject {
+            crs: self.crs.as_ref(),
+            features: &self.data.table.features,
+            members,
+            leads,
+            room: Box::new(room),
+        }
     }
 }
 
@@ -107,7 +144,8 @@ impl Lookups {
         let Some(named) = named else { return Ok(None) };
         match find(&named.value).map_err(|error| error.at(flag).at(path)) {
             Ok(found) => {
-                self.0.extend((!named.required).then(|| (flag.into(), None)));
+                self.0
+                    .extend((!named.required).then(|| (flag.into(), None)));
                 Ok(Some(found))
             }
             // An empty GeoJSON file has no fields at all.
@@ -124,8 +162,16 @@ impl Lookups {
     }
 
     fn finish(self) -> Result<()> {
-        let fits_some = |flag: &str| self.0.iter().any(|(other, error)| *other == flag && error.is_none());
-        let unfit = self.0.iter().rev().find_map(|(flag, error)| error.clone().filter(|_| !fits_some(flag)));
+        let fits_some = |flag: &str| {
+            self.0
+                .iter()
+                .any(|(other, error)| *other == flag && error.is_none())
+        };
+        let unfit = self
+            .0
+            .iter()
+            .rev()
+            .find_map(|(flag, error)| error.clone().filter(|_| !fits_some(flag)));
         unfit.map_or(Ok(()), Err)
     }
 }
@@ -135,8 +181,16 @@ pub(crate) fn bind(
     layers: &[(&LayerStyle, Arc<Dataset>)],
     warnings: &mut Warnings,
 ) -> Result<(Vec<StyledLayer>, Vec<Appearance>)> {
-    if layers.iter().map(|(style, _)| 1 + style.classes.len()).sum::<usize>() > usize::from(u16::MAX) {
-        return Err(Error::data(format!("the map is over the limit of {} layers and classes; merge some", u16::MAX)));
+    if layers
+        .iter()
+        .map(|(style, _)| 1 + style.classes.len())
+        .sum::<usize>()
+        > usize::from(u16::MAX)
+    {
+        return Err(Error::data(format!(
+            "the map is over the limit of {} layers and classes; merge some",
+            u16::MAX
+        )));
     }
     let any_points = layers.iter().any(|(_, data)| data.has_points);
     let any_polygons = layers.iter().any(|(_, data)| data.has_polygons);
@@ -145,10 +199,18 @@ pub(crate) fn bind(
     let mut dotted = 0;
     for (style, data) in layers {
         let path = shown_input(&style.source).display().to_string();
-        let wanted = style.name.clone().unwrap_or_else(|| data.table.name.clone());
-        let names = std::iter::once(wanted.clone()).chain((2..).map(|count| format!("{wanted}-{count}")));
-        let name = names.into_iter().find(|name| styled.iter().all(|layer| layer.name != *name)).unwrap_or_default();
-        let leads = data.has_points || (!any_points && (data.has_polygons || !any_polygons && style.label.is_some()));
+        let wanted = style
+            .name
+            .clone()
+            .unwrap_or_else(|| data.table.name.clone());
+        let names =
+            std::iter::once(wanted.clone()).chain((2..).map(|count| format!("{wanted}-{count}")));
+        let name = names
+            .into_iter()
+            .find(|name| styled.iter().all(|layer| layer.name != *name))
+            .unwrap_or_default();
+        let leads = data.has_points
+            || (!any_points && (data.has_polygons || !any_polygons && style.label.is_some()));
         let is_labelled = style.asks_for_labels || leads || data.bounds.is_empty();
         let crs = crs_of(style, data, map, layers, &path, warnings)?;
         let mut layer = bind_layer(style, data, is_labelled, path, &mut lookups, warnings)?;
@@ -159,12 +221,25 @@ pub(crate) fn bind(
             dotted_below: dotted,
             map_has_polygons: any_polygons,
         };
-        dotted +=
-            usize::from(data.has_points && style.look.marker_color.is_none() && style.look.symbol != Symbol::None);
-        let class_names =
-            style.classes.iter().map(|class| class.name.as_deref().or(class.when.as_ref().map(|when| when.source())));
+        dotted += usize::from(
+            data.has_points
+                && style.look.marker_color.is_none()
+                && style.look.symbol != Symbol::None,
+        );
+        let class_names = style.classes.iter().map(|class| {
+            class
+                .name
+                .as_deref()
+                .or(class.when.as_ref().map(|when| when.source()))
+        });
         for (look, class_name) in style.looks().zip([None].into_iter().chain(class_names)) {
-            looks.push(Appearance::new(styled.len(), class_name.unwrap_or(&name).into(), look?, traits, map));
+            looks.push(Appearance::new(
+                styled.len(),
+                class_name.unwrap_or(&name).into(),
+                look?,
+                traits,
+                map,
+            ));
         }
         layer.name = name;
         styled.push(layer);
@@ -182,28 +257,59 @@ fn bind_layer(
 ) -> Result<StyledLayer> {
     let (schema, features) = (&data.table.schema, &data.table.features);
     let file = (path.as_str(), &**data);
-    for Named { value: types, required } in style.field_types.iter() {
+    for Named {
+        value: types,
+        required,
+    } in style.field_types.iter()
+    {
         for (name, _) in types {
-            let named = Named { value: name, required: *required };
-            lookups.find(&format!("--field-type {name}"), Some(&named), file, |name| schema.find(name))?;
+            let named = Named {
+                value: name,
+                required: *required,
+            };
+            lookups.find(
+                &format!("--field-type {name}"),
+                Some(&named),
+                file,
+                |name| schema.find(name),
+            )?;
         }
     }
-    let filter = lookups.find("--where", style.filter.as_ref(), file, |filter| filter.bind(schema))?;
-    let passes = |&member: &u32| filter.as_ref().is_none_or(|filter| filter.matches(&features[member as usize]));
+    let filter = lookups.find("--where", style.filter.as_ref(), file, |filter| {
+        filter.bind(schema)
+    })?;
+    let passes = |&member: &u32| {
+        filter
+            .as_ref()
+            .is_none_or(|filter| filter.matches(&features[member as usize]))
+    };
     let members: Vec<u32> = (0..features.len() as u32).filter(passes).collect();
     let mut classes = Vec::new();
     for class in &style.classes {
-        let when = class.when.clone().map(|value| Named { value, required: true });
+        let when = class.when.clone().map(|value| Named {
+            value,
+            required: true,
+        });
         classes.push(lookups.find("when", when.as_ref(), file, |when| when.bind(schema))?);
     }
-    let label = if is_labelled { bind_label(style, file, lookups, warnings)? } else { None };
+    let label = if is_labelled {
+        bind_label(style, file, lookups, warnings)?
+    } else {
+        None
+    };
     let of_labels = |named| Option::as_ref(named).filter(|_| label.is_some());
     let field = |name: &String| schema.find(name);
     let numeric_field = |name: &String| {
         let field = schema.find(name)?;
-        let mut values =
-            features.iter().map(|feature| feature.value(field)).filter(|value| !value.to_text().is_empty());
-        match values.clone().next().filter(|_| values.all(|value| value.as_number().is_none())) {
+        let mut values = features
+            .iter()
+            .map(|feature| feature.value(field))
+            .filter(|value| !value.to_text().is_empty());
+        match values
+            .clone()
+            .next()
+            .filter(|_| values.all(|value| value.as_number().is_none()))
+        {
             Some(first) => Err(Error::data(format!(
                 "the field {name:?} holds no numbers (its first value is {:?}); name a numeric field",
                 first.to_text()
@@ -212,12 +318,23 @@ fn bind_layer(
         }
     };
     let measure = |name: &String| {
-        let constant = name.trim().parse().ok().filter(|number: &f64| number.is_finite());
-        numeric_field(name).map(Measure::Field).or_else(|error| constant.map(Measure::Constant).ok_or(error))
+        let constant = name
+            .trim()
+            .parse()
+            .ok()
+            .filter(|number: &f64| number.is_finite());
+        numeric_field(name)
+            .map(Measure::Field)
+            .or_else(|error| constant.map(Measure::Constant).ok_or(error))
     };
     let shown = || members.iter().map(|&member| &features[member as usize]);
     let largest_radius = style.max_marker_radius.unwrap_or(DEFAULT_MAX_MARKER_RADIUS);
-    let sizes = lookups.find("--size-by", style.size_by.as_ref().filter(|_| data.has_points), file, numeric_field)?;
+    let sizes = lookups.find(
+        "--size-by",
+        style.size_by.as_ref().filter(|_| data.has_points),
+        file,
+        numeric_field,
+    )?;
     let colors = lookups.find("--color-by", style.color_by.as_ref(), file, field)?;
     // A base map that happens to have the field, with one value throughout, is not what the flag was for.
     let is_meant = is_labelled || style.color_by.as_ref().is_some_and(|named| named.required);
@@ -254,7 +371,10 @@ fn bind_label(
     warnings: &mut Warnings,
 ) -> Result<Option<(Template, String)>> {
     let schema = &data.table.schema;
-    let guess = data.label_guess.map(|field| Named { value: schema.fields[field].name.clone(), required: true });
+    let guess = data.label_guess.map(|field| Named {
+        value: schema.fields[field].name.clone(),
+        required: true,
+    });
     let Some(named) = style.label.as_ref().or(guess.as_ref()) else {
         if data.has_points || data.has_polygons {
             warnings.push(format!(
@@ -267,7 +387,9 @@ fn bind_label(
         return Ok(None);
     }
     let bound = Template::bind(&named.value, schema)?;
-    Ok(lookups.find("--label", Some(named), file, |_| bound)?.map(|template| (template, named.value.clone())))
+    Ok(lookups
+        .find("--label", Some(named), file, |_| bound)?
+        .map(|template| (template, named.value.clone())))
 }
 
 /// The layer's CRS, or the likeliest one where its file is silent.
@@ -289,8 +411,14 @@ fn crs_of(
         warnings.push(format!("{path}: no CRS is given, so it is read as WGS 84 degrees; if that is wrong, use --input-crs, or --crs none for plain x and y"));
         return Ok(Some(Crs::wgs84()));
     }
-    let has_crs = |data: &Dataset| !data.bounds.is_empty() && (data.table.crs.is_some() || data.fits_degrees());
-    let given = if let CrsChoice::Given(crs) = &map.crs { Some(crs) } else { None };
+    let has_crs = |data: &Dataset| {
+        !data.bounds.is_empty() && (data.table.crs.is_some() || data.fits_degrees())
+    };
+    let given = if let CrsChoice::Given(crs) = &map.crs {
+        Some(crs)
+    } else {
+        None
+    };
     let beside = layers
         .iter()
         .filter(|(_, other)| other.bounds.intersects(&data.bounds))
@@ -307,12 +435,16 @@ fn crs_of(
             true => {
                 "its plain x and y have no place on a map with a CRS; name theirs with --input-crs, or give --crs none"
             }
-            false => "no CRS is given and the coordinates are not degrees; name it with --input-crs",
+            false => {
+                "no CRS is given and the coordinates are not degrees; name it with --input-crs"
+            }
         };
         return Err(Error::data(fault).at(path));
     }
     if !matches!(style.input_crs, CrsChoice::Plain) {
-        warnings.push(format!("{path}: no CRS is given, so it is drawn as plain x and y; name it with --input-crs"));
+        warnings.push(format!(
+            "{path}: no CRS is given, so it is drawn as plain x and y; name it with --input-crs"
+        ));
     }
     Ok(None)
 }

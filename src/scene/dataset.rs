@@ -33,12 +33,17 @@ pub(crate) struct DatasetCache(Arc<Mutex<Vec<(ReadOptions, Reading)>>>);
 
 impl DatasetCache {
     pub fn load(&self, path: &Path, options: &ReadOptions) -> Result<Arc<Dataset>> {
-        self.reading(options).get_or_init(|| read(path, options).map(Arc::new)).clone()
+        self.reading(options)
+            .get_or_init(|| read(path, options).map(Arc::new))
+            .clone()
     }
 
     fn reading(&self, options: &ReadOptions) -> Reading {
         let mut readings = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let known = readings.iter().find(|(used, _)| used == options).map(|(_, reading)| reading.clone());
+        let known = readings
+            .iter()
+            .find(|(used, _)| used == options)
+            .map(|(_, reading)| reading.clone());
         known.unwrap_or_else(|| {
             let reading = Reading::default();
             readings.push((options.clone(), reading.clone()));
@@ -51,7 +56,11 @@ fn read(path: &Path, options: &ReadOptions) -> Result<Dataset> {
     let mut warnings = Warnings::default();
     let table = read_table(path, options, &mut warnings)?;
     let (mut bounds, mut has_points, mut has_polygons) = (Bounds::EMPTY, false, false);
-    for geometry in table.features.iter().filter_map(|feature| feature.geometry.as_ref()) {
+    for geometry in table
+        .features
+        .iter()
+        .filter_map(|feature| feature.geometry.as_ref())
+    {
         bounds = bounds.union(&geometry.bounds());
         geometry.for_each_part(&mut |part| match part {
             Part::Point(_) => has_points = true,
@@ -59,5 +68,12 @@ fn read(path: &Path, options: &ReadOptions) -> Result<Dataset> {
             Part::Polygon(_) => has_polygons = true,
         });
     }
-    Ok(Dataset { label_guess: table.guess_label_field(), table, warnings, bounds, has_points, has_polygons })
+    Ok(Dataset {
+        label_guess: table.guess_label_field(),
+        table,
+        warnings,
+        bounds,
+        has_points,
+        has_polygons,
+    })
 }

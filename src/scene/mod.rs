@@ -121,19 +121,30 @@ impl Scene {
     /// From `--id`, else the file's own.
     pub fn id(&self, entry: &Entry) -> &Value {
         let feature = self.feature(entry);
-        self.layer_of(entry.look).id.map_or(&feature.id, |field| feature.value(field))
+        self.layer_of(entry.look)
+            .id
+            .map_or(&feature.id, |field| feature.value(field))
     }
 
     /// The label's text, also where the feature is off the map.
     pub fn text(&self, entry: &Entry) -> CompactString {
         let label = self.layer_of(entry.look).label.as_ref();
-        label.map(|(template, _)| template.text(self.feature(entry), &self.look(entry.look).style)).unwrap_or_default()
+        label
+            .map(|(template, _)| template.text(self.feature(entry), &self.look(entry.look).style))
+            .unwrap_or_default()
     }
 
     /// The CRS of the input, for an anchors file that is not told another: the top labelled layer's.
     pub fn anchors_crs(&self) -> Option<&Crs> {
-        let labelled = self.layers.iter().rev().filter(|layer| layer.label.is_some());
-        labelled.filter_map(|layer| layer.crs.as_ref()).next().or(self.view.crs.as_ref())
+        let labelled = self
+            .layers
+            .iter()
+            .rev()
+            .filter(|layer| layer.label.is_some());
+        labelled
+            .filter_map(|layer| layer.crs.as_ref())
+            .next()
+            .or(self.view.crs.as_ref())
     }
 
     /// Roughly.

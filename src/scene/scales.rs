@@ -7,7 +7,12 @@ use compact_str::CompactString;
 use crate::layer::{Feature, Value};
 use crate::style::Color;
 
-const RAMP: [Color; 4] = [Color::hex(0xf6d38b), Color::hex(0xec8a4b), Color::hex(0xb8383f), Color::hex(0x561c4f)];
+const RAMP: [Color; 4] = [
+    Color::hex(0xf6d38b),
+    Color::hex(0xec8a4b),
+    Color::hex(0xb8383f),
+    Color::hex(0x561c4f),
+];
 
 /// Okabe and Ito's colours, which most colour-blind readers tell apart, and a grey.
 const CATEGORIES: [Color; 8] = [
@@ -29,9 +34,19 @@ pub(crate) struct SizeScale {
 }
 
 impl SizeScale {
-    pub(super) fn new<'a>(field: usize, features: impl Iterator<Item = &'a Feature>, largest_radius: f64) -> Self {
-        let largest = features.filter_map(|feature| feature.value(field).as_number()).fold(f64::MIN_POSITIVE, f64::max);
-        Self { field, largest, largest_radius }
+    pub(super) fn new<'a>(
+        field: usize,
+        features: impl Iterator<Item = &'a Feature>,
+        largest_radius: f64,
+    ) -> Self {
+        let largest = features
+            .filter_map(|feature| feature.value(field).as_number())
+            .fold(f64::MIN_POSITIVE, f64::max);
+        Self {
+            field,
+            largest,
+            largest_radius,
+        }
     }
 
     pub fn radius(&self, value: Option<f64>, least: f64) -> f64 {
@@ -52,29 +67,49 @@ enum Domain {
 }
 
 impl ColorScale {
-    pub(super) fn new<'a>(field: usize, features: impl Iterator<Item = &'a Feature>, colors: &[Color]) -> Self {
-        let values: Vec<_> =
-            features.map(|feature| feature.value(field)).filter(|value| **value != Value::Null).collect();
-        let (domain, usual) = if values.iter().all(|value| matches!(value, Value::Integer(_) | Value::Real(_))) {
+    pub(super) fn new<'a>(
+        field: usize,
+        features: impl Iterator<Item = &'a Feature>,
+        colors: &[Color],
+    ) -> Self {
+        let values: Vec<_> = features
+            .map(|feature| feature.value(field))
+            .filter(|value| **value != Value::Null)
+            .collect();
+        let (domain, usual) = if values
+            .iter()
+            .all(|value| matches!(value, Value::Integer(_) | Value::Real(_)))
+        {
             let numbers = || values.iter().filter_map(|value| value.as_number());
             (
-                Domain::Range(numbers().fold(f64::INFINITY, f64::min), numbers().fold(f64::NEG_INFINITY, f64::max)),
+                Domain::Range(
+                    numbers().fold(f64::INFINITY, f64::min),
+                    numbers().fold(f64::NEG_INFINITY, f64::max),
+                ),
                 &RAMP[..],
             )
         } else {
-            let mut places: BTreeMap<_, _> = values.iter().map(|value| (value.to_text(), 0)).collect();
-            places.values_mut().enumerate().for_each(|(at, place)| *place = at);
+            let mut places: BTreeMap<_, _> =
+                values.iter().map(|value| (value.to_text(), 0)).collect();
+            places
+                .values_mut()
+                .enumerate()
+                .for_each(|(at, place)| *place = at);
             (Domain::Categories(places), &CATEGORIES[..])
         };
-        Self { field, colors: if colors.is_empty() { usual } else { colors }.to_vec(), domain }
+        Self {
+            field,
+            colors: if colors.is_empty() { usual } else { colors }.to_vec(),
+            domain,
+        }
     }
 
     /// `None` for a null.
     pub fn color(&self, value: &Value) -> Option<Color> {
         match &self.domain {
-            Domain::Categories(places) => {
-                places.get(&value.to_text()).map(|place| self.colors[place % self.colors.len()])
-            }
+            Domain::Categories(places) => places
+                .get(&value.to_text())
+                .map(|place| self.colors[place % self.colors.len()]),
             Domain::Range(low, high) => {
                 let last = self.colors.len() - 1;
                 let along = if high > low {
@@ -107,9 +142,16 @@ impl ColorScale {
             Domain::Range(low, high) if high > low => {
                 let step = round_down(high / 3.0 - low / 3.0);
                 let multiples = (0..8).map(|count| ((low / step).ceil() + f64::from(count)) * step);
-                multiples.filter(|value| *value <= high + step * 1e-9).map(Value::Real).collect()
+                multiples
+                    .filter(|value| *value <= high + step * 1e-9)
+                    .map(Value::Real)
+                    .collect()
             }
-            Domain::Range(low, _) => low.is_finite().then_some(Value::Real(*low)).into_iter().collect(),
+            Domain::Range(low, _) => low
+                .is_finite()
+                .then_some(Value::Real(*low))
+                .into_iter()
+                .collect(),
         }
     }
 }

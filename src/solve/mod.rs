@@ -16,7 +16,11 @@ pub(crate) use model::rtree::{envelope, overlapping};
 pub(crate) use model::source::{Candidate, CandidateSource, Importance, Outcome, Progress, Proof};
 pub(crate) use problem::plainly;
 
-pub(crate) fn place<S: CandidateSource>(source: &S, options: &Options, progress: Progress) -> Outcome<S::Detail> {
+pub(crate) fn place<S: CandidateSource>(
+    source: &S,
+    options: &Options,
+    progress: Progress,
+) -> Outcome<S::Detail> {
     match options.keeps_every_label() {
         true => overlap::place(source, options, progress),
         false => selection::place(source, options, progress),

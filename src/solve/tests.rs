@@ -12,7 +12,11 @@ pub(crate) fn table(features: usize, density: f64, random: &mut Random) -> Vec<R
     let counts: Vec<usize> = (0..features).map(|_| random.random_range(1..=3)).collect();
     let mut sets = vec![vec![[0 as Set; 3]; features]; features];
     for (a, b) in (0..features).flat_map(|a| (0..a).map(move |b| (a, b))) {
-        let odds = if random.random_bool(density) { 0.6 } else { 0.0 };
+        let odds = if random.random_bool(density) {
+            0.6
+        } else {
+            0.0
+        };
         for (i, j) in (0..counts[a]).flat_map(|i| (0..counts[b]).map(move |j| (i, j))) {
             if random.random_bool(odds) {
                 sets[a][b][j] |= 1 << i;
@@ -22,7 +26,9 @@ pub(crate) fn table(features: usize, density: f64, random: &mut Random) -> Vec<R
     }
     let row = |(a, sets): (usize, &Vec<[Set; 3]>)| {
         let mut row = Row::new(counts[a]);
-        sets.iter().enumerate().for_each(|(b, sets)| row.link(b, sets[..counts[b]].iter().copied()));
+        sets.iter()
+            .enumerate()
+            .for_each(|(b, sets)| row.link(b, sets[..counts[b]].iter().copied()));
         row
     };
     sets.iter().enumerate().map(row).collect()
@@ -33,8 +39,15 @@ pub(crate) fn everything(table: &[Row]) -> Vec<Set> {
 }
 
 /// The best `score` of all the ways to give each feature one of its `alive` candidates, or none if `may_drop`.
-fn best(alive: &[Set], may_drop: bool, genes: &mut Vec<Gene>, score: &dyn Fn(&[Gene]) -> i64) -> i64 {
-    let Some(&options) = alive.get(genes.len()) else { return score(genes) };
+fn best(
+    alive: &[Set],
+    may_drop: bool,
+    genes: &mut Vec<Gene>,
+    score: &dyn Fn(&[Gene]) -> i64,
+) -> i64 {
+    let Some(&options) = alive.get(genes.len()) else {
+        return score(genes);
+    };
     let mut try_gene = |gene| {
         genes.push(gene);
         let found = best(alive, may_drop, genes, score);
@@ -50,20 +63,38 @@ fn best(alive: &[Set], may_drop: bool, genes: &mut Vec<Gene>, score: &dyn Fn(&[G
 }
 
 pub(crate) fn collisions(table: &[Row], genes: &[Gene]) -> i64 {
-    let table = OverlapTable { conflicts: table, blocked: &vec![0; table.len()] };
-    (0..genes.len()).filter(|&feature| table.collides(feature, genes)).count() as i64
+    let table = OverlapTable {
+        conflicts: table,
+        blocked: &vec![0; table.len()],
+    };
+    (0..genes.len())
+        .filter(|&feature| table.collides(feature, genes))
+        .count() as i64
 }
 
 pub(crate) fn heaviest(table: &[Row], alive: &[Set], weights: &[i64]) -> i64 {
     let weight = |genes: &[Gene]| {
-        genes.iter().zip(weights).filter(|(gene, _)| **gene != DROPPED).map(|(_, weight)| weight).sum()
+        genes
+            .iter()
+            .zip(weights)
+            .filter(|(gene, _)| **gene != DROPPED)
+            .map(|(_, weight)| weight)
+            .sum()
     };
-    best(alive, true, &mut Vec::new(), &|genes| if collisions(table, genes) == 0 { weight(genes) } else { 0 })
+    best(alive, true, &mut Vec::new(), &|genes| {
+        if collisions(table, genes) == 0 {
+            weight(genes)
+        } else {
+            0
+        }
+    })
 }
 
 pub(crate) fn weights(count: usize, random: &mut Random) -> Vec<i64> {
     let most = [1, 3, 1_000][random.random_range(0..3)];
-    (0..count).map(|_| random.random_range(1..=most) << 20).collect()
+    (0..count)
+        .map(|_| random.random_range(1..=most) << 20)
+        .collect()
 }
 
 #[test]
@@ -72,11 +103,29 @@ fn reductions_keep_the_optimum() {
     for seed in 0..300 {
         let random = &mut Options::default().random(seed);
         let (table, weights) = (table(7, 0.5, random), weights(7, random));
-        let (all, alive) = (everything(&table), reduce(&table, &Goal::Heaviest(&weights)));
-        assert_eq!(heaviest(&table, &alive, &weights), heaviest(&table, &all, &weights), "seed {seed}");
-        let fewest = |alive: &[Set]| best(alive, false, &mut Vec::new(), &|genes| -collisions(&table, genes));
-        assert_eq!(fewest(&reduce(&table, &Goal::FewestCollisions(&[0; 7]))), fewest(&all), "seed {seed}");
+        let (all, alive) = (
+            everything(&table),
+            reduce(&table, &Goal::Heaviest(&weights)),
+        );
+        assert_eq!(
+            heaviest(&table, &alive, &weights),
+            heaviest(&table, &all, &weights),
+            "seed {seed}"
+        );
+        let fewest = |alive: &[Set]| {
+            best(alive, false, &mut Vec::new(), &|genes| {
+                -collisions(&table, genes)
+            })
+        };
+        assert_eq!(
+            fewest(&reduce(&table, &Goal::FewestCollisions(&[0; 7]))),
+            fewest(&all),
+            "seed {seed}"
+        );
         removed += alive.iter().filter(|set| **set == 0).count();
     }
-    assert!(removed > 100, "whole features must be reduced away too, or the second rule goes untested");
+    assert!(
+        removed > 100,
+        "whole features must be reduced away too, or the second rule goes untested"
+    );
 }

@@ -19,15 +19,27 @@ fn parse(tag: &str) -> Option<LanguageIdentifier> {
 
 /// `language` is a tag such as `tr` or `az-Latn`.
 pub(super) fn recase(text: CompactString, case: Case, language: Option<&str>) -> CompactString {
-    let language = || language.and_then(parse).unwrap_or(LanguageIdentifier::UNKNOWN);
+    let language = || {
+        language
+            .and_then(parse)
+            .unwrap_or(LanguageIdentifier::UNKNOWN)
+    };
     let is_greek = |c: char| !c.is_ascii() && c.script() == Script::Greek;
     match case {
         Case::AsGiven => text,
-        Case::Lower => CaseMapper::new().lowercase_to_string(&text, &language()).into(),
+        Case::Lower => CaseMapper::new()
+            .lowercase_to_string(&text, &language())
+            .into(),
         Case::Upper => {
             // Greek drops its accents in capitals, whatever the language of the other names on the map.
-            let language = if text.contains(is_greek) { langid!("el") } else { language() };
-            CaseMapper::new().uppercase_to_string(&text, &language).into()
+            let language = if text.contains(is_greek) {
+                langid!("el")
+            } else {
+                language()
+            };
+            CaseMapper::new()
+                .uppercase_to_string(&text, &language)
+                .into()
         }
     }
 }

@@ -19,8 +19,9 @@ impl Color {
         if text.trim().eq_ignore_ascii_case("none") {
             return Ok(Self::NONE);
         }
-        let color =
-            csscolorparser::parse(text).ok().filter(|color| color.to_array().iter().all(|part| part.is_finite()));
+        let color = csscolorparser::parse(text)
+            .ok()
+            .filter(|color| color.to_array().iter().all(|part| part.is_finite()));
         color.map(|color| Self(color.to_rgba8())).ok_or_else(|| {
             Error::usage(format!(
                 "{text:?} is not a CSS colour; give one such as navy, #336699, rgb(0 0 0 / 50%) or none"

@@ -6,7 +6,9 @@ use super::color::Color;
 use super::model::*;
 use super::position::Position;
 use super::size::{MAX_SIDE, Size};
-use super::values::{degrees_box, extent, items, length, name, number, numbers, scale, switch, whole};
+use super::values::{
+    degrees_box, extent, items, length, name, number, numbers, scale, switch, whole,
+};
 use crate::crs::Crs;
 use crate::error::{Error, Result};
 use crate::expression::Expression;
@@ -58,17 +60,28 @@ impl Setting {
             "marker" => is_icon_file(value),
             _ => self.value.starts_with("FILE") && value != "-",
         };
-        if is_path && !value.is_empty() { folder.join(value).display().to_string() } else { value.into() }
+        if is_path && !value.is_empty() {
+            folder.join(value).display().to_string()
+        } else {
+            value.into()
+        }
     }
 }
 
 /// The error names the nearest known key, counting the caller's `others`.
 pub(crate) fn find_setting(key: &str, others: &[&'static str]) -> Result<&'static Setting> {
-    Setting::all().find(|setting| setting.name == key).ok_or_else(|| {
-        let known = others.iter().copied().chain(Setting::all().map(|setting| setting.name));
-        let nearest = known.min_by_key(|known| strsim::damerau_levenshtein(known, key)).unwrap_or_default();
-        Error::usage(format!("unknown key {key:?}; did you mean {nearest:?}?"))
-    })
+    Setting::all()
+        .find(|setting| setting.name == key)
+        .ok_or_else(|| {
+            let known = others
+                .iter()
+                .copied()
+                .chain(Setting::all().map(|setting| setting.name));
+            let nearest = known
+                .min_by_key(|known| strsim::damerau_levenshtein(known, key))
+                .unwrap_or_default();
+            Error::usage(format!("unknown key {key:?}; did you mean {nearest:?}?"))
+        })
 }
 
 macro_rules! group {
@@ -209,7 +222,10 @@ fn path(text: &str) -> Result<PathBuf> {
 }
 
 fn field(text: &str, required: bool) -> Result<Option<Named>> {
-    Ok(Some(Named { value: name(text)?, required }))
+    Ok(Some(Named {
+        value: name(text)?,
+        required,
+    }))
 }
 
 fn small(text: &str) -> Result<f64> {
@@ -223,17 +239,36 @@ fn font_size(text: &str) -> Result<f64> {
 fn font_weight(text: &str) -> Result<u16> {
     choose(text, &[("normal", 400), ("regular", 400), ("bold", 700)])
         .or_else(|_| whole(text, 100..=900).map(|weight| weight as u16))
-        .map_err(|_| Error::usage(format!("{text:?} is not a weight; give normal, bold, or 100 to 900")))
+        .map_err(|_| {
+            Error::usage(format!(
+                "{text:?} is not a weight; give normal, bold, or 100 to 900"
+            ))
+        })
 }
 
 fn compression(text: &str) -> Result<i32> {
-    choose(text, &[("fast", 1), ("default", MapStyle::default().compression), ("best", 9)])
-        .or_else(|_| whole(text, 0..=9).map(|level| level as i32))
-        .map_err(|_| Error::usage(format!("{text:?} is not a level; give fast, best, or 0 to 9")))
+    choose(
+        text,
+        &[
+            ("fast", 1),
+            ("default", MapStyle::default().compression),
+            ("best", 9),
+        ],
+    )
+    .or_else(|_| whole(text, 0..=9).map(|level| level as i32))
+    .map_err(|_| {
+        Error::usage(format!(
+            "{text:?} is not a level; give fast, best, or 0 to 9"
+        ))
+    })
 }
 
 fn crs(text: &str) -> Result<CrsChoice> {
-    if text.trim().eq_ignore_ascii_case("none") { Ok(CrsChoice::Plain) } else { Crs::parse(text).map(CrsChoice::Given) }
+    if text.trim().eq_ignore_ascii_case("none") {
+        Ok(CrsChoice::Plain)
+    } else {
+        Crs::parse(text).map(CrsChoice::Given)
+    }
 }
 
 fn caption(text: &str) -> Result<String> {
@@ -255,8 +290,9 @@ fn positions(text: &str) -> Result<Vec<Position>> {
     }
     let mut list = Vec::new();
     for item in items(text) {
-        let position = choose(item, &Position::COMPASS)
-            .map_err(|error| Error::usage(format!("{error}; give 4, 8, slide, or a list of those")))?;
+        let position = choose(item, &Position::COMPASS).map_err(|error| {
+            Error::usage(format!("{error}; give 4, 8, slide, or a list of those"))
+        })?;
         list.extend((!list.contains(&position)).then_some(position));
     }
     Ok(list)
@@ -270,7 +306,9 @@ fn dash(text: &str) -> Result<Vec<f32>> {
         .flat_map(|item| item.split(' '))
         .map(|item| length(item, 0.25..=MAX_SMALL_LENGTH).map(|length| length as f32));
     // As in SVG, an odd list is repeated.
-    lengths.collect::<Result<Vec<_>>>().map(|lengths| lengths.repeat(1 + lengths.len() % 2))
+    lengths
+        .collect::<Result<Vec<_>>>()
+        .map(|lengths| lengths.repeat(1 + lengths.len() % 2))
 }
 
 fn corner(text: &str) -> Result<Option<Corner>> {
@@ -286,11 +324,16 @@ fn corner(text: &str) -> Result<Option<Corner>> {
 }
 
 fn has_extension(text: &str, extensions: &[&str]) -> bool {
-    Path::new(text).extension().is_some_and(|found| extensions.iter().any(|known| found.eq_ignore_ascii_case(known)))
+    Path::new(text).extension().is_some_and(|found| {
+        extensions
+            .iter()
+            .any(|known| found.eq_ignore_ascii_case(known))
+    })
 }
 
 fn is_font_file(text: &str) -> bool {
-    text.contains(std::path::is_separator) || has_extension(text, &["ttf", "otf", "ttc", "otc", "woff", "woff2"])
+    text.contains(std::path::is_separator)
+        || has_extension(text, &["ttf", "otf", "ttc", "otc", "woff", "woff2"])
 }
 
 fn is_icon_file(text: &str) -> bool {
@@ -298,7 +341,11 @@ fn is_icon_file(text: &str) -> bool {
 }
 
 fn font(text: &str) -> Result<FontName> {
-    if is_font_file(text) { path(text).map(FontName::File) } else { name(text).map(FontName::Family) }
+    if is_font_file(text) {
+        path(text).map(FontName::File)
+    } else {
+        name(text).map(FontName::Family)
+    }
 }
 
 fn symbol(text: &str) -> Result<Symbol> {
@@ -323,7 +370,10 @@ impl LayerStyle {
         self.asks_for_labels |= own && setting.name == "label";
         match setting.apply {
             Apply::Layer(apply) if own => {
-                let mut alone = Self { read: self.own_read.clone(), ..Self::default() };
+                let mut alone = Self {
+                    read: self.own_read.clone(),
+                    ..Self::default()
+                };
                 apply(&mut alone, value, own)?;
                 self.own_read = alone.read;
                 if let CrsChoice::Given(crs) = alone.input_crs {
@@ -333,7 +383,9 @@ impl LayerStyle {
             }
             Apply::Layer(apply) => apply(self, value, own),
             Apply::Look(apply) => apply(&mut self.look, value),
-            Apply::Map(_) => Err(Error::usage("this is a setting of the whole map; move it to [map]")),
+            Apply::Map(_) => Err(Error::usage(
+                "this is a setting of the whole map; move it to [map]",
+            )),
         }
     }
 }

@@ -23,8 +23,11 @@ pub(crate) enum Crowding {
 }
 
 impl Crowding {
-    pub const NAMES: [(&str, Self); 3] =
-        [("drop-labels", Self::DropLabels), ("drop-points", Self::DropPoints), ("overlap", Self::Overlap)];
+    pub const NAMES: [(&str, Self); 3] = [
+        ("drop-labels", Self::DropLabels),
+        ("drop-points", Self::DropPoints),
+        ("overlap", Self::Overlap),
+    ];
 }
 
 #[derive(Clone, Debug, Default)]
@@ -109,7 +112,11 @@ impl Default for MapStyle {
             to: None,
             report: None,
             require_all: false,
-            size: Size { width: 1600.0, height: None, on_paper: false },
+            size: Size {
+                width: 1600.0,
+                height: None,
+                on_paper: false,
+            },
             dpi: PX_PER_INCH,
             compression: 2,
             world_file: false,
@@ -187,7 +194,11 @@ impl LayerStyle {
     pub fn looks(&self) -> impl Iterator<Item = Result<Look>> {
         let edited = |class: &Class| {
             let mut look = self.look.clone();
-            class.edits.iter().try_for_each(|(edit, value)| edit(&mut look, value)).map(|()| look)
+            class
+                .edits
+                .iter()
+                .try_for_each(|(edit, value)| edit(&mut look, value))
+                .map(|()| look)
         };
         std::iter::once(Ok(self.look.clone())).chain(self.classes.iter().map(edited))
     }
@@ -230,7 +241,14 @@ impl Typeface {
 
 impl Default for Typeface {
     fn default() -> Self {
-        Self { fonts: Vec::new(), size: 11.0, weight: 400, italic: false, letter_spacing: 0.0, language: None }
+        Self {
+            fonts: Vec::new(),
+            size: 11.0,
+            weight: 400,
+            italic: false,
+            letter_spacing: 0.0,
+            language: None,
+        }
     }
 }
 

@@ -33,26 +33,44 @@ impl Position {
     /// The compass positions, then those between them.
     pub fn sliding() -> Vec<Self> {
         let between = [(10, 6), (4, 10), (8, 10)];
-        let mirrored = between.into_iter().flat_map(|(x, y)| [(x, -y), (-x, -y), (x, y), (-x, y)]);
-        Self::compass().into_iter().chain(mirrored.map(|(x, y)| Self::new(x, y))).collect()
+        let mirrored = between
+            .into_iter()
+            .flat_map(|(x, y)| [(x, -y), (-x, -y), (x, y), (-x, y)]);
+        Self::compass()
+            .into_iter()
+            .chain(mirrored.map(|(x, y)| Self::new(x, y)))
+            .collect()
     }
 
     /// The compass position nearest to a direction, y down.
     pub fn toward(x: f64, y: f64) -> Self {
         // A side takes the 45 degrees around it.
         let side = |along: f64, across: f64| {
-            if along.abs() > 0.414 * across.abs() { along.signum() as i8 * Self::FULL } else { 0 }
+            if along.abs() > 0.414 * across.abs() {
+                along.signum() as i8 * Self::FULL
+            } else {
+                0
+            }
         };
         Self::new(side(x, y), side(y, x))
     }
 
     /// The nearest compass position, or the centre.
     pub fn rounded(self) -> Self {
-        let round = |tenths: i8| if tenths.abs() > Self::FULL / 2 { tenths.signum() * Self::FULL } else { 0 };
+        let round = |tenths: i8| {
+            if tenths.abs() > Self::FULL / 2 {
+                tenths.signum() * Self::FULL
+            } else {
+                0
+            }
+        };
         Self::new(round(self.x), round(self.y))
     }
 
     pub fn name(self) -> &'static str {
-        Self::COMPASS.iter().find(|(_, position)| *position == self.rounded()).map_or("C", |(name, _)| name)
+        Self::COMPASS
+            .iter()
+            .find(|(_, position)| *position == self.rounded())
+            .map_or("C", |(name, _)| name)
     }
 }

@@ -34,17 +34,38 @@ impl Size {
     pub fn parse(text: &str) -> Result<Self> {
         let lower = text.trim().to_ascii_lowercase();
         let landscape = lower.strip_suffix("-landscape");
-        let name = landscape.or(lower.strip_suffix("-portrait")).unwrap_or(&lower);
+        let name = landscape
+            .or(lower.strip_suffix("-portrait"))
+            .unwrap_or(&lower);
         if let Some(&(_, short, long)) = PAPERS.iter().find(|(known, ..)| *known == name) {
-            let (width, height) = if landscape.is_some() { (long, short) } else { (short, long) };
-            return Ok(Self { width: width * PX_PER_MM, height: Some(height * PX_PER_MM), on_paper: true });
+            let (width, height) = if landscape.is_some() {
+                (long, short)
+            } else {
+                (short, long)
+            };
+            return Ok(Self {
+                width: width * PX_PER_MM,
+                height: Some(height * PX_PER_MM),
+                on_paper: true,
+            });
         }
         let unit = split_unit(&lower).1;
         let sides = lower.replace("px", "");
         let side = |side: &str| {
-            length(&if split_unit(side).1.is_empty() { format!("{side}{unit}") } else { side.into() }, 1.0..=MAX_SIDE)
+            length(
+                &if split_unit(side).1.is_empty() {
+                    format!("{side}{unit}")
+                } else {
+                    side.into()
+                },
+                1.0..=MAX_SIDE,
+            )
         };
-        let size = |width, height| Self { width, height, on_paper: !matches!(unit, "" | "px") };
+        let size = |width, height| Self {
+            width,
+            height,
+            on_paper: !matches!(unit, "" | "px"),
+        };
         match sides.split_once(['x', '×']) {
             Some((width, height)) => side(width).and_then(|width| Ok(size(width, Some(side(height)?)))),
             None => side(&sides).map(|width| size(width, None)),
@@ -63,7 +84,11 @@ mod tests {
 
     #[test]
     fn sizes_come_in_pixels_paper_and_units() {
-        let sides = |text| Size::parse(text).map(|size| (size.width.round(), size.height.map(f64::round))).ok();
+        let sides = |text| {
+            Size::parse(text)
+                .map(|size| (size.width.round(), size.height.map(f64::round)))
+                .ok()
+        };
         assert_eq!(sides("1600"), Some((1600.0, None)));
         assert_eq!(sides("800x600px"), Some((800.0, Some(600.0))));
         assert_eq!(sides("a3-Landscape"), Some((1587.0, Some(1123.0))));

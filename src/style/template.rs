@@ -15,7 +15,11 @@ const MAX_DECIMALS: usize = 20;
 #[derive(Clone, Debug)]
 enum Piece {
     Literal(String),
-    Field { index: usize, thousands: bool, decimals: Option<usize> },
+    Field {
+        index: usize,
+        thousands: bool,
+        decimals: Option<usize>,
+    },
 }
 
 #[derive(Clone, Debug)]
@@ -24,8 +28,13 @@ pub(crate) struct Template(Vec<Piece>);
 impl Template {
     /// `source` is a field's name, or a template. The outer error is one of syntax, the inner a missing field.
     pub fn bind(source: &str, schema: &Schema) -> Result<Result<Self>> {
-        let whole =
-            schema.find(source).map(|index| Self(vec![Piece::Field { index, thousands: false, decimals: None }]));
+        let whole = schema.find(source).map(|index| {
+            Self(vec![Piece::Field {
+                index,
+                thousands: false,
+                decimals: None,
+            }])
+        });
         if whole.is_ok() || !source.contains(['{', '}']) {
             return Ok(whole);
         }
@@ -37,7 +46,9 @@ impl Template {
             if rest.starts_with("{{") || rest.starts_with("}}") {
                 pieces.push(Ok(Piece::Literal(rest[..1].into())));
                 rest = &rest[2..];
-            } else if let Some((inside, after)) = rest.strip_prefix('{').and_then(|open| open.split_once('}')) {
+            } else if let Some((inside, after)) =
+                rest.strip_prefix('{').and_then(|open| open.split_once('}'))
+            {
                 pieces.push(field(inside, schema)?);
                 rest = after;
             } else {
@@ -57,7 +68,11 @@ impl Template {
         for piece in &self.0 {
             match *piece {
                 Piece::Literal(ref literal) => text.push_str(literal),
-                Piece::Field { index, thousands, decimals } => {
+                Piece::Field {
+                    index,
+                    thousands,
+                    decimals,
+                } => {
                     let value = formatted(feature.value(index), thousands, decimals);
                     fields += 1;
                     filled += usize::from(!value.trim().is_empty());
@@ -75,28 +90,46 @@ impl Template {
 fn field(inside: &str, schema: &Schema) -> Result<Result<Piece>> {
     // Field names may hold a colon themselves, as in "name:de".
     let is_format = |format: &str| format.starts_with([',', '.']);
-    let split = inside.rsplit_once(':').filter(|(_, format)| is_format(format) && schema.find(inside).is_err());
+    let split = inside
+        .rsplit_once(':')
+        .filter(|(_, format)| is_format(format) && schema.find(inside).is_err());
     let (name, format) = split.unwrap_or((inside, ""));
     let precision = format.trim_start_matches(',').trim_end_matches('f');
-    let decimals =
-        precision.strip_prefix('.').and_then(|digits| digits.parse().ok()).filter(|count| *count <= MAX_DECIMALS);
+    let decimals = precision
+        .strip_prefix('.')
+        .and_then(|digits| digits.parse().ok())
+        .filter(|count| *count <= MAX_DECIMALS);
     if decimals.is_none() && !precision.is_empty() {
         return Err(Error::usage(format!(
             "{{{inside}}} has an unknown number format; use {{{name}:.1}}, {{{name}:,}} or {{{name}:,.1}}"
         )));
     }
-    Ok(schema.find(name).map(|index| Piece::Field { index, thousands: format.starts_with(','), decimals }))
+    Ok(schema.find(name).map(|index| Piece::Field {
+        index,
+        thousands: format.starts_with(','),
+        decimals,
+    }))
 }
 
 fn formatted(value: &Value, thousands: bool, decimals: Option<usize>) -> CompactString {
-    let Some(number) = (thousands || decimals.is_some()).then(|| value.as_number()).flatten() else {
+    let Some(number) = (thousands || decimals.is_some())
+        .then(|| value.as_number())
+        .flatten()
+    else {
         return value.to_text();
     };
-    let mut digits = decimals.map_or_else(|| value.to_text(), |decimals| format_compact!("{number:.decimals$}"));
+    let mut digits = decimals.map_or_else(
+        || value.to_text(),
+        |decimals| format_compact!("{number:.decimals$}"),
+    );
     if digits.starts_with('-') && digits.bytes().all(|byte| b"-0.".contains(&byte)) {
         digits.remove(0);
     }
-    if thousands { grouped(digits).into() } else { digits }
+    if thousands {
+        grouped(digits).into()
+    } else {
+        digits
+    }
 }
 
 /// Trims each line, drops empty ones, and turns characters that cannot be drawn or stored in XML into spaces.
@@ -106,8 +139,15 @@ pub(crate) fn tidy(text: CompactString) -> CompactString {
     if !text.contains(|c| is_break(c) || is_unfit(c)) && text.trim().len() == text.len() {
         return text;
     }
-    let lines: Vec<_> = text.split(is_break).map(|line| line.replace(is_unfit, " ")).collect();
-    let lines: Vec<_> = lines.iter().map(|line| line.trim()).filter(|line| !line.is_empty()).collect();
+    let lines: Vec<_> = text
+        .split(is_break)
+        .map(|line| line.replace(is_unfit, " "))
+        .collect();
+    let lines: Vec<_> = lines
+        .iter()
+        .map(|line| line.trim())
+        .filter(|line| !line.is_empty())
+        .collect();
     lines.join("\n").into()
 }
 
@@ -117,19 +157,50 @@ mod tests {
     use crate::layer::{Field, FieldType};
 
     fn text(source: &str, values: [Value; 2]) -> Option<String> {
-        let schema = Schema::new(vec![Field::new("name:de", FieldType::Text), Field::new("ele", FieldType::Real)]);
-        let feature = Feature { values: values.into(), ..Feature::default() };
-        Some(Template::bind(source, &schema).ok()?.ok()?.text(&feature, &Look::default()).into())
+        let schema = Schema::new(vec![
+            Field::new("name:de", FieldType::Text),
+            Field::new("ele", FieldType::Real),
+        ]);
+        let feature = Feature {
+            values: values.into(),
+            ..Feature::default()
+        };
+        Some(
+            Template::bind(source, &schema)
+                .ok()?
+                .ok()?
+                .text(&feature, &Look::default())
+                .into(),
+        )
     }
 
     #[test]
     fn templates_format_numbers_and_leave_nulls_empty() {
         let peak = || [Value::Text("Dom".into()), Value::Real(4545.26)];
-        assert_eq!(text("{name:de} ({ele:.0} m)", peak()).unwrap(), "Dom (4545 m)");
-        assert_eq!(text(r"{{{NAME:DE}}}\n{ele:,.1}", peak()).unwrap(), "{Dom}\n4,545.3");
-        assert_eq!(text("{name:de} {ele:.0}", [Value::Text("Dom".into()), Value::Null]).unwrap(), "Dom");
-        assert_eq!(text("{name:de} ({ele} m)", [Value::Null, Value::Null]).unwrap(), "");
-        assert_eq!(text("{ele:.0}", [Value::Null, Value::Real(-0.2)]).unwrap(), "0");
+        assert_eq!(
+            text("{name:de} ({ele:.0} m)", peak()).unwrap(),
+            "Dom (4545 m)"
+        );
+        assert_eq!(
+            text(r"{{{NAME:DE}}}\n{ele:,.1}", peak()).unwrap(),
+            "{Dom}\n4,545.3"
+        );
+        assert_eq!(
+            text(
+                "{name:de} {ele:.0}",
+                [Value::Text("Dom".into()), Value::Null]
+            )
+            .unwrap(),
+            "Dom"
+        );
+        assert_eq!(
+            text("{name:de} ({ele} m)", [Value::Null, Value::Null]).unwrap(),
+            ""
+        );
+        assert_eq!(
+            text("{ele:.0}", [Value::Null, Value::Real(-0.2)]).unwrap(),
+            "0"
+        );
         for bad in ["{ele", "ele}", "{ele:.x}", "{ele:.99}", "{height}"] {
             assert_eq!(text(bad, peak()), None, "{bad}");
         }

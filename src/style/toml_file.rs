@@ -16,8 +16,12 @@ type Value<'a> = Spanned<DeValue<'a>>;
 
 pub(crate) fn read_map_file(path: &Path) -> Result<(MapStyle, Vec<LayerStyle>)> {
     let text = read_text(path)?;
-    let file = MapFile { text: &text, folder: path.parent().unwrap_or(Path::new("")) };
-    file.parse().map_err(|error| error.in_data().at(path.display()))
+    let file = MapFile {
+        text: &text,
+        folder: path.parent().unwrap_or(Path::new("")),
+    };
+    file.parse()
+        .map_err(|error| error.in_data().at(path.display()))
 }
 
 struct MapFile<'a> {
@@ -35,11 +39,15 @@ impl MapFile<'_> {
             self.locate(fault, error.span().map_or(0, |span| span.start))
         })?;
         let root = root.get_ref();
-        if let Some(key) = root.keys().find(|key| !["map", "layer"].contains(&key.get_ref().as_ref())) {
+        if let Some(key) = root
+            .keys()
+            .find(|key| !["map", "layer"].contains(&key.get_ref().as_ref()))
+        {
             let error = match find_setting(key.get_ref(), &["map", "layer"]) {
-                Ok(setting) => {
-                    Error::data(format!("{} stands outside any table; put it under [map] or [[layer]]", setting.name))
-                }
+                Ok(setting) => Error::data(format!(
+                    "{} stands outside any table; put it under [map] or [[layer]]",
+                    setting.name
+                )),
                 Err(error) => error,
             };
             return Err(self.locate(error, key.span().start));
@@ -57,9 +65,17 @@ impl MapFile<'_> {
         }
         let layers = self.tables(root.get("layer"), "[[layer]]")?;
         if layers.is_empty() {
-            return Err(Error::data("there is no layer; add [[layer]] with source = \"FILE\""));
+            return Err(Error::data(
+                "there is no layer; add [[layer]] with source = \"FILE\"",
+            ));
         }
-        Ok((map, layers.iter().map(|table| self.layer(table, common.clone())).collect::<Result<_>>()?))
+        Ok((
+            map,
+            layers
+                .iter()
+                .map(|table| self.layer(table, common.clone()))
+                .collect::<Result<_>>()?,
+        ))
     }
 
     fn layer(&self, table: &Value, mut layer: LayerStyle) -> Result<LayerStyle> {
@@ -70,21 +86,33 @@ impl MapFile<'_> {
                 "class" => {}
                 _ => {
                     let (setting, text) = self.setting(key, value, &["source", "name", "class"])?;
-                    layer.apply(setting, &text, true).map_err(|error| error.at(key))?;
+                    layer
+                        .apply(setting, &text, true)
+                        .map_err(|error| error.at(key))?;
                 }
             }
             Ok(())
         })?;
         if layer.source.as_os_str().is_empty() {
-            return Err(self.locate(Error::data("this layer has no source; add source = \"FILE\""), table.span().start));
+            return Err(self.locate(
+                Error::data("this layer has no source; add source = \"FILE\""),
+                table.span().start,
+            ));
         }
         let classes = self.tables(table.get_ref().get("class"), "[[layer.class]]")?;
-        layer.classes = classes.iter().map(|table| self.class(table)).collect::<Result<_>>()?;
+        layer.classes = classes
+            .iter()
+            .map(|table| self.class(table))
+            .collect::<Result<_>>()?;
         Ok(layer)
     }
 
     fn class(&self, table: &Value) -> Result<Class> {
-        let mut class = Class { when: None, name: None, edits: Vec::new() };
+        let mut class = Class {
+            when: None,
+            name: None,
+            edits: Vec::new(),
+        };
         self.each_key(table, "[[layer.class]]", |key, value| {
             match key {
                 "when" => {
@@ -107,30 +135,56 @@ impl MapFile<'_> {
         Ok(class)
     }
 
-    fn setting(&self, key: &str, value: &DeValue, others: &[&'static str]) -> Result<(&'static Setting, String)> {
+    fn setting(
+        &self,
+        key: &str,
+        value: &DeValue,
+        others: &[&'static str],
+    ) -> Result<(&'static Setting, String)> {
         let setting = find_setting(key, others)?;
         let item = |value: &DeValue| scalar(value).map(|text| setting.rebase(&text, self.folder));
         let text = match value {
             DeValue::Array(list) => {
-                let is_list = setting.value.ends_with("...") || setting.value.contains(',') || setting.value == "LIST";
-                let items: Option<Vec<_>> = list.iter().map(|value| item(value.get_ref())).collect();
-                items.filter(|_| is_list).map(|items| items.join(&LIST_SEPARATOR.to_string()))
+                let is_list = setting.value.ends_with("...")
+                    || setting.value.contains(',')
+                    || setting.value == "LIST";
+                let items: Option<Vec<_>> =
+                    list.iter().map(|value| item(value.get_ref())).collect();
+                items
+                    .filter(|_| is_list)
+                    .map(|items| items.join(&LIST_SEPARATOR.to_string()))
             }
             DeValue::Boolean(false) if key == "label" => Some("none".into()),
             _ => item(value),
         };
-        let expected = if setting.value.is_empty() { "true or false" } else { setting.value };
+        let expected = if setting.value.is_empty() {
+            "true or false"
+        } else {
+            setting.value
+        };
         Ok((
             setting,
-            text.ok_or_else(|| Error::data(format!("{key} cannot be this {}; give {expected}", value.type_str())))?,
+            text.ok_or_else(|| {
+                Error::data(format!(
+                    "{key} cannot be this {}; give {expected}",
+                    value.type_str()
+                ))
+            })?,
         ))
     }
 
-    fn tables<'v, 'a>(&self, value: Option<&'v Value<'a>>, heading: &str) -> Result<&'v [Value<'a>]> {
+    fn tables<'v, 'a>(
+        &self,
+        value: Option<&'v Value<'a>>,
+        heading: &str,
+    ) -> Result<&'v [Value<'a>]> {
         let Some(value) = value else { return Ok(&[]) };
         let tables = value.get_ref().as_array().map(|array| &array[..]);
         tables.ok_or_else(|| {
-            self.locate(Error::data(format!("write {heading}, with double brackets")), value.span().start)
+            self.locate(
+                Error::data(format!("write {heading}, with double brackets")),
+                value.span().start,
+            )
         })
     }
 
@@ -141,17 +195,25 @@ impl MapFile<'_> {
         mut visit: impl FnMut(&str, &DeValue) -> Result<()>,
     ) -> Result<()> {
         let Some(entries) = table.get_ref().as_table() else {
-            return Err(
-                self.locate(Error::data(format!("this should be a table; write {heading}")), table.span().start)
-            );
+            return Err(self.locate(
+                Error::data(format!("this should be a table; write {heading}")),
+                table.span().start,
+            ));
         };
         entries.iter().try_for_each(|(key, value)| {
-            visit(key.get_ref(), value.get_ref()).map_err(|error| self.locate(error, key.span().start))
+            visit(key.get_ref(), value.get_ref())
+                .map_err(|error| self.locate(error, key.span().start))
         })
     }
 
     fn locate(&self, error: Error, offset: usize) -> Error {
-        let line = self.text.bytes().take(offset).filter(|byte| *byte == b'\n').count() + 1;
+        let line = self
+            .text
+            .bytes()
+            .take(offset)
+            .filter(|byte| *byte == b'\n')
+            .count()
+            + 1;
         error.at(format_args!("line {line}"))
     }
 }
@@ -159,9 +221,9 @@ impl MapFile<'_> {
 fn scalar(value: &DeValue) -> Option<String> {
     match value {
         DeValue::String(text) => Some(text.to_string()),
-        DeValue::Integer(number) => {
-            i128::from_str_radix(number.as_str(), number.radix()).ok().map(|number| number.to_string())
-        }
+        DeValue::Integer(number) => i128::from_str_radix(number.as_str(), number.radix())
+            .ok()
+            .map(|number| number.to_string()),
         DeValue::Float(number) => Some(number.as_str().into()),
         DeValue::Boolean(switch) => Some(switch.to_string()),
         DeValue::Datetime(_) | DeValue::Array(_) | DeValue::Table(_) => None,
@@ -169,6 +231,8 @@ fn scalar(value: &DeValue) -> Option<String> {
 }
 
 fn plain_name(key: &str, value: &DeValue) -> Result<String> {
-    let text = value.as_str().ok_or_else(|| Error::data(format!("{key} should be text; put it in quotes")))?;
+    let text = value
+        .as_str()
+        .ok_or_else(|| Error::data(format!("{key} should be text; put it in quotes")))?;
     name(text).map_err(|error| error.at(key))
 }

@@ -9,39 +9,65 @@ use crate::words::choose;
 pub(crate) const PX_PER_INCH: f64 = 96.0;
 pub(crate) const PX_PER_MM: f64 = PX_PER_INCH / 25.4;
 
-const UNITS: [(&str, f64); 5] =
-    [("px", 1.0), ("pt", PX_PER_INCH / 72.0), ("mm", PX_PER_MM), ("cm", 10.0 * PX_PER_MM), ("in", PX_PER_INCH)];
+const UNITS: [(&str, f64); 5] = [
+    ("px", 1.0),
+    ("pt", PX_PER_INCH / 72.0),
+    ("mm", PX_PER_MM),
+    ("cm", 10.0 * PX_PER_MM),
+    ("in", PX_PER_INCH),
+];
 
 /// The number, its unit and the unit's length in px.
 pub(super) fn split_unit(text: &str) -> (&str, &str, f64) {
     let text = text.trim();
-    let with_unit = UNITS.iter().find_map(|&(unit, px)| Some((text.strip_suffix(unit)?, unit, px)));
+    let with_unit = UNITS
+        .iter()
+        .find_map(|&(unit, px)| Some((text.strip_suffix(unit)?, unit, px)));
     with_unit.unwrap_or((text, "", 1.0))
 }
 
 /// In px.
 pub(super) fn length(text: &str, range: RangeInclusive<f64>) -> Result<f64> {
     let (digits, _, px) = split_unit(text);
-    let length = digits.trim().parse().ok().map(|number: f64| number * px).filter(|length| range.contains(length));
+    let length = digits
+        .trim()
+        .parse()
+        .ok()
+        .map(|number: f64| number * px)
+        .filter(|length| range.contains(length));
     length.ok_or_else(|| {
         let (least, most) = range.into_inner();
-        Error::usage(format!("{text:?} is not a length from {least} to {most} px; give one such as 2, 8pt or 1.5mm"))
+        Error::usage(format!(
+            "{text:?} is not a length from {least} to {most} px; give one such as 2, 8pt or 1.5mm"
+        ))
     })
 }
 
 pub(super) fn number(text: &str, range: RangeInclusive<f64>) -> Result<f64> {
-    text.trim().parse().ok().filter(|number| range.contains(number)).ok_or_else(|| {
-        // Only `Debug` writes a huge number with an exponent.
-        let [least, most] =
-            [range.start(), range.end()].map(|end| format!("{end:?}").trim_end_matches(".0").to_owned());
-        Error::usage(format!("{text:?} is not a number from {least} to {most}"))
-    })
+    text.trim()
+        .parse()
+        .ok()
+        .filter(|number| range.contains(number))
+        .ok_or_else(|| {
+            // Only `Debug` writes a huge number with an exponent.
+            let [least, most] = [range.start(), range.end()]
+                .map(|end| format!("{end:?}").trim_end_matches(".0").to_owned());
+            Error::usage(format!("{text:?} is not a number from {least} to {most}"))
+        })
 }
 
 pub(super) fn whole(text: &str, range: RangeInclusive<u64>) -> Result<u64> {
-    text.trim().parse().ok().filter(|number| range.contains(number)).ok_or_else(|| {
-        Error::usage(format!("{text:?} is not a whole number from {} to {}", range.start(), range.end()))
-    })
+    text.trim()
+        .parse()
+        .ok()
+        .filter(|number| range.contains(number))
+        .ok_or_else(|| {
+            Error::usage(format!(
+                "{text:?} is not a whole number from {} to {}",
+                range.start(),
+                range.end()
+            ))
+        })
 }
 
 pub(super) fn switch(text: &str) -> Result<bool> {
@@ -50,7 +76,9 @@ pub(super) fn switch(text: &str) -> Result<bool> {
 
 pub(super) fn name(text: &str) -> Result<String> {
     if text.trim().is_empty() {
-        Err(Error::usage("the value is empty; give one, or leave the setting out"))
+        Err(Error::usage(
+            "the value is empty; give one, or leave the setting out",
+        ))
     } else {
         Ok(text.into())
     }
@@ -58,7 +86,11 @@ pub(super) fn name(text: &str) -> Result<String> {
 
 /// The items of a list given as an array, or as one text with commas.
 pub(super) fn items(text: &str) -> impl Iterator<Item = &str> {
-    let separator = if text.contains(super::LIST_SEPARATOR) { super::LIST_SEPARATOR } else { ',' };
+    let separator = if text.contains(super::LIST_SEPARATOR) {
+        super::LIST_SEPARATOR
+    } else {
+        ','
+    };
     // A comma within brackets belongs to a colour.
     let mut depth = 0;
     let splits = move |character: char| {
@@ -70,16 +102,26 @@ pub(super) fn items(text: &str) -> impl Iterator<Item = &str> {
 
 pub(super) fn numbers<const N: usize>(text: &str, form: &str) -> Result<[f64; N]> {
     const LARGEST: f64 = 1e100;
-    let parsed: Result<Vec<_>> = items(text).map(|item| number(item, -LARGEST..=LARGEST)).collect();
-    parsed.ok().and_then(|numbers| numbers.try_into().ok()).ok_or_else(|| {
-        Error::usage(format!("{:?} is not {N} finite numbers; give {form}", text.replace(super::LIST_SEPARATOR, ",")))
-    })
+    let parsed: Result<Vec<_>> = items(text)
+        .map(|item| number(item, -LARGEST..=LARGEST))
+        .collect();
+    parsed
+        .ok()
+        .and_then(|numbers| numbers.try_into().ok())
+        .ok_or_else(|| {
+            Error::usage(format!(
+                "{:?} is not {N} finite numbers; give {form}",
+                text.replace(super::LIST_SEPARATOR, ",")
+            ))
+        })
 }
 
 pub(super) fn extent(text: &str) -> Result<Bounds> {
     let [min_x, min_y, max_x, max_y] = numbers(text, "xmin,ymin,xmax,ymax")?;
     if min_x > max_x || min_y > max_y {
-        return Err(Error::usage("a minimum is above its maximum; give xmin,ymin,xmax,ymax"));
+        return Err(Error::usage(
+            "a minimum is above its maximum; give xmin,ymin,xmax,ymax",
+        ));
     }
     Ok(Bounds::new(min_x, min_y, max_x, max_y))
 }
@@ -88,7 +130,12 @@ pub(super) fn extent(text: &str) -> Result<Bounds> {
 pub(super) fn degrees_box(text: &str) -> Result<Bounds> {
     let [west, south, east, north] = numbers(text, "west,south,east,north")?;
     let east = if east < west { east + 360.0 } else { east };
-    if south > north || south < -90.0 || north > 90.0 || west.abs() > 360.0 || !(0.0..=360.0).contains(&(east - west)) {
+    if south > north
+        || south < -90.0
+        || north > 90.0
+        || west.abs() > 360.0
+        || !(0.0..=360.0).contains(&(east - west))
+    {
         return Err(Error::usage(
             "give west,south,east,north in degrees, with south below north; for map units use --extent",
         ));
@@ -97,7 +144,11 @@ pub(super) fn degrees_box(text: &str) -> Result<Bounds> {
 }
 
 pub(super) fn scale(text: &str) -> Result<f64> {
-    let denominator = text.trim().strip_prefix("1:").unwrap_or(text).replace([',', '_', ' ', '\''], "");
+    let denominator = text
+        .trim()
+        .strip_prefix("1:")
+        .unwrap_or(text)
+        .replace([',', '_', ' ', '\''], "");
     number(&denominator, 1e-3..=1e10)
         .map_err(|_| Error::usage(format!("{text:?} is not a scale; give one such as 1:25000")))
 }

@@ -30,7 +30,9 @@ pub(crate) struct Cut {
 
 pub(super) fn family_of(font: &Font) -> Option<String> {
     let names = font.names();
-    let name = names.get(NameId::TYPOGRAPHIC_FAMILY_NAME).or_else(|| names.get(NameId::FAMILY_NAME))?;
+    let name = names
+        .get(NameId::TYPOGRAPHIC_FAMILY_NAME)
+        .or_else(|| names.get(NameId::FAMILY_NAME))?;
     Some(name.english_or_first()?.name().chars().collect())
 }
 
@@ -39,7 +41,10 @@ pub(super) fn nearest_cut(font: &Font, wanted: Cut) -> (Cut, Vec<(Tag, f32)>) {
     // The lean of most italics, in degrees anticlockwise.
     const SLANT: f32 = -12.0;
     let attributes = font.default_attributes();
-    let mut cut = Cut { weight: attributes.weight.value() as u16, italic: attributes.style != Style::Normal };
+    let mut cut = Cut {
+        weight: attributes.weight.value() as u16,
+        italic: attributes.style != Style::Normal,
+    };
     let mut variations = Vec::new();
     let mut set = |tag: &[u8; 4], value: f32| {
         let axis = font.axes().get_by_tag(Tag::new(tag))?;
@@ -84,17 +89,29 @@ impl Face {
         let units_per_em = f32::from(font.units_per_em());
         let metrics = font.metrics();
         let line = metrics.hhea_line?;
-        let cap_height = metrics.cap_height.map(|height| height.to_f32() / units_per_em);
+        let cap_height = metrics
+            .cap_height
+            .map(|height| height.to_f32() / units_per_em);
         let face = Self {
             family: family_of(&font).unwrap_or_default(),
             units_per_em,
             metrics: Metrics {
-                ascent: (line.ascender.to_f32() / units_per_em).clamp(0.3, 3.0).into(),
-                descent: (line.descender.to_f32() / units_per_em).abs().min(3.0).into(),
-                cap_height: cap_height.filter(|height| (0.3..1.5).contains(height)).unwrap_or(0.7).into(),
+                ascent: (line.ascender.to_f32() / units_per_em)
+                    .clamp(0.3, 3.0)
+                    .into(),
+                descent: (line.descender.to_f32() / units_per_em)
+                    .abs()
+                    .min(3.0)
+                    .into(),
+                cap_height: cap_height
+                    .filter(|height| (0.3..1.5).contains(height))
+                    .unwrap_or(0.7)
+                    .into(),
             },
             has_color: FontRef::from_index((*bytes).as_ref(), index).is_ok_and(|tables| {
-                [b"COLR", b"sbix", b"CBDT", b"SVG "].iter().any(|tag| tables.table_data(Tag::new(tag)).is_some())
+                [b"COLR", b"sbix", b"CBDT", b"SVG "]
+                    .iter()
+                    .any(|tag| tables.table_data(Tag::new(tag)).is_some())
             }),
             inks: Mutex::default(),
             outlines: Mutex::default(),
@@ -104,11 +121,16 @@ impl Face {
             bytes,
             index,
         };
-        (units_per_em >= 16.0 && face.font.charmap().has_unicode() && face.inks(&[0]).is_some()).then_some(face)
+        (units_per_em >= 16.0 && face.font.charmap().has_unicode() && face.inks(&[0]).is_some())
+            .then_some(face)
     }
 
     pub fn covers(&self, character: char) -> bool {
-        let glyph = self.font.charmap().map_unicode(character).filter(|glyph| *glyph != GlyphId::NOTDEF);
+        let glyph = self
+            .font
+            .charmap()
+            .map_unicode(character)
+            .filter(|glyph| *glyph != GlyphId::NOTDEF);
         glyph.is_some_and(|glyph| character.is_whitespace() || !self.is_only_in_color(glyph))
     }
 
@@ -120,19 +142,34 @@ impl Face {
     /// The ink boxes of these glyphs, in order.
     pub fn inks(&self, glyphs: &[u16]) -> Option<Vec<Ink>> {
         let mut known = self.inks.lock().unwrap_or_else(PoisonError::into_inner);
-        let new: Vec<_> = glyphs.iter().copied().filter(|glyph| !known.contains_key(glyph)).collect();
+        let new: Vec<_> = glyphs
+            .iter()
+            .copied()
+            .filter(|glyph| !known.contains_key(glyph))
+            .collect();
         if !self.variations.is_empty() {
             // fontdue knows only a variable font's default.
             known.extend(new.iter().map(|&glyph| (glyph, self.ink_of_outline(glyph))));
         } else if !new.is_empty() {
-            known.extend(new.iter().copied().zip(measure((*self.bytes).as_ref(), self.index, &new)?));
+            known.extend(new.iter().copied().zip(measure(
+                (*self.bytes).as_ref(),
+                self.index,
+                &new,
+            )?));
         }
-        glyphs.iter().map(|glyph| known.get(glyph).copied()).collect()
+        glyphs
+            .iter()
+            .map(|glyph| known.get(glyph).copied())
+            .collect()
     }
 
     fn ink_of_outline(&self, glyph: u16) -> Ink {
-        let bounds = self.outline(glyph).and_then(|outline| outline.compute_tight_bounds());
-        bounds.map_or(NO_INK, |bounds| [bounds.left(), bounds.top(), bounds.right(), bounds.bottom()])
+        let bounds = self
+            .outline(glyph)
+            .and_then(|outline| outline.compute_tight_bounds());
+        bounds.map_or(NO_INK, |bounds| {
+            [bounds.left(), bounds.top(), bounds.right(), bounds.bottom()]
+        })
     }
 
     /// `None` for a blank glyph.
@@ -141,7 +178,10 @@ impl Face {
         let trace = || {
             let mut pen = Pen(PathBuilder::new());
             let scaler = ScalerFont::force_unhinted(self.font.clone(), None);
-            scaler.outline(GlyphId::from(glyph))?.draw(DrawMemory::Scratch, &mut pen).ok()?;
+            scaler
+                .outline(GlyphId::from(glyph))?
+                .draw(DrawMemory::Scratch, &mut pen)
+                .ok()?;
             let to_ems = Transform::from_scale(1.0 / self.units_per_em, -1.0 / self.units_per_em);
             pen.0.finish()?.transform(to_ems).map(Arc::new)
         };

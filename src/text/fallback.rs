@@ -28,9 +28,15 @@ pub(super) fn chain(
     mut characters: BTreeSet<char>,
     missing: &mut Missing,
 ) -> Result<Vec<Arc<Face>>> {
-    let mut chain = typeface.fonts.iter().map(|name| library.named(name, typeface)).collect::<Result<Vec<_>>>()?;
+    let mut chain = typeface
+        .fonts
+        .iter()
+        .map(|name| library.named(name, typeface))
+        .collect::<Result<Vec<_>>>()?;
     chain.push(library.bundled(0, typeface)?);
-    characters.retain(|&character| !is_invisible(character) && !chain.iter().any(|face| face.covers(character)));
+    characters.retain(|&character| {
+        !is_invisible(character) && !chain.iter().any(|face| face.covers(character))
+    });
     let mut offer = |face: Arc<Face>, characters: &mut BTreeSet<char>| {
         let before = characters.len();
         characters.retain(|&character| !face.covers(character));
@@ -41,15 +47,33 @@ pub(super) fn chain(
             offer(library.bundled(family, typeface)?, &mut characters);
         }
     }
-    let scripts: BTreeMap<_, _> = characters.iter().map(|c| (c.script().full_name(), c.script())).collect();
+    let scripts: BTreeMap<_, _> = characters
+        .iter()
+        .map(|c| (c.script().full_name(), c.script()))
+        .collect();
     let mut scripts: Vec<_> = scripts.into_values().collect();
     // Han first, since its font sets the forms for the language; punctuation last, since those fonts have it.
-    scripts.sort_by_key(|script| (matches!(script, Script::Common | Script::Inherited), *script != Script::Han));
+    scripts.sort_by_key(|script| {
+        (
+            matches!(script, Script::Common | Script::Inherited),
+            *script != Script::Han,
+        )
+    });
     for script in scripts {
-        let mut wanted: Vec<_> = characters.iter().copied().filter(|c| c.script() == script).collect();
-        for info in if wanted.is_empty() { Vec::new() } else { by_preference(library, script, typeface) } {
+        let mut wanted: Vec<_> = characters
+            .iter()
+            .copied()
+            .filter(|c| c.script() == script)
+            .collect();
+        for info in if wanted.is_empty() {
+            Vec::new()
+        } else {
+            by_preference(library, script, typeface)
+        } {
             let covers_any = |bytes: &[u8], index| {
-                let Ok(map) = FontRef::from_index(bytes, index).map(|font| font.charmap()) else { return false };
+                let Ok(map) = FontRef::from_index(bytes, index).map(|font| font.charmap()) else {
+                    return false;
+                };
                 wanted.iter().any(|&character| map.map(character).is_some())
             };
             // An installed font that cannot be loaded is just one more font without the glyph.
@@ -70,14 +94,27 @@ pub(super) fn chain(
     Ok(chain)
 }
 
-fn by_preference<'a>(library: &'a FontLibrary, script: Script, typeface: &Typeface) -> Vec<&'a FaceInfo> {
+fn by_preference<'a>(
+    library: &'a FontLibrary,
+    script: Script,
+    typeface: &Typeface,
+) -> Vec<&'a FaceInfo> {
     let favourites = favourite_families(script, typeface.language.as_deref().unwrap_or_default());
     let mut faces: Vec<_> = library.system().faces().collect();
     faces.sort_by_cached_key(|info| {
         let family = info.families.first().map_or("", |(name, _)| name);
-        let favour = favourites.iter().position(|favourite| favourite == family).unwrap_or(usize::MAX);
+        let favour = favourites
+            .iter()
+            .position(|favourite| favourite == family)
+            .unwrap_or(usize::MAX);
         // macOS has a font that "covers" everything with placeholder boxes.
-        (family.contains("LastResort"), favour, !family.contains("Sans"), info.monospaced, mismatch(info, typeface))
+        (
+            family.contains("LastResort"),
+            favour,
+            !family.contains("Sans"),
+            info.monospaced,
+            mismatch(info, typeface),
+        )
     });
     faces
 }
@@ -94,8 +131,16 @@ fn favourite_families(script: Script, language: &str) -> Vec<String> {
         Script::Han if has(&["hk", "mo"]) => ("HK", "PingFang HK", "Microsoft JhengHei"),
         Script::Han if has(&["tw", "hant"]) => ("TC", "PingFang TC", "Microsoft JhengHei"),
         Script::Han | Script::Bopomofo => ("SC", "PingFang SC", "Microsoft YaHei"),
-        _ => return vec![format!("Noto Sans {}", script.full_name().replace('_', " "))],
+        _ => {
+            return vec![format!(
+                "Noto Sans {}",
+                script.full_name().replace('_', " ")
+            )];
+        }
     };
-    let free = ["Noto Sans CJK", "Noto Sans", "Source Han Sans"].map(|family| format!("{family} {region}"));
-    free.into_iter().chain([mac.into(), windows.into()]).collect()
+    let free = ["Noto Sans CJK", "Noto Sans", "Source Han Sans"]
+        .map(|family| format!("{family} {region}"));
+    free.into_iter()
+        .chain([mac.into(), windows.into()])
+        .collect()
 }

@@ -19,11 +19,31 @@ macro_rules! bundled {
 
 /// Each family's regular and bold faces, then its italics if it has any.
 const BUNDLED: [(&str, &[&[u8]]); 5] = [
-    ("Noto Sans", bundled!("NotoSans-Regular", "NotoSans-Bold", "NotoSans-Italic", "NotoSans-BoldItalic")),
-    ("Noto Sans Arabic", bundled!("NotoSansArabic-Regular", "NotoSansArabic-Bold")),
-    ("Noto Sans Hebrew", bundled!("NotoSansHebrew-Regular", "NotoSansHebrew-Bold")),
-    ("Noto Sans Devanagari", bundled!("NotoSansDevanagari-Regular", "NotoSansDevanagari-Bold")),
-    ("Noto Sans Thai", bundled!("NotoSansThai-Regular", "NotoSansThai-Bold")),
+    (
+        "Noto Sans",
+        bundled!(
+            "NotoSans-Regular",
+            "NotoSans-Bold",
+            "NotoSans-Italic",
+            "NotoSans-BoldItalic"
+        ),
+    ),
+    (
+        "Noto Sans Arabic",
+        bundled!("NotoSansArabic-Regular", "NotoSansArabic-Bold"),
+    ),
+    (
+        "Noto Sans Hebrew",
+        bundled!("NotoSansHebrew-Regular", "NotoSansHebrew-Bold"),
+    ),
+    (
+        "Noto Sans Devanagari",
+        bundled!("NotoSansDevanagari-Regular", "NotoSansDevanagari-Bold"),
+    ),
+    (
+        "Noto Sans Thai",
+        bundled!("NotoSansThai-Regular", "NotoSansThai-Bold"),
+    ),
 ];
 
 #[derive(PartialEq)]
@@ -47,7 +67,8 @@ impl FontLibrary {
 
     pub fn bundled(&self, family: usize, typeface: &Typeface) -> Result<Arc<Face>> {
         let (name, files) = BUNDLED[family];
-        let variant = (usize::from(typeface.is_bold()) + 2 * usize::from(typeface.italic)) % files.len();
+        let variant =
+            (usize::from(typeface.is_bold()) + 2 * usize::from(typeface.italic)) % files.len();
         self.load(Origin::Bundled(family, variant), || {
             Face::new(Arc::new(files[variant]), 0, cut_of(typeface))
                 .ok_or_else(|| Error::data(format!("the bundled {name} is damaged")))
@@ -59,24 +80,43 @@ impl FontLibrary {
             FontName::File(path) => return self.file(path, None, typeface),
             FontName::Family(family) => family,
         };
-        if let Some(bundled) = BUNDLED.iter().position(|(known, _)| known.eq_ignore_ascii_case(family)) {
+        if let Some(bundled) = BUNDLED
+            .iter()
+            .position(|(known, _)| known.eq_ignore_ascii_case(family))
+        {
             return self.bundled(bundled, typeface);
         }
-        let in_family = |info: &&FaceInfo| info.families.iter().any(|(name, _)| name.eq_ignore_ascii_case(family));
+        let in_family = |info: &&FaceInfo| {
+            info.families
+                .iter()
+                .any(|(name, _)| name.eq_ignore_ascii_case(family))
+        };
         // The database lists a variable font under its default weight, so its axes must be looked at.
         let by_axes = |info: &FaceInfo| {
             let read = |bytes: &[u8], index| {
                 Font::new(bytes.to_vec(), index).map(|font| nearest_cut(&font, cut_of(typeface)).0)
             };
-            self.system().with_face_data(info.id, read).flatten().map(|cut| distance(cut, typeface))
+            self.system()
+                .with_face_data(info.id, read)
+                .flatten()
+                .map(|cut| distance(cut, typeface))
         };
         let listed = || self.system().faces().filter(in_family);
-        let is_exact =
-            |info: &&FaceInfo| info.weight.0 == typeface.weight && (info.style != Style::Normal) == typeface.italic;
-        let best = listed().min_by_key(|info| mismatch(info, typeface)).filter(is_exact).or_else(|| {
-            listed()
-                .min_by_key(|info| (info.stretch != fontdb::Stretch::Normal, by_axes(info), mismatch(info, typeface)))
-        });
+        let is_exact = |info: &&FaceInfo| {
+            info.weight.0 == typeface.weight && (info.style != Style::Normal) == typeface.italic
+        };
+        let best = listed()
+            .min_by_key(|info| mismatch(info, typeface))
+            .filter(is_exact)
+            .or_else(|| {
+                listed().min_by_key(|info| {
+                    (
+                        info.stretch != fontdb::Stretch::Normal,
+                        by_axes(info),
+                        mismatch(info, typeface),
+                    )
+                })
+            });
         best.map(|info| self.installed(info, typeface)).unwrap_or_else(|| {
             Err(Error::data(format!(
                 "no font family {family:?} is installed; give --font a .ttf or .otf file, or leave it out for Noto Sans"
@@ -94,8 +134,13 @@ impl FontLibrary {
 
     pub fn installed(&self, info: &FaceInfo, typeface: &Typeface) -> Result<Arc<Face>> {
         match &info.source {
-            Source::File(path) | Source::SharedFile(path, _) => self.file(path, Some(info.index), typeface),
-            Source::Binary(_) => Err(Error::data(format!("the font {} has no file", info.post_script_name))),
+            Source::File(path) | Source::SharedFile(path, _) => {
+                self.file(path, Some(info.index), typeface)
+            }
+            Source::Binary(_) => Err(Error::data(format!(
+                "the font {} has no file",
+                info.post_script_name
+            ))),
         }
     }
 
@@ -107,7 +152,10 @@ impl FontLibrary {
         };
         let bytes = self.bytes(path)?;
         let index = index.unwrap_or_else(|| best_in_collection(&bytes, typeface));
-        let (_, variations) = nearest_cut(&Font::new(bytes.clone(), index).ok_or_else(unusable)?, cut_of(typeface));
+        let (_, variations) = nearest_cut(
+            &Font::new(bytes.clone(), index).ok_or_else(unusable)?,
+            cut_of(typeface),
+        );
         self.load(Origin::File(path.into(), index, variations), || {
             Face::new(bytes, index, cut_of(typeface)).ok_or_else(unusable)
         })
@@ -118,7 +166,11 @@ impl FontLibrary {
         if let Some(bytes) = files.get(path) {
             return Ok(bytes.clone());
         }
-        let bytes: Bytes = Arc::new(crate::text_file::read_at_most(path, MAX_FONT_BYTES, "a font")?);
+        let bytes: Bytes = Arc::new(crate::text_file::read_at_most(
+            path,
+            MAX_FONT_BYTES,
+            "a font",
+        )?);
         files.insert(path.into(), bytes.clone());
         Ok(bytes)
     }
@@ -137,24 +189,44 @@ impl FontLibrary {
 /// How badly an installed face fits; the name makes the order the same on every run.
 pub(super) fn mismatch<'a>(info: &'a FaceInfo, typeface: &Typeface) -> impl Ord + use<'a> {
     let slant = (info.style != Style::Normal) != typeface.italic;
-    (info.stretch != fontdb::Stretch::Normal, slant, info.weight.0.abs_diff(typeface.weight), &info.post_script_name)
+    (
+        info.stretch != fontdb::Stretch::Normal,
+        slant,
+        info.weight.0.abs_diff(typeface.weight),
+        &info.post_script_name,
+    )
 }
 
 pub(super) fn cut_of(typeface: &Typeface) -> Cut {
-    Cut { weight: typeface.weight, italic: typeface.italic }
+    Cut {
+        weight: typeface.weight,
+        italic: typeface.italic,
+    }
 }
 
 fn distance(cut: Cut, typeface: &Typeface) -> (bool, u16) {
-    (cut.italic != typeface.italic, cut.weight.abs_diff(typeface.weight))
+    (
+        cut.italic != typeface.italic,
+        cut.weight.abs_diff(typeface.weight),
+    )
 }
 
 /// A collection may hold several families. That of its first face is meant.
 fn best_in_collection(bytes: &Bytes, typeface: &Typeface) -> u32 {
     // Far more than any collection holds.
     const MOST_FACES: u32 = 256;
-    let count = if (**bytes).as_ref().starts_with(b"ttcf") { MOST_FACES } else { 0 };
-    let faces: Vec<_> = (0..count).map_while(|index| Font::new(bytes.clone(), index)).collect();
-    let relatives = faces.iter().zip(0..).filter(|(font, _)| family_of(font) == family_of(&faces[0]));
+    let count = if (**bytes).as_ref().starts_with(b"ttcf") {
+        MOST_FACES
+    } else {
+        0
+    };
+    let faces: Vec<_> = (0..count)
+        .map_while(|index| Font::new(bytes.clone(), index))
+        .collect();
+    let relatives = faces
+        .iter()
+        .zip(0..)
+        .filter(|(font, _)| family_of(font) == family_of(&faces[0]));
     relatives
         .min_by_key(|(font, _)| distance(nearest_cut(font, cut_of(typeface)).0, typeface))
         .map_or(0, |(_, index)| index)

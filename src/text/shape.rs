@@ -43,7 +43,14 @@ pub(super) struct Shaper<'a> {
 
 impl<'a> Shaper<'a> {
     pub fn new(faces: &'a [Arc<Face>], chain: &'a Chain) -> Self {
-        Self { faces, chain, plans: Vec::new(), buffer: Buffer::new(), glyphs: Vec::new(), pen: 0.0 }
+        Self {
+            faces,
+            chain,
+            plans: Vec::new(),
+            buffer: Buffer::new(),
+            glyphs: Vec::new(),
+            pen: 0.0,
+        }
     }
 
     /// The line's ink is left to be measured.
@@ -52,7 +59,15 @@ impl<'a> Shaper<'a> {
         self.pen = 0.0;
         let mut right_to_left = false;
         if text.is_ascii() && self.chain.covers_ascii {
-            self.run(text, 0..text.len(), RunKind { face: self.chain.faces[0], script: Script::Latin, right_to_left });
+            self.run(
+                text,
+                0..text.len(),
+                RunKind {
+                    face: self.chain.faces[0],
+                    script: Script::Latin,
+                    right_to_left,
+                },
+            );
         } else if !text.is_empty() {
             let bidi = ParagraphBidiInfo::new(text, None);
             right_to_left = bidi.paragraph_level.is_rtl();
@@ -63,20 +78,40 @@ impl<'a> Shaper<'a> {
                 }
             }
         }
-        Line { text: text.into(), glyphs: self.glyphs.as_slice().into(), advance: self.pen, ink: NO_INK, right_to_left }
+        Line {
+            text: text.into(),
+            glyphs: self.glyphs.as_slice().into(),
+            advance: self.pen,
+            ink: NO_INK,
+            right_to_left,
+        }
     }
 
     /// Runs of one face and script, from left to right.
-    fn split(&self, text: &str, span: Range<usize>, right_to_left: bool) -> Vec<(Range<usize>, RunKind)> {
+    fn split(
+        &self,
+        text: &str,
+        span: Range<usize>,
+        right_to_left: bool,
+    ) -> Vec<(Range<usize>, RunKind)> {
         let own_script = |text: &str| {
-            text.chars().map(|c| c.script()).find(|script| !matches!(script, Script::Common | Script::Inherited))
+            text.chars()
+                .map(|c| c.script())
+                .find(|script| !matches!(script, Script::Common | Script::Inherited))
         };
         let mut script = own_script(&text[span.clone()]).unwrap_or(Script::Latin);
         let mut runs: Vec<(Range<usize>, RunKind)> = Vec::new();
         for (offset, cluster) in text[span.clone()].grapheme_indices(true) {
             script = own_script(cluster).unwrap_or(script);
-            let previous = runs.last().map(|(_, kind)| kind.face).filter(|_| cluster.chars().all(is_invisible));
-            let kind = RunKind { face: previous.unwrap_or_else(|| self.face_for(cluster)), script, right_to_left };
+            let previous = runs
+                .last()
+                .map(|(_, kind)| kind.face)
+                .filter(|_| cluster.chars().all(is_invisible));
+            let kind = RunKind {
+                face: previous.unwrap_or_else(|| self.face_for(cluster)),
+                script,
+                right_to_left,
+            };
             let range = span.start + offset..span.start + offset + cluster.len();
             match runs.last_mut() {
                 Some((last, last_kind)) if *last_kind == kind => last.end = range.end,
@@ -92,30 +127,73 @@ impl<'a> Shaper<'a> {
     /// The first face with the whole cluster, else the first with its base, else one that shows a box.
     fn face_for(&self, cluster: &str) -> u16 {
         let with = |count: usize| {
-            let covers = |face: &Face| cluster.chars().take(count).all(|c| face.covers(c) || is_invisible(c));
-            self.chain.faces.iter().copied().find(|&face| covers(&self.faces[usize::from(face)]))
+            let covers = |face: &Face| {
+                cluster
+                    .chars()
+                    .take(count)
+                    .all(|c| face.covers(c) || is_invisible(c))
+            };
+            self.chain
+                .faces
+                .iter()
+                .copied()
+                .find(|&face| covers(&self.faces[usize::from(face)]))
         };
         // A colour font would leave a blank where its glyph should be, and another font shows a box.
         let lacks = |face: &u16| {
-            cluster.chars().all(|c| self.faces[usize::from(*face)].font.charmap().map_unicode(c).is_none())
+            cluster.chars().all(|c| {
+                self.faces[usize::from(*face)]
+                    .font
+                    .charmap()
+                    .map_unicode(c)
+                    .is_none()
+            })
         };
         let with_box = || self.chain.faces.iter().copied().find(lacks);
-        with(usize::MAX).or_else(|| with(1)).or_else(with_box).unwrap_or(self.chain.faces[0])
+        with(usize::MAX)
+            .or_else(|| with(1))
+            .or_else(with_box)
+            .unwrap_or(self.chain.faces[0])
     }
 
     fn run(&mut self, text: &str, range: Range<usize>, kind: RunKind) {
         let face = &self.faces[usize::from(kind.face)];
-        let direction = if kind.right_to_left { Direction::RightToLeft } else { Direction::LeftToRight };
+        let direction = if kind.right_to_left {
+            Direction::RightToLeft
+        } else {
+            Direction::LeftToRight
+        };
         let script = kind.script.short_name().parse().ok();
-        let spacing = if letters_join(kind.script) { 0.0 } else { self.chain.letter_spacing };
+        let spacing = if letters_join(kind.script) {
+            0.0
+        } else {
+            self.chain.letter_spacing
+        };
         // A ligature would stay tight amid spaced letters.
-        let no_ligatures = [Feature::new(Tag::new(b"liga"), 0, ..), Feature::new(Tag::new(b"clig"), 0, ..)];
-        let features = if spacing == 0.0 { &[][..] } else { &no_ligatures };
-        let known = self.plans.iter().position(|(known, ..)| *known == kind).unwrap_or_else(|| {
-            let plan = ShapePlan::new(&face.font, direction, script, self.chain.language.as_ref(), features);
-            self.plans.push((kind, ShaperFont::new(&face.font), plan));
-            self.plans.len() - 1
-        });
+        let no_ligatures = [
+            Feature::new(Tag::new(b"liga"), 0, ..),
+            Feature::new(Tag::new(b"clig"), 0, ..),
+        ];
+        let features = if spacing == 0.0 {
+            &[][..]
+        } else {
+            &no_ligatures
+        };
+        let known = self
+            .plans
+            .iter()
+            .position(|(known, ..)| *known == kind)
+            .unwrap_or_else(|| {
+                let plan = ShapePlan::new(
+                    &face.font,
+                    direction,
+                    script,
+                    self.chain.language.as_ref(),
+                    features,
+                );
+                self.plans.push((kind, ShaperFont::new(&face.font), plan));
+                self.plans.len() - 1
+            });
         let (_, font, plan) = &self.plans[known];
         self.buffer.clear();
         self.buffer.push_str(&text[range.clone()]);
@@ -123,17 +201,38 @@ impl<'a> Shaper<'a> {
         self.buffer.set_script(script);
         self.buffer.set_language(self.chain.language.clone());
         // Only a font whose rules run away fails. The text then has no ink, and is reported as such.
-        if harfrust::shape(font, &mut self.buffer, ShapeOptions::new().features(features).plan(Some(plan))).is_err() {
+        if harfrust::shape(
+            font,
+            &mut self.buffer,
+            ShapeOptions::new().features(features).plan(Some(plan)),
+        )
+        .is_err()
+        {
             return;
         }
         let ems = |units: i32| units as f32 / face.units_per_em;
-        for (info, position) in self.buffer.glyph_infos().iter().zip(self.buffer.glyph_positions()) {
+        for (info, position) in self
+            .buffer
+            .glyph_infos()
+            .iter()
+            .zip(self.buffer.glyph_positions())
+        {
             let cluster = (range.start + info.cluster as usize) as u16;
-            if self.glyphs.last().is_some_and(|last| last.cluster != cluster) {
+            if self
+                .glyphs
+                .last()
+                .is_some_and(|last| last.cluster != cluster)
+            {
                 self.pen += spacing;
             }
             let (x, y) = (self.pen + ems(position.x_offset), -ems(position.y_offset));
-            self.glyphs.push(Glyph { face: kind.face, id: info.glyph_id as u16, cluster, x, y });
+            self.glyphs.push(Glyph {
+                face: kind.face,
+                id: info.glyph_id as u16,
+                cluster,
+                x,
+                y,
+            });
             self.pen += ems(position.x_advance);
         }
     }
@@ -163,7 +262,9 @@ fn letters_join(script: Script) -> bool {
 
 /// A text's stretches, each with whether letter spacing applies to it. Spaces and digits go with what is before them.
 pub(crate) fn spacing_runs(text: &str) -> Vec<(&str, bool)> {
-    let own = |c: char| Some(c.script()).filter(|script| !matches!(script, Script::Common | Script::Inherited));
+    let own = |c: char| {
+        Some(c.script()).filter(|script| !matches!(script, Script::Common | Script::Inherited))
+    };
     let mut is_spaced = !text.chars().find_map(own).is_some_and(letters_join);
     let (mut runs, mut start) = (Vec::new(), 0);
     for (at, character) in text.char_indices() {

@@ -54,7 +54,11 @@ pub(crate) struct Typeset {
 
 impl Typeset {
     pub fn block(&self, stacked: bool) -> &Block {
-        if stacked { &self.lines[self.given..] } else { &self.lines[..self.given] }
+        if stacked {
+            &self.lines[self.given..]
+        } else {
+            &self.lines[..self.given]
+        }
     }
 
     pub fn has_ink(&self) -> bool {
@@ -78,39 +82,70 @@ pub(crate) struct Typesetter<'a> {
 
 impl<'a> Typesetter<'a> {
     pub fn new(library: &'a FontLibrary) -> Self {
-        Self { library, faces: Vec::new(), missing: Missing::new() }
+        Self {
+            library,
+            faces: Vec::new(),
+            missing: Missing::new(),
+        }
     }
 
     pub fn first_face(&self, typeface: &Typeface) -> Result<Arc<Face>> {
-        typeface
-            .fonts
-            .first()
-            .map_or_else(|| self.library.bundled(0, typeface), |name| self.library.named(name, typeface))
+        typeface.fonts.first().map_or_else(
+            || self.library.bundled(0, typeface),
+            |name| self.library.named(name, typeface),
+        )
     }
 
     pub fn set(&mut self, typefaces: &[&Typeface], requests: &[Request]) -> Result<Vec<Typeset>> {
         let mut characters = vec![HashSet::default(); typefaces.len()];
         for request in requests.iter().filter(|request| !request.text.is_ascii()) {
-            characters[request.typeface].extend(request.text.chars().filter(|character| !character.is_ascii()));
+            characters[request.typeface].extend(
+                request
+                    .text
+                    .chars()
+                    .filter(|character| !character.is_ascii()),
+            );
         }
         let resolve = |(typeface, characters): (&&Typeface, HashSet<char>)| {
             self.resolve(typeface, characters.into_iter().collect())
         };
-        let chains = typefaces.iter().zip(characters).map(resolve).collect::<Result<Vec<_>>>()?;
+        let chains = typefaces
+            .iter()
+            .zip(characters)
+            .map(resolve)
+            .collect::<Result<Vec<_>>>()?;
         let mut texts = vec![Typeset::default(); requests.len()];
-        let shapers = || chains.iter().map(|chain| Shaper::new(&self.faces, chain)).collect::<Vec<_>>();
-        texts.par_iter_mut().zip(requests).with_min_len(BATCH).for_each_init(shapers, |shapers, (text, request)| {
-            *text = shape(&mut shapers[request.typeface], request);
-        });
+        let shapers = || {
+            chains
+                .iter()
+                .map(|chain| Shaper::new(&self.faces, chain))
+                .collect::<Vec<_>>()
+        };
+        texts
+            .par_iter_mut()
+            .zip(requests)
+            .with_min_len(BATCH)
+            .for_each_init(shapers, |shapers, (text, request)| {
+                *text = shape(&mut shapers[request.typeface], request);
+            });
         self.measure(&mut texts)?;
         Ok(texts)
     }
 
     pub fn warn_of_missing_glyphs(&self, warnings: &mut Warnings) {
         if !self.missing.is_empty() {
-            let name = |script| if matches!(script, "Common" | "Inherited" | "Unknown") { "symbols" } else { script };
-            let list: Vec<_> =
-                self.missing.iter().map(|(script, c)| format!("{} ({c}, U+{:04X})", name(script), *c as u32)).collect();
+            let name = |script| {
+                if matches!(script, "Common" | "Inherited" | "Unknown") {
+                    "symbols"
+                } else {
+                    script
+                }
+            };
+            let list: Vec<_> = self
+                .missing
+                .iter()
+                .map(|(script, c)| format!("{} ({c}, U+{:04X})", name(script), *c as u32))
+                .collect();
             warnings.push(format!(
                 "no font has glyphs for {}, so boxes stand in; add one that does with --font",
                 list.join(", ")
@@ -128,7 +163,11 @@ impl<'a> Typesetter<'a> {
         let plain = cut_of(&Typeface::default());
         let mut used = BTreeSet::new();
         for (typeface, text) in texts.filter(|(typeface, _)| cut_of(typeface) != plain) {
-            let faces = text.lines.iter().flat_map(|line| &line.glyphs).map(|glyph| glyph.face);
+            let faces = text
+                .lines
+                .iter()
+                .flat_map(|line| &line.glyphs)
+                .map(|glyph| glyph.face);
             faces.for_each(|face| _ = used.insert((face, typeface.weight, typeface.italic)));
         }
 
@@ -153,13 +192,19 @@ impl<'a> Typesetter<'a> {
         let found = chain(self.library, typeface, characters, &mut self.missing)?;
         let covers_ascii = (' '..='~').all(|character| found[0].covers(character));
         let mut index_of = |face: Arc<Face>| {
-            self.faces.iter().position(|known| Arc::ptr_eq(known, &face)).unwrap_or_else(|| {
-                self.faces.push(face);
-                self.faces.len() - 1
-            })
+            self.faces
+                .iter()
+                .position(|known| Arc::ptr_eq(known, &face))
+                .unwrap_or_else(|| {
+                    self.faces.push(face);
+                    self.faces.len() - 1
+                })
         };
         Ok(Chain {
-            faces: found.into_iter().map(|face| index_of(face) as u16).collect(),
+            faces: found
+                .into_iter()
+                .map(|face| index_of(face) as u16)
+                .collect(),
             language: typeface.language.as_ref().and_then(Language::new),
             letter_spacing: (typeface.letter_spacing / typeface.size) as f32,
             covers_ascii,
@@ -168,12 +213,23 @@ impl<'a> Typesetter<'a> {
 
     fn measure(&self, texts: &mut [Typeset]) -> Result<()> {
         let mut used: Vec<Vec<bool>> = self.faces.iter().map(|_| vec![false; 1 << 16]).collect();
-        for glyph in texts.iter().flat_map(|text| &text.lines).flat_map(|line| &line.glyphs) {
+        for glyph in texts
+            .iter()
+            .flat_map(|text| &text.lines)
+            .flat_map(|line| &line.glyphs)
+        {
             used[usize::from(glyph.face)][usize::from(glyph.id)] = true;
         }
         let table_of = |(face, used): (&Arc<Face>, Vec<bool>)| {
-            let glyphs: Vec<u16> = (0..=u16::MAX).filter(|&glyph| used[usize::from(glyph)]).collect();
-            let damaged = || Error::data(format!("the font {:?} is damaged; give --font another", face.family));
+            let glyphs: Vec<u16> = (0..=u16::MAX)
+                .filter(|&glyph| used[usize::from(glyph)])
+                .collect();
+            let damaged = || {
+                Error::data(format!(
+                    "the font {:?} is damaged; give --font another",
+                    face.family
+                ))
+            };
             let mut table = vec![NO_INK; glyphs.last().map_or(0, |&last| usize::from(last) + 1)];
             glyphs
                 .iter()
@@ -181,30 +237,50 @@ impl<'a> Typesetter<'a> {
                 .for_each(|(&glyph, ink)| table[usize::from(glyph)] = ink);
             Ok(table)
         };
-        let inks = self.faces.iter().zip(used).map(table_of).collect::<Result<Vec<_>>>()?;
-        texts.par_iter_mut().with_min_len(BATCH).flat_map_iter(|text| text.lines.iter_mut()).for_each(|line| {
-            line.ink = line.glyphs.iter().fold(NO_INK, |[left, top, right, bottom], glyph| {
-                let ink = inks[usize::from(glyph.face)][usize::from(glyph.id)];
-                [
-                    left.min(glyph.x + ink[0]),
-                    top.min(glyph.y + ink[1]),
-                    right.max(glyph.x + ink[2]),
-                    bottom.max(glyph.y + ink[3]),
-                ]
+        let inks = self
+            .faces
+            .iter()
+            .zip(used)
+            .map(table_of)
+            .collect::<Result<Vec<_>>>()?;
+        texts
+            .par_iter_mut()
+            .with_min_len(BATCH)
+            .flat_map_iter(|text| text.lines.iter_mut())
+            .for_each(|line| {
+                line.ink = line
+                    .glyphs
+                    .iter()
+                    .fold(NO_INK, |[left, top, right, bottom], glyph| {
+                        let ink = inks[usize::from(glyph.face)][usize::from(glyph.id)];
+                        [
+                            left.min(glyph.x + ink[0]),
+                            top.min(glyph.y + ink[1]),
+                            right.max(glyph.x + ink[2]),
+                            bottom.max(glyph.y + ink[3]),
+                        ]
+                    });
             });
-        });
         Ok(())
     }
 }
 
 fn shape(shaper: &mut Shaper, request: &Request) -> Typeset {
     if request.text.contains('\n') {
-        let lines: Box<[_]> = request.text.split('\n').map(|text| shaper.line(text)).collect();
-        return Typeset { given: lines.len(), lines };
+        let lines: Box<[_]> = request
+            .text
+            .split('\n')
+            .map(|text| shaper.line(text))
+            .collect();
+        return Typeset {
+            given: lines.len(),
+            lines,
+        };
     }
     let line = shaper.line(request.text);
-    let stacked =
-        best_split(&line).filter(|_| request.may_stack).map(|(head, tail)| [shaper.line(head), shaper.line(tail)]);
+    let stacked = best_split(&line)
+        .filter(|_| request.may_stack)
+        .map(|(head, tail)| [shaper.line(head), shaper.line(tail)]);
     let lines: Box<[_]> = match stacked {
         Some([head, tail]) => Box::new([line, head, tail]),
         None => Box::new([line]),

@@ -35,7 +35,10 @@ const SHAPES: usize = 1;
 
 impl Default for Bulk {
     fn default() -> Self {
-        Self { longitudes: Histogram(vec![[0; 2]; 360]), latitudes: Histogram(vec![[0; 2]; 360]) }
+        Self {
+            longitudes: Histogram(vec![[0; 2]; 360]),
+            latitudes: Histogram(vec![[0; 2]; 360]),
+        }
     }
 }
 
@@ -52,8 +55,12 @@ impl Bulk {
         let (west, width) = (near(degrees.min_x, 0.0), degrees.width().min(360.0));
         let area = width * degrees.height().min(180.0) * degrees.center()[1].to_radians().cos();
         let weight = (area * WEIGHT_PER_SQUARE_DEGREE) as u64;
-        self.longitudes.spread(whole_degrees(west, west + width), weight);
-        self.latitudes.spread(whole_degrees(degrees.min_y.max(-90.0), degrees.max_y.min(90.0)), weight);
+        self.longitudes
+            .spread(whole_degrees(west, west + width), weight);
+        self.latitudes.spread(
+            whole_degrees(degrees.min_y.max(-90.0), degrees.max_y.min(90.0)),
+            weight,
+        );
     }
 
     pub fn merge(mut self, other: &Self) -> Self {
@@ -64,8 +71,13 @@ impl Bulk {
 
     /// Of the data within `degrees`, whose east may run past 180.
     pub fn center(&self, degrees: &Bounds) -> Option<Xy> {
-        let longitude = self.longitudes.middle(whole_degrees(degrees.min_x, degrees.max_x))?;
-        let latitude = self.latitudes.middle(whole_degrees(degrees.min_y.max(-90.0), degrees.max_y.min(90.0)))?;
+        let longitude = self
+            .longitudes
+            .middle(whole_degrees(degrees.min_x, degrees.max_x))?;
+        let latitude = self.latitudes.middle(whole_degrees(
+            degrees.min_y.max(-90.0),
+            degrees.max_y.min(90.0),
+        ))?;
         Some([longitude, latitude])
     }
 }
@@ -95,9 +107,20 @@ impl Histogram {
 
     /// Where there are both points and shapes, each kind has half the say.
     fn shares(&self, degrees: RangeInclusive<i32>) -> Vec<f64> {
-        let weights: Vec<_> = degrees.map(|degree| self.0[bin(degree)].map(|weight| weight as f64)).collect();
-        let totals = [POINTS, SHAPES].map(|kind| weights.iter().map(|weight| weight[kind]).sum::<f64>().max(1.0));
-        weights.iter().map(|weight| weight[POINTS] / totals[POINTS] + weight[SHAPES] / totals[SHAPES]).collect()
+        let weights: Vec<_> = degrees
+            .map(|degree| self.0[bin(degree)].map(|weight| weight as f64))
+            .collect();
+        let totals = [POINTS, SHAPES].map(|kind| {
+            weights
+                .iter()
+                .map(|weight| weight[kind])
+                .sum::<f64>()
+                .max(1.0)
+        });
+        weights
+            .iter()
+            .map(|weight| weight[POINTS] / totals[POINTS] + weight[SHAPES] / totals[SHAPES])
+            .collect()
     }
 
     fn middle(&self, degrees: RangeInclusive<i32>) -> Option<f64> {
@@ -110,11 +133,17 @@ impl Histogram {
         // A gap is wide against the core's size, and against the gaps that sparse data has everywhere.
         let in_core = gaps().filter(|&(from, to)| from >= first && to <= last);
         let usual_gap = in_core.map(|(from, to)| to - from).max().unwrap_or(1);
-        let widest_bridged = (2 * usual_gap).max((last - first) / GAPS_PER_CORE).max(STRAIT_DEGREES);
+        let widest_bridged = (2 * usual_gap)
+            .max((last - first) / GAPS_PER_CORE)
+            .max(STRAIT_DEGREES);
         let wide_gaps = || gaps().filter(|(from, to)| to - from > widest_bridged);
 
-        let low = wide_gaps().rfind(|&(_, to)| to <= first).map_or(*filled.first()?, |(_, to)| to);
-        let high = wide_gaps().find(|&(from, _)| from >= last).map_or(*filled.last()?, |(from, _)| from);
+        let low = wide_gaps()
+            .rfind(|&(_, to)| to <= first)
+            .map_or(*filled.first()?, |(_, to)| to);
+        let high = wide_gaps()
+            .find(|&(from, _)| from >= last)
+            .map_or(*filled.last()?, |(from, _)| from);
         Some(f64::from(*degrees.start()) + (low + high + 1) as f64 / 2.0)
     }
 }

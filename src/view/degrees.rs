@@ -7,7 +7,12 @@ use crate::plane::{Polyline, Xy, between};
 
 /// In degrees, with no jump at 180°.
 pub(super) fn continuous(coords: &[Coord], to_degrees: &Transform) -> Polyline {
-    unwrap(&coords.iter().filter_map(|coord| to_degrees.apply(coord.x, coord.y).map(Xy::from)).collect::<Vec<_>>())
+    unwrap(
+        &coords
+            .iter()
+            .filter_map(|coord| to_degrees.apply(coord.x, coord.y).map(Xy::from))
+            .collect::<Vec<_>>(),
+    )
 }
 
 /// The line at each whole turn east or west where its `bounds` meet the window's longitudes.
@@ -18,7 +23,11 @@ pub(super) fn copies_in<'a>(
 ) -> impl Iterator<Item = Polyline> + use<'a> {
     let first = ((window.min_x - bounds.max_x) / 360.0).ceil() as i32;
     let last = ((window.max_x - bounds.min_x) / 360.0).floor() as i32;
-    (first..=last).map(move |turn| line.iter().map(|&[x, y]| [x + 360.0 * f64::from(turn), y]).collect())
+    (first..=last).map(move |turn| {
+        line.iter()
+            .map(|&[x, y]| [x + 360.0 * f64::from(turn), y])
+            .collect()
+    })
 }
 
 fn on_antimeridian([longitude, _]: Xy) -> bool {
@@ -38,11 +47,14 @@ fn unwrap(points: &[Xy]) -> Polyline {
         let previous = points[at.saturating_sub(1)];
         let step = longitude - previous[0];
         if step.abs() > 180.0 {
-            let goes_along =
-                |end: Xy, beyond: Option<&Xy>| beyond.is_some_and(|&beyond| beyond != end && is_cut(end, beyond));
+            let goes_along = |end: Xy, beyond: Option<&Xy>| {
+                beyond.is_some_and(|&beyond| beyond != end && is_cut(end, beyond))
+            };
             let before = at.checked_sub(2).map(|at| &points[at]);
             let side_to_side = step.abs() > 359.999
-                && (points.len() == 2 || goes_along(previous, before) || goes_along(points[at], points.get(at + 1)));
+                && (points.len() == 2
+                    || goes_along(previous, before)
+                    || goes_along(points[at], points.get(at + 1)));
             if !side_to_side {
                 offset -= 360.0 * (step / 360.0).round();
             }
@@ -64,7 +76,11 @@ pub(super) fn close_over_pole(ring: &mut Polyline) {
 
 pub(super) fn densified(line: &[Xy], step: f64) -> impl Iterator<Item = Xy> {
     let steps = line.windows(2).flat_map(move |ends| {
-        let count = ((ends[1][0] - ends[0][0]).abs().max((ends[1][1] - ends[0][1]).abs()) / step) as usize + 1;
+        let count = ((ends[1][0] - ends[0][0])
+            .abs()
+            .max((ends[1][1] - ends[0][1]).abs())
+            / step) as usize
+            + 1;
         (0..count).map(move |at| between(ends[0], ends[1], at as f64 / count as f64))
     });
     steps.chain(line.last().copied())

@@ -43,7 +43,10 @@ pub(crate) struct Bands {
 
 impl Bands {
     pub fn at_top(top: f64) -> Self {
-        Self { top, ..Self::default() }
+        Self {
+            top,
+            ..Self::default()
+        }
     }
 
     pub fn across(&self) -> f64 {
@@ -56,9 +59,17 @@ impl Bands {
 }
 
 pub(crate) fn fit(style: &MapStyle, subjects: &[Subject], bands: Bands) -> Result<View> {
-    let has_leader = subjects.iter().any(|subject| subject.leads && !subject.members.is_empty());
-    let (leaders, others): (Vec<_>, Vec<_>) = subjects.iter().partition(|subject| subject.leads || !has_leader);
-    let own_crs = leaders.iter().rev().chain(&others).find_map(|subject| subject.crs);
+    let has_leader = subjects
+        .iter()
+        .any(|subject| subject.leads && !subject.members.is_empty());
+    let (leaders, others): (Vec<_>, Vec<_>) = subjects
+        .iter()
+        .partition(|subject| subject.leads || !has_leader);
+    let own_crs = leaders
+        .iter()
+        .rev()
+        .chain(&others)
+        .find_map(|subject| subject.crs);
     let is_projected = own_crs.is_none_or(|crs| !crs.is_geographic());
     let mut data = Spread::default();
     let degrees = match (style.framing, style.center) {
@@ -71,7 +82,11 @@ pub(crate) fn fit(style: &MapStyle, subjects: &[Subject], bands: Bands) -> Resul
             Some(data.bounds())
         }
     };
-    let base_crs = if matches!(style.crs, CrsChoice::Automatic) { projection_around(&others, degrees) } else { None };
+    let base_crs = if matches!(style.crs, CrsChoice::Automatic) {
+        projection_around(&others, degrees)
+    } else {
+        None
+    };
     let crs = match (&style.crs, degrees) {
         (CrsChoice::Plain, _) => None,
         (CrsChoice::Given(crs), _) => Some(crs.clone()),
@@ -79,20 +94,32 @@ pub(crate) fn fit(style: &MapStyle, subjects: &[Subject], bands: Bands) -> Resul
         _ if base_crs.is_some() => base_crs.cloned(),
         (_, Some(degrees)) => Some(suitable_crs(degrees, data.bulk_center())?),
         (_, None) => {
-            return Err(Error::usage("--extent is in the map's CRS, so it needs --crs; for degrees use --bbox"));
+            return Err(Error::usage(
+                "--extent is in the map's CRS, so it needs --crs; for degrees use --bbox",
+            ));
         }
     };
     // A CRS that cannot be transformed still serves for layers that are already in it.
-    let mut globe = match (crs.as_ref().map(|crs| Globe::new(crs, &degrees.unwrap_or(Bounds::EMPTY))), &style.crs) {
+    let mut globe = match (
+        crs.as_ref()
+            .map(|crs| Globe::new(crs, &degrees.unwrap_or(Bounds::EMPTY))),
+        &style.crs,
+    ) {
         (Some(globe), CrsChoice::Given(_)) => Some(globe?),
         (globe, _) => globe.and_then(Result::ok),
     };
     match (&mut globe, style.framing, degrees) {
         (Some(globe), Framing::Extent(extent), _) => globe.face_extent(&extent),
-        (Some(globe), _, Some(degrees)) if !degrees.is_empty() => globe.face(degrees.min_x, degrees.max_x),
+        (Some(globe), _, Some(degrees)) if !degrees.is_empty() => {
+            globe.face(degrees.min_x, degrees.max_x)
+        }
         _ => {}
     }
-    let fitting = Fitting { style, crs: crs.as_ref(), globe: globe.as_ref() };
+    let fitting = Fitting {
+        style,
+        crs: crs.as_ref(),
+        globe: globe.as_ref(),
+    };
     let (extent, canvas) = fitting.solve(&leaders, &others, bands)?;
     if !(extent.width() / canvas.width()).is_normal() || !extent.height().is_normal() {
         return Err(Error::data(
@@ -110,15 +137,27 @@ struct Fitting<'a> {
 
 impl Fitting<'_> {
     /// The extent and the canvas.
-    fn solve(&self, leaders: &[&Subject], others: &[&Subject], bands: Bands) -> Result<(Bounds, Bounds)> {
-        let center =
-            self.style.center.map(|[x, y]| self.of_degrees(Bounds::new(x, y, x, y), "--center")).transpose()?;
+    fn solve(
+        &self,
+        leaders: &[&Subject],
+        others: &[&Subject],
+        bands: Bands,
+    ) -> Result<(Bounds, Bounds)> {
+        let center = self
+            .style
+            .center
+            .map(|[x, y]| self.of_degrees(Bounds::new(x, y, x, y), "--center"))
+            .transpose()?;
         let given = match self.style.framing {
             Framing::Extent(extent) => Some(extent),
             Framing::Degrees(degrees) => Some(self.of_degrees(degrees, "--bbox")?),
             Framing::Scale(denominator) => {
-                let center =
-                    center.map_or_else(|| self.bounds(leaders).map(|bounds| self.spanned(bounds)), Ok)?.center();
+                let center = center
+                    .map_or_else(
+                        || self.bounds(leaders).map(|bounds| self.spanned(bounds)),
+                        Ok,
+                    )?
+                    .center();
                 return self.at_scale(denominator, center);
             }
             Framing::Data => None,
@@ -135,7 +174,12 @@ impl Fitting<'_> {
             } else {
                 self.style.size.height.unwrap_or(f64::MAX) / 4.0
             };
-            return Ok(self.framed(self.spanned(given), [0.0; 2], Bands::at_top(bands.top.min(most)), 4.0));
+            return Ok(self.framed(
+                self.spanned(given),
+                [0.0; 2],
+                Bands::at_top(bands.top.min(most)),
+                4.0,
+            ));
         }
         let mut data = self.bounds(leaders)?;
         let span = |bounds: Bounds| bounds.width().max(bounds.height());
@@ -145,7 +189,10 @@ impl Fitting<'_> {
                 data = both;
             }
         }
-        if let Some([x, y]) = center.map(|center| center.center()).filter(|_| !data.is_empty()) {
+        if let Some([x, y]) = center
+            .map(|center| center.center())
+            .filter(|_| !data.is_empty())
+        {
             data = data.union(&Bounds::new(
                 2.0 * x - data.max_x,
                 2.0 * y - data.max_y,
@@ -159,45 +206,90 @@ impl Fitting<'_> {
         // The scale is underestimated, so that the room found is enough.
         let (tight, canvas) = self.framed(data, most, Bands::default(), 1.5);
         let room = self.room(leaders, data, canvas.width() / tight.width())?;
-        let margins = [0, 1].map(|axis| (((room[axis] + 8.0) / MARGIN_STEP).ceil() * MARGIN_STEP).min(most[axis]));
+        let margins = [0, 1]
+            .map(|axis| (((room[axis] + 8.0) / MARGIN_STEP).ceil() * MARGIN_STEP).min(most[axis]));
 
         // The margins at the sides are as wide as a name. A panel may lie in them, up to a step from the data.
-        let beyond_margin =
-            |band: f64| if band > 0.0 { (band + 2.0 * MARGIN_STEP - margins[0]).clamp(0.0, band) } else { 0.0 };
+        let beyond_margin = |band: f64| {
+            if band > 0.0 {
+                (band + 2.0 * MARGIN_STEP - margins[0]).clamp(0.0, band)
+            } else {
+                0.0
+            }
+        };
         let (left, right) = (beyond_margin(bands.left), beyond_margin(bands.right));
-        Ok(self.framed(data, margins, Bands { top: bands.top.min(most[1]), left, right, ..bands }, 1.5))
+        Ok(self.framed(
+            data,
+            margins,
+            Bands {
+                top: bands.top.min(most[1]),
+                left,
+                right,
+                ..bands
+            },
+            1.5,
+        ))
     }
 
     /// Grows `data` to the canvas's shape. A canvas with no given height is at most `tallest` widths high.
-    fn framed(&self, data: Bounds, [across, down]: Xy, bands: Bands, tallest: f64) -> (Bounds, Bounds) {
+    fn framed(
+        &self,
+        data: Bounds,
+        [across, down]: Xy,
+        bands: Bands,
+        tallest: f64,
+    ) -> (Bounds, Bounds) {
         let width = self.style.size.width;
         let free_width = width - 2.0 * across - bands.across();
         let height = self.style.size.height.unwrap_or_else(|| {
             let natural = free_width * data.height() / data.width() + 2.0 * down + bands.down();
             let least = (width / 8.0).max(4.0 * down + bands.down()).min(width);
-            natural.clamp(least, tallest * width).round().clamp(1.0, MAX_SIDE)
+            natural
+                .clamp(least, tallest * width)
+                .round()
+                .clamp(1.0, MAX_SIDE)
         });
         let free_height = height - 2.0 * down - bands.down();
 
         let per_px = (data.width() / free_width).max(data.height() / free_height);
-        let grown = data.grown((width * per_px - data.width()) / 2.0, (height * per_px - data.height()) / 2.0);
-        let extent =
-            grown.shifted((bands.right - bands.left) * per_px / 2.0, (bands.top - bands.bottom) * per_px / 2.0);
+        let grown = data.grown(
+            (width * per_px - data.width()) / 2.0,
+            (height * per_px - data.height()) / 2.0,
+        );
+        let extent = grown.shifted(
+            (bands.right - bands.left) * per_px / 2.0,
+            (bands.top - bands.bottom) * per_px / 2.0,
+        );
         (extent, Bounds::new(0.0, 0.0, width, height))
     }
 
     fn at_scale(&self, denominator: f64, [x, y]: Xy) -> Result<(Bounds, Bounds)> {
-        let crs = self
-            .crs
-            .ok_or_else(|| Error::usage("--scale needs a CRS; give the input's with --input-crs, or use --extent"))?;
+        let crs = self.crs.ok_or_else(|| {
+            Error::usage("--scale needs a CRS; give the input's with --input-crs, or use --extent")
+        })?;
         let nominal = metres_per_unit(crs);
         // On a national grid the scale is the grid's own, as on printed sheets; on Mercator it is the ground's.
-        let on_ground = self.globe.and_then(|globe| globe.metres_per_unit_at([x, y]));
-        let metres_per_unit = on_ground.filter(|metres| (metres / nominal - 1.0).abs() > 0.01).unwrap_or(nominal);
+        let on_ground = self
+            .globe
+            .and_then(|globe| globe.metres_per_unit_at([x, y]));
+        let metres_per_unit = on_ground
+            .filter(|metres| (metres / nominal - 1.0).abs() > 0.01)
+            .unwrap_or(nominal);
         let per_px = denominator / (PX_PER_MM * 1000.0) / metres_per_unit;
         let size = self.style.size;
-        let canvas = Bounds::new(0.0, 0.0, size.width, size.height.unwrap_or((size.width * 0.75).round().max(1.0)));
-        Ok((Bounds::new(x, y, x, y).grown(canvas.width() * per_px / 2.0, canvas.height() * per_px / 2.0), canvas))
+        let canvas = Bounds::new(
+            0.0,
+            0.0,
+            size.width,
+            size.height.unwrap_or((size.width * 0.75).round().max(1.0)),
+        );
+        Ok((
+            Bounds::new(x, y, x, y).grown(
+                canvas.width() * per_px / 2.0,
+                canvas.height() * per_px / 2.0,
+            ),
+            canvas,
+        ))
     }
 
     /// With no CRS, the numbers are taken as they are.
@@ -205,7 +297,9 @@ impl Fitting<'_> {
         if self.crs.is_none() {
             return Ok(degrees);
         }
-        let globe = self.globe.filter(|_| degrees.max_y.abs() <= 90.0 && degrees.min_x.abs() <= 360.0);
+        let globe = self
+            .globe
+            .filter(|_| degrees.max_y.abs() <= 90.0 && degrees.min_x.abs() <= 360.0);
         let bounds = globe.map_or(Bounds::EMPTY, |globe| globe.project_bounds(degrees));
         match bounds.is_empty() {
             true => Err(Error::usage(format!(
@@ -217,17 +311,32 @@ impl Fitting<'_> {
 
     /// Gives a lone point, or nothing, some extent.
     fn spanned(&self, bounds: Bounds) -> Bounds {
-        let bounds = if bounds.is_empty() { Bounds::new(0.0, 0.0, 0.0, 0.0) } else { bounds };
+        let bounds = if bounds.is_empty() {
+            Bounds::new(0.0, 0.0, 0.0, 0.0)
+        } else {
+            bounds
+        };
         let magnitude = bounds.min_x.abs().max(bounds.min_y.abs());
-        let least = self.crs.map_or((magnitude * 1e-6).max(1.0), |crs| LEAST_SPAN_METRES / metres_per_unit(crs));
-        let is_point =
-            bounds.width().max(bounds.height()) <= if self.crs.is_some() { least * 1e-6 } else { magnitude * 1e-12 };
-        if is_point { bounds.grown(least / 2.0, least / 3.0) } else { bounds }
+        let least = self.crs.map_or((magnitude * 1e-6).max(1.0), |crs| {
+            LEAST_SPAN_METRES / metres_per_unit(crs)
+        });
+        let is_point = bounds.width().max(bounds.height())
+            <= if self.crs.is_some() {
+                least * 1e-6
+            } else {
+                magnitude * 1e-12
+            };
+        if is_point {
+            bounds.grown(least / 2.0, least / 3.0)
+        } else {
+            bounds
+        }
     }
 
     fn bounds(&self, subjects: &[&Subject]) -> Result<Bounds> {
         subjects.iter().try_fold(Bounds::EMPTY, |all, subject| {
-            let include = |bounds: &mut Bounds, _: Option<&Feature>, [x, y]: Xy| bounds.include(x, y);
+            let include =
+                |bounds: &mut Bounds, _: Option<&Feature>, [x, y]: Xy| bounds.include(x, y);
             Ok(all.union(&self.fold(subject, Bounds::EMPTY, include, |a, b| a.union(&b))?))
         })
     }
@@ -237,7 +346,10 @@ impl Fitting<'_> {
         let larger = |a: Xy, b: Xy| [a[0].max(b[0]), a[1].max(b[1])];
         subjects.iter().try_fold([0.0; 2], |room, subject| {
             let include = |room: &mut Xy, point: Option<&Feature>, [x, y]: Xy| {
-                let inset = [(x - data.min_x).min(data.max_x - x), (y - data.min_y).min(data.max_y - y)];
+                let inset = [
+                    (x - data.min_x).min(data.max_x - x),
+                    (y - data.min_y).min(data.max_y - y),
+                ];
                 let [across, down] = inset.map(|inset| inset * px_per_unit);
                 // The rest could not stick out unless their labels were very long.
                 if let Some(feature) = point.filter(|_| across < 200.0 || down < 50.0) {
@@ -258,17 +370,29 @@ impl Fitting<'_> {
         merge: impl Fn(T, T) -> T + Sync + Send,
     ) -> Result<T> {
         let way = Way::new(subject.crs, self.crs)?;
-        let to_degrees = if let Way::ThroughDegrees(transform) = &way { Some(&**transform) } else { None };
-        let add = |total: &mut T, feature: &Feature, shape: Shape| match (shape, to_degrees.and(self.globe)) {
+        let to_degrees = if let Way::ThroughDegrees(transform) = &way {
+            Some(&**transform)
+        } else {
+            None
+        };
+        let add = |total: &mut T, feature: &Feature, shape: Shape| match (
+            shape,
+            to_degrees.and(self.globe),
+        ) {
             (Shape::Point(point), Some(globe)) => {
-                globe.project_within(point).into_iter().for_each(|point| include(total, Some(feature), point));
+                globe
+                    .project_within(point)
+                    .into_iter()
+                    .for_each(|point| include(total, Some(feature), point));
             }
             (Shape::Line { points, is_ring }, Some(globe)) => {
                 globe.trace(points, is_ring, |point| include(total, None, point));
             }
             (_, None) if to_degrees.is_some() => {}
             (Shape::Point(point), None) => include(total, Some(feature), point),
-            (Shape::Line { points, .. }, None) => points.into_iter().for_each(|point| include(total, None, point)),
+            (Shape::Line { points, .. }, None) => points
+                .into_iter()
+                .for_each(|point| include(total, None, point)),
         };
         Ok(fold_shapes(subject, to_degrees, start, add, merge))
     }
@@ -278,10 +402,18 @@ impl Fitting<'_> {
 fn projection_around<'a>(subjects: &[&Subject<'a>], degrees: Option<Bounds>) -> Option<&'a Crs> {
     let is_around = |subject: &Subject, degrees: Bounds| {
         let own = spread(&[subject]).map(|spread| spread.bounds());
-        own.is_ok_and(|own| own.grown(own.width() / 2.0, own.height() / 2.0).encloses(&degrees))
+        own.is_ok_and(|own| {
+            own.grown(own.width() / 2.0, own.height() / 2.0)
+                .encloses(&degrees)
+        })
     };
-    let mut projected = subjects.iter().rev().filter(|subject| subject.crs.is_some_and(|crs| !crs.is_geographic()));
-    projected.find(|subject| degrees.is_none_or(|degrees| is_around(subject, degrees)))?.crs
+    let mut projected = subjects
+        .iter()
+        .rev()
+        .filter(|subject| subject.crs.is_some_and(|crs| !crs.is_geographic()));
+    projected
+        .find(|subject| degrees.is_none_or(|degrees| is_around(subject, degrees)))?
+        .crs
 }
 
 fn spread(subjects: &[&Subject]) -> Result<Spread> {
@@ -294,7 +426,13 @@ fn spread(subjects: &[&Subject]) -> Result<Spread> {
     for subject in subjects {
         if let Some(crs) = subject.crs {
             let to_degrees = Transform::new(crs, &Crs::wgs84())?;
-            all = all.merge(fold_shapes(subject, Some(&to_degrees), Spread::default(), add, Spread::merge));
+            all = all.merge(fold_shapes(
+                subject,
+                Some(&to_degrees),
+                Spread::default(),
+                add,
+                Spread::merge,
+            ));
         }
     }
     Ok(all)
@@ -316,7 +454,9 @@ fn fold_shapes<T: Clone + Send + Sync>(
 ) -> T {
     let add_feature = |mut total: T, &member: &u32| {
         let feature = &subject.features[member as usize];
-        let Some(geometry) = &feature.geometry else { return total };
+        let Some(geometry) = &feature.geometry else {
+            return total;
+        };
         geometry.for_each_part(&mut |part| {
             if let Some(shape) = shape_of(part, to_degrees) {
                 add(&mut total, feature, shape);
@@ -324,13 +464,20 @@ fn fold_shapes<T: Clone + Send + Sync>(
         });
         total
     };
-    subject.members.par_iter().with_min_len(32).fold(|| start.clone(), add_feature).reduce(|| start.clone(), merge)
+    subject
+        .members
+        .par_iter()
+        .with_min_len(32)
+        .fold(|| start.clone(), add_feature)
+        .reduce(|| start.clone(), merge)
 }
 
 fn shape_of(part: Part, to_degrees: Option<&Transform>) -> Option<Shape> {
     let (coords, is_ring) = match part {
         Part::Point(coord) => {
-            let point = to_degrees.map_or(Some((coord.x, coord.y)), |transform| transform.apply(coord.x, coord.y))?;
+            let point = to_degrees.map_or(Some((coord.x, coord.y)), |transform| {
+                transform.apply(coord.x, coord.y)
+            })?;
             return Some(Shape::Point(point.into()));
         }
         Part::Line(line) => (line, false),

@@ -69,9 +69,13 @@ impl Horizon {
         match *self {
             // The way along a parallel and then a meridian is never shorter than the great circle.
             Self::Cap { center, radius } => {
-                across(center[0]) + (y - center[1]).abs() + degrees.height() / 2.0 < radius.min(GENTLE_RADIUS)
+                across(center[0]) + (y - center[1]).abs() + degrees.height() / 2.0
+                    < radius.min(GENTLE_RADIUS)
             }
-            Self::Belt { meridian, half_width } => across(meridian) < half_width,
+            Self::Belt {
+                meridian,
+                half_width,
+            } => across(meridian) < half_width,
         }
     }
 
@@ -88,7 +92,9 @@ impl Horizon {
     /// The parts of a line that are in view.
     pub fn clip_line(&self, line: &[Xy]) -> Vec<Polyline> {
         let mut vertices = line.iter().map(|&point| self.vertex(point));
-        let Some(mut previous) = vertices.next() else { return Vec::new() };
+        let Some(mut previous) = vertices.next() else {
+            return Vec::new();
+        };
 
         let mut pieces = Vec::from_iter(previous.is_visible.then(|| vec![previous.degrees]));
         for vertex in vertices {
@@ -101,13 +107,21 @@ impl Horizon {
     /// Closed rings that, filled by the even-odd rule, cover what is in view of a closed ring's inside.
     pub fn clip_ring(&self, ring: &[Xy]) -> Vec<Polyline> {
         let mut pieces = self.clip_line(ring);
-        let starts_in_view = ring.first().is_some_and(|&first| self.vertex(first).is_visible);
+        let starts_in_view = ring
+            .first()
+            .is_some_and(|&first| self.vertex(first).is_visible);
 
         // A ring that never meets the edge has either all of the edge inside it, or none.
         if pieces.is_empty() || (starts_in_view && pieces.len() == 1) {
             if self.is_stretch_inside(0.0, TAU, ring) {
                 let start = self.edge_at(0.0);
-                pieces.push([start].into_iter().chain(self.edge_between(0.0, TAU)).chain([start]).collect());
+                pieces.push(
+                    [start]
+                        .into_iter()
+                        .chain(self.edge_between(0.0, TAU))
+                        .chain([start])
+                        .collect(),
+                );
             }
             return pieces;
         }
@@ -129,7 +143,10 @@ impl Horizon {
 
         let step = (to.chart[0] - from.chart[0]).hypot(to.chart[1] - from.chart[1]);
         if from.is_visible && to.is_visible && step <= LONGEST_STEP {
-            pieces.last_mut().into_iter().for_each(|piece| piece.push(to.degrees));
+            pieces
+                .last_mut()
+                .into_iter()
+                .for_each(|piece| piece.push(to.degrees));
         } else if bisections > 0 {
             let middle = self.vertex(between(from.degrees, to.degrees, 0.5));
             self.follow(from, middle, bisections - 1, pieces);
@@ -141,9 +158,16 @@ impl Horizon {
 
     /// For each end of each piece, the end that it is joined to, and the way there along the edge.
     fn links(&self, pieces: &[Polyline], ring: &[Xy]) -> Vec<(usize, Polyline)> {
-        let ends = pieces.iter().flat_map(|piece| [piece[0], piece[piece.len() - 1]]);
+        let ends = pieces
+            .iter()
+            .flat_map(|piece| [piece[0], piece[piece.len() - 1]]);
         let charted = ends.map(|point| self.to_chart(point)).enumerate();
-        let mut crossings: Vec<_> = charted.map(|(end, [x, y])| Crossing { angle: y.atan2(x), end }).collect();
+        let mut crossings: Vec<_> = charted
+            .map(|(end, [x, y])| Crossing {
+                angle: y.atan2(x),
+                end,
+            })
+            .collect();
         crossings.sort_by(|a, b| a.angle.total_cmp(&b.angle));
 
         // Stretch `index` runs from that crossing to the next. The longest is the safest to test against the ring.
@@ -153,14 +177,18 @@ impl Horizon {
             None => (crossings[index].angle, crossings[0].angle + TAU),
         };
         let length = |index: usize| stretch(index).1 - stretch(index).0;
-        let longest = (0..count).max_by(|&a, &b| length(a).total_cmp(&length(b))).unwrap_or(0);
+        let longest = (0..count)
+            .max_by(|&a, &b| length(a).total_cmp(&length(b)))
+            .unwrap_or(0);
         let is_inside = self.is_stretch_inside(stretch(longest).0, stretch(longest).1, ring);
         let first_inside = (longest + usize::from(!is_inside)) % 2;
 
         let mut links = vec![(0, Vec::new()); count];
         for index in (first_inside..count).step_by(2) {
             let (from, to) = (crossings[index].end, crossings[(index + 1) % count].end);
-            let way: Polyline = self.edge_between(stretch(index).0, stretch(index).1).collect();
+            let way: Polyline = self
+                .edge_between(stretch(index).0, stretch(index).1)
+                .collect();
             links[to] = (from, way.iter().rev().copied().collect());
             links[from] = (to, way);
         }
@@ -170,18 +198,27 @@ impl Horizon {
     /// Three samples at odd places vote, since one may fall where the ring grazes the edge.
     fn is_stretch_inside(&self, from: f64, to: f64, ring: &[Xy]) -> bool {
         let samples = [0.23, 0.47, 0.79].map(|share| self.edge_at(from + (to - from) * share));
-        samples.into_iter().filter(|&sample| ring_holds(ring, sample)).count() >= 2
+        samples
+            .into_iter()
+            .filter(|&sample| ring_holds(ring, sample))
+            .count()
+            >= 2
     }
 
     /// The edge's vertices between two angles. All rings use the same ones, so that a hole cancels its shell exactly.
     fn edge_between(&self, from: f64, to: f64) -> impl Iterator<Item = Xy> {
         let step = TAU / EDGE_VERTICES;
-        ((from / step).floor() as i32 + 1..(to / step).ceil() as i32).map(move |at| self.edge_at(f64::from(at) * step))
+        ((from / step).floor() as i32 + 1..(to / step).ceil() as i32)
+            .map(move |at| self.edge_at(f64::from(at) * step))
     }
 
     fn vertex(&self, degrees: Xy) -> Vertex {
         let chart = self.to_chart(degrees);
-        Vertex { degrees, chart, is_visible: self.reach(chart) <= 1.0 }
+        Vertex {
+            degrees,
+            chart,
+            is_visible: self.reach(chart) <= 1.0,
+        }
     }
 
     /// How far out a point of the chart lies. The edge is at 1.
@@ -197,12 +234,19 @@ impl Horizon {
         match self {
             Self::Cap { center, radius } => {
                 let [east, north, up] = seen_from(center, point);
-                let (distance, (sine, cosine)) = (east.hypot(north).atan2(up), north.atan2(east).sin_cos());
+                let (distance, (sine, cosine)) =
+                    (east.hypot(north).atan2(up), north.atan2(east).sin_cos());
                 [cosine, sine].map(|share| share * distance.to_degrees() / radius)
             }
-            Self::Belt { meridian, half_width } => {
+            Self::Belt {
+                meridian,
+                half_width,
+            } => {
                 let [east, north, up] = seen_from([meridian, 0.0], point);
-                [east.asin().to_degrees() / half_width, north.atan2(up).to_degrees() / BELT_HALF_LENGTH]
+                [
+                    east.asin().to_degrees() / half_width,
+                    north.atan2(up).to_degrees() / BELT_HALF_LENGTH,
+                ]
             }
         }
     }
@@ -215,7 +259,10 @@ impl Horizon {
                 let (outward, up) = radius.to_radians().sin_cos();
                 position_from(center, [x * outward, y * outward, up])
             }
-            Self::Belt { meridian, half_width } => {
+            Self::Belt {
+                meridian,
+                half_width,
+            } => {
                 let reach = self.reach([x, y]);
                 let (east, level) = (x / reach * half_width).to_radians().sin_cos();
                 let (north, up) = (y / reach * BELT_HALF_LENGTH).to_radians().sin_cos();
@@ -255,9 +302,15 @@ fn joined(pieces: &[Polyline], links: &[(usize, Polyline)]) -> Vec<Polyline> {
 
 /// The even-odd test in the plane of longitude and latitude, for all the point's copies a turn apart at once.
 fn ring_holds(ring: &[Xy], [x, y]: Xy) -> bool {
-    let crossing_edges = ring.windows(2).filter(|ends| (ends[0][1] > y) != (ends[1][1] > y));
+    let crossing_edges = ring
+        .windows(2)
+        .filter(|ends| (ends[0][1] > y) != (ends[1][1] > y));
     let copies_to_the_west = crossing_edges.map(|ends| {
-        let [longitude, _] = between(ends[0], ends[1], (y - ends[0][1]) / (ends[1][1] - ends[0][1]));
+        let [longitude, _] = between(
+            ends[0],
+            ends[1],
+            (y - ends[0][1]) / (ends[1][1] - ends[0][1]),
+        );
         ((longitude - x) / 360.0).floor()
     });
     copies_to_the_west.sum::<f64>() % 2.0 != 0.0
@@ -272,24 +325,43 @@ mod tests {
     /// On the chart, of rings that do not overlap.
     fn clipped_area(horizon: Horizon, degrees: Bounds) -> f64 {
         let rings = horizon.clip_ring(&densified(&degrees.ring(), 1.0).collect::<Vec<_>>());
-        let charted = rings.iter().map(|ring| ring.iter().map(|&point| horizon.to_chart(point)).collect::<Vec<_>>());
+        let charted = rings.iter().map(|ring| {
+            ring.iter()
+                .map(|&point| horizon.to_chart(point))
+                .collect::<Vec<_>>()
+        });
         charted.map(|ring| ring_area_and_centroid(&ring).0).sum()
     }
 
     #[test]
     fn the_globe_fills_the_chart_and_a_hemisphere_half_of_it() {
-        let cap = Horizon::Cap { center: [10.0, 0.0], radius: 80.0 };
-        let belt = Horizon::Belt { meridian: 10.0, half_width: 80.0 };
+        let cap = Horizon::Cap {
+            center: [10.0, 0.0],
+            radius: 80.0,
+        };
+        let belt = Horizon::Belt {
+            meridian: 10.0,
+            half_width: 80.0,
+        };
         for (horizon, whole) in [(cap, TAU / 2.0), (belt, 4.0)] {
             let globe = clipped_area(horizon, Bounds::new(-180.0, -90.0, 180.0, 90.0));
             let north = clipped_area(horizon, Bounds::new(-180.0, 0.0, 180.0, 90.0));
-            assert!((globe - whole).abs() < 0.01 && (north - whole / 2.0).abs() < 0.01, "{horizon:?}: {globe} {north}");
+            assert!(
+                (globe - whole).abs() < 0.01 && (north - whole / 2.0).abs() < 0.01,
+                "{horizon:?}: {globe} {north}"
+            );
         }
     }
 
     #[test]
     fn a_ring_on_the_far_side_leaves_nothing() {
-        let cap = Horizon::Cap { center: [0.0, 0.0], radius: 89.0 };
-        assert_eq!(clipped_area(cap, Bounds::new(150.0, -20.0, 210.0, 20.0)), 0.0);
+        let cap = Horizon::Cap {
+            center: [0.0, 0.0],
+            radius: 89.0,
+        };
+        assert_eq!(
+            clipped_area(cap, Bounds::new(150.0, -20.0, 210.0, 20.0)),
+            0.0
+        );
     }
 }

@@ -33,14 +33,22 @@ pub(crate) struct View {
 impl View {
     fn new(crs: Option<Crs>, globe: Option<Globe>, extent: Bounds, canvas: Bounds) -> Self {
         let margin = route::MARGIN * extent.width() / canvas.width();
-        let window = globe.as_ref().map_or(Bounds::EMPTY, |globe| globe.window(&extent.grown(margin, margin)));
+        let window = globe.as_ref().map_or(Bounds::EMPTY, |globe| {
+            globe.window(&extent.grown(margin, margin))
+        });
         // A frame's corners often leave the region of a national datum, so only its middle and its markers count.
         if let Some(globe) = &globe
             && let Some(middle) = globe.unproject(extent.center())
         {
             globe.note_shown(middle);
         }
-        Self { crs, extent, canvas, globe, window }
+        Self {
+            crs,
+            extent,
+            canvas,
+            globe,
+            window,
+        }
     }
 
     pub fn units_per_px(&self) -> f64 {
@@ -48,21 +56,36 @@ impl View {
     }
 
     pub fn to_px(&self, [x, y]: Xy) -> Xy {
-        [(x - self.extent.min_x) / self.units_per_px(), (self.extent.max_y - y) / self.units_per_px()]
+        [
+            (x - self.extent.min_x) / self.units_per_px(),
+            (self.extent.max_y - y) / self.units_per_px(),
+        ]
     }
 
     pub fn to_map(&self, [x, y]: Xy) -> Xy {
-        [self.extent.min_x + x * self.units_per_px(), self.extent.max_y - y * self.units_per_px()]
+        [
+            self.extent.min_x + x * self.units_per_px(),
+            self.extent.max_y - y * self.units_per_px(),
+        ]
     }
 
     /// On the ground, from west to east in the middle of the map.
     pub fn metres_per_px(&self) -> Option<f64> {
-        Some(self.globe.as_ref()?.metres_per_unit_at(self.extent.center())? * self.units_per_px())
+        Some(
+            self.globe
+                .as_ref()?
+                .metres_per_unit_at(self.extent.center())?
+                * self.units_per_px(),
+        )
     }
 }
 
 /// Nominally; for degrees, along the equator.
 pub(crate) fn metres_per_unit(crs: &Crs) -> f64 {
     const METRES_PER_DEGREE: f64 = 111_319.49;
-    if crs.is_geographic() { METRES_PER_DEGREE } else { crs.metres_per_unit() }
+    if crs.is_geographic() {
+        METRES_PER_DEGREE
+    } else {
+        crs.metres_per_unit()
+    }
 }

@@ -39,7 +39,13 @@ struct Cylinder {
 /// A lattice over a rectangle, with its corners and sides.
 pub(super) fn lattice(bounds: Bounds) -> impl Iterator<Item = Xy> {
     let steps = || (0..=SAMPLES).map(|step| step as f64 / SAMPLES as f64);
-    let diagonal = move |share| between([bounds.min_x, bounds.min_y], [bounds.max_x, bounds.max_y], share);
+    let diagonal = move |share| {
+        between(
+            [bounds.min_x, bounds.min_y],
+            [bounds.max_x, bounds.max_y],
+            share,
+        )
+    };
     steps().flat_map(move |across| steps().map(move |up| [diagonal(across)[0], diagonal(up)[1]]))
 }
 
@@ -49,24 +55,46 @@ impl Cylinder {
         let x_at = |longitude: f64| forward.probe(near(longitude, 0.0), 0.0).map(|(x, _)| x);
         let x_at_meridian = x_at(meridian)?;
         let x_per_degree = (x_at(meridian + 90.0)? - x_at_meridian) / 90.0;
-        x_per_degree.is_normal().then_some(Self { meridian, x_at_meridian, x_per_degree })
+        x_per_degree.is_normal().then_some(Self {
+            meridian,
+            x_at_meridian,
+            x_per_degree,
+        })
     }
 }
 
 impl Globe {
     /// `data` is the box of degrees that the map is about, if that is known.
     pub fn new(crs: &Crs, data: &Bounds) -> Result<Self> {
-        let (forward, inverse) = (Transform::new(&Crs::wgs84(), crs)?, Transform::new(crs, &Crs::wgs84())?);
+        let (forward, inverse) = (
+            Transform::new(&Crs::wgs84(), crs)?,
+            Transform::new(crs, &Crs::wgs84())?,
+        );
         let drawn = Domain::drawn(crs);
         // With +over, longitudes are not brought round to the central meridian, so the seam stays at 180°.
-        let keeps_seam = crs.term("over").is_some() && drawn.horizon.is_none() && !crs.is_geographic();
+        let keeps_seam =
+            crs.term("over").is_some() && drawn.horizon.is_none() && !crs.is_geographic();
         let meridian = if keeps_seam { 0.0 } else { crs.center()[0] };
 
-        let is_cylindrical = matches!(crs.method(), "longlat" | "merc" | "webmerc" | "eqc" | "cea" | "mill");
-        let cylinder = is_cylindrical.then(|| Cylinder::measure(&forward, meridian)).flatten();
-        let has_shifted_seam = forward.shifts_datum() && cylinder.is_none() && drawn.horizon.is_none();
+        let is_cylindrical = matches!(
+            crs.method(),
+            "longlat" | "merc" | "webmerc" | "eqc" | "cea" | "mill"
+        );
+        let cylinder = is_cylindrical
+            .then(|| Cylinder::measure(&forward, meridian))
+            .flatten();
+        let has_shifted_seam =
+            forward.shifts_datum() && cylinder.is_none() && drawn.horizon.is_none();
         let framed = drawn.framed(crs, data);
-        Ok(Self { forward, inverse, center: meridian, cylinder, drawn, framed, has_shifted_seam })
+        Ok(Self {
+            forward,
+            inverse,
+            center: meridian,
+            cylinder,
+            drawn,
+            framed,
+            has_shifted_seam,
+        })
     }
 
     pub fn warning(&self) -> Option<&str> {
@@ -85,23 +113,33 @@ impl Globe {
 
     /// False beyond the horizon, where some projections would still give a position, and a false one.
     pub fn shows(&self, degrees: Xy) -> bool {
-        self.drawn.horizon.is_none_or(|horizon| horizon.shows(degrees))
+        self.drawn
+            .horizon
+            .is_none_or(|horizon| horizon.shows(degrees))
     }
 
     /// The horizon, unless the line plainly keeps away from it.
     pub fn horizon_near(&self, line: &[Xy]) -> Option<Horizon> {
-        self.drawn.horizon.filter(|horizon| !line.is_empty() && !horizon.is_far_from(&bounds_of(line)))
+        self.drawn
+            .horizon
+            .filter(|horizon| !line.is_empty() && !horizon.is_far_from(&bounds_of(line)))
     }
 
     /// Moves the seam out of a view of these longitudes, if the projection allows it.
     pub fn face(&mut self, west: f64, east: f64) {
-        if self.cylinder.is_some() && (west < self.center - 180.001 || east > self.center + 180.001) {
+        if self.cylinder.is_some() && (west < self.center - 180.001 || east > self.center + 180.001)
+        {
             self.center = (west + east) / 2.0;
         }
     }
 
     pub fn face_extent(&mut self, extent: &Bounds) {
-        if let Some(Cylinder { meridian, x_at_meridian, x_per_degree }) = self.cylinder {
+        if let Some(Cylinder {
+            meridian,
+            x_at_meridian,
+            x_per_degree,
+        }) = self.cylinder
+        {
             let longitude = |x: f64| meridian + (x - x_at_meridian) / x_per_degree;
             // An extent wider than the world shows it once, in its usual place.
             if extent.width() <= 360.0 * x_per_degree {
@@ -116,20 +154,35 @@ impl Globe {
             latitude = latitude.clamp(-89.9, 89.9);
             half_turn -= CLEARANCE / latitude.to_radians().cos();
         }
-        let longitude = near(longitude, self.center).clamp(self.center - half_turn, self.center + half_turn);
+        let longitude =
+            near(longitude, self.center).clamp(self.center - half_turn, self.center + half_turn);
         let (x, y) = self.forward.probe(near(longitude, 0.0), latitude)?;
 
-        let turns = self.cylinder.map_or(0.0, |Cylinder { meridian, x_at_meridian, x_per_degree }| {
-            let period = 360.0 * x_per_degree;
-            ((x_at_meridian + (longitude - meridian) * x_per_degree - x) / period).round() * period
-        });
+        let turns = self.cylinder.map_or(
+            0.0,
+            |Cylinder {
+                 meridian,
+                 x_at_meridian,
+                 x_per_degree,
+             }| {
+                let period = 360.0 * x_per_degree;
+                ((x_at_meridian + (longitude - meridian) * x_per_degree - x) / period).round()
+                    * period
+            },
+        );
         Some([x + turns, y])
     }
 
     /// Where a point counts for the frame. A latitude too near infinity stops short, and a hidden point has no say.
     pub fn project_within(&self, [longitude, latitude]: Xy) -> Option<Xy> {
-        let Domain { south, north, half_width, horizon } = self.framed;
-        let is_beside = half_width < 180.0 && (near(longitude, self.center) - self.center).abs() > half_width;
+        let Domain {
+            south,
+            north,
+            half_width,
+            horizon,
+        } = self.framed;
+        let is_beside =
+            half_width < 180.0 && (near(longitude, self.center) - self.center).abs() > half_width;
         if is_beside || horizon.is_some_and(|horizon| !horizon.shows([longitude, latitude])) {
             return None;
         }
@@ -150,18 +203,34 @@ impl Globe {
         let pieces = match self.framed.horizon {
             Some(horizon) if !horizon.is_far_from(&bounds) => {
                 let dense: Polyline = densified(&line, 1.0).collect();
-                let pieces = if is_ring { horizon.clip_ring(&dense) } else { horizon.clip_line(&dense) };
-                return pieces.into_iter().flatten().filter_map(|point| self.project(point)).for_each(visit);
+                let pieces = if is_ring {
+                    horizon.clip_ring(&dense)
+                } else {
+                    horizon.clip_line(&dense)
+                };
+                return pieces
+                    .into_iter()
+                    .flatten()
+                    .filter_map(|point| self.project(point))
+                    .for_each(visit);
             }
             None if is_ring && self.is_cut_by_seam(&bounds) => {
-                let world = Bounds { min_y: -90.0, max_y: 90.0, ..self.framed.bounds(self.center) };
+                let world = Bounds {
+                    min_y: -90.0,
+                    max_y: 90.0,
+                    ..self.framed.bounds(self.center)
+                };
                 let pieces = copies_in(&line, &bounds, &world).map(|ring| clip_ring(ring, &world));
-                pieces.filter(|piece| bounds_of(piece).width() > SEAM_TOLERANCE).collect()
+                pieces
+                    .filter(|piece| bounds_of(piece).width() > SEAM_TOLERANCE)
+                    .collect()
             }
             _ => vec![line],
         };
         for piece in pieces {
-            densified(&piece, 1.0).filter_map(|point| self.project_within(point)).for_each(&mut visit);
+            densified(&piece, 1.0)
+                .filter_map(|point| self.project_within(point))
+                .for_each(&mut visit);
         }
     }
 
@@ -172,14 +241,31 @@ impl Globe {
 
     /// What a box of degrees covers on the map. One that holds the seam reaches both of the map's edges.
     pub fn project_bounds(&self, degrees: Bounds) -> Bounds {
-        let holds_seam =
-            (near(self.center + 180.0, degrees.center()[0]) - degrees.center()[0]).abs() < degrees.width() / 2.0;
-        let edges = [-HALF_TURN, HALF_TURN].map(|offset| self.center + offset).into_iter().filter(|_| holds_seam);
-        let along_edges = edges.flat_map(|edge| lattice(Bounds { min_x: edge, max_x: edge, ..degrees }));
-        let samples = lattice(degrees).chain(along_edges).filter_map(|point| self.project_within(point));
+        let holds_seam = (near(self.center + 180.0, degrees.center()[0]) - degrees.center()[0])
+            .abs()
+            < degrees.width() / 2.0;
+        let edges = [-HALF_TURN, HALF_TURN]
+            .map(|offset| self.center + offset)
+            .into_iter()
+            .filter(|_| holds_seam);
+        let along_edges = edges.flat_map(|edge| {
+            lattice(Bounds {
+                min_x: edge,
+                max_x: edge,
+                ..degrees
+            })
+        });
+        let samples = lattice(degrees)
+            .chain(along_edges)
+            .filter_map(|point| self.project_within(point));
         let mut bounds = bounds_of(&samples.collect::<Vec<_>>());
 
-        let is_cut = self.framed.horizon.map_or(self.framed.half_width < 180.0, |horizon| !horizon.encloses(&degrees));
+        let is_cut = self
+            .framed
+            .horizon
+            .map_or(self.framed.half_width < 180.0, |horizon| {
+                !horizon.encloses(&degrees)
+            });
         if is_cut && degrees.width() <= 720.0 && degrees.height() <= 360.0 {
             self.trace(degrees.ring().to_vec(), true, |[x, y]| bounds.include(x, y));
         }
@@ -187,7 +273,9 @@ impl Globe {
     }
 
     pub fn unproject(&self, [x, y]: Xy) -> Option<Xy> {
-        self.inverse.probe(x, y).map(|(longitude, latitude)| [near(longitude, self.center), latitude])
+        self.inverse
+            .probe(x, y)
+            .map(|(longitude, latitude)| [near(longitude, self.center), latitude])
     }
 
     /// A box of degrees that holds all that the extent shows.
@@ -197,18 +285,26 @@ impl Globe {
         let mut window = Bounds::EMPTY;
         for point in lattice(*extent) {
             let returns = |degrees: &Xy| {
-                self.project(*degrees).is_some_and(|[x, y]| (x - point[0]).hypot(y - point[1]) < tolerance)
+                self.project(*degrees)
+                    .is_some_and(|[x, y]| (x - point[0]).hypot(y - point[1]) < tolerance)
             };
-            let Some([longitude, latitude]) = self.unproject(point).filter(returns) else { return world };
+            let Some([longitude, latitude]) = self.unproject(point).filter(returns) else {
+                return world;
+            };
             window.include(longitude, latitude);
         }
         for pole in [-90.0, 90.0] {
-            if self.project([self.center, pole]).is_some_and(|[x, y]| extent.contains(x, y)) {
+            if self
+                .project([self.center, pole])
+                .is_some_and(|[x, y]| extent.contains(x, y))
+            {
                 window = window.union(&Bounds::new(world.min_x, pole, world.max_x, pole));
             }
         }
         // The extremes can lie between the samples.
-        window.grown(window.width() / 10.0 + 1e-7, window.height() / 10.0 + 1e-7).intersection(&world)
+        window
+            .grown(window.width() / 10.0 + 1e-7, window.height() / 10.0 + 1e-7)
+            .intersection(&world)
     }
 
     /// Along the x axis, on the ellipsoid.
@@ -219,10 +315,15 @@ impl Globe {
         let [longitude, latitude] = self.unproject(point)?;
         // A step east has no length at a pole.
         let latitude = latitude.clamp(-89.9, 89.9);
-        let (here, east) = (self.project([longitude, latitude])?, self.project([longitude + STEP_DEGREES, latitude])?);
+        let (here, east) = (
+            self.project([longitude, latitude])?,
+            self.project([longitude + STEP_DEGREES, latitude])?,
+        );
         let (sine, cosine) = latitude.to_radians().sin_cos();
-        let parallel_radius = EQUATORIAL_RADIUS * cosine / (1.0 - ECCENTRICITY_SQUARED * sine * sine).sqrt();
-        let metres = parallel_radius * STEP_DEGREES.to_radians() / (east[0] - here[0]).hypot(east[1] - here[1]);
+        let parallel_radius =
+            EQUATORIAL_RADIUS * cosine / (1.0 - ECCENTRICITY_SQUARED * sine * sine).sqrt();
+        let metres = parallel_radius * STEP_DEGREES.to_radians()
+            / (east[0] - here[0]).hypot(east[1] - here[1]);
         metres.is_normal().then_some(metres)
     }
 }

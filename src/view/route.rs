@@ -22,9 +22,9 @@ pub(super) enum Way {
 impl Way {
     pub fn new(from: Option<&Crs>, to: Option<&Crs>) -> Result<Self> {
         match from.zip(to) {
-            Some((from, to)) if from != to || from.is_geographic() => {
-                Ok(Self::ThroughDegrees(Box::new(Transform::new(from, &Crs::wgs84())?)))
-            }
+            Some((from, to)) if from != to || from.is_geographic() => Ok(Self::ThroughDegrees(
+                Box::new(Transform::new(from, &Crs::wgs84())?),
+            )),
             _ => Ok(Self::Direct),
         }
     }
@@ -57,23 +57,33 @@ impl<'a> Route<'a> {
                 ));
             }
         };
-        Ok(Self { view, by_degrees, kept: view.canvas.grown(MARGIN, MARGIN) })
+        Ok(Self {
+            view,
+            by_degrees,
+            kept: view.canvas.grown(MARGIN, MARGIN),
+        })
     }
 
     /// They depend on the geometry met so far, so ask after the last.
     pub fn warnings(&self) -> impl Iterator<Item = &str> {
-        self.by_degrees.iter().flat_map(|(transform, globe)| [transform.warning(), globe.warning()]).flatten()
+        self.by_degrees
+            .iter()
+            .flat_map(|(transform, globe)| [transform.warning(), globe.warning()])
+            .flatten()
     }
 
     /// `None` when it is well outside the canvas.
     pub fn point(&self, coord: Coord) -> Option<Xy> {
         let Some((transform, globe)) = &self.by_degrees else {
-            return Some(self.view.to_px([coord.x, coord.y])).filter(|&[x, y]| self.kept.contains(x, y));
+            return Some(self.view.to_px([coord.x, coord.y]))
+                .filter(|&[x, y]| self.kept.contains(x, y));
         };
 
         let degrees = Xy::from(transform.apply(coord.x, coord.y)?);
         let window = &self.view.window;
-        if !window.contains(near(degrees[0], window.center()[0]), degrees[1]) || !globe.shows(degrees) {
+        if !window.contains(near(degrees[0], window.center()[0]), degrees[1])
+            || !globe.shows(degrees)
+        {
             return None;
         }
 
@@ -85,7 +95,9 @@ impl<'a> Route<'a> {
     }
 
     pub fn add_line(&self, line: &[Coord], outline: &mut Outline) {
-        outline.lines.extend(self.strokes(&self.continuous(line), false));
+        outline
+            .lines
+            .extend(self.strokes(&self.continuous(line), false));
     }
 
     pub fn add_polygon(&self, polygon: &Polygon, outline: &mut Outline) {
@@ -95,7 +107,9 @@ impl<'a> Route<'a> {
             outline.edges.extend(self.strokes(&ring, true));
             rings.extend(self.fills(ring));
         }
-        outline.polygons.extend((!rings.is_empty()).then_some(rings));
+        outline
+            .polygons
+            .extend((!rings.is_empty()).then_some(rings));
     }
 
     /// The closed rings in px that fill what is in view of a ring.
@@ -103,19 +117,32 @@ impl<'a> Route<'a> {
         let mut fills = Vec::new();
         if let Some((_, globe)) = &self.by_degrees {
             close_over_pole(&mut ring);
-            for piece in self.in_window(globe, &ring, |ring, window| vec![clip_ring(ring, window)]) {
+            for piece in self.in_window(globe, &ring, |ring, window| vec![clip_ring(ring, window)])
+            {
                 match globe.horizon_near(&piece) {
-                    None => fills.push(self.projected(globe, densified(&piece, self.step())).concat()),
+                    None => fills.push(
+                        self.projected(globe, densified(&piece, self.step()))
+                            .concat(),
+                    ),
                     Some(horizon) => {
-                        let parts = horizon.clip_ring(&densified(&piece, self.step()).collect::<Vec<_>>());
-                        fills.extend(parts.into_iter().map(|part| self.projected(globe, part.into_iter()).concat()));
+                        let parts =
+                            horizon.clip_ring(&densified(&piece, self.step()).collect::<Vec<_>>());
+                        fills.extend(
+                            parts
+                                .into_iter()
+                                .map(|part| self.projected(globe, part.into_iter()).concat()),
+                        );
                     }
                 }
             }
         } else {
             fills.push(self.scaled(&ring));
         }
-        fills.into_iter().map(|ring| clip_ring(ring, &self.kept)).filter(|ring| !ring.is_empty()).collect()
+        fills
+            .into_iter()
+            .map(|ring| clip_ring(ring, &self.kept))
+            .filter(|ring| !ring.is_empty())
+            .collect()
     }
 
     /// The lines in px that are in view of a line, or of a ring's true edges.
@@ -123,19 +150,28 @@ impl<'a> Route<'a> {
         let mut runs = Vec::new();
         if let Some((_, globe)) = &self.by_degrees {
             let is_true_edge = |from, to| !(is_ring && is_cut(from, to));
-            for piece in self.in_window(globe, line, |line, window| clip_line(&line, window, is_true_edge)) {
+            for piece in self.in_window(globe, line, |line, window| {
+                clip_line(&line, window, is_true_edge)
+            }) {
                 match globe.horizon_near(&piece) {
                     None => runs.extend(self.projected(globe, densified(&piece, self.step()))),
                     Some(horizon) => {
-                        let parts = horizon.clip_line(&densified(&piece, self.step()).collect::<Vec<_>>());
-                        runs.extend(parts.into_iter().flat_map(|part| self.projected(globe, part.into_iter())));
+                        let parts =
+                            horizon.clip_line(&densified(&piece, self.step()).collect::<Vec<_>>());
+                        runs.extend(
+                            parts
+                                .into_iter()
+                                .flat_map(|part| self.projected(globe, part.into_iter())),
+                        );
                     }
                 }
             }
         } else {
             runs.push(self.scaled(line));
         }
-        runs.iter().flat_map(|run| clip_line(run, &self.kept, |_, _| true)).collect()
+        runs.iter()
+            .flat_map(|run| clip_line(run, &self.kept, |_, _| true))
+            .collect()
     }
 
     /// In the layer's own units, or in degrees with no jump at 180°.
@@ -160,9 +196,18 @@ impl<'a> Route<'a> {
 
         // Where all meridians are in view and none is a seam, a cut would only split a shape and its name's room.
         if !globe.has_seam() && window.width() > 359.999 {
-            return clip(line.to_vec(), &Bounds { min_x: bounds.min_x - 1.0, max_x: bounds.max_x + 1.0, ..*window });
+            return clip(
+                line.to_vec(),
+                &Bounds {
+                    min_x: bounds.min_x - 1.0,
+                    max_x: bounds.max_x + 1.0,
+                    ..*window
+                },
+            );
         }
-        copies_in(line, &bounds, window).flat_map(|line| clip(line, window)).collect()
+        copies_in(line, &bounds, window)
+            .flat_map(|line| clip(line, window))
+            .collect()
     }
 
     /// The longest segment that is drawn straight, in degrees.
@@ -177,9 +222,12 @@ impl<'a> Route<'a> {
 
     /// From degrees to px, as the runs of points that have an image.
     fn projected(&self, globe: &Globe, line: impl Iterator<Item = Xy>) -> Vec<Polyline> {
-        let points: Vec<_> = line.map(|point| globe.project(point).map(|on_map| self.view.to_px(on_map))).collect();
+        let points: Vec<_> = line
+            .map(|point| globe.project(point).map(|on_map| self.view.to_px(on_map)))
+            .collect();
         let runs = points.split(Option::is_none).filter(|run| !run.is_empty());
-        runs.map(|run| thinned(run.iter().flatten().copied())).collect()
+        runs.map(|run| thinned(run.iter().flatten().copied()))
+            .collect()
     }
 }
 
@@ -187,8 +235,9 @@ fn thinned(points: impl Iterator<Item = Xy>) -> Polyline {
     let mut kept: Polyline = Vec::new();
     let mut skipped = None;
     for point in points.filter(|point| point[0].is_finite() && point[1].is_finite()) {
-        let is_new =
-            kept.last().is_none_or(|last| (last[0] - point[0]).abs() + (last[1] - point[1]).abs() >= LEAST_STEP);
+        let is_new = kept.last().is_none_or(|last| {
+            (last[0] - point[0]).abs() + (last[1] - point[1]).abs() >= LEAST_STEP
+        });
         kept.extend(is_new.then_some(point));
         skipped = (!is_new).then_some(point);
     }

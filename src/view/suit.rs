@@ -26,7 +26,10 @@ pub(super) struct Spread {
 
 impl Default for Spread {
     fn default() -> Self {
-        Self { strips: vec![Bounds::EMPTY; 360], bulk: Bulk::default() }
+        Self {
+            strips: vec![Bounds::EMPTY; 360],
+            bulk: Bulk::default(),
+        }
     }
 }
 
@@ -47,32 +50,60 @@ impl Spread {
     }
 
     pub fn merge(mut self, other: Self) -> Self {
-        self.strips.iter_mut().zip(other.strips).for_each(|(ours, theirs)| *ours = ours.union(&theirs));
-        Self { bulk: self.bulk.merge(&other.bulk), ..self }
+        self.strips
+            .iter_mut()
+            .zip(other.strips)
+            .for_each(|(ours, theirs)| *ours = ours.union(&theirs));
+        Self {
+            bulk: self.bulk.merge(&other.bulk),
+            ..self
+        }
     }
 
     /// The middle of most of the data, in the longitudes of [`Self::bounds`].
     pub fn bulk_center(&self) -> Option<Xy> {
-        self.bulk.center(&Some(self.bounds()).filter(|bounds| !bounds.is_empty())?)
+        self.bulk
+            .center(&Some(self.bounds()).filter(|bounds| !bounds.is_empty())?)
     }
 
     /// East runs past 180 where the data is better read as one piece across it.
     pub fn bounds(&self) -> Bounds {
-        let filled: Vec<_> = self.strips.iter().filter(|bounds| !bounds.is_empty()).collect();
-        let plain = filled.iter().fold(Bounds::EMPTY, |all, bounds| all.union(bounds));
-        let across =
-            filled.windows(2).map(|pair| Bounds { min_x: pair[1].min_x, max_x: pair[0].max_x + 360.0, ..plain });
+        let filled: Vec<_> = self
+            .strips
+            .iter()
+            .filter(|bounds| !bounds.is_empty())
+            .collect();
+        let plain = filled
+            .iter()
+            .fold(Bounds::EMPTY, |all, bounds| all.union(bounds));
+        let across = filled.windows(2).map(|pair| Bounds {
+            min_x: pair[1].min_x,
+            max_x: pair[0].max_x + 360.0,
+            ..plain
+        });
         let narrowest = across.min_by(|a, b| a.width().total_cmp(&b.width()));
-        narrowest.filter(|across| across.width() < plain.width().min(WIDEST_REGION)).unwrap_or(plain)
+        narrowest
+            .filter(|across| across.width() < plain.width().min(WIDEST_REGION))
+            .unwrap_or(plain)
     }
 }
 
 /// Lambert's azimuthal equal-area for a region, Equal Earth for more. The centre is rounded, so that a
 /// few more points seldom change the projection.
 pub(super) fn suitable_crs(degrees: Bounds, bulk_center: Option<Xy>) -> Result<Crs> {
-    let degrees = if degrees.is_empty() { Bounds::new(-180.0, -90.0, 180.0, 90.0) } else { degrees };
-    let per_degree = if degrees.width().max(degrees.height()) > 3.0 { 1.0 } else { 10.0 };
-    let [longitude, mut latitude] = degrees.center().map(|angle| (angle * per_degree).round() / per_degree + 0.0);
+    let degrees = if degrees.is_empty() {
+        Bounds::new(-180.0, -90.0, 180.0, 90.0)
+    } else {
+        degrees
+    };
+    let per_degree = if degrees.width().max(degrees.height()) > 3.0 {
+        1.0
+    } else {
+        10.0
+    };
+    let [longitude, mut latitude] = degrees
+        .center()
+        .map(|angle| (angle * per_degree).round() / per_degree + 0.0);
     let mut longitude = (near(longitude, 0.0) * per_degree).round() / per_degree;
     if degrees.width() > 180.0 && (degrees.min_y > 40.0 || degrees.max_y < -40.0) {
         latitude = 90.0_f64.copysign(latitude);
@@ -82,8 +113,8 @@ pub(super) fn suitable_crs(degrees: Bounds, bulk_center: Option<Xy>) -> Result<C
     }
     let (sine, cosine) = latitude.to_radians().sin_cos();
     let is_near = |[x, y]: [f64; 2]| {
-        let closeness =
-            sine * y.to_radians().sin() + cosine * y.to_radians().cos() * (x - longitude).to_radians().cos();
+        let closeness = sine * y.to_radians().sin()
+            + cosine * y.to_radians().cos() * (x - longitude).to_radians().cos();
         closeness >= FARTHEST_IN_REGION.to_radians().cos()
     };
     let is_region = lattice(degrees).all(is_near);
@@ -97,11 +128,15 @@ pub(super) fn suitable_crs(degrees: Bounds, bulk_center: Option<Xy>) -> Result<C
     }
 
     if is_region {
-        Crs::parse(&format!("+proj=laea +lat_0={latitude} +lon_0={longitude} +datum=WGS84 +units=m"))
+        Crs::parse(&format!(
+            "+proj=laea +lat_0={latitude} +lon_0={longitude} +datum=WGS84 +units=m"
+        ))
     } else if longitude == 0.0 {
         Crs::parse("EPSG:8857")
     } else {
-        Crs::parse(&format!("+proj=eqearth +lon_0={longitude} +datum=WGS84 +units=m"))
+        Crs::parse(&format!(
+            "+proj=eqearth +lon_0={longitude} +datum=WGS84 +units=m"
+        ))
     }
 }
 
@@ -112,8 +147,13 @@ fn moved_center(degrees: &Bounds, bulk: Xy) -> Option<Xy> {
         return None;
     }
     // The seam must not come between the bulk and the far features.
-    let longitude = bulk[0].max(degrees.max_x - 175.0).min(degrees.min_x + 175.0);
-    Some([near(longitude.round(), 0.0) + 0.0, bulk[1].round().clamp(-90.0, 90.0) + 0.0])
+    let longitude = bulk[0]
+        .max(degrees.max_x - 175.0)
+        .min(degrees.min_x + 175.0);
+    Some([
+        near(longitude.round(), 0.0) + 0.0,
+        bulk[1].round().clamp(-90.0, 90.0) + 0.0,
+    ])
 }
 
 #[cfg(test)]
@@ -122,26 +162,69 @@ mod tests {
 
     fn chosen(points: &[(f64, f64)]) -> String {
         let mut spread = Spread::default();
-        points.iter().for_each(|&point| spread.add_point(point.into()));
-        suitable_crs(spread.bounds(), spread.bulk_center()).unwrap().name()
+        points
+            .iter()
+            .for_each(|&point| spread.add_point(point.into()));
+        suitable_crs(spread.bounds(), spread.bulk_center())
+            .unwrap()
+            .name()
     }
 
     #[test]
     fn the_projection_follows_the_extent() {
         assert!(chosen(&[(6.0, 46.0), (10.4, 47.8)]).contains("laea +lat_0=47 +lon_0=8 "));
-        assert!(chosen(&[(177.0, -18.0), (-171.0, -14.0)]).contains("laea +lat_0=-16 +lon_0=-177 "));
-        assert!(chosen(&[(-150.0, -70.0), (-60.0, -65.0), (30.0, -70.0), (120.0, -66.0)]).contains("lat_0=-90 "));
-        assert_eq!(chosen(&[(-122.0, 37.0), (0.0, 51.0), (77.0, 28.0), (151.0, -34.0), (-58.0, -34.0)]), "EPSG:8857");
+        assert!(
+            chosen(&[(177.0, -18.0), (-171.0, -14.0)]).contains("laea +lat_0=-16 +lon_0=-177 ")
+        );
+        assert!(
+            chosen(&[
+                (-150.0, -70.0),
+                (-60.0, -65.0),
+                (30.0, -70.0),
+                (120.0, -66.0)
+            ])
+            .contains("lat_0=-90 ")
+        );
+        assert_eq!(
+            chosen(&[
+                (-122.0, 37.0),
+                (0.0, 51.0),
+                (77.0, 28.0),
+                (151.0, -34.0),
+                (-58.0, -34.0)
+            ]),
+            "EPSG:8857"
+        );
     }
 
     #[test]
     fn far_points_do_not_pull_the_centre() {
-        let lisbon_and_porto = [(-9.1, 38.7), (-8.6, 41.1), (-7.9, 37.0), (-8.4, 40.2), (-7.5, 40.3)];
+        let lisbon_and_porto = [
+            (-9.1, 38.7),
+            (-8.6, 41.1),
+            (-7.9, 37.0),
+            (-8.4, 40.2),
+            (-7.5, 40.3),
+        ];
         let with_azores = [&lisbon_and_porto[..], &[(-31.1, 39.5)]].concat();
-        assert!(chosen(&with_azores).contains("laea +lat_0=40 +lon_0=-9 "), "{}", chosen(&with_azores));
+        assert!(
+            chosen(&with_azores).contains("laea +lat_0=40 +lon_0=-9 "),
+            "{}",
+            chosen(&with_azores)
+        );
 
-        let across_180 = [(172.6, -43.5), (174.8, -41.3), (174.8, -36.8), (170.5, -45.9), (-159.8, -21.2)];
-        assert!(chosen(&across_180).contains("laea +lat_0=-41 +lon_0=173 "), "{}", chosen(&across_180));
+        let across_180 = [
+            (172.6, -43.5),
+            (174.8, -41.3),
+            (174.8, -36.8),
+            (170.5, -45.9),
+            (-159.8, -21.2),
+        ];
+        assert!(
+            chosen(&across_180).contains("laea +lat_0=-41 +lon_0=173 "),
+            "{}",
+            chosen(&across_180)
+        );
     }
 
     #[test]

@@ -19,7 +19,11 @@ pub fn repository() -> &'static Path {
 }
 
 pub fn fixture(name: &str) -> String {
-    repository().join("fixtures").join(name).display().to_string()
+    repository()
+        .join("fixtures")
+        .join(name)
+        .display()
+        .to_string()
 }
 
 /// A file of outside data. Tests that call this are ignored by default and have `shared` in their name.
@@ -29,7 +33,8 @@ pub fn shared(name: &str) -> String {
     path.display().to_string()
 }
 
-pub const TOWNS: &str = "name,lon,lat,pop\nBern,7.45,46.95,134000\nThun,7.63,46.76,43000\nBiel,7.25,47.14,55000\n";
+pub const TOWNS: &str =
+    "name,lon,lat,pop\nBern,7.45,46.95,134000\nThun,7.63,46.76,43000\nBiel,7.25,47.14,55000\n";
 
 pub struct Scratch(tempfile::TempDir);
 
@@ -81,15 +86,24 @@ impl Scratch {
     /// The first column of a query's rows, as text.
     pub fn query(&self, name: &str, sql: &str) -> Vec<String> {
         let database = self.database(name);
-        let mut statement =
-            database.prepare(&format!("WITH found(cell) AS ({sql}) SELECT '' || cell FROM found")).unwrap();
-        statement.query_map([], |row| row.get(0)).unwrap().map(Result::unwrap).collect()
+        let mut statement = database
+            .prepare(&format!(
+                "WITH found(cell) AS ({sql}) SELECT '' || cell FROM found"
+            ))
+            .unwrap();
+        statement
+            .query_map([], |row| row.get(0))
+            .unwrap()
+            .map(Result::unwrap)
+            .collect()
     }
 
     /// The names in a folder of the scratch space, sorted.
     pub fn list(&self, folder: &str) -> Vec<String> {
         let entries = fs::read_dir(self.path(folder)).unwrap();
-        let mut names: Vec<_> = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        let mut names: Vec<_> = entries
+            .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+            .collect();
         names.sort();
         names
     }
@@ -98,15 +112,24 @@ impl Scratch {
     pub fn run_program(&self, program: &str, args: &[&str], input: &[u8]) -> Outcome {
         let mut command = Command::new(program);
         command.args(args).current_dir(self.0.path());
-        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
-        let mut child = command.spawn().unwrap_or_else(|error| panic!("cannot start {program}: {error}"));
+        command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
+        let mut child = command
+            .spawn()
+            .unwrap_or_else(|error| panic!("cannot start {program}: {error}"));
         let mut stdin = child.stdin.take().unwrap();
         let output = std::thread::scope(|scope| {
             scope.spawn(move || stdin.write_all(input));
             child.wait_with_output().unwrap()
         });
         let stderr = String::from_utf8_lossy(&output.stderr).into_owned();
-        Outcome { code: output.status.code(), stdout: output.stdout, stderr }
+        Outcome {
+            code: output.status.code(),
+            stdout: output.stdout,
+            stderr,
+        }
     }
 
     pub fn run(&self, args: &[&str]) -> Outcome {
@@ -128,9 +151,19 @@ impl Scratch {
 impl Outcome {
     #[track_caller]
     pub fn expect(self, code: i32, words: &[&str]) -> Self {
-        assert_eq!(self.code, Some(code), "{}\n{}", String::from_utf8_lossy(&self.stdout), self.stderr);
+        assert_eq!(
+            self.code,
+            Some(code),
+            "{}\n{}",
+            String::from_utf8_lossy(&self.stdout),
+            self.stderr
+        );
         for word in words {
-            assert!(self.stderr.contains(word), "no {word:?} in:\n{}", self.stderr);
+            assert!(
+                self.stderr.contains(word),
+                "no {word:?} in:\n{}",
+                self.stderr
+            );
         }
         self
     }

@@ -38,13 +38,25 @@ fn mutate(bytes: &mut Vec<u8>, random: &mut Xoshiro256PlusPlus) {
         1 | 2 => drop(bytes.drain(span)),
         3 | 4 => drop(bytes.splice(at..at, token)),
         5 => {
-            let (copy, to) = (bytes[span].repeat(random.random_range(1..40)), random.random_range(0..=bytes.len()));
+            let (copy, to) = (
+                bytes[span].repeat(random.random_range(1..40)),
+                random.random_range(0..=bytes.len()),
+            );
             bytes.splice(to..to, copy);
         }
         // The rest keep the length, without which a binary file seldom gets past its header.
-        6..=9 => bytes[at..].iter_mut().zip(token).for_each(|(old, new)| *old = new),
-        10..=12 => bytes[span].iter_mut().take(1).for_each(|byte| *byte ^= 1 << random.random_range(0..8)),
-        _ => bytes[span].iter_mut().take(1).for_each(|byte| *byte = random.random_range(0..40)),
+        6..=9 => bytes[at..]
+            .iter_mut()
+            .zip(token)
+            .for_each(|(old, new)| *old = new),
+        10..=12 => bytes[span]
+            .iter_mut()
+            .take(1)
+            .for_each(|byte| *byte ^= 1 << random.random_range(0..8)),
+        _ => bytes[span]
+            .iter_mut()
+            .take(1)
+            .for_each(|byte| *byte = random.random_range(0..40)),
     }
 }
 
@@ -53,7 +65,13 @@ fn peak_kilobytes() -> u64 {
     let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
     status
         .lines()
-        .find_map(|line| line.strip_prefix("VmPeak:")?.trim_end_matches("kB").trim().parse().ok())
+        .find_map(|line| {
+            line.strip_prefix("VmPeak:")?
+                .trim_end_matches("kB")
+                .trim()
+                .parse()
+                .ok()
+        })
         .unwrap_or(0)
 }
 
@@ -61,14 +79,20 @@ fn peak_kilobytes() -> u64 {
 /// and says whether the input was accepted.
 pub fn fuzz(seeds: Vec<Dataset>, outputs: &'static [&str], run: fn(&Path, &Path) -> bool) {
     let number = |name: &str| env::var(name).ok().map(|text| text.parse::<u64>().unwrap());
-    let (seconds, seed) = (number("MAPLABEL_FUZZ_SECONDS"), number("MAPLABEL_FUZZ_SEED").unwrap_or(1));
+    let (seconds, seed) = (
+        number("MAPLABEL_FUZZ_SECONDS"),
+        number("MAPLABEL_FUZZ_SEED").unwrap_or(1),
+    );
     let root: PathBuf = tempfile::tempdir().unwrap().keep();
     let folder = root.clone();
     let (progress, heartbeat) = mpsc::channel();
     let worker = thread::spawn(move || {
-        let (mut random, start, mut accepted) = (Xoshiro256PlusPlus::seed_from_u64(seed), Instant::now(), 0);
+        let (mut random, start, mut accepted) =
+            (Xoshiro256PlusPlus::seed_from_u64(seed), Instant::now(), 0);
         let mut cases = 0;
-        while seconds.map_or(cases < QUICK_CASES, |seconds| start.elapsed().as_secs() < seconds) {
+        while seconds.map_or(cases < QUICK_CASES, |seconds| {
+            start.elapsed().as_secs() < seconds
+        }) {
             let index = random.random_range(0..seeds.len());
             let (mut dataset, folder) = (seeds[index].clone(), folder.join(index.to_string()));
             for _ in 0..1 << random.random_range(0..3) {
@@ -76,17 +100,33 @@ pub fn fuzz(seeds: Vec<Dataset>, outputs: &'static [&str], run: fn(&Path, &Path)
                 mutate(&mut dataset[file].1, &mut random);
             }
             fs::create_dir_all(&folder).unwrap();
-            dataset.iter().for_each(|(name, bytes)| fs::write(folder.join(name), bytes).unwrap());
-            let (input, output) =
-                (folder.join(&dataset[0].0), folder.join(format!("out.{}", outputs.choose(&mut random).unwrap())));
-            progress.send(format!("case {cases}: {} to {}", input.display(), output.display())).unwrap();
+            dataset
+                .iter()
+                .for_each(|(name, bytes)| fs::write(folder.join(name), bytes).unwrap());
+            let (input, output) = (
+                folder.join(&dataset[0].0),
+                folder.join(format!("out.{}", outputs.choose(&mut random).unwrap())),
+            );
+            progress
+                .send(format!(
+                    "case {cases}: {} to {}",
+                    input.display(),
+                    output.display()
+                ))
+                .unwrap();
             let before = peak_kilobytes();
             accepted += u64::from(run(&input, &output));
-            assert!(peak_kilobytes() - before < RUNAWAY_KILOBYTES, "a runaway allocation");
+            assert!(
+                peak_kilobytes() - before < RUNAWAY_KILOBYTES,
+                "a runaway allocation"
+            );
             cases += 1;
         }
         println!("{accepted} of {cases} cases were accepted");
-        assert!(accepted > 0 && accepted < cases, "the cases must reach both outcomes");
+        assert!(
+            accepted > 0 && accepted < cases,
+            "the cases must reach both outcomes"
+        );
     });
     let mut latest = String::new();
     loop {

@@ -31,7 +31,12 @@ READ = ("code", "prj", "wkt2")
 EXCEPTIONS: list[tuple[str, str, tuple[str, ...], list[int]]] = [
     ("the New Zealand Map Grid and Laborde are missing", "refused", READ, [8441, 27200, 29701]),
     ("Colombia Urban is missing", "refused", READ, list(range(6244, 6276))),
-    ("our table has no shift for the datum", "warned", READ, [2000, 2312, 2313, 3167, 3168, 3354, 3374]),
+    (
+        "our table has no shift for the datum",
+        "warned",
+        READ,
+        [2000, 2312, 2313, 3167, 3168, 3354, 3374],
+    ),
     (
         "the point lies outside the regions of the datum's shifts",
         "warned",
@@ -44,10 +49,20 @@ EXCEPTIONS: list[tuple[str, str, tuple[str, ...], list[int]]] = [
         READ,
         [2137, 2308, 5169, 5170, 5171, 5172, 21148, 21150, 26331, 26332, 26759, 26760, 26782],
     ),
-    ("NZGD49's shift is coarse, and GDAL takes another", "warned", READ, [27211, 27214, 27216, 27217, 27218, 27259]),
+    (
+        "NZGD49's shift is coarse, and GDAL takes another",
+        "warned",
+        READ,
+        [27211, 27214, 27216, 27217, 27218, 27259],
+    ),
     ("NAD27's shifts are coarse, and GDAL takes another", "warned", ("code", "prj"), [9311]),
     ("we compute on a sphere, as the method's name says", "wrong", ("wkt2",), [9311]),
-    ("GDAL reads its own .prj otherwise than the code, and we follow the code", "wrong", ("prj",), [5482, 27500]),
+    (
+        "GDAL reads its own .prj otherwise than the code, and we follow the code",
+        "wrong",
+        ("prj",),
+        [5482, 27500],
+    ),
     ("GDAL misses the datum shift of our .prj", "wrong", ("written",), [22091, 26632, 26692]),
     (
         "given our .prj alone, GDAL swaps these polar axes; with its Shapefile it reads them rightly",
@@ -84,9 +99,21 @@ def metres_between(a: tuple[float, float], b: tuple[float, float]) -> float:
     return METRES_PER_DEGREE * math.hypot(across, a[1] - b[1])
 
 
-def convert(binary: str, definition: str, point: tuple[float, float], *output: str) -> subprocess.CompletedProcess[str]:
+def convert(
+    binary: str, definition: str, point: tuple[float, float], *output: str
+) -> subprocess.CompletedProcess[str]:
     """Run maplabel on one point."""
-    command = [binary, "convert", "-", *output, "--from", "csv", "--input-crs", definition, "--quiet"]
+    command = [
+        binary,
+        "convert",
+        "-",
+        *output,
+        "--from",
+        "csv",
+        "--input-crs",
+        definition,
+        "--quiet",
+    ]
     table = f"x,y\n{point[0]:.4f},{point[1]:.4f}\n"
     return subprocess.run(command, input=table, capture_output=True, text=True, check=False)
 
@@ -96,10 +123,19 @@ def verdicts(binary: str, code: str, folder: Path) -> list[tuple[str, str, str]]
     crs, wgs84 = system(code), system("EPSG:4326")
     area = crs.GetAreaOfUse()
     east = area.east_lon_degree + (360 if area.east_lon_degree < area.west_lon_degree else 0)
-    middle = ((area.west_lon_degree + east) / 2, (area.south_lat_degree + area.north_lat_degree) / 2)
+    middle = (
+        (area.west_lon_degree + east) / 2,
+        (area.south_lat_degree + area.north_lat_degree) / 2,
+    )
     point = moved(wgs84, crs, *middle)
-    forms = {"code": code, "prj": crs.ExportToWkt(["FORMAT=WKT1_ESRI"]), "wkt2": crs.ExportToWkt(["FORMAT=WKT2_2018"])}
-    expected = {form: moved(system(definition), wgs84, *point) for form, definition in forms.items()}
+    forms = {
+        "code": code,
+        "prj": crs.ExportToWkt(["FORMAT=WKT1_ESRI"]),
+        "wkt2": crs.ExportToWkt(["FORMAT=WKT2_2018"]),
+    }
+    expected = {
+        form: moved(system(definition), wgs84, *point) for form, definition in forms.items()
+    }
     if not all(math.isfinite(x) for x, _ in expected.values()):
         return []
     found = []
@@ -124,7 +160,9 @@ def written_verdict(
     if done.returncode:
         return "refused", done.stderr.strip()[-150:]
     try:
-        error = metres_between(moved(system(str(folder / "point.prj")), system("EPSG:4326"), *point), expected)
+        error = metres_between(
+            moved(system(str(folder / "point.prj")), system("EPSG:4326"), *point), expected
+        )
     except RuntimeError as failure:
         return "wrong", f"GDAL cannot use the .prj: {failure}"
     return "agrees" if error <= TOLERANCE_METRES else "wrong", f"{error:.1f} m"
@@ -137,7 +175,11 @@ def main() -> None:
     gdal.PushErrorHandler("CPLQuietErrorHandler")
     binary, step = sys.argv[1], int(sys.argv[2]) if len(sys.argv) > 2 else 1
     systems = osr.GetCRSInfoListFromDatabase("EPSG")
-    current = [f"EPSG:{crs.code}" for crs in systems if crs.type == osr.OSR_CRS_TYPE_PROJECTED and not crs.deprecated]
+    current = [
+        f"EPSG:{crs.code}"
+        for crs in systems
+        if crs.type == osr.OSR_CRS_TYPE_PROJECTED and not crs.deprecated
+    ]
     codes = dict.fromkeys([*current[::step], *(code for code, _ in KNOWN)])
 
     counts: Counter[str] = Counter()
@@ -155,7 +197,9 @@ def main() -> None:
                 unmet.discard((code, form))
                 expected, reason = KNOWN.get((code, form), ("agrees", ""))
                 if verdict != expected:
-                    surprises.append(f"{code}, {form}: {verdict} ({detail}), where the list says {expected}")
+                    surprises.append(
+                        f"{code}, {form}: {verdict} ({detail}), where the list says {expected}"
+                    )
                 elif reason:
                     print(f"{verdict}\t{form}\t{code}\t{reason}\t{detail}")
 

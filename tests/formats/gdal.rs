@@ -11,14 +11,31 @@ const RFC_7946: &[&str] = &["-lco", "RFC7946=YES"];
 
 #[track_caller]
 fn read_with_gdal(scratch: &Scratch, file: &str, flags: &[&str]) -> Vec<Value> {
-    let path = if file.ends_with("zip") { format!("/vsizip/{file}") } else { file.into() };
+    let path = if file.ends_with("zip") {
+        format!("/vsizip/{file}")
+    } else {
+        file.into()
+    };
     let options = "X_POSSIBLE_NAMES=longitude Y_POSSIBLE_NAMES=latitude KEEP_GEOM_COLUMNS=NO AUTODETECT_TYPE=YES EMPTY_STRING_AS_NULL=YES";
-    let options = options.split(' ').flat_map(|option| ["-oo", option]).filter(|_| file.ends_with("sv"));
-    let args = ["-f", "GeoJSON", "/vsistdout/", &path].into_iter().chain(options);
-    let outcome =
-        scratch.run_program("ogr2ogr", &args.chain(flags.iter().copied()).collect::<Vec<_>>(), b"").expect(0, &[]);
+    let options = options
+        .split(' ')
+        .flat_map(|option| ["-oo", option])
+        .filter(|_| file.ends_with("sv"));
+    let args = ["-f", "GeoJSON", "/vsistdout/", &path]
+        .into_iter()
+        .chain(options);
+    let outcome = scratch
+        .run_program(
+            "ogr2ogr",
+            &args.chain(flags.iter().copied()).collect::<Vec<_>>(),
+            b"",
+        )
+        .expect(0, &[]);
     assert!(
-        outcome.stderr.lines().all(|line| line.contains("No SRS") && file.ends_with("sv")),
+        outcome
+            .stderr
+            .lines()
+            .all(|line| line.contains("No SRS") && file.ends_with("sv")),
         "{file}: {}",
         outcome.stderr
     );
@@ -30,7 +47,10 @@ fn read_with_gdal(scratch: &Scratch, file: &str, flags: &[&str]) -> Vec<Value> {
 fn gdal_reads_the_same_geometry_from_every_format() {
     let flat = sample_text("shapes.geojson");
     let raised = raised_shapes();
-    for (text, format) in [flat, raised].iter().flat_map(|text| FORMATS.map(|format| (text, format))) {
+    for (text, format) in [flat, raised]
+        .iter()
+        .flat_map(|text| FORMATS.map(|format| (text, format)))
+    {
         let is_shapefile = ["shp", "zip"].contains(&format);
         let filters = [
             "name = 'well'",
@@ -43,11 +63,18 @@ fn gdal_reads_the_same_geometry_from_every_format() {
             scratch.write("a.geojson", text);
             scratch.succeed(&["convert", "a.geojson", &file, "--where", filter]);
             let essence = |features: Vec<Value>| -> Vec<_> {
-                features.iter().map(|own| json!([own["properties"]["name"], own["geometry"]])).collect()
+                features
+                    .iter()
+                    .map(|own| json!([own["properties"]["name"], own["geometry"]]))
+                    .collect()
             };
             let expected = essence(read(&scratch, "a.geojson", &["--where", filter]).features);
             assert_eq!(
-                essence(read_with_gdal(&scratch, &file, if is_shapefile { RFC_7946 } else { &[] })),
+                essence(read_with_gdal(
+                    &scratch,
+                    &file,
+                    if is_shapefile { RFC_7946 } else { &[] }
+                )),
                 expected,
                 "{format}, {filter}"
             );
@@ -94,8 +121,12 @@ fn gdal_understands_the_crs_that_we_write() {
             let scratch = Scratch::new();
             scratch.succeed(&["convert", &sample("towns.csv"), file, "--crs", crs]);
             let found = read_with_gdal(&scratch, file, RFC_7946);
-            let [x, y]: [f64; 2] = serde_json::from_value(found[0]["geometry"]["coordinates"].clone()).unwrap();
-            assert!((x - 8.5417).hypot(y - 47.3769) < 3e-5, "{crs} in {file}: {x}, {y}");
+            let [x, y]: [f64; 2] =
+                serde_json::from_value(found[0]["geometry"]["coordinates"].clone()).unwrap();
+            assert!(
+                (x - 8.5417).hypot(y - 47.3769) < 3e-5,
+                "{crs} in {file}: {x}, {y}"
+            );
         }
     }
 }
@@ -104,7 +135,10 @@ fn gdal_understands_the_crs_that_we_write() {
 #[ignore = "needs GDAL"]
 fn gdal_validates_our_geopackages() {
     let scratch = Scratch::new();
-    scratch.write("nested.geojson", points_with(json!([{"tags": [1], "at": "2020-01-01T10:00:00Z"}])));
+    scratch.write(
+        "nested.geojson",
+        points_with(json!([{"tags": [1], "at": "2020-01-01T10:00:00Z"}])),
+    );
     scratch.write("empty.geojson", collection(&[]));
     scratch.write("raised.csv", "WKT\nPOINT Z (1 2 3)\nPOINT (1 2)\n");
     let inputs = [
@@ -114,9 +148,18 @@ fn gdal_validates_our_geopackages() {
         "empty.geojson".into(),
         "raised.csv".into(),
     ];
-    for (input, crs) in inputs.iter().zip(["EPSG:2056", "+proj=moll", "keep", "keep", "keep"]) {
+    for (input, crs) in inputs
+        .iter()
+        .zip(["EPSG:2056", "+proj=moll", "keep", "keep", "keep"])
+    {
         scratch.succeed(&["convert", input, "a.gpkg", "--crs", crs, "--overwrite"]);
-        let validator = ["-m", "osgeo_utils.samples.validate_gpkg", "--extra", "--warning-as-error", "a.gpkg"];
+        let validator = [
+            "-m",
+            "osgeo_utils.samples.validate_gpkg",
+            "--extra",
+            "--warning-as-error",
+            "a.gpkg",
+        ];
         scratch.run_program(PYTHON, &validator, b"").expect(0, &[]);
     }
 }
@@ -125,17 +168,27 @@ fn gdal_validates_our_geopackages() {
 #[ignore = "needs GDAL"]
 fn gdal_agrees_on_a_sample_of_projected_systems() {
     let script = repository().join("tests/formats/compare_crs.py");
-    Scratch::new().run_program(PYTHON, &[script.to_str().unwrap(), BINARY, "53"], b"").expect(0, &[]);
+    Scratch::new()
+        .run_program(PYTHON, &[script.to_str().unwrap(), BINARY, "53"], b"")
+        .expect(0, &[]);
 }
 
 #[test]
 #[ignore = "needs GDAL and ../shared"]
 fn gdal_agrees_on_the_shared_corpus() {
-    let outcome = Scratch::new().run_program(PYTHON, &[&shared("tools/compare_gdal.py"), BINARY], b"");
+    let outcome =
+        Scratch::new().run_program(PYTHON, &[&shared("tools/compare_gdal.py"), BINARY], b"");
     let report = String::from_utf8(outcome.stdout).unwrap();
     // GDAL 3.6 reads a logical field as its raw letters, where we read booleans.
-    let mut lines = report.lines().filter(|line| !line.contains("boolean-property.shp"));
-    assert_eq!(lines.next(), Some("57 of 58 files agree with GDAL"), "{report}{}", outcome.stderr);
+    let mut lines = report
+        .lines()
+        .filter(|line| !line.contains("boolean-property.shp"));
+    assert_eq!(
+        lines.next(),
+        Some("57 of 58 files agree with GDAL"),
+        "{report}{}",
+        outcome.stderr
+    );
 }
 
 #[test]
@@ -143,17 +196,48 @@ fn gdal_agrees_on_the_shared_corpus() {
 fn the_shared_tables_and_logical_fields_are_read_rightly() {
     let corpus = |file: &str| read(&Scratch::new(), &shared(&format!("corpus/{file}")), &[]);
     for (file, count, first, field, value) in [
-        ("derived/br_xy_semicolon_bom.csv", 46, [-67.800_006_6, -9.966_589_3], "NAME", json!("São Luís")),
-        ("libpysal/GData_utm.csv", 159, [-82.28558, 31.75339], "X", json!(895_553.0)),
-        ("mapshaper/wkt.csv", 3, [8.8249, 47.2274], "city", json!("Zürich")),
-        ("sf/pt.csv", 3, [0.0, 1.0], "Int64", json!(4_294_967_297_i64)),
+        (
+            "derived/br_xy_semicolon_bom.csv",
+            46,
+            [-67.800_006_6, -9.966_589_3],
+            "NAME",
+            json!("São Luís"),
+        ),
+        (
+            "libpysal/GData_utm.csv",
+            159,
+            [-82.28558, 31.75339],
+            "X",
+            json!(895_553.0),
+        ),
+        (
+            "mapshaper/wkt.csv",
+            3,
+            [8.8249, 47.2274],
+            "city",
+            json!("Zürich"),
+        ),
+        (
+            "sf/pt.csv",
+            3,
+            [0.0, 1.0],
+            "Int64",
+            json!(4_294_967_297_i64),
+        ),
     ] {
         let found = corpus(file);
         assert_eq!(
-            (found.features.len(), &found.coordinates()[0], &found.column(field)[1]),
+            (
+                found.features.len(),
+                &found.coordinates()[0],
+                &found.column(field)[1]
+            ),
             (count, &json!(first), &value)
         );
     }
     let flags = corpus("mbostock-shapefile/boolean-property.shp").column("foo");
-    assert_eq!(flags, json!([null, true, true, false, false, true, true, false, false]));
+    assert_eq!(
+        flags,
+        json!([null, true, true, false, false, true, true, false, false])
+    );
 }

@@ -9,7 +9,13 @@ fn fail_under(limit: &str, scratch: &Scratch, args: &[&str], words: &[&str]) {
     let before = scratch.list(".");
     if cfg!(target_os = "linux") {
         let script = format!("trap '' XFSZ; ulimit {limit}; exec \"$0\" convert \"$@\"");
-        scratch.run_program("sh", &[&["-c", &script, common::BINARY], args].concat(), b"").expect(1, words);
+        scratch
+            .run_program(
+                "sh",
+                &[&["-c", &script, common::BINARY], args].concat(),
+                b"",
+            )
+            .expect(1, words);
     } else {
         scratch.fail(&[&["convert"], args].concat(), 1, words);
     }
@@ -28,24 +34,66 @@ fn refused_in_little_memory(name: &str, content: impl AsRef<[u8]>, words: &[&str
 #[test]
 fn nesting_has_a_limit() {
     let deep = "[".repeat(200_000);
-    refused_in_little_memory("a.geojson", format!(r#"{{"properties":{{"a":{deep}"#), &["127 deep"]);
-    refused_in_little_memory("a.geojson", format!(r#"{{"geometry":{{"coordinates":{deep}"#), &["127 deep"]);
+    refused_in_little_memory(
+        "a.geojson",
+        format!(r#"{{"properties":{{"a":{deep}"#),
+        &["127 deep"],
+    );
+    refused_in_little_memory(
+        "a.geojson",
+        format!(r#"{{"geometry":{{"coordinates":{deep}"#),
+        &["127 deep"],
+    );
     let collections = r#"{"type":"GeometryCollection","geometries":["#.repeat(5000);
-    refused_in_little_memory("a.geojson", format!(r#"{{"geometry":{collections}"#), &["127 deep"]);
-    refused_in_little_memory("a.csv", format!("WKT\n{}", "GEOMETRYCOLLECTION(".repeat(20_000)), &["line 2", "32 deep"]);
-    Scratch::new().fail(&["convert", "a.csv", "b.csv", "--where", &"(".repeat(20_000)], 2, &["64 deep"]);
-    Scratch::new().fail(&["convert", "a.csv", "b.csv", "--crs", &format!("{}]", "A[".repeat(10_000))], 2, &["16 deep"]);
+    refused_in_little_memory(
+        "a.geojson",
+        format!(r#"{{"geometry":{collections}"#),
+        &["127 deep"],
+    );
+    refused_in_little_memory(
+        "a.csv",
+        format!("WKT\n{}", "GEOMETRYCOLLECTION(".repeat(20_000)),
+        &["line 2", "32 deep"],
+    );
+    Scratch::new().fail(
+        &["convert", "a.csv", "b.csv", "--where", &"(".repeat(20_000)],
+        2,
+        &["64 deep"],
+    );
+    Scratch::new().fail(
+        &[
+            "convert",
+            "a.csv",
+            "b.csv",
+            "--crs",
+            &format!("{}]", "A[".repeat(10_000)),
+        ],
+        2,
+        &["16 deep"],
+    );
 }
 
 #[test]
 fn the_deepest_geometry_that_is_read_can_be_written() {
-    let nested = (0..32).fold(point(1.0, 2.0), |inner, _| json!({"type": "GeometryCollection", "geometries": [inner]}));
+    let nested = (0..32).fold(
+        point(1.0, 2.0),
+        |inner, _| json!({"type": "GeometryCollection", "geometries": [inner]}),
+    );
     let scratch = Scratch::new();
     scratch.write("a.geojson", nested.to_string());
-    refused("a.geojson", json!({"type": "GeometryCollection", "geometries": [nested]}).to_string(), 1, &["32 deep"]);
+    refused(
+        "a.geojson",
+        json!({"type": "GeometryCollection", "geometries": [nested]}).to_string(),
+        1,
+        &["32 deep"],
+    );
     for file in ["a.gpkg", "a.fgb", "a.csv"] {
         scratch.succeed(&["convert", "a.geojson", file]);
-        assert_eq!(read(&scratch, file, &[]).features[0]["geometry"], nested, "{file}");
+        assert_eq!(
+            read(&scratch, file, &[]).features[0]["geometry"],
+            nested,
+            "{file}"
+        );
     }
 }
 
@@ -72,11 +120,22 @@ fn counts_in_headers_are_held_against_the_file() {
         shp[144..148].copy_from_slice(&huge);
     });
     for (parts, word) in [
-        (Parts::towns().edit("dbf", |dbf| dbf[4..8].copy_from_slice(&huge)), "claims 2147483647 rows"),
-        (Parts::towns().edit("shx", |shx| shx[100..104].copy_from_slice(&huge)), "shape 1"),
+        (
+            Parts::towns().edit("dbf", |dbf| dbf[4..8].copy_from_slice(&huge)),
+            "claims 2147483647 rows",
+        ),
+        (
+            Parts::towns().edit("shx", |shx| shx[100..104].copy_from_slice(&huge)),
+            "shape 1",
+        ),
         (many_points, "claims parts or points"),
     ] {
-        fail_under(TWO_GIGABYTES, &parts.save(), &["towns.shp", "out.csv"], &[word]);
+        fail_under(
+            TWO_GIGABYTES,
+            &parts.save(),
+            &["towns.shp", "out.csv"],
+            &[word],
+        );
     }
     let mut fgb = sample_bytes("towns.fgb");
     fgb[8..12].copy_from_slice(&huge);
@@ -86,7 +145,10 @@ fn counts_in_headers_are_held_against_the_file() {
 #[test]
 fn a_zip_that_unpacks_too_far_is_refused() {
     let mut archive = zipped(&[("a.csv", vec![b' '; 100_000])]);
-    let directory = archive.windows(4).rposition(|bytes| bytes == b"PK\x01\x02").unwrap();
+    let directory = archive
+        .windows(4)
+        .rposition(|bytes| bytes == b"PK\x01\x02")
+        .unwrap();
     for (claimed, word) in [(3_000_000_000_u32, "limit"), (10, "damaged")] {
         archive[directory + 24..directory + 28].copy_from_slice(&claimed.to_le_bytes());
         archive[22..26].copy_from_slice(&claimed.to_le_bytes());
@@ -101,19 +163,30 @@ fn an_endless_view_is_stopped() {
         "DROP TABLE towns;
          CREATE VIEW towns AS WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n) SELECT NULL AS geom FROM n WHERE i < 0",
     );
-    fail_under(TWO_GIGABYTES, &scratch, &["atlas.gpkg", "out.csv", "--layer", "towns"], &["limit"]);
+    fail_under(
+        TWO_GIGABYTES,
+        &scratch,
+        &["atlas.gpkg", "out.csv", "--layer", "towns"],
+        &["limit"],
+    );
 }
 
 #[test]
 fn a_file_cut_anywhere_is_an_error() {
     let scratch = Scratch::new();
     for format in ["geojson", "zip", "gpkg", "fgb"] {
-        let whole = scratch.succeed(&["convert", &sample("towns.csv"), "-", "--to", format]).stdout;
+        let whole = scratch
+            .succeed(&["convert", &sample("towns.csv"), "-", "--to", format])
+            .stdout;
         let path = scratch.path(&format!("cut.{format}"));
         for length in (0..whole.len() - 1).rev().step_by(whole.len() / 1500 + 1) {
             std::fs::write(&path, &whole[..length]).unwrap();
             let found = maplabel::convert::info(&path, &Default::default());
-            assert!(found.is_err(), "{format} cut to {length} of {} bytes", whole.len());
+            assert!(
+                found.is_err(),
+                "{format} cut to {length} of {} bytes",
+                whole.len()
+            );
         }
     }
 }
@@ -122,13 +195,24 @@ fn a_file_cut_anywhere_is_an_error() {
 #[cfg(target_os = "linux")]
 fn a_full_disk_is_reported_and_loses_nothing() {
     let rows: String = (0..20_000_u64)
-        .map(|row| format!("{},1,{}\n", row % 90, row.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 8))
+        .map(|row| {
+            format!(
+                "{},1,{}\n",
+                row % 90,
+                row.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 8
+            )
+        })
         .collect();
     for format in FORMATS {
         let (scratch, output) = (Scratch::new(), format!("old.{format}"));
         scratch.write("a.csv", format!("lon,lat,n\n{rows}"));
         scratch.write(&output, "kept");
-        fail_under("-f 64", &scratch, &["a.csv", &output, "--overwrite"], &[&output, "free some space"]);
+        fail_under(
+            "-f 64",
+            &scratch,
+            &["a.csv", &output, "--overwrite"],
+            &[&output, "free some space"],
+        );
         assert_eq!(scratch.text(&output), "kept");
     }
 }

@@ -35,7 +35,9 @@ fn sample_bytes(name: &str) -> Vec<u8> {
 
 fn sample_text(name: &str) -> String {
     // Git may check text out with either line ending.
-    String::from_utf8(sample_bytes(name)).unwrap().replace("\r\n", "\n")
+    String::from_utf8(sample_bytes(name))
+        .unwrap()
+        .replace("\r\n", "\n")
 }
 
 fn sample_features(name: &str) -> Vec<Value> {
@@ -55,7 +57,10 @@ struct Read {
 #[track_caller]
 fn read(scratch: &Scratch, input: &str, flags: &[&str]) -> Read {
     let outcome = scratch.succeed(&[&["convert", input, "-", "--to", "geojson"], flags].concat());
-    Read { features: features_of(outcome.json()), said: outcome.stderr }
+    Read {
+        features: features_of(outcome.json()),
+        said: outcome.stderr,
+    }
 }
 
 #[track_caller]
@@ -70,29 +75,46 @@ fn read_bytes(name: &str, content: impl AsRef<[u8]>, flags: &[&str]) -> Read {
 fn refused(name: &str, content: impl AsRef<[u8]>, code: i32, words: &[&str]) {
     let scratch = Scratch::new();
     scratch.write(name, content);
-    scratch.fail(&["convert", name, "out.geojson"], code, &[&[name], words].concat());
+    scratch.fail(
+        &["convert", name, "out.geojson"],
+        code,
+        &[&[name], words].concat(),
+    );
     assert_eq!(scratch.list("."), [name]);
 }
 
 impl Read {
     fn column(&self, field: &str) -> Value {
-        self.features.iter().map(|feature| feature["properties"][field].clone()).collect()
+        self.features
+            .iter()
+            .map(|feature| feature["properties"][field].clone())
+            .collect()
     }
 
     fn coordinates(&self) -> Value {
-        self.features.iter().map(|feature| feature["geometry"]["coordinates"].clone()).collect()
+        self.features
+            .iter()
+            .map(|feature| feature["geometry"]["coordinates"].clone())
+            .collect()
     }
 
     #[track_caller]
     fn saying(self, words: &[&str]) -> Self {
-        words.iter().for_each(|word| assert!(self.said.contains(word), "no {word:?} in:\n{}", self.said));
+        words
+            .iter()
+            .for_each(|word| assert!(self.said.contains(word), "no {word:?} in:\n{}", self.said));
         self
     }
 
     /// Compared as text, since objects are equal in any order.
     #[track_caller]
     fn assert_is(&self, expected: &[Value], case: &str) {
-        assert_eq!(json!(self.features).to_string(), json!(expected).to_string(), "{case}\n{}", self.said);
+        assert_eq!(
+            json!(self.features).to_string(),
+            json!(expected).to_string(),
+            "{case}\n{}",
+            self.said
+        );
     }
 }
 
@@ -111,7 +133,12 @@ fn collection(features: &[Value]) -> String {
 /// A point for each object of properties.
 fn points_with(properties: Value) -> String {
     collection(
-        &properties.as_array().unwrap().iter().map(|own| feature(own.clone(), point(7.0, 46.0))).collect::<Vec<_>>(),
+        &properties
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|own| feature(own.clone(), point(7.0, 46.0)))
+            .collect::<Vec<_>>(),
     )
 }
 
@@ -119,7 +146,10 @@ fn points_with(properties: Value) -> String {
 fn raised_shapes() -> String {
     let text = sample_text("shapes.geojson");
     let raise = |piece: &str| {
-        if piece.trim_end_matches(']').ends_with(|c: char| c.is_ascii_digit()) {
+        if piece
+            .trim_end_matches(']')
+            .ends_with(|c: char| c.is_ascii_digit())
+        {
             piece.replace(']', ",1.5]")
         } else {
             piece.into()
@@ -139,10 +169,14 @@ fn western(text: &str) -> Vec<u8> {
 fn zipped(members: &[(impl AsRef<str>, Vec<u8>)]) -> Vec<u8> {
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
     for (name, bytes) in members {
-        archive.start_file(name.as_ref(), zip::write::SimpleFileOptions::DEFAULT).unwrap();
+        archive
+            .start_file(name.as_ref(), zip::write::SimpleFileOptions::DEFAULT)
+            .unwrap();
         archive.write_all(bytes).unwrap();
     }
     archive.finish().unwrap().into_inner()
 }
 
-const FORMATS: [&str; 8] = ["geojson", "geojsonl", "shp", "zip", "csv", "tsv", "gpkg", "fgb"];
+const FORMATS: [&str; 8] = [
+    "geojson", "geojsonl", "shp", "zip", "csv", "tsv", "gpkg", "fgb",
+];

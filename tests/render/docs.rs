@@ -6,12 +6,24 @@ use std::path::{Path, PathBuf};
 use super::*;
 
 fn files_in(folder: &Path) -> Vec<PathBuf> {
-    let entries = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-    entries.flat_map(|path| if path.is_dir() { files_in(&path) } else { vec![path] }).collect()
+    let entries = fs::read_dir(folder)
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
+    entries
+        .flat_map(|path| {
+            if path.is_dir() {
+                files_in(&path)
+            } else {
+                vec![path]
+            }
+        })
+        .collect()
 }
 
 fn pages() -> Vec<(PathBuf, String)> {
-    let all = files_in(&common::repository().join("docs")).into_iter().chain([common::repository().join("README.md")]);
+    let all = files_in(&common::repository().join("docs"))
+        .into_iter()
+        .chain([common::repository().join("README.md")]);
     all.filter(|path| path.extension().is_some_and(|extension| extension == "md"))
         .map(|path| (path.clone(), fs::read_to_string(path).unwrap()))
         .collect()
@@ -24,25 +36,52 @@ fn every_command_runs() {
     let mut commands = 0;
     for (path, text) in pages() {
         let scratch = Scratch::new();
-        for file in ["fixtures", "docs/gallery"].iter().flat_map(|folder| files_in(&common::repository().join(folder)))
+        for file in ["fixtures", "docs/gallery"]
+            .iter()
+            .flat_map(|folder| files_in(&common::repository().join(folder)))
         {
-            scratch.write(file.strip_prefix(common::repository()).unwrap().to_str().unwrap(), fs::read(&file).unwrap());
+            scratch.write(
+                file.strip_prefix(common::repository())
+                    .unwrap()
+                    .to_str()
+                    .unwrap(),
+                fs::read(&file).unwrap(),
+            );
         }
-        for (language, block) in text.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n')) {
-            if let Some(name) =
-                block.lines().next().and_then(|line| line.strip_prefix("# ")).filter(|_| language == "toml")
+        for (language, block) in text
+            .split("```")
+            .skip(1)
+            .step_by(2)
+            .filter_map(|block| block.split_once('\n'))
+        {
+            if let Some(name) = block
+                .lines()
+                .next()
+                .and_then(|line| line.strip_prefix("# "))
+                .filter(|_| language == "toml")
             {
                 scratch.write(name, block);
             }
             // Installing and testing have their own checks in `.ci/run`.
             let lines = block.lines().filter(|line| {
-                language == "sh" && !line.starts_with("cargo install") && !line.starts_with("cargo test")
+                language == "sh"
+                    && !line.starts_with("cargo install")
+                    && !line.starts_with("cargo test")
             });
-            let script = lines.collect::<Vec<_>>().join("\n").replace("cargo run --release --", "maplabel");
+            let script = lines
+                .collect::<Vec<_>>()
+                .join("\n")
+                .replace("cargo run --release --", "maplabel");
             commands += script.matches("maplabel ").count();
             let script = format!("set -e; PATH=\"$(dirname \"$0\"):$PATH\"\n{script}");
             let outcome = scratch.run_program("sh", &["-c", &script, common::BINARY], b"");
-            assert_eq!(outcome.code, Some(0), "{}:\n{block}\n{}", path.display(), outcome.stderr);
+            assert_eq!(
+                outcome.code,
+                Some(0),
+                "{}:\n{block}\n{}",
+                path.display(),
+                outcome.stderr
+            );
         }
     }
     assert!(commands > 25, "{commands}");
@@ -57,7 +96,11 @@ fn every_link_leads_to_a_file() {
             .filter_map(|rest| rest.split([')', '#']).next())
             .filter(|target| !target.contains("://"))
         {
-            assert!(path.parent().unwrap().join(target).exists(), "{}: {target}", path.display());
+            assert!(
+                path.parent().unwrap().join(target).exists(),
+                "{}: {target}",
+                path.display()
+            );
         }
     }
 }
@@ -65,15 +108,27 @@ fn every_link_leads_to_a_file() {
 #[test]
 fn every_setting_is_in_the_manual() {
     let manual: String = pages().into_iter().map(|(_, text)| text).collect();
-    let is_named = |name: &str| ["`", " ", "="].iter().any(|end| manual.contains(&format!("--{name}{end}")));
-    let missing: Vec<_> = maplabel::Setting::all().map(|setting| setting.name).filter(|name| !is_named(name)).collect();
+    let is_named = |name: &str| {
+        ["`", " ", "="]
+            .iter()
+            .any(|end| manual.contains(&format!("--{name}{end}")))
+    };
+    let missing: Vec<_> = maplabel::Setting::all()
+        .map(|setting| setting.name)
+        .filter(|name| !is_named(name))
+        .collect();
     assert!(missing.is_empty(), "{missing:?}");
 }
 
 #[test]
 fn imports_follow_the_architecture_page() {
     let page = fs::read_to_string(common::repository().join("docs/architecture.md")).unwrap();
-    let table = page.split("\n## ").next().unwrap().lines().filter(|line| line.starts_with("| `"));
+    let table = page
+        .split("\n## ")
+        .next()
+        .unwrap()
+        .lines()
+        .filter(|line| line.starts_with("| `"));
     let mut above: Vec<&str> = Vec::new();
     let source = common::repository().join("src");
     let module_of = |file: &Path| {
@@ -81,17 +136,42 @@ fn imports_follow_the_architecture_page() {
         first.to_str().unwrap().trim_end_matches(".rs").to_string()
     };
     for row in table {
-        let modules: Vec<_> = row.split('|').nth(1).unwrap().split('`').skip(1).step_by(2).collect();
-        for file in files_in(&source).iter().filter(|file| modules.contains(&module_of(file).as_str())) {
+        let modules: Vec<_> = row
+            .split('|')
+            .nth(1)
+            .unwrap()
+            .split('`')
+            .skip(1)
+            .step_by(2)
+            .collect();
+        for file in files_in(&source)
+            .iter()
+            .filter(|file| modules.contains(&module_of(file).as_str()))
+        {
             let text = fs::read_to_string(file).unwrap();
-            let code: String = text.lines().filter(|line| !line.trim_start().starts_with("//")).collect();
+            let code: String = text
+                .lines()
+                .filter(|line| !line.trim_start().starts_with("//"))
+                .collect();
             for path in code.split("crate::").skip(1) {
-                let used = path.split(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap();
-                assert!(used == module_of(file) || above.contains(&used), "{} imports {used}", file.display());
+                let used = path
+                    .split(|c: char| !c.is_alphanumeric() && c != '_')
+                    .next()
+                    .unwrap();
+                assert!(
+                    used == module_of(file) || above.contains(&used),
+                    "{} imports {used}",
+                    file.display()
+                );
             }
         }
         above.extend(modules);
     }
-    let is_listed = |module: String| above.contains(&module.as_str()) || module == "lib" || module == "main";
-    assert!(files_in(&source).iter().all(|file| is_listed(module_of(file))));
+    let is_listed =
+        |module: String| above.contains(&module.as_str()) || module == "lib" || module == "main";
+    assert!(
+        files_in(&source)
+            .iter()
+            .all(|file| is_listed(module_of(file)))
+    );
 }

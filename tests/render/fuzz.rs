@@ -10,7 +10,11 @@ use super::*;
 const OUTPUTS: &[&str] = &["png", "svg", "pdf", "geojson"];
 
 fn sample() -> (String, Vec<u8>) {
-    let line = feature(json!({"name": "Aare", "n": 2}), "LineString", json!([[7, 46], [179, 48], [-170, 60]]));
+    let line = feature(
+        json!({"name": "Aare", "n": 2}),
+        "LineString",
+        json!([[7, 46], [179, 48], [-170, 60]]),
+    );
     let towns = [
         weighted("Sankt Gallen", 7.4, 46.9, json!(9)),
         weighted("חיפה (צפון) 7", 7.41, 46.9, json!(2)),
@@ -18,7 +22,14 @@ fn sample() -> (String, Vec<u8>) {
     ];
     (
         "layer.geojson".into(),
-        collection(&[&towns[..], &[rectangle("Land", [6.0, 46.0, 9.0, 48.0]), line]].concat()).into(),
+        collection(
+            &[
+                &towns[..],
+                &[rectangle("Land", [6.0, 46.0, 9.0, 48.0]), line],
+            ]
+            .concat(),
+        )
+        .into(),
     )
 }
 
@@ -29,8 +40,11 @@ fn beside_sample(name: &str, bytes: impl Into<Vec<u8>>) -> Dataset {
 fn draw(input: &Path, output: &Path, settings: &[(&str, &str)]) -> bool {
     let run = || {
         let mut map = Map::new();
-        map.add(Layer::new(input.with_file_name("layer.geojson"))).set("size", "160x120")?;
-        settings.iter().try_for_each(|(key, value)| map.set(key, value).map(|_| ()))?;
+        map.add(Layer::new(input.with_file_name("layer.geojson")))
+            .set("size", "160x120")?;
+        settings
+            .iter()
+            .try_for_each(|(key, value)| map.set(key, value).map(|_| ()))?;
         map.place()?.write([output])
     };
     run().is_ok()
@@ -48,10 +62,13 @@ fn fuzz_map_toml() {
         "crs = 'none'\nextent = [5, 45, 10, 49]",
         "crs = '+proj=ortho +lat_0=40 +lon_0=9'",
     ];
-    let seeds = framings.map(|framing| beside_sample("map.toml", toml.replace(framings[0], framing)));
+    let seeds =
+        framings.map(|framing| beside_sample("map.toml", toml.replace(framings[0], framing)));
     // The size is set afterwards, since a valid poster would take all the time.
     fuzz(seeds.into(), OUTPUTS, |input, output| {
-        Map::open(input).and_then(|mut map| map.set("size", "160x120")?.place()?.write([output])).is_ok()
+        Map::open(input)
+            .and_then(|mut map| map.set("size", "160x120")?.place()?.write([output]))
+            .is_ok()
     });
 }
 
@@ -71,49 +88,80 @@ fn fuzz_flag_values() {
         "marker-radius=3",
         "lang=zh-Hant",
     ];
-    fuzz(values.map(|text| beside_sample("flag.txt", text)).into(), OUTPUTS, |input, output| {
-        text_of(input).split_once('=').is_some_and(|setting| draw(input, output, &[setting]))
-    });
+    fuzz(
+        values.map(|text| beside_sample("flag.txt", text)).into(),
+        OUTPUTS,
+        |input, output| {
+            text_of(input)
+                .split_once('=')
+                .is_some_and(|setting| draw(input, output, &[setting]))
+        },
+    );
 }
 
 #[test]
 fn fuzz_pins() {
     let scratch = Scratch::new();
     scratch.write("layer.geojson", sample().1);
-    scratch.succeed(&["render", "layer.geojson", "--size", "160x120", "-o", "a.geojson", "-o", "a.csv"]);
-    let seeds = ["a.geojson", "a.csv"].map(|name| beside_sample(name, scratch.text(name).replacen("false", "true", 3)));
-    fuzz(seeds.into(), OUTPUTS, |input, output| draw(input, output, &[("pins", input.to_str().unwrap())]));
+    scratch.succeed(&[
+        "render",
+        "layer.geojson",
+        "--size",
+        "160x120",
+        "-o",
+        "a.geojson",
+        "-o",
+        "a.csv",
+    ]);
+    let seeds = ["a.geojson", "a.csv"]
+        .map(|name| beside_sample(name, scratch.text(name).replacen("false", "true", 3)));
+    fuzz(seeds.into(), OUTPUTS, |input, output| {
+        draw(input, output, &[("pins", input.to_str().unwrap())])
+    });
 }
 
 #[test]
 fn fuzz_font() {
-    let font = std::fs::read(common::repository().join("fonts/NotoSansHebrew-Regular.ttf")).unwrap();
-    fuzz(vec![beside_sample("font.ttf", font)], OUTPUTS, |input, output| {
-        draw(input, output, &[("font", input.to_str().unwrap())])
-    });
+    let font =
+        std::fs::read(common::repository().join("fonts/NotoSansHebrew-Regular.ttf")).unwrap();
+    fuzz(
+        vec![beside_sample("font.ttf", font)],
+        OUTPUTS,
+        |input, output| draw(input, output, &[("font", input.to_str().unwrap())]),
+    );
 }
 
 #[test]
 fn fuzz_icon() {
     let rich = r##"<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"><linearGradient id="g"><stop offset="0" stop-color="red"/></linearGradient><filter id="f"><feGaussianBlur stdDeviation="1"/></filter><circle id="c" cx="4" cy="4" r="3" fill="url(#g)" stroke="blue" stroke-dasharray="2 1"/><use href="#c" transform="scale(2)" filter="url(#f)"/></svg>"##;
-    let seeds =
-        [rich.into(), std::fs::read(fixture("tent.svg")).unwrap()].map(|bytes| beside_sample("icon.svg", bytes));
-    fuzz(seeds.into(), OUTPUTS, |input, output| draw(input, output, &[("marker", input.to_str().unwrap())]));
+    let seeds = [rich.into(), std::fs::read(fixture("tent.svg")).unwrap()]
+        .map(|bytes| beside_sample("icon.svg", bytes));
+    fuzz(seeds.into(), OUTPUTS, |input, output| {
+        draw(input, output, &[("marker", input.to_str().unwrap())])
+    });
 }
 
 #[test]
 fn fuzz_job_list() {
     let jobs = "{\"args\": [\"layer.geojson\", \"--each\", \"n\", \"-o\", \"o{n}.svg\"]}\n{\"args\": [\"layer.geojson\", \"--halo=2\", \"-o\", \"a.svg\"]}\n";
-    fuzz(vec![beside_sample("jobs.jsonl", jobs)], OUTPUTS, |input, _| {
-        // A mutated output name must not lead out of the scratch folder.
-        let scratch = Scratch::new();
-        scratch.write("layer.geojson", sample().1);
-        scratch.write(
-            "jobs.jsonl",
-            std::fs::read(input).unwrap().into_iter().filter(|byte| !b"/\\".contains(byte)).collect::<Vec<_>>(),
-        );
-        let outcome = scratch.run(&["batch", "jobs.jsonl"]);
-        assert!(matches!(outcome.code, Some(0 | 1)), "{outcome:?}");
-        outcome.code == Some(0)
-    });
+    fuzz(
+        vec![beside_sample("jobs.jsonl", jobs)],
+        OUTPUTS,
+        |input, _| {
+            // A mutated output name must not lead out of the scratch folder.
+            let scratch = Scratch::new();
+            scratch.write("layer.geojson", sample().1);
+            scratch.write(
+                "jobs.jsonl",
+                std::fs::read(input)
+                    .unwrap()
+                    .into_iter()
+                    .filter(|byte| !b"/\\".contains(byte))
+                    .collect::<Vec<_>>(),
+            );
+            let outcome = scratch.run(&["batch", "jobs.jsonl"]);
+            assert!(matches!(outcome.code, Some(0 | 1)), "{outcome:?}");
+            outcome.code == Some(0)
+        },
+    );
 }

@@ -38,7 +38,9 @@ def draw(layer):
     job.start()
     job.waitForFinished()
     job.renderedImage().save("theirs.png")
-    return sorted(label.labelText for label in job.takeLabelingResults().labelsWithinRect(settings.extent()))
+    return sorted(
+        label.labelText for label in job.takeLabelingResults().labelsWithinRect(settings.extent())
+    )
 
 
 def offset(ours, theirs, box):
@@ -47,20 +49,30 @@ def offset(ours, theirs, box):
     patch = ours[top:bottom, left:right]
     shifts = [(x, y) for x in range(-6, 7) for y in range(-6, 7)]
     x, y = min(
-        shifts, key=lambda s: np.abs(patch - theirs[top + s[1] : bottom + s[1], left + s[0] : right + s[0]]).sum()
+        shifts,
+        key=lambda s: np.abs(
+            patch - theirs[top + s[1] : bottom + s[1], left + s[0] : right + s[0]]
+        ).sum(),
     )
     return np.hypot(x, y)
 
 
 def compare(layer):
     texts = draw(layer)
-    pictures = [np.asarray(Image.open(name).convert("RGB")).astype(int) for name in ("ours.png", "theirs.png")]
-    boxes = [[f[side] for side in SIDES] for f in layer.getFeatures() if f["lbl_status"] != "dropped"]
+    pictures = [
+        np.asarray(Image.open(name).convert("RGB")).astype(int)
+        for name in ("ours.png", "theirs.png")
+    ]
+    boxes = [
+        [f[side] for side in SIDES] for f in layer.getFeatures() if f["lbl_status"] != "dropped"
+    ]
     ours, theirs = (np.pad(255 - picture[:, :, 0], 10) for picture in pictures)
     near = [offset(ours, theirs, box) <= 2 for box in boxes]
     outside = np.ones(pictures[0].shape[:2], bool)
     for left, top, right, bottom in boxes:
-        outside[max(int(top) - 4, 0) : int(bottom) + 5, max(int(left) - 4, 0) : int(right) + 5] = False
+        outside[max(int(top) - 4, 0) : int(bottom) + 5, max(int(left) - 4, 0) : int(right) + 5] = (
+            False
+        )
 
     def counts(picture):
         red, green, blue = picture.transpose(2, 0, 1)
@@ -80,7 +92,9 @@ def compare(layer):
 def move(layer, name):
     feature = next(f for f in layer.getFeatures() if f["name"] == name)
     assert layer.startEditing()
-    layer.changeAttributeValue(feature.id(), layer.fields().indexOf("lbl_y"), feature["lbl_y"] + 0.03)
+    layer.changeAttributeValue(
+        feature.id(), layer.fields().indexOf("lbl_y"), feature["lbl_y"] + 0.03
+    )
     assert layer.commitChanges()
     return {}
 
@@ -89,6 +103,8 @@ application = QgsApplication([], False)
 application.initQgis()
 opened = QgsVectorLayer(sys.argv[2], "labels", "ogr")
 assert opened.isValid() and opened.labelsEnabled()
-print(json.dumps({"compare": compare, "move": move}[sys.argv[1]](opened, *sys.argv[3:])), flush=True)
+print(
+    json.dumps({"compare": compare, "move": move}[sys.argv[1]](opened, *sys.argv[3:])), flush=True
+)
 del opened
 os._exit(0)  # QGIS 3.22 can crash while Python shuts down

@@ -30,8 +30,22 @@ use tiny_skia::Pixmap;
 use common::{Scratch, fixture, overlap};
 
 /// Makes one unit one px, with y up.
-const PLAIN: &[&str] = &["--crs", "none", "--extent", "0,0,400,300", "--size", "400x300"];
-const SWISS: &[&str] = &["--crs", "EPSG:3857", "--extent", "650803,5730766,1180403,6094866", "--size", "1600x1100"];
+const PLAIN: &[&str] = &[
+    "--crs",
+    "none",
+    "--extent",
+    "0,0,400,300",
+    "--size",
+    "400x300",
+];
+const SWISS: &[&str] = &[
+    "--crs",
+    "EPSG:3857",
+    "--extent",
+    "650803,5730766,1180403,6094866",
+    "--size",
+    "1600x1100",
+];
 
 fn feature(properties: Value, kind: &str, coordinates: Value) -> Value {
     json!({"type": "Feature", "properties": properties, "geometry": {"type": kind, "coordinates": coordinates}})
@@ -49,7 +63,13 @@ fn rectangle(name: &str, [left, bottom, right, top]: [f64; 4]) -> Value {
     feature(
         json!({"name": name}),
         "Polygon",
-        json!([[[left, bottom], [right, bottom], [right, top], [left, top], [left, bottom]]]),
+        json!([[
+            [left, bottom],
+            [right, bottom],
+            [right, top],
+            [left, top],
+            [left, bottom]
+        ]]),
     )
 }
 
@@ -66,9 +86,18 @@ struct Rendered {
 
 fn render_in(scratch: &Scratch, args: &[&[&str]]) -> Rendered {
     let outputs = ["-o", "labels.geojson", "--report", "report.json"];
-    let summary = scratch.succeed(&[&["render"][..], &args.concat(), &outputs].concat()).stderr;
-    let features = scratch.json("labels.geojson")["features"].as_array().unwrap().clone();
-    Rendered { features, report: scratch.json("report.json"), summary }
+    let summary = scratch
+        .succeed(&[&["render"][..], &args.concat(), &outputs].concat())
+        .stderr;
+    let features = scratch.json("labels.geojson")["features"]
+        .as_array()
+        .unwrap()
+        .clone();
+    Rendered {
+        features,
+        report: scratch.json("report.json"),
+        summary,
+    }
 }
 
 fn render(features: &[Value], args: &[&[&str]]) -> Rendered {
@@ -78,22 +107,31 @@ fn render(features: &[Value], args: &[&[&str]]) -> Rendered {
 }
 
 fn swiss(args: &[&str]) -> Rendered {
-    render_in(&Scratch::new(), &[&[&fixture("swiss-towns.shp")], SWISS, args])
+    render_in(
+        &Scratch::new(),
+        &[&[&fixture("swiss-towns.shp")], SWISS, args],
+    )
 }
 
 fn ink(feature: &Value) -> Option<[f64; 4]> {
-    let [left, top, right, bottom] =
-        ["lbl_left", "lbl_top", "lbl_right", "lbl_bottom"].map(|side| feature["properties"][side].as_f64());
+    let [left, top, right, bottom] = ["lbl_left", "lbl_top", "lbl_right", "lbl_bottom"]
+        .map(|side| feature["properties"][side].as_f64());
     Some([left?, top?, right?, bottom?])
 }
 
 fn distance([left, top, right, bottom]: [f64; 4], [x, y]: [f64; 2]) -> f64 {
-    (left - x).max(x - right).max(0.0).hypot((top - y).max(y - bottom).max(0.0))
+    (left - x)
+        .max(x - right)
+        .max(0.0)
+        .hypot((top - y).max(y - bottom).max(0.0))
 }
 
 impl Rendered {
     fn column(&self, field: &str) -> Value {
-        self.features.iter().map(|feature| feature["properties"][field].clone()).collect()
+        self.features
+            .iter()
+            .map(|feature| feature["properties"][field].clone())
+            .collect()
     }
 
     fn number(&self, key: &str) -> f64 {
@@ -101,7 +139,10 @@ impl Rendered {
     }
 
     fn named(&self, name: &str) -> &Value {
-        self.features.iter().find(|feature| feature["properties"]["name"] == name).unwrap()
+        self.features
+            .iter()
+            .find(|feature| feature["properties"]["name"] == name)
+            .unwrap()
     }
 
     fn inks(&self) -> Vec<[f64; 4]> {
@@ -110,31 +151,61 @@ impl Rendered {
 
     /// A point feature's place in px, on a plain or a web Mercator map.
     fn marker(&self, feature: &Value) -> [f64; 2] {
-        let [mut x, mut y] = [0, 1].map(|axis| feature["geometry"]["coordinates"][axis].as_f64().unwrap());
+        let [mut x, mut y] =
+            [0, 1].map(|axis| feature["geometry"]["coordinates"][axis].as_f64().unwrap());
         if self.report["crs"] != "none" {
-            [x, y] = [x.to_radians(), y.to_radians().tan().asinh()].map(|angle| angle * 6_378_137.0);
+            [x, y] =
+                [x.to_radians(), y.to_radians().tan().asinh()].map(|angle| angle * 6_378_137.0);
         }
-        let [left, _, right, top] = [0, 1, 2, 3].map(|side| self.report["extent"][side].as_f64().unwrap());
+        let [left, _, right, top] =
+            [0, 1, 2, 3].map(|side| self.report["extent"][side].as_f64().unwrap());
         [x - left, top - y].map(|offset| offset * self.number("width") / (right - left))
     }
 
     /// No label leaves the canvas, overlaps another, covers a marker or, unless on a leader, lies nearer to another's.
     #[track_caller]
     fn assert_legible(&self) {
-        let drawn = self.features.iter().filter(|feature| feature["properties"]["lbl_marker"] == true);
+        let drawn = self
+            .features
+            .iter()
+            .filter(|feature| feature["properties"]["lbl_marker"] == true);
         let markers: Vec<_> = drawn.map(|feature| self.marker(feature)).collect();
         let inks = self.inks();
-        assert!(!inks.is_empty() && !markers.is_empty(), "there is nothing to check");
-        for (feature, own) in self.features.iter().filter_map(|feature| Some((feature, ink(feature)?))) {
+        assert!(
+            !inks.is_empty() && !markers.is_empty(),
+            "there is nothing to check"
+        );
+        for (feature, own) in self
+            .features
+            .iter()
+            .filter_map(|feature| Some((feature, ink(feature)?)))
+        {
             assert!(
-                own[0] >= 0.0 && own[1] >= 0.0 && own[2] <= self.number("width") && own[3] <= self.number("height"),
+                own[0] >= 0.0
+                    && own[1] >= 0.0
+                    && own[2] <= self.number("width")
+                    && own[3] <= self.number("height"),
                 "{feature}"
             );
-            assert_eq!(inks.iter().filter(|other| overlap(**other, own)).count(), 1, "{feature}");
-            let nearest = markers.iter().map(|marker| distance(own, *marker)).fold(f64::MAX, f64::min);
-            let is_waived = feature["properties"]["lbl_leader"] == true || feature["properties"]["lbl_pin"] == true;
-            assert!(nearest >= 2.0 || feature["properties"]["lbl_pin"] == true, "{feature}");
-            assert!(is_waived || nearest > distance(own, self.marker(feature)) - 0.001, "{feature}");
+            assert_eq!(
+                inks.iter().filter(|other| overlap(**other, own)).count(),
+                1,
+                "{feature}"
+            );
+            let nearest = markers
+                .iter()
+                .map(|marker| distance(own, *marker))
+                .fold(f64::MAX, f64::min);
+            let is_waived = feature["properties"]["lbl_leader"] == true
+                || feature["properties"]["lbl_pin"] == true;
+            assert!(
+                nearest >= 2.0 || feature["properties"]["lbl_pin"] == true,
+                "{feature}"
+            );
+            assert!(
+                is_waived || nearest > distance(own, self.marker(feature)) - 0.001,
+                "{feature}"
+            );
         }
     }
 }
@@ -152,6 +223,8 @@ fn color_at(picture: &Pixmap, x: u32, y: u32) -> [u8; 4] {
 fn difference(a: &Pixmap, b: &Pixmap, tolerance: u8) -> f64 {
     assert_eq!((a.width(), a.height()), (b.width(), b.height()));
     let pixels = a.data().chunks(4).zip(b.data().chunks(4));
-    pixels.filter(|(a, b)| a.iter().zip(*b).any(|(a, b)| a.abs_diff(*b) > tolerance)).count() as f64
+    pixels
+        .filter(|(a, b)| a.iter().zip(*b).any(|(a, b)| a.abs_diff(*b) > tolerance))
+        .count() as f64
         / a.pixels().len() as f64
 }

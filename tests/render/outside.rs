@@ -9,17 +9,24 @@ const PYTHON: &str = "/usr/bin/python3";
 
 fn qgis(scratch: &Scratch, args: &[&str]) -> Value {
     let script = common::repository().join("tests/render/in_qgis.py");
-    scratch.run_program(PYTHON, &[&[script.to_str().unwrap()], args].concat(), b"").expect(0, &[]).json()
+    scratch
+        .run_program(PYTHON, &[&[script.to_str().unwrap()], args].concat(), b"")
+        .expect(0, &[])
+        .json()
 }
 
 #[test]
 #[ignore = "needs QGIS"]
 fn qgis_draws_our_labels_where_we_do() {
     let scratch = Scratch::new();
-    let classes = "[[layer.class]]\nwhen = 'population > 30000'\nfont-size = 16\nfont-weight = 'bold'\n";
+    let classes =
+        "[[layer.class]]\nwhen = 'population > 30000'\nfont-size = 16\nfont-weight = 'bold'\n";
     scratch.write(
         "map.toml",
-        format!("[[layer]]\nsource = '{}'\npriority = 'population'\n{classes}", fixture("swiss-towns.shp")),
+        format!(
+            "[[layer]]\nsource = '{}'\npriority = 'population'\n{classes}",
+            fixture("swiss-towns.shp")
+        ),
     );
     let towns = fixture("swiss-towns.shp");
     let cases = [
@@ -54,10 +61,17 @@ fn qgis_draws_our_labels_where_we_do() {
             .collect();
         expected.sort_by_key(|text| text.as_str().map(String::from));
         assert!(
-            found["texts"] == json!(expected) && expected.iter().any(|text| text.as_str().unwrap().contains('\n')),
+            found["texts"] == json!(expected)
+                && expected
+                    .iter()
+                    .any(|text| text.as_str().unwrap().contains('\n')),
             "{anchors}"
         );
-        assert!(found["within_2_px"].as_f64().unwrap() >= 0.99, "{anchors}: {}", found["within_2_px"]);
+        assert!(
+            found["within_2_px"].as_f64().unwrap() >= 0.99,
+            "{anchors}: {}",
+            found["within_2_px"]
+        );
     }
 }
 
@@ -78,11 +92,24 @@ fn qgis_shows_our_colours_halos_markers_and_callouts() {
         "--marker-color",
         "red",
     ];
-    render_in(&scratch, &[&[&fixture("swiss-towns.shp"), "-o", "ours.png"], SWISS, &flags]);
+    render_in(
+        &scratch,
+        &[
+            &[&fixture("swiss-towns.shp"), "-o", "ours.png"],
+            SWISS,
+            &flags,
+        ],
+    );
     let found = qgis(&scratch, &["compare", "labels.geojson"]);
-    assert!(found["pixel_ratios"].as_object().unwrap().len() >= 3, "{found}");
+    assert!(
+        found["pixel_ratios"].as_object().unwrap().len() >= 3,
+        "{found}"
+    );
     for (what, ratio) in found["pixel_ratios"].as_object().unwrap() {
-        assert!((0.6..1.6).contains(&ratio.as_f64().unwrap()), "{what}: {ratio}");
+        assert!(
+            (0.6..1.6).contains(&ratio.as_f64().unwrap()),
+            "{what}: {ratio}"
+        );
     }
 }
 
@@ -96,8 +123,20 @@ fn a_label_that_qgis_moved_and_saved_comes_back_pinned() {
         qgis(&scratch, &["move", anchors, "Davos"]);
         let second = render_in(&scratch, &[&towns, SWISS, &["--pins", anchors]]);
         let [before, after] = [&first, &second].map(|map| map.named("Davos")["properties"].clone());
-        assert!(after["lbl_status"] == "pinned" && after["lbl_top"].as_f64() < before["lbl_top"].as_f64(), "{anchors}");
-        assert_eq!(first.features.iter().zip(&second.features).filter(|(a, b)| ink(a) != ink(b)).count(), 1);
+        assert!(
+            after["lbl_status"] == "pinned"
+                && after["lbl_top"].as_f64() < before["lbl_top"].as_f64(),
+            "{anchors}"
+        );
+        assert_eq!(
+            first
+                .features
+                .iter()
+                .zip(&second.features)
+                .filter(|(a, b)| ink(a) != ink(b))
+                .count(),
+            1
+        );
     }
 }
 
@@ -105,10 +144,16 @@ fn a_label_that_qgis_moved_and_saved_comes_back_pinned() {
 #[ignore = "needs GDAL"]
 fn gdal_opens_the_png_in_place() {
     let scratch = Scratch::new();
-    render_in(&scratch, &[&[&fixture("swiss-towns.shp"), "--world-file", "-o", "a.png"]]);
-    let corner = &scratch.run_program("gdalinfo", &["-json", "a.png"], b"").json()["wgs84Extent"]["coordinates"][0][0];
+    render_in(
+        &scratch,
+        &[&[&fixture("swiss-towns.shp"), "--world-file", "-o", "a.png"]],
+    );
+    let corner = &scratch
+        .run_program("gdalinfo", &["-json", "a.png"], b"")
+        .json()["wgs84Extent"]["coordinates"][0][0];
     assert!(
-        (5.0..6.0).contains(&corner[0].as_f64().unwrap()) && (47.5..48.2).contains(&corner[1].as_f64().unwrap()),
+        (5.0..6.0).contains(&corner[0].as_f64().unwrap())
+            && (47.5..48.2).contains(&corner[1].as_f64().unwrap()),
         "{corner}"
     );
 }
@@ -130,10 +175,28 @@ fn the_pdf_looks_like_the_png_and_its_text_is_found_once() {
         "-o",
         "a.png",
     ]);
-    let text = String::from_utf8(scratch.run_program("pdftotext", &["a.pdf", "-"], b"").stdout).unwrap();
-    assert_eq!(["Düsseldorf", "Kiel", "Offenburg"].map(|name| text.matches(name).count()), [1; 3]);
-    scratch.run_program("pdftoppm", &["-r", "192", "-png", "-singlefile", "a.pdf", "b"], b"").expect(0, &[]);
-    let share = difference(&picture(&scratch, "a.png"), &picture(&scratch, "b.png"), 128);
+    let text = String::from_utf8(
+        scratch
+            .run_program("pdftotext", &["a.pdf", "-"], b"")
+            .stdout,
+    )
+    .unwrap();
+    assert_eq!(
+        ["Düsseldorf", "Kiel", "Offenburg"].map(|name| text.matches(name).count()),
+        [1; 3]
+    );
+    scratch
+        .run_program(
+            "pdftoppm",
+            &["-r", "192", "-png", "-singlefile", "a.pdf", "b"],
+            b"",
+        )
+        .expect(0, &[]);
+    let share = difference(
+        &picture(&scratch, "a.png"),
+        &picture(&scratch, "b.png"),
+        128,
+    );
     assert!(share < 0.003, "{share}");
 }
 
@@ -141,11 +204,26 @@ fn the_pdf_looks_like_the_png_and_its_text_is_found_once() {
 #[ignore = "needs GNU parallel"]
 fn gnu_parallel_deals_out_a_job_list() {
     let scratch = Scratch::new();
-    let jobs: String = (0..7).map(|number| job(&format!("{number}.svg"), &[])).collect();
+    let jobs: String = (0..7)
+        .map(|number| job(&format!("{number}.svg"), &[]))
+        .collect();
     let output = scratch
-        .run_program("parallel", &["--pipe", "-N", "2", common::BINARY, "batch", "-"], jobs.as_bytes())
+        .run_program(
+            "parallel",
+            &["--pipe", "-N", "2", common::BINARY, "batch", "-"],
+            jobs.as_bytes(),
+        )
         .expect(0, &[]);
-    assert_eq!((rows(&output.stdout).iter().filter(|row| row["ok"] == true).count(), scratch.list(".").len()), (7, 7));
+    assert_eq!(
+        (
+            rows(&output.stdout)
+                .iter()
+                .filter(|row| row["ok"] == true)
+                .count(),
+            scratch.list(".").len()
+        ),
+        (7, 7)
+    );
 }
 
 #[test]
@@ -154,21 +232,34 @@ fn shared_scenes_pass_the_outside_check_and_beat_mapnik() {
     let check = |scene: &str, flags: &[&str]| {
         let (tool, scenes) = (shared("tools/check_map.py"), shared("scenes/scenes.json"));
         let args = [&["-B", &tool, common::BINARY, &scenes, scene], flags].concat();
-        Scratch::new().run_program(PYTHON, &args, b"").expect(0, &[]).json()
+        Scratch::new()
+            .run_program(PYTHON, &args, b"")
+            .expect(0, &[])
+            .json()
     };
-    for (scene, mapnik) in
-        [("swiss", 466.0), ("usa", 1079.0), ("europe", 3813.0), ("germany", 7813.0), ("world", 1908.0)]
-    {
+    for (scene, mapnik) in [
+        ("swiss", 466.0),
+        ("usa", 1079.0),
+        ("europe", 3813.0),
+        ("germany", 7813.0),
+        ("world", 1908.0),
+    ] {
         check(scene, &[]);
-        let [ours, greedy] =
-            ["masked-ga", "greedy"].map(|solver| check(scene, &["--priority", "population", "--solver", solver]));
+        let [ours, greedy] = ["masked-ga", "greedy"]
+            .map(|solver| check(scene, &["--priority", "population", "--solver", solver]));
         assert!(
             ours["largest_named"] == 1
-                && ours["population"].as_f64().unwrap() > 1.03 * greedy["population"].as_f64().unwrap(),
+                && ours["population"].as_f64().unwrap()
+                    > 1.03 * greedy["population"].as_f64().unwrap(),
             "{scene}"
         );
         assert!(
-            check(scene, &["--padding", "0", "--halo", "0", "--allow-ambiguous"])["placed"].as_f64().unwrap()
+            check(
+                scene,
+                &["--padding", "0", "--halo", "0", "--allow-ambiguous"]
+            )["placed"]
+                .as_f64()
+                .unwrap()
                 >= 1.12 * mapnik,
             "{scene}"
         );

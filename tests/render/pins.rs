@@ -13,27 +13,48 @@ fn shift(feature: &mut Value, field: &str, by: f64) {
 }
 
 fn changed(before: &Rendered, after: &Rendered) -> usize {
-    before.features.iter().zip(&after.features).filter(|(a, b)| ink(a) != ink(b)).count()
+    before
+        .features
+        .iter()
+        .zip(&after.features)
+        .filter(|(a, b)| ink(a) != ink(b))
+        .count()
 }
 
 /// The Swiss towns in a scratch folder, and a way to render them there.
 fn towns(flags: &'static [&str]) -> (Scratch, impl Fn(&Scratch, &[&str]) -> Rendered) {
     let scratch = Scratch::new();
-    scratch.write("towns.geojson", std::fs::read(fixture("swiss-towns.geojson")).unwrap());
-    (scratch, move |scratch: &Scratch, more: &[&str]| render_in(scratch, &[&["towns.geojson"], SWISS, flags, more]))
+    scratch.write(
+        "towns.geojson",
+        std::fs::read(fixture("swiss-towns.geojson")).unwrap(),
+    );
+    (scratch, move |scratch: &Scratch, more: &[&str]| {
+        render_in(scratch, &[&["towns.geojson"], SWISS, flags, more])
+    })
 }
 
 const AGAIN: &[&str] = &["--pins", "labels.geojson", "--seed", "99"];
-const MODES: [&[&str]; 3] = [&[], &["--priority", "population"], &["--crowding", "overlap", "--effort", "fast"]];
+const MODES: [&[&str]; 3] = [
+    &[],
+    &["--priority", "population"],
+    &["--crowding", "overlap", "--effort", "fast"],
+];
 
 #[test]
 fn an_unchanged_file_changes_nothing_in_any_format_or_geometry() {
     for flags in MODES {
         let (scratch, render) = towns(flags);
-        let first = render(&scratch, &["-o", "a.shp", "-o", "b.gpkg", "-o", "c.csv", "-o", "d.fgb"]);
+        let first = render(
+            &scratch,
+            &["-o", "a.shp", "-o", "b.gpkg", "-o", "c.csv", "-o", "d.fgb"],
+        );
         for file in ["labels.geojson", "a.shp", "b.gpkg", "c.csv", "d.fgb"] {
             let again = render(&scratch, &["--pins", file, "--seed", "5"]);
-            assert_eq!((changed(&first, &again), &again.report["warnings"]), (0, &json!([])), "{flags:?} {file}");
+            assert_eq!(
+                (changed(&first, &again), &again.report["warnings"]),
+                (0, &json!([])),
+                "{flags:?} {file}"
+            );
             assert_eq!(first.column("lbl_status"), again.column("lbl_status"));
         }
     }
@@ -41,7 +62,15 @@ fn an_unchanged_file_changes_nothing_in_any_format_or_geometry() {
         let (scratch, render) = towns(&[]);
         let first = render(
             &scratch,
-            &["--anchor-geometry", geometry, "--anchors-crs", "EPSG:2056", "--placed-only", "-o", "a.gpkg"],
+            &[
+                "--anchor-geometry",
+                geometry,
+                "--anchors-crs",
+                "EPSG:2056",
+                "--placed-only",
+                "-o",
+                "a.gpkg",
+            ],
         );
         assert_eq!(render(&scratch, &["--pins", "a.gpkg"]).inks(), first.inks());
     }
@@ -52,11 +81,17 @@ fn a_moved_pin_stays_for_good_and_changes_only_its_neighbourhood() {
     for flags in &MODES[..2] {
         let (scratch, render) = towns(flags);
         let first = render(&scratch, &[]);
-        let index = (40..).find(|&index| ink(&first.features[index]).is_some()).unwrap();
+        let index = (40..)
+            .find(|&index| ink(&first.features[index]).is_some())
+            .unwrap();
         edit(&scratch, "labels.geojson", |features| {
             features[index]["properties"]["lbl_pin"] = json!(true);
             // 25 px to the west.
-            shift(&mut features[index], "lbl_x", -(25.0 * 331.0 / 6_378_137.0_f64).to_degrees());
+            shift(
+                &mut features[index],
+                "lbl_x",
+                -(25.0 * 331.0 / 6_378_137.0_f64).to_degrees(),
+            );
         });
         let second = render(&scratch, AGAIN);
         second.assert_legible();
@@ -65,10 +100,17 @@ fn a_moved_pin_stays_for_good_and_changes_only_its_neighbourhood() {
             (after[0], after[1], &second.column("lbl_status")[index]),
             (before[0] - 25.0, before[1], &json!("pinned"))
         );
-        assert!((1..=12).contains(&changed(&first, &second)), "{}", changed(&first, &second));
+        assert!(
+            (1..=12).contains(&changed(&first, &second)),
+            "{}",
+            changed(&first, &second)
+        );
         for _ in 0..3 {
             let later = render(&scratch, AGAIN);
-            assert_eq!((changed(&second, &later), later.column("lbl_pin")), (0, second.column("lbl_pin")));
+            assert_eq!(
+                (changed(&second, &later), later.column("lbl_pin")),
+                (0, second.column("lbl_pin"))
+            );
         }
     }
 }
@@ -77,9 +119,22 @@ fn a_moved_pin_stays_for_good_and_changes_only_its_neighbourhood() {
 fn a_label_moved_without_its_flag_is_pinned_too_but_a_new_frame_pins_nothing() {
     let (scratch, render) = towns(&["--where", "population > 30000"]);
     let first = render(&scratch, &[]);
-    let index = first.features.iter().position(|feature| ink(feature).is_some()).unwrap();
-    edit(&scratch, "labels.geojson", |features| shift(&mut features[index], "lbl_y", 0.05));
-    let pinned = |map: Rendered| map.column("lbl_pin").as_array().unwrap().iter().filter(|pin| **pin == true).count();
+    let index = first
+        .features
+        .iter()
+        .position(|feature| ink(feature).is_some())
+        .unwrap();
+    edit(&scratch, "labels.geojson", |features| {
+        shift(&mut features[index], "lbl_y", 0.05)
+    });
+    let pinned = |map: Rendered| {
+        map.column("lbl_pin")
+            .as_array()
+            .unwrap()
+            .iter()
+            .filter(|pin| **pin == true)
+            .count()
+    };
     assert_eq!(pinned(render(&scratch, AGAIN)), 1);
     let larger = render(&scratch, &[AGAIN, &["--size", "2400x1650"]].concat());
     larger.assert_legible();
@@ -92,13 +147,24 @@ fn new_points_in_reordered_data_change_little() {
     let first = render(&scratch, &[]);
     edit(&scratch, "towns.geojson", |features| {
         features.reverse();
-        features.splice(0..0, [point("Neu", 7.3, 47.0), point("Nouveau", 6.8, 46.7), point("Nuovo", 8.8, 46.3)]);
+        features.splice(
+            0..0,
+            [
+                point("Neu", 7.3, 47.0),
+                point("Nouveau", 6.8, 46.7),
+                point("Nuovo", 8.8, 46.3),
+            ],
+        );
     });
     let mut second = render(&scratch, AGAIN);
     second.assert_legible();
     assert!(ink(second.named("Nuovo")).is_some());
     second.features.reverse();
-    assert!(changed(&first, &second) <= 12, "{}", changed(&first, &second));
+    assert!(
+        changed(&first, &second) <= 12,
+        "{}",
+        changed(&first, &second)
+    );
 }
 
 #[test]
@@ -133,22 +199,46 @@ fn pins_that_cannot_hold_are_reported() {
     scratch.write("a.geojson", collection(&towns));
     render_in(&scratch, &[&["a.geojson"], PLAIN]);
     edit(&scratch, "labels.geojson", |features| {
-        features.iter_mut().for_each(|feature| feature["properties"]["lbl_pin"] = json!(true));
+        features
+            .iter_mut()
+            .for_each(|feature| feature["properties"]["lbl_pin"] = json!(true));
         shift(&mut features[1], "lbl_y", 900.0);
         shift(&mut features[3], "lbl_x", -65.0);
     });
     scratch.write("a.geojson", collection(&towns[1..]));
     let map = render_in(&scratch, &[&["a.geojson"], PLAIN, AGAIN]);
-    for (word, name) in [("vanished", "Gone"), ("outside", "Away"), ("overlapping", "Two")] {
+    for (word, name) in [
+        ("vanished", "Gone"),
+        ("outside", "Away"),
+        ("overlapping", "Two"),
+    ] {
         assert!(
-            map.summary.lines().any(|line| line.starts_with("warning") && line.contains(word) && line.contains(name)),
+            map.summary.lines().any(|line| line.starts_with("warning")
+                && line.contains(word)
+                && line.contains(name)),
             "{}",
             map.summary
         );
     }
-    assert_eq!((map.column("lbl_status"), map.number("overlapping")), (json!(["dropped", "pinned", "pinned"]), 2.0));
-    let wider =
-        render_in(&scratch, &[&["a.geojson", "--crs", "none", "--extent", "0,0,400,1200", "--size", "400"], AGAIN]);
+    assert_eq!(
+        (map.column("lbl_status"), map.number("overlapping")),
+        (json!(["dropped", "pinned", "pinned"]), 2.0)
+    );
+    let wider = render_in(
+        &scratch,
+        &[
+            &[
+                "a.geojson",
+                "--crs",
+                "none",
+                "--extent",
+                "0,0,400,1200",
+                "--size",
+                "400",
+            ],
+            AGAIN,
+        ],
+    );
     assert_eq!(wider.column("lbl_status")[0], "pinned");
 }
 
@@ -156,10 +246,30 @@ fn pins_that_cannot_hold_are_reported() {
 fn a_file_that_is_not_anchors_or_has_a_bad_cell_is_refused() {
     let (scratch, render) = towns(&["--where", "population > 90000"]);
     render(&scratch, &[]);
-    scratch.fail(&["render", "towns.geojson", "--pins", "towns.geojson", "-o", "a.svg"], 1, &["not an anchors file"]);
-    edit(&scratch, "labels.geojson", |features| features[2]["properties"]["lbl_pin"] = json!("maybe"));
     scratch.fail(
-        &["render", "towns.geojson", "--pins", "labels.geojson", "-o", "a.svg"],
+        &[
+            "render",
+            "towns.geojson",
+            "--pins",
+            "towns.geojson",
+            "-o",
+            "a.svg",
+        ],
+        1,
+        &["not an anchors file"],
+    );
+    edit(&scratch, "labels.geojson", |features| {
+        features[2]["properties"]["lbl_pin"] = json!("maybe")
+    });
+    scratch.fail(
+        &[
+            "render",
+            "towns.geojson",
+            "--pins",
+            "labels.geojson",
+            "-o",
+            "a.svg",
+        ],
         1,
         &["labels.geojson: feature 2", "lbl_pin"],
     );
@@ -172,6 +282,14 @@ fn dropped_labels_are_remembered_without_their_geometry_or_their_rows() {
         let first = render(&scratch, &[flags, &["-o", "a.gpkg"]].concat());
         let again = render(&scratch, &["--pins", "a.gpkg"]).inks();
         // Only the features after the file's last row can be taken for new.
-        assert!(first.inks().iter().filter(|ink| !again.contains(ink)).count() <= 2, "{flags:?}");
+        assert!(
+            first
+                .inks()
+                .iter()
+                .filter(|ink| !again.contains(ink))
+                .count()
+                <= 2,
+            "{flags:?}"
+        );
     }
 }

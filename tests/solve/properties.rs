@@ -4,13 +4,17 @@ use super::*;
 
 fn solve(features: &Features, edit: impl FnOnce(&mut Options)) -> Solution {
     let (mut problem, mut options) = (Problem::new(), Options::default());
-    features.iter().for_each(|(weight, boxes)| problem.add(*weight, boxes).unwrap());
+    features
+        .iter()
+        .for_each(|(weight, boxes)| problem.add(*weight, boxes).unwrap());
     edit(&mut options);
     problem.solve(&options).unwrap()
 }
 
 fn heaviest(features: &[(f64, Vec<[f64; 4]>)], taken: &mut Vec<[f64; 4]>) -> f64 {
-    let [(weight, boxes), rest @ ..] = features else { return 0.0 };
+    let [(weight, boxes), rest @ ..] = features else {
+        return 0.0;
+    };
     let mut best = heaviest(rest, taken);
     for &candidate in boxes {
         if taken.iter().all(|other| !overlap(*other, candidate)) {
@@ -23,7 +27,9 @@ fn heaviest(features: &[(f64, Vec<[f64; 4]>)], taken: &mut Vec<[f64; 4]>) -> f64
 }
 
 fn fewest_colliding(features: &Features, choice: &mut Vec<Option<usize>>) -> usize {
-    let Some((_, boxes)) = features.get(choice.len()) else { return colliding(features, choice) };
+    let Some((_, boxes)) = features.get(choice.len()) else {
+        return colliding(features, choice);
+    };
     let mut with = |candidate: usize| {
         choice.push((candidate < boxes.len()).then_some(candidate));
         let found = fewest_colliding(features, choice);
@@ -43,8 +49,11 @@ fn assert_settled(features: &Features, solution: &Solution) {
         .filter_map(|(at, ((_, boxes), choice))| Some((at, boxes[(*choice)?])))
         .collect();
     for (at, ((_, boxes), choice)) in features.iter().zip(&solution.choice).enumerate() {
-        let is_free =
-            |candidate: &[f64; 4]| chosen.iter().all(|(other, taken)| *other == at || !overlap(*taken, *candidate));
+        let is_free = |candidate: &[f64; 4]| {
+            chosen
+                .iter()
+                .all(|(other, taken)| *other == at || !overlap(*taken, *candidate))
+        };
         assert_eq!(boxes.iter().position(is_free), *choice, "feature {at}");
     }
 }
@@ -53,9 +62,15 @@ fn assert_settled(features: &Features, solution: &Solution) {
 fn small_problems_are_solved_to_the_optimum_with_proof() {
     for seed in 0..300 {
         let features = scattered(seed, 9, 30.0, 4, seed % 2 == 0);
-        let (solution, optimum) = (solve(&features, |_| {}), heaviest(&features, &mut Vec::new()));
+        let (solution, optimum) = (
+            solve(&features, |_| {}),
+            heaviest(&features, &mut Vec::new()),
+        );
         assert_settled(&features, &solution);
-        assert!((solution.weight - optimum).abs() < 1e-9 && solution.optimal, "seed {seed}: {solution:?}");
+        assert!(
+            (solution.weight - optimum).abs() < 1e-9 && solution.optimal,
+            "seed {seed}: {solution:?}"
+        );
         assert_eq!(solution.upper_bound, Some(solution.weight));
     }
 }
@@ -65,10 +80,23 @@ fn overlap_mode_keeps_every_label_and_finds_the_fewest_collisions() {
     for seed in 0..100 {
         let features = scattered(seed, 7, 20.0, 3, false);
         let solution = solve(&features, |options| options.overlap = true);
-        assert_eq!(solution.placed, features.iter().filter(|(_, boxes)| !boxes.is_empty()).count());
+        assert_eq!(
+            solution.placed,
+            features
+                .iter()
+                .filter(|(_, boxes)| !boxes.is_empty())
+                .count()
+        );
         assert_eq!(solution.overlapping, colliding(&features, &solution.choice));
-        assert_eq!(solution.overlapping, fewest_colliding(&features, &mut Vec::new()), "seed {seed}");
-        assert_eq!((solution.upper_bound, solution.optimal), (None, solution.overlapping == 0));
+        assert_eq!(
+            solution.overlapping,
+            fewest_colliding(&features, &mut Vec::new()),
+            "seed {seed}"
+        );
+        assert_eq!(
+            (solution.upper_bound, solution.optimal),
+            (None, solution.overlapping == 0)
+        );
     }
 }
 
@@ -76,11 +104,18 @@ fn overlap_mode_keeps_every_label_and_finds_the_fewest_collisions() {
 fn large_problems_beat_greedy_and_stay_under_their_bound() {
     for weighted in [false, true] {
         let features = scattered(1, 700, 450.0, 8, weighted);
-        let (solution, greedy) =
-            (solve(&features, |_| {}), solve(&features, |options| options.solver = Solver::Greedy));
+        let (solution, greedy) = (
+            solve(&features, |_| {}),
+            solve(&features, |options| options.solver = Solver::Greedy),
+        );
         assert_settled(&features, &solution);
         assert_eq!(colliding(&features, &greedy.choice), 0);
-        assert!(solution.weight > 1.02 * greedy.weight, "{} against {}", solution.weight, greedy.weight);
+        assert!(
+            solution.weight > 1.02 * greedy.weight,
+            "{} against {}",
+            solution.weight,
+            greedy.weight
+        );
         assert!((solution.weight..1.05 * solution.weight).contains(&solution.upper_bound.unwrap()));
     }
 }
@@ -88,33 +123,65 @@ fn large_problems_beat_greedy_and_stay_under_their_bound() {
 #[test]
 fn a_pile_is_thinned_and_then_claims_no_bound() {
     let features = scattered(2, 15_000, 60.0, 8, true);
-    let (solution, greedy) = (solve(&features, |_| {}), solve(&features, |options| options.solver = Solver::Greedy));
+    let (solution, greedy) = (
+        solve(&features, |_| {}),
+        solve(&features, |options| options.solver = Solver::Greedy),
+    );
     assert_settled(&features, &solution);
     assert!(solution.weight >= greedy.weight);
     assert_eq!((solution.upper_bound, solution.optimal), (None, false));
-    assert_eq!(solve(&features, |options| options.overlap = true).placed, 15_000);
+    assert_eq!(
+        solve(&features, |options| options.overlap = true).placed,
+        15_000
+    );
 }
 
 #[test]
 fn a_feature_may_have_hundreds_of_candidates() {
-    let row = |count: u32| (0..count).map(|step| [f64::from(step), 0.0, f64::from(step) + 1.0, 1.0]).collect();
-    let solution = solve(&vec![(1.0, row(300)), (1.0, vec![[0.0, 0.0, 299.0, 1.0]])], |_| {});
+    let row = |count: u32| {
+        (0..count)
+            .map(|step| [f64::from(step), 0.0, f64::from(step) + 1.0, 1.0])
+            .collect()
+    };
+    let solution = solve(
+        &vec![(1.0, row(300)), (1.0, vec![[0.0, 0.0, 299.0, 1.0]])],
+        |_| {},
+    );
     assert_eq!(solution.choice, [Some(299), Some(0)]);
 }
 
 #[test]
 fn boxes_that_only_touch_or_have_no_area_do_not_conflict() {
-    let boxes = [[0.0, 0.0, 0.3, 1.0], [0.3, 0.0, 1.0, 1.0], [0.5, 0.0, 0.5, 1.0], [1e90, -1e90, 1e99, 1e90]];
-    assert_eq!(solve(&boxes.map(|candidate| (0.0, vec![candidate])).into(), |_| {}).placed, 4);
+    let boxes = [
+        [0.0, 0.0, 0.3, 1.0],
+        [0.3, 0.0, 1.0, 1.0],
+        [0.5, 0.0, 0.5, 1.0],
+        [1e90, -1e90, 1e99, 1e90],
+    ];
+    assert_eq!(
+        solve(
+            &boxes.map(|candidate| (0.0, vec![candidate])).into(),
+            |_| {}
+        )
+        .placed,
+        4
+    );
 }
 
 #[test]
 fn the_papers_mask_helps() {
     let features = scattered(3, 300, 400.0, 8, false);
     let run = |mask| {
-        solve(&features, |options| (options.solver, options.mask, options.population) = (Solver::Paper, mask, Some(40)))
+        solve(&features, |options| {
+            (options.solver, options.mask, options.population) = (Solver::Paper, mask, Some(40))
+        })
     };
     let (masked, unmasked) = (run(true), run(false));
     assert_eq!(masked.overlapping, colliding(&features, &masked.choice));
-    assert!(masked.overlapping + 10 < unmasked.overlapping, "{} against {}", masked.overlapping, unmasked.overlapping);
+    assert!(
+        masked.overlapping + 10 < unmasked.overlapping,
+        "{} against {}",
+        masked.overlapping,
+        unmasked.overlapping
+    );
 }

@@ -4,24 +4,31 @@ use super::common::shared;
 use super::*;
 
 fn solve(file: &str, flags: &[&str]) -> Value {
-    Scratch::new().succeed(&[&["solve", &shared(file)], flags].concat()).json()
+    Scratch::new()
+        .succeed(&[&["solve", &shared(file)], flags].concat())
+        .json()
 }
 
 #[test]
 #[ignore = "needs ../shared"]
 fn shared_problems_reach_their_targets() {
-    let targets: Value = serde_json::from_slice(&std::fs::read(shared("problems/targets.json")).unwrap()).unwrap();
+    let targets: Value =
+        serde_json::from_slice(&std::fs::read(shared("problems/targets.json")).unwrap()).unwrap();
     assert_eq!(targets.as_object().unwrap().len(), 7);
     for (name, target) in targets.as_object().unwrap() {
-        let [normal, best] =
-            ["normal", "best"].map(|effort| solve(&format!("problems/{name}.json"), &["--effort", effort]));
-        let [normal_weight, best_weight] = [&normal, &best].map(|solution| solution["weight"].as_f64().unwrap());
+        let [normal, best] = ["normal", "best"]
+            .map(|effort| solve(&format!("problems/{name}.json"), &["--effort", effort]));
+        let [normal_weight, best_weight] =
+            [&normal, &best].map(|solution| solution["weight"].as_f64().unwrap());
         if let Some(optimum) = target["optimum"].as_f64() {
             assert!(
                 normal_weight >= 0.999 * optimum && best_weight == optimum,
                 "{name}: {normal_weight}, {best_weight}"
             );
-            assert!((optimum..=1.01 * optimum).contains(&normal["upper_bound"].as_f64().unwrap()), "{name}");
+            assert!(
+                (optimum..=1.01 * optimum).contains(&normal["upper_bound"].as_f64().unwrap()),
+                "{name}"
+            );
         } else {
             let known = target["best_known"].as_f64().unwrap();
             assert!(
@@ -36,7 +43,10 @@ fn shared_problems_reach_their_targets() {
 #[ignore = "needs ../shared"]
 fn shared_lorena_graphs_beat_the_published_mean() {
     let overlapping = |number| {
-        solve(&format!("lorena/d1000_{number:02}.dat"), &["--crowding", "overlap", "--effort", "best"])["overlapping"]
+        solve(
+            &format!("lorena/d1000_{number:02}.dat"),
+            &["--crowding", "overlap", "--effort", "best"],
+        )["overlapping"]
             .as_f64()
             .unwrap()
     };

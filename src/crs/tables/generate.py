@@ -42,7 +42,9 @@ class Shift:
 
     def covers(self, other: Shift) -> bool:
         """Whether the other's box lies inside this one's."""
-        return all(self.box[i] <= other.box[i] and self.box[i + 2] >= other.box[i + 2] for i in (0, 1))
+        return all(
+            self.box[i] <= other.box[i] and self.box[i + 2] >= other.box[i + 2] for i in (0, 1)
+        )
 
     def __str__(self) -> str:
         terms = self.terms if any(self.terms[3:]) else self.terms[:3]
@@ -54,7 +56,10 @@ def helmert_terms(row: sqlite3.Row, units: dict[str, float]) -> tuple[float, ...
     """The seven terms of +towgs84, with a Molodensky-Badekas pivot folded into the translation."""
     sign = ROTATION_SIGN[str(row["method_code"])]
     move = [row[key] * units[str(row["translation_uom_code"])] for key in ("tx", "ty", "tz")]
-    rx, ry, rz = (sign * (row[key] or 0) * units.get(str(row["rotation_uom_code"]), 0) for key in ("rx", "ry", "rz"))
+    rx, ry, rz = (
+        sign * (row[key] or 0) * units.get(str(row["rotation_uom_code"]), 0)
+        for key in ("rx", "ry", "rz")
+    )
     scale = (row["scale_difference"] or 0) * units.get(str(row["scale_difference_uom_code"]), 0)
     x, y, z = pivot = [row[key] or 0 for key in ("px", "py", "pz")]
     turned = (x - rz * y + ry * z, rz * x + y - rx * z, -ry * x + rx * y + z)
@@ -64,7 +69,10 @@ def helmert_terms(row: sqlite3.Row, units: dict[str, float]) -> tuple[float, ...
 
 def shifts_between(db: sqlite3.Connection) -> dict[tuple[str, str], list[Shift]]:
     """Every current Helmert transformation, by its source and target datum."""
-    units = {str(code): factor for code, factor in db.execute("SELECT code, conv_factor FROM unit_of_measure")}
+    units = {
+        str(code): factor
+        for code, factor in db.execute("SELECT code, conv_factor FROM unit_of_measure")
+    }
     found: dict[tuple[str, str], list[Shift]] = {}
     for row in db.execute("""
         SELECT h.*, s.datum_code AS source, t.datum_code AS target, e.name AS area,
@@ -85,7 +93,9 @@ def shifts_between(db: sqlite3.Connection) -> dict[tuple[str, str], list[Shift]]
             shift = Shift(accuracy, box, helmert_terms(row, units), "- offshore" in row["area"])
             found.setdefault((str(row["source"]), str(row["target"])), []).append(shift)
     for (source, target), shifts in list(found.items()):
-        found.setdefault((target, source), [replace(s, terms=tuple(-term for term in s.terms)) for s in shifts])
+        found.setdefault(
+            (target, source), [replace(s, terms=tuple(-term for term in s.terms)) for s in shifts]
+        )
     return found
 
 
@@ -117,13 +127,21 @@ def is_patchy(db: sqlite3.Connection, datum: str, shifts: list[Shift]) -> bool:
     if west is None or not any(abs(term) > 10 for shift in shifts for term in shift.terms):
         return False
     shares = [(step + 0.5) / 20 for step in range(20)]
-    points = [(west + (east - west) % 360 * a, south + (north - south) * b) for a in shares for b in shares]
+    points = [
+        (west + (east - west) % 360 * a, south + (north - south) * b)
+        for a in shares
+        for b in shares
+    ]
     boxes = [shift.box for shift in shifts]
-    covered = sum(any(s <= y <= n and (x - w) % 360 <= e - w for w, s, e, n in boxes) for x, y in points)
+    covered = sum(
+        any(s <= y <= n and (x - w) % 360 <= e - w for w, s, e, n in boxes) for x, y in points
+    )
     return covered < 0.6 * len(points)
 
 
-def successor_shifts(db: sqlite3.Connection, datum: str, between: dict[tuple[str, str], list[Shift]]) -> list[Shift]:
+def successor_shifts(
+    db: sqlite3.Connection, datum: str, between: dict[tuple[str, str], list[Shift]]
+) -> list[Shift]:
     """The good shifts, beyond the datum's own regions, of the datums to which EPSG has moved some of its systems."""
     successors = db.execute(
         """SELECT DISTINCT new.code FROM deprecation
@@ -139,7 +157,11 @@ def successor_shifts(db: sqlite3.Connection, datum: str, between: dict[tuple[str
     ).fetchall()
     own = shifts_to_wgs84(str(datum), between)
     shifts = [shift for (code,) in successors for shift in shifts_to_wgs84(str(code), between)]
-    return [s for s in shifts if own and s.accuracy < POOR_ACCURACY and not any(known.covers(s) for known in own)]
+    return [
+        s
+        for s in shifts
+        if own and s.accuracy < POOR_ACCURACY and not any(known.covers(s) for known in own)
+    ]
 
 
 def datum_rows(db: sqlite3.Connection) -> list[str]:
@@ -163,7 +185,10 @@ def datum_rows(db: sqlite3.Connection) -> list[str]:
             WHERE (datum_auth_name, datum_code, type) = ('EPSG', ?1, 'geographic 2D')""",
             [code],
         )
-        names = [name.removesuffix(" ensemble"), *(alias.removeprefix("D_") for (alias,) in aliases)]
+        names = [
+            name.removesuffix(" ensemble"),
+            *(alias.removeprefix("D_") for (alias,) in aliases),
+        ]
         distinct = {re.sub("[^a-z0-9+]", "", name.lower()): name for name in reversed(names)}
         sources = [target for source, target in twins if source == code] or [code]
         shifts = [shift for source in sources for shift in shifts_to_wgs84(str(source), between)]
@@ -171,14 +196,21 @@ def datum_rows(db: sqlite3.Connection) -> list[str]:
         mark = "patchy" if is_patchy(db, code, shifts) else ""
         inherited = ";".join(map(str, successor_shifts(db, code, between)))
         ending = f"\t{mark}\t{inherited}".rstrip()
-        rows.append(f"{code}\t{radius:.0f}\t{'|'.join(names)}\t{';'.join(map(str, shifts))}{ending}")
+        rows.append(
+            f"{code}\t{radius:.0f}\t{'|'.join(names)}\t{';'.join(map(str, shifts))}{ending}"
+        )
     return rows
 
 
 def proj_string(crs: osr.SpatialReference) -> str:
     """Without its datum shift and needless terms, and with the axes of the old Bohemian grids, which GDAL omits."""
-    terms = re.sub(r" \+(no_defs|wktext|units=m|[xy]_0=0|lat_0=0|towgs84=\S+)(?= |$)", "", crs.ExportToProj4())
-    is_turned = [crs.GetAxisOrientation(None, axis) for axis in (0, 1)] == [osr.OAO_South, osr.OAO_West]
+    terms = re.sub(
+        r" \+(no_defs|wktext|units=m|[xy]_0=0|lat_0=0|towgs84=\S+)(?= |$)", "", crs.ExportToProj4()
+    )
+    is_turned = [crs.GetAxisOrientation(None, axis) for axis in (0, 1)] == [
+        osr.OAO_South,
+        osr.OAO_West,
+    ]
     return f"{terms} +axis=swu" if terms and is_turned and "+axis" not in terms else terms
 
 
@@ -196,7 +228,10 @@ def is_misstated(crs: osr.SpatialReference, terms: str, stated: str) -> bool:
     area = crs.GetAreaOfUse()
     width = (area.east_lon_degree - area.west_lon_degree) % 360
     middle = (area.west_lon_degree + width / 2, (area.south_lat_degree + area.north_lat_degree) / 2)
-    images = (osr.CoordinateTransformation(degrees, target).TransformPoint(*middle)[:2] for target in (own, other))
+    images = (
+        osr.CoordinateTransformation(degrees, target).TransformPoint(*middle)[:2]
+        for target in (own, other)
+    )
     return math.dist(*images) * float(crs.GetLinearUnits()) > 1
 
 
@@ -211,10 +246,16 @@ def code_rows(db: sqlite3.Connection, known: dict[int, str]) -> list[str]:
         AND (v.auth_name = 'ESRI' OR v.auth_name = 'EPSG' AND NOT v.deprecated) ORDER BY v.auth_name, number"""):
         crs = osr.SpatialReference()
         wanted = authority == "EPSG" or any(code in span for span in ESRI_RANGES)
-        if not wanted or crs.SetFromUserInput(f"{authority}:{code}") or not (terms := proj_string(crs)):
+        if (
+            not wanted
+            or crs.SetFromUserInput(f"{authority}:{code}")
+            or not (terms := proj_string(crs))
+        ):
             continue
         if code not in known or is_misstated(crs, terms, known[code]):
-            rows.append(f"{authority}:{code}\t{name}\t{crs.GetAuthorityCode('DATUM') or datum or ''}\t{terms}")
+            rows.append(
+                f"{authority}:{code}\t{name}\t{crs.GetAuthorityCode('DATUM') or datum or ''}\t{terms}"
+            )
     return rows
 
 
@@ -223,7 +264,9 @@ def main() -> None:
     gdal.PushErrorHandler("CPLQuietErrorHandler")
     db = sqlite3.connect(f"file:{sys.argv[1]}?mode=ro", uri=True)
     db.row_factory = sqlite3.Row
-    entries = re.findall(r'^EPSG_(\d+)\|\d+\|"(.*?)"', Path(sys.argv[2]).read_text("utf-8"), re.MULTILINE)
+    entries = re.findall(
+        r'^EPSG_(\d+)\|\d+\|"(.*?)"', Path(sys.argv[2]).read_text("utf-8"), re.MULTILINE
+    )
     known = {int(code): terms for code, terms in entries}
     (version,) = db.execute("SELECT value FROM metadata WHERE key = 'EPSG.VERSION'").fetchone()
     credit = f"# Made by generate.py from the EPSG Dataset {version} (IOGP) and Esri's records, as PROJ holds them."

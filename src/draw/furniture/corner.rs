@@ -7,7 +7,12 @@ use crate::scene::{Scene, Shape};
 use crate::style::Corner;
 
 /// In order of preference.
-const CORNERS: [Corner; 4] = [Corner::BottomRight, Corner::BottomLeft, Corner::TopRight, Corner::TopLeft];
+const CORNERS: [Corner; 4] = [
+    Corner::BottomRight,
+    Corner::BottomLeft,
+    Corner::TopRight,
+    Corner::TopLeft,
+];
 /// A px of a line is as much to lose as this many square px of a fill.
 const LINE_WORTH: f64 = 10.0;
 
@@ -33,24 +38,45 @@ pub(super) fn choose(panel: &Bounds, corner: Corner, others: &[Bounds], scene: &
     if corner != Corner::Emptiest {
         return offset_to(corner);
     }
-    CORNERS.map(offset_to).into_iter().min_by_key(|[x, y]| hidden_by(&panel.shifted(*x, *y), scene)).unwrap_or_default()
+    CORNERS
+        .map(offset_to)
+        .into_iter()
+        .min_by_key(|[x, y]| hidden_by(&panel.shifted(*x, *y), scene))
+        .unwrap_or_default()
 }
 
 fn offset(panel: &Bounds, corner: Corner, others: &[Bounds], canvas: &Bounds) -> Xy {
     let inside = canvas.grown(-INSET, -INSET);
     let is_left = matches!(corner, Corner::TopLeft | Corner::BottomLeft);
     let is_top = matches!(corner, Corner::TopLeft | Corner::TopRight);
-    let x = if is_left { inside.min_x - panel.min_x } else { inside.max_x - panel.max_x };
-    let mut y = if is_top { inside.min_y - panel.min_y } else { inside.max_y - panel.max_y };
-    while others.iter().any(|other| other.grown(INSET / 2.0, INSET / 2.0).overlaps(&panel.shifted(x, y))) {
+    let x = if is_left {
+        inside.min_x - panel.min_x
+    } else {
+        inside.max_x - panel.max_x
+    };
+    let mut y = if is_top {
+        inside.min_y - panel.min_y
+    } else {
+        inside.max_y - panel.max_y
+    };
+    while others.iter().any(|other| {
+        other
+            .grown(INSET / 2.0, INSET / 2.0)
+            .overlaps(&panel.shifted(x, y))
+    }) {
         y += if is_top { 1.0 } else { -1.0 };
     }
     [x.round(), y.round()]
 }
 
 pub(super) fn hidden_by(panel: &Bounds, scene: &Scene) -> Hidden {
-    let markers = scene.markers.iter().map(|marker| (marker.at, scene.marker_reach(marker)));
-    let points = markers.filter(|(at, reach)| panel.distance_squared(*at) <= reach * reach).count();
+    let markers = scene
+        .markers
+        .iter()
+        .map(|marker| (marker.at, scene.marker_reach(marker)));
+    let points = markers
+        .filter(|(at, reach)| panel.distance_squared(*at) <= reach * reach)
+        .count();
 
     let has_subject = scene.layers.iter().any(|layer| layer.is_subject());
     let (mut subject, mut base_map) = (0.0, 0.0);
@@ -62,7 +88,11 @@ pub(super) fn hidden_by(panel: &Bounds, scene: &Scene) -> Hidden {
             base_map += covered(shape, panel);
         }
     }
-    Hidden { points, subject: subject.round() as u64, base_map: base_map.round() as u64 }
+    Hidden {
+        points,
+        subject: subject.round() as u64,
+        base_map: base_map.round() as u64,
+    }
 }
 
 fn covered(shape: &Shape, panel: &Bounds) -> f64 {

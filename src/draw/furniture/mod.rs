@@ -47,7 +47,9 @@ pub(crate) fn headroom(
     looks: &[Appearance],
     fonts: &FontLibrary,
 ) -> Result<f64> {
-    let Some(title) = &style.title else { return Ok(0.0) };
+    let Some(title) = &style.title else {
+        return Ok(0.0);
+    };
     let mut typesetter = Typesetter::new(fonts);
     let text = PanelTypesetter::new(&mut typesetter, style, layers, looks).wrap(
         title,
@@ -68,18 +70,35 @@ impl Furniture {
     ) -> Result<Self> {
         let mut furniture = Self::default();
         let mut typesetter = PanelTypesetter::new(typesetter, style, &scene.layers, &scene.looks);
-        let paper = if style.background.is_dark() { style.background } else { Color::WHITE }.faded(0.9);
+        let paper = if style.background.is_dark() {
+            style.background
+        } else {
+            Color::WHITE
+        }
+        .faded(0.9);
 
         if let Some(title) = &style.title {
             let text = typesetter.wrap(title, title_size(style), true, room(style))?;
-            furniture.add("title", vec![Item::Text(text)], Corner::TopLeft, paper, scene);
+            furniture.add(
+                "title",
+                vec![Item::Text(text)],
+                Corner::TopLeft,
+                paper,
+                scene,
+            );
         }
         if let Some(attribution) = &style.attribution {
             let mut text = typesetter.wrap(attribution, TEXT_SIZE - 2.0, false, room(style))?;
             if text.lines.len() > 1 {
                 text.align = Align::Right;
             }
-            furniture.add("attribution", vec![Item::Text(text)], Corner::BottomRight, paper, scene);
+            furniture.add(
+                "attribution",
+                vec![Item::Text(text)],
+                Corner::BottomRight,
+                paper,
+                scene,
+            );
         }
         match scene.view.metres_per_px().filter(|_| style.scale_bar) {
             Some(metres_per_px) => {
@@ -93,12 +112,21 @@ impl Furniture {
             None => {}
         }
         if let Some(corner) = style.legend {
-            furniture.add("legend", legend::items(&mut typesetter, scene, symbols)?, corner, paper, scene);
+            furniture.add(
+                "legend",
+                legend::items(&mut typesetter, scene, symbols)?,
+                corner,
+                paper,
+                scene,
+            );
         }
 
         for (panel, group) in furniture.panels.iter().zip(&furniture.groups) {
             if !scene.view.canvas.encloses(panel) {
-                warnings.push(format!("the {} does not fit on the canvas; give a larger --size", group.name));
+                warnings.push(format!(
+                    "the {} does not fit on the canvas; give a larger --size",
+                    group.name
+                ));
             }
         }
         Ok(furniture)
@@ -110,8 +138,17 @@ impl Furniture {
     }
 
     /// Puts the items on a panel in a corner, clear of the panels that are there.
-    fn add(&mut self, name: &str, mut items: Vec<Item>, corner: Corner, paper: Color, scene: &Scene) {
-        let content = items.iter().fold(Bounds::EMPTY, |all, item| all.union(&item.bounds()));
+    fn add(
+        &mut self,
+        name: &str,
+        mut items: Vec<Item>,
+        corner: Corner,
+        paper: Color,
+        scene: &Scene,
+    ) {
+        let content = items
+            .iter()
+            .fold(Bounds::EMPTY, |all, item| all.union(&item.bounds()));
         if content.is_empty() {
             return;
         }
@@ -122,13 +159,20 @@ impl Furniture {
         items.iter_mut().for_each(|item| shift(item, [x, y]));
         items.insert(0, Item::rectangle(sized.shifted(x, y), paper, Stroke::NONE));
         self.panels.push(sized.shifted(x, y));
-        self.groups.push(Group { name: name.into(), items });
+        self.groups.push(Group {
+            name: name.into(),
+            items,
+        });
     }
 }
 
 fn shift(item: &mut Item, [x, y]: Xy) {
     match item {
-        Item::Shape(shape) => shape.lines.iter_mut().flatten().for_each(|point| *point = [point[0] + x, point[1] + y]),
+        Item::Shape(shape) => shape
+            .lines
+            .iter_mut()
+            .flatten()
+            .for_each(|point| *point = [point[0] + x, point[1] + y]),
         Item::Marker(marker) => marker.at = [marker.at[0] + x as f32, marker.at[1] + y as f32],
         Item::Text(text) => text.origin = [text.origin[0] + x, text.origin[1] + y],
     }
@@ -137,12 +181,20 @@ fn shift(item: &mut Item, [x, y]: Xy) {
 /// The largest of 1, 2 or 5 times a power of ten that is at most `limit`.
 fn round_down(limit: f64) -> f64 {
     let power = 10_f64.powf(limit.log10().floor());
-    [5.0, 2.0].into_iter().map(|step| step * power).find(|value| *value <= limit).unwrap_or(power)
+    [5.0, 2.0]
+        .into_iter()
+        .map(|step| step * power)
+        .find(|value| *value <= limit)
+        .unwrap_or(power)
 }
 
 /// With at most four significant digits after the point, and separators.
 fn figure(number: f64) -> String {
     let decimals = (3.0 - number.abs().max(1e-9).log10().floor()).max(0.0) as usize;
     let digits = format!("{number:.decimals$}");
-    crate::words::grouped(if decimals > 0 { digits.trim_end_matches('0').trim_end_matches('.') } else { &digits })
+    crate::words::grouped(if decimals > 0 {
+        digits.trim_end_matches('0').trim_end_matches('.')
+    } else {
+        &digits
+    })
 }

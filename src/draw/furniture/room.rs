@@ -13,13 +13,20 @@ const MOST_GIVEN_UP: f64 = 0.4;
 /// Widens `bands` so that each panel that hides data gets a band to lie in.
 pub(super) fn widen(mut bands: Bands, panels: &[Bounds], scene: &Scene) -> Bands {
     let canvas = &scene.view.canvas;
-    for panel in panels.iter().filter(|panel| hidden_by(panel, scene).is_data()) {
+    for panel in panels
+        .iter()
+        .filter(|panel| hidden_by(panel, scene).is_data())
+    {
         let fits = |bands: &Bands| {
-            bands.across() <= MOST_GIVEN_UP * canvas.width() && bands.down() <= MOST_GIVEN_UP * canvas.height()
+            bands.across() <= MOST_GIVEN_UP * canvas.width()
+                && bands.down() <= MOST_GIVEN_UP * canvas.height()
         };
-        let share = |bands: &Bands| bands.across() / canvas.width() + bands.down() / canvas.height();
+        let share =
+            |bands: &Bands| bands.across() / canvas.width() + bands.down() / canvas.height();
         let ways = ways_to_clear(bands, panel, canvas).into_iter().filter(fits);
-        bands = ways.min_by(|a, b| share(a).total_cmp(&share(b))).unwrap_or(bands);
+        bands = ways
+            .min_by(|a, b| share(a).total_cmp(&share(b)))
+            .unwrap_or(bands);
     }
     bands
 }
@@ -30,14 +37,26 @@ fn ways_to_clear(bands: Bands, panel: &Bounds, canvas: &Bounds) -> [Bands; 2] {
     let ([x, y], [middle_x, middle_y]) = (panel.center(), canvas.center());
 
     let level = if y < middle_y {
-        Bands { top: bands.top.max(panel.max_y - inside.min_y), ..bands }
+        Bands {
+            top: bands.top.max(panel.max_y - inside.min_y),
+            ..bands
+        }
     } else {
-        Bands { bottom: bands.bottom.max(inside.max_y - panel.min_y), ..bands }
+        Bands {
+            bottom: bands.bottom.max(inside.max_y - panel.min_y),
+            ..bands
+        }
     };
     let upright = if x < middle_x {
-        Bands { left: bands.left.max(panel.max_x - inside.min_x), ..bands }
+        Bands {
+            left: bands.left.max(panel.max_x - inside.min_x),
+            ..bands
+        }
     } else {
-        Bands { right: bands.right.max(inside.max_x - panel.min_x), ..bands }
+        Bands {
+            right: bands.right.max(inside.max_x - panel.min_x),
+            ..bands
+        }
     };
     [level, upright]
 }

@@ -10,15 +10,35 @@ use crate::style::Color;
 
 const HEIGHT: f64 = 4.0;
 
-pub(super) fn items(typesetter: &mut PanelTypesetter, metres_per_px: f64, room: f64) -> Result<Vec<Item>> {
+pub(super) fn items(
+    typesetter: &mut PanelTypesetter,
+    metres_per_px: f64,
+    room: f64,
+) -> Result<Vec<Item>> {
     let metres = round_down((room / 5.0).max(20.0) * metres_per_px);
     let length = metres / metres_per_px;
-    let (count, unit) = if metres >= 1000.0 { (metres / 1000.0, "km") } else { (metres, "m") };
-    let steps = if figure(count).trim_start_matches(['0', '.']).starts_with('5') { 5 } else { 4 };
+    let (count, unit) = if metres >= 1000.0 {
+        (metres / 1000.0, "km")
+    } else {
+        (metres, "m")
+    };
+    let steps = if figure(count)
+        .trim_start_matches(['0', '.'])
+        .starts_with('5')
+    {
+        5
+    } else {
+        4
+    };
     let mut items = Vec::new();
     for step in 0..steps {
-        let [left, right] = [step, step + 1].map(|step| length * f64::from(step) / f64::from(steps));
-        let fill = if step % 2 == 0 { typesetter.color } else { Color::NONE };
+        let [left, right] =
+            [step, step + 1].map(|step| length * f64::from(step) / f64::from(steps));
+        let fill = if step % 2 == 0 {
+            typesetter.color
+        } else {
+            Color::NONE
+        };
         items.push(Item::rectangle(
             Bounds::new(left, 0.5, right, HEIGHT + 0.5),
             fill,

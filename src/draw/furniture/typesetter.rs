@@ -30,24 +30,76 @@ impl<'a, 'b> PanelTypesetter<'a, 'b> {
         looks: &[Appearance],
     ) -> Self {
         let top_layer = layers.iter().rev().find(|layer| layer.label.is_some());
-        let typeface = top_layer.map(|layer| looks[usize::from(layer.first_look)].style.typeface.clone());
-        let typeface = Typeface { italic: false, letter_spacing: 0.0, ..typeface.unwrap_or_default() };
-        let color = Color::hex(if style.background.is_dark() { 0xe8e8e4 } else { 0x2a2d31 });
-        Self { typesetter, typeface, color }
+        let typeface =
+            top_layer.map(|layer| looks[usize::from(layer.first_look)].style.typeface.clone());
+        let typeface = Typeface {
+            italic: false,
+            letter_spacing: 0.0,
+            ..typeface.unwrap_or_default()
+        };
+        let color = Color::hex(if style.background.is_dark() {
+            0xe8e8e4
+        } else {
+            0x2a2d31
+        });
+        Self {
+            typesetter,
+            typeface,
+            color,
+        }
     }
 
-    pub fn write(&mut self, text: &str, size: f64, bold: bool, origin: Xy, align: Align) -> Result<Box<Text>> {
-        let typeface = Typeface { size, weight: if bold { 700 } else { 400 }, ..self.typeface.clone() };
-        self.write_with(text, Pen { color: self.color, halo: Color::NONE, halo_width: 0.0, typeface }, origin, align)
+    pub fn write(
+        &mut self,
+        text: &str,
+        size: f64,
+        bold: bool,
+        origin: Xy,
+        align: Align,
+    ) -> Result<Box<Text>> {
+        let typeface = Typeface {
+            size,
+            weight: if bold { 700 } else { 400 },
+            ..self.typeface.clone()
+        };
+        self.write_with(
+            text,
+            Pen {
+                color: self.color,
+                halo: Color::NONE,
+                halo_width: 0.0,
+                typeface,
+            },
+            origin,
+            align,
+        )
     }
 
-    pub fn write_with(&mut self, text: &str, pen: Pen, origin: Xy, align: Align) -> Result<Box<Text>> {
+    pub fn write_with(
+        &mut self,
+        text: &str,
+        pen: Pen,
+        origin: Xy,
+        align: Align,
+    ) -> Result<Box<Text>> {
         // Wrapping adds a break here and there to a text that was within the limit.
         let text = tidy(text.chars().take(2 * MAX_LABEL_CHARACTERS).collect());
-        let typeset =
-            self.typesetter.set(&[&pen.typeface], &[Request { text: &text, typeface: 0, may_stack: false }])?;
+        let typeset = self.typesetter.set(
+            &[&pen.typeface],
+            &[Request {
+                text: &text,
+                typeface: 0,
+                may_stack: false,
+            }],
+        )?;
         let size = pen.typeface.size as f32;
-        Ok(Box::new(Text { lines: typeset[0].block(false).into(), origin, align, size, pen: Arc::new(pen) }))
+        Ok(Box::new(Text {
+            lines: typeset[0].block(false).into(),
+            origin,
+            align,
+            size,
+            pen: Arc::new(pen),
+        }))
     }
 
     /// Breaks the text into lines that are no wider than `room`.
@@ -57,9 +109,17 @@ impl<'a, 'b> PanelTypesetter<'a, 'b> {
             return Ok(whole);
         }
 
-        let paragraphs: Vec<_> =
-            whole.lines.iter().map(|line| self.pieces(&line.text, bold, room / size)).collect::<Result<_>>()?;
-        let lines_at = |ems: f64| paragraphs.iter().flat_map(|pieces| fill_lines(pieces, ems)).collect::<Vec<_>>();
+        let paragraphs: Vec<_> = whole
+            .lines
+            .iter()
+            .map(|line| self.pieces(&line.text, bold, room / size))
+            .collect::<Result<_>>()?;
+        let lines_at = |ems: f64| {
+            paragraphs
+                .iter()
+                .flat_map(|pieces| fill_lines(pieces, ems))
+                .collect::<Vec<_>>()
+        };
         while lines_at(room / size).len() > MOST_LINES.max(paragraphs.len()) && size > LEAST_SIZE {
             size = (size * 0.9).floor().max(LEAST_SIZE);
         }
@@ -74,11 +134,24 @@ impl<'a, 'b> PanelTypesetter<'a, 'b> {
 
     /// The words, each with the space after it and its width in ems. One that is wider than `most` is cut up.
     fn pieces<'t>(&mut self, text: &'t str, bold: bool, most: f64) -> Result<Vec<(&'t str, f64)>> {
-        let typeface = Typeface { weight: if bold { 700 } else { 400 }, ..self.typeface.clone() };
+        let typeface = Typeface {
+            weight: if bold { 700 } else { 400 },
+            ..self.typeface.clone()
+        };
         let mut measure = |pieces: Vec<&'t str>| -> Result<Vec<(&'t str, f64)>> {
-            let requests: Vec<_> = pieces.iter().map(|text| Request { text, typeface: 0, may_stack: false }).collect();
-            let widths =
-                self.typesetter.set(&[&typeface], &requests)?.into_iter().map(|set| set.block(false)[0].advance);
+            let requests: Vec<_> = pieces
+                .iter()
+                .map(|text| Request {
+                    text,
+                    typeface: 0,
+                    may_stack: false,
+                })
+                .collect();
+            let widths = self
+                .typesetter
+                .set(&[&typeface], &requests)?
+                .into_iter()
+                .map(|set| set.block(false)[0].advance);
             Ok(pieces.iter().copied().zip(widths.map(f64::from)).collect())
         };
 

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use foldhash::HashMap;
-use tiny_skia::{FillRule, LineCap, LineJoin, Paint, Path, Pixmap, PixmapMut, PixmapPaint, StrokeDash, Transform};
+use tiny_skia::{
+    FillRule, LineCap, LineJoin, Paint, Path, Pixmap, PixmapMut, PixmapPaint, StrokeDash, Transform,
+};
 
 use super::Raster;
 use super::stamps::{Figure, Key, PHASES, Stamp, Stamps, traced};
@@ -43,7 +45,10 @@ fn paint(color: Color) -> Paint<'static> {
 fn split(coordinate: f32) -> (i32, usize) {
     const OFFSET: i32 = 1 << 16;
     let steps = (coordinate * PHASES as f32 + (OFFSET as f32 + 0.5)) as i32 - OFFSET;
-    (steps.div_euclid(PHASES as i32), steps.rem_euclid(PHASES as i32) as usize)
+    (
+        steps.div_euclid(PHASES as i32),
+        steps.rem_euclid(PHASES as i32) as usize,
+    )
 }
 
 /// Each of the four channels times `factor` / 255, two at a time.
@@ -74,7 +79,10 @@ impl<'a> Band<'a> {
     pub fn draw(&mut self, top: usize, rows: usize, items: &[&Item]) -> &[u8] {
         self.top = top;
         self.pixels.resize(4 * self.width * rows, 0);
-        self.pixels.as_chunks_mut().0.fill(premultiplied(self.drawing.background));
+        self.pixels
+            .as_chunks_mut()
+            .0
+            .fill(premultiplied(self.drawing.background));
         for item in items {
             match item {
                 Item::Shape(shape) => self.shape(shape),
@@ -95,31 +103,57 @@ impl<'a> Band<'a> {
     }
 
     fn shape(&mut self, shape: &Shape) {
-        let transform = Transform::from_scale(self.scale, self.scale).post_translate(0.0, -(self.top as f32));
+        let transform =
+            Transform::from_scale(self.scale, self.scale).post_translate(0.0, -(self.top as f32));
         let margin = f64::from(shape.stroke.width + 2.0 / self.scale);
-        let [top, bottom] = [self.top, self.top + self.rows()].map(|row| row as f64 / f64::from(self.scale));
+        let [top, bottom] =
+            [self.top, self.top + self.rows()].map(|row| row as f64 / f64::from(self.scale));
         let side = |y: f64| i8::from(y > bottom + margin) - i8::from(y < top - margin);
         let is_solid = shape.stroke.dash.is_empty();
         // A stretch that stays above or below the band is replaced by its ends. Dashes need their whole length.
         let shortened = |line: &Vec<[f64; 2]>| -> Vec<_> {
             let matters = |at: usize| match line.get(at.wrapping_sub(1)..at + 2) {
                 Some([before, here, after]) if is_solid => {
-                    side(here[1]) == 0 || side(before[1]) != side(here[1]) || side(after[1]) != side(here[1])
+                    side(here[1]) == 0
+                        || side(before[1]) != side(here[1])
+                        || side(after[1]) != side(here[1])
                 }
                 _ => true,
             };
-            (0..line.len()).filter(|&at| matters(at)).map(|at| line[at]).collect()
+            (0..line.len())
+                .filter(|&at| matters(at))
+                .map(|at| line[at])
+                .collect()
         };
         let reaches_in = |line: &&Vec<[f64; 2]>| {
-            line.iter().any(|point| side(point[1]) <= 0) && line.iter().any(|point| side(point[1]) >= 0)
+            line.iter().any(|point| side(point[1]) <= 0)
+                && line.iter().any(|point| side(point[1]) >= 0)
         };
-        let lines: Vec<_> = shape.lines.iter().filter(reaches_in).map(shortened).collect();
-        let Some((path, mut pixmap)) = path_of(lines.iter().map(Vec::as_slice)).zip(self.pixmap()) else { return };
+        let lines: Vec<_> = shape
+            .lines
+            .iter()
+            .filter(reaches_in)
+            .map(shortened)
+            .collect();
+        let Some((path, mut pixmap)) = path_of(lines.iter().map(Vec::as_slice)).zip(self.pixmap())
+        else {
+            return;
+        };
         if shape.fill.is_visible() && path.bounds().width() > 0.0 && path.bounds().height() > 0.0 {
-            pixmap.fill_path(&path, &paint(shape.fill), FillRule::EvenOdd, transform, None);
+            pixmap.fill_path(
+                &path,
+                &paint(shape.fill),
+                FillRule::EvenOdd,
+                transform,
+                None,
+            );
         }
         if shape.stroke.is_visible() {
-            let line_cap = if is_solid { LineCap::Round } else { LineCap::Butt };
+            let line_cap = if is_solid {
+                LineCap::Round
+            } else {
+                LineCap::Butt
+            };
             let dash = StrokeDash::new(shape.stroke.dash.clone(), 0.0);
             let stroke = tiny_skia::Stroke {
                 width: shape.stroke.width,
@@ -138,7 +172,10 @@ impl<'a> Band<'a> {
         if let Form::Icon(index) = marker.form {
             return self.icon(index, marker, radius);
         }
-        for (color, stroke) in [(marker.fill, 0.0), (marker.stroke, MARKER_STROKE_WIDTH * self.scale)] {
+        for (color, stroke) in [
+            (marker.fill, 0.0),
+            (marker.stroke, MARKER_STROKE_WIDTH * self.scale),
+        ] {
             if color.is_visible() {
                 self.figure(
                     Figure::Marker(marker.form),
@@ -160,20 +197,39 @@ impl<'a> Band<'a> {
             self.icons.clear();
         }
         let center = [right, down].map(|phase| reach as f32 + phase as f32 / PHASES as f32);
-        let render = || self.drawing.icons[usize::from(index)].render(2 * reach as u32, center, radius);
+        let render =
+            || self.drawing.icons[usize::from(index)].render(2 * reach as u32, center, radius);
         let (rows, top) = (self.rows() as u32, self.top as i32);
-        let icon = self.icons.entry((index, radius.to_bits(), [right, down])).or_insert_with(render);
-        if let Some((icon, mut pixmap)) =
-            icon.as_ref().zip(PixmapMut::from_bytes(&mut self.pixels, self.width as u32, rows))
-        {
-            let paint = PixmapPaint { opacity: marker.fill.opacity(), ..PixmapPaint::default() };
-            pixmap.draw_pixmap(x - reach, y - reach - top, icon.as_ref(), &paint, Transform::identity(), None);
+        let icon = self
+            .icons
+            .entry((index, radius.to_bits(), [right, down]))
+            .or_insert_with(render);
+        if let Some((icon, mut pixmap)) = icon.as_ref().zip(PixmapMut::from_bytes(
+            &mut self.pixels,
+            self.width as u32,
+            rows,
+        )) {
+            let paint = PixmapPaint {
+                opacity: marker.fill.opacity(),
+                ..PixmapPaint::default()
+            };
+            pixmap.draw_pixmap(
+                x - reach,
+                y - reach - top,
+                icon.as_ref(),
+                &paint,
+                Transform::identity(),
+                None,
+            );
         }
     }
 
     fn text(&mut self, text: &Text) {
         let (faces, size) = (&self.drawing.faces, text.size * self.scale);
-        for (color, stroke) in [(text.pen.halo, 2.0 * text.pen.halo_width * self.scale), (text.pen.color, 0.0)] {
+        for (color, stroke) in [
+            (text.pen.halo, 2.0 * text.pen.halo_width * self.scale),
+            (text.pen.color, 0.0),
+        ] {
             for (glyph, at) in text.glyphs().take_while(|_| color.is_visible()) {
                 let face = &faces[usize::from(glyph.face)];
                 self.figure(
@@ -199,15 +255,26 @@ impl<'a> Band<'a> {
         let [x, y] = at.map(|coordinate| coordinate * self.scale);
         if size + stroke > LARGEST_STAMP {
             let transform = Transform::from_translate(x, y - self.top as f32);
-            if let Some((path, mut pixmap)) =
-                outline().and_then(|outline| traced(&outline, size, stroke)).zip(self.pixmap())
+            if let Some((path, mut pixmap)) = outline()
+                .and_then(|outline| traced(&outline, size, stroke))
+                .zip(self.pixmap())
             {
                 pixmap.fill_path(&path, &paint(color), FillRule::Winding, transform, None);
             }
             return;
         }
-        let key = Key { figure, size: size.to_bits(), stroke: stroke.to_bits() };
-        let Some(stamp) = self.stamps.entry(key).or_insert_with(|| self.store.get(key, outline)) else { return };
+        let key = Key {
+            figure,
+            size: size.to_bits(),
+            stroke: stroke.to_bits(),
+        };
+        let Some(stamp) = self
+            .stamps
+            .entry(key)
+            .or_insert_with(|| self.store.get(key, outline))
+        else {
+            return;
+        };
         let ((x, right), (y, down)) = (split(x), split(y));
         let (left, top) = (x + stamp.corner[0], y + stamp.corner[1] - self.top as i32);
         let (skipped, start) = ((-left).max(0) as usize, left.max(0) as usize);
@@ -215,12 +282,21 @@ impl<'a> Band<'a> {
             return;
         }
         let source = u32::from_le_bytes(premultiplied(color));
-        let masks = stamp.coverage([right, down]).chunks_exact(stamp.width).skip((-top).max(0) as usize);
-        let rows = self.pixels.as_chunks_mut::<4>().0.chunks_exact_mut(self.width).skip(top.max(0) as usize);
+        let masks = stamp
+            .coverage([right, down])
+            .chunks_exact(stamp.width)
+            .skip((-top).max(0) as usize);
+        let rows = self
+            .pixels
+            .as_chunks_mut::<4>()
+            .0
+            .chunks_exact_mut(self.width)
+            .skip(top.max(0) as usize);
         for (mask, row) in masks.zip(rows) {
             for (&coverage, pixel) in mask[skipped..].iter().zip(&mut row[start..]) {
                 let ink = dimmed(source, coverage.into());
-                *pixel = (ink + dimmed(u32::from_le_bytes(*pixel), 255 - (ink >> 24))).to_le_bytes();
+                *pixel =
+                    (ink + dimmed(u32::from_le_bytes(*pixel), 255 - (ink >> 24))).to_le_bytes();
             }
         }
     }

@@ -33,13 +33,23 @@ pub(super) struct Key {
 pub(crate) struct Stamps(Mutex<HashMap<Key, Option<Arc<Stamp>>>>);
 
 impl Stamps {
-    pub(super) fn get(&self, key: Key, outline: impl FnOnce() -> Option<Arc<Path>>) -> Option<Arc<Stamp>> {
+    pub(super) fn get(
+        &self,
+        key: Key,
+        outline: impl FnOnce() -> Option<Arc<Path>>,
+    ) -> Option<Arc<Stamp>> {
         let known = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(stamp) = known().get(&key) {
             return stamp.clone();
         }
         let stamp = outline()
-            .and_then(|outline| Stamp::new(&outline, f32::from_bits(key.size), f32::from_bits(key.stroke)))
+            .and_then(|outline| {
+                Stamp::new(
+                    &outline,
+                    f32::from_bits(key.size),
+                    f32::from_bits(key.stroke),
+                )
+            })
             .map(Arc::new);
         let mut known = known();
         if known.len() >= MOST_KEPT {
@@ -59,9 +69,18 @@ pub(super) struct Stamp {
 
 /// The outline at this size; with a `stroke` width, the outline of that stroke.
 pub(super) fn traced(outline: &Path, size: f32, stroke: f32) -> Option<Path> {
-    let path = outline.clone().transform(Transform::from_scale(size, size))?;
+    let path = outline
+        .clone()
+        .transform(Transform::from_scale(size, size))?;
     if stroke > 0.0 {
-        path.stroke(&Stroke { width: stroke, line_join: LineJoin::Round, ..Stroke::default() }, 1.0)
+        path.stroke(
+            &Stroke {
+                width: stroke,
+                line_join: LineJoin::Round,
+                ..Stroke::default()
+            },
+            1.0,
+        )
     } else {
         Some(path)
     }
@@ -78,8 +97,18 @@ impl Stamp {
         let [width, height] = [bounds.right() / zoom - left, bounds.bottom() / zoom - top]
             .map(|side| side.ceil().min(MOST_PIXELS_A_SIDE) + 1.0);
         let mut master = Mask::new((width * zoom) as u32, (height * zoom) as u32)?;
-        master.fill_path(&path, FillRule::Winding, true, Transform::from_translate(-left * zoom, -top * zoom));
-        Some(Self { corner: [left as i32, top as i32], width: width as usize, master, phases: Default::default() })
+        master.fill_path(
+            &path,
+            FillRule::Winding,
+            true,
+            Transform::from_translate(-left * zoom, -top * zoom),
+        );
+        Some(Self {
+            corner: [left as i32, top as i32],
+            width: width as usize,
+            master,
+            phases: Default::default(),
+        })
     }
 
     /// Its coverage, row by row, when shifted right and down by these fractions of a pixel.
@@ -87,8 +116,11 @@ impl Stamp {
     pub fn coverage(&self, [right, down]: [usize; 2]) -> &[u8] {
         self.phases[down * PHASES + right].get_or_init(|| {
             let mut sums = vec![0_u16; self.master.data().len() / (PHASES * PHASES)];
-            let rows =
-                self.master.data().chunks_exact(self.width * PHASES).take(self.master.height() as usize - PHASES);
+            let rows = self
+                .master
+                .data()
+                .chunks_exact(self.width * PHASES)
+                .take(self.master.height() as usize - PHASES);
             for (y, row) in rows.enumerate() {
                 let sums = &mut sums[(y + down) / PHASES * self.width..];
                 row[..row.len() - PHASES]
@@ -96,7 +128,9 @@ impl Stamp {
                     .enumerate()
                     .for_each(|(x, value)| sums[(x + right) / PHASES] += u16::from(*value));
             }
-            sums.into_iter().map(|sum| (sum / (PHASES * PHASES) as u16) as u8).collect()
+            sums.into_iter()
+                .map(|sum| (sum / (PHASES * PHASES) as u16) as u8)
+                .collect()
         })
     }
 }

@@ -41,31 +41,40 @@ impl Encoding {
 
     /// The encoding that `--encoding` names, if it was given.
     pub fn from_flag(flag: Option<&str>) -> Outcome<Option<Self>> {
-        let unknown = |label| format!("--encoding {label} is not known; try UTF-8, windows-1252, CP850 or Shift_JIS");
-        flag.map(|label| Self::from_label(label).ok_or_else(|| Fault::Usage(unknown(label)))).transpose()
+        let unknown = |label| {
+            format!("--encoding {label} is not known; try UTF-8, windows-1252, CP850 or Shift_JIS")
+        };
+        flag.map(|label| Self::from_label(label).ok_or_else(|| Fault::Usage(unknown(label))))
+            .transpose()
     }
 
     /// Takes the names of the web, of iconv and of .cpg files: "latin1", "CP1251", "ANSI 1250", "936", "88591".
     pub fn from_label(label: &str) -> Option<Self> {
         let label = label.trim_matches(|c: char| !c.is_ascii_alphanumeric());
-        let plain = label.to_ascii_lowercase().replace(|c: char| !c.is_ascii_alphanumeric(), "");
-        let web = |label: &str| encoding_rs::Encoding::for_label_no_replacement(label.as_bytes()).map(Self::Web);
-        web(label).or_else(|| web(&plain)).or_else(|| match plain.as_str() {
-            "utf8sig" | "utf8bom" => Some(Self::UTF_8),
-            "utf16le" => Self::from_code_page(1200),
-            "utf16be" => Self::from_code_page(1201),
-            "macroman" => Self::from_code_page(10000),
-            "ansi" => Some(Self::WESTERN),
-            "eucjp" | "ujis" => Self::from_code_page(20932),
-            "euckr" | "uhc" => Self::from_code_page(949),
-            _ => {
-                let number = plain.trim_start_matches(char::is_alphabetic);
-                match number.strip_prefix("8859") {
-                    Some(part) => web(&format!("iso-8859-{part}")),
-                    None => Self::from_code_page(number.parse().ok()?),
+        let plain = label
+            .to_ascii_lowercase()
+            .replace(|c: char| !c.is_ascii_alphanumeric(), "");
+        let web = |label: &str| {
+            encoding_rs::Encoding::for_label_no_replacement(label.as_bytes()).map(Self::Web)
+        };
+        web(label)
+            .or_else(|| web(&plain))
+            .or_else(|| match plain.as_str() {
+                "utf8sig" | "utf8bom" => Some(Self::UTF_8),
+                "utf16le" => Self::from_code_page(1200),
+                "utf16be" => Self::from_code_page(1201),
+                "macroman" => Self::from_code_page(10000),
+                "ansi" => Some(Self::WESTERN),
+                "eucjp" | "ujis" => Self::from_code_page(20932),
+                "euckr" | "uhc" => Self::from_code_page(949),
+                _ => {
+                    let number = plain.trim_start_matches(char::is_alphabetic);
+                    match number.strip_prefix("8859") {
+                        Some(part) => web(&format!("iso-8859-{part}")),
+                        None => Self::from_code_page(number.parse().ok()?),
+                    }
                 }
-            }
-        })
+            })
     }
 
     /// A code page as Windows numbers it.
@@ -86,7 +95,12 @@ impl Encoding {
             20932 | 51932 => "euc-jp".into(),
             874 | 1250..=1258 => format!("windows-{page}"),
             28591..=28606 => format!("iso-8859-{}", page - 28590),
-            _ => return DOS_PAGES.iter().find(|(own, _)| *own == page).map(|(page, name)| Self::Dos(*page, name)),
+            _ => {
+                return DOS_PAGES
+                    .iter()
+                    .find(|(own, _)| *own == page)
+                    .map(|(page, name)| Self::Dos(*page, name));
+            }
         };
         encoding_rs::Encoding::for_label(label.as_bytes()).map(Self::Web)
     }
@@ -103,7 +117,9 @@ impl Encoding {
         match self {
             Self::Web(encoding) => encoding.decode_without_bom_handling(bytes),
             Self::Dos(page, _) => {
-                let text = DECODING_TABLE_CP_MAP.get(&page).map(|table| table.decode_string_lossy(bytes));
+                let text = DECODING_TABLE_CP_MAP
+                    .get(&page)
+                    .map(|table| table.decode_string_lossy(bytes));
                 let text = text.unwrap_or_default();
                 let replaced = text.contains(char::REPLACEMENT_CHARACTER);
                 (text.into(), replaced)
@@ -149,7 +165,8 @@ impl Detector {
         for &byte in bytes {
             // No encoding has a byte below '0' inside a character.
             if byte >= b'0' {
-                self.word.extend((self.word.len() < SAMPLE_BYTES).then_some(byte));
+                self.word
+                    .extend((self.word.len() < SAMPLE_BYTES).then_some(byte));
                 continue;
             }
             if !self.word.is_ascii() && !self.is_full() {
@@ -171,21 +188,38 @@ impl Detector {
             return None;
         }
         // A few broken characters, as a cut field leaves them, do not make UTF-8 another encoding.
-        let (valid, invalid) = self.sample.utf8_chunks().fold((0, 0), |(valid, invalid), chunk| {
-            let characters = chunk.valid().chars().filter(|c| !c.is_ascii()).count();
-            (valid + characters, invalid + usize::from(!chunk.invalid().is_empty()))
-        });
+        let (valid, invalid) = self
+            .sample
+            .utf8_chunks()
+            .fold((0, 0), |(valid, invalid), chunk| {
+                let characters = chunk.valid().chars().filter(|c| !c.is_ascii()).count();
+                (
+                    valid + characters,
+                    invalid + usize::from(!chunk.invalid().is_empty()),
+                )
+            });
         // Nor do a few words that were typed in later. Other encodings seldom give a whole valid word by chance.
-        let words = self.sample.split(|byte| *byte == b' ').filter(|word| !word.is_empty());
-        let (sound, broken): (Vec<_>, Vec<_>) = words.partition(|word| str::from_utf8(word).is_ok());
+        let words = self
+            .sample
+            .split(|byte| *byte == b' ')
+            .filter(|word| !word.is_empty());
+        let (sound, broken): (Vec<_>, Vec<_>) =
+            words.partition(|word| str::from_utf8(word).is_ok());
         if valid >= 3 * invalid || sound.len() >= broken.len() {
             return Some(Encoding::UTF_8);
         }
 
-        let legacy = Self { sample: broken.join(&b' '), word: Vec::new() };
+        let legacy = Self {
+            sample: broken.join(&b' '),
+            word: Vec::new(),
+        };
         // Mostly Western text with some UTF-8 in it is mended in the same way.
         let is_mixed = !sound.is_empty() && legacy.legacy_guess() == Encoding::WESTERN;
-        Some(if is_mixed { Encoding::UTF_8 } else { self.legacy_guess() })
+        Some(if is_mixed {
+            Encoding::UTF_8
+        } else {
+            self.legacy_guess()
+        })
     }
 
     fn legacy_guess(&self) -> Encoding {
@@ -200,23 +234,47 @@ impl Detector {
     /// Whether most bytes are not ASCII, as in scripts other than Latin.
     pub fn is_mostly_foreign(&self) -> bool {
         let high = self.sample.iter().filter(|byte| !byte.is_ascii()).count();
-        high > 2 * self.sample.iter().filter(|byte| byte.is_ascii_alphabetic()).count() && high >= 8
+        high > 2 * self
+            .sample
+            .iter()
+            .filter(|byte| byte.is_ascii_alphabetic())
+            .count()
+            && high >= 8
     }
 
     /// `chardetng` knows the web's encodings only. DOS and the old Macintosh keep their accented letters where
     /// Windows has signs, so text in them shows signs in the middle of words.
     fn western_guess(&self) -> Option<Encoding> {
-        let is_sign = |byte: &u8| matches!(byte, 0x80..=0xa5) && !b"\x8a\x8c\x8e\x92\x9a\x9c\x9e".contains(byte);
-        let inner = self.sample.windows(3).filter(|w| w[0].is_ascii_alphabetic() && w[2].is_ascii_lowercase());
-        let (signs, others): (Vec<u8>, Vec<u8>) = inner.map(|w| w[1]).filter(|b| !b.is_ascii()).partition(is_sign);
+        let is_sign = |byte: &u8| {
+            matches!(byte, 0x80..=0xa5) && !b"\x8a\x8c\x8e\x92\x9a\x9c\x9e".contains(byte)
+        };
+        let inner = self
+            .sample
+            .windows(3)
+            .filter(|w| w[0].is_ascii_alphabetic() && w[2].is_ascii_lowercase());
+        let (signs, others): (Vec<u8>, Vec<u8>) = inner
+            .map(|w| w[1])
+            .filter(|b| !b.is_ascii())
+            .partition(is_sign);
         if signs.len() <= others.len() || self.is_mostly_foreign() {
             return None;
         }
         let commonness = |encoding: &Encoding| -> usize {
             let text = encoding.decode(&signs).0;
-            text.chars().map(|c| if "éüöäáóíñ".contains(c) { 2 } else { usize::from(c.is_lowercase()) }).sum()
+            text.chars()
+                .map(|c| {
+                    if "éüöäáóíñ".contains(c) {
+                        2
+                    } else {
+                        usize::from(c.is_lowercase())
+                    }
+                })
+                .sum()
         };
-        let best = [10000, 850].into_iter().filter_map(Encoding::from_code_page).max_by_key(commonness)?;
+        let best = [10000, 850]
+            .into_iter()
+            .filter_map(Encoding::from_code_page)
+            .max_by_key(commonness)?;
         (commonness(&best) >= signs.len()).then_some(best)
     }
 }
@@ -240,7 +298,11 @@ mod tests {
             ("cp932", "Shift_JIS"),
             ("latin-1", "windows-1252"),
         ] {
-            assert_eq!(Encoding::from_label(label).map(Encoding::name), Some(name), "{label}");
+            assert_eq!(
+                Encoding::from_label(label).map(Encoding::name),
+                Some(name),
+                "{label}"
+            );
         }
         assert_eq!(Encoding::from_label("Klingon"), None);
     }
@@ -249,11 +311,26 @@ mod tests {
     fn names_reveal_their_encoding() {
         let samples: [(&[u8], &str); 6] = [
             (b"Z\xfcrich Gen\xe8ve", "Zürich Genève"),
-            (b"Z\x81rich Gen\x8ave D\x82l\x82mont", "Zürich Genève Délémont"),
-            (b"Z\x9frich Gen\x8fve Neuch\x89tel", "Zürich Genève Neuchâtel"),
-            (b"\xcc\xee\xf1\xea\xe2\xe0 \xca\xe0\xe7\xe0\xed\xfc", "Москва Казань"),
-            (b"\x93\x8c\x8b\x9e \x91\xe5\x8d\xe3 \x82\xb3\x82\xa2\x82\xbd\x82\xdc", "東京 大阪 さいたま"),
-            (b"\xc3\xa4\xc3\xb6 \xc3\xbc\xc3\xa9 a\xc3", "äö üé a\u{fffd}"),
+            (
+                b"Z\x81rich Gen\x8ave D\x82l\x82mont",
+                "Zürich Genève Délémont",
+            ),
+            (
+                b"Z\x9frich Gen\x8fve Neuch\x89tel",
+                "Zürich Genève Neuchâtel",
+            ),
+            (
+                b"\xcc\xee\xf1\xea\xe2\xe0 \xca\xe0\xe7\xe0\xed\xfc",
+                "Москва Казань",
+            ),
+            (
+                b"\x93\x8c\x8b\x9e \x91\xe5\x8d\xe3 \x82\xb3\x82\xa2\x82\xbd\x82\xdc",
+                "東京 大阪 さいたま",
+            ),
+            (
+                b"\xc3\xa4\xc3\xb6 \xc3\xbc\xc3\xa9 a\xc3",
+                "äö üé a\u{fffd}",
+            ),
         ];
         for (bytes, text) in samples {
             let mut detector = Detector::default();

@@ -6,7 +6,9 @@ use encoding_rs::{UTF_16BE, UTF_16LE};
 
 use super::encoding::{Detector, Encoding, utf8_or_western};
 use crate::format::core::fault::{Outcome, refuse};
-use crate::format::core::input::{BUFFER_BYTES, Input, Seekable, for_each_chunk, read_up_to, scratch, scratch_error};
+use crate::format::core::input::{
+    BUFFER_BYTES, Input, Seekable, for_each_chunk, read_up_to, scratch, scratch_error,
+};
 use crate::format::core::receiver::Receiver;
 
 /// UTF-8 that begins at `start`, past any byte-order mark.
@@ -28,11 +30,20 @@ pub(crate) fn marked_encoding(head: &[u8]) -> Option<(Encoding, u64)> {
         return Some((Encoding::Web(encoding), length as u64));
     }
     // Without a mark, UTF-16 shows in the zero half of every ASCII character.
-    let zeros = |offset| head.iter().skip(offset).step_by(2).filter(|byte| **byte == 0).count();
-    [(UTF_16LE, zeros(1), zeros(0)), (UTF_16BE, zeros(0), zeros(1))]
-        .into_iter()
-        .find(|(_, high, low)| *high > head.len() / 8 && *low <= high / 8)
-        .map(|(encoding, ..)| (Encoding::Web(encoding), 0))
+    let zeros = |offset| {
+        head.iter()
+            .skip(offset)
+            .step_by(2)
+            .filter(|byte| **byte == 0)
+            .count()
+    };
+    [
+        (UTF_16LE, zeros(1), zeros(0)),
+        (UTF_16BE, zeros(0), zeros(1)),
+    ]
+    .into_iter()
+    .find(|(_, high, low)| *high > head.len() / 8 && *low <= high / 8)
+    .map(|(encoding, ..)| (Encoding::Web(encoding), 0))
 }
 
 /// The encoding comes from a byte-order mark, else the flag, else the bytes themselves.
@@ -42,25 +53,39 @@ pub(crate) fn open(input: Input, out: &mut Receiver) -> Outcome<Text> {
     }
     let marked = marked_encoding(&input.head);
     let flag = Encoding::from_flag(out.options.encoding.as_deref())?;
-    let mut text = Text { stream: input.into_seekable()?, start: marked.map_or(0, |(_, length)| length) };
+    let mut text = Text {
+        stream: input.into_seekable()?,
+        start: marked.map_or(0, |(_, length)| length),
+    };
     let declared = marked.map(|(encoding, _)| encoding).or(flag);
     if declared.is_none_or(|encoding| encoding == Encoding::UTF_8) && is_utf8(text.rewind()?)? {
         text.rewind()?;
         return Ok(text);
     }
     // A UTF-8 mark on other bytes is left from an earlier save.
-    let encoding = match declared.filter(|encoding| *encoding != Encoding::UTF_8).or(flag) {
+    let encoding = match declared
+        .filter(|encoding| *encoding != Encoding::UTF_8)
+        .or(flag)
+    {
         Some(encoding) => encoding,
         None => detect(text.rewind()?)?,
     };
     if encoding == Encoding::UTF_8 && flag.is_none() {
-        out.warn("it is UTF-8 but for some bytes, which are read as windows-1252; check the accents");
-        return Ok(Text { stream: mend_utf8(text.rewind()?)?, start: 0 });
+        out.warn(
+            "it is UTF-8 but for some bytes, which are read as windows-1252; check the accents",
+        );
+        return Ok(Text {
+            stream: mend_utf8(text.rewind()?)?,
+            start: 0,
+        });
     } else if ![declared, flag].contains(&Some(encoding)) {
         out.warn(encoding.guess_warning());
     }
     out.header.encoding = encoding.name();
-    Ok(Text { stream: transcode(text.rewind()?, encoding, out)?, start: 0 })
+    Ok(Text {
+        stream: transcode(text.rewind()?, encoding, out)?,
+        start: 0,
+    })
 }
 
 fn is_utf8(stream: &mut Seekable) -> Outcome<bool> {
@@ -92,7 +117,12 @@ fn mend_utf8(stream: &mut Seekable) -> Outcome<Seekable> {
     let mut convert = |chunk: &[u8]| {
         pending.extend(chunk);
         // The last character may continue in the next chunk.
-        let last = pending.iter().rev().take(3).position(|byte| *byte >= 0xc0).filter(|_| !chunk.is_empty());
+        let last = pending
+            .iter()
+            .rev()
+            .take(3)
+            .position(|byte| *byte >= 0xc0)
+            .filter(|_| !chunk.is_empty());
         let whole = pending.len() - last.map_or(0, |from_end| from_end + 1);
         let text = utf8_or_western(&pending[..whole]);
         pending.drain(..whole);
@@ -114,7 +144,8 @@ fn transcode(stream: &mut Seekable, encoding: Encoding, out: &mut Receiver) -> O
     let mut convert = |chunk: &[u8]| {
         let (text, replaced) = match &mut decoder {
             Some(decoder) => {
-                let mut text = String::with_capacity(decoder.max_utf8_buffer_length(chunk.len()).unwrap_or(0));
+                let mut text =
+                    String::with_capacity(decoder.max_utf8_buffer_length(chunk.len()).unwrap_or(0));
                 let (_, _, replaced) = decoder.decode_to_string(chunk, &mut text, chunk.is_empty());
                 (text.into(), replaced)
             }
@@ -135,10 +166,17 @@ fn transcode(stream: &mut Seekable, encoding: Encoding, out: &mut Receiver) -> O
 /// The text of a small sidecar such as a .prj, unless it is missing or blank.
 pub(crate) fn read_note(file: Option<Seekable>) -> Outcome<Option<String>> {
     const NOTE_BYTES: u64 = 1 << 17;
-    let Some(mut file) = file else { return Ok(None) };
+    let Some(mut file) = file else {
+        return Ok(None);
+    };
     let bytes = read_up_to(&mut file, NOTE_BYTES)?;
-    let text =
-        marked_encoding(&bytes).map_or_else(|| String::from_utf8_lossy(&bytes), |(marked, _)| marked.decode(&bytes).0);
-    Ok(Some(text.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}').to_string())
-        .filter(|text| !text.is_empty()))
+    let text = marked_encoding(&bytes).map_or_else(
+        || String::from_utf8_lossy(&bytes),
+        |(marked, _)| marked.decode(&bytes).0,
+    );
+    Ok(Some(
+        text.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}')
+            .to_string(),
+    )
+    .filter(|text| !text.is_empty()))
 }

@@ -47,20 +47,44 @@ pub(crate) fn of_layer(layer: &Layer, ids: Ids, target: &mut Target) -> Vec<Colu
         field,
     };
     let fields = layer.schema.fields.iter().enumerate();
-    let mut columns: Vec<_> =
-        fields.map(|(index, field)| column(&field.name, layer.survey.column(index, field), Some(index))).collect();
-    let is_mixed = |index: usize| columns[index].kind == FieldType::Text && columns[index].survey.any_typed;
-    warn_of(&columns, is_mixed, target, "values of mixed type are written as text in");
-    let is_inexact = |index: usize| columns[index].kind == FieldType::Real && columns[index].survey.any_huge_integer;
-    warn_of(&columns, is_inexact, target, "integers too large for a real stand among reals, so text is written in");
-    for column in columns.iter_mut().filter(|column| column.kind == FieldType::Real && column.survey.any_huge_integer) {
+    let mut columns: Vec<_> = fields
+        .map(|(index, field)| column(&field.name, layer.survey.column(index, field), Some(index)))
+        .collect();
+    let is_mixed =
+        |index: usize| columns[index].kind == FieldType::Text && columns[index].survey.any_typed;
+    warn_of(
+        &columns,
+        is_mixed,
+        target,
+        "values of mixed type are written as text in",
+    );
+    let is_inexact = |index: usize| {
+        columns[index].kind == FieldType::Real && columns[index].survey.any_huge_integer
+    };
+    warn_of(
+        &columns,
+        is_inexact,
+        target,
+        "integers too large for a real stand among reals, so text is written in",
+    );
+    for column in columns
+        .iter_mut()
+        .filter(|column| column.kind == FieldType::Real && column.survey.any_huge_integer)
+    {
         column.kind = FieldType::Text;
     }
 
     let is_repeated = ids == Ids::AsField && !layer.survey.fields_equal_to_id.is_empty();
     if ids != Ids::Elsewhere && layer.survey.ids.filled > 0 && !is_repeated {
-        let is_free = |name: &&str| columns.iter().all(|column| !column.name.eq_ignore_ascii_case(name));
-        let name = ["id", "feature_id"].into_iter().find(is_free).unwrap_or("id");
+        let is_free = |name: &&str| {
+            columns
+                .iter()
+                .all(|column| !column.name.eq_ignore_ascii_case(name))
+        };
+        let name = ["id", "feature_id"]
+            .into_iter()
+            .find(is_free)
+            .unwrap_or("id");
         let mut ids_column = column(name, layer.survey.ids.clone(), None);
         if ids == Ids::AsField {
             target.warn(format!(
@@ -77,9 +101,19 @@ pub(crate) fn of_layer(layer: &Layer, ids: Ids, target: &mut Target) -> Vec<Colu
 }
 
 /// One warning that ends in the names of the columns whose indices meet a condition.
-pub(crate) fn warn_of(columns: &[Column], condition: impl Fn(usize) -> bool, target: &mut Target, message: &str) {
-    let concerned = columns.iter().enumerate().filter(|(index, _)| condition(*index));
-    let names: Vec<_> = concerned.map(|(_, column)| format!("\"{}\"", column.name)).collect();
+pub(crate) fn warn_of(
+    columns: &[Column],
+    condition: impl Fn(usize) -> bool,
+    target: &mut Target,
+    message: &str,
+) {
+    let concerned = columns
+        .iter()
+        .enumerate()
+        .filter(|(index, _)| condition(*index));
+    let names: Vec<_> = concerned
+        .map(|(_, column)| format!("\"{}\"", column.name))
+        .collect();
     if !names.is_empty() {
         target.warn(format!("{message} {}", names.join(", ")));
     }
@@ -91,21 +125,41 @@ pub(crate) fn fit_names(columns: &mut [Column], most_bytes: usize, target: &mut 
     // Names that fit as they are come first, so that a shortened one never displaces them.
     let mut misfits: Vec<_> = columns.iter_mut().collect();
     misfits.retain(|Column { name, .. }| {
-        !((1..=most_bytes).contains(&name.len()) && !name.contains('\0') && taken.insert(name.to_lowercase()))
+        !((1..=most_bytes).contains(&name.len())
+            && !name.contains('\0')
+            && taken.insert(name.to_lowercase()))
     });
     let mut changes = Vec::new();
     for column in misfits {
-        let stem = if column.name.is_empty() { "field".into() } else { column.name.replace('\0', "_") };
+        let stem = if column.name.is_empty() {
+            "field".into()
+        } else {
+            column.name.replace('\0', "_")
+        };
         let candidates = (1..).map(|number| {
-            let suffix = if number == 1 { String::new() } else { format!("_{number}") };
-            format!("{}{suffix}", stem[..stem.floor_char_boundary(most_bytes - suffix.len())].trim_end())
+            let suffix = if number == 1 {
+                String::new()
+            } else {
+                format!("_{number}")
+            };
+            format!(
+                "{}{suffix}",
+                stem[..stem.floor_char_boundary(most_bytes - suffix.len())].trim_end()
+            )
         });
-        let name = candidates.into_iter().find(|name| taken.insert(name.to_lowercase())).unwrap_or_default();
+        let name = candidates
+            .into_iter()
+            .find(|name| taken.insert(name.to_lowercase()))
+            .unwrap_or_default();
         changes.push(format!("{} -> {name}", column.name));
         column.name = name;
     }
     if !changes.is_empty() {
-        target.warn(format!("field names are changed to suit {}: {}", target.format.title, changes.join(", ")));
+        target.warn(format!(
+            "field names are changed to suit {}: {}",
+            target.format.title,
+            changes.join(", ")
+        ));
     }
 }
 

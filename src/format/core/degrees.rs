@@ -38,12 +38,22 @@ pub(crate) struct DegreeCheck<'a> {
 impl<'a> DegreeCheck<'a> {
     pub fn new(path: &'a Path) -> Self {
         let (bad, wrapped) = Default::default();
-        Self { path: shown_input(path), good: 0, at_origin: 0, bad, swapped: 0, wrapped, first_fault: None }
+        Self {
+            path: shown_input(path),
+            good: 0,
+            at_origin: 0,
+            bad,
+            swapped: 0,
+            wrapped,
+            first_fault: None,
+        }
     }
 
     /// Brings a geometry into range, or else takes it away. Fails once it is sure that the layer is not in degrees.
     pub fn mend(&mut self, header: &Header, feature: &mut Feature) -> Result<()> {
-        let Some(outlier) = self.note(header, feature) else { return Ok(()) };
+        let Some(outlier) = self.note(header, feature) else {
+            return Ok(());
+        };
         match &mut feature.geometry {
             Some(geometry) if is_on_next_turn(header, geometry) => {
                 let turn = 360_f64.copysign(outlier.x);
@@ -54,12 +64,19 @@ impl<'a> DegreeCheck<'a> {
             }
             _ => feature.geometry = None,
         }
-        if self.good == 0 && self.bad.count() >= ENOUGH_TO_REFUSE { self.verdict() } else { Ok(()) }
+        if self.good == 0 && self.bad.count() >= ENOUGH_TO_REFUSE {
+            self.verdict()
+        } else {
+            Ok(())
+        }
     }
 
     /// Counts the feature, and gives its first position that is out of range.
     pub fn note(&mut self, header: &Header, feature: &Feature) -> Option<Coord> {
-        let geometry = feature.geometry.as_ref().filter(|_| header.crs.as_ref().is_some_and(Crs::is_geographic))?;
+        let geometry = feature
+            .geometry
+            .as_ref()
+            .filter(|_| header.crs.as_ref().is_some_and(Crs::is_geographic))?;
         let (mut outlier, mut is_origin) = (None, true);
         geometry.for_each_coord(|at| {
             is_origin &= at.x == 0.0 && at.y == 0.0;
@@ -68,12 +85,21 @@ impl<'a> DegreeCheck<'a> {
             }
         });
         let Some(Coord { x, y, .. }) = outlier else {
-            *(if is_origin { &mut self.at_origin } else { &mut self.good }) += 1;
+            *(if is_origin {
+                &mut self.at_origin
+            } else {
+                &mut self.good
+            }) += 1;
             return None;
         };
 
-        self.first_fault.get_or_insert_with(|| format!("{}: ({x}, {y})", header.place()));
-        let tally = if is_on_next_turn(header, geometry) { &mut self.wrapped } else { &mut self.bad };
+        self.first_fault
+            .get_or_insert_with(|| format!("{}: ({x}, {y})", header.place()));
+        let tally = if is_on_next_turn(header, geometry) {
+            &mut self.wrapped
+        } else {
+            &mut self.bad
+        };
         tally.add(|| format!("{} at ({x}, {y})", header.place()));
         self.swapped += u64::from(x.abs() <= LATITUDE_LIMIT && y.abs() <= 180.0);
         outlier
@@ -99,8 +125,10 @@ impl<'a> DegreeCheck<'a> {
             return Ok(());
         };
         let fault = self.first_fault.as_deref().unwrap_or_default();
-        Err(Error::data(format!("{fault} cannot be longitude and latitude in degrees; {remedy}"))
-            .at(self.path.display()))
+        Err(Error::data(format!(
+            "{fault} cannot be longitude and latitude in degrees; {remedy}"
+        ))
+        .at(self.path.display()))
     }
 
     /// Follows calls of [`Self::mend`].
@@ -113,14 +141,19 @@ impl<'a> DegreeCheck<'a> {
             ));
         }
         if let Some(features) = self.wrapped.summary() {
-            warnings.push(format!("{path}: longitudes beyond 360 degrees are taken once round the world: {features}"));
+            warnings.push(format!(
+                "{path}: longitudes beyond 360 degrees are taken once round the world: {features}"
+            ));
         }
         Ok(())
     }
 
     /// Follows calls of [`Self::note`], which change nothing.
     pub fn finish_unchanged(&self, warnings: &mut Warnings) {
-        match (self.verdict(), self.bad.summary().or(self.wrapped.summary())) {
+        match (
+            self.verdict(),
+            self.bad.summary().or(self.wrapped.summary()),
+        ) {
             (Err(error), _) => warnings.push(error),
             (Ok(()), Some(features)) => warnings.push(format!(
                 "{}: some positions cannot be longitude and latitude in degrees: {features}",

@@ -50,7 +50,12 @@ impl Drivers {
     /// Takes an extension or a title, in any letter case.
     pub fn named(self, name: &str) -> Result<&'static Driver> {
         let found = self.0.iter().find(|driver| driver.format.is_named(name));
-        found.ok_or_else(|| Error::usage(format!("\"{name}\" is not a layer format; they are {}", self.listing())))
+        found.ok_or_else(|| {
+            Error::usage(format!(
+                "\"{name}\" is not a layer format; they are {}",
+                self.listing()
+            ))
+        })
     }
 
     pub fn of(self, format: Format) -> Result<&'static Driver> {

@@ -107,6 +107,10 @@ impl Tally {
     /// "feature 3", or "feature 3 and 2 more"; none if nothing was counted.
     pub fn summary(&self) -> Option<String> {
         let more = self.count.checked_sub(1)?;
-        Some(if more == 0 { self.first.clone() } else { format!("{} and {more} more", self.first) })
+        Some(if more == 0 {
+            self.first.clone()
+        } else {
+            format!("{} and {more} more", self.first)
+        })
     }
 }

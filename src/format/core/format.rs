@@ -55,6 +55,8 @@ impl Format {
     }
 
     pub fn starts(self, head: &[u8]) -> bool {
-        self.signatures.iter().any(|signature| head.starts_with(signature))
+        self.signatures
+            .iter()
+            .any(|signature| head.starts_with(signature))
     }
 }

@@ -31,7 +31,10 @@ pub(crate) struct Header {
 impl Header {
     /// Where the present feature is in the file, for a message.
     pub fn place(&self) -> String {
-        let line = self.line.map(|line| format!(", line {line}")).unwrap_or_default();
+        let line = self
+            .line
+            .map(|line| format!(", line {line}"))
+            .unwrap_or_default();
         format!("feature {}{line}", self.count)
     }
 }

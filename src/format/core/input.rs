@@ -43,7 +43,10 @@ impl Input {
         }
         let file = File::open(path)?;
         if file.metadata()?.is_file() {
-            Ok(Self { file: Some(path.into()), ..Self::from_seekable(Box::new(file))? })
+            Ok(Self {
+                file: Some(path.into()),
+                ..Self::from_seekable(Box::new(file))?
+            })
         } else {
             Self::from_pipe(file)
         }
@@ -52,13 +55,23 @@ impl Input {
     pub fn from_seekable(mut stream: Seekable) -> io::Result<Self> {
         let head = read_up_to(&mut stream, HEAD_BYTES)?;
         stream.rewind()?;
-        Ok(Self { stream: Stream::Seekable(stream), head, file: None, sidecars: Vec::new() })
+        Ok(Self {
+            stream: Stream::Seekable(stream),
+            head,
+            file: None,
+            sidecars: Vec::new(),
+        })
     }
 
     fn from_pipe(mut pipe: impl Read + 'static) -> io::Result<Self> {
         let head = read_up_to(&mut pipe, HEAD_BYTES)?;
         let stream = Stream::Pipe(Box::new(Cursor::new(head.clone()).chain(pipe)));
-        Ok(Self { stream, head, file: None, sidecars: Vec::new() })
+        Ok(Self {
+            stream,
+            head,
+            file: None,
+            sidecars: Vec::new(),
+        })
     }
 
     pub fn take_sidecar(&mut self, extension: &str) -> Option<Seekable> {
@@ -105,12 +118,17 @@ pub(crate) fn scratch_error(error: io::Error) -> Error {
 
 pub(crate) fn copy_aside(reader: impl Read) -> Outcome<Seekable> {
     let mut copy = scratch();
-    for_each_chunk(reader, |chunk| Ok(copy.write_all(chunk).map_err(scratch_error)?))?;
+    for_each_chunk(reader, |chunk| {
+        Ok(copy.write_all(chunk).map_err(scratch_error)?)
+    })?;
     copy.rewind()?;
     Ok(Box::new(copy))
 }
 
-pub(crate) fn for_each_chunk(mut reader: impl Read, mut visit: impl FnMut(&[u8]) -> Outcome) -> Outcome {
+pub(crate) fn for_each_chunk(
+    mut reader: impl Read,
+    mut visit: impl FnMut(&[u8]) -> Outcome,
+) -> Outcome {
     let mut buffer = vec![0; BUFFER_BYTES];
     loop {
         match reader.read(&mut buffer) {

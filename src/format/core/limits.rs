@@ -9,7 +9,9 @@ pub(crate) const MOST_COLLECTION_DEPTH: usize = 32;
 pub(crate) const MOST_PARSED_LEVELS: usize = MOST_COLLECTION_DEPTH + 3;
 
 pub(crate) fn collection_depth(geometry: &Geometry) -> usize {
-    let Geometry::Collection(members) = geometry else { return 0 };
+    let Geometry::Collection(members) = geometry else {
+        return 0;
+    };
     1 + members.iter().map(collection_depth).max().unwrap_or(0)
 }
 
@@ -18,5 +20,7 @@ pub(crate) fn too_deep() -> String {
 }
 
 pub(crate) fn too_many_fields() -> String {
-    format!("it has more than {MOST_FIELDS} fields, which is the limit; export only those that you need")
+    format!(
+        "it has more than {MOST_FIELDS} fields, which is the limit; export only those that you need"
+    )
 }

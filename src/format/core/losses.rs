@@ -27,7 +27,9 @@ impl Losses {
             out.lose("its measures (M values) are left out");
         }
         if self.arcs {
-            out.lose(format!("its arcs become lines with a corner every {ARC_STEP_DEGREES} degrees"));
+            out.lose(format!(
+                "its arcs become lines with a corner every {ARC_STEP_DEGREES} degrees"
+            ));
         }
         if self.bad_text {
             out.warn("some text is not UTF-8, as its format requires, and now holds \u{fffd}; export it again");

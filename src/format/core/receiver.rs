@@ -6,7 +6,9 @@ use std::path::Path;
 use super::fault::{Fault, Outcome, Tally, refuse};
 use super::format::{Ability, Format};
 use super::header::Header;
-use super::limits::{MOST_COLLECTION_DEPTH, MOST_FIELDS, collection_depth, too_deep, too_many_fields};
+use super::limits::{
+    MOST_COLLECTION_DEPTH, MOST_FIELDS, collection_depth, too_deep, too_many_fields,
+};
 use super::options::ReadOptions;
 use super::retype::Retyping;
 use crate::crs::Crs;
@@ -66,11 +68,14 @@ impl<'a> Receiver<'a> {
     }
 
     pub fn warn(&mut self, message: impl Display) {
-        self.warnings.push(format!("{}: {message}", self.path.display()));
+        self.warnings
+            .push(format!("{}: {message}", self.path.display()));
     }
 
     pub fn lose(&mut self, what: impl Display) {
-        self.header.losses.push(format!("{}: {what}", self.path.display()));
+        self.header
+            .losses
+            .push(format!("{}: {what}", self.path.display()));
     }
 
     /// The number, from 1, of the feature being read.
@@ -91,7 +96,9 @@ impl<'a> Receiver<'a> {
         }
         match Crs::from_definitions(&definitions.iter().map(AsRef::as_ref).collect::<Vec<_>>()) {
             Ok(crs) => self.header.crs = Some(crs),
-            Err(error) => self.warn(format!("{error}; the layer is read without a CRS unless --input-crs names one")),
+            Err(error) => self.warn(format!(
+                "{error}; the layer is read without a CRS unless --input-crs names one"
+            )),
         }
     }
 
@@ -121,7 +128,8 @@ impl<'a> Receiver<'a> {
         match geometry {
             Err(Fault::Data(cause)) => {
                 let number = self.next_number();
-                self.unreadable.add(|| format!("feature {number} ({cause})"));
+                self.unreadable
+                    .add(|| format!("feature {number} ({cause})"));
                 Ok(None)
             }
             other => other,
@@ -129,18 +137,28 @@ impl<'a> Receiver<'a> {
     }
 
     /// Sets the schema. A name that is empty or taken is changed, with a warning.
-    pub fn declare_fields(&mut self, fields: impl IntoIterator<Item = (String, FieldType)>) -> Outcome {
+    pub fn declare_fields(
+        &mut self,
+        fields: impl IntoIterator<Item = (String, FieldType)>,
+    ) -> Outcome {
         let fields: Vec<_> = fields.into_iter().collect();
         if fields.len() > MOST_FIELDS {
             return refuse(too_many_fields());
         }
-        let mut taken: foldhash::HashSet<String> = fields.iter().map(|(name, _)| name.clone()).collect();
+        let mut taken: foldhash::HashSet<String> =
+            fields.iter().map(|(name, _)| name.clone()).collect();
         let mut seen = foldhash::HashSet::default();
         let mut renamed = Tally::default();
         for (index, (mut name, kind)) in fields.into_iter().enumerate() {
             if name.is_empty() || !seen.insert(name.clone()) {
-                let (stem, first) = if name.is_empty() { ("field", index + 1) } else { (name.as_str(), 2) };
-                let free = (first..).map(|number| format!("{stem}_{number}")).find(|new| !taken.contains(new));
+                let (stem, first) = if name.is_empty() {
+                    ("field", index + 1)
+                } else {
+                    (name.as_str(), 2)
+                };
+                let free = (first..)
+                    .map(|number| format!("{stem}_{number}"))
+                    .find(|new| !taken.contains(new));
                 let free = free.unwrap_or_default();
                 renamed.add(|| format!("\"{name}\" is read as \"{free}\""));
                 taken.insert(free.clone());
@@ -149,7 +167,9 @@ impl<'a> Receiver<'a> {
             self.header.schema.fields.push(Field::new(name, kind));
         }
         if let Some(renamed) = renamed.summary() {
-            self.warn(format!("fields with a duplicate or empty name are renamed: {renamed}"));
+            self.warn(format!(
+                "fields with a duplicate or empty name are renamed: {renamed}"
+            ));
         }
         Ok(())
     }
@@ -175,7 +195,11 @@ impl<'a> Receiver<'a> {
                     coord.z = f64::NAN;
                 }
                 // The largest reals are the "no data" marks of several programs.
-                if coord.x.abs() < 1e38 && coord.y.abs() < 1e38 { Ok(()) } else { Err(()) }
+                if coord.x.abs() < 1e38 && coord.y.abs() < 1e38 {
+                    Ok(())
+                } else {
+                    Err(())
+                }
             });
             if finite.is_err() {
                 self.without_numbers.add(|| self.header.place());
@@ -193,10 +217,12 @@ impl<'a> Receiver<'a> {
     /// Reports what was put off until the whole file had been seen.
     pub fn finish(&mut self) -> Outcome {
         match self.unreadable.summary() {
-            Some(features) if !self.any_geometry => return refuse(format!("no geometry can be read: {features}")),
-            Some(features) => {
-                self.warn(format!("features whose geometry cannot be read are kept without it: {features}"))
+            Some(features) if !self.any_geometry => {
+                return refuse(format!("no geometry can be read: {features}"));
             }
+            Some(features) => self.warn(format!(
+                "features whose geometry cannot be read are kept without it: {features}"
+            )),
             None => {}
         }
         if let Some(features) = self.without_numbers.summary() {
@@ -213,8 +239,8 @@ impl<'a> Receiver<'a> {
     /// A flag that this file has no use for is not passed over in silence.
     pub fn warn_of_idle_flags(&mut self, container: Option<Format>) {
         let (options, format) = (self.options, self.header.format);
-        let holds_several =
-            format.has(Ability::SeveralLayers) || container.is_none_or(|outer| outer.has(Ability::SeveralLayers));
+        let holds_several = format.has(Ability::SeveralLayers)
+            || container.is_none_or(|outer| outer.has(Ability::SeveralLayers));
         if options.layer.is_some() && !holds_several {
             self.warn("--layer has no effect, as this format holds one layer");
         }
@@ -222,15 +248,23 @@ impl<'a> Receiver<'a> {
             self.warn("--encoding has no effect, as this format is always UTF-8");
         }
         if (options.x_field.is_some() || options.y_field.is_some()) && !format.has(Ability::Cells) {
-            self.warn("--x-field and --y-field have no effect, as this format has a geometry of its own");
+            self.warn(
+                "--x-field and --y-field have no effect, as this format has a geometry of its own",
+            );
         }
     }
 }
 
 /// Whether WKT describes a site plan or a drawing, which is tied to no place on the earth.
 pub(crate) fn is_local_crs(wkt: &str) -> bool {
-    let keyword = wkt.trim_start().split(['[', '(']).next().unwrap_or_default();
-    ["LOCAL_CS", "ENGCRS", "ENGINEERINGCRS"].iter().any(|local| keyword.eq_ignore_ascii_case(local))
+    let keyword = wkt
+        .trim_start()
+        .split(['[', '('])
+        .next()
+        .unwrap_or_default();
+    ["LOCAL_CS", "ENGCRS", "ENGINEERINGCRS"]
+        .iter()
+        .any(|local| keyword.eq_ignore_ascii_case(local))
 }
 
 /// The index of the layer that `--layer` names, or of the only one.
@@ -241,10 +275,17 @@ pub(crate) fn choose_layer(names: &[String], wanted: Option<&str>) -> Outcome<us
     };
     let listing = names.join(", ");
     let Some(wanted) = wanted else {
-        let message = format!("it holds {} layers; choose one with --layer: {listing}", names.len());
+        let message = format!(
+            "it holds {} layers; choose one with --layer: {listing}",
+            names.len()
+        );
         return only(&|_| true).ok_or(Fault::Usage(message));
     };
     only(&|name| name == wanted)
         .or_else(|| only(&|name| name.to_lowercase() == wanted.to_lowercase()))
-        .ok_or_else(|| Fault::Usage(format!("it has no layer \"{wanted}\"; --layer takes one of: {listing}")))
+        .ok_or_else(|| {
+            Fault::Usage(format!(
+                "it has no layer \"{wanted}\"; --layer takes one of: {listing}"
+            ))
+        })
 }

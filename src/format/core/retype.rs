@@ -16,15 +16,22 @@ const TYPES: [(&str, FieldType); 5] = [
 
 /// Takes `NAME=TYPE`. The name may hold an equals sign itself.
 pub(crate) fn parse_field_type(text: &str) -> Result<(String, FieldType)> {
-    let (name, kind) = text
-        .rsplit_once('=')
-        .ok_or_else(|| Error::usage(format!("{text:?} is not NAME=TYPE; give one such as postcode=text")))?;
+    let (name, kind) = text.rsplit_once('=').ok_or_else(|| {
+        Error::usage(format!(
+            "{text:?} is not NAME=TYPE; give one such as postcode=text"
+        ))
+    })?;
     Ok((name.trim().into(), choose(kind, &TYPES)?))
 }
 
 /// Fails, listing the fields, if a type is given for one that is not there.
 pub(crate) fn check_field_types(types: &[(String, FieldType)], schema: &Schema) -> Result<()> {
-    types.iter().try_for_each(|(name, _)| schema.find(name).map(drop).map_err(|error| error.at("--field-type")))
+    types.iter().try_for_each(|(name, _)| {
+        schema
+            .find(name)
+            .map(drop)
+            .map_err(|error| error.at("--field-type"))
+    })
 }
 
 pub(crate) struct Retyping<'a> {
@@ -46,7 +53,13 @@ impl<'a> Retyping<'a> {
         for (name, kind) in types {
             // As with any flag, the last word counts.
             fields.retain(|earlier| earlier.name != name);
-            fields.push(Retyped { name, kind: *kind, index: None, converted: 0, misfits: Tally::default() });
+            fields.push(Retyped {
+                name,
+                kind: *kind,
+                index: None,
+                converted: 0,
+                misfits: Tally::default(),
+            });
         }
         Self { fields }
     }
@@ -58,12 +71,16 @@ impl<'a> Retyping<'a> {
                 Some(ID_FIELD) => Some(&mut feature.id),
                 index => index.and_then(|index| feature.values.get_mut(index)),
             };
-            let Some(value) = value.filter(|value| !value.is_null()) else { continue };
+            let Some(value) = value.filter(|value| !value.is_null()) else {
+                continue;
+            };
 
             let converted = convert(value, field.kind);
             match converted {
                 Some(_) => field.converted += 1,
-                None => field.misfits.add(|| format!("{} in {}", excerpt(&value.to_text()), header.place())),
+                None => field
+                    .misfits
+                    .add(|| format!("{} in {}", excerpt(&value.to_text()), header.place())),
             }
             *value = converted.unwrap_or_default();
         }
@@ -74,15 +91,23 @@ impl<'a> Retyping<'a> {
         let mut warnings = Vec::new();
         for field in &mut self.fields {
             field.declare(&mut header.schema);
-            let Some(values) = field.misfits.summary() else { continue };
+            let Some(values) = field.misfits.summary() else {
+                continue;
+            };
             let (name, kind) = (field.name, field.kind.name());
-            let form = if field.kind == FieldType::Date { " of the form 2024-02-29 or 29.02.2024" } else { "" };
+            let form = if field.kind == FieldType::Date {
+                " of the form 2024-02-29 or 29.02.2024"
+            } else {
+                ""
+            };
             if field.converted == 0 {
                 return refuse(format!(
                     "no value of \"{name}\" is a valid {kind}{form}: {values}; change --field-type"
                 ));
             }
-            warnings.push(format!("values of \"{name}\" that are no valid {kind}{form} are read as null: {values}"));
+            warnings.push(format!(
+                "values of \"{name}\" that are no valid {kind}{form} are read as null: {values}"
+            ));
         }
         Ok(warnings)
     }
@@ -107,8 +132,16 @@ pub(crate) fn convert(value: &Value, kind: FieldType) -> Option<Value> {
         FieldType::Text => Some(Value::Text(text)),
         _ if text.trim().is_empty() => Some(Value::Null),
         FieldType::Integer => {
-            let whole = || value.as_number().filter(|number| number.fract() == 0.0 && number.abs() < EXACT);
-            text.trim().parse().ok().or_else(|| whole().map(|number| number as i64)).map(Value::Integer)
+            let whole = || {
+                value
+                    .as_number()
+                    .filter(|number| number.fract() == 0.0 && number.abs() < EXACT)
+            };
+            text.trim()
+                .parse()
+                .ok()
+                .or_else(|| whole().map(|number| number as i64))
+                .map(Value::Integer)
         }
         FieldType::Real => value.as_number().map(Value::Real),
         FieldType::Bool => value.as_bool().map(Value::Bool),
@@ -119,12 +152,16 @@ pub(crate) fn convert(value: &Value, kind: FieldType) -> Option<Value> {
 /// Takes the forms that can mean only one day. 01/02/2024 is not among them.
 fn date(text: &str) -> Option<String> {
     let midnights = ["T00:00:00", " 00:00:00", "T00:00:00Z"];
-    let text = midnights.iter().find_map(|midnight| text.strip_suffix(midnight)).unwrap_or(text);
+    let text = midnights
+        .iter()
+        .find_map(|midnight| text.strip_suffix(midnight))
+        .unwrap_or(text);
     let (year, month, day) = match text.split(['-', '/', '.']).collect::<Vec<_>>()[..] {
         [year, month, day] if year.len() == 4 => (year, month, day),
         [day, month, year] if text.contains('.') => (year, month, day),
         [digits] if digits.len() == 8 => (digits.get(..4)?, digits.get(4..6)?, digits.get(6..)?),
         _ => return None,
     };
-    Some(format!("{year}-{month:0>2}-{day:0>2}")).filter(|date| FieldType::of_text(date) == FieldType::Date)
+    Some(format!("{year}-{month:0>2}-{day:0>2}"))
+        .filter(|date| FieldType::of_text(date) == FieldType::Date)
 }

@@ -8,20 +8,40 @@ use super::format::{Ability, Format};
 const IMPOSTORS: [(&[u8], &str); 9] = [
     (b"<!doctype html", WEB_PAGE),
     (b"<html", WEB_PAGE),
-    (b"<?xml", "XML (KML, GML or a server's error page), which is not supported; export the layer as GeoJSON"),
+    (
+        b"<?xml",
+        "XML (KML, GML or a server's error page), which is not supported; export the layer as GeoJSON",
+    ),
     (b"\x1f\x8b", "compressed with gzip; unpack it first"),
-    (b"version https://git-lfs", "a Git LFS pointer and not the data; fetch it with `git lfs pull`"),
-    (b"\xd0\xcf\x11\xe0", "a spreadsheet or another office document; save it as CSV"),
-    (b"\0\x05\x16\x07", "a macOS resource file; name the file without \"._\""),
+    (
+        b"version https://git-lfs",
+        "a Git LFS pointer and not the data; fetch it with `git lfs pull`",
+    ),
+    (
+        b"\xd0\xcf\x11\xe0",
+        "a spreadsheet or another office document; save it as CSV",
+    ),
+    (
+        b"\0\x05\x16\x07",
+        "a macOS resource file; name the file without \"._\"",
+    ),
     (b"%pdf", "a PDF document and not a layer"),
     (b"\x89png", "a picture and not a layer"),
 ];
 const WEB_PAGE: &str = "an HTML page and not a layer; download the raw file";
 
 /// The driver to read with. A binary signature overrules the claim of a flag or an extension.
-pub(crate) fn recognise(head: &[u8], claimed: Option<Format>, drivers: Drivers) -> Outcome<&'static Driver> {
+pub(crate) fn recognise(
+    head: &[u8],
+    claimed: Option<Format>,
+    drivers: Drivers,
+) -> Outcome<&'static Driver> {
     let is_text = |driver: &&Driver| driver.format.has(Ability::Text);
-    if let Some(driver) = drivers.0.iter().find(|driver| !is_text(driver) && driver.format.starts(head)) {
+    if let Some(driver) = drivers
+        .0
+        .iter()
+        .find(|driver| !is_text(driver) && driver.format.starts(head))
+    {
         return Ok(driver);
     }
 
@@ -30,7 +50,11 @@ pub(crate) fn recognise(head: &[u8], claimed: Option<Format>, drivers: Drivers) 
             "it is FlatGeobuf of version {version}, and only version 3 is read; export it again with a program of today"
         ));
     }
-    let text = head.strip_prefix(b"\xef\xbb\xbf").unwrap_or(head).trim_ascii_start().to_ascii_lowercase();
+    let text = head
+        .strip_prefix(b"\xef\xbb\xbf")
+        .unwrap_or(head)
+        .trim_ascii_start()
+        .to_ascii_lowercase();
     if let Some((_, what)) = IMPOSTORS.iter().find(|(start, _)| text.starts_with(start)) {
         return refuse(format!("it is {what}"));
     }
@@ -44,9 +68,16 @@ pub(crate) fn recognise(head: &[u8], claimed: Option<Format>, drivers: Drivers) 
             format.title
         )),
         None => {
-            let found = drivers.0.iter().filter(is_text).find(|driver| driver.format.starts(&text));
+            let found = drivers
+                .0
+                .iter()
+                .filter(is_text)
+                .find(|driver| driver.format.starts(&text));
             found.ok_or_else(|| {
-                Fault::Usage(format!("cannot tell its format; name one with --from ({})", drivers.listing()))
+                Fault::Usage(format!(
+                    "cannot tell its format; name one with --from ({})",
+                    drivers.listing()
+                ))
             })
         }
     }

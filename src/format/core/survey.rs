@@ -4,8 +4,15 @@ use crate::geometry::{Bounds, Geometry};
 use crate::layer::{Feature, Field, FieldType, Value};
 
 /// In the order of [`kind_index`], which is also the order of WKB's and FlatGeobuf's codes from 1.
-const GEOMETRY_NAMES: [&str; 7] =
-    ["Point", "LineString", "Polygon", "MultiPoint", "MultiLineString", "MultiPolygon", "GeometryCollection"];
+const GEOMETRY_NAMES: [&str; 7] = [
+    "Point",
+    "LineString",
+    "Polygon",
+    "MultiPoint",
+    "MultiLineString",
+    "MultiPolygon",
+    "GeometryCollection",
+];
 /// The largest integer that a real holds along with all below it.
 const EXACT_INTEGERS: u64 = 1 << 53;
 
@@ -82,13 +89,21 @@ impl Survey {
             self.geometries[kind_index(geometry)] += 1;
             geometry.for_each_coord(|coord| {
                 self.bounds.include(coord.x, coord.y);
-                *(if coord.has_z() { &mut self.any_z } else { &mut self.any_without_z }) = true;
+                *(if coord.has_z() {
+                    &mut self.any_z
+                } else {
+                    &mut self.any_without_z
+                }) = true;
             });
         }
         if self.columns.len() < feature.values.len() {
-            self.columns.resize_with(feature.values.len(), ColumnSurvey::default);
+            self.columns
+                .resize_with(feature.values.len(), ColumnSurvey::default);
         }
-        self.columns.iter_mut().zip(&feature.values).for_each(|(column, value)| column.add(value));
+        self.columns
+            .iter_mut()
+            .zip(&feature.values)
+            .for_each(|(column, value)| column.add(value));
         self.ids.add(&feature.id);
         self.ascending_id = match (self.ascending_id, &feature.id) {
             (Some(last), Value::Integer(id)) if *id > last => Some(*id),
@@ -97,19 +112,26 @@ impl Survey {
         if self.features == 0 {
             self.fields_equal_to_id = (0..feature.values.len()).collect();
         }
-        self.fields_equal_to_id.retain(|field| *feature.value(*field) == feature.id);
+        self.fields_equal_to_id
+            .retain(|field| *feature.value(*field) == feature.id);
         self.features += 1;
     }
 
     /// Each type of geometry that occurs, with its count.
     pub fn geometry_counts(&self) -> impl Iterator<Item = (&'static str, u64)> {
-        GEOMETRY_NAMES.into_iter().zip(self.geometries).filter(|(_, count)| *count > 0)
+        GEOMETRY_NAMES
+            .into_iter()
+            .zip(self.geometries)
+            .filter(|(_, count)| *count > 0)
     }
 
     /// The index and name of the type that every geometry has.
     pub(crate) fn sole_geometry(&self) -> Option<(usize, &'static str)> {
         let mut present = (0..GEOMETRY_NAMES.len()).filter(|index| self.geometries[*index] > 0);
-        present.next().filter(|_| present.next().is_none()).map(|index| (index, GEOMETRY_NAMES[index]))
+        present
+            .next()
+            .filter(|_| present.next().is_none())
+            .map(|index| (index, GEOMETRY_NAMES[index]))
     }
 
     /// How many features have a value in the field.
@@ -120,7 +142,10 @@ impl Survey {
     /// What was found in a field, with its type widened to the declared one.
     pub(crate) fn column(&self, index: usize, field: &Field) -> ColumnSurvey {
         let found = self.columns.get(index).cloned().unwrap_or_default();
-        ColumnSurvey { kind: Some(found.kind.map_or(field.kind, |kind| kind.merge(field.kind))), ..found }
+        ColumnSurvey {
+            kind: Some(found.kind.map_or(field.kind, |kind| kind.merge(field.kind))),
+            ..found
+        }
     }
 }
 
@@ -141,8 +166,14 @@ impl ColumnSurvey {
             Value::Real(number) => {
                 let mut buffer = zmij::Buffer::new();
                 let text = buffer.format(*number);
-                if let Some((whole, fraction)) = text.split_once('.').filter(|(_, fraction)| !fraction.contains('e')) {
-                    self.digits = (self.digits.0.max(whole.len()), self.digits.1.max(fraction.len()));
+                if let Some((whole, fraction)) = text
+                    .split_once('.')
+                    .filter(|(_, fraction)| !fraction.contains('e'))
+                {
+                    self.digits = (
+                        self.digits.0.max(whole.len()),
+                        self.digits.1.max(fraction.len()),
+                    );
                 }
                 text.len()
             }

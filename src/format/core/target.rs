@@ -35,12 +35,16 @@ pub(crate) struct Target<'a> {
 
 impl Target<'_> {
     pub fn warn(&mut self, message: impl Display) {
-        self.warnings.push(format!("{}: {message}", shown_name(self.path).display()));
+        self.warnings
+            .push(format!("{}: {message}", shown_name(self.path).display()));
     }
 
     /// The name of the layer in the new file: its stem, where it has one.
     pub fn layer_name(&self, layer: &Layer) -> String {
-        let stem = self.path.file_stem().filter(|_| !is_standard_stream(self.path));
+        let stem = self
+            .path
+            .file_stem()
+            .filter(|_| !is_standard_stream(self.path));
         stem.map_or(layer.name.into(), |stem| stem.to_string_lossy().into())
     }
 
@@ -48,10 +52,17 @@ impl Target<'_> {
     pub fn prj(&mut self, crs: Option<&Crs>) -> Option<String> {
         let text = crs?.to_prj();
         if text.is_none() {
-            self.warn(format!("no WKT is known for its CRS, {}, so none is written; give that with --input-crs", crs?));
+            self.warn(format!(
+                "no WKT is known for its CRS, {}, so none is written; give that with --input-crs",
+                crs?
+            ));
         }
         // The keywords of WKT 2 end so, and those of WKT 1 in "CS".
-        if text.as_deref().and_then(|text| text.split('[').next()).is_some_and(|keyword| keyword.ends_with("CRS")) {
+        if text
+            .as_deref()
+            .and_then(|text| text.split('[').next())
+            .is_some_and(|keyword| keyword.ends_with("CRS"))
+        {
             self.warn("its CRS is known only in WKT 2, which GDAL 3.6 does not read in a .prj; a GeoPackage keeps it");
         }
         text
@@ -61,11 +72,17 @@ impl Target<'_> {
     pub fn warn_unless_wgs84(&mut self, crs: Option<&Crs>) {
         if let Some(crs) = crs.filter(|crs| **crs != Crs::wgs84()) {
             let format = self.format.title;
-            self.warn(format!("{format} cannot name its CRS, which is {crs}; give --input-crs when you read it"));
+            self.warn(format!(
+                "{format} cannot name its CRS, which is {crs}; give --input-crs when you read it"
+            ));
         }
     }
 }
 
 pub(crate) fn shown_name(path: &Path) -> &Path {
-    if is_standard_stream(path) { Path::new("standard output") } else { path }
+    if is_standard_stream(path) {
+        Path::new("standard output")
+    } else {
+        path
+    }
 }

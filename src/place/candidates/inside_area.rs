@@ -13,34 +13,47 @@ const PULL_TO_CENTROID: f64 = 0.3;
 /// tried, so a fit that is tight to a fraction of the polygon's height can be missed.
 pub(crate) fn spots(area: &Area, centroid: Xy, [width, height]: Xy) -> Vec<Xy> {
     let rings = &area.rings;
-    let bounds = rings.iter().fold(Bounds::EMPTY, |all, ring| all.union(&bounds_of(ring)));
+    let bounds = rings
+        .iter()
+        .fold(Bounds::EMPTY, |all, ring| all.union(&bounds_of(ring)));
     if bounds.width() < width || bounds.height() < height {
         return Vec::new();
     }
-    let segments = || segments_of(rings).chain(area.covers.iter().flat_map(|cover| segments_of(cover)));
-    let rows = (0..ROWS)
-        .map(|row| bounds.min_y + height / 2.0 + (bounds.height() - height) * (row as f64 + 0.5) / ROWS as f64);
+    let segments =
+        || segments_of(rings).chain(area.covers.iter().flat_map(|cover| segments_of(cover)));
+    let rows = (0..ROWS).map(|row| {
+        bounds.min_y + height / 2.0 + (bounds.height() - height) * (row as f64 + 0.5) / ROWS as f64
+    });
     let mut scored = Vec::new();
     for y in rows.chain([centroid[1]]) {
         for (left, right) in visible_stretches(area, y, height / 2.0) {
             let (first, last) = (left + width / 2.0, right - width / 2.0);
             if first <= last {
                 let across = [0.5, 0.2, 0.8].map(|share| first + (last - first) * share);
-                scored.extend(across.into_iter().chain([centroid[0].clamp(first, last)]).map(|x| {
-                    let room = segments()
-                        .map(|ends| distance_squared_to_segment([x, y], ends))
-                        .fold(f64::MAX, f64::min)
-                        .sqrt();
-                    let room = room.min(2.0 * (x - first).min(last - x) + room / 2.0);
-                    (room - PULL_TO_CENTROID * (x - centroid[0]).hypot(y - centroid[1]), [x, y])
-                }));
+                scored.extend(
+                    across
+                        .into_iter()
+                        .chain([centroid[0].clamp(first, last)])
+                        .map(|x| {
+                            let room = segments()
+                                .map(|ends| distance_squared_to_segment([x, y], ends))
+                                .fold(f64::MAX, f64::min)
+                                .sqrt();
+                            let room = room.min(2.0 * (x - first).min(last - x) + room / 2.0);
+                            (
+                                room - PULL_TO_CENTROID * (x - centroid[0]).hypot(y - centroid[1]),
+                                [x, y],
+                            )
+                        }),
+                );
             }
         }
     }
     scored.sort_by(|a, b| b.0.total_cmp(&a.0));
     let mut chosen: Vec<Xy> = Vec::new();
     for (_, [x, y]) in scored {
-        let is_apart = |other: &Xy| (other[0] - x).abs() > width / 2.0 || (other[1] - y).abs() > height * 0.7;
+        let is_apart =
+            |other: &Xy| (other[0] - x).abs() > width / 2.0 || (other[1] - y).abs() > height * 0.7;
         if chosen.len() < SPOTS && chosen.iter().all(is_apart) {
             chosen.push([x, y]);
         }
@@ -50,12 +63,19 @@ pub(crate) fn spots(area: &Area, centroid: Xy, [width, height]: Xy) -> Vec<Xy> {
 
 /// For a box that fits nowhere: the centres at which the largest part of it does, or else the centroid.
 pub(crate) fn overhanging_spots(area: &Area, centroid: Xy, extent: Xy) -> Vec<Xy> {
-    let mut tries = [0.5, 0.2, 0.0].into_iter().map(|share| spots(area, centroid, extent.map(|side| side * share)));
-    tries.find(|found| !found.is_empty()).unwrap_or_else(|| vec![centroid])
+    let mut tries = [0.5, 0.2, 0.0]
+        .into_iter()
+        .map(|share| spots(area, centroid, extent.map(|side| side * share)));
+    tries
+        .find(|found| !found.is_empty())
+        .unwrap_or_else(|| vec![centroid])
 }
 
 fn segments_of(rings: &[Polyline]) -> impl Iterator<Item = [Xy; 2]> {
-    rings.iter().flat_map(|ring| ring.windows(2)).map(|ends| [ends[0], ends[1]])
+    rings
+        .iter()
+        .flat_map(|ring| ring.windows(2))
+        .map(|ends| [ends[0], ends[1]])
 }
 
 /// The stretches of a horizontal band that lie inside the polygon and outside all that cover it.
@@ -63,8 +83,16 @@ fn visible_stretches(area: &Area, y: f64, half_height: f64) -> Vec<(f64, f64)> {
     let mut stretches = free_stretches(&area.rings, y, half_height, true);
     for cover in &area.covers {
         let outside = free_stretches(cover, y, half_height, false);
-        let shared = |own: (f64, f64)| outside.iter().map(move |other| (own.0.max(other.0), own.1.min(other.1)));
-        stretches = stretches.into_iter().flat_map(shared).filter(|(left, right)| left < right).collect();
+        let shared = |own: (f64, f64)| {
+            outside
+                .iter()
+                .map(move |other| (own.0.max(other.0), own.1.min(other.1)))
+        };
+        stretches = stretches
+            .into_iter()
+            .flat_map(shared)
+            .filter(|(left, right)| left < right)
+            .collect();
     }
     stretches
 }
@@ -96,19 +124,38 @@ mod tests {
     use super::*;
 
     fn square(low: f64, high: f64) -> Polyline {
-        vec![[low, low], [high, low], [high, high], [low, high], [low, low]]
+        vec![
+            [low, low],
+            [high, low],
+            [high, high],
+            [low, high],
+            [low, low],
+        ]
     }
 
     fn area(rings: &[Polyline]) -> Area {
-        Area { rings: rings.into(), covers: Vec::new() }
+        Area {
+            rings: rings.into(),
+            covers: Vec::new(),
+        }
     }
 
     #[test]
     fn the_best_spot_is_the_middle_unless_that_is_a_hole() {
-        assert_eq!(spots(&area(&[square(0.0, 100.0)]), [50.0, 50.0], [30.0, 10.0])[0], [50.0, 50.0]);
-        let around_hole = spots(&area(&[square(0.0, 100.0), square(25.0, 75.0)]), [50.0, 50.0], [30.0, 10.0]);
+        assert_eq!(
+            spots(&area(&[square(0.0, 100.0)]), [50.0, 50.0], [30.0, 10.0])[0],
+            [50.0, 50.0]
+        );
+        let around_hole = spots(
+            &area(&[square(0.0, 100.0), square(25.0, 75.0)]),
+            [50.0, 50.0],
+            [30.0, 10.0],
+        );
         assert!(around_hole.len() > 3);
-        assert!(around_hole.iter().all(|&[_, y]| y <= 20.0 || y >= 80.0), "{around_hole:?}");
+        assert!(
+            around_hole.iter().all(|&[_, y]| y <= 20.0 || y >= 80.0),
+            "{around_hole:?}"
+        );
         assert!(spots(&area(&[square(0.0, 20.0)]), [10.0, 10.0], [30.0, 10.0]).is_empty());
     }
 }

@@ -12,7 +12,13 @@ pub(crate) struct EvictionBudget {
 impl EvictionBudget {
     pub fn new(importance: Importance) -> Self {
         // A gain lost in rounding would let two swaps undo each other for ever.
-        Self { left: Importance { weight: importance.weight * (1.0 - 1e-12), ..importance }, charged: Vec::new() }
+        Self {
+            left: Importance {
+                weight: importance.weight * (1.0 - 1e-12),
+                ..importance
+            },
+            charged: Vec::new(),
+        }
     }
 
     /// Tells whether evicting this one too is still a gain.

@@ -21,7 +21,12 @@ pub(crate) trait Incumbent: Sync {
 
     /// Shows each other member in the way, perhaps more than once, until `go_on` says no.
     /// Tells whether it always said yes.
-    fn all_blockers(&self, member: usize, candidate: usize, go_on: impl FnMut(usize) -> bool) -> bool;
+    fn all_blockers(
+        &self,
+        member: usize,
+        candidate: usize,
+        go_on: impl FnMut(usize) -> bool,
+    ) -> bool;
 
     fn is_free(&self, member: usize, candidate: usize) -> bool {
         self.all_blockers(member, candidate, |_| false)
@@ -51,7 +56,10 @@ impl Incumbent for TableIncumbent<'_> {
     }
 
     fn importance(&self, _: usize) -> Importance {
-        Importance { rank: 0.0, weight: 1.0 }
+        Importance {
+            rank: 0.0,
+            weight: 1.0,
+        }
     }
 
     fn candidate_count(&self, member: usize) -> usize {
@@ -70,8 +78,15 @@ impl Incumbent for TableIncumbent<'_> {
         self.genes[member] = choice.map_or(DROPPED, |candidate| candidate as Gene);
     }
 
-    fn all_blockers(&self, member: usize, candidate: usize, go_on: impl FnMut(usize) -> bool) -> bool {
-        self.conflicts[member].blockers(candidate, &self.genes).all(go_on)
+    fn all_blockers(
+        &self,
+        member: usize,
+        candidate: usize,
+        go_on: impl FnMut(usize) -> bool,
+    ) -> bool {
+        self.conflicts[member]
+            .blockers(candidate, &self.genes)
+            .all(go_on)
     }
 }
 
@@ -92,7 +107,13 @@ impl<'a, S: CandidateSource> GridIncumbent<'a, S> {
     pub fn new(pool: Pool<'a, S>, expected: usize) -> Self {
         let column_bits = expected.max(16).ilog2().div_ceil(2);
         let count = 2 << (2 * column_bits);
-        Self { pool, choices: Vec::new(), buckets: vec![Vec::new(); count], vacated: vec![false; count], column_bits }
+        Self {
+            pool,
+            choices: Vec::new(),
+            buckets: vec![Vec::new(); count],
+            vacated: vec![false; count],
+            column_bits,
+        }
     }
 
     pub fn forget_changes(&mut self) {
@@ -101,8 +122,10 @@ impl<'a, S: CandidateSource> GridIncumbent<'a, S> {
 
     #[inline]
     fn buckets_under(&self, bounds: &Bounds) -> impl Iterator<Item = usize> + use<S> {
-        let (first, last) =
-            (self.pool.cells.at([bounds.min_x, bounds.min_y]), self.pool.cells.at([bounds.max_x, bounds.max_y]));
+        let (first, last) = (
+            self.pool.cells.at([bounds.min_x, bounds.min_y]),
+            self.pool.cells.at([bounds.max_x, bounds.max_y]),
+        );
         let bits = self.column_bits;
         let wrapped = |first: i32, last: i32, mask: usize| {
             (0..(last.abs_diff(first) as usize).min(mask) + 1)
@@ -110,15 +133,23 @@ impl<'a, S: CandidateSource> GridIncumbent<'a, S> {
         };
         // Buckets are two cells high, so that a label touches few.
         let rows = wrapped(first.1 >> 1, last.1 >> 1, (2 << bits) - 1);
-        rows.flat_map(move |row| wrapped(first.0, last.0, (1 << bits) - 1).map(move |column| row << bits | column))
+        rows.flat_map(move |row| {
+            wrapped(first.0, last.0, (1 << bits) - 1).map(move |column| row << bits | column)
+        })
     }
 
     /// Like [`Incumbent::all_blockers`], for a candidate that need not be a member's.
     #[inline]
-    pub fn all_in_way(&self, candidate: &Candidate<S::Detail>, mut go_on: impl FnMut(usize) -> bool) -> bool {
+    pub fn all_in_way(
+        &self,
+        candidate: &Candidate<S::Detail>,
+        mut go_on: impl FnMut(usize) -> bool,
+    ) -> bool {
         self.buckets_under(&candidate.bounds).all(|bucket| {
             let mut placed = self.buckets[bucket].iter();
-            placed.all(|(other, theirs)| !self.pool.source.conflict(candidate, theirs) || go_on(*other as usize))
+            placed.all(|(other, theirs)| {
+                !self.pool.source.conflict(candidate, theirs) || go_on(*other as usize)
+            })
         })
     }
 }
@@ -128,12 +159,15 @@ impl<S: CandidateSource> Admission<S::Detail> for GridIncumbent<'_, S> {
     fn wants(&self, importance: Importance, candidates: &[Candidate<S::Detail>]) -> bool {
         candidates.iter().any(|candidate| {
             let mut allowance = EvictionBudget::new(importance);
-            self.all_in_way(candidate, |other| allowance.charge(other, self.importance(other)))
+            self.all_in_way(candidate, |other| {
+                allowance.charge(other, self.importance(other))
+            })
         })
     }
 
     fn has_changed(&self, bounds: &Bounds) -> bool {
-        self.buckets_under(bounds).any(|bucket| self.vacated[bucket])
+        self.buckets_under(bounds)
+            .any(|bucket| self.vacated[bucket])
     }
 }
 
@@ -155,12 +189,17 @@ impl<S: CandidateSource> Incumbent for GridIncumbent<'_, S> {
     }
 
     fn choice(&self, member: usize) -> Option<usize> {
-        self.choices.get(member)?.map(|candidate| candidate as usize)
+        self.choices
+            .get(member)?
+            .map(|candidate| candidate as usize)
     }
 
     fn set(&mut self, member: usize, choice: Option<usize>) {
         self.choices.resize(self.pool.members.len(), None);
-        let old = std::mem::replace(&mut self.choices[member], choice.map(|candidate| candidate as u32));
+        let old = std::mem::replace(
+            &mut self.choices[member],
+            choice.map(|candidate| candidate as u32),
+        );
         let candidates = &self.pool.members[member].candidates;
         if let Some(old) = old {
             for bucket in self.buckets_under(&candidates[old as usize].bounds) {
@@ -176,7 +215,14 @@ impl<S: CandidateSource> Incumbent for GridIncumbent<'_, S> {
     }
 
     #[inline]
-    fn all_blockers(&self, member: usize, candidate: usize, mut go_on: impl FnMut(usize) -> bool) -> bool {
-        self.all_in_way(&self.pool.members[member].candidates[candidate], |other| other == member || go_on(other))
+    fn all_blockers(
+        &self,
+        member: usize,
+        candidate: usize,
+        mut go_on: impl FnMut(usize) -> bool,
+    ) -> bool {
+        self.all_in_way(&self.pool.members[member].candidates[candidate], |other| {
+            other == member || go_on(other)
+        })
     }
 }

@@ -16,8 +16,10 @@ pub(crate) fn first_fit(incumbent: &mut impl Incumbent) {
 pub(crate) fn settle<B: Incumbent>(incumbent: &mut B) {
     let order = incumbent.order();
     loop {
-        let improvable: Vec<_> =
-            order.par_iter().filter(|&&member| better_choice(incumbent, member).is_some()).collect();
+        let improvable: Vec<_> = order
+            .par_iter()
+            .filter(|&&member| better_choice(incumbent, member).is_some())
+            .collect();
         if improvable.is_empty() {
             return;
         }
@@ -35,7 +37,9 @@ fn better_choice(incumbent: &impl Incumbent, member: usize) -> Option<usize> {
     }
     let affordable = |&candidate: &usize| {
         let mut allowance = EvictionBudget::new(incumbent.importance(member));
-        incumbent.all_blockers(member, candidate, |other| allowance.charge(other, incumbent.importance(other)))
+        incumbent.all_blockers(member, candidate, |other| {
+            allowance.charge(other, incumbent.importance(other))
+        })
     };
     let first = (0..incumbent.candidate_count(member)).find(affordable)?;
     Some(incumbent.first_free(member).unwrap_or(first))
@@ -54,9 +58,12 @@ pub(crate) fn make_room(incumbent: &mut impl Incumbent, member: usize, depth: us
 /// Swaps costly candidates for cheaper ones where neighbours can step aside at less cost.
 pub(crate) fn cheapen(incumbent: &mut impl Incumbent) {
     for member in incumbent.order() {
-        let Some(present) = incumbent.choice(member) else { continue };
+        let Some(present) = incumbent.choice(member) else {
+            continue;
+        };
         for candidate in 0..present {
-            let saving = i32::from(incumbent.cost(member, present)) - i32::from(incumbent.cost(member, candidate));
+            let saving = i32::from(incumbent.cost(member, present))
+                - i32::from(incumbent.cost(member, candidate));
             if saving <= 0 {
                 break;
             }
@@ -64,13 +71,24 @@ pub(crate) fn cheapen(incumbent: &mut impl Incumbent) {
             let lifted = log.take(incumbent, member, candidate);
             let mut paid = 0;
             let fits = lifted.into_iter().all(|(other, old)| {
-                let Some(new) = incumbent.first_free(other) else { return false };
+                let Some(new) = incumbent.first_free(other) else {
+                    return false;
+                };
                 log.set(incumbent, other, Some(new));
-                paid += i32::from(incumbent.cost(other, new)) - i32::from(incumbent.cost(other, old));
+                paid +=
+                    i32::from(incumbent.cost(other, new)) - i32::from(incumbent.cost(other, old));
                 true
             });
-            let for_better = |other: usize| incumbent.importance(member).compare(&incumbent.importance(other)).is_lt();
-            if fits && (paid < saving || paid == saving && log.0.iter().all(|&(m, _)| m == member || for_better(m))) {
+            let for_better = |other: usize| {
+                incumbent
+                    .importance(member)
+                    .compare(&incumbent.importance(other))
+                    .is_lt()
+            };
+            if fits
+                && (paid < saving
+                    || paid == saving && log.0.iter().all(|&(m, _)| m == member || for_better(m)))
+            {
                 break;
             }
             log.undo(incumbent, 0);
@@ -92,13 +110,23 @@ impl UndoLog {
     }
 
     fn undo(&mut self, incumbent: &mut impl Incumbent, kept: usize) {
-        self.0.drain(kept..).rev().for_each(|(member, choice)| incumbent.set(member, choice));
+        self.0
+            .drain(kept..)
+            .rev()
+            .for_each(|(member, choice)| incumbent.set(member, choice));
     }
 
     /// Places a candidate, and returns those lifted out of its way with their choices.
-    fn take(&mut self, incumbent: &mut impl Incumbent, member: usize, candidate: usize) -> Vec<(usize, usize)> {
+    fn take(
+        &mut self,
+        incumbent: &mut impl Incumbent,
+        member: usize,
+        candidate: usize,
+    ) -> Vec<(usize, usize)> {
         let lifted = blockers(incumbent, member, candidate);
-        lifted.iter().for_each(|&(other, _)| self.set(incumbent, other, None));
+        lifted
+            .iter()
+            .for_each(|&(other, _)| self.set(incumbent, other, None));
         self.set(incumbent, member, Some(candidate));
         lifted
     }
@@ -115,17 +143,29 @@ impl UndoLog {
             return true;
         }
         let kept = self.0.len();
-        for candidate in 0..if depth == 0 { 0 } else { incumbent.candidate_count(member) } {
+        for candidate in 0..if depth == 0 {
+            0
+        } else {
+            incumbent.candidate_count(member)
+        } {
             let in_way = blockers(incumbent, member, candidate);
-            let moved_already = in_way.iter().any(|(other, _)| self.0.iter().any(|(moved, _)| moved == other));
+            let moved_already = in_way
+                .iter()
+                .any(|(other, _)| self.0.iter().any(|(moved, _)| moved == other));
             if moved_already || (allowance.is_none() && in_way.len() > Self::MOST_PUSHED) {
                 continue;
             }
             let mut left = allowance.clone();
-            if self.take(incumbent, member, candidate).into_iter().all(|(other, _)| {
-                self.push_in(incumbent, other, depth - 1, &mut None)
-                    || left.as_mut().is_some_and(|left| left.charge(other, incumbent.importance(other)))
-            }) {
+            if self
+                .take(incumbent, member, candidate)
+                .into_iter()
+                .all(|(other, _)| {
+                    self.push_in(incumbent, other, depth - 1, &mut None)
+                        || left
+                            .as_mut()
+                            .is_some_and(|left| left.charge(other, incumbent.importance(other)))
+                })
+            {
                 return true;
             }
             self.undo(incumbent, kept);
@@ -141,7 +181,12 @@ fn blockers(incumbent: &impl Incumbent, member: usize, candidate: usize) -> Vec<
         found.extend(incumbent.choice(other).map(|choice| (other, choice)));
         true
     });
-    found.sort_by(|a, b| incumbent.importance(a.0).compare(&incumbent.importance(b.0)).then(a.cmp(b)));
+    found.sort_by(|a, b| {
+        incumbent
+            .importance(a.0)
+            .compare(&incumbent.importance(b.0))
+            .then(a.cmp(b))
+    });
     found.dedup();
     found
 }

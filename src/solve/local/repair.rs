@@ -31,16 +31,25 @@ pub(crate) fn repair<S: CandidateSource>(source: &S, priors: &[Prior]) -> Outcom
     order.sort_by(|&a, &b| source.importance(a).compare(&source.importance(b)));
     let mut scratch = Vec::new();
     let mut unplaced = Vec::new();
-    for &feature in order.iter().filter(|&&feature| priors[feature] != Prior::Dropped) {
-        let Some(member) = member(source, feature, &mut scratch, |_, _| true) else { continue };
+    for &feature in order
+        .iter()
+        .filter(|&&feature| priors[feature] != Prior::Dropped)
+    {
+        let Some(member) = member(source, feature, &mut scratch, |_, _| true) else {
+            continue;
+        };
         incumbent.pool.members.push(member);
         let index = incumbent.member_count() - 1;
         match priors[feature] {
-            Prior::At(candidate) if incumbent.is_free(index, candidate) => incumbent.set(index, Some(candidate)),
+            Prior::At(candidate) if incumbent.is_free(index, candidate) => {
+                incumbent.set(index, Some(candidate))
+            }
             _ => unplaced.push(index),
         }
     }
-    let was_placed: Vec<_> = (0..incumbent.member_count()).filter(|&index| incumbent.choice(index).is_some()).collect();
+    let was_placed: Vec<_> = (0..incumbent.member_count())
+        .filter(|&index| incumbent.choice(index).is_some())
+        .collect();
     let depth = longest_chain(unplaced.len());
     for index in unplaced {
         make_room(&mut incumbent, index, depth);
@@ -51,11 +60,16 @@ pub(crate) fn repair<S: CandidateSource>(source: &S, priors: &[Prior]) -> Outcom
             make_room(&mut incumbent, index, 1);
         }
     }
-    for &feature in order.iter().filter(|&&feature| priors[feature] == Prior::Dropped) {
+    for &feature in order
+        .iter()
+        .filter(|&&feature| priors[feature] == Prior::Dropped)
+    {
         let outranks = |importance: Importance, candidates: &[_]| {
-            candidates
-                .iter()
-                .any(|c| incumbent.all_in_way(c, |other| incumbent.importance(other).rank > importance.rank))
+            candidates.iter().any(|c| {
+                incumbent.all_in_way(c, |other| {
+                    incumbent.importance(other).rank > importance.rank
+                })
+            })
         };
         if let Some(member) = member(source, feature, &mut scratch, outranks) {
             incumbent.pool.members.push(member);

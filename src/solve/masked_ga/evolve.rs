@@ -44,22 +44,37 @@ pub(crate) fn evolve(
 ) -> Vec<Gene> {
     let breed = |first: &[Gene], second: &[Gene]| match options.crossover_rate > 0.0 {
         true => operators.cross(first, second),
-        false => if operators.fitness(first) >= operators.fitness(second) { first } else { second }.to_vec(),
+        false => if operators.fitness(first) >= operators.fitness(second) {
+            first
+        } else {
+            second
+        }
+        .to_vec(),
     };
-    let mut randoms: Vec<_> = (0..schedule.population).map(|_| Random::seed_from_u64(random.next_u64())).collect();
-    let mut population: Vec<_> = randoms.par_iter_mut().map(|random| operators.founder(random)).collect();
+    let mut randoms: Vec<_> = (0..schedule.population)
+        .map(|_| Random::seed_from_u64(random.next_u64()))
+        .collect();
+    let mut population: Vec<_> = randoms
+        .par_iter_mut()
+        .map(|random| operators.founder(random))
+        .collect();
     let mut elite = population[0].clone();
     for generation in 1.. {
-        elite = population.iter().fold(elite, |elite, member| breed(member, &elite));
+        elite = population
+            .iter()
+            .fold(elite, |elite, member| breed(member, &elite));
         if generation > schedule.generations || operators.fitness(&elite) >= operators.ceiling() {
-            progress((schedule.generations + 2 - generation) as f64 / (schedule.generations + 1) as f64);
+            progress(
+                (schedule.generations + 2 - generation) as f64 / (schedule.generations + 1) as f64,
+            );
             break;
         }
         let mating = generation % schedule.isolation == 0;
         let next = |(index, random): (usize, &mut Random)| {
             let mut member = population[index].clone();
             if mating {
-                let mate = (index + random.random_range(1..schedule.population)) % schedule.population;
+                let mate =
+                    (index + random.random_range(1..schedule.population)) % schedule.population;
                 member = breed(&member, &population[mate]);
             }
             // The mutant wins ties, so that members drift along plateaus and stay unlike each other.

@@ -26,9 +26,17 @@ impl<'a> OverlapOperators<'a> {
     pub fn new(table: OverlapTable<'a>, sweeps: usize, masked: bool) -> Self {
         // A crowd's moves are dear and gain little, so it gets the work of an ordinary map, not the sweeps.
         const ORDINARY_NEIGHBOURS: usize = 12;
-        let neighbours: usize = table.conflicts.iter().map(|row| row.neighbours().len()).sum();
+        let neighbours: usize = table
+            .conflicts
+            .iter()
+            .map(|row| row.neighbours().len())
+            .sum();
         let afforded = sweeps * ORDINARY_NEIGHBOURS * table.conflicts.len() / neighbours.max(1);
-        Self { table, sweeps: afforded.clamp(2, sweeps), masked }
+        Self {
+            table,
+            sweeps: afforded.clamp(2, sweeps),
+            masked,
+        }
     }
 
     fn anneal(&self, genes: Vec<Gene>, hot: f32, masked: bool, random: &mut Random) -> Vec<Gene> {
@@ -37,13 +45,20 @@ impl<'a> OverlapOperators<'a> {
         for sweep in 0..self.sweeps {
             if sweep.is_multiple_of(MASK_LIFE) {
                 open.clear();
-                let movable = (0..state.genes.len()).filter(|&feature| self.table.conflicts[feature].count > 1);
+                let movable = (0..state.genes.len())
+                    .filter(|&feature| self.table.conflicts[feature].count > 1);
                 open.extend(movable.filter(|&feature| !masked || state.unsettled(feature)));
             }
             let temperature = hot + (COLD - hot) * (sweep + 1) as f32 / self.sweeps as f32;
-            let odds =
-                std::array::from_fn(|k| if k < MOST_WORSENING { (-(k as f32) / temperature).exp() } else { 0.0 });
-            open.iter().for_each(|&feature| state.redraw(feature, &odds, random));
+            let odds = std::array::from_fn(|k| {
+                if k < MOST_WORSENING {
+                    (-(k as f32) / temperature).exp()
+                } else {
+                    0.0
+                }
+            });
+            open.iter()
+                .for_each(|&feature| state.redraw(feature, &odds, random));
         }
         state.genes
     }
@@ -51,7 +66,9 @@ impl<'a> OverlapOperators<'a> {
 
 impl Operators for OverlapOperators<'_> {
     fn fitness(&self, genes: &[Gene]) -> i64 {
-        -((0..genes.len()).filter(|&feature| self.table.collides(feature, genes)).count() as i64)
+        -((0..genes.len())
+            .filter(|&feature| self.table.collides(feature, genes))
+            .count() as i64)
     }
 
     fn ceiling(&self) -> i64 {
@@ -59,7 +76,12 @@ impl Operators for OverlapOperators<'_> {
     }
 
     fn founder(&self, random: &mut Random) -> Vec<Gene> {
-        let genes = self.table.conflicts.iter().map(|row| random.random_range(0..row.count as Gene)).collect();
+        let genes = self
+            .table
+            .conflicts
+            .iter()
+            .map(|row| random.random_range(0..row.count as Gene))
+            .collect();
         self.anneal(genes, FOUNDING_HEAT, false, random)
     }
 
@@ -78,9 +100,13 @@ impl Operators for OverlapOperators<'_> {
             };
             // A shared gene that collides whatever is mixed ties nothing together.
             let lost = !differs(feature)
-                && (blocked[feature] & own != 0 || row.links().filter(meets).any(|(other, _)| !differs(other)));
+                && (blocked[feature] & own != 0
+                    || row.links().filter(meets).any(|(other, _)| !differs(other)));
             if !lost {
-                let varying = row.links().filter(meets).filter(|(other, _)| differs(*other));
+                let varying = row
+                    .links()
+                    .filter(meets)
+                    .filter(|(other, _)| differs(*other));
                 varying.for_each(|(other, _)| groups.join(feature, other));
             }
         }
@@ -105,10 +131,24 @@ mod tests {
         for seed in 0..300 {
             let random = &mut Options::default().random(seed);
             let table = table(60, 0.04, random);
-            let blocked: Vec<Set> = table.iter().map(|_| random.random_bool(0.1).into()).collect();
-            let operators = OverlapOperators::new(OverlapTable { conflicts: &table, blocked: &blocked }, 2, true);
-            let [first, second]: [Vec<_>; 2] =
-                [(); 2].map(|()| table.iter().map(|row| random.random_range(0..row.count as Gene)).collect());
+            let blocked: Vec<Set> = table
+                .iter()
+                .map(|_| random.random_bool(0.1).into())
+                .collect();
+            let operators = OverlapOperators::new(
+                OverlapTable {
+                    conflicts: &table,
+                    blocked: &blocked,
+                },
+                2,
+                true,
+            );
+            let [first, second]: [Vec<_>; 2] = [(); 2].map(|()| {
+                table
+                    .iter()
+                    .map(|row| random.random_range(0..row.count as Gene))
+                    .collect()
+            });
             let gain = operators.fitness(&operators.cross(&first, &second))
                 - operators.fitness(&first).max(operators.fitness(&second));
             assert!(gain >= 0, "seed {seed}");

@@ -45,10 +45,22 @@ struct Chromosome {
 
 /// The four nearest points of each feature.
 pub(crate) fn nearest_points(points: &[[f64; 2]]) -> Vec<Vec<usize>> {
-    let points: Vec<_> = points.iter().map(|&[x, y]| envelope(&Bounds::new(x, y, x, y)).lower()).collect();
-    let tree = RTree::bulk_load(points.iter().enumerate().map(|(at, point)| GeomWithData::new(*point, at)).collect());
+    let points: Vec<_> = points
+        .iter()
+        .map(|&[x, y]| envelope(&Bounds::new(x, y, x, y)).lower())
+        .collect();
+    let tree = RTree::bulk_load(
+        points
+            .iter()
+            .enumerate()
+            .map(|(at, point)| GeomWithData::new(*point, at))
+            .collect(),
+    );
     let nearest_to = |(feature, point): (usize, &[f64; 2])| {
-        let others = tree.nearest_neighbor_iter(*point).map(|found| found.data).filter(|&other| other != feature);
+        let others = tree
+            .nearest_neighbor_iter(*point)
+            .map(|found| found.data)
+            .filter(|&other| other != feature);
         others.take(NEAREST).collect()
     };
     points.par_iter().enumerate().map(nearest_to).collect()
@@ -56,7 +68,11 @@ pub(crate) fn nearest_points(points: &[[f64; 2]]) -> Vec<Vec<usize>> {
 
 /// Without coordinates, a feature's first neighbours in the graph stand in for the nearest.
 pub(crate) fn nearest_in_graph(table: OverlapTable) -> Vec<Vec<usize>> {
-    table.conflicts.iter().map(|row| row.neighbours().take(NEAREST).collect()).collect()
+    table
+        .conflicts
+        .iter()
+        .map(|row| row.neighbours().take(NEAREST).collect())
+        .collect()
 }
 
 impl<'a> PaperGa<'a> {
@@ -67,31 +83,54 @@ impl<'a> PaperGa<'a> {
         options: &'a Options,
     ) -> Self {
         let rows = table.conflicts.iter().zip(0..);
-        let pairs = rows.flat_map(|(row, feature)| row.links().map(move |(other, sets)| (feature, other as u32, sets)));
-        Self { table, boxes, nearest, options, pairs: pairs.filter(|(feature, other, _)| other < feature).collect() }
+        let pairs = rows.flat_map(|(row, feature)| {
+            row.links()
+                .map(move |(other, sets)| (feature, other as u32, sets))
+        });
+        Self {
+            table,
+            boxes,
+            nearest,
+            options,
+            pairs: pairs
+                .filter(|(feature, other, _)| other < feature)
+                .collect(),
+        }
     }
 
     pub fn run(&self, progress: Progress) -> Vec<Gene> {
-        let size = self.options.population.unwrap_or(match self.table.conflicts.len() {
-            0..=128 => 200,
-            129..=250 => 250,
-            251..=750 => 400,
-            _ => 500,
-        });
-        let (most_generations, patience) = self.options.effort.pick((100, 10), (1_000, 40), (10_000, 300));
+        let size = self
+            .options
+            .population
+            .unwrap_or(match self.table.conflicts.len() {
+                0..=128 => 200,
+                129..=250 => 250,
+                251..=750 => 400,
+                _ => 500,
+            });
+        let (most_generations, patience) =
+            self.options
+                .effort
+                .pick((100, 10), (1_000, 40), (10_000, 300));
         let mut random = self.options.random(0);
         let fork = |random: &mut Random, count| {
-            (0..count).map(|_| Random::seed_from_u64(random.next_u64())).collect::<Vec<_>>()
+            (0..count)
+                .map(|_| Random::seed_from_u64(random.next_u64()))
+                .collect::<Vec<_>>()
         };
-        let mut population: Vec<_> =
-            fork(&mut random, size).par_iter_mut().map(|random| self.founder(random)).collect();
+        let mut population: Vec<_> = fork(&mut random, size)
+            .par_iter_mut()
+            .map(|random| self.founder(random))
+            .collect();
         let (mut record, mut last_gain) = (f64::INFINITY, 0);
         for generation in 0..most_generations {
             let best = fittest(&population);
             if best.fitness < record {
                 (record, last_gain) = (best.fitness - LEAST_GAIN * best.fitness.abs(), generation);
             }
-            if (best.overlapping == 0 && self.options.fitness[3] == 0.0) || generation - last_gain > patience {
+            if (best.overlapping == 0 && self.options.fitness[3] == 0.0)
+                || generation - last_gain > patience
+            {
                 break;
             }
             population.shuffle(&mut random);
@@ -105,7 +144,11 @@ impl<'a> PaperGa<'a> {
     }
 
     fn founder(&self, random: &mut Random) -> Chromosome {
-        self.evaluate((0..self.table.conflicts.len()).map(|feature| self.any_position(feature, random)).collect())
+        self.evaluate(
+            (0..self.table.conflicts.len())
+                .map(|feature| self.any_position(feature, random))
+                .collect(),
+        )
     }
 
     fn any_position(&self, feature: usize, random: &mut Random) -> Gene {
@@ -120,10 +163,16 @@ impl<'a> PaperGa<'a> {
         let children = if random.random_bool(self.options.crossover_rate) {
             let mut coins = vec![0_u8; parents[0].genes.len()];
             random.fill_bytes(&mut coins);
-            let genes =
-                crossover([0, 1].map(|at| (&parents[at].genes[..], &parents[at].mask[..])), |at| coins[at] & 1 == 1);
+            let genes = crossover(
+                [0, 1].map(|at| (&parents[at].genes[..], &parents[at].mask[..])),
+                |at| coins[at] & 1 == 1,
+            );
             genes.map(|genes| {
-                parents.iter().find(|parent| parent.genes == genes).cloned().unwrap_or_else(|| self.evaluate(genes))
+                parents
+                    .iter()
+                    .find(|parent| parent.genes == genes)
+                    .cloned()
+                    .unwrap_or_else(|| self.evaluate(genes))
             })
         } else {
             [parents[0].clone(), parents[1].clone()]
@@ -140,7 +189,9 @@ impl<'a> PaperGa<'a> {
         if !random.random_bool(self.options.mutation_rate) {
             return child;
         }
-        let open: Vec<_> = (0..child.genes.len()).filter(|&feature| !child.mask[feature]).collect();
+        let open: Vec<_> = (0..child.genes.len())
+            .filter(|&feature| !child.mask[feature])
+            .collect();
         if open.is_empty() {
             return child;
         }
@@ -155,37 +206,66 @@ impl<'a> PaperGa<'a> {
         let mut mask = vec![self.options.mask; genes.len()];
         let mut collides = vec![false; genes.len()];
         for &(feature, other, sets) in &self.pairs {
-            let hit = has(sets[usize::from(genes[other as usize])], genes[feature as usize]);
+            let hit = has(
+                sets[usize::from(genes[other as usize])],
+                genes[feature as usize],
+            );
             collides[feature as usize] |= hit;
             collides[other as usize] |= hit;
         }
         let (mut overlapping, mut area, mut distance, mut ranks) = (0, 0.0, 0.0, 0);
-        for (feature, &gene) in genes.iter().enumerate().filter(|(_, gene)| **gene != DROPPED) {
+        for (feature, &gene) in genes
+            .iter()
+            .enumerate()
+            .filter(|(_, gene)| **gene != DROPPED)
+        {
             ranks += usize::from(gene) + 1;
             if !(collides[feature] || has(self.table.blocked[feature], gene)) {
                 continue;
             }
             overlapping += 1;
             mask[feature] = false;
-            self.nearest[feature].iter().for_each(|&other| mask[other] = false);
+            self.nearest[feature]
+                .iter()
+                .for_each(|&other| mask[other] = false);
             let Some(own) = label(feature) else { continue };
             if b > 0.0 {
-                let earlier =
-                    self.table.conflicts[feature].blockers(gene.into(), &genes).filter(|&other| other < feature);
-                area += earlier.filter_map(label).map(|other| own.overlap_area(other)).sum::<f64>();
+                let earlier = self.table.conflicts[feature]
+                    .blockers(gene.into(), &genes)
+                    .filter(|&other| other < feature);
+                area += earlier
+                    .filter_map(label)
+                    .map(|other| own.overlap_area(other))
+                    .sum::<f64>();
             }
             let [x, y] = own.center();
-            let centers = self.nearest[feature].iter().filter_map(|&other| label(other)).map(Bounds::center);
-            distance +=
-                centers.map(|[other_x, other_y]| ((x - other_x).powi(2) + (y - other_y).powi(2)).sqrt()).sum::<f64>();
+            let centers = self.nearest[feature]
+                .iter()
+                .filter_map(|&other| label(other))
+                .map(Bounds::center);
+            distance += centers
+                .map(|[other_x, other_y]| ((x - other_x).powi(2) + (y - other_y).powi(2)).sqrt())
+                .sum::<f64>();
         }
-        let fitness = a * overlapping as f64 + b * area - c * distance + d * ranks as f64 / genes.len().max(1) as f64;
-        Chromosome { genes, mask, fitness, overlapping }
+        let fitness = a * overlapping as f64 + b * area - c * distance
+            + d * ranks as f64 / genes.len().max(1) as f64;
+        Chromosome {
+            genes,
+            mask,
+            fitness,
+            overlapping,
+        }
     }
 }
 
 fn fittest(population: &[Chromosome]) -> &Chromosome {
-    population.iter().fold(&population[0], |best, other| if other.fitness < best.fitness { other } else { best })
+    population.iter().fold(&population[0], |best, other| {
+        if other.fitness < best.fitness {
+            other
+        } else {
+            best
+        }
+    })
 }
 
 /// Uniform crossover under the parents' masks. Where neither protects a gene, `coin` says whether each child
@@ -196,16 +276,25 @@ fn crossover(
 ) -> [Vec<Gene>; 2] {
     // A gene protected in one parent goes to both children; one protected in both stays in its line.
     let child = |own: &[Gene], own_mask: &[bool], other: &[Gene], other_mask: &[bool]| {
-        let genes = own.iter().zip(own_mask).zip(other.iter().zip(other_mask)).enumerate();
+        let genes = own
+            .iter()
+            .zip(own_mask)
+            .zip(other.iter().zip(other_mask))
+            .enumerate();
         genes
-            .map(
-                |(at, ((own, own_mask), (other, other_mask)))| {
-                    if *own_mask | (!other_mask & coin(at)) { *own } else { *other }
-                },
-            )
+            .map(|(at, ((own, own_mask), (other, other_mask)))| {
+                if *own_mask | (!other_mask & coin(at)) {
+                    *own
+                } else {
+                    *other
+                }
+            })
             .collect()
     };
-    [child(first, first_mask, second, second_mask), child(second, second_mask, first, first_mask)]
+    [
+        child(first, first_mask, second, second_mask),
+        child(second, second_mask, first, first_mask),
+    ]
 }
 
 #[cfg(test)]
@@ -223,33 +312,69 @@ mod tests {
 
     #[test]
     fn the_worked_crossover_comes_out_as_printed() {
-        let (p1, p2) = (digits("37281426837516385346"), digits("27164583552743188214"));
+        let (p1, p2) = (
+            digits("37281426837516385346"),
+            digits("27164583552743188214"),
+        );
         let flips = bits("01100110010010101101");
         let coins = |at: usize| flips[at];
         let open = [false; 20];
         let unmasked = crossover([(&p1, &open), (&p2, &open)], coins);
-        assert_eq!(unmasked, [digits("27264423532713385316"), digits("37181586857546188244")]);
-        let masked = crossover([(&p1, &bits("10010110000010001011")), (&p2, &bits("01100001001100001010"))], coins);
-        assert_eq!(masked, [digits("37184423532713385346"), digits("37181423852716188216")]);
+        assert_eq!(
+            unmasked,
+            [
+                digits("27264423532713385316"),
+                digits("37181586857546188244")
+            ]
+        );
+        let masked = crossover(
+            [
+                (&p1, &bits("10010110000010001011")),
+                (&p2, &bits("01100001001100001010")),
+            ],
+            coins,
+        );
+        assert_eq!(
+            masked,
+            [
+                digits("37184423532713385346"),
+                digits("37181423852716188216")
+            ]
+        );
     }
 
     #[test]
     fn fitness_and_mask_follow_the_definitions() {
         // Seven labels in a row, of which the first two share an area of 2.
         let lefts = [0.0, 3.0, 10.0, 20.0, 30.0, 40.0, 50.0];
-        let boxes: Vec<_> = lefts.iter().map(|&left| vec![Bounds::new(left, 0.0, left + 4.0, 2.0)]).collect();
+        let boxes: Vec<_> = lefts
+            .iter()
+            .map(|&left| vec![Bounds::new(left, 0.0, left + 4.0, 2.0)])
+            .collect();
         let mut conflicts = vec![Row::new(1); 7];
         conflicts[0].link(1, [1].into_iter());
         conflicts[1].link(0, [1].into_iter());
-        let options = Options { fitness: [1000.0, 100.0, 1.0, 0.5], ..Options::default() };
+        let options = Options {
+            fitness: [1000.0, 100.0, 1.0, 0.5],
+            ..Options::default()
+        };
         let nearest = nearest_points(&lefts.map(|left| [left, 0.0]));
-        let paper =
-            PaperGa::new(OverlapTable { conflicts: &conflicts, blocked: &[0; 7] }, Some(&boxes), nearest, &options);
+        let paper = PaperGa::new(
+            OverlapTable {
+                conflicts: &conflicts,
+                blocked: &[0; 7],
+            },
+            Some(&boxes),
+            nearest,
+            &options,
+        );
         let chromosome = paper.evaluate(vec![0; 7]);
         let distances = (3.0 + 10.0 + 20.0 + 30.0) + (3.0 + 7.0 + 17.0 + 27.0);
         assert_eq!(chromosome.fitness, 2000.0 + 200.0 - distances + 0.5);
         assert_eq!(chromosome.mask, bits("0000011"));
         let mut random = options.random(0);
-        assert!((0..100).all(|_| paper.mutate(chromosome.clone(), &mut random).genes[5..] == [0, 0]));
+        assert!(
+            (0..100).all(|_| paper.mutate(chromosome.clone(), &mut random).genes[5..] == [0, 0])
+        );
     }
 }

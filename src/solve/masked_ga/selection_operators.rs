@@ -43,7 +43,11 @@ struct State<'a> {
 impl<'a> State<'a> {
     fn new(graph: &'a Graph, genes: &[Gene]) -> Self {
         let loss = graph.weight.iter().map(|weight| -weight).collect();
-        let mut state = Self { graph, chosen: vec![false; graph.vertex_count()], loss };
+        let mut state = Self {
+            graph,
+            chosen: vec![false; graph.vertex_count()],
+            loss,
+        };
         graph.chosen(genes).for_each(|vertex| state.insert(vertex));
         state
     }
@@ -55,7 +59,9 @@ impl<'a> State<'a> {
             if self.chosen[other] {
                 self.chosen[other] = false;
                 let evicted = self.graph.weight[other];
-                self.graph.around(other).for_each(|freed| self.loss[freed] -= evicted);
+                self.graph
+                    .around(other)
+                    .for_each(|freed| self.loss[freed] -= evicted);
             }
         }
         self.chosen[vertex] = true;
@@ -68,7 +74,8 @@ impl<'a> State<'a> {
                 self.insert(vertex);
             }
         }
-        self.graph.genes(open().filter(|&vertex| self.chosen[vertex]))
+        self.graph
+            .genes(open().filter(|&vertex| self.chosen[vertex]))
     }
 }
 
@@ -83,7 +90,10 @@ impl SelectionOperators {
     ) -> Self {
         let stake_at = |vertex: usize| {
             let own = graph.weight[vertex];
-            let around: f32 = graph.around(vertex).map(|other| graph.weight[other].min(own) as f32).sum();
+            let around: f32 = graph
+                .around(vertex)
+                .map(|other| graph.weight[other].min(own) as f32)
+                .sum();
             around / graph.neighbours[vertex].len().max(1) as f32
         };
         let stake: Vec<f32> = (0..graph.vertex_count()).map(stake_at).collect();
@@ -93,9 +103,21 @@ impl SelectionOperators {
             .zip(&stake)
             .map(|(regret, stake)| *regret < most_regret * f64::from(*stake))
             .collect();
-        start.iter().flat_map(|genes| graph.chosen(genes)).for_each(|vertex| kept[vertex] = true);
-        let open = (0..kept.len() as u32).filter(|&vertex| kept[vertex as usize]).collect();
-        Self { graph: graph.restricted(&kept), relaxation, stake, open, start, sweeps }
+        start
+            .iter()
+            .flat_map(|genes| graph.chosen(genes))
+            .for_each(|vertex| kept[vertex] = true);
+        let open = (0..kept.len() as u32)
+            .filter(|&vertex| kept[vertex as usize])
+            .collect();
+        Self {
+            graph: graph.restricted(&kept),
+            relaxation,
+            stake,
+            open,
+            start,
+            sweeps,
+        }
     }
 
     fn anneal(&self, state: &mut State, random: &mut Random) {
@@ -129,8 +151,14 @@ impl Operators for SelectionOperators {
 
     /// First fit in order of regret, a little shuffled, then annealed.
     fn founder(&self, random: &mut Random) -> Vec<Gene> {
-        let mut key = |v: usize| self.relaxation.regret[v] as f32 + SHUFFLE * self.stake[v] * random.random::<f32>();
-        let mut order: Vec<_> = self.open.iter().map(|&vertex| (key(vertex as usize), vertex as usize)).collect();
+        let mut key = |v: usize| {
+            self.relaxation.regret[v] as f32 + SHUFFLE * self.stake[v] * random.random::<f32>()
+        };
+        let mut order: Vec<_> = self
+            .open
+            .iter()
+            .map(|&vertex| (key(vertex as usize), vertex as usize))
+            .collect();
         order.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         let mut state = State::new(&self.graph, &[]);
         for (_, vertex) in order {
@@ -139,7 +167,11 @@ impl Operators for SelectionOperators {
             }
         }
         let genes = state.finish(&self.open);
-        let genes = self.start.as_ref().map(|start| self.cross(&genes, start)).unwrap_or(genes);
+        let genes = self
+            .start
+            .as_ref()
+            .map(|start| self.cross(&genes, start))
+            .unwrap_or(genes);
         self.cross(&self.mutate(&genes, random), &genes)
     }
 
@@ -151,17 +183,29 @@ impl Operators for SelectionOperators {
 
     fn cross(&self, first: &[Gene], second: &[Gene]) -> Vec<Gene> {
         let graph = &self.graph;
-        let differing: Vec<usize> = (0..first.len()).filter(|&feature| first[feature] != second[feature]).collect();
+        let differing: Vec<usize> = (0..first.len())
+            .filter(|&feature| first[feature] != second[feature])
+            .collect();
         let mut in_second = vec![false; graph.vertex_count()];
-        differing.iter().filter_map(|&feature| graph.vertex_of(feature, second)).for_each(|v| in_second[v] = true);
+        differing
+            .iter()
+            .filter_map(|&feature| graph.vertex_of(feature, second))
+            .for_each(|v| in_second[v] = true);
         let mut groups = Groups::new(first.len());
         for &feature in &differing {
-            let around = graph.vertex_of(feature, first).into_iter().flat_map(|vertex| graph.around(vertex));
+            let around = graph
+                .vertex_of(feature, first)
+                .into_iter()
+                .flat_map(|vertex| graph.around(vertex));
             around
                 .filter(|&other| in_second[other])
                 .for_each(|other| groups.join(feature, graph.owner[other] as usize));
         }
-        let weight = |feature, genes| graph.vertex_of(feature, genes).map_or(0, |vertex| graph.weight[vertex]);
+        let weight = |feature, genes| {
+            graph
+                .vertex_of(feature, genes)
+                .map_or(0, |vertex| graph.weight[vertex])
+        };
         let mut gain = vec![0; first.len()];
         for &feature in &differing {
             gain[groups.leader(feature)] += weight(feature, second) - weight(feature, first);

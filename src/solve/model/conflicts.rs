@@ -13,7 +13,11 @@ pub(crate) type Gene = u8;
 pub(crate) const DROPPED: Gene = Gene::MAX;
 
 pub(crate) fn full_set(count: usize) -> Set {
-    if count == 0 { 0 } else { Set::MAX >> (MAX_CANDIDATES - count) }
+    if count == 0 {
+        0
+    } else {
+        Set::MAX >> (MAX_CANDIDATES - count)
+    }
 }
 
 #[inline]
@@ -42,7 +46,10 @@ pub(crate) struct Row {
 
 impl Row {
     pub fn new(count: usize) -> Self {
-        Self { count, ..Self::default() }
+        Self {
+            count,
+            ..Self::default()
+        }
     }
 
     pub fn reset(&mut self, count: usize) {
@@ -66,11 +73,16 @@ impl Row {
     /// The slice may run on past the neighbour's last candidate.
     #[inline]
     pub fn links(&self) -> impl Iterator<Item = (usize, &[Set])> {
-        self.links.iter().map(|&(neighbour, start)| (neighbour as usize, &self.sets[start as usize..]))
+        self.links
+            .iter()
+            .map(|&(neighbour, start)| (neighbour as usize, &self.sets[start as usize..]))
     }
 
     pub fn link_to(&self, neighbour: usize) -> Option<&[Set]> {
-        let at = self.links.binary_search_by_key(&(neighbour as u32), |link| link.0).ok()?;
+        let at = self
+            .links
+            .binary_search_by_key(&(neighbour as u32), |link| link.0)
+            .ok()?;
         Some(&self.sets[self.links[at].1 as usize..])
     }
 
@@ -80,9 +92,14 @@ impl Row {
 
     /// The neighbours whose genes exclude one own candidate.
     #[inline]
-    pub fn blockers<'a>(&'a self, candidate: usize, genes: &'a [Gene]) -> impl Iterator<Item = usize> + 'a {
+    pub fn blockers<'a>(
+        &'a self,
+        candidate: usize,
+        genes: &'a [Gene],
+    ) -> impl Iterator<Item = usize> + 'a {
         self.links().filter_map(move |(other, sets)| {
-            (genes[other] != DROPPED && has(sets[usize::from(genes[other])], candidate)).then_some(other)
+            (genes[other] != DROPPED && has(sets[usize::from(genes[other])], candidate))
+                .then_some(other)
         })
     }
 }
@@ -105,7 +122,9 @@ pub(crate) fn components(conflicts: &Conflicts, alive: &[Set]) -> Vec<Vec<usize>
 
 /// The bits of `set` that lie in `kept`, closed up.
 pub(crate) fn squeeze(set: Set, kept: Set) -> Set {
-    members(set & kept).fold(0, |squeezed, bit| squeezed | 1 << (kept & full_set(bit)).count_ones())
+    members(set & kept).fold(0, |squeezed, bit| {
+        squeezed | 1 << (kept & full_set(bit)).count_ones()
+    })
 }
 
 /// The table of one component, with its features and their `alive` candidates numbered afresh.
@@ -114,7 +133,10 @@ pub(crate) fn extract(conflicts: &Conflicts, alive: &[Set], component: &[usize])
         let mut row = Row::new(alive[feature].count_ones() as usize);
         for (other, sets) in conflicts[feature].links() {
             if let Ok(local) = component.binary_search(&other) {
-                row.link(local, members(alive[other]).map(|candidate| squeeze(sets[candidate], alive[feature])));
+                row.link(
+                    local,
+                    members(alive[other]).map(|candidate| squeeze(sets[candidate], alive[feature])),
+                );
             }
         }
         row
@@ -125,6 +147,8 @@ pub(crate) fn extract(conflicts: &Conflicts, alive: &[Set], component: &[usize])
 /// Writes a component's genes back under their first numbers, undoing [`extract`].
 pub(crate) fn restore(local: &[Gene], alive: &[Set], component: &[usize], genes: &mut [Gene]) {
     for (&feature, &gene) in component.iter().zip(local) {
-        genes[feature] = members(alive[feature]).nth(gene.into()).map_or(DROPPED, |candidate| candidate as Gene);
+        genes[feature] = members(alive[feature])
+            .nth(gene.into())
+            .map_or(DROPPED, |candidate| candidate as Gene);
     }
 }

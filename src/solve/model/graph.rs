@@ -16,7 +16,12 @@ pub(crate) struct Graph {
 impl Graph {
     /// Features and candidates are numbered as by [`crate::solve::model::conflicts::extract`].
     pub fn new(conflicts: &Conflicts, alive: &[Set], component: &[usize], weights: &[i64]) -> Self {
-        let mut graph = Self { neighbours: Lists::default(), weight: Vec::new(), owner: Vec::new(), starts: vec![0] };
+        let mut graph = Self {
+            neighbours: Lists::default(),
+            weight: Vec::new(),
+            owner: Vec::new(),
+            starts: vec![0],
+        };
         for (local, &feature) in component.iter().enumerate() {
             let end = graph.owner.len() + alive[feature].count_ones() as usize;
             graph.owner.resize(end, local as u32);
@@ -30,7 +35,9 @@ impl Graph {
             for (other, sets) in conflicts[feature].links() {
                 if let Ok(other_local) = component.binary_search(&other) {
                     let theirs = members(alive[other]).zip(graph.vertices(other_local));
-                    let theirs = theirs.map(|(candidate, vertex)| (vertex as u32, sets[candidate] & alive[feature]));
+                    let theirs = theirs.map(|(candidate, vertex)| {
+                        (vertex as u32, sets[candidate] & alive[feature])
+                    });
                     touching.extend(theirs.filter(|(_, set)| *set != 0));
                 }
             }
@@ -54,9 +61,19 @@ impl Graph {
     pub fn restricted(&self, kept: &[bool]) -> Self {
         let mut neighbours = Lists::default();
         for (list, &is_kept) in self.neighbours.iter().zip(kept) {
-            neighbours.push(list.iter().copied().take_while(|_| is_kept).filter(|&other| kept[other as usize]));
+            neighbours.push(
+                list.iter()
+                    .copied()
+                    .take_while(|_| is_kept)
+                    .filter(|&other| kept[other as usize]),
+            );
         }
-        Self { neighbours, weight: self.weight.clone(), owner: self.owner.clone(), starts: self.starts.clone() }
+        Self {
+            neighbours,
+            weight: self.weight.clone(),
+            owner: self.owner.clone(),
+            starts: self.starts.clone(),
+        }
     }
 
     pub fn vertex_count(&self) -> usize {

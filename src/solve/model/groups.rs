@@ -28,10 +28,14 @@ impl Groups {
 
     /// The groups that `members` fall into, largest first so that threads finish together.
     pub fn collect(mut self, members: impl Iterator<Item = usize>) -> Vec<Vec<usize>> {
-        let mut keyed: Vec<_> = members.map(|member| (self.leader(member), member)).collect();
+        let mut keyed: Vec<_> = members
+            .map(|member| (self.leader(member), member))
+            .collect();
         keyed.sort_unstable();
         let groups = keyed.chunk_by(|a, b| a.0 == b.0);
-        let mut groups: Vec<Vec<_>> = groups.map(|group| group.iter().map(|(_, member)| *member).collect()).collect();
+        let mut groups: Vec<Vec<_>> = groups
+            .map(|group| group.iter().map(|(_, member)| *member).collect())
+            .collect();
         groups.sort_by_key(|group| std::cmp::Reverse(group.len()));
         groups
     }

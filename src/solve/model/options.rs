@@ -54,7 +54,14 @@ impl FromStr for Solver {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        choose(name, &[("masked-ga", Self::MaskedGa), ("paper", Self::Paper), ("greedy", Self::Greedy)])
+        choose(
+            name,
+            &[
+                ("masked-ga", Self::MaskedGa),
+                ("paper", Self::Paper),
+                ("greedy", Self::Greedy),
+            ],
+        )
     }
 }
 
@@ -62,7 +69,14 @@ impl FromStr for Effort {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        choose(name, &[("fast", Self::Fast), ("normal", Self::Normal), ("best", Self::Best)])
+        choose(
+            name,
+            &[
+                ("fast", Self::Fast),
+                ("normal", Self::Normal),
+                ("best", Self::Best),
+            ],
+        )
     }
 }
 
@@ -112,22 +126,43 @@ impl Options {
     }
 
     pub(crate) fn validate(&self) -> Result<()> {
-        for (flag, rate) in [("--crossover-rate", self.crossover_rate), ("--mutation-rate", self.mutation_rate)] {
+        for (flag, rate) in [
+            ("--crossover-rate", self.crossover_rate),
+            ("--mutation-rate", self.mutation_rate),
+        ] {
             if !(0.0..=1.0).contains(&rate) {
-                return Err(Error::usage(format!("{flag} is {rate}; give a number from 0 to 1")));
+                return Err(Error::usage(format!(
+                    "{flag} is {rate}; give a number from 0 to 1"
+                )));
             }
         }
-        if let Some(size) = self.population.filter(|size| !(2..=MAX_POPULATION).contains(size)) {
-            return Err(Error::usage(format!("--population is {size}; give a number from 2 to {MAX_POPULATION}")));
+        if let Some(size) = self
+            .population
+            .filter(|size| !(2..=MAX_POPULATION).contains(size))
+        {
+            return Err(Error::usage(format!(
+                "--population is {size}; give a number from 2 to {MAX_POPULATION}"
+            )));
         }
-        if !self.fitness.iter().all(|factor| (0.0..=1e9).contains(factor)) {
-            return Err(Error::usage("--fitness takes four numbers from 0 to 1e9, such as 1,0,0.0001,0"));
+        if !self
+            .fitness
+            .iter()
+            .all(|factor| (0.0..=1e9).contains(factor))
+        {
+            return Err(Error::usage(
+                "--fitness takes four numbers from 0 to 1e9, such as 1,0,0.0001,0",
+            ));
         }
         Ok(())
     }
 
     /// A generator for one piece of work. Pieces never share one, so threads cannot change the result.
     pub(crate) fn random(&self, piece: u64) -> Random {
-        Random::seed_from_u64(self.seed.wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29) ^ piece)
+        Random::seed_from_u64(
+            self.seed
+                .wrapping_mul(0x9e37_79b9_7f4a_7c15)
+                .rotate_left(29)
+                ^ piece,
+        )
     }
 }

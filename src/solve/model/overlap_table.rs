@@ -22,7 +22,10 @@ impl OverlapTable<'_> {
         let gene = genes[feature];
         gene != DROPPED
             && (has(self.blocked[feature], gene)
-                || self.conflicts[feature].blockers(gene.into(), genes).next().is_some())
+                || self.conflicts[feature]
+                    .blockers(gene.into(), genes)
+                    .next()
+                    .is_some())
     }
 
     pub fn evolve(&self, options: &Options, progress: Progress) -> Vec<Gene> {
@@ -37,18 +40,44 @@ impl OverlapTable<'_> {
         let components = components(self.conflicts, &alive);
         let solve_one = |component: &Vec<usize>| {
             let conflicts = extract(self.conflicts, &alive, component);
-            let blocked: Vec<_> = component.iter().map(|&f| squeeze(self.blocked[f], alive[f])).collect();
-            let operators =
-                OverlapOperators::new(OverlapTable { conflicts: &conflicts, blocked: &blocked }, sweeps, options.mask);
+            let blocked: Vec<_> = component
+                .iter()
+                .map(|&f| squeeze(self.blocked[f], alive[f]))
+                .collect();
+            let operators = OverlapOperators::new(
+                OverlapTable {
+                    conflicts: &conflicts,
+                    blocked: &blocked,
+                },
+                sweeps,
+                options.mask,
+            );
             let share = component.len() as f64 / self.conflicts.len() as f64;
-            evolve(&operators, schedule, options, &mut options.random(component[0] as u64), &|done| {
-                progress(done * share)
-            })
+            evolve(
+                &operators,
+                schedule,
+                options,
+                &mut options.random(component[0] as u64),
+                &|done| progress(done * share),
+            )
         };
-        let solve_or_take = |component: &Vec<usize>| if component.len() == 1 { vec![0] } else { solve_one(component) };
-        let results: Vec<_> = components.par_iter().with_max_len(1).map(solve_or_take).collect();
+        let solve_or_take = |component: &Vec<usize>| {
+            if component.len() == 1 {
+                vec![0]
+            } else {
+                solve_one(component)
+            }
+        };
+        let results: Vec<_> = components
+            .par_iter()
+            .with_max_len(1)
+            .map(solve_or_take)
+            .collect();
         let mut genes = vec![DROPPED; self.conflicts.len()];
-        components.iter().zip(results).for_each(|(component, local)| restore(&local, &alive, component, &mut genes));
+        components
+            .iter()
+            .zip(results)
+            .for_each(|(component, local)| restore(&local, &alive, component, &mut genes));
         genes
     }
 
@@ -57,8 +86,12 @@ impl OverlapTable<'_> {
         let mut genes = vec![DROPPED; self.conflicts.len()];
         for &feature in order {
             let row = &self.conflicts[feature];
-            let hits = |&c: &usize| row.blockers(c, &genes).count() + usize::from(has(self.blocked[feature], c));
-            genes[feature] = (0..row.count).min_by_key(hits).map_or(DROPPED, |candidate| candidate as Gene);
+            let hits = |&c: &usize| {
+                row.blockers(c, &genes).count() + usize::from(has(self.blocked[feature], c))
+            };
+            genes[feature] = (0..row.count)
+                .min_by_key(hits)
+                .map_or(DROPPED, |candidate| candidate as Gene);
         }
         genes
     }
@@ -70,8 +103,9 @@ impl OverlapTable<'_> {
         const MOST_PASSES: usize = 10;
         let mut state = State::new(*self, genes);
         for _ in 0..MOST_PASSES {
-            let moved = (0..self.conflicts.len())
-                .filter(|&feature| state.tidy(feature, |own, other| shared([(feature, own), other])));
+            let moved = (0..self.conflicts.len()).filter(|&feature| {
+                state.tidy(feature, |own, other| shared([(feature, own), other]))
+            });
             if moved.count() == 0 {
                 break;
             }

@@ -34,9 +34,10 @@ pub(crate) fn reduce(conflicts: &Conflicts, goal: &Goal) -> Vec<Set> {
         // A proof found on a snapshot still holds after other removals, so the search can be parallel.
         let search = |&feature: &usize| {
             let mut removals = beaten_siblings(conflicts, &alive, goal, feature);
-            if let (Goal::Heaviest(weights), true) =
-                (goal, removals.is_empty() && conflicts[feature].neighbours().len() <= MOST_NEIGHBOURS)
-            {
+            if let (Goal::Heaviest(weights), true) = (
+                goal,
+                removals.is_empty() && conflicts[feature].neighbours().len() <= MOST_NEIGHBOURS,
+            ) {
                 removals = beaten_neighbours(conflicts, &alive, weights, feature);
             }
             removals
@@ -44,7 +45,12 @@ pub(crate) fn reduce(conflicts: &Conflicts, goal: &Goal) -> Vec<Set> {
         let found: Vec<_> = queue.par_iter().with_min_len(32).map(search).collect();
         let mut changed = Vec::new();
         for (&examined, removals) in queue.iter().zip(found) {
-            for Removal { feature, candidates, witness } in removals {
+            for Removal {
+                feature,
+                candidates,
+                witness,
+            } in removals
+            {
                 if has(alive[examined], witness) && alive[feature] & candidates != 0 {
                     alive[feature] &= !candidates;
                     changed.push(feature);
@@ -54,7 +60,10 @@ pub(crate) fn reduce(conflicts: &Conflicts, goal: &Goal) -> Vec<Set> {
         changed.sort_unstable();
         changed.dedup();
         queue.clear();
-        for feature in changed.into_iter().flat_map(|feature| conflicts[feature].neighbours().chain([feature])) {
+        for feature in changed
+            .into_iter()
+            .flat_map(|feature| conflicts[feature].neighbours().chain([feature]))
+        {
             if alive[feature] != 0 && !std::mem::replace(&mut queued[feature], true) {
                 queue.push(feature);
             }
@@ -64,7 +73,12 @@ pub(crate) fn reduce(conflicts: &Conflicts, goal: &Goal) -> Vec<Set> {
     alive
 }
 
-fn beaten_siblings(conflicts: &Conflicts, alive: &[Set], goal: &Goal, feature: usize) -> Vec<Removal> {
+fn beaten_siblings(
+    conflicts: &Conflicts,
+    alive: &[Set],
+    goal: &Goal,
+    feature: usize,
+) -> Vec<Removal> {
     let own = alive[feature];
     if own.count_ones() < 2 {
         return Vec::new();
@@ -90,23 +104,39 @@ fn beaten_siblings(conflicts: &Conflicts, alive: &[Set], goal: &Goal, feature: u
         let candidates = no_better[witness] & left & !(1 << witness);
         if has(left, witness) && candidates != 0 {
             left &= !candidates;
-            removals.push(Removal { feature, candidates, witness });
+            removals.push(Removal {
+                feature,
+                candidates,
+                witness,
+            });
         }
     }
     removals
 }
 
-fn beaten_neighbours(conflicts: &Conflicts, alive: &[Set], weights: &[i64], feature: usize) -> Vec<Removal> {
+fn beaten_neighbours(
+    conflicts: &Conflicts,
+    alive: &[Set],
+    weights: &[i64],
+    feature: usize,
+) -> Vec<Removal> {
     let (own, row) = (alive[feature], &conflicts[feature]);
     let mut removals = Vec::new();
-    for (rival, sets) in row.links().filter(|(rival, _)| weights[*rival] <= weights[feature]) {
+    for (rival, sets) in row
+        .links()
+        .filter(|(rival, _)| weights[*rival] <= weights[feature])
+    {
         let margin = weights[feature] - weights[rival];
         for victim in members(alive[rival]).filter(|&victim| sets[victim] & own == own) {
             let mut witnesses = own;
             let mut evicted = [0; MAX_CANDIDATES];
-            for (third, ours) in row.links().filter(|(third, _)| *third != rival && alive[*third] != 0) {
+            for (third, ours) in row
+                .links()
+                .filter(|(third, _)| *third != rival && alive[*third] != 0)
+            {
                 let theirs = conflicts[rival].link_to(third);
-                let beside_victim = members(alive[third]).filter(|&c| !theirs.is_some_and(|sets| has(sets[c], victim)));
+                let beside_victim = members(alive[third])
+                    .filter(|&c| !theirs.is_some_and(|sets| has(sets[c], victim)));
                 for witness in members(beside_victim.fold(0, |set, c| set | ours[c]) & witnesses) {
                     evicted[witness] += weights[third];
                     if evicted[witness] > margin {
@@ -118,7 +148,11 @@ fn beaten_neighbours(conflicts: &Conflicts, alive: &[Set], weights: &[i64], feat
                 }
             }
             if let Some(witness) = members(witnesses).next() {
-                removals.push(Removal { feature: rival, candidates: 1 << victim, witness });
+                removals.push(Removal {
+                    feature: rival,
+                    candidates: 1 << victim,
+                    witness,
+                });
             }
         }
     }

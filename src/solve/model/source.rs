@@ -23,7 +23,9 @@ pub(crate) struct Importance {
 impl Importance {
     /// Orders the more important first.
     pub fn compare(&self, other: &Self) -> Ordering {
-        self.rank.total_cmp(&other.rank).then(other.weight.total_cmp(&self.weight))
+        self.rank
+            .total_cmp(&other.rank)
+            .then(other.weight.total_cmp(&self.weight))
     }
 }
 
@@ -85,12 +87,22 @@ pub(crate) struct Proof {
 impl<Detail> Outcome<Detail> {
     pub fn new(mut chosen: Vec<(usize, Detail)>, overlapping: usize, proof: Option<Proof>) -> Self {
         chosen.sort_unstable_by_key(|(feature, _)| *feature);
-        Self { chosen, overlapping, proof }
+        Self {
+            chosen,
+            overlapping,
+            proof,
+        }
     }
 
     /// The upper bound and whether it is met, for a placement of this `weight`.
     pub fn certificate(&self, weight: f64) -> (Option<f64>, bool) {
-        let bound = self.proof.map(|proof| if proof.met { weight } else { proof.bound.max(weight) });
+        let bound = self.proof.map(|proof| {
+            if proof.met {
+                weight
+            } else {
+                proof.bound.max(weight)
+            }
+        });
         (bound, self.proof.is_some_and(|proof| proof.met))
     }
 }

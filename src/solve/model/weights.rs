@@ -16,10 +16,17 @@ pub(crate) struct Weights {
 
 impl Weights {
     pub fn new(importances: &[Importance]) -> Self {
-        let mut ranks: Vec<f64> = importances.iter().map(|importance| importance.rank).collect();
+        let mut ranks: Vec<f64> = importances
+            .iter()
+            .map(|importance| importance.rank)
+            .collect();
         ranks.sort_unstable_by(f64::total_cmp);
         ranks.dedup();
-        let heaviest = importances.iter().fold(f64::MIN_POSITIVE, |most, importance| most.max(importance.weight));
+        let heaviest = importances
+            .iter()
+            .fold(f64::MIN_POSITIVE, |most, importance| {
+                most.max(importance.weight)
+            });
         // With many ranks the steps are small, and the search only leans the right way; polishing is strict.
         let step = (RANK_BITS / ranks.len().max(3) as f64).exp2();
         let blend = |importance: &Importance| match ranks.len() {
@@ -32,8 +39,15 @@ impl Weights {
         let total: f64 = importances.iter().map(blend).sum();
         // A power of two keeps whole weights whole, so that bounds can be rounded down.
         let unit = 2_f64.powi((total.max(1e-280).log2().ceil() as i32) - TOTAL_BITS);
-        let whole = importances.iter().map(|importance| (blend(importance) / unit).ceil() as i64).collect();
-        Self { whole, unit: (ranks.len() <= 1).then_some(unit), bonus: 0 }
+        let whole = importances
+            .iter()
+            .map(|importance| (blend(importance) / unit).ceil() as i64)
+            .collect();
+        Self {
+            whole,
+            unit: (ranks.len() <= 1).then_some(unit),
+            bonus: 0,
+        }
     }
 
     /// Makes one member outweigh all its `rivals` together.

@@ -71,7 +71,9 @@ pub(crate) fn plainly<S: Serializer>(
     serializer: S,
 ) -> std::result::Result<S::Ok, S::Error> {
     match (*number).into() {
-        Some(number) if number.fract() == 0.0 && number.abs() < 9e15 => serializer.serialize_i64(number as i64),
+        Some(number) if number.fract() == 0.0 && number.abs() < 9e15 => {
+            serializer.serialize_i64(number as i64)
+        }
         other => other.serialize(serializer),
     }
 }
@@ -80,7 +82,9 @@ impl Solution {
     /// Writes it as one line of JSON, whole or not at all. `-` is standard output.
     pub fn write(&self, path: impl AsRef<std::path::Path>) -> Result<()> {
         let mut staging = crate::staging::Staging::default();
-        staging.write(path.as_ref(), |out| writeln!(out, "{}", serde_json::to_string(self)?))?;
+        staging.write(path.as_ref(), |out| {
+            writeln!(out, "{}", serde_json::to_string(self)?)
+        })?;
         staging.commit()
     }
 }
@@ -92,22 +96,33 @@ impl Problem {
     }
 
     pub(crate) fn from_graph(rows: Vec<Row>) -> Self {
-        Self { graph: Some(rows), ..Self::default() }
+        Self {
+            graph: Some(rows),
+            ..Self::default()
+        }
     }
 
     /// Adds a feature. Its candidates are `[left, top, right, bottom]`, most preferred first; two conflict
     /// when their interiors meet.
     pub fn add(&mut self, weight: f64, candidates: &[[f64; 4]]) -> Result<()> {
-        let refuse = |fault: String| Err(Error::data(fault).at(format_args!("feature {}", self.boxes.weights.len())));
+        let refuse = |fault: String| {
+            Err(Error::data(fault).at(format_args!("feature {}", self.boxes.weights.len())))
+        };
         if self.graph.is_some() {
-            return Err(Error::usage("a conflict graph takes no boxes; start from `Problem::new`"));
+            return Err(Error::usage(
+                "a conflict graph takes no boxes; start from `Problem::new`",
+            ));
         }
         if !(0.0..=LARGEST).contains(&weight) {
-            return refuse(format!("the weight is {weight:?}; give a number from 0 to {LARGEST:e}"));
+            return refuse(format!(
+                "the weight is {weight:?}; give a number from 0 to {LARGEST:e}"
+            ));
         }
         for (index, sides @ [left, top, right, bottom]) in candidates.iter().enumerate() {
             if !sides.iter().all(|side| side.abs() <= LARGEST) {
-                return refuse(format!("candidate {index} is {sides:?}; give finite numbers within ±{LARGEST:e}"));
+                return refuse(format!(
+                    "candidate {index} is {sides:?}; give finite numbers within ±{LARGEST:e}"
+                ));
             }
             if left > right || top > bottom {
                 return refuse(format!(
@@ -116,9 +131,11 @@ impl Problem {
             }
         }
         self.boxes.weights.push(weight);
-        self.boxes
-            .candidates
-            .push(candidates.iter().map(|&[left, top, right, bottom]| Bounds::new(left, top, right, bottom)));
+        self.boxes.candidates.push(
+            candidates
+                .iter()
+                .map(|&[left, top, right, bottom]| Bounds::new(left, top, right, bottom)),
+        );
         Ok(())
     }
 
@@ -128,11 +145,18 @@ impl Problem {
     }
 
     /// Like [`Self::solve`]. `progress` receives each share of the work as it is finished.
-    pub fn solve_with_progress(&self, options: &Options, progress: &(dyn Fn(f64) + Sync)) -> Result<Solution> {
+    pub fn solve_with_progress(
+        &self,
+        options: &Options,
+        progress: &(dyn Fn(f64) + Sync),
+    ) -> Result<Solution> {
         options.validate()?;
         let (outcome, count) = match &self.graph {
             Some(rows) => (solve_graph(rows, options, progress), rows.len()),
-            None => (super::place(&self.boxes, options, progress), self.boxes.weights.len()),
+            None => (
+                super::place(&self.boxes, options, progress),
+                self.boxes.weights.len(),
+            ),
         };
         let mut choice = vec![None; count];
         let mut weight = 0.0;
@@ -155,16 +179,27 @@ impl Problem {
 
 fn solve_graph(conflicts: &[Row], options: &Options, progress: Progress) -> Outcome<usize> {
     let count = conflicts.len();
-    let table = OverlapTable { conflicts, blocked: &vec![0; count] };
-    let mut incumbent = TableIncumbent { conflicts, genes: vec![DROPPED; count] };
+    let table = OverlapTable {
+        conflicts,
+        blocked: &vec![0; count],
+    };
+    let mut incumbent = TableIncumbent {
+        conflicts,
+        genes: vec![DROPPED; count],
+    };
     let mut bound = None;
     match (options.solver, options.overlap) {
         (Solver::Paper, _) => {
-            incumbent.genes = PaperGa::new(table, None, nearest_in_graph(table), options).run(progress)
+            incumbent.genes =
+                PaperGa::new(table, None, nearest_in_graph(table), options).run(progress)
         }
-        (Solver::Greedy, true) => incumbent.genes = table.first_fit(&(0..count).collect::<Vec<_>>()),
+        (Solver::Greedy, true) => {
+            incumbent.genes = table.first_fit(&(0..count).collect::<Vec<_>>())
+        }
         (Solver::Greedy, false) => first_fit(&mut incumbent),
-        (Solver::MaskedGa, true) => incumbent.genes = table.tidy(table.evolve(options, progress), |_| 1.0),
+        (Solver::MaskedGa, true) => {
+            incumbent.genes = table.tidy(table.evolve(options, progress), |_| 1.0)
+        }
         (Solver::MaskedGa, false) => {
             // Large, so that the bound keeps its fractions until it is rounded down.
             const WEIGHT: i64 = 1 << 20;
@@ -173,10 +208,25 @@ fn solve_graph(conflicts: &[Row], options: &Options, progress: Progress) -> Outc
             settle(&mut incumbent);
         }
     }
-    let placed = incumbent.genes.iter().enumerate().filter(|(_, gene)| **gene != DROPPED);
-    let chosen: Vec<_> = placed.map(|(feature, &gene)| (feature, gene.into())).collect();
-    let proof = bound.map(|bound| Proof { bound: bound as f64, met: chosen.len() >= bound });
-    Outcome::new(chosen, (0..count).filter(|&feature| table.collides(feature, &incumbent.genes)).count(), proof)
+    let placed = incumbent
+        .genes
+        .iter()
+        .enumerate()
+        .filter(|(_, gene)| **gene != DROPPED);
+    let chosen: Vec<_> = placed
+        .map(|(feature, &gene)| (feature, gene.into()))
+        .collect();
+    let proof = bound.map(|bound| Proof {
+        bound: bound as f64,
+        met: chosen.len() >= bound,
+    });
+    Outcome::new(
+        chosen,
+        (0..count)
+            .filter(|&feature| table.collides(feature, &incumbent.genes))
+            .count(),
+        proof,
+    )
 }
 
 impl CandidateSource for Boxes {
@@ -187,18 +237,32 @@ impl CandidateSource for Boxes {
     }
 
     fn importance(&self, feature: usize) -> Importance {
-        Importance { rank: 0.0, weight: self.weights[feature] }
+        Importance {
+            rank: 0.0,
+            weight: self.weights[feature],
+        }
     }
 
     /// The mean of the candidates, so the feature's point is the mean of their centres.
     fn footprint(&self, feature: usize) -> Bounds {
         let boxes = &self.candidates[feature];
-        let mean = |side: fn(&Bounds) -> f64| boxes.iter().map(side).sum::<f64>() / boxes.len().max(1) as f64;
-        Bounds::new(mean(|b| b.min_x), mean(|b| b.min_y), mean(|b| b.max_x), mean(|b| b.max_y))
+        let mean = |side: fn(&Bounds) -> f64| {
+            boxes.iter().map(side).sum::<f64>() / boxes.len().max(1) as f64
+        };
+        Bounds::new(
+            mean(|b| b.min_x),
+            mean(|b| b.min_y),
+            mean(|b| b.max_x),
+            mean(|b| b.max_y),
+        )
     }
 
     fn candidates(&self, feature: usize, list: &mut Vec<Candidate<usize>>) {
         let boxes = self.candidates[feature].iter().enumerate();
-        list.extend(boxes.map(|(detail, &bounds)| Candidate { bounds, cost: 0, detail }));
+        list.extend(boxes.map(|(detail, &bounds)| Candidate {
+            bounds,
+            cost: 0,
+            detail,
+        }));
     }
 }

@@ -28,16 +28,26 @@ impl Problem {
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let text = read_text(path)?;
-        let is_graph = text.trim_start().starts_with(|first: char| first.is_ascii_digit());
-        if is_graph { from_graph(&text) } else { from_json(&text) }
-            .map_err(|error| error.at(shown_input(path).display()))
+        let is_graph = text
+            .trim_start()
+            .starts_with(|first: char| first.is_ascii_digit());
+        if is_graph {
+            from_graph(&text)
+        } else {
+            from_json(&text)
+        }
+        .map_err(|error| error.at(shown_input(path).display()))
     }
 }
 
 fn from_json(text: &str) -> Result<Problem> {
-    const SHAPE: &str = r#"{"features": [{"weight": 1, "candidates": [[left, top, right, bottom], ...]}, ...]}"#;
-    let file: File = serde_json::from_str(text)
-        .map_err(|error| Error::data(format!("{error}; a problem looks like {SHAPE}, with finite numbers")))?;
+    const SHAPE: &str =
+        r#"{"features": [{"weight": 1, "candidates": [[left, top, right, bottom], ...]}, ...]}"#;
+    let file: File = serde_json::from_str(text).map_err(|error| {
+        Error::data(format!(
+            "{error}; a problem looks like {SHAPE}, with finite numbers"
+        ))
+    })?;
     let mut problem = Problem::new();
     for feature in &file.features {
         problem.add(feature.weight.unwrap_or(1.0), &feature.candidates)?;
@@ -47,11 +57,15 @@ fn from_json(text: &str) -> Result<Problem> {
 
 /// n, p, then for each of the n·p candidates its degree and its neighbours, counted from 1.
 fn from_graph(text: &str) -> Result<Problem> {
-    let mut words =
-        text.lines().zip(1..).flat_map(|(line, number)| line.split_whitespace().map(move |word| (word, number)));
+    let mut words = text
+        .lines()
+        .zip(1..)
+        .flat_map(|(line, number)| line.split_whitespace().map(move |word| (word, number)));
     let mut next = |what: &str, range: std::ops::RangeInclusive<usize>| {
         let (word, line) = words.next().ok_or_else(|| {
-            Error::data(format!("the file ends where {what} should be; it is cut short, or its counts are wrong"))
+            Error::data(format!(
+                "the file ends where {what} should be; it is cut short, or its counts are wrong"
+            ))
         })?;
         word.parse().ok().filter(|number| range.contains(number)).ok_or_else(|| {
             let (least, most) = (range.start(), range.end());
@@ -69,8 +83,13 @@ fn from_graph(text: &str) -> Result<Problem> {
         for _ in 0..next("a degree", 0..=candidates)? {
             let other = next("a neighbour", 1..=candidates)? - 1;
             // Both ways, since some files list a conflict only once.
-            for (a, b) in [(own, other), (other, own)].into_iter().filter(|(a, b)| a / positions != b / positions) {
-                let sets = links[a / positions].entry(b / positions).or_insert_with(|| vec![0; positions]);
+            for (a, b) in [(own, other), (other, own)]
+                .into_iter()
+                .filter(|(a, b)| a / positions != b / positions)
+            {
+                let sets = links[a / positions]
+                    .entry(b / positions)
+                    .or_insert_with(|| vec![0; positions]);
                 sets[b % positions] |= 1 << (a % positions);
             }
         }
@@ -83,7 +102,9 @@ fn from_graph(text: &str) -> Result<Problem> {
     }
     let to_row = |links: BTreeMap<usize, Vec<Set>>| {
         let mut row = Row::new(positions);
-        links.into_iter().for_each(|(other, sets)| row.link(other, sets.into_iter()));
+        links
+            .into_iter()
+            .for_each(|(other, sets)| row.link(other, sets.into_iter()));
         row
     };
     Ok(Problem::from_graph(links.into_iter().map(to_row).collect()))

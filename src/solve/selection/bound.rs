@@ -35,7 +35,12 @@ struct Prices<'a> {
 }
 
 pub(crate) fn relax(graph: &Graph, effort: Effort) -> Relaxation {
-    let mut prices = Prices { graph, cliques: Lists::default(), price: Vec::new(), share: Vec::new() };
+    let mut prices = Prices {
+        graph,
+        cliques: Lists::default(),
+        price: Vec::new(),
+        share: Vec::new(),
+    };
     let mut weights = Vec::new();
     for vertices in (0..graph.feature_count()).map(|feature| graph.vertices(feature)) {
         weights.push(graph.weight[vertices.start]);
@@ -46,7 +51,8 @@ pub(crate) fn relax(graph: &Graph, effort: Effort) -> Relaxation {
     let plain_total: i64 = weights.iter().sum();
     weights.sort_unstable();
     let typical = weights[weights.len() / 2] as f64;
-    let (passes, cooling, coldest) = effort.pick((8_usize, 0.55, 0.03), (12, 0.7, 0.01), (60, 0.7, 0.005));
+    let (passes, cooling, coldest) =
+        effort.pick((8_usize, 0.55, 0.03), (12, 0.7, 0.01), (60, 0.7, 0.005));
     // Hot enough at first for the heaviest labels to feel each other.
     let mut temperature = 0.2 * (weights[weights.len() - 1] as f64).min(1_000.0 * typical);
     while temperature > coldest * typical {
@@ -55,37 +61,73 @@ pub(crate) fn relax(graph: &Graph, effort: Effort) -> Relaxation {
         prices.scale(temperature, passes);
         temperature *= if temperature > typical { 0.5 } else { cooling };
     }
-    let regret = prices.surplus().into_iter().map(|surplus| (-surplus).max(0.0)).collect();
+    let regret = prices
+        .surplus()
+        .into_iter()
+        .map(|surplus| (-surplus).max(0.0))
+        .collect();
     let bound = (prices.tightened_bound() * (1.0 + SAFETY)) as i64;
-    Relaxation { bound: (bound / unit * unit).min(plain_total), regret }
+    Relaxation {
+        bound: (bound / unit * unit).min(plain_total),
+        regret,
+    }
 }
 
 fn greatest_common_divisor(a: i64, b: i64) -> i64 {
-    if b == 0 { a } else { greatest_common_divisor(b, a % b) }
+    if b == 0 {
+        a
+    } else {
+        greatest_common_divisor(b, a % b)
+    }
 }
 
 impl Prices<'_> {
     /// Each vertex's weight less the prices of its cliques.
     fn surplus(&self) -> Vec<f64> {
-        let mut surplus: Vec<f64> = self.graph.weight.iter().map(|&weight| weight as f64).collect();
-        for (clique, price) in self.cliques.iter().zip(&self.price).filter(|(_, price)| **price > 0.0) {
-            clique.iter().for_each(|&vertex| surplus[vertex as usize] -= price);
+        let mut surplus: Vec<f64> = self
+            .graph
+            .weight
+            .iter()
+            .map(|&weight| weight as f64)
+            .collect();
+        for (clique, price) in self
+            .cliques
+            .iter()
+            .zip(&self.price)
+            .filter(|(_, price)| **price > 0.0)
+        {
+            clique
+                .iter()
+                .for_each(|&vertex| surplus[vertex as usize] -= price);
         }
         surplus
     }
 
     fn scale(&mut self, temperature: f64, passes: usize) {
-        let exponential = |value: f64| (value / temperature).clamp(LEAST_EXPONENT, -LEAST_EXPONENT).exp();
+        let exponential = |value: f64| {
+            (value / temperature)
+                .clamp(LEAST_EXPONENT, -LEAST_EXPONENT)
+                .exp()
+        };
         self.share = self.surplus().into_iter().map(exponential).collect();
         // A clique's factor multiplies its members' shares; at its ceiling the price is zero.
-        let mut factors: Vec<(f64, f64)> = self.price.iter().map(|&price| (1.0, exponential(price))).collect();
+        let mut factors: Vec<(f64, f64)> = self
+            .price
+            .iter()
+            .map(|&price| (1.0, exponential(price)))
+            .collect();
         for _ in 0..passes {
             for (clique, (factor, ceiling)) in self.cliques.iter().zip(&mut factors) {
-                let held: f64 = clique.iter().map(|&vertex| self.share[vertex as usize]).sum();
+                let held: f64 = clique
+                    .iter()
+                    .map(|&vertex| self.share[vertex as usize])
+                    .sum();
                 if held > 1.0 || *factor < *ceiling {
                     let next = (*factor / held).min(*ceiling).max(f64::MIN_POSITIVE);
                     let step = next / *factor;
-                    clique.iter().for_each(|&vertex| self.share[vertex as usize] *= step);
+                    clique
+                        .iter()
+                        .for_each(|&vertex| self.share[vertex as usize] *= step);
                     *factor = next;
                 }
             }
@@ -98,9 +140,18 @@ impl Prices<'_> {
 
     fn add_overfull_cliques(&mut self) {
         let (graph, share) = (self.graph, &self.share);
-        let (old_cliques, old_prices) = (std::mem::take(&mut self.cliques), std::mem::take(&mut self.price));
+        let (old_cliques, old_prices) = (
+            std::mem::take(&mut self.cliques),
+            std::mem::take(&mut self.price),
+        );
         for (clique, price) in old_cliques.iter().zip(old_prices) {
-            if price > 0.0 || clique.iter().map(|&vertex| share[vertex as usize]).sum::<f64>() > SLACK {
+            if price > 0.0
+                || clique
+                    .iter()
+                    .map(|&vertex| share[vertex as usize])
+                    .sum::<f64>()
+                    > SLACK
+            {
                 self.cliques.push(clique.iter().copied());
                 self.price.push(price);
             }
@@ -123,13 +174,18 @@ impl Prices<'_> {
                 for &vertex in &joinable {
                     within_reach += share[vertex];
                     // A sibling would lead back to the feature's own clique.
-                    let appeal =
-                        if clique.len() == 1 && graph.owner[vertex] == graph.owner[seed] { 0.0 } else { share[vertex] };
+                    let appeal = if clique.len() == 1 && graph.owner[vertex] == graph.owner[seed] {
+                        0.0
+                    } else {
+                        share[vertex]
+                    };
                     if appeal > most {
                         (most, next) = (appeal, Some(vertex));
                     }
                 }
-                let Some(next) = next.filter(|_| within_reach > OVERFULL) else { break };
+                let Some(next) = next.filter(|_| within_reach > OVERFULL) else {
+                    break;
+                };
                 graph.around(next).for_each(|vertex| beside[vertex] = next);
                 joinable.retain(|&vertex| beside[vertex] == next);
                 clique.push(next);
@@ -137,7 +193,8 @@ impl Prices<'_> {
             }
             if held > OVERFULL {
                 clique.iter().for_each(|&vertex| covered[vertex] = true);
-                self.cliques.push(clique.iter().map(|&vertex| vertex as u32));
+                self.cliques
+                    .push(clique.iter().map(|&vertex| vertex as u32));
                 self.price.push(0.0);
             }
         }
@@ -155,9 +212,16 @@ impl Prices<'_> {
                 }
                 let step = (first + second) / 2.0;
                 *price = (*price + step).max(0.0);
-                clique.iter().for_each(|&vertex| surplus[vertex as usize] -= step);
+                clique
+                    .iter()
+                    .for_each(|&vertex| surplus[vertex as usize] -= step);
             }
         }
-        self.price.iter().sum::<f64>() + self.surplus().iter().map(|surplus| surplus.max(0.0)).sum::<f64>()
+        self.price.iter().sum::<f64>()
+            + self
+                .surplus()
+                .iter()
+                .map(|surplus| surplus.max(0.0))
+                .sum::<f64>()
     }
 }

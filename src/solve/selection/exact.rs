@@ -24,9 +24,19 @@ pub(crate) fn solve(graph: &Graph, steps: usize) -> Option<Vec<Gene>> {
     let mut order: Vec<usize> = (0..count).collect();
     order.sort_by_key(|&vertex| (-graph.weight[vertex], graph.neighbours[vertex].len()));
     let mut place = vec![0; count];
-    order.iter().enumerate().for_each(|(at, &vertex)| place[vertex] = at);
+    order
+        .iter()
+        .enumerate()
+        .for_each(|(at, &vertex)| place[vertex] = at);
     let mut search = Search {
-        neighbours: order.iter().map(|&v| graph.around(v).fold(0, |set, other| set | 1 << place[other])).collect(),
+        neighbours: order
+            .iter()
+            .map(|&v| {
+                graph
+                    .around(v)
+                    .fold(0, |set, other| set | 1 << place[other])
+            })
+            .collect(),
         weight: order.iter().map(|&vertex| graph.weight[vertex]).collect(),
         best: (0, 0),
         steps_left: steps,
@@ -59,7 +69,10 @@ impl Search {
                 break;
             }
             open &= !(1 << vertex);
-            self.extend(open & !self.neighbours[vertex], (total + self.weight[vertex], chosen | 1 << vertex))?;
+            self.extend(
+                open & !self.neighbours[vertex],
+                (total + self.weight[vertex], chosen | 1 << vertex),
+            )?;
         }
         Some(())
     }

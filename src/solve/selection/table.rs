@@ -5,7 +5,9 @@ use rayon::prelude::*;
 use super::{bound, exact};
 use crate::solve::masked_ga::evolve::{Schedule, evolve};
 use crate::solve::masked_ga::selection_operators::SelectionOperators;
-use crate::solve::model::conflicts::{Conflicts, DROPPED, Gene, Set, components, has, restore, squeeze};
+use crate::solve::model::conflicts::{
+    Conflicts, DROPPED, Gene, Set, components, has, restore, squeeze,
+};
 use crate::solve::model::graph::Graph;
 use crate::solve::model::options::Options;
 use crate::solve::model::reduce::{Goal, reduce};
@@ -26,20 +28,45 @@ pub(crate) fn select(
     progress: Progress,
 ) -> Selected {
     let mut alive = reduce(conflicts, &Goal::Heaviest(weights));
-    alive.iter_mut().zip(weights).filter(|(_, weight)| **weight == 0).for_each(|(set, _)| *set = 0);
+    alive
+        .iter_mut()
+        .zip(weights)
+        .filter(|(_, weight)| **weight == 0)
+        .for_each(|(set, _)| *set = 0);
     let components = components(conflicts, &alive);
-    let contested: usize = components.iter().map(Vec::len).filter(|&size| size > 1).sum();
+    let contested: usize = components
+        .iter()
+        .map(Vec::len)
+        .filter(|&size| size > 1)
+        .sum();
     let solve_one = |component: &Vec<usize>| {
         if let [feature] = component[..] {
-            return Selected { genes: vec![0], bound: weights[feature] };
+            return Selected {
+                genes: vec![0],
+                bound: weights[feature],
+            };
         }
         let graph = Graph::new(conflicts, &alive, component, weights);
-        let start = start.map(|genes| component.iter().map(|&f| renumber(genes[f], alive[f])).collect());
+        let start = start.map(|genes| {
+            component
+                .iter()
+                .map(|&f| renumber(genes[f], alive[f]))
+                .collect()
+        });
         let share = component.len() as f64 / contested as f64;
-        solve_component(&graph, start, options, component[0] as u64, &|done| progress(done * share))
+        solve_component(&graph, start, options, component[0] as u64, &|done| {
+            progress(done * share)
+        })
     };
-    let results: Vec<_> = components.par_iter().with_max_len(1).map(solve_one).collect();
-    let mut whole = Selected { genes: vec![DROPPED; conflicts.len()], bound: 0 };
+    let results: Vec<_> = components
+        .par_iter()
+        .with_max_len(1)
+        .map(solve_one)
+        .collect();
+    let mut whole = Selected {
+        genes: vec![DROPPED; conflicts.len()],
+        bound: 0,
+    };
     for (component, result) in components.iter().zip(results) {
         restore(&result.genes, &alive, component, &mut whole.genes);
         whole.bound += result.bound;
@@ -48,7 +75,11 @@ pub(crate) fn select(
 }
 
 fn renumber(gene: Gene, alive: Set) -> Gene {
-    if gene != DROPPED && has(alive, gene) { squeeze(1 << gene, alive).trailing_zeros() as Gene } else { DROPPED }
+    if gene != DROPPED && has(alive, gene) {
+        squeeze(1 << gene, alive).trailing_zeros() as Gene
+    } else {
+        DROPPED
+    }
 }
 
 fn solve_component(
@@ -61,18 +92,37 @@ fn solve_component(
     let effort = options.effort;
     if let Some(genes) = exact::solve(graph, effort.pick(300, 2_000, 500_000)) {
         progress(1.0);
-        return Selected { bound: graph.total(&genes), genes };
+        return Selected {
+            bound: graph.total(&genes),
+            genes,
+        };
     }
     let relaxation = bound::relax(graph, effort);
     let bound = relaxation.bound;
-    let most_regret = if options.mask { effort.pick(0.2, 0.25, 0.5) } else { f64::INFINITY };
-    let operators = SelectionOperators::new(graph, relaxation, start, most_regret, effort.pick(10, 30, 100));
+    let most_regret = if options.mask {
+        effort.pick(0.2, 0.25, 0.5)
+    } else {
+        f64::INFINITY
+    };
+    let operators = SelectionOperators::new(
+        graph,
+        relaxation,
+        start,
+        most_regret,
+        effort.pick(10, 30, 100),
+    );
     let schedule = Schedule {
         population: effort.pick(2, 4, 8),
         generations: effort.pick(1, 6, 80),
         isolation: effort.pick(1, 2, 8),
     };
-    let genes = evolve(&operators, schedule, options, &mut options.random(piece), progress);
+    let genes = evolve(
+        &operators,
+        schedule,
+        options,
+        &mut options.random(piece),
+        progress,
+    );
     Selected { genes, bound }
 }
 
@@ -87,7 +137,12 @@ mod tests {
     use crate::solve::tests::{collisions, everything, heaviest, table, weights};
 
     fn graph_of(table: &Conflicts, weights: &[i64]) -> Graph {
-        Graph::new(table, &everything(table), &(0..table.len()).collect::<Vec<_>>(), weights)
+        Graph::new(
+            table,
+            &everything(table),
+            &(0..table.len()).collect::<Vec<_>>(),
+            weights,
+        )
     }
 
     #[test]
@@ -96,8 +151,15 @@ mod tests {
         for seed in 0..300 {
             let random = &mut Options::default().random(seed);
             let (table, weights) = (table(7, 0.8, random), weights(7, random));
-            let (graph, optimum) = (graph_of(&table, &weights), heaviest(&table, &everything(&table), &weights));
-            assert_eq!(graph.total(&exact::solve(&graph, usize::MAX).unwrap()), optimum, "seed {seed}");
+            let (graph, optimum) = (
+                graph_of(&table, &weights),
+                heaviest(&table, &everything(&table), &weights),
+            );
+            assert_eq!(
+                graph.total(&exact::solve(&graph, usize::MAX).unwrap()),
+                optimum,
+                "seed {seed}"
+            );
             for effort in [Effort::Fast, Effort::Normal, Effort::Best] {
                 let bound = bound::relax(&graph, effort).bound;
                 assert!(bound >= optimum, "seed {seed}");
@@ -115,15 +177,27 @@ mod tests {
             let (table, weights) = (table(60, 0.05, random), weights(60, random));
             let graph = graph_of(&table, &weights);
             let parent = |random: &mut Random| {
-                let (mut order, mut chosen): (Vec<_>, Vec<_>) = ((0..graph.vertex_count()).collect(), Vec::new());
+                let (mut order, mut chosen): (Vec<_>, Vec<_>) =
+                    ((0..graph.vertex_count()).collect(), Vec::new());
                 order.shuffle(random);
                 for vertex in order {
-                    chosen.extend(graph.around(vertex).all(|other| !chosen.contains(&other)).then_some(vertex));
+                    chosen.extend(
+                        graph
+                            .around(vertex)
+                            .all(|other| !chosen.contains(&other))
+                            .then_some(vertex),
+                    );
                 }
                 graph.genes(chosen.into_iter())
             };
             let (first, second) = (parent(random), parent(random));
-            let operators = SelectionOperators::new(&graph, bound::relax(&graph, Effort::Fast), None, f64::INFINITY, 1);
+            let operators = SelectionOperators::new(
+                &graph,
+                bound::relax(&graph, Effort::Fast),
+                None,
+                f64::INFINITY,
+                1,
+            );
             let child = operators.cross(&first, &second);
             let gain = graph.total(&child) - graph.total(&first).max(graph.total(&second));
             assert!(gain >= 0 && collisions(&table, &child) == 0, "seed {seed}");

@@ -57,7 +57,12 @@ type Intake<Detail> = (Vec<Member<Detail>>, Vec<Waiting>);
 
 impl<'a, S: CandidateSource> Pool<'a, S> {
     pub fn empty(source: &'a S) -> Self {
-        Self { source, cells: Cells::fitting(source), members: Vec::new(), waiting: Vec::new() }
+        Self {
+            source,
+            cells: Cells::fitting(source),
+            members: Vec::new(),
+            waiting: Vec::new(),
+        }
     }
 
     /// Admits features that have candidates: all, or about `per_cell` for each occupied cell.
@@ -66,28 +71,52 @@ impl<'a, S: CandidateSource> Pool<'a, S> {
         let mut pool = Self::empty(source);
         let count = source.feature_count();
         if count <= ALWAYS_ADMITTED {
-            let make = |scratch: &mut Vec<_>, feature| member(source, feature, scratch, |_, _| true);
-            pool.members = (0..count).into_par_iter().map_init(Vec::new, make).flatten_iter().collect();
+            let make =
+                |scratch: &mut Vec<_>, feature| member(source, feature, scratch, |_, _| true);
+            pool.members = (0..count)
+                .into_par_iter()
+                .map_init(Vec::new, make)
+                .flatten_iter()
+                .collect();
             return pool;
         }
         let key = |feature: usize| {
             let footprint = source.footprint(feature);
-            (pool.cells.at(footprint.center()), source.importance(feature), footprint.width() as f32, feature as u32)
+            (
+                pool.cells.at(footprint.center()),
+                source.importance(feature),
+                footprint.width() as f32,
+                feature as u32,
+            )
         };
         let mut keyed: Vec<_> = (0..count).into_par_iter().map(key).collect();
         keyed.par_sort_unstable_by(|a, b| {
-            a.0.cmp(&b.0).then_with(|| a.1.compare(&b.1)).then(a.2.total_cmp(&b.2)).then(a.3.cmp(&b.3))
+            a.0.cmp(&b.0)
+                .then_with(|| a.1.compare(&b.1))
+                .then(a.2.total_cmp(&b.2))
+                .then(a.3.cmp(&b.3))
         });
         let queues = keyed.chunk_by(|a, b| a.0 == b.0);
         pool.waiting = queues
-            .map(|queue| queue.iter().map(|entry| Waiting { feature: entry.3, kept_out_by: None }).collect())
+            .map(|queue| {
+                queue
+                    .iter()
+                    .map(|entry| Waiting {
+                        feature: entry.3,
+                        kept_out_by: None,
+                    })
+                    .collect()
+            })
             .collect();
         drop(keyed);
         let counts: Vec<_> = pool.waiting.iter().map(Vec::len).collect();
         let budget = ALWAYS_ADMITTED.max(per_cell * counts.len());
         let mut cap = largest_cap(&counts, MOST_PER_CELL, budget, |count| count);
         // Where most features have no candidates at all, there is room for more, and often for all.
-        while pool.admit(pool.screen(cap, &AdmitAll)) && 2 * pool.members.len() < budget && cap < MOST_PER_CELL {
+        while pool.admit(pool.screen(cap, &AdmitAll))
+            && 2 * pool.members.len() < budget
+            && cap < MOST_PER_CELL
+        {
             cap *= 2;
         }
         pool
@@ -98,25 +127,44 @@ impl<'a, S: CandidateSource> Pool<'a, S> {
     }
 
     pub fn waiting(&self) -> impl Iterator<Item = usize> {
-        self.waiting.iter().flatten().map(|waiting| waiting.feature as usize)
+        self.waiting
+            .iter()
+            .flatten()
+            .map(|waiting| waiting.feature as usize)
     }
 
     /// Finds up to `cap` waiting features in each cell that the door wants.
-    pub fn screen(&self, cap: usize, admission: &impl Admission<S::Detail>) -> Vec<Intake<S::Detail>> {
+    pub fn screen(
+        &self,
+        cap: usize,
+        admission: &impl Admission<S::Detail>,
+    ) -> Vec<Intake<S::Detail>> {
         let screen_cell = |scratch: &mut Vec<_>, queue: &Vec<Waiting>| {
             let (mut admitted, mut left) = (Vec::new(), Vec::with_capacity(queue.len()));
             for &waiting in queue {
                 let feature = waiting.feature as usize;
-                let mut keep_out = |kept_out_by| left.push(Waiting { kept_out_by, ..waiting });
-                let is_refused = |core: &Candidate<_>| !admission.wants(self.source.importance(feature), &[*core]);
-                if waiting.kept_out_by.is_some_and(|bounds| !admission.has_changed(&bounds)) {
+                let mut keep_out = |kept_out_by| {
+                    left.push(Waiting {
+                        kept_out_by,
+                        ..waiting
+                    })
+                };
+                let is_refused = |core: &Candidate<_>| {
+                    !admission.wants(self.source.importance(feature), &[*core])
+                };
+                if waiting
+                    .kept_out_by
+                    .is_some_and(|bounds| !admission.has_changed(&bounds))
+                {
                     keep_out(waiting.kept_out_by);
                 } else if admitted.len() == cap {
                     keep_out(None);
                 } else if let Some(core) = self.source.core(feature).filter(is_refused) {
                     keep_out(Some(core.bounds));
                 } else if let Some(member) =
-                    member(self.source, feature, scratch, |importance, list| admission.wants(importance, list))
+                    member(self.source, feature, scratch, |importance, list| {
+                        admission.wants(importance, list)
+                    })
                 {
                     admitted.push(member);
                 } else if !scratch.is_empty() {
@@ -125,7 +173,10 @@ impl<'a, S: CandidateSource> Pool<'a, S> {
             }
             (admitted, left)
         };
-        self.waiting.par_iter().map_init(Vec::new, screen_cell).collect()
+        self.waiting
+            .par_iter()
+            .map_init(Vec::new, screen_cell)
+            .collect()
     }
 
     /// Takes in what [`Self::screen`] found, and tells whether that was anything.
@@ -140,7 +191,10 @@ impl<'a, S: CandidateSource> Pool<'a, S> {
     }
 
     pub fn bundles(&self) -> Vec<&[Candidate<S::Detail>]> {
-        self.members.iter().map(|member| &member.candidates[..]).collect()
+        self.members
+            .iter()
+            .map(|member| &member.candidates[..])
+            .collect()
     }
 }
 

@@ -26,7 +26,9 @@ pub(super) fn trimmed(text: &str) -> &str {
 }
 
 pub(super) fn is_null_word(text: &str) -> bool {
-    NULL_WORDS.iter().any(|word| word.eq_ignore_ascii_case(text))
+    NULL_WORDS
+        .iter()
+        .any(|word| word.eq_ignore_ascii_case(text))
 }
 
 /// Digits that are a code and not a quantity stay text: "01067", "+4179", "12E3", and those too long for 64 bits.
@@ -34,19 +36,36 @@ pub(super) fn number(text: &str, decimal: Decimal) -> Option<Value> {
     // East Asian keyboards have wide forms of the ASCII characters.
     if text.starts_with(|c| matches!(c, '－' | '０'..='９')) {
         let narrow = |c: char| {
-            if matches!(c, '，'..='９') { char::from(b',' + (u32::from(c) - u32::from('，')) as u8) } else { c }
+            if matches!(c, '，'..='９') {
+                char::from(b',' + (u32::from(c) - u32::from('，')) as u8)
+            } else {
+                c
+            }
         };
         return number(&text.chars().map(narrow).collect::<String>(), decimal);
     }
-    let (mark, group) = if decimal == Decimal::Point { ('.', ',') } else { (',', '.') };
+    let (mark, group) = if decimal == Decimal::Point {
+        ('.', ',')
+    } else {
+        (',', '.')
+    };
     let unsigned = text.strip_prefix(['-', '−']).unwrap_or(text);
-    let (mantissa, exponent) = unsigned.split_at(unsigned.find(['e', 'E']).unwrap_or(unsigned.len()));
-    let (whole, fraction) = mantissa.split_once(mark).map_or((mantissa, None), |(whole, rest)| (whole, Some(rest)));
+    let (mantissa, exponent) =
+        unsigned.split_at(unsigned.find(['e', 'E']).unwrap_or(unsigned.len()));
+    let (whole, fraction) = mantissa
+        .split_once(mark)
+        .map_or((mantissa, None), |(whole, rest)| (whole, Some(rest)));
     let is_digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
     let is_grouped = || {
-        let separator = whole.chars().find(|c| *c == group || GROUP_MARKS.contains(c)).unwrap_or(group);
-        let mut groups = whole.split(separator).map(|group| if is_digits(group) { group.len() } else { 0 });
-        groups.next().is_some_and(|first| (1..=3).contains(&first)) && groups.all(|length| length == 3)
+        let separator = whole
+            .chars()
+            .find(|c| *c == group || GROUP_MARKS.contains(c))
+            .unwrap_or(group);
+        let mut groups = whole
+            .split(separator)
+            .map(|group| if is_digits(group) { group.len() } else { 0 });
+        groups.next().is_some_and(|first| (1..=3).contains(&first))
+            && groups.all(|length| length == 3)
     };
     let is_code = (whole.len() > 1 && whole.starts_with('0'))
         || (!exponent.is_empty() && fraction.is_none() && !exponent.contains(['+', '-']));
@@ -62,40 +81,66 @@ pub(super) fn number(text: &str, decimal: Decimal) -> Option<Value> {
         return plain.parse().ok().map(Value::Integer);
     }
     plain.extend([".", fraction.unwrap_or_default(), exponent]);
-    plain.parse().ok().filter(|number: &f64| number.is_finite()).map(Value::Real)
+    plain
+        .parse()
+        .ok()
+        .filter(|number: &f64| number.is_finite())
+        .map(Value::Real)
 }
 
 /// A number in any spelling, or degrees, minutes and seconds: `47°22'12"N`.
 pub(super) fn coordinate(text: &str, decimal: Decimal) -> Option<f64> {
     let plain = |text: &str| text.replace(',', ".").parse().ok();
-    let quick = if decimal == Decimal::Point { text.parse().ok() } else { None };
-    let found = quick.or_else(|| number(text, decimal)?.as_number()).or_else(|| plain(text)).or_else(|| {
-        let text = text.to_ascii_uppercase();
-        let unsigned = text.trim_matches(['N', 'S', 'E', 'W', '-', '−', '+', ' ']);
-        let is_negative = text.contains(['S', 'W', '-', '−']);
-        let has_sign = text.contains(['°', 'º', 'N', 'S', 'E', 'W']);
-        let parts = unsigned.split(['°', 'º', '\'', '′', '’', '"', '″', '”', ':', ' ']).filter(|part| !part.is_empty());
-        let parts: Vec<f64> = parts.map(plain).collect::<Option<_>>()?;
-        let is_sound = (1..=3).contains(&parts.len()) && parts[1..].iter().all(|part| (0.0..=60.0).contains(part));
-        let degrees = parts.iter().zip([1.0, 60.0, 3600.0]).map(|(part, divisor)| part / divisor).sum::<f64>();
-        (has_sign && is_sound).then_some(if is_negative { -degrees } else { degrees })
-    });
+    let quick = if decimal == Decimal::Point {
+        text.parse().ok()
+    } else {
+        None
+    };
+    let found = quick
+        .or_else(|| number(text, decimal)?.as_number())
+        .or_else(|| plain(text))
+        .or_else(|| {
+            let text = text.to_ascii_uppercase();
+            let unsigned = text.trim_matches(['N', 'S', 'E', 'W', '-', '−', '+', ' ']);
+            let is_negative = text.contains(['S', 'W', '-', '−']);
+            let has_sign = text.contains(['°', 'º', 'N', 'S', 'E', 'W']);
+            let parts = unsigned
+                .split(['°', 'º', '\'', '′', '’', '"', '″', '”', ':', ' '])
+                .filter(|part| !part.is_empty());
+            let parts: Vec<f64> = parts.map(plain).collect::<Option<_>>()?;
+            let is_sound = (1..=3).contains(&parts.len())
+                && parts[1..].iter().all(|part| (0.0..=60.0).contains(part));
+            let degrees = parts
+                .iter()
+                .zip([1.0, 60.0, 3600.0])
+                .map(|(part, divisor)| part / divisor)
+                .sum::<f64>();
+            (has_sign && is_sound).then_some(if is_negative { -degrees } else { degrees })
+        });
     found.filter(|number| number.is_finite())
 }
 
 fn truth(text: &str) -> Option<bool> {
-    [("true", true), ("false", false)].into_iter().find(|(word, _)| word.eq_ignore_ascii_case(text)).map(|pair| pair.1)
+    [("true", true), ("false", false)]
+        .into_iter()
+        .find(|(word, _)| word.eq_ignore_ascii_case(text))
+        .map(|pair| pair.1)
 }
 
 /// Whether a spreadsheet would run the text, or [`unguarded`] would change it.
 pub(super) fn needs_guard(text: &str) -> bool {
     let text = text.trim_start_matches('\'');
-    let starts_formula = text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']);
-    starts_formula && text != "-" && !(text.starts_with('-') && text[1..].parse().is_ok_and(f64::is_finite))
+    let starts_formula =
+        text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']);
+    starts_formula
+        && text != "-"
+        && !(text.starts_with('-') && text[1..].parse().is_ok_and(f64::is_finite))
 }
 
 fn unguarded(text: &str) -> &str {
-    text.strip_prefix('\'').filter(|rest| needs_guard(rest)).unwrap_or(text)
+    text.strip_prefix('\'')
+        .filter(|rest| needs_guard(rest))
+        .unwrap_or(text)
 }
 
 pub(super) fn name(text: &str) -> String {
@@ -109,12 +154,20 @@ pub(super) fn value(text: &str, kind: FieldType, decimal: Decimal) -> Value {
         FieldType::Bool => truth(text).map(Value::Bool),
         FieldType::Integer => number(text, decimal),
         FieldType::Real => number(text, decimal).map(|value| match value {
-            Value::Integer(whole) if (whole as f64) as i128 == i128::from(whole) => Value::Real(whole as f64),
+            Value::Integer(whole) if (whole as f64) as i128 == i128::from(whole) => {
+                Value::Real(whole as f64)
+            }
             other => other,
         }),
         _ => return Value::Text(unguarded(text).into()),
     };
-    typed.unwrap_or_else(|| if is_null_word(text) { Value::Null } else { Value::Text(unguarded(text).into()) })
+    typed.unwrap_or_else(|| {
+        if is_null_word(text) {
+            Value::Null
+        } else {
+            Value::Text(unguarded(text).into())
+        }
+    })
 }
 
 /// How a column's numbers are written after the decimal mark. Most columns cannot hold one number in two spellings.
@@ -138,12 +191,19 @@ impl Fractions {
         self.any_single_zero |= fraction == "0";
         self.any_padded |= fraction.len() > 1 && fraction.ends_with('0');
         self.any_overlong |= text.len() > MOST_DIGITS
-            && text.trim_start_matches(['-', '0', '.', ',']).bytes().filter(u8::is_ascii_digit).count() > MOST_DIGITS;
+            && text
+                .trim_start_matches(['-', '0', '.', ','])
+                .bytes()
+                .filter(u8::is_ascii_digit)
+                .count()
+                > MOST_DIGITS;
     }
 
     fn may_merge(&self) -> bool {
         let any_whole = self.lengths & 1 == 1;
-        self.any_overlong || (self.any_padded && self.lengths.count_ones() > 1) || (self.any_single_zero && any_whole)
+        self.any_overlong
+            || (self.any_padded && self.lengths.count_ones() > 1)
+            || (self.any_single_zero && any_whole)
     }
 }
 
@@ -198,7 +258,11 @@ impl Guess {
         self.any_value = true;
         self.fractions.add(text);
         self.is_truth = self.is_truth && truth(text).is_some();
-        for (kind, decimal) in self.numbers.iter_mut().zip([Decimal::Point, Decimal::Comma]) {
+        for (kind, decimal) in self
+            .numbers
+            .iter_mut()
+            .zip([Decimal::Point, Decimal::Comma])
+        {
             *kind = kind.and_then(|own| Some(own.merge(number(text, decimal)?.kind()?)));
         }
         if self.marked.is_none() && text.contains(['.', ',']) {
@@ -222,14 +286,22 @@ impl Guess {
 
     /// A cell such as "1,234", where the whole column can be read in both conventions.
     pub fn ambiguous_cell(&self) -> Option<&str> {
-        self.marked.as_deref().filter(|_| self.numbers.iter().all(Option::is_some))
+        self.marked
+            .as_deref()
+            .filter(|_| self.numbers.iter().all(Option::is_some))
     }
 
     /// Without a convention, numbers are not considered.
     pub fn kind(&self, decimal: Option<Decimal>) -> FieldType {
-        let typed =
-            if self.is_truth { Some(FieldType::Bool) } else { decimal.and_then(|own| self.numbers[own as usize]) };
-        typed.filter(|_| self.any_value).or(self.as_text).unwrap_or(FieldType::Text)
+        let typed = if self.is_truth {
+            Some(FieldType::Bool)
+        } else {
+            decimal.and_then(|own| self.numbers[own as usize])
+        };
+        typed
+            .filter(|_| self.any_value)
+            .or(self.as_text)
+            .unwrap_or(FieldType::Text)
     }
 }
 
@@ -240,20 +312,41 @@ mod tests {
     #[test]
     fn quantities_are_numbers_and_codes_are_not() {
         assert_eq!(number("1.234,5", Decimal::Comma), Some(Value::Real(1234.5)));
-        assert_eq!(number("-1,234", Decimal::Point), Some(Value::Integer(-1234)));
+        assert_eq!(
+            number("-1,234", Decimal::Point),
+            Some(Value::Integer(-1234))
+        );
         assert_eq!(number("1e+05", Decimal::Point), Some(Value::Real(1e5)));
-        assert_eq!(number("－８７．５", Decimal::Point), Some(Value::Real(-87.5)));
+        assert_eq!(
+            number("－８７．５", Decimal::Point),
+            Some(Value::Real(-87.5))
+        );
         assert_eq!(number("0.5", Decimal::Point), Some(Value::Real(0.5)));
-        for code in ["01067", "+4179", "12E3", "1.2.3", "1,23", "99999999999999999999", "-", "e+5", "1.", "0,123"] {
+        for code in [
+            "01067",
+            "+4179",
+            "12E3",
+            "1.2.3",
+            "1,23",
+            "99999999999999999999",
+            "-",
+            "e+5",
+            "1.",
+            "0,123",
+        ] {
             assert_eq!(number(code, Decimal::Point), None, "{code}");
         }
     }
 
     #[test]
     fn coordinates_come_in_many_spellings() {
-        for (text, expected) in
-            [("8,5", 8.5), ("+008.5", 8.5), ("47°30'N", 47.5), ("W 8° 15′ 0″", -8.25), ("2'600'000", 2.6e6)]
-        {
+        for (text, expected) in [
+            ("8,5", 8.5),
+            ("+008.5", 8.5),
+            ("47°30'N", 47.5),
+            ("W 8° 15′ 0″", -8.25),
+            ("2'600'000", 2.6e6),
+        ] {
             assert_eq!(coordinate(text, Decimal::Point), Some(expected), "{text}");
         }
         for text in ["Bern", "47 30", "NaN", "47°75'N", "N"] {

@@ -42,9 +42,14 @@ impl Reading {
 /// The file's decimal mark: that of its coordinates, else that of all its columns that show one.
 pub(super) fn convention(guesses: &[Guess], position: Position) -> Option<Decimal> {
     let shown = |in_position: bool| {
-        let columns = guesses.iter().enumerate().filter(|(column, _)| position.uses(*column) == in_position);
+        let columns = guesses
+            .iter()
+            .enumerate()
+            .filter(|(column, _)| position.uses(*column) == in_position);
         let mut marks = columns.filter_map(|(_, guess)| guess.evidence());
-        marks.next().filter(|first| marks.all(|mark| mark == *first))
+        marks
+            .next()
+            .filter(|first| marks.all(|mark| mark == *first))
     };
     shown(true).or_else(|| shown(false))
 }
@@ -55,26 +60,58 @@ pub(super) fn readings(
     types: &ColumnTypes,
     out: &mut Receiver,
 ) -> Outcome<Vec<Reading>> {
-    let (names, position, delimiter) = (table.layout.names.clone(), table.layout.position, table.layout.delimiter);
+    let (names, position, delimiter) = (
+        table.layout.names.clone(),
+        table.layout.position,
+        table.layout.delimiter,
+    );
     let convention = convention(guesses, position);
-    let schema = Schema::new(names.iter().map(|name| Field::new(name, FieldType::Text)).collect());
-    let asked: HashMap<_, _> =
-        out.options.field_types.iter().filter_map(|(name, kind)| Some((schema.find(name).ok()?, *kind))).collect();
+    let schema = Schema::new(
+        names
+            .iter()
+            .map(|name| Field::new(name, FieldType::Text))
+            .collect(),
+    );
+    let asked: HashMap<_, _> = out
+        .options
+        .field_types
+        .iter()
+        .filter_map(|(name, kind)| Some((schema.find(name).ok()?, *kind)))
+        .collect();
 
     let mut readings = Vec::new();
     for (column, (name, guess)) in names.iter().zip(guesses).enumerate() {
         if position.uses(column) || (name.is_empty() && !guess.any_filled) {
             continue;
         }
-        let given =
-            asked.get(&column).map(|kind| (*kind, Origin::Flag)).or(types.of(column).map(|kind| (kind, Origin::Csvt)));
+        let given = asked
+            .get(&column)
+            .map(|kind| (*kind, Origin::Flag))
+            .or(types.of(column).map(|kind| (kind, Origin::Csvt)));
         readings.push(match given {
             Some((kind, origin)) => {
                 // No integer has a fraction, so its mark groups the thousands.
-                let mark = guess.ambiguous_cell().map(|cell| cell.contains(',') != (kind == FieldType::Integer));
-                let own = mark.map(|is_comma| if is_comma { Decimal::Comma } else { Decimal::Point });
-                let decimal = guess.evidence().or(convention).or(own).unwrap_or(Decimal::Point);
-                Reading { column, kind, decimal, origin }
+                let mark = guess
+                    .ambiguous_cell()
+                    .map(|cell| cell.contains(',') != (kind == FieldType::Integer));
+                let own = mark.map(|is_comma| {
+                    if is_comma {
+                        Decimal::Comma
+                    } else {
+                        Decimal::Point
+                    }
+                });
+                let decimal = guess
+                    .evidence()
+                    .or(convention)
+                    .or(own)
+                    .unwrap_or(Decimal::Point);
+                Reading {
+                    column,
+                    kind,
+                    decimal,
+                    origin,
+                }
             }
             None => guessed(column, name, guess, convention, delimiter, out),
         });
@@ -84,7 +121,9 @@ pub(super) fn readings(
     for reading in readings.iter().filter(|reading| !reading.kind.is_text()) {
         if let Some(word) = &guesses[reading.column].null_word {
             let (kind, name) = (reading.kind.name(), &names[reading.column]);
-            out.warn(format!("in the {kind} column \"{name}\", words such as \"{word}\" are read as null"));
+            out.warn(format!(
+                "in the {kind} column \"{name}\", words such as \"{word}\" are read as null"
+            ));
         }
     }
     Ok(readings)
@@ -100,7 +139,11 @@ fn guessed(
 ) -> Reading {
     let decimal = match (guess.ambiguous_cell(), guess.evidence()) {
         (Some(cell), _) => {
-            let own = if cell.contains(',') { Decimal::Comma } else { Decimal::Point };
+            let own = if cell.contains(',') {
+                Decimal::Comma
+            } else {
+                Decimal::Point
+            };
             let chosen = convention.or((own == Decimal::Point).then_some(own));
             // Semicolons are the delimiter of those who write a decimal comma, whatever the coordinates have.
             let is_sure = match convention {
@@ -119,10 +162,17 @@ fn guessed(
             chosen
         }
         // Where commas delimit and points are decimal, "1,2" is a list.
-        (None, Some(Decimal::Comma)) if delimiter == b',' && convention == Some(Decimal::Point) => None,
+        (None, Some(Decimal::Comma)) if delimiter == b',' && convention == Some(Decimal::Point) => {
+            None
+        }
         (None, evidence) => evidence.or(Some(Decimal::Point)),
     };
-    Reading { column, kind: guess.kind(decimal), decimal: decimal.unwrap_or(Decimal::Point), origin: Origin::Guess }
+    Reading {
+        column,
+        kind: guess.kind(decimal),
+        decimal: decimal.unwrap_or(Decimal::Point),
+        origin: Origin::Guess,
+    }
 }
 
 /// A column whose type must be tried on each cell.
@@ -134,13 +184,22 @@ struct Trial<'a> {
 }
 
 /// Makes text of a column whose type would merge or lose values. This takes another pass, which few tables need.
-fn keep_every_value(table: &mut Table, readings: &mut [Reading], guesses: &[Guess], out: &mut Receiver) -> Outcome {
+fn keep_every_value(
+    table: &mut Table,
+    readings: &mut [Reading],
+    guesses: &[Guess],
+    out: &mut Receiver,
+) -> Outcome {
     let is_in_doubt = |reading: &&mut Reading| match reading.origin {
         Origin::Guess => reading.kind == FieldType::Real && guesses[reading.column].may_merge(),
         Origin::Csvt => reading.kind != FieldType::Text,
         Origin::Flag => false,
     };
-    let trial = |reading| Trial { reading, spellings: HashMap::default(), objection: None };
+    let trial = |reading| Trial {
+        reading,
+        spellings: HashMap::default(),
+        objection: None,
+    };
     let mut trials: Vec<_> = readings.iter_mut().filter(is_in_doubt).map(trial).collect();
     if trials.is_empty() {
         return Ok(());
@@ -153,7 +212,10 @@ fn keep_every_value(table: &mut Table, readings: &mut [Reading], guesses: &[Gues
         Ok(())
     })?;
 
-    for Trial { reading, objection, .. } in trials {
+    for Trial {
+        reading, objection, ..
+    } in trials
+    {
         if let Some(objection) = objection {
             let (name, kind) = (&table.layout.names[reading.column], reading.kind.name());
             out.warn(format!(
@@ -167,20 +229,38 @@ fn keep_every_value(table: &mut Table, readings: &mut [Reading], guesses: &[Gues
 
 impl Trial<'_> {
     fn object_to(&mut self, text: &str, line: u64) -> Option<String> {
-        let Reading { kind, decimal, origin, .. } = *self.reading;
+        let Reading {
+            kind,
+            decimal,
+            origin,
+            ..
+        } = *self.reading;
         let value = Some(cell::value(text, kind, decimal)).filter(|value| !value.is_null())?;
         if origin == Origin::Csvt {
-            let misfit = || format!("{} in line {line} is not the {} that the .csvt says", excerpt(text), kind.name());
+            let misfit = || {
+                format!(
+                    "{} in line {line} is not the {} that the .csvt says",
+                    excerpt(text),
+                    kind.name()
+                )
+            };
             return convert(&value, kind).is_none().then(misfit);
         }
 
         // Separators of thousands make no other value.
-        let digits = |text: &str| text.chars().filter(char::is_ascii_digit).collect::<CompactString>();
-        let Value::Real(number) = value else { return None };
+        let digits = |text: &str| {
+            text.chars()
+                .filter(char::is_ascii_digit)
+                .collect::<CompactString>()
+        };
+        let Value::Real(number) = value else {
+            return None;
+        };
         match self.spellings.entry(number.to_bits()) {
-            Entry::Occupied(other) if digits(other.get()) != digits(text) => {
-                Some(format!("{} and {text} would be the same number", other.get()))
-            }
+            Entry::Occupied(other) if digits(other.get()) != digits(text) => Some(format!(
+                "{} and {text} would be the same number",
+                other.get()
+            )),
             entry => {
                 entry.or_insert_with(|| text.into());
                 None

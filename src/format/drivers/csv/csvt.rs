@@ -28,12 +28,19 @@ impl ColumnTypes {
     pub fn beside(input: &mut Input) -> Outcome<Self> {
         let mut file = input.take_sidecar("csvt");
         // Where there are a.csv and a.tsv, the types are the first one's.
-        let table =
-            input.file.as_ref().filter(|path| has_extension(path, &["csv"]) || namesakes(path, &["csv"]).is_empty());
+        let table = input
+            .file
+            .as_ref()
+            .filter(|path| has_extension(path, &["csv"]) || namesakes(path, &["csv"]).is_empty());
         if let Some(path) = table.and_then(|path| namesakes(path, &["csvt"]).into_iter().next()) {
-            file = Some(Box::new(File::open(&path).map_err(|error| Error::reading(&path, &error))?) as Seekable);
+            file = Some(
+                Box::new(File::open(&path).map_err(|error| Error::reading(&path, &error))?)
+                    as Seekable,
+            );
         }
-        Ok(read_note(file)?.map(|text| Self::parse(&text)).unwrap_or_default())
+        Ok(read_note(file)?
+            .map(|text| Self::parse(&text))
+            .unwrap_or_default())
     }
 
     fn parse(text: &str) -> Self {
@@ -44,7 +51,10 @@ impl ColumnTypes {
             depth == 0 && matches!(c, ',' | ';' | '\t' | '|')
         };
         let declared = |word: &str| {
-            let word = word.trim_matches(|c: char| c == '"' || c.is_whitespace()).to_lowercase().replace(' ', "");
+            let word = word
+                .trim_matches(|c: char| c == '"' || c.is_whitespace())
+                .to_lowercase()
+                .replace(' ', "");
             match (word.as_str(), word.split('(').next().unwrap_or_default()) {
                 ("coordx" | "point(x)", _) => Declared::X,
                 ("coordy" | "point(y)", _) => Declared::Y,
@@ -57,7 +67,14 @@ impl ColumnTypes {
                 _ => Declared::Other,
             }
         };
-        Self(text.lines().next().unwrap_or_default().split(ends_type).map(declared).collect())
+        Self(
+            text.lines()
+                .next()
+                .unwrap_or_default()
+                .split(ends_type)
+                .map(declared)
+                .collect(),
+        )
     }
 
     pub fn count(&self) -> usize {
@@ -65,7 +82,11 @@ impl ColumnTypes {
     }
 
     pub fn of(&self, column: usize) -> Option<FieldType> {
-        if let Some(Declared::Field(kind)) = self.0.get(column) { Some(*kind) } else { None }
+        if let Some(Declared::Field(kind)) = self.0.get(column) {
+            Some(*kind)
+        } else {
+            None
+        }
     }
 
     /// The columns that it says hold the geometry, given a header that it fits.
@@ -74,7 +95,9 @@ impl ColumnTypes {
         if names.len() != self.count() {
             return None;
         }
-        let pair = column(Declared::X).zip(column(Declared::Y)).map(|(x, y)| Position::pair(names, x, y));
+        let pair = column(Declared::X)
+            .zip(column(Declared::Y))
+            .map(|(x, y)| Position::pair(names, x, y));
         column(Declared::Geometry).map(Position::Text).or(pair)
     }
 }

@@ -33,30 +33,48 @@ pub(super) struct Layout {
 
 pub(super) fn reader_builder(delimiter: u8) -> ReaderBuilder {
     let mut builder = ReaderBuilder::new();
-    builder.delimiter(delimiter).has_headers(false).flexible(true);
+    builder
+        .delimiter(delimiter)
+        .has_headers(false)
+        .flexible(true);
     builder
 }
 
 /// Excel's way to name the delimiter: a first line such as `sep=;`.
 fn declared_delimiter(sample: &[u8]) -> Option<u8> {
-    let (start, rest) = sample.strip_prefix(b"\"").unwrap_or(sample).split_at_checked(4)?;
-    rest.first().copied().filter(|delimiter| start.eq_ignore_ascii_case(b"sep=") && delimiter.is_ascii())
+    let (start, rest) = sample
+        .strip_prefix(b"\"")
+        .unwrap_or(sample)
+        .split_at_checked(4)?;
+    rest.first()
+        .copied()
+        .filter(|delimiter| start.eq_ignore_ascii_case(b"sep=") && delimiter.is_ascii())
 }
 
 fn rows(sample: &[u8], delimiter: u8) -> Outcome<Vec<Vec<String>>> {
-    let records = reader_builder(delimiter).from_reader(sample).into_byte_records().take(SAMPLE_ROWS).flatten();
+    let records = reader_builder(delimiter)
+        .from_reader(sample)
+        .into_byte_records()
+        .take(SAMPLE_ROWS)
+        .flatten();
     let cells = |record: ByteRecord| match record.len() {
-        0..=MOST_FIELDS => Ok(record.iter().map(|text| cell::name(&String::from_utf8_lossy(text))).collect()),
+        0..=MOST_FIELDS => Ok(record
+            .iter()
+            .map(|text| cell::name(&String::from_utf8_lossy(text)))
+            .collect()),
         _ => refuse(too_many_fields()),
     };
     records.map(cells).collect()
 }
 
 pub(super) fn find(sample: &[u8], types: &ColumnTypes, options: &ReadOptions) -> Outcome<Layout> {
-    let delimiters = declared_delimiter(sample).map_or(DELIMITERS.to_vec(), |declared| vec![declared]);
+    let delimiters =
+        declared_delimiter(sample).map_or(DELIMITERS.to_vec(), |declared| vec![declared]);
     // A wrong delimiter can split a long geometry into any number of cells.
-    let (tables, failures): (Vec<_>, Vec<_>) =
-        delimiters.into_iter().map(|delimiter| Ok((delimiter, rows(sample, delimiter)?))).partition(Result::is_ok);
+    let (tables, failures): (Vec<_>, Vec<_>) = delimiters
+        .into_iter()
+        .map(|delimiter| Ok((delimiter, rows(sample, delimiter)?)))
+        .partition(Result::is_ok);
     let tables: Vec<(u8, Vec<Vec<String>>)> = tables.into_iter().flatten().collect();
     let (mut found, mut doubts) = (Vec::new(), Vec::new());
     for (delimiter, rows) in &tables {
@@ -66,17 +84,33 @@ pub(super) fn find(sample: &[u8], types: &ColumnTypes, options: &ReadOptions) ->
             let width = layout.names.len();
             let is_named = !matches!(layout.position, Position::Text(column) if !position::is_geometry_name(&layout.names[column]));
             let alike = rows.iter().filter(|row| row.len() == width).count();
-            found.push(((is_named, Reverse(layout.title_rows), width > 1, alike, width), layout));
+            found.push((
+                (
+                    is_named,
+                    Reverse(layout.title_rows),
+                    width > 1,
+                    alike,
+                    width,
+                ),
+                layout,
+            ));
         }
     }
     let best = found.into_iter().rev().max_by_key(|(fit, _)| *fit);
     // Under a wrong delimiter, text below the real header can look like a header that names two positions.
-    let settled_at = best.as_ref().filter(|(fit, _)| fit.0).map_or(usize::MAX, |(_, layout)| layout.title_rows);
+    let settled_at = best
+        .as_ref()
+        .filter(|(fit, _)| fit.0)
+        .map_or(usize::MAX, |(_, layout)| layout.title_rows);
     if let Some((_, fault)) = doubts.into_iter().find(|(row, _)| *row <= settled_at) {
         return Err(fault);
     }
-    best.map(|(_, layout)| layout)
-        .ok_or_else(|| failures.into_iter().find_map(Result::err).unwrap_or_else(|| no_position(&tables, options)))
+    best.map(|(_, layout)| layout).ok_or_else(|| {
+        failures
+            .into_iter()
+            .find_map(Result::err)
+            .unwrap_or_else(|| no_position(&tables, options))
+    })
 }
 
 /// A fault comes with the number of its row.
@@ -92,7 +126,9 @@ fn header_among(
             break;
         }
         let (above, below) = (&rows[..title_rows], &rows[title_rows + 1..]);
-        let declared = types.position(names).filter(|_| options.x_field.is_none() && 2 * filled(names) > names.len());
+        let declared = types
+            .position(names)
+            .filter(|_| options.x_field.is_none() && 2 * filled(names) > names.len());
         let found = match declared {
             _ if filled(names) == 0 => None,
             Some(declared) => Some(declared),
@@ -102,9 +138,17 @@ fn header_among(
         let Some(position) = found else { continue };
 
         // Below the real header, a row of data may happen to hold "2E" and "N11".
-        let has_full_title = above.iter().any(|row| row.len() == names.len() && filled(row) >= filled(names).max(2));
+        let has_full_title = above
+            .iter()
+            .any(|row| row.len() == names.len() && filled(row) >= filled(names).max(2));
         if !(has_full_title && looks_like_data(names, position)) {
-            return Ok(Some(Layout { delimiter, title_rows, has_full_title, names: names.clone(), position }));
+            return Ok(Some(Layout {
+                delimiter,
+                title_rows,
+                has_full_title,
+                names: names.clone(),
+                position,
+            }));
         }
     }
     Ok(None)
@@ -117,27 +161,40 @@ fn filled(row: &[String]) -> usize {
 /// Years are the only numbers that columns are commonly named by.
 fn looks_like_data(row: &[String], position: Position) -> bool {
     let is_quantity = |cell: &String| {
-        let number = cell::number(cell, Decimal::Point).or_else(|| cell::number(cell, Decimal::Comma));
+        let number =
+            cell::number(cell, Decimal::Point).or_else(|| cell::number(cell, Decimal::Comma));
         number.is_some_and(|number| !matches!(number, Value::Integer(1000..=2999)))
     };
-    let is_code = |cell: &String| cell.chars().filter(|c| c.is_alphabetic()).count() == 1 && cell.len() > 1;
-    row.iter().enumerate().any(|(column, cell)| is_quantity(cell) || position.uses(column) && is_code(cell))
+    let is_code =
+        |cell: &String| cell.chars().filter(|c| c.is_alphabetic()).count() == 1 && cell.len() > 1;
+    row.iter()
+        .enumerate()
+        .any(|(column, cell)| is_quantity(cell) || position.uses(column) && is_code(cell))
 }
 
 /// What a column holds in the `rows` below a header.
 fn content(header: &[String], rows: &[Vec<String>], column: usize) -> Content {
-    let has_value =
-        |row: &&Vec<String>| row.get(column).is_some_and(|text| !text.is_empty() && !cell::is_null_word(text));
+    let has_value = |row: &&Vec<String>| {
+        row.get(column)
+            .is_some_and(|text| !text.is_empty() && !cell::is_null_word(text))
+    };
     let rows: Vec<_> = rows.iter().filter(has_value).collect();
-    let Some(first) = rows.first() else { return Content::Nothing };
+    let Some(first) = rows.first() else {
+        return Content::Nothing;
+    };
 
     let is_named = position::is_geometry_name(&header[column]);
     // The first values may be bad ones. But under a title, the first is the real header.
-    let is_title =
-        filled(first) > filled(header) || filled(header) < 2 && !is_named || position::is_geometry_name(&first[column]);
+    let is_title = filled(first) > filled(header)
+        || filled(header) < 2 && !is_named
+        || position::is_geometry_name(&first[column]);
     let sample = if is_title { &rows[..1] } else { &rows[..] };
     let count = |test: fn(&str) -> bool| sample.iter().filter(|row| test(&row[column])).count();
-    let least = if is_named { 1 } else { sample.len().div_ceil(2) };
+    let least = if is_named {
+        1
+    } else {
+        sample.len().div_ceil(2)
+    };
     if wkt::looks_like_geometry(&first[column]) || count(wkt::looks_like_geometry) >= least {
         Content::Geometry
     } else if count(|text| split_pair(text).is_some()) >= sample.len().div_ceil(2) {
@@ -149,8 +206,14 @@ fn content(header: &[String], rows: &[Vec<String>], column: usize) -> Content {
 
 /// Lists the likeliest header: the first of the fullest rows.
 fn no_position(tables: &[(u8, Vec<Vec<String>>)], options: &ReadOptions) -> Fault {
-    let rows = tables.iter().flat_map(|(_, rows)| rows.iter().take(MOST_TITLE_ROWS));
-    let Some(names) = rows.rev().max_by_key(|row| filled(row)).filter(|row| filled(row) > 0) else {
+    let rows = tables
+        .iter()
+        .flat_map(|(_, rows)| rows.iter().take(MOST_TITLE_ROWS));
+    let Some(names) = rows
+        .rev()
+        .max_by_key(|row| filled(row))
+        .filter(|row| filled(row) > 0)
+    else {
         return "it is empty; copy or export it again".into();
     };
     if let (Some(x), Some(y)) = (&options.x_field, &options.y_field)

@@ -42,11 +42,24 @@ impl Locator {
         // Three decimals are ordinary in a coordinate, so its mark is a decimal one unless the file shows otherwise.
         let axis = |column: usize| {
             let guess = &guesses[column];
-            let own =
-                guess.ambiguous_cell().map(|cell| if cell.contains(',') { Decimal::Comma } else { Decimal::Point });
-            let decimal = guess.evidence().or(own.filter(|_| in_degrees)).or(convention(guesses, position)).or(own);
+            let own = guess.ambiguous_cell().map(|cell| {
+                if cell.contains(',') {
+                    Decimal::Comma
+                } else {
+                    Decimal::Point
+                }
+            });
+            let decimal = guess
+                .evidence()
+                .or(own.filter(|_| in_degrees))
+                .or(convention(guesses, position))
+                .or(own);
             let hemisphere = position::hemisphere_column(&table.layout.names, column, column == x);
-            Axis { column, decimal: decimal.unwrap_or(Decimal::Point), hemisphere: hemisphere.filter(|_| in_degrees) }
+            Axis {
+                column,
+                decimal: decimal.unwrap_or(Decimal::Point),
+                hemisphere: hemisphere.filter(|_| in_degrees),
+            }
         };
         Ok(Self::Pair([axis(x), axis(y)]))
     }
@@ -57,8 +70,10 @@ impl Locator {
         let [mut first, mut last, mut either, mut neither] = [0_u64; 4];
         table.for_each_row(|row, _| {
             if let Some([(a, a_text), (b, b_text)]) = split_pair(cell_at(row, column)) {
-                let may_be_latitude = |value: f64, text: &str| value.abs() <= 90.0 && !text.contains(['E', 'W']);
-                let may_be_longitude = |value: f64, text: &str| value.abs() <= 360.0 && !text.contains(['N', 'S']);
+                let may_be_latitude =
+                    |value: f64, text: &str| value.abs() <= 90.0 && !text.contains(['E', 'W']);
+                let may_be_longitude =
+                    |value: f64, text: &str| value.abs() <= 360.0 && !text.contains(['N', 'S']);
                 *match (
                     may_be_latitude(a, a_text) && may_be_longitude(b, b_text),
                     may_be_longitude(a, a_text) && may_be_latitude(b, b_text),
@@ -73,7 +88,11 @@ impl Locator {
         })?;
 
         let (name, options) = (&table.layout.names[column], out.options);
-        let is_projected = options.no_crs || options.input_crs.as_ref().is_some_and(|crs| !crs.is_geographic());
+        let is_projected = options.no_crs
+            || options
+                .input_crs
+                .as_ref()
+                .is_some_and(|crs| !crs.is_geographic());
         let in_degrees = !is_projected && neither <= first + last + either;
         // One pair among many may be a slip.
         let is_proved = 20 * (first + last) > either && (first + last > 1 || either == 0);
@@ -96,12 +115,17 @@ impl Locator {
             (false, true) => "y, x",
             (false, false) => "x, y",
         };
-        out.header.notes.push(format!("the pairs in \"{name}\" are read as {order}"));
+        out.header
+            .notes
+            .push(format!("the pairs in \"{name}\" are read as {order}"));
         if in_degrees && out.wants_crs() {
             out.header.crs = Some(Crs::wgs84());
         }
         // `--swap-xy` itself is applied later, as for every format.
-        Ok(Self::Joined { column, is_reversed: latitude_first && !options.swap_xy })
+        Ok(Self::Joined {
+            column,
+            is_reversed: latitude_first && !options.swap_xy,
+        })
     }
 
     /// Whether the row's coordinates are left out. A WKT column may be empty without remark.
@@ -121,11 +145,18 @@ impl Locator {
                 text => wkt::read(text, losses).map_err(|fault| fault.at(excerpt(text))),
             },
             Self::Pair([x, y]) => point(x.coordinate(row)?, y.coordinate(row)?),
-            Self::Joined { column, is_reversed } => {
+            Self::Joined {
+                column,
+                is_reversed,
+            } => {
                 let text = cell_at(row, *column);
-                let [(a, _), (b, _)] =
-                    split_pair(text).ok_or_else(|| format!("{} is not two numbers", excerpt(text)))?;
-                if *is_reversed { point(b, a) } else { point(a, b) }
+                let [(a, _), (b, _)] = split_pair(text)
+                    .ok_or_else(|| format!("{} is not two numbers", excerpt(text)))?;
+                if *is_reversed {
+                    point(b, a)
+                } else {
+                    point(a, b)
+                }
             }
         }
     }
@@ -134,9 +165,11 @@ impl Locator {
 impl Axis {
     fn coordinate(&self, row: &StringRecord) -> Outcome<f64> {
         let text = cell_at(row, self.column);
-        let number =
-            cell::coordinate(text, self.decimal).ok_or_else(|| format!("{} is not a number", excerpt(text)))?;
-        let is_negative = self.hemisphere.is_some_and(|column| cell_at(row, column).starts_with(['S', 'W', 's', 'w']));
+        let number = cell::coordinate(text, self.decimal)
+            .ok_or_else(|| format!("{} is not a number", excerpt(text)))?;
+        let is_negative = self
+            .hemisphere
+            .is_some_and(|column| cell_at(row, column).starts_with(['S', 'W', 's', 'w']));
         Ok(if is_negative { -number.abs() } else { number })
     }
 }
@@ -149,11 +182,18 @@ fn is_blank(text: &str) -> bool {
 pub(super) fn split_pair(text: &str) -> Option<[(f64, &str); 2]> {
     let text = text.trim_matches(['(', ')', '[', ']', ' ']);
     // A lone comma between digits may be a decimal one.
-    let separators = [";", "/", ", ", " "].into_iter().chain(text.contains('.').then_some(","));
+    let separators = [";", "/", ", ", " "]
+        .into_iter()
+        .chain(text.contains('.').then_some(","));
     let halves = separators.filter_map(|separator| text.split_once(separator));
-    let after_hemisphere = text.find(['N', 'S']).map(|letter| text.split_at(letter + 1));
+    let after_hemisphere = text
+        .find(['N', 'S'])
+        .map(|letter| text.split_at(letter + 1));
     halves.chain(after_hemisphere).find_map(|(first, second)| {
         let number = |text| Some((cell::coordinate(text, Decimal::Point)?, text));
-        Some([number(first.trim())?, number(second.trim_start_matches([',', ' ']))?])
+        Some([
+            number(first.trim())?,
+            number(second.trim_start_matches([',', ' ']))?,
+        ])
     })
 }

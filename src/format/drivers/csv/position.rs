@@ -9,23 +9,62 @@ const LONGITUDE: &[&str] = &[
     "longitude", "lon", "long", "lng", "longitud", "longitudine", "längengrad", "laengengrad", "lengtegraad",
     "долгота", "经度", "経度", "경도",
 ];
-const LATITUDE: &[&str] =
-    &["latitude", "lat", "latitud", "latitudine", "breitengrad", "breedtegraad", "широта", "纬度", "緯度", "위도"];
+const LATITUDE: &[&str] = &[
+    "latitude",
+    "lat",
+    "latitud",
+    "latitudine",
+    "breitengrad",
+    "breedtegraad",
+    "широта",
+    "纬度",
+    "緯度",
+    "위도",
+];
 
 /// The words for x and for y, and whether they mean degrees, the likeliest first.
 const FAMILIES: [(&[&str], &[&str], bool); 5] = [
     (LONGITUDE, LATITUDE, true),
-    (&["x", "xcoord", "coordx"], &["y", "ycoord", "coordy"], false),
-    (&["easting", "eastings", "rechtswert"], &["northing", "northings", "hochwert"], false),
+    (
+        &["x", "xcoord", "coordx"],
+        &["y", "ycoord", "coordy"],
+        false,
+    ),
+    (
+        &["easting", "eastings", "rechtswert"],
+        &["northing", "northings", "hochwert"],
+        false,
+    ),
     (&["e", "east", "ost"], &["n", "north", "nord"], false),
     (&["länge", "laenge"], &["breite"], true),
 ];
 /// The families from here on have other meanings too ("sales_east", length and width), and count only when bare.
 const FIRST_VAGUE_FAMILY: usize = 3;
 /// Words that add nothing to the name of a coordinate.
-const FILLERS: &[&str] =
-    &["deg", "degrees", "dd", "dec", "decimal", "wgs", "coord", "coordinate", "koordinate", "point", "geo", "gps", "m"];
-const GEOMETRY: &[&str] = &["wkt", "geometry", "geom", "the_geom", "wkt_geom", "wkb_geometry", "shape"];
+const FILLERS: &[&str] = &[
+    "deg",
+    "degrees",
+    "dd",
+    "dec",
+    "decimal",
+    "wgs",
+    "coord",
+    "coordinate",
+    "koordinate",
+    "point",
+    "geo",
+    "gps",
+    "m",
+];
+const GEOMETRY: &[&str] = &[
+    "wkt",
+    "geometry",
+    "geom",
+    "the_geom",
+    "wkt_geom",
+    "wkb_geometry",
+    "shape",
+];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Position {
@@ -50,9 +89,16 @@ pub(super) enum Content {
 
 impl Position {
     pub fn pair(names: &[String], x: usize, y: usize) -> Self {
-        let is_angle =
-            |column: usize| words(&names[column]).iter().any(|word| [LONGITUDE, LATITUDE].concat().contains(&&**word));
-        Self::Pair { x, y, in_degrees: is_angle(x) && is_angle(y) }
+        let is_angle = |column: usize| {
+            words(&names[column])
+                .iter()
+                .any(|word| [LONGITUDE, LATITUDE].concat().contains(&&**word))
+        };
+        Self::Pair {
+            x,
+            y,
+            in_degrees: is_angle(x) && is_angle(y),
+        }
     }
 
     pub fn uses(self, column: usize) -> bool {
@@ -70,28 +116,53 @@ fn words(name: &str) -> Vec<String> {
         spaced.extend((c.is_uppercase() && previous.is_lowercase()).then_some(' '));
         spaced.extend(c.to_lowercase());
     }
-    if [LONGITUDE, LATITUDE].iter().any(|known| known.contains(&name.to_lowercase().as_str())) {
+    if [LONGITUDE, LATITUDE]
+        .iter()
+        .any(|known| known.contains(&name.to_lowercase().as_str()))
+    {
         spaced = name.to_lowercase();
     }
-    spaced.split(|c: char| !c.is_alphabetic()).filter(|word| !word.is_empty()).map(Into::into).collect()
+    spaced
+        .split(|c: char| !c.is_alphabetic())
+        .filter(|word| !word.is_empty())
+        .map(Into::into)
+        .collect()
 }
 
 /// The two ends of an axis, as in "LATITUDE N/S".
 fn is_axis(first: &str, second: &str) -> bool {
-    matches!((first, second), ("n", "s") | ("e", "w") | ("north", "south") | ("east", "west"))
+    matches!(
+        (first, second),
+        ("n", "s") | ("e", "w") | ("north", "south") | ("east", "west")
+    )
 }
 
 /// The column that gives a coordinate's hemisphere, as GPS loggers and cameras keep it apart.
-pub(super) fn hemisphere_column(names: &[String], coordinate: usize, is_longitude: bool) -> Option<usize> {
-    let (own, letters) = if is_longitude { (LONGITUDE, ["e", "w"]) } else { (LATITUDE, ["n", "s"]) };
-    (0..names.len()).filter(|column| *column != coordinate).find(|column| {
-        let mut words = words(&names[*column]);
-        let is_of_coordinate = words.iter().any(|word| own.iter().any(|own| word.ends_with(own)));
-        words.retain(|word| !own.iter().any(|own| word.ends_with(own)) && !FILLERS.contains(&word.as_str()));
-        let rest = words.concat();
-        rest == letters.concat()
-            || is_of_coordinate && ["ref", "dir", "direction", "hem", "hemisphere"].contains(&&*rest)
-    })
+pub(super) fn hemisphere_column(
+    names: &[String],
+    coordinate: usize,
+    is_longitude: bool,
+) -> Option<usize> {
+    let (own, letters) = if is_longitude {
+        (LONGITUDE, ["e", "w"])
+    } else {
+        (LATITUDE, ["n", "s"])
+    };
+    (0..names.len())
+        .filter(|column| *column != coordinate)
+        .find(|column| {
+            let mut words = words(&names[*column]);
+            let is_of_coordinate = words
+                .iter()
+                .any(|word| own.iter().any(|own| word.ends_with(own)));
+            words.retain(|word| {
+                !own.iter().any(|own| word.ends_with(own)) && !FILLERS.contains(&word.as_str())
+            });
+            let rest = words.concat();
+            rest == letters.concat()
+                || is_of_coordinate
+                    && ["ref", "dir", "direction", "hem", "hemisphere"].contains(&&*rest)
+        })
 }
 
 /// Whether the name of a column of pairs puts the latitude first; none if it does not say.
@@ -105,27 +176,41 @@ pub(super) fn names_latitude_first(name: &str) -> Option<bool> {
 }
 
 fn is_pair_name(name: &str) -> bool {
-    const STARTS: [&str; 10] = ["coord", "koord", "locat", "localis", "posi", "geo", "gps", "point", "centroid", "wgs"];
+    const STARTS: [&str; 10] = [
+        "coord", "koord", "locat", "localis", "posi", "geo", "gps", "point", "centroid", "wgs",
+    ];
     names_latitude_first(name).is_some()
-        || words(name).iter().any(|word| STARTS.iter().any(|own| word.starts_with(own)))
+        || words(name)
+            .iter()
+            .any(|word| STARTS.iter().any(|own| word.starts_with(own)))
 }
 
 /// The columns that have one of the words, each with its other words.
 fn columns_with(names: &[String], known: &[&str]) -> Vec<(usize, Vec<String>)> {
     let others = |name: &String| {
         let mut words = words(name);
-        words.remove(words.iter().position(|word| known.contains(&word.as_str()))?);
+        words.remove(
+            words
+                .iter()
+                .position(|word| known.contains(&word.as_str()))?,
+        );
         if let [.., first, second] = &words[..]
             && is_axis(first, second)
         {
             words.truncate(words.len() - 2);
         }
         // "Latitude (°N)" ends in its direction.
-        let is_direction = |word: &str| ["e", "n"].contains(&word) && !known.contains(&"e") && !known.contains(&"n");
+        let is_direction = |word: &str| {
+            ["e", "n"].contains(&word) && !known.contains(&"e") && !known.contains(&"n")
+        };
         words.retain(|word| !FILLERS.contains(&word.as_str()) && !is_direction(word));
         Some(words)
     };
-    names.iter().enumerate().filter_map(|(index, name)| Some((index, others(name)?))).collect()
+    names
+        .iter()
+        .enumerate()
+        .filter_map(|(index, name)| Some((index, others(name)?)))
+        .collect()
 }
 
 /// Every pair of columns that may be x and y, with its rank: a bare name beats one such as "stop_lat", and
@@ -145,7 +230,14 @@ fn pairs(names: &[String]) -> Vec<((bool, bool, usize), Position)> {
         for (x, rest) in &xs {
             for (y, _) in ys.iter().filter(|(y, own)| own == rest && y != x) {
                 let rank = (family >= FIRST_VAGUE_FAMILY, !rest.is_empty(), family);
-                pairs.push((rank, Position::Pair { x: *x, y: *y, in_degrees }));
+                pairs.push((
+                    rank,
+                    Position::Pair {
+                        x: *x,
+                        y: *y,
+                        in_degrees,
+                    },
+                ));
             }
         }
     }
@@ -154,7 +246,9 @@ fn pairs(names: &[String]) -> Vec<((bool, bool, usize), Position)> {
 }
 
 pub(super) fn is_geometry_name(name: &str) -> bool {
-    GEOMETRY.iter().any(|known| name.eq_ignore_ascii_case(known))
+    GEOMETRY
+        .iter()
+        .any(|known| name.eq_ignore_ascii_case(known))
 }
 
 /// The result is none when this row is no header with a position in it.
@@ -180,10 +274,14 @@ pub(super) fn find(
     }
     match pairs(names)[..] {
         [] => {
-            let text = by_content().or_else(|| called().find(|column| content(*column) == Content::Nothing));
-            let holds_pairs =
-                |column: &usize| is_pair_name(&names[*column]) && content(*column) == Content::NumberPairs;
-            Ok(text.map(Position::Text).or_else(|| (0..names.len()).find(holds_pairs).map(Position::Joined)))
+            let text = by_content()
+                .or_else(|| called().find(|column| content(*column) == Content::Nothing));
+            let holds_pairs = |column: &usize| {
+                is_pair_name(&names[*column]) && content(*column) == Content::NumberPairs
+            };
+            Ok(text
+                .map(Position::Text)
+                .or_else(|| (0..names.len()).find(holds_pairs).map(Position::Joined)))
         }
         [(best, first), (next, second), ..] if best == next => Err(Fault::Usage(format!(
             "both {} and {} could be the position; choose with --x-field and --y-field",
@@ -196,9 +294,18 @@ pub(super) fn find(
 
 /// The columns that the flags name.
 pub(super) fn named(names: &[String], x: &str, y: &str) -> crate::error::Result<Position> {
-    let schema = Schema::new(names.iter().map(|name| Field::new(name, FieldType::Text)).collect());
+    let schema = Schema::new(
+        names
+            .iter()
+            .map(|name| Field::new(name, FieldType::Text))
+            .collect(),
+    );
     let (x, y) = (schema.find(x)?, schema.find(y)?);
-    Ok(if x == y { Position::Joined(x) } else { Position::pair(names, x, y) })
+    Ok(if x == y {
+        Position::Joined(x)
+    } else {
+        Position::pair(names, x, y)
+    })
 }
 
 pub(super) fn describe(position: Position, names: &[String]) -> String {
@@ -215,19 +322,30 @@ mod tests {
     fn chosen(header: &str) -> Option<String> {
         let names: Vec<String> = header.split(',').map(Into::into).collect();
         let position = find(&names, |_| Content::Other, &ReadOptions::default());
-        position.map_or(Some("ambiguous".into()), |found| Some(describe(found?, &names).replace('"', "")))
+        position.map_or(Some("ambiguous".into()), |found| {
+            Some(describe(found?, &names).replace('"', ""))
+        })
     }
 
     #[test]
     fn coordinates_are_found_by_their_usual_names() {
         for (header, pair) in [
             ("name,LAT,LNG", "LNG/LAT"),
-            ("decimalLatitude,decimalLongitude", "decimalLongitude/decimalLatitude"),
-            ("Longitude (°E),Latitude (°N)", "Longitude (°E)/Latitude (°N)"),
+            (
+                "decimalLatitude,decimalLongitude",
+                "decimalLongitude/decimalLatitude",
+            ),
+            (
+                "Longitude (°E),Latitude (°N)",
+                "Longitude (°E)/Latitude (°N)",
+            ),
             ("POINT_X,POINT_Y,lbl_x,lbl_y", "POINT_X/POINT_Y"),
             ("X,Y,Latitude,Longitud", "Longitud/Latitude"),
             ("stop_lat,stop_lon,long_name", "stop_lon/stop_lat"),
-            ("INDEX,LATITUDE N/S,LONGITUDE E/W", "LONGITUDE E/W/LATITUDE N/S"),
+            (
+                "INDEX,LATITUDE N/S,LONGITUDE E/W",
+                "LONGITUDE E/W/LATITUDE N/S",
+            ),
             ("Länge,Breite,n,x,y", "x/y"),
             ("from_lat,from_lon,to_lat,to_lon", "ambiguous"),
         ] {

@@ -25,11 +25,20 @@ pub(crate) fn read(mut input: Input, out: &mut Receiver) -> Outcome {
     let mut types = ColumnTypes::beside(&mut input)?;
     let prj = input.file.as_deref().and_then(table_prj);
     let mut text = text::open(input, out)?;
-    let layout = layout::find(&read_up_to(text.rewind()?, layout::SAMPLE_BYTES)?, &types, out.options)?;
+    let layout = layout::find(
+        &read_up_to(text.rewind()?, layout::SAMPLE_BYTES)?,
+        &types,
+        out.options,
+    )?;
     describe(&layout, out);
     if ![0, layout.names.len()].contains(&types.count()) {
-        let (given, columns) = (counted(types.count(), "type"), counted(layout.names.len(), "column"));
-        out.warn(format!("its .csvt gives {given} for {columns}, and is ignored; mend or remove that"));
+        let (given, columns) = (
+            counted(types.count(), "type"),
+            counted(layout.names.len(), "column"),
+        );
+        out.warn(format!(
+            "its .csvt gives {given} for {columns}, and is ignored; mend or remove that"
+        ));
         types = ColumnTypes::default();
     }
 
@@ -41,16 +50,26 @@ pub(crate) fn read(mut input: Input, out: &mut Receiver) -> Outcome {
         out.declare_prj(text::read_note(Some(Box::new(file)))?);
     }
     let readings = columns::readings(&mut table, &guesses, &types, out)?;
-    out.declare_fields(readings.iter().map(|reading| (table.layout.names[reading.column].clone(), reading.kind)))?;
+    out.declare_fields(
+        readings
+            .iter()
+            .map(|reading| (table.layout.names[reading.column].clone(), reading.kind)),
+    )?;
 
     emit(&mut table, &locator, &readings, out)
 }
 
 fn describe(layout: &Layout, out: &mut Receiver) {
     let titles = counted(layout.title_rows, "row");
-    let below = if layout.title_rows > 0 { format!(", below {titles} of titles") } else { String::new() };
+    let below = if layout.title_rows > 0 {
+        format!(", below {titles} of titles")
+    } else {
+        String::new()
+    };
     let columns = position::describe(layout.position, &layout.names);
-    out.header.notes.push(format!("the position is read from {columns}{below}"));
+    out.header
+        .notes
+        .push(format!("the position is read from {columns}{below}"));
     if layout.has_full_title {
         out.warn(format!(
             "the header is the row with {columns}; the {titles} above it may hold data, and are not read"
@@ -60,9 +79,14 @@ fn describe(layout: &Layout, out: &mut Receiver) {
 
 /// The first pass: what each column holds, and the CRS that the geometries name.
 fn survey(table: &mut Table, out: &mut Receiver) -> Outcome<Vec<Guess>> {
-    let Layout { names, position, .. } = &table.layout;
+    let Layout {
+        names, position, ..
+    } = &table.layout;
     let (width, position) = (names.len(), *position);
-    let named_width = names.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1);
+    let named_width = names
+        .iter()
+        .rposition(|name| !name.is_empty())
+        .map_or(0, |last| last + 1);
     let mut guesses = vec![Guess::default(); width];
     let (mut rows, mut short_rows, mut long_rows) = (0, Tally::default(), Tally::default());
     let (mut srid, mut swallowed) = (None::<String>, Tally::default());
@@ -94,10 +118,14 @@ fn survey(table: &mut Table, out: &mut Receiver) -> Outcome<Vec<Guess>> {
 
     out.declare_crs(srid);
     if let Some(lines) = short_rows.summary() {
-        out.warn(format!("rows have fewer cells than the header, and the missing ones are read as null: {lines}"));
+        out.warn(format!(
+            "rows have fewer cells than the header, and the missing ones are read as null: {lines}"
+        ));
     }
     if let Some(rows) = swallowed.summary() {
-        out.warn(format!("a cell seems to hold whole rows, in {rows}; look for a stray quote"));
+        out.warn(format!(
+            "a cell seems to hold whole rows, in {rows}; look for a stray quote"
+        ));
     }
     match long_rows.summary() {
         // Then it is the file that is wrong, and not a row.
@@ -113,7 +141,8 @@ fn survey(table: &mut Table, out: &mut Receiver) -> Outcome<Vec<Guess>> {
 
 fn emit(table: &mut Table, locator: &Locator, readings: &[Reading], out: &mut Receiver) -> Outcome {
     let width = table.layout.names.len();
-    let (mut blank, mut unreadable, mut losses) = (Tally::default(), Tally::default(), Losses::default());
+    let (mut blank, mut unreadable, mut losses) =
+        (Tally::default(), Tally::default(), Losses::default());
     let mut any_geometry = false;
 
     table.for_each_row(|row, line| {
@@ -130,8 +159,15 @@ fn emit(table: &mut Table, locator: &Locator, readings: &[Reading], out: &mut Re
         any_geometry |= geometry.is_some();
 
         out.header.line = Some(line);
-        let values = readings.iter().map(|reading| reading.value(cell_at(row, reading.column))).collect();
-        out.emit(Feature { geometry, values, ..Feature::default() })
+        let values = readings
+            .iter()
+            .map(|reading| reading.value(cell_at(row, reading.column)))
+            .collect();
+        out.emit(Feature {
+            geometry,
+            values,
+            ..Feature::default()
+        })
     })?;
 
     let columns = position::describe(table.layout.position, &table.layout.names);
@@ -141,11 +177,15 @@ fn emit(table: &mut Table, locator: &Locator, readings: &[Reading], out: &mut Re
                 "no position can be read from {columns}: {lines}; name other columns with --x-field and --y-field"
             ));
         }
-        Some(lines) => out.warn(format!("rows whose {columns} cannot be read are kept without geometry: {lines}")),
+        Some(lines) => out.warn(format!(
+            "rows whose {columns} cannot be read are kept without geometry: {lines}"
+        )),
         None => {}
     }
     if let Some(lines) = blank.summary() {
-        out.warn(format!("rows whose {columns} are empty are kept without geometry: {lines}"));
+        out.warn(format!(
+            "rows whose {columns} are empty are kept without geometry: {lines}"
+        ));
     }
     losses.report(out);
     Ok(())

@@ -31,7 +31,9 @@ pub(super) fn is_too_long(row: &StringRecord, width: usize) -> bool {
 /// Whether a cell has as many delimiters as its lines would have as rows. A stray quote makes such a cell.
 pub(super) fn holds_rows(row: &StringRecord, width: usize, delimiter: u8) -> bool {
     let count = |byte: u8, text: &str| memchr::memchr_iter(byte, text.as_bytes()).count();
-    let is_rows = |text: &str| text.contains('\n') && count(delimiter, text) == count(b'\n', text) * (width - 1);
+    let is_rows = |text: &str| {
+        text.contains('\n') && count(delimiter, text) == count(b'\n', text) * (width - 1)
+    };
     width > 2 && row.as_slice().contains('\n') && row.iter().any(is_rows)
 }
 
@@ -43,7 +45,11 @@ struct Metered<R> {
 
 impl<R: Read> Read for Metered<R> {
     fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
-        let count = if self.since_row > MOST_ROW_BYTES { 0 } else { self.inner.read(buffer)? };
+        let count = if self.since_row > MOST_ROW_BYTES {
+            0
+        } else {
+            self.inner.read(buffer)?
+        };
         self.since_row += count as u64;
         Ok(count)
     }
@@ -51,13 +57,30 @@ impl<R: Read> Read for Metered<R> {
 
 impl Table {
     /// Visits each row of data, with its line number. Empty rows and repeats of the header are passed over.
-    pub fn for_each_row(&mut self, mut visit: impl FnMut(&StringRecord, u64) -> Outcome) -> Outcome {
+    pub fn for_each_row(
+        &mut self,
+        mut visit: impl FnMut(&StringRecord, u64) -> Outcome,
+    ) -> Outcome {
         let sample = read_up_to(self.text.rewind()?, BUFFER_BYTES as u64)?;
-        let first_break = sample.iter().position(|byte| b"\r\n".contains(byte)).map_or(&[][..], |at| &sample[at..]);
-        let ending = format!("{}\n{END_MARK}", if first_break.starts_with(b"\r") { "\r" } else { "" });
-        let stream = Metered { inner: self.text.rewind()?.chain(ending.as_bytes()), since_row: 0 };
-        let mut reader =
-            layout::reader_builder(self.layout.delimiter).buffer_capacity(BUFFER_BYTES).from_reader(stream);
+        let first_break = sample
+            .iter()
+            .position(|byte| b"\r\n".contains(byte))
+            .map_or(&[][..], |at| &sample[at..]);
+        let ending = format!(
+            "{}\n{END_MARK}",
+            if first_break.starts_with(b"\r") {
+                "\r"
+            } else {
+                ""
+            }
+        );
+        let stream = Metered {
+            inner: self.text.rewind()?.chain(ending.as_bytes()),
+            since_row: 0,
+        };
+        let mut reader = layout::reader_builder(self.layout.delimiter)
+            .buffer_capacity(BUFFER_BYTES)
+            .from_reader(stream);
         let mut row = StringRecord::new();
         let mut line = 0;
         for index in 0.. {

@@ -22,10 +22,19 @@ pub(crate) fn write(layer: &mut Layer, target: &mut Target, delimiter: u8) -> Ou
     let position_names = position_names(layer, &columns);
     target.warn_unless_wgs84(layer.crs);
     retire_sidecars(target);
-    let mut out = WriterBuilder::new().delimiter(delimiter).from_writer(target.staging.stream(target.path)?);
-    let mut guard = Guard { is_on: !target.options.raw_cells, guarded: Tally::default() };
-    position_names.iter().try_for_each(|name| put(&mut out, name))?;
-    columns.iter().try_for_each(|column| guard.put(&mut out, &column.name))?;
+    let mut out = WriterBuilder::new()
+        .delimiter(delimiter)
+        .from_writer(target.staging.stream(target.path)?);
+    let mut guard = Guard {
+        is_on: !target.options.raw_cells,
+        guarded: Tally::default(),
+    };
+    position_names
+        .iter()
+        .try_for_each(|name| put(&mut out, name))?;
+    columns
+        .iter()
+        .try_for_each(|column| guard.put(&mut out, &column.name))?;
     out.write_record(None::<&[u8]>).map_err(io_error)?;
 
     let mut guesses = vec![(Guess::default(), false); columns.len()];
@@ -34,13 +43,15 @@ pub(crate) fn write(layer: &mut Layer, target: &mut Target, delimiter: u8) -> Ou
         match (&feature.geometry, position_names.len()) {
             (None, count) => {
                 // A row with nothing in it would be passed over.
-                let is_bare = columns.iter().all(|column| cell::trimmed(&column.value(feature).to_text()).is_empty());
+                let is_bare = columns
+                    .iter()
+                    .all(|column| cell::trimmed(&column.value(feature).to_text()).is_empty());
                 let nothing = if count == 1 { "POINT EMPTY" } else { "NA" };
                 (0..count).try_for_each(|_| put(&mut out, if is_bare { nothing } else { "" }))?;
             }
-            (Some(Geometry::Point(at)), 2) => {
-                [at.x, at.y].iter().try_for_each(|x| put(&mut out, &Value::Real(*x).to_text()))?
-            }
+            (Some(Geometry::Point(at)), 2) => [at.x, at.y]
+                .iter()
+                .try_for_each(|x| put(&mut out, &Value::Real(*x).to_text()))?,
             (Some(geometry), _) => {
                 text.clear();
                 wkt::write(geometry, &mut text);
@@ -72,19 +83,37 @@ pub(crate) fn write(layer: &mut Layer, target: &mut Target, delimiter: u8) -> Ou
         matches!(columns[index].kind, FieldType::Json | FieldType::Blob)
             || !guesses[index].0.kind(Some(Decimal::Point)).is_text()
     };
-    warn_of(&columns, changes_type, target, "CSV has no types, so values will be read back as another type in");
+    warn_of(
+        &columns,
+        changes_type,
+        target,
+        "CSV has no types, so values will be read back as another type in",
+    );
     warn_of(&columns, |index| guesses[index].1, target, BLANK_EDGES);
     Ok(())
 }
 
 /// Two columns where the reader would find them again among the layer's own, else one for WKT.
 fn position_names(layer: &Layer, columns: &[Column]) -> &'static [&'static str] {
-    let pair: &[&str] = if layer.crs == Some(&Crs::wgs84()) { &["longitude", "latitude"] } else { &["x", "y"] };
-    let names: Vec<String> =
-        pair.iter().copied().chain(columns.iter().map(|c| c.name.as_str())).map(Into::into).collect();
+    let pair: &[&str] = if layer.crs == Some(&Crs::wgs84()) {
+        &["longitude", "latitude"]
+    } else {
+        &["x", "y"]
+    };
+    let names: Vec<String> = pair
+        .iter()
+        .copied()
+        .chain(columns.iter().map(|c| c.name.as_str()))
+        .map(Into::into)
+        .collect();
     let found = position::find(&names, |_| Content::Geometry, &ReadOptions::default());
-    let is_flat_points = matches!(layer.survey.sole_geometry(), Some((0, _))) && !layer.survey.any_z;
-    if is_flat_points && matches!(found, Ok(Some(Position::Pair { x: 0, y: 1, .. }))) { pair } else { &["WKT"] }
+    let is_flat_points =
+        matches!(layer.survey.sole_geometry(), Some((0, _))) && !layer.survey.any_z;
+    if is_flat_points && matches!(found, Ok(Some(Position::Pair { x: 0, y: 1, .. }))) {
+        pair
+    } else {
+        &["WKT"]
+    }
 }
 
 struct Guard {
@@ -126,7 +155,10 @@ fn retire_sidecars(target: &mut Target) {
             target.staging.remove(sidecar);
         } else {
             // With no table to replace, it may have been put there for this one.
-            target.warn(format!("{} will be taken to describe it; remove that if it is old", sidecar.display()));
+            target.warn(format!(
+                "{} will be taken to describe it; remove that if it is old",
+                sidecar.display()
+            ));
         }
     }
 }

@@ -28,7 +28,8 @@ pub(crate) fn read(input: Input, out: &mut Receiver) -> Outcome {
     let claimed = header.features_count();
     skip_index(&mut stream, claimed, header.index_node_size())?;
     if let Some(crs) = header.crs() {
-        let code = (crs.code() > 0).then(|| format!("{}:{}", crs.org().unwrap_or("EPSG"), crs.code()));
+        let code =
+            (crs.code() > 0).then(|| format!("{}:{}", crs.org().unwrap_or("EPSG"), crs.code()));
         match crs.wkt().filter(|wkt| !wkt.is_empty()) {
             Some(wkt) if is_local_crs(wkt) => out.declare_local_crs(),
             wkt => out.declare_crs(code.as_deref().into_iter().chain(wkt)),
@@ -36,12 +37,21 @@ pub(crate) fn read(input: Input, out: &mut Receiver) -> Outcome {
     }
     let columns: Vec<_> = header.columns().into_iter().flatten().collect();
     let types: Vec<_> = columns.iter().map(|column| column.type_()).collect();
-    let id_column = columns.iter().position(|column| column.title() == Some(ID_TITLE));
-    let fields = columns.iter().enumerate().filter(|(index, _)| Some(*index) != id_column);
+    let id_column = columns
+        .iter()
+        .position(|column| column.title() == Some(ID_TITLE));
+    let fields = columns
+        .iter()
+        .enumerate()
+        .filter(|(index, _)| Some(*index) != id_column);
     out.declare_fields(fields.map(|(_, column)| (column.name().into(), field_type(column))))?;
-    out.header.schema.id = id_column.map(|index| Field::new(columns[index].name(), FieldType::Text));
+    out.header.schema.id =
+        id_column.map(|index| Field::new(columns[index].name(), FieldType::Text));
 
-    let mut losses = Losses { measures: header.has_m(), ..Losses::default() };
+    let mut losses = Losses {
+        measures: header.has_m(),
+        ..Losses::default()
+    };
     let mut buffer = Vec::new();
     loop {
         let number = out.next_number();
@@ -52,19 +62,38 @@ pub(crate) fn read(input: Input, out: &mut Receiver) -> Outcome {
             let feature = flatgeobuf::size_prefixed_root_as_feature(&buffer)
                 .map_err(|_| format!("it is malformed; {DAMAGED}"))?;
             if feature.columns().is_some_and(|own| !own.is_empty()) {
-                return refuse("it has columns of its own, which is not supported; rewrite the file with one schema");
+                return refuse(
+                    "it has columns of its own, which is not supported; rewrite the file with one schema",
+                );
             }
-            let mut values = values(feature.properties().map_or(&[], |bytes| bytes.bytes()), &types, &mut losses)?;
-            let id = id_column.map(|index| values.remove(index)).unwrap_or_default();
-            let mut reader = GeometryReader { budget: buffer.len(), losses: &mut losses };
-            let geometry =
-                feature.geometry().map_or(Ok(None), |geometry| reader.read(geometry, header.geometry_type()));
-            Ok(Some(Feature { id, geometry: out.salvage(geometry)?, values }))
+            let mut values = values(
+                feature.properties().map_or(&[], |bytes| bytes.bytes()),
+                &types,
+                &mut losses,
+            )?;
+            let id = id_column
+                .map(|index| values.remove(index))
+                .unwrap_or_default();
+            let mut reader = GeometryReader {
+                budget: buffer.len(),
+                losses: &mut losses,
+            };
+            let geometry = feature.geometry().map_or(Ok(None), |geometry| {
+                reader.read(geometry, header.geometry_type())
+            });
+            Ok(Some(Feature {
+                id,
+                geometry: out.salvage(geometry)?,
+                values,
+            }))
         };
         match next().map_err(|fault| fault.at(format_args!("feature {number}")))? {
             Some(feature) => out.emit(feature)?,
             None if number <= claimed => {
-                return refuse(format!("it claims {claimed} features and holds {}; {DAMAGED}", number - 1));
+                return refuse(format!(
+                    "it claims {claimed} features and holds {}; {DAMAGED}",
+                    number - 1
+                ));
             }
             None => break,
         }
@@ -91,7 +120,9 @@ fn skip_index(stream: &mut impl Read, features: u64, node_size: u16) -> Outcome 
         _ => PackedRTree::index_size(features as usize, node_size) as u64,
     };
     if length == u64::MAX || io::copy(&mut stream.take(length), &mut io::sink())? < length {
-        return refuse(format!("it claims an index of {features} features, which is not there; {DAMAGED}"));
+        return refuse(format!(
+            "it claims an index of {features} features, which is not there; {DAMAGED}"
+        ));
     }
     Ok(())
 }
@@ -129,7 +160,9 @@ fn values(properties: &[u8], types: &[ColumnType], losses: &mut Losses) -> Outco
             ColumnType::ULong => Value::unsigned(u64::from_le_bytes(bytes.array()?)),
             ColumnType::Float => Value::single(f32::from_le_bytes(bytes.array()?)),
             ColumnType::Double => Value::real(f64::from_le_bytes(bytes.array()?)),
-            ColumnType::String | ColumnType::DateTime => Value::Text(losses.text(bytes.counted()?).into()),
+            ColumnType::String | ColumnType::DateTime => {
+                Value::Text(losses.text(bytes.counted()?).into())
+            }
             ColumnType::Json => Value::from_json_text(&losses.text(bytes.counted()?)),
             ColumnType::Binary => Value::Blob(bytes.counted()?.into()),
             _ => return refuse(unknown()),
@@ -146,24 +179,49 @@ struct GeometryReader<'a> {
 
 impl GeometryReader<'_> {
     /// The verifier has limited the depth to 64.
-    fn read(&mut self, geometry: flatgeobuf::Geometry, implied: GeometryType) -> Outcome<Option<Geometry>> {
+    fn read(
+        &mut self,
+        geometry: flatgeobuf::Geometry,
+        implied: GeometryType,
+    ) -> Outcome<Option<Geometry>> {
         let malformed = || format!("its geometry is malformed; {DAMAGED}");
-        let kind = if implied == GeometryType::Unknown { geometry.type_() } else { implied };
+        let kind = if implied == GeometryType::Unknown {
+            geometry.type_()
+        } else {
+            implied
+        };
         if let Some(parts) = geometry.parts().filter(|parts| !parts.is_empty()) {
-            let implied =
-                if kind == GeometryType::MultiPolygon { GeometryType::Polygon } else { GeometryType::Unknown };
-            let members =
-                parts.iter().filter_map(|part| self.read(part, implied).transpose()).collect::<Outcome<_>>()?;
+            let implied = if kind == GeometryType::MultiPolygon {
+                GeometryType::Polygon
+            } else {
+                GeometryType::Unknown
+            };
+            let members = parts
+                .iter()
+                .filter_map(|part| self.read(part, implied).transpose())
+                .collect::<Outcome<_>>()?;
             return wkb::from_members(kind.0.into(), members);
         }
-        let Some(xy) = geometry.xy().filter(|xy| !xy.is_empty()) else { return Ok(None) };
-        self.budget = self.budget.checked_sub(size_of::<f64>() * xy.len()).ok_or_else(malformed)?;
+        let Some(xy) = geometry.xy().filter(|xy| !xy.is_empty()) else {
+            return Ok(None);
+        };
+        self.budget = self
+            .budget
+            .checked_sub(size_of::<f64>() * xy.len())
+            .ok_or_else(malformed)?;
         let count = xy.len() / 2;
         let heights = geometry.z().filter(|heights| heights.len() >= count);
-        let coord =
-            |i: usize| Coord { x: xy.get(2 * i), y: xy.get(2 * i + 1), z: heights.map_or(f64::NAN, |z| z.get(i)) };
-        let ends =
-            geometry.ends().filter(|_| !matches!(kind.0, 1 | 2 | 8)).into_iter().flatten().map(|end| end as usize);
+        let coord = |i: usize| Coord {
+            x: xy.get(2 * i),
+            y: xy.get(2 * i + 1),
+            z: heights.map_or(f64::NAN, |z| z.get(i)),
+        };
+        let ends = geometry
+            .ends()
+            .filter(|_| !matches!(kind.0, 1 | 2 | 8))
+            .into_iter()
+            .flatten()
+            .map(|end| end as usize);
         let (mut runs, mut start) = (Vec::new(), 0);
         for end in ends.chain([count]) {
             if !(start..=count).contains(&end) {
@@ -174,10 +232,15 @@ impl GeometryReader<'_> {
         }
         match kind {
             GeometryType::TIN | GeometryType::MultiPolygon => {
-                let faces = runs.into_iter().filter(|ring| !ring.is_empty()).map(|ring| vec![ring]);
+                let faces = runs
+                    .into_iter()
+                    .filter(|ring| !ring.is_empty())
+                    .map(|ring| vec![ring]);
                 Ok(Some(Geometry::MultiPolygon(faces.collect())))
             }
-            GeometryType(1..=5 | 8 | 17) => Ok(wkb::from_sequences(kind.0.into(), runs, self.losses)),
+            GeometryType(1..=5 | 8 | 17) => {
+                Ok(wkb::from_sequences(kind.0.into(), runs, self.losses))
+            }
             _ => refuse(malformed()),
         }
     }

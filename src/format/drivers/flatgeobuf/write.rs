@@ -3,7 +3,9 @@
 use std::io::Write;
 
 use flatbuffers::{FlatBufferBuilder, WIPOffset};
-use flatgeobuf::{ColumnArgs, ColumnType, CrsArgs, FeatureArgs, GeometryArgs, GeometryType, HeaderArgs};
+use flatgeobuf::{
+    ColumnArgs, ColumnType, CrsArgs, FeatureArgs, GeometryArgs, GeometryType, HeaderArgs,
+};
 
 use super::{DATE_WIDTH, MAGIC};
 use crate::format::core::columns::{self, Column, ID_TITLE, Ids};
@@ -27,14 +29,27 @@ pub(crate) fn write(layer: &mut Layer, target: &mut Target) -> Outcome {
     let mut properties = Vec::new();
     (layer.replay)(&mut |feature| {
         properties.clear();
-        for (index, column) in (0_u16..).zip(&columns).filter(|(_, column)| !column.value(feature).is_null()) {
+        for (index, column) in (0_u16..)
+            .zip(&columns)
+            .filter(|(_, column)| !column.value(feature).is_null())
+        {
             properties.extend(index.to_le_bytes());
             push_value(&mut properties, column.value(feature), column.kind);
         }
         builder.reset();
-        let geometry = feature.geometry.as_ref().map(|geometry| build_geometry(&mut builder, geometry, with_z));
+        let geometry = feature
+            .geometry
+            .as_ref()
+            .map(|geometry| build_geometry(&mut builder, geometry, with_z));
         let properties = (!properties.is_empty()).then(|| builder.create_vector(&properties));
-        let feature = flatgeobuf::Feature::create(&mut builder, &FeatureArgs { geometry, properties, columns: None });
+        let feature = flatgeobuf::Feature::create(
+            &mut builder,
+            &FeatureArgs {
+                geometry,
+                properties,
+                columns: None,
+            },
+        );
         builder.finish_size_prefixed(feature, None);
         Ok(out.write_all(builder.finished_data())?)
     })?;
@@ -49,7 +64,10 @@ fn build_header(builder: &mut FlatBufferBuilder, name: &str, layer: &Layer, colu
     let describe = |column: &Column| {
         let args = ColumnArgs {
             name: Some(builder.create_string(&column.name)),
-            title: column.field.is_none().then(|| builder.create_string(ID_TITLE)),
+            title: column
+                .field
+                .is_none()
+                .then(|| builder.create_string(ID_TITLE)),
             type_: match column.kind {
                 FieldType::Bool => ColumnType::Bool,
                 FieldType::Integer => ColumnType::Long,
@@ -59,7 +77,11 @@ fn build_header(builder: &mut FlatBufferBuilder, name: &str, layer: &Layer, colu
                 FieldType::Json => ColumnType::Json,
                 FieldType::Blob => ColumnType::Binary,
             },
-            width: if column.kind == FieldType::Date { DATE_WIDTH } else { -1 },
+            width: if column.kind == FieldType::Date {
+                DATE_WIDTH
+            } else {
+                -1
+            },
             ..ColumnArgs::default()
         };
         flatgeobuf::Column::create(builder, &args)
@@ -67,7 +89,9 @@ fn build_header(builder: &mut FlatBufferBuilder, name: &str, layer: &Layer, colu
     let columns: Vec<_> = columns.iter().map(describe).collect();
     let crs = layer.crs.map(|crs| {
         let args = CrsArgs {
-            org: crs.code().map(|code| builder.create_string(code.authority())),
+            org: crs
+                .code()
+                .map(|code| builder.create_string(code.authority())),
             code: crs.code().map_or(0, |code| code.0 as i32),
             name: crs.title().map(|title| builder.create_string(title)),
             wkt: crs.to_wkt().map(|wkt| builder.create_string(&wkt)),
@@ -78,8 +102,11 @@ fn build_header(builder: &mut FlatBufferBuilder, name: &str, layer: &Layer, colu
     let survey = layer.survey;
     let args = HeaderArgs {
         name: Some(builder.create_string(name)),
-        envelope: (!survey.bounds.is_empty()).then(|| builder.create_vector(&survey.bounds.to_array())),
-        geometry_type: survey.sole_geometry().map_or(GeometryType::Unknown, |(index, _)| geometry_type(index)),
+        envelope: (!survey.bounds.is_empty())
+            .then(|| builder.create_vector(&survey.bounds.to_array())),
+        geometry_type: survey
+            .sole_geometry()
+            .map_or(GeometryType::Unknown, |(index, _)| geometry_type(index)),
         has_z: survey.any_z,
         columns: Some(builder.create_vector(&columns)),
         features_count: survey.features,
@@ -94,7 +121,9 @@ fn build_header(builder: &mut FlatBufferBuilder, name: &str, layer: &Layer, colu
 fn push_value(properties: &mut Vec<u8>, value: &Value, kind: FieldType) {
     match (value, kind) {
         (_, FieldType::Json) => push_counted(properties, value.to_json_text().as_bytes()),
-        (_, FieldType::Real) => properties.extend(value.as_number().unwrap_or(f64::NAN).to_le_bytes()),
+        (_, FieldType::Real) => {
+            properties.extend(value.as_number().unwrap_or(f64::NAN).to_le_bytes())
+        }
         (Value::Bool(flag), FieldType::Bool) => properties.push(u8::from(*flag)),
         (Value::Integer(number), FieldType::Integer) => properties.extend(number.to_le_bytes()),
         (Value::Blob(bytes), FieldType::Blob) => push_counted(properties, bytes),
@@ -110,15 +139,30 @@ fn build_geometry<'a>(
     let kind = geometry_type(kind_index(geometry));
     let parts: Vec<_> = match geometry {
         Geometry::Point(point) => return build_runs(builder, kind, &[[*point]], with_z),
-        Geometry::MultiPoint(run) | Geometry::LineString(run) => return build_runs(builder, kind, &[run], with_z),
-        Geometry::MultiLineString(runs) | Geometry::Polygon(runs) => return build_runs(builder, kind, runs, with_z),
-        Geometry::MultiPolygon(all) => {
-            all.iter().map(|rings| build_runs(builder, GeometryType::Polygon, rings, with_z)).collect()
+        Geometry::MultiPoint(run) | Geometry::LineString(run) => {
+            return build_runs(builder, kind, &[run], with_z);
         }
-        Geometry::Collection(members) => members.iter().map(|member| build_geometry(builder, member, with_z)).collect(),
+        Geometry::MultiLineString(runs) | Geometry::Polygon(runs) => {
+            return build_runs(builder, kind, runs, with_z);
+        }
+        Geometry::MultiPolygon(all) => all
+            .iter()
+            .map(|rings| build_runs(builder, GeometryType::Polygon, rings, with_z))
+            .collect(),
+        Geometry::Collection(members) => members
+            .iter()
+            .map(|member| build_geometry(builder, member, with_z))
+            .collect(),
     };
     let parts = Some(builder.create_vector(&parts));
-    flatgeobuf::Geometry::create(builder, &GeometryArgs { type_: kind, parts, ..GeometryArgs::default() })
+    flatgeobuf::Geometry::create(
+        builder,
+        &GeometryArgs {
+            type_: kind,
+            parts,
+            ..GeometryArgs::default()
+        },
+    )
 }
 
 fn build_runs<'a>(
@@ -129,12 +173,21 @@ fn build_runs<'a>(
 ) -> WIPOffset<flatgeobuf::Geometry<'a>> {
     let coords = || runs.iter().flat_map(AsRef::as_ref);
     let xy: Vec<f64> = coords().flat_map(|at| [at.x, at.y]).collect();
-    let heights = || coords().map(|at| if at.has_z() { at.z } else { 0.0 }).collect::<Vec<_>>();
+    let heights = || {
+        coords()
+            .map(|at| if at.has_z() { at.z } else { 0.0 })
+            .collect::<Vec<_>>()
+    };
     let running_total = |total: &mut u32, length: usize| {
         *total += length as u32;
         Some(*total)
     };
-    let ends = || runs.iter().map(|run| run.as_ref().len()).scan(0, running_total).collect::<Vec<_>>();
+    let ends = || {
+        runs.iter()
+            .map(|run| run.as_ref().len())
+            .scan(0, running_total)
+            .collect::<Vec<_>>()
+    };
     let args = GeometryArgs {
         type_: kind,
         xy: Some(builder.create_vector(&xy)),

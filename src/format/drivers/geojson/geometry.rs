@@ -21,7 +21,10 @@ pub(super) struct GeometryObject {
 
 impl GeometryObject {
     fn no_object() -> Self {
-        Self { fault: Some("the geometry must be an object or null".into()), ..Self::default() }
+        Self {
+            fault: Some("the geometry must be an object or null".into()),
+            ..Self::default()
+        }
     }
 }
 
@@ -88,7 +91,9 @@ impl<'de> Visitor<'de> for GeometryObject {
             (Some(kind), Some(coordinates), _) => coordinates.into_geometry(kind),
             (Some(kind), None, _) => Err(format!("the {kind} has no coordinates")),
             (None, ..) if is_esri => {
-                return Err(Error::custom("the geometry has no \"type\"; if this is Esri JSON, export it as GeoJSON"));
+                return Err(Error::custom(
+                    "the geometry has no \"type\"; if this is Esri JSON, export it as GeoJSON",
+                ));
             }
             (None, ..) => Err("the geometry has no \"type\"".into()),
         };
@@ -116,20 +121,38 @@ const SHORT_POSITION: &str = "a position needs two numbers, longitude and latitu
 
 impl Nested {
     fn into_geometry(self, kind: &str) -> Result<Option<Geometry>, String> {
-        const KINDS: [&str; 6] = ["Point", "MultiPoint", "LineString", "MultiLineString", "Polygon", "MultiPolygon"];
-        let known = KINDS.into_iter().find(|known| known.eq_ignore_ascii_case(kind));
-        Ok(Some(match (known.ok_or_else(|| format!("\"{kind}\" is not a type of GeoJSON geometry"))?, self) {
-            (_, Self::Empty) => return Ok(None),
-            (_, Self::Faulty(fault)) => return Err(fault),
-            (_, Self::Number(null)) if null.is_nan() => return Ok(None),
-            ("Point", Self::Position(point)) => Geometry::Point(point),
-            ("MultiPoint", Self::Line(points)) => Geometry::MultiPoint(points),
-            ("LineString", Self::Line(line)) => Geometry::LineString(line),
-            ("MultiLineString", Self::Rings(lines)) => Geometry::MultiLineString(lines),
-            ("Polygon", Self::Rings(rings)) => Geometry::Polygon(rings),
-            ("MultiPolygon", Self::Polygons(polygons)) => Geometry::MultiPolygon(polygons),
-            _ => return Err(format!("the coordinates have the wrong depth of brackets for a {kind}")),
-        }))
+        const KINDS: [&str; 6] = [
+            "Point",
+            "MultiPoint",
+            "LineString",
+            "MultiLineString",
+            "Polygon",
+            "MultiPolygon",
+        ];
+        let known = KINDS
+            .into_iter()
+            .find(|known| known.eq_ignore_ascii_case(kind));
+        Ok(Some(
+            match (
+                known.ok_or_else(|| format!("\"{kind}\" is not a type of GeoJSON geometry"))?,
+                self,
+            ) {
+                (_, Self::Empty) => return Ok(None),
+                (_, Self::Faulty(fault)) => return Err(fault),
+                (_, Self::Number(null)) if null.is_nan() => return Ok(None),
+                ("Point", Self::Position(point)) => Geometry::Point(point),
+                ("MultiPoint", Self::Line(points)) => Geometry::MultiPoint(points),
+                ("LineString", Self::Line(line)) => Geometry::LineString(line),
+                ("MultiLineString", Self::Rings(lines)) => Geometry::MultiLineString(lines),
+                ("Polygon", Self::Rings(rings)) => Geometry::Polygon(rings),
+                ("MultiPolygon", Self::Polygons(polygons)) => Geometry::MultiPolygon(polygons),
+                _ => {
+                    return Err(format!(
+                        "the coordinates have the wrong depth of brackets for a {kind}"
+                    ));
+                }
+            },
+        ))
     }
 }
 
@@ -166,7 +189,11 @@ impl<'de> Visitor<'de> for NestedVisitor {
 
     /// Scripts that read a spreadsheet often leave the numbers in quotes.
     fn visit_str<E: Error>(self, text: &str) -> Result<Nested, E> {
-        let number = if text.trim().is_empty() { Ok(f64::NAN) } else { text.trim().parse() };
+        let number = if text.trim().is_empty() {
+            Ok(f64::NAN)
+        } else {
+            text.trim().parse()
+        };
         Ok(number.map_or_else(
             |_| Nested::Faulty(format!("the coordinate {} is not a number", excerpt(text))),
             Nested::Number,
@@ -174,11 +201,15 @@ impl<'de> Visitor<'de> for NestedVisitor {
     }
 
     fn visit_bool<E>(self, flag: bool) -> Result<Nested, E> {
-        Ok(Nested::Faulty(format!("the coordinate {flag} is not a number")))
+        Ok(Nested::Faulty(format!(
+            "the coordinate {flag} is not a number"
+        )))
     }
 
     fn visit_map<A: MapAccess<'de>>(self, members: A) -> Result<Nested, A::Error> {
-        IgnoredAny.visit_map(members).map(|_| Nested::Faulty("a coordinate is an object, and not a number".into()))
+        IgnoredAny
+            .visit_map(members)
+            .map(|_| Nested::Faulty("a coordinate is an object, and not a number".into()))
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Nested, A::Error> {
@@ -194,7 +225,11 @@ impl<'de> Visitor<'de> for NestedVisitor {
                 (Nested::Empty, Nested::Rings(rings)) => whole = Nested::Polygons(vec![rings]),
                 (_, Nested::Empty) | (Nested::Faulty(_), _) => {}
                 (_, faulty @ Nested::Faulty(_)) => whole = faulty,
-                _ => whole = Nested::Faulty("the coordinates have an uneven depth of brackets, or too many".into()),
+                _ => {
+                    whole = Nested::Faulty(
+                        "the coordinates have an uneven depth of brackets, or too many".into(),
+                    )
+                }
             }
         }
         if let Nested::Line(line) = &mut whole {
@@ -216,17 +251,25 @@ fn rest_of_position<'de, A: SeqAccess<'de>>(x: f64, mut items: A) -> Result<Nest
             _ => fault = Some(SHORT_POSITION.into()),
         }
     }
-    Ok(fault.or_else(|| (count < 2).then(|| SHORT_POSITION.into())).map_or(Nested::Position(position), Nested::Faulty))
+    Ok(fault
+        .or_else(|| (count < 2).then(|| SHORT_POSITION.into()))
+        .map_or(Nested::Position(position), Nested::Faulty))
 }
 
 /// Collections are rare, so the `geojson` crate parses them.
 fn collection(members: serde_json::Value) -> Result<Geometry, String> {
-    let members: Vec<Option<geojson::Geometry>> = serde_json::from_value(members).map_err(|error| error.to_string())?;
-    from_crate(GeometryValue::GeometryCollection { geometries: members.into_iter().flatten().collect() })
+    let members: Vec<Option<geojson::Geometry>> =
+        serde_json::from_value(members).map_err(|error| error.to_string())?;
+    from_crate(GeometryValue::GeometryCollection {
+        geometries: members.into_iter().flatten().collect(),
+    })
 }
 
 fn from_crate(value: GeometryValue) -> Result<Geometry, String> {
-    fn each<A, B>(items: Vec<A>, convert: impl Fn(A) -> Result<B, String>) -> Result<Vec<B>, String> {
+    fn each<A, B>(
+        items: Vec<A>,
+        convert: impl Fn(A) -> Result<B, String>,
+    ) -> Result<Vec<B>, String> {
         items.into_iter().map(convert).collect()
     }
     let coord = |position: Position| match *position.as_slice() {
@@ -240,9 +283,13 @@ fn from_crate(value: GeometryValue) -> Result<Geometry, String> {
         GeometryValue::Point { coordinates } => Geometry::Point(coord(coordinates)?),
         GeometryValue::MultiPoint { coordinates } => Geometry::MultiPoint(line(coordinates)?),
         GeometryValue::LineString { coordinates } => Geometry::LineString(line(coordinates)?),
-        GeometryValue::MultiLineString { coordinates } => Geometry::MultiLineString(rings(coordinates)?),
+        GeometryValue::MultiLineString { coordinates } => {
+            Geometry::MultiLineString(rings(coordinates)?)
+        }
         GeometryValue::Polygon { coordinates } => Geometry::Polygon(rings(coordinates)?),
-        GeometryValue::MultiPolygon { coordinates } => Geometry::MultiPolygon(each(coordinates, rings)?),
+        GeometryValue::MultiPolygon { coordinates } => {
+            Geometry::MultiPolygon(each(coordinates, rings)?)
+        }
         GeometryValue::GeometryCollection { geometries } => {
             let mut members = each(geometries, |member| from_crate(member.value))?;
             members.retain(|member| !member.bounds().is_empty());
@@ -253,8 +300,13 @@ fn from_crate(value: GeometryValue) -> Result<Geometry, String> {
 
 /// The geometry as the `geojson` crate writes it, with outlines anticlockwise and holes clockwise.
 pub(super) fn to_crate(geometry: &Geometry) -> GeometryValue {
-    let position =
-        |at: &Coord| if at.has_z() { Position::from([at.x, at.y, at.z]) } else { Position::from([at.x, at.y]) };
+    let position = |at: &Coord| {
+        if at.has_z() {
+            Position::from([at.x, at.y, at.z])
+        } else {
+            Position::from([at.x, at.y])
+        }
+    };
     let line = |line: &Vec<Coord>| line.iter().map(position).collect::<Vec<_>>();
     let polygon = |rings: &Vec<Vec<Coord>>| {
         let right_handed = |(index, ring): (usize, &Vec<Coord>)| {
@@ -267,14 +319,26 @@ pub(super) fn to_crate(geometry: &Geometry) -> GeometryValue {
         rings.iter().enumerate().map(right_handed).collect()
     };
     match geometry {
-        Geometry::Point(point) => GeometryValue::Point { coordinates: position(point) },
-        Geometry::MultiPoint(points) => GeometryValue::MultiPoint { coordinates: line(points) },
-        Geometry::LineString(points) => GeometryValue::LineString { coordinates: line(points) },
-        Geometry::MultiLineString(lines) => {
-            GeometryValue::MultiLineString { coordinates: lines.iter().map(line).collect() }
+        Geometry::Point(point) => GeometryValue::Point {
+            coordinates: position(point),
+        },
+        Geometry::MultiPoint(points) => GeometryValue::MultiPoint {
+            coordinates: line(points),
+        },
+        Geometry::LineString(points) => GeometryValue::LineString {
+            coordinates: line(points),
+        },
+        Geometry::MultiLineString(lines) => GeometryValue::MultiLineString {
+            coordinates: lines.iter().map(line).collect(),
+        },
+        Geometry::Polygon(rings) => GeometryValue::Polygon {
+            coordinates: polygon(rings),
+        },
+        Geometry::MultiPolygon(all) => GeometryValue::MultiPolygon {
+            coordinates: all.iter().map(polygon).collect(),
+        },
+        Geometry::Collection(members) => {
+            GeometryValue::new_geometry_collection(members.iter().map(to_crate))
         }
-        Geometry::Polygon(rings) => GeometryValue::Polygon { coordinates: polygon(rings) },
-        Geometry::MultiPolygon(all) => GeometryValue::MultiPolygon { coordinates: all.iter().map(polygon).collect() },
-        Geometry::Collection(members) => GeometryValue::new_geometry_collection(members.iter().map(to_crate)),
     }
 }

@@ -6,7 +6,9 @@ use std::fmt;
 
 use foldhash::HashMap;
 use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
-use serde::de::{Deserialize, DeserializeSeed, Deserializer, Error, IgnoredAny, MapAccess, SeqAccess, Visitor};
+use serde::de::{
+    Deserialize, DeserializeSeed, Deserializer, Error, IgnoredAny, MapAccess, SeqAccess, Visitor,
+};
 use serde_json::value::RawValue;
 
 use super::geometry::GeometryObject;
@@ -27,7 +29,11 @@ pub(super) struct Fields {
 impl Fields {
     /// Features nearly always list their properties in one order, so `expected` saves the hashing.
     fn index(&mut self, schema: &mut Schema, name: &str, expected: usize) -> Result<usize, String> {
-        if schema.fields.get(expected).is_some_and(|field| field.name == name) {
+        if schema
+            .fields
+            .get(expected)
+            .is_some_and(|field| field.name == name)
+        {
             return Ok(expected);
         } else if let Some(index) = self.indices.get(name) {
             return Ok(*index);
@@ -49,7 +55,12 @@ impl Fields {
 
     /// Widens each field's type to hold the feature's value.
     pub fn learn_types(&mut self, schema: &mut Schema, feature: &Feature) {
-        for ((known, field), value) in self.kinds.iter_mut().zip(&mut schema.fields).zip(&feature.values) {
+        for ((known, field), value) in self
+            .kinds
+            .iter_mut()
+            .zip(&mut schema.fields)
+            .zip(&feature.values)
+        {
             if let Some(kind) = value.kind().filter(|kind| Some(*kind) != *known) {
                 field.kind = known.map_or(kind, |known| known.merge(kind));
                 *known = Some(field.kind);
@@ -96,7 +107,10 @@ impl<'de> Visitor<'de> for ObjectSeed<'_> {
             match &*key {
                 "type" => kind = Some(map.next_value::<Word>()?.0),
                 "properties" => {
-                    feature.values = map.next_value_seed(Properties { fields: self.fields, schema: self.schema })?;
+                    feature.values = map.next_value_seed(Properties {
+                        fields: self.fields,
+                        schema: self.schema,
+                    })?;
                     has_feature_members = true;
                 }
                 "geometry" => {
@@ -112,7 +126,8 @@ impl<'de> Visitor<'de> for ObjectSeed<'_> {
                 other => {
                     has_geometry_members |= matches!(other, "coordinates" | "geometries");
                     map.next_value::<IgnoredAny>()?;
-                    foreign.extend((other != "bbox" && foreign.len() < LISTED_MEMBERS).then_some(key));
+                    foreign
+                        .extend((other != "bbox" && foreign.len() < LISTED_MEMBERS).then_some(key));
                 }
             }
         }
@@ -120,15 +135,30 @@ impl<'de> Visitor<'de> for ObjectSeed<'_> {
             Some(kind) if kind.eq_ignore_ascii_case("Feature") => {}
             None if has_feature_members => {}
             Some(_) if has_geometry_members => return Ok(Object::Geometry),
-            Some("Topology") => return Err(Error::custom("this is TopoJSON; turn it into GeoJSON first")),
-            Some("FeatureCollection") => return Err(Error::custom("the FeatureCollection has no \"features\"")),
-            Some(other) => {
-                return Err(Error::custom(format!("its \"type\" is {}, and not \"Feature\"", excerpt(other))));
+            Some("Topology") => {
+                return Err(Error::custom(
+                    "this is TopoJSON; turn it into GeoJSON first",
+                ));
             }
-            None => return Err(Error::custom("this is JSON but not GeoJSON: it has no \"type\" and no \"geometry\"")),
+            Some("FeatureCollection") => {
+                return Err(Error::custom("the FeatureCollection has no \"features\""));
+            }
+            Some(other) => {
+                return Err(Error::custom(format!(
+                    "its \"type\" is {}, and not \"Feature\"",
+                    excerpt(other)
+                )));
+            }
+            None => {
+                return Err(Error::custom(
+                    "this is JSON but not GeoJSON: it has no \"type\" and no \"geometry\"",
+                ));
+            }
         }
         for name in foreign {
-            if self.fields.foreign.len() < LISTED_MEMBERS && !self.fields.foreign.iter().any(|known| *known == name) {
+            if self.fields.foreign.len() < LISTED_MEMBERS
+                && !self.fields.foreign.iter().any(|known| *known == name)
+            {
                 self.fields.foreign.push(name.into());
             }
         }
@@ -166,7 +196,9 @@ impl<'de> Visitor<'de> for Properties<'_> {
     fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Vec<Value>, A::Error> {
         match items.next_element::<IgnoredAny>()? {
             None => Ok(Vec::new()),
-            Some(_) => Err(Error::custom("the properties must be an object, not an array")),
+            Some(_) => Err(Error::custom(
+                "the properties must be an object, not an array",
+            )),
         }
     }
 
@@ -175,7 +207,10 @@ impl<'de> Visitor<'de> for Properties<'_> {
         let mut values = Vec::with_capacity(self.schema.fields.len().min(32));
         let mut expected = 0;
         while let Some(Word(name)) = map.next_key()? {
-            let index = self.fields.index(self.schema, &name, expected).map_err(Error::custom)?;
+            let index = self
+                .fields
+                .index(self.schema, &name, expected)
+                .map_err(Error::custom)?;
             let value = map.next_value_seed(AttributeSeed)?;
             if index < values.len() {
                 values[index] = value;
@@ -282,14 +317,27 @@ pub(super) fn restore_long_integers(feature: &mut Feature, text: &str, schema: &
         properties: Option<BTreeMap<String, &'a RawValue>>,
     }
 
-    let is_suspect = |value: &Value| matches!(value, Value::Real(number) if number.abs() >= i64::MAX as f64);
+    let is_suspect =
+        |value: &Value| matches!(value, Value::Real(number) if number.abs() >= i64::MAX as f64);
     if !(is_suspect(&feature.id) || feature.values.iter().any(is_suspect)) {
         return;
     }
-    let Ok(Spelled { id, properties }) = serde_json::from_str(text) else { return };
-    let spellings = schema.names().map(|name| properties.as_ref()?.get(name).copied());
-    for (value, spelling) in feature.values.iter_mut().zip(spellings).chain([(&mut feature.id, id)]) {
-        if let Some(digits) = spelling.map(RawValue::get).filter(|digits| is_suspect(value) && is_integer(digits)) {
+    let Ok(Spelled { id, properties }) = serde_json::from_str(text) else {
+        return;
+    };
+    let spellings = schema
+        .names()
+        .map(|name| properties.as_ref()?.get(name).copied());
+    for (value, spelling) in feature
+        .values
+        .iter_mut()
+        .zip(spellings)
+        .chain([(&mut feature.id, id)])
+    {
+        if let Some(digits) = spelling
+            .map(RawValue::get)
+            .filter(|digits| is_suspect(value) && is_integer(digits))
+        {
             *value = Value::Json(digits.into());
         }
     }

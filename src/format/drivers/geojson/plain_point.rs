@@ -11,7 +11,11 @@ use crate::geometry::{Coord, Geometry};
 use crate::layer::{Feature, Schema};
 
 /// The feature at the start of the text, and its length.
-pub(super) fn parse(text: &str, fields: &mut Fields, schema: &mut Schema) -> Option<(Feature, usize)> {
+pub(super) fn parse(
+    text: &str,
+    fields: &mut Fields,
+    schema: &mut Schema,
+) -> Option<(Feature, usize)> {
     let mut rest = Rest(text);
     rest.take(["{", "\"type\"", ":", "\"Feature\""])?;
     let mut feature = Feature::default();
@@ -21,7 +25,18 @@ pub(super) fn parse(text: &str, fields: &mut Fields, schema: &mut Schema) -> Opt
         } else if rest.take(["\"id\"", ":"]).is_some() {
             feature.id = rest.json(AttributeSeed)?;
         } else {
-            rest.take(["\"geometry\"", ":", "{", "\"type\"", ":", "\"Point\"", ",", "\"coordinates\"", ":", "["])?;
+            rest.take([
+                "\"geometry\"",
+                ":",
+                "{",
+                "\"type\"",
+                ":",
+                "\"Point\"",
+                ",",
+                "\"coordinates\"",
+                ":",
+                "[",
+            ])?;
             let x = rest.number()?;
             rest.take([","])?;
             feature.geometry = Some(Geometry::Point(Coord::new(x, rest.number()?)));
@@ -40,7 +55,9 @@ impl<'a> Rest<'a> {
     fn take<const N: usize>(&mut self, tokens: [&str; N]) -> Option<()> {
         let mut rest = self.0;
         for token in tokens {
-            rest = rest.strip_prefix(token).or_else(|| rest.trim_ascii_start().strip_prefix(token))?;
+            rest = rest
+                .strip_prefix(token)
+                .or_else(|| rest.trim_ascii_start().strip_prefix(token))?;
         }
         self.0 = rest;
         Some(())
@@ -48,7 +65,9 @@ impl<'a> Rest<'a> {
 
     fn number(&mut self) -> Option<f64> {
         let text = self.0.trim_ascii_start();
-        let length = text.bytes().position(|byte| !matches!(byte, b'0'..=b'9' | b'.' | b'-'))?;
+        let length = text
+            .bytes()
+            .position(|byte| !matches!(byte, b'0'..=b'9' | b'.' | b'-'))?;
         self.0 = &text[length..];
         text[..length].parse().ok()
     }

@@ -20,18 +20,25 @@ use crate::layer::Feature;
 
 /// How far from the end a `crs` member that follows the features is looked for.
 const TAIL_BYTES: u64 = 1 << 16;
-const NOT_JSON: &str = "this is not JSON; remove any text round the data, or name another format with --from";
+const NOT_JSON: &str =
+    "this is not JSON; remove any text round the data, or name another format with --from";
 
 pub(crate) fn read(input: Input, out: &mut Receiver) -> Outcome {
-    let is_utf8 = text::marked_encoding(&input.head).is_none_or(|(encoding, _)| encoding == Encoding::UTF_8);
+    let is_utf8 =
+        text::marked_encoding(&input.head).is_none_or(|(encoding, _)| encoding == Encoding::UTF_8);
     let is_pipe = matches!(input.stream, Stream::Pipe(_));
     // A collection may name its CRS last, so only a sequence can be converted as it arrives.
-    if is_pipe && out.header.format.has(Ability::FeatureALine) && is_utf8 && out.options.encoding.is_none() {
+    if is_pipe
+        && out.header.format.has(Ability::FeatureALine)
+        && is_utf8
+        && out.options.encoding.is_none()
+    {
         return read_text(&mut input.into_reader(), None, out);
     }
     let mut text = text::open(input, out)?;
     let length = length_of(&mut text.stream)?;
-    text.stream.seek(SeekFrom::Start(length.saturating_sub(TAIL_BYTES)))?;
+    text.stream
+        .seek(SeekFrom::Start(length.saturating_sub(TAIL_BYTES)))?;
     let crs = trailing_crs(&read_up_to(&mut text.stream, TAIL_BYTES)?);
     read_text(text.rewind()?, crs, out)
 }
@@ -39,15 +46,22 @@ pub(crate) fn read(input: Input, out: &mut Receiver) -> Outcome {
 /// A `crs` is a member of the outermost object if the text from it on completes an object.
 fn trailing_crs(tail: &[u8]) -> Option<Json> {
     let start = memchr::memmem::rfind(tail, b"\"crs\"")?;
-    serde_json::from_slice::<Json>(&[b"{", &tail[start..]].concat()).ok().map(|mut members| members["crs"].take())
+    serde_json::from_slice::<Json>(&[b"{", &tail[start..]].concat())
+        .ok()
+        .map(|mut members| members["crs"].take())
 }
 
 fn read_text(text: &mut dyn Read, trailing_crs: Option<Json>, out: &mut Receiver) -> Outcome {
     if out.wants_crs() {
         out.header.crs = Some(Crs::wgs84());
     }
-    let mut reader =
-        Reader { scanner: Scanner::new(text), fields: Fields::default(), last_crs: Json::Null, any_fault: false, out };
+    let mut reader = Reader {
+        scanner: Scanner::new(text),
+        fields: Fields::default(),
+        last_crs: Json::Null,
+        any_fault: false,
+        out,
+    };
     reader.declare_crs(trailing_crs.unwrap_or_default())?;
     if reader.scanner.peek()?.is_none() && !reader.out.header.format.has(Ability::FeatureALine) {
         return refuse("it is empty; copy or export it again");
@@ -61,10 +75,14 @@ fn read_text(text: &mut dyn Read, trailing_crs: Option<Json>, out: &mut Receiver
         }
     }
     if reader.scanner.saw_non_finite {
-        reader.out.warn("NaN and Infinity are not JSON, and are read as null");
+        reader
+            .out
+            .warn("NaN and Infinity are not JSON, and are read as null");
     }
     if reader.scanner.saw_lone_surrogate {
-        reader.out.warn("some text is cut in the middle of a character, and now holds \u{fffd}");
+        reader
+            .out
+            .warn("some text is cut in the middle of a character, and now holds \u{fffd}");
     }
     if !reader.fields.foreign.is_empty() {
         reader.out.lose(format!(
@@ -88,23 +106,35 @@ impl Reader<'_, '_> {
     fn object(&mut self, may_be_collection: bool) -> Outcome<bool> {
         let mut is_collection = false;
         let (fields, schema) = (&mut self.fields, &mut self.out.header.schema);
-        if let Some((mut feature, length)) = plain_point::parse(self.scanner.unread(), fields, schema) {
+        if let Some((mut feature, length)) =
+            plain_point::parse(self.scanner.unread(), fields, schema)
+        {
             restore_long_integers(&mut feature, &self.scanner.unread()[..length], schema);
             self.scanner.skip(length);
             return self.emit(feature);
         }
         let known_fields = schema.fields.len();
-        let found = self
-            .scanner
-            .look(|json| ObjectSeed { fields, schema, is_collection: &mut is_collection }.deserialize(json));
+        let found = self.scanner.look(|json| {
+            ObjectSeed {
+                fields,
+                schema,
+                is_collection: &mut is_collection,
+            }
+            .deserialize(json)
+        });
         if is_collection && may_be_collection {
             // A collection's own properties are not fields.
-            self.fields.forget_from(&mut self.out.header.schema, known_fields);
+            self.fields
+                .forget_from(&mut self.out.header.schema, known_fields);
             return Ok(false);
         }
         let is_line = may_be_collection && self.out.header.format.has(Ability::FeatureALine);
-        if is_line && matches!(found, Err(Fault::Data(_))) && self.scanner.skip_line_of_sequence()? {
-            self.fields.forget_from(&mut self.out.header.schema, known_fields);
+        if is_line
+            && matches!(found, Err(Fault::Data(_)))
+            && self.scanner.skip_line_of_sequence()?
+        {
+            self.fields
+                .forget_from(&mut self.out.header.schema, known_fields);
             self.out.salvage(found.map(|_| None))?;
             return self.emit(Feature::default());
         }
@@ -112,13 +142,21 @@ impl Reader<'_, '_> {
         let (mut feature, member, length) = match found? {
             (Object::Feature(feature, member), length) => (feature, member, length),
             (Object::Geometry, _) => {
-                let (bare, length) = self.scanner.look(|json| GeometryObject::deserialize(json))?;
+                let (bare, length) = self
+                    .scanner
+                    .look(|json| GeometryObject::deserialize(json))?;
                 (Feature::default(), bare, length)
             }
         };
 
-        restore_long_integers(&mut feature, &self.scanner.unread()[..length], &self.out.header.schema);
-        let geometry = member.fault.map_or(Ok(member.geometry), |fault| Err(self.locate(fault)));
+        restore_long_integers(
+            &mut feature,
+            &self.scanner.unread()[..length],
+            &self.out.header.schema,
+        );
+        let geometry = member
+            .fault
+            .map_or(Ok(member.geometry), |fault| Err(self.locate(fault)));
         feature.geometry = self.out.salvage(geometry)?;
         self.scanner.skip(length);
         if let Some(crs) = member.crs {
@@ -144,7 +182,8 @@ impl Reader<'_, '_> {
     }
 
     fn emit(&mut self, feature: Feature) -> Outcome<bool> {
-        self.fields.learn_types(&mut self.out.header.schema, &feature);
+        self.fields
+            .learn_types(&mut self.out.header.schema, &feature);
         self.out.emit(feature).map(|()| true)
     }
 
@@ -177,12 +216,18 @@ impl Reader<'_, '_> {
         }
         loop {
             let number = self.out.next_number();
-            let read = if self.scanner.peek()? == Some(b'n') { self.null_feature() } else { self.object(false) };
+            let read = if self.scanner.peek()? == Some(b'n') {
+                self.null_feature()
+            } else {
+                self.object(false)
+            };
             read.map_err(|fault| fault.at(format_args!("feature {number}")))?;
             if !self.scanner.take(b',')? {
                 return self.scanner.require(b']');
             } else if self.scanner.peek()? == Some(b']') {
-                return Err(self.scanner.fault(0, "JSON allows no comma after the last feature; remove it"));
+                return Err(self
+                    .scanner
+                    .fault(0, "JSON allows no comma after the last feature; remove it"));
             }
         }
     }
@@ -193,17 +238,28 @@ impl Reader<'_, '_> {
             return Ok(());
         }
         let properties = &member["properties"];
-        let named = [&properties["name"], &properties["code"], &properties["urn"], &properties["href"], &member];
-        let name = match named.into_iter().find(|name| name.is_string() || name.is_number()) {
+        let named = [
+            &properties["name"],
+            &properties["code"],
+            &properties["urn"],
+            &properties["href"],
+            &member,
+        ];
+        let name = match named
+            .into_iter()
+            .find(|name| name.is_string() || name.is_number())
+        {
             // A link such as http://spatialreference.org/ref/epsg/2263/proj4/ ends in the code and a format.
             Some(Json::String(link)) if link.starts_with("http") && !link.ends_with("CRS84") => {
-                link.trim_end_matches(|c: char| !c.is_ascii_digit()).trim_end_matches("/proj4").to_string()
+                link.trim_end_matches(|c: char| !c.is_ascii_digit())
+                    .trim_end_matches("/proj4")
+                    .to_string()
             }
             Some(Json::String(name)) => name.clone(),
             other => other.unwrap_or(&member).to_string(),
         };
-        let crs =
-            Crs::parse(&name).map_err(|error| format!("its \"crs\" member: {error}; --input-crs overrides it"))?;
+        let crs = Crs::parse(&name)
+            .map_err(|error| format!("its \"crs\" member: {error}; --input-crs overrides it"))?;
         if self.out.next_number() > 1 && self.out.header.crs.as_ref() != Some(&crs) {
             return refuse(format!(
                 "it names the CRS {crs} after features in another; give the right one with --input-crs"

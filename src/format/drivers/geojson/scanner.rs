@@ -55,8 +55,16 @@ impl<'a> Scanner<'a> {
     pub fn peek(&mut self) -> Outcome<Option<u8>> {
         loop {
             let rest = &self.window.as_bytes()[self.at..self.end];
-            let is_blank = |byte: &u8| matches!(*byte, b' ' | b'\n' | b'\r' | b'\t' | b'\0' | 0x1a | RECORD_SEPARATOR);
-            self.at += rest.iter().position(|byte| !is_blank(byte)).unwrap_or(rest.len());
+            let is_blank = |byte: &u8| {
+                matches!(
+                    *byte,
+                    b' ' | b'\n' | b'\r' | b'\t' | b'\0' | 0x1a | RECORD_SEPARATOR
+                )
+            };
+            self.at += rest
+                .iter()
+                .position(|byte| !is_blank(byte))
+                .unwrap_or(rest.len());
             match self.unread().chars().next() {
                 // Files that were joined together keep their marks.
                 Some(mark @ '\u{feff}') => self.at += mark.len_utf8(),
@@ -77,13 +85,19 @@ impl<'a> Scanner<'a> {
     pub fn require(&mut self, wanted: u8) -> Outcome {
         match self.peek()? {
             Some(found) if found == wanted => self.take(wanted).map(drop),
-            Some(_) => Err(self.fault(0, &format!("expected `{}`; mend the JSON there", char::from(wanted)))),
+            Some(_) => Err(self.fault(
+                0,
+                &format!("expected `{}`; mend the JSON there", char::from(wanted)),
+            )),
             None => Err(self.cut_short()),
         }
     }
 
     /// Parses the next value and reads past it.
-    pub fn parse<T>(&mut self, parse: impl FnMut(&mut Deserializer<StrRead>) -> serde_json::Result<T>) -> Outcome<T> {
+    pub fn parse<T>(
+        &mut self,
+        parse: impl FnMut(&mut Deserializer<StrRead>) -> serde_json::Result<T>,
+    ) -> Outcome<T> {
         let (value, length) = self.look(parse)?;
         self.at += length;
         Ok(value)
@@ -107,10 +121,14 @@ impl<'a> Scanner<'a> {
         loop {
             let mut deserializer = Deserializer::from_str(self.unread());
             match parse(&mut deserializer) {
-                Ok(value) => return Ok((value, deserializer.into_iter::<IgnoredAny>().byte_offset())),
+                Ok(value) => {
+                    return Ok((value, deserializer.into_iter::<IgnoredAny>().byte_offset()));
+                }
                 Err(error) if error.is_eof() && self.ended => return Err(self.cut_short()),
                 Err(error) if error.is_eof() => self.refill()?,
-                Err(error) if error.is_syntax() && (self.replace_non_finite() || self.replace_lone_surrogates()) => {}
+                Err(error)
+                    if error.is_syntax()
+                        && (self.replace_non_finite() || self.replace_lone_surrogates()) => {}
                 Err(error) => return Err(self.explain(&error)),
             }
         }
@@ -123,17 +141,26 @@ impl<'a> Scanner<'a> {
         self.at = 0;
         if self.window.len() >= MOST_VALUE_BYTES {
             let limit = MOST_VALUE_BYTES >> 20;
-            return Err(
-                self.fault(0, &format!("the value that starts here is larger than {limit} MB, which is the limit"))
-            );
+            return Err(self.fault(
+                0,
+                &format!(
+                    "the value that starts here is larger than {limit} MB, which is the limit"
+                ),
+            ));
         }
         let wanted = (2 * self.window.len()).clamp(1, MOST_VALUE_BYTES);
         while self.window.len() < wanted && !self.ended {
             self.read_piece()?;
         }
-        let tail = self.window.bytes().rev().take(if self.ended { 0 } else { LONGEST_TOKEN });
-        self.end =
-            self.window.len() - tail.take_while(|byte| byte.is_ascii_alphanumeric() || b"+-.".contains(byte)).count();
+        let tail = self
+            .window
+            .bytes()
+            .rev()
+            .take(if self.ended { 0 } else { LONGEST_TOKEN });
+        self.end = self.window.len()
+            - tail
+                .take_while(|byte| byte.is_ascii_alphanumeric() || b"+-.".contains(byte))
+                .count();
         Ok(())
     }
 
@@ -159,7 +186,9 @@ impl<'a> Scanner<'a> {
             Ok(())
         } else {
             let line = self.position(self.window.len()).0 + 1;
-            refuse(format!("line {line} is not UTF-8; name the encoding with --encoding"))
+            refuse(format!(
+                "line {line} is not UTF-8; name the encoding with --encoding"
+            ))
         }
     }
 
@@ -170,7 +199,10 @@ impl<'a> Scanner<'a> {
         let (mut copied, mut index, mut in_string) = (0, 0, false);
         while let Some(rest @ [byte, ..]) = text.as_bytes().get(index..) {
             let words = ["NaN", "-NaN", "Infinity", "-Infinity"];
-            if let Some(word) = words.iter().find(|word| !in_string && rest.starts_with(word.as_bytes())) {
+            if let Some(word) = words
+                .iter()
+                .find(|word| !in_string && rest.starts_with(word.as_bytes()))
+            {
                 mended.extend([&text[copied..index], "null"]);
                 copied = index + word.len();
             }
@@ -178,7 +210,8 @@ impl<'a> Scanner<'a> {
             index = copied.max(index + if in_string && *byte == b'\\' { 2 } else { 1 });
         }
         if copied > 0 {
-            self.window.replace_range(self.at..self.at + copied, &mended);
+            self.window
+                .replace_range(self.at..self.at + copied, &mended);
             self.end = self.end + mended.len() - copied;
             self.saw_non_finite = true;
         }
@@ -189,10 +222,16 @@ impl<'a> Scanner<'a> {
     fn replace_lone_surrogates(&mut self) -> bool {
         const ESCAPE_BYTES: usize = r"\ud83d".len();
         let text = self.unread();
-        let unit_at = |at: usize| u16::from_str_radix(text.get(at..at + ESCAPE_BYTES)?.strip_prefix(r"\u")?, 16).ok();
+        let unit_at = |at: usize| {
+            u16::from_str_radix(text.get(at..at + ESCAPE_BYTES)?.strip_prefix(r"\u")?, 16).ok()
+        };
 
         let (mut lone, mut at) = (Vec::new(), 0);
-        while let Some(ahead) = text.as_bytes().get(at..).and_then(|rest| memchr::memchr(b'\\', rest)) {
+        while let Some(ahead) = text
+            .as_bytes()
+            .get(at..)
+            .and_then(|rest| memchr::memchr(b'\\', rest))
+        {
             at += ahead;
             match (unit_at(at), unit_at(at + ESCAPE_BYTES)) {
                 (Some(0xd800..0xdc00), Some(0xdc00..0xe000)) => at += ESCAPE_BYTES,
@@ -205,7 +244,8 @@ impl<'a> Scanner<'a> {
             at += 2;
         }
 
-        lone.iter().for_each(|&at| self.window.replace_range(at..at + ESCAPE_BYTES, r"\ufffd"));
+        lone.iter()
+            .for_each(|&at| self.window.replace_range(at..at + ESCAPE_BYTES, r"\ufffd"));
         self.saw_lone_surrogate |= !lone.is_empty();
         !lone.is_empty()
     }
@@ -213,7 +253,11 @@ impl<'a> Scanner<'a> {
     /// Reads past the present line if the next starts another object or there is none. Tells whether it did.
     pub fn skip_line_of_sequence(&mut self) -> Outcome<bool> {
         loop {
-            match self.unread().split_once('\n').map(|(line, rest)| (line.len(), rest.bytes().next())) {
+            match self
+                .unread()
+                .split_once('\n')
+                .map(|(line, rest)| (line.len(), rest.bytes().next()))
+            {
                 Some((length, Some(b'{' | RECORD_SEPARATOR))) => self.at += length,
                 Some((length, None)) if self.ended => self.at += length,
                 Some((_, Some(_))) => return Ok(false),
@@ -230,31 +274,54 @@ impl<'a> Scanner<'a> {
     /// The line and column, from 0, of an offset in the window.
     fn position(&self, offset: usize) -> (usize, usize) {
         let before = &self.window.as_bytes()[..offset.min(self.window.len())];
-        let column =
-            memchr::memrchr(b'\n', before).map_or(self.origin.1 + before.len(), |last| before.len() - last - 1);
-        (self.origin.0 + memchr::memchr_iter(b'\n', before).count(), column)
+        let column = memchr::memrchr(b'\n', before)
+            .map_or(self.origin.1 + before.len(), |last| before.len() - last - 1);
+        (
+            self.origin.0 + memchr::memchr_iter(b'\n', before).count(),
+            column,
+        )
     }
 
     /// A fault this many bytes past the next unread one.
     pub fn fault(&self, ahead: usize, message: &str) -> Fault {
         let (line, column) = self.position(self.at + ahead);
-        Fault::Data(format!("line {}, column {}: {message}", line + 1, column + 1))
+        Fault::Data(format!(
+            "line {}, column {}: {message}",
+            line + 1,
+            column + 1
+        ))
     }
 
     fn cut_short(&self) -> Fault {
-        self.fault(self.end - self.at, &format!("the JSON ends before it is complete; {DAMAGED}"))
+        self.fault(
+            self.end - self.at,
+            &format!("the JSON ends before it is complete; {DAMAGED}"),
+        )
     }
 
     fn explain(&self, error: &serde_json::Error) -> Fault {
-        let lines = self.unread().split_inclusive('\n').take(error.line().saturating_sub(1));
+        let lines = self
+            .unread()
+            .split_inclusive('\n')
+            .take(error.line().saturating_sub(1));
         let ahead = lines.map(str::len).sum::<usize>() + error.column().saturating_sub(1);
         let message = error.to_string();
-        let message: String =
-            message.rsplit_once(" at line ").map_or(&*message, |(start, _)| start).chars().take(300).collect();
+        let message: String = message
+            .rsplit_once(" at line ")
+            .map_or(&*message, |(start, _)| start)
+            .chars()
+            .take(300)
+            .collect();
         if message == "recursion limit exceeded" {
-            self.fault(ahead, "the JSON is nested more than 127 deep, which is the limit")
+            self.fault(
+                ahead,
+                "the JSON is nested more than 127 deep, which is the limit",
+            )
         } else if error.is_syntax() {
-            self.fault(ahead, &format!("this is not valid JSON ({message}); mend it there"))
+            self.fault(
+                ahead,
+                &format!("this is not valid JSON ({message}); mend it there"),
+            )
         } else {
             self.fault(ahead, &message)
         }
@@ -289,8 +356,16 @@ mod tests {
 
     #[test]
     fn values_survive_being_split_anywhere() {
-        let found = values("-12.5e1 [true, NaN, \"NaN \\\" 東京\", -Infinity]\n\u{1e}1234567").unwrap();
-        assert_eq!(found, [json!(-125.0), json!([true, null, "NaN \" 東京", null]), json!(1_234_567)]);
+        let found =
+            values("-12.5e1 [true, NaN, \"NaN \\\" 東京\", -Infinity]\n\u{1e}1234567").unwrap();
+        assert_eq!(
+            found,
+            [
+                json!(-125.0),
+                json!([true, null, "NaN \" 東京", null]),
+                json!(1_234_567)
+            ]
+        );
     }
 
     #[test]

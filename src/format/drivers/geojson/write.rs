@@ -70,20 +70,33 @@ impl Stream {
         self.out.write_all(br#"{"type":"FeatureCollection","#)?;
         // RFC 7946 has no other CRS. The member of 2008 is what GDAL and QGIS still read.
         if let Some(crs) = crs.filter(|crs| **crs != Crs::wgs84()) {
-            let urn = crs.code().map(|code| format!("urn:ogc:def:crs:{}::{}", code.authority(), code.0));
+            let urn = crs
+                .code()
+                .map(|code| format!("urn:ogc:def:crs:{}::{}", code.authority(), code.0));
             let name = urn.or_else(|| crs.to_wkt()).unwrap_or_else(|| crs.name());
-            write!(self.out, r#""crs":{},"#, serde_json::json!({"type": "name", "properties": {"name": name}}))?;
+            write!(
+                self.out,
+                r#""crs":{},"#,
+                serde_json::json!({"type": "name", "properties": {"name": name}})
+            )?;
         }
         self.out.write_all(br#""features":["#)
     }
 
     /// With `pad`, the fields after the feature's last value are null; without, they are left out.
-    pub fn write(&mut self, crs: Option<&Crs>, schema: &Schema, feature: &Feature, pad: bool) -> io::Result<()> {
+    pub fn write(
+        &mut self,
+        crs: Option<&Crs>,
+        schema: &Schema,
+        feature: &Feature,
+        pad: bool,
+    ) -> io::Result<()> {
         if self.is_collection {
             if !self.has_begun {
                 self.begin(crs)?;
             }
-            self.out.write_all(if self.has_begun { b",\n" } else { b"\n" })?;
+            self.out
+                .write_all(if self.has_begun { b",\n" } else { b"\n" })?;
         }
         self.has_begun = true;
         self.keys.resize(schema.fields.len(), None);
@@ -103,12 +116,21 @@ impl Stream {
             line.push(b',');
         }
         line.extend(br#""properties":{"#);
-        let count = if pad { self.keys.len() } else { feature.values.len() };
+        let count = if pad {
+            self.keys.len()
+        } else {
+            feature.values.len()
+        };
         for (index, key) in self.keys.iter_mut().enumerate().take(count) {
             let value = feature.value(index);
             if !matches!(value, Value::Absent) {
                 self.any_binary |= matches!(value, Value::Blob(_));
-                let escaped = || format!("{}:", serde_json::Value::from(schema.fields[index].name.as_str()));
+                let escaped = || {
+                    format!(
+                        "{}:",
+                        serde_json::Value::from(schema.fields[index].name.as_str())
+                    )
+                };
                 line.extend(key.get_or_insert_with(escaped).as_bytes());
                 push_value(line, value)?;
                 line.push(b',');
@@ -117,7 +139,11 @@ impl Stream {
         line.pop_if(|last| *last == b',');
         line.extend(br#"},"geometry":"#);
         serde_json::to_writer(&mut *line, &feature.geometry.as_ref().map(to_crate))?;
-        line.extend(if self.is_collection { &b"}"[..] } else { b"}\n" });
+        line.extend(if self.is_collection {
+            &b"}"[..]
+        } else {
+            b"}\n"
+        });
         self.out.write_all(line)
     }
 
@@ -145,6 +171,8 @@ fn push_value(line: &mut Vec<u8>, value: &Value) -> serde_json::Result<()> {
         Value::Real(number) => serde_json::to_writer(line, number),
         Value::Text(text) => serde_json::to_writer(line, text.as_str()),
         Value::Blob(_) => serde_json::to_writer(line, value.to_text().as_str()),
-        Value::Json(text) => line.write_all(text.as_bytes()).map_err(serde_json::Error::io),
+        Value::Json(text) => line
+            .write_all(text.as_bytes())
+            .map_err(serde_json::Error::io),
     }
 }

@@ -24,11 +24,15 @@ const STEPS_PER_CHECK: u16 = 10_000;
 impl From<rusqlite::Error> for Fault {
     fn from(error: rusqlite::Error) -> Self {
         let message = error.to_string();
-        let missing = ["no such function: ", "no such module: "].iter().find_map(|start| message.split_once(start));
+        let missing = ["no such function: ", "no such module: "]
+            .iter()
+            .find_map(|start| message.split_once(start));
         Self::Data(match (error.sqlite_error_code(), missing) {
             (_, Some((_, name))) => {
                 let name = name.split(' ').next().unwrap_or_default();
-                format!("its view needs {name}, which maplabel's SQLite lacks; export the view as a table")
+                format!(
+                    "its view needs {name}, which maplabel's SQLite lacks; export the view as a table"
+                )
             }
             (Some(ErrorCode::OperationInterrupted), _) => {
                 "its view takes more work than the limit allows; export it as a table".into()
@@ -49,7 +53,9 @@ pub(super) struct Database {
 
 /// The file that SQLite keeps beside a database. Through a link, it lies beside the real one.
 pub(super) fn beside(database: &Path, suffix: &str) -> PathBuf {
-    let mut name = fs::canonicalize(database).unwrap_or(database.into()).into_os_string();
+    let mut name = fs::canonicalize(database)
+        .unwrap_or(database.into())
+        .into_os_string();
     name.push(suffix);
     name.into()
 }
@@ -69,8 +75,16 @@ impl Database {
         match connect(path, OpenFlags::SQLITE_OPEN_READ_ONLY) {
             Ok(connection) => Self::checked(connection, path, None),
             // A log can be applied only where one may write, so that is done to a copy.
-            Err(error) if matches!(error.sqlite_error_code(), Some(ErrorCode::ReadOnly | ErrorCode::CannotOpen)) => {
-                Self::from_copy(File::open(path)?, LOG_SUFFIXES.map(|suffix| File::open(beside(path, suffix)).ok()))
+            Err(error)
+                if matches!(
+                    error.sqlite_error_code(),
+                    Some(ErrorCode::ReadOnly | ErrorCode::CannotOpen)
+                ) =>
+            {
+                Self::from_copy(
+                    File::open(path)?,
+                    LOG_SUFFIXES.map(|suffix| File::open(beside(path, suffix)).ok()),
+                )
             }
             Err(error) => Err(error.into()),
         }
@@ -85,7 +99,11 @@ impl Database {
                 copy(log, &beside(&path, suffix))?;
             }
         }
-        Self::checked(connect(&path, OpenFlags::SQLITE_OPEN_READ_WRITE)?, &path, Some(folder))
+        Self::checked(
+            connect(&path, OpenFlags::SQLITE_OPEN_READ_WRITE)?,
+            &path,
+            Some(folder),
+        )
     }
 
     fn checked(mut connection: Connection, path: &Path, copy: Option<TempDir>) -> Outcome<Self> {
@@ -96,13 +114,18 @@ impl Database {
         }
         set_budget(&mut connection, size_of_file(path) + size_of_logs(path))?;
         functions::register(&connection)?;
-        Ok(Self { connection, _copy: copy })
+        Ok(Self {
+            connection,
+            _copy: copy,
+        })
     }
 }
 
 fn copy(from: impl Read, to: &Path) -> Outcome {
     let mut file = File::create(to).map_err(scratch_error)?;
-    for_each_chunk(from, |chunk| Ok(io::Write::write_all(&mut file, chunk).map_err(scratch_error)?))
+    for_each_chunk(from, |chunk| {
+        Ok(io::Write::write_all(&mut file, chunk).map_err(scratch_error)?)
+    })
 }
 
 fn size_of_file(path: &Path) -> u64 {
@@ -110,14 +133,25 @@ fn size_of_file(path: &Path) -> u64 {
 }
 
 fn size_of_logs(path: &Path) -> u64 {
-    LOG_SUFFIXES.iter().map(|suffix| size_of_file(&beside(path, suffix))).sum()
+    LOG_SUFFIXES
+        .iter()
+        .map(|suffix| size_of_file(&beside(path, suffix)))
+        .sum()
 }
 
 fn connect(path: &Path, access: OpenFlags) -> rusqlite::Result<Connection> {
     // Even a read-only connection leaves files beside a database in WAL mode, unless it is told that nothing
     // will change. But a log that is there holds the latest edits.
-    let escaped: String = path.as_os_str().as_encoded_bytes().iter().map(|byte| format!("%{byte:02x}")).collect();
-    let uri = format!("file:{escaped}?immutable={}", u8::from(size_of_logs(path) == 0));
+    let escaped: String = path
+        .as_os_str()
+        .as_encoded_bytes()
+        .iter()
+        .map(|byte| format!("%{byte:02x}"))
+        .collect();
+    let uri = format!(
+        "file:{escaped}?immutable={}",
+        u8::from(size_of_logs(path) == 0)
+    );
     let connection = Connection::open_with_flags(uri, access | OpenFlags::SQLITE_OPEN_URI)?;
     distrust(&connection)?;
 
@@ -136,7 +170,10 @@ pub(super) fn distrust(connection: &Connection) -> rusqlite::Result<()> {
 }
 
 fn set_budget(connection: &mut Connection, file_bytes: u64) -> rusqlite::Result<()> {
-    connection.set_limit(Limit::SQLITE_LIMIT_LENGTH, file_bytes.max(1 << 16).try_into().unwrap_or(i32::MAX))?;
+    connection.set_limit(
+        Limit::SQLITE_LIMIT_LENGTH,
+        file_bytes.max(1 << 16).try_into().unwrap_or(i32::MAX),
+    )?;
     let mut checks = (FREE_STEPS + STEPS_PER_BYTE * file_bytes) / u64::from(STEPS_PER_CHECK);
     let is_spent = move || {
         checks = checks.saturating_sub(1);
@@ -153,5 +190,7 @@ pub(super) fn has_table(connection: &Connection, name: &str) -> rusqlite::Result
 pub(super) fn has_column(connection: &Connection, table: &str, column: &str) -> bool {
     // A view that cannot be evaluated has no columns to speak of.
     let query = "SELECT count(*) > 0 FROM pragma_table_xinfo(?) WHERE name = ? COLLATE NOCASE";
-    connection.query_row(query, [table, column], |row| row.get(0)).unwrap_or(false)
+    connection
+        .query_row(query, [table, column], |row| row.get(0))
+        .unwrap_or(false)
 }

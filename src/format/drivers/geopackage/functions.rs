@@ -13,20 +13,44 @@ use crate::geometry::Geometry;
 type Function = fn(Option<&Geometry>, &[u8]) -> Value;
 
 const FUNCTIONS: [(&str, Function); 9] = [
-    ("ST_MinX", |geometry, _| geometry.map(|own| own.bounds().min_x).into()),
-    ("ST_MinY", |geometry, _| geometry.map(|own| own.bounds().min_y).into()),
-    ("ST_MaxX", |geometry, _| geometry.map(|own| own.bounds().max_x).into()),
-    ("ST_MaxY", |geometry, _| geometry.map(|own| own.bounds().max_y).into()),
-    ("ST_X", |geometry, _| if let Some(Geometry::Point(at)) = geometry { at.x.into() } else { Value::Null }),
-    ("ST_Y", |geometry, _| if let Some(Geometry::Point(at)) = geometry { at.y.into() } else { Value::Null }),
+    ("ST_MinX", |geometry, _| {
+        geometry.map(|own| own.bounds().min_x).into()
+    }),
+    ("ST_MinY", |geometry, _| {
+        geometry.map(|own| own.bounds().min_y).into()
+    }),
+    ("ST_MaxX", |geometry, _| {
+        geometry.map(|own| own.bounds().max_x).into()
+    }),
+    ("ST_MaxY", |geometry, _| {
+        geometry.map(|own| own.bounds().max_y).into()
+    }),
+    ("ST_X", |geometry, _| {
+        if let Some(Geometry::Point(at)) = geometry {
+            at.x.into()
+        } else {
+            Value::Null
+        }
+    }),
+    ("ST_Y", |geometry, _| {
+        if let Some(Geometry::Point(at)) = geometry {
+            at.y.into()
+        } else {
+            Value::Null
+        }
+    }),
     ("ST_IsEmpty", |geometry, _| geometry.is_none().into()),
-    ("ST_GeometryType", |geometry, _| geometry.map(|own| kind_name(own).to_uppercase()).into()),
+    ("ST_GeometryType", |geometry, _| {
+        geometry.map(|own| kind_name(own).to_uppercase()).into()
+    }),
     ("ST_SRID", |_, blob| srs_id(blob).into()),
 ];
 
 pub(super) fn register(connection: &Connection) -> rusqlite::Result<()> {
     // Only an innocuous function may be called from a schema that is not trusted.
-    let flags = FunctionFlags::SQLITE_UTF8 | FunctionFlags::SQLITE_DETERMINISTIC | FunctionFlags::SQLITE_INNOCUOUS;
+    let flags = FunctionFlags::SQLITE_UTF8
+        | FunctionFlags::SQLITE_DETERMINISTIC
+        | FunctionFlags::SQLITE_INNOCUOUS;
     for (name, function) in FUNCTIONS {
         connection.create_scalar_function(name, 1, flags, move |call| {
             let blob = call.get_raw(0).as_blob().unwrap_or_default();
@@ -39,5 +63,9 @@ pub(super) fn register(connection: &Connection) -> rusqlite::Result<()> {
 
 fn srs_id(blob: &[u8]) -> Option<i32> {
     let [_, _, _, flags, id @ ..] = *blob.first_chunk::<8>()?;
-    Some(if flags & 1 == 1 { i32::from_le_bytes(id) } else { i32::from_be_bytes(id) })
+    Some(if flags & 1 == 1 {
+        i32::from_le_bytes(id)
+    } else {
+        i32::from_be_bytes(id)
+    })
 }

@@ -36,7 +36,9 @@ const CATALOGUES: [&str; 6] = [
 pub(super) fn is_database(path: &Path) -> bool {
     let mut start = [0; 16];
     path.is_file()
-        && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+        && File::open(path)
+            .and_then(|mut file| file.read_exact(&mut start))
+            .is_ok()
         && start == *b"SQLite format 3\0"
 }
 
@@ -51,41 +53,76 @@ impl Slot {
     /// The table named `wanted`, unless that is somebody else's.
     pub fn find(wanted: &str, target: &mut Target) -> Outcome<Self> {
         let database = Database::open(target.path).map_err(|fault| match fault {
-            Fault::Data(cause) => Fault::Data(format!("{cause}; or remove it, or choose another name")),
+            Fault::Data(cause) => {
+                Fault::Data(format!("{cause}; or remove it, or choose another name"))
+            }
             other => other,
         })?;
         let connection = &database.connection;
         if !has_table(connection, "gpkg_contents")? {
-            return refuse("it is an SQLite database but no GeoPackage; remove it, or choose another name");
+            return refuse(
+                "it is an SQLite database but no GeoPackage; remove it, or choose another name",
+            );
         }
 
         let layers = layers(connection)?;
         let signature = target.options.signature_field;
         let may_replace = |layer: &&Contents| {
-            layer.is_feature_table && signature.is_none_or(|field| has_column(connection, &layer.name, field))
+            layer.is_feature_table
+                && signature.is_none_or(|field| has_column(connection, &layer.name, field))
         };
-        let ours_named = |name: &str| layers.iter().filter(may_replace).find(|own| own.name.eq_ignore_ascii_case(name));
+        let ours_named = |name: &str| {
+            layers
+                .iter()
+                .filter(may_replace)
+                .find(|own| own.name.eq_ignore_ascii_case(name))
+        };
 
         // A file that holds just what we wrote is ours under any name: it was copied, renamed or linked to.
-        let real_stem = target.path.canonicalize()?.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-        let sole = layers.first().filter(|_| layers.len() == 1).filter(may_replace);
+        let real_stem = target
+            .path
+            .canonicalize()?
+            .file_stem()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned();
+        let sole = layers
+            .first()
+            .filter(|_| layers.len() == 1)
+            .filter(may_replace);
         let slot = if let Some(own) = ours_named(wanted).or_else(|| ours_named(&real_stem)) {
-            Self { table: own.name.clone(), replaced: Some(own.name.clone()) }
+            Self {
+                table: own.name.clone(),
+                replaced: Some(own.name.clone()),
+            }
         } else if let Some(own) = sole.filter(|own| own.last_change == LAST_CHANGE) {
-            target.warn(format!("its layer \"{}\", which maplabel wrote, is replaced by \"{wanted}\"", own.name));
-            Self { table: wanted.into(), replaced: Some(own.name.clone()) }
+            target.warn(format!(
+                "its layer \"{}\", which maplabel wrote, is replaced by \"{wanted}\"",
+                own.name
+            ));
+            Self {
+                table: wanted.into(),
+                replaced: Some(own.name.clone()),
+            }
         } else {
             let (mut table, mut number) = (wanted.to_string(), 1);
             while has_table(connection, &table)? && ours_named(&table).is_none() {
                 number += 1;
                 table = format!("{wanted}_{number}");
             }
-            Self { replaced: ours_named(&table).map(|own| own.name.clone()), table }
+            Self {
+                replaced: ours_named(&table).map(|own| own.name.clone()),
+                table,
+            }
         };
 
         if slot.replaced.is_none() && !layers.is_empty() {
             let kept: Vec<_> = layers.iter().map(|layer| layer.name.as_str()).collect();
-            target.warn(format!("the layer \"{}\" is added, and these are kept: {}", slot.table, kept.join(", ")));
+            target.warn(format!(
+                "the layer \"{}\" is added, and these are kept: {}",
+                slot.table,
+                kept.join(", ")
+            ));
         }
         Ok(slot)
     }
@@ -104,7 +141,11 @@ fn layers(connection: &Connection) -> rusqlite::Result<Vec<Contents>> {
          WHERE table_name <> ? ORDER BY 1",
     )?;
     let rows = statement.query_map([STYLES_TABLE], |row| {
-        Ok(Contents { name: row.get(0)?, is_feature_table: row.get(1)?, last_change: row.get(2)? })
+        Ok(Contents {
+            name: row.get(0)?,
+            is_feature_table: row.get(1)?,
+            last_change: row.get(2)?,
+        })
     })?;
     rows.collect()
 }
@@ -121,13 +162,20 @@ pub(super) struct Merge {
 
 impl Merge {
     pub fn new(source: PathBuf, slot: Slot, target: &Target) -> Self {
-        Self { path: target.path.into(), source, slot, style: target.options.qgis_style.clone(), connection: None }
+        Self {
+            path: target.path.into(),
+            source,
+            slot,
+            style: target.options.qgis_style.clone(),
+            connection: None,
+        }
     }
 
     fn begin(&self) -> rusqlite::Result<Connection> {
         // An absolute path cannot be taken for a URI.
-        let open =
-            |path: &Path, flags| Connection::open_with_flags(std::path::absolute(path).unwrap_or_default(), flags);
+        let open = |path: &Path, flags| {
+            Connection::open_with_flags(std::path::absolute(path).unwrap_or_default(), flags)
+        };
         let source = open(&self.source, OpenFlags::SQLITE_OPEN_READ_ONLY)?;
         let connection = open(&self.path, OpenFlags::SQLITE_OPEN_READ_WRITE)?;
         distrust(&connection)?;
@@ -153,10 +201,14 @@ impl Merge {
 
     fn explain(&self, error: rusqlite::Error) -> crate::error::Error {
         let fault = match error.sqlite_error_code() {
-            Some(ErrorCode::DatabaseBusy | ErrorCode::DatabaseLocked) => Fault::Io(std::io::Error::other(
-                "another program has it locked; end the editing there, or close the file, and run this again",
-            )),
-            Some(ErrorCode::ReadOnly | ErrorCode::CannotOpen) => Fault::Io(std::io::ErrorKind::PermissionDenied.into()),
+            Some(ErrorCode::DatabaseBusy | ErrorCode::DatabaseLocked) => {
+                Fault::Io(std::io::Error::other(
+                    "another program has it locked; end the editing there, or close the file, and run this again",
+                ))
+            }
+            Some(ErrorCode::ReadOnly | ErrorCode::CannotOpen) => {
+                Fault::Io(std::io::ErrorKind::PermissionDenied.into())
+            }
             _ => failed(error),
         };
         fault.in_writing(&self.path)
@@ -170,7 +222,10 @@ impl Transaction for Merge {
     }
 
     fn commit(&mut self) -> Result<()> {
-        let committed = self.connection.take().map_or(Ok(()), |connection| connection.execute_batch("COMMIT"));
+        let committed = self
+            .connection
+            .take()
+            .map_or(Ok(()), |connection| connection.execute_batch("COMMIT"));
         committed.map_err(|error| self.explain(error))
     }
 }
@@ -179,9 +234,14 @@ impl Transaction for Merge {
 /// loses that save without a word. So such a reader counts as a lock.
 fn wait_for_readers(connection: &Connection) -> rusqlite::Result<()> {
     let (is_busy, frames): (bool, i64) =
-        connection.query_row("PRAGMA wal_checkpoint(RESTART)", [], |row| Ok((row.get(0)?, row.get(1)?)))?;
+        connection.query_row("PRAGMA wal_checkpoint(RESTART)", [], |row| {
+            Ok((row.get(0)?, row.get(1)?))
+        })?;
     if is_busy {
-        return Err(rusqlite::Error::SqliteFailure(rusqlite::ffi::Error::new(rusqlite::ffi::SQLITE_BUSY), None));
+        return Err(rusqlite::Error::SqliteFailure(
+            rusqlite::ffi::Error::new(rusqlite::ffi::SQLITE_BUSY),
+            None,
+        ));
     }
     // A checkpoint does not see the readers of an empty log, so then nobody else may have the file open.
     if frames == 0 {
@@ -193,7 +253,9 @@ fn wait_for_readers(connection: &Connection) -> rusqlite::Result<()> {
 /// Drops a table with its index and our style of it. The user's styles and metadata pass to its `heir`.
 fn drop_table(connection: &Connection, table: &str, heir: &str) -> rusqlite::Result<()> {
     let query = "SELECT column_name FROM gpkg_geometry_columns WHERE table_name = ? COLLATE NOCASE";
-    let geometry: Option<String> = connection.query_row(query, [table], |row| row.get(0)).optional()?;
+    let geometry: Option<String> = connection
+        .query_row(query, [table], |row| row.get(0))
+        .optional()?;
     let index = format!("rtree_{table}_{}", geometry.unwrap_or_default());
     connection.execute_batch(&format!(
         "DROP TABLE {}; DROP TABLE IF EXISTS {}",
@@ -203,18 +265,30 @@ fn drop_table(connection: &Connection, table: &str, heir: &str) -> rusqlite::Res
 
     for catalogue in CATALOGUES {
         if has_table(connection, catalogue)? {
-            let spared = if catalogue == "gpkg_metadata_reference" { " AND reference_scope <> 'table'" } else { "" };
-            connection
-                .execute(&format!("DELETE FROM {catalogue} WHERE table_name = ? COLLATE NOCASE{spared}"), [table])?;
+            let spared = if catalogue == "gpkg_metadata_reference" {
+                " AND reference_scope <> 'table'"
+            } else {
+                ""
+            };
+            connection.execute(
+                &format!("DELETE FROM {catalogue} WHERE table_name = ? COLLATE NOCASE{spared}"),
+                [table],
+            )?;
         }
     }
     if table != heir && has_table(connection, "gpkg_metadata_reference")? {
-        connection.execute("UPDATE gpkg_metadata_reference SET table_name = ? WHERE table_name = ?", [heir, table])?;
+        connection.execute(
+            "UPDATE gpkg_metadata_reference SET table_name = ? WHERE table_name = ?",
+            [heir, table],
+        )?;
     }
     if has_table(connection, STYLES_TABLE)? {
         let ours = "DELETE FROM layer_styles WHERE f_table_name = ? AND instr(styleQML, ?) > 0";
         connection.execute(ours, [table, STYLE_SIGNATURE])?;
-        connection.execute("UPDATE layer_styles SET f_table_name = ? WHERE f_table_name = ?", [heir, table])?;
+        connection.execute(
+            "UPDATE layer_styles SET f_table_name = ? WHERE f_table_name = ?",
+            [heir, table],
+        )?;
     }
     Ok(())
 }
@@ -229,10 +303,14 @@ fn copy_crs(source: &Connection, connection: &Connection) -> rusqlite::Result<i3
         return Ok(id);
     }
 
-    let same = "SELECT srs_id FROM gpkg_spatial_ref_sys WHERE CASE ?1 WHEN 'NONE' THEN definition = ?3
+    let same =
+        "SELECT srs_id FROM gpkg_spatial_ref_sys WHERE CASE ?1 WHEN 'NONE' THEN definition = ?3
                 ELSE upper(organization) = ?1 AND organization_coordsys_id = ?2 END";
-    if let Some(known) =
-        connection.query_row(same, params![organization, code, definition], |row| row.get(0)).optional()?
+    if let Some(known) = connection
+        .query_row(same, params![organization, code, definition], |row| {
+            row.get(0)
+        })
+        .optional()?
     {
         return Ok(known);
     }
@@ -240,7 +318,8 @@ fn copy_crs(source: &Connection, connection: &Connection) -> rusqlite::Result<i3
     let free = "SELECT CASE WHEN max(srs_id = ?1) THEN max(max(srs_id) + 1, ?2) ELSE ?1 END FROM gpkg_spatial_ref_sys";
     let id = connection.query_row(free, [id, CUSTOM_SRS_ID], |row| row.get(0))?;
     // A file with the extension for WKT 2 has one more column, which may not be null.
-    let (column, value) = match has_column(connection, "gpkg_spatial_ref_sys", "definition_12_063") {
+    let (column, value) = match has_column(connection, "gpkg_spatial_ref_sys", "definition_12_063")
+    {
         true => (", definition_12_063", ", 'undefined'"),
         false => ("", ""),
     };
@@ -248,22 +327,44 @@ fn copy_crs(source: &Connection, connection: &Connection) -> rusqlite::Result<i3
         "INSERT INTO gpkg_spatial_ref_sys (srs_name, srs_id, organization, organization_coordsys_id, definition{column})
          VALUES (?, ?, ?, ?, ?{value})"
     );
-    connection.execute(&insert, params![name, id, organization, code, definition]).map(|_| id)
+    connection
+        .execute(&insert, params![name, id, organization, code, definition])
+        .map(|_| id)
 }
 
-fn copy_table(source: &Connection, connection: &Connection, table: &str, srs_id: i32) -> rusqlite::Result<()> {
+fn copy_table(
+    source: &Connection,
+    connection: &Connection,
+    table: &str,
+    srs_id: i32,
+) -> rusqlite::Result<()> {
     const GEOMETRY_COLUMN: usize = 1;
     const SRS_ID_BYTES: std::ops::Range<usize> = 4..8;
-    let create: String = source.query_row("SELECT sql FROM sqlite_master WHERE name = ?", [table], |row| row.get(0))?;
+    let create: String = source.query_row(
+        "SELECT sql FROM sqlite_master WHERE name = ?",
+        [table],
+        |row| row.get(0),
+    )?;
     connection.execute(&create, [])?;
-    copy_rows(source, connection, table, &format!("SELECT * FROM {}", identifier(table)), |row| {
-        if let Value::Blob(geometry) = &mut row[GEOMETRY_COLUMN] {
-            geometry[SRS_ID_BYTES].copy_from_slice(&srs_id.to_le_bytes());
-        }
-    })
+    copy_rows(
+        source,
+        connection,
+        table,
+        &format!("SELECT * FROM {}", identifier(table)),
+        |row| {
+            if let Value::Blob(geometry) = &mut row[GEOMETRY_COLUMN] {
+                geometry[SRS_ID_BYTES].copy_from_slice(&srs_id.to_le_bytes());
+            }
+        },
+    )
 }
 
-fn copy_catalogue_rows(source: &Connection, connection: &Connection, table: &str, srs_id: i32) -> rusqlite::Result<()> {
+fn copy_catalogue_rows(
+    source: &Connection,
+    connection: &Connection,
+    table: &str,
+    srs_id: i32,
+) -> rusqlite::Result<()> {
     // An identifier must be unique and may be null, and another layer may have this one.
     let query = "SELECT count(*) > 0 FROM gpkg_contents WHERE identifier = ?";
     let is_taken = connection.query_row(query, [table], |row| row.get(0))?;
@@ -276,8 +377,20 @@ fn copy_catalogue_rows(source: &Connection, connection: &Connection, table: &str
         "SELECT table_name, column_name, geometry_type_name, {srs_id} AS srs_id, z, m FROM gpkg_geometry_columns"
     );
     copy_rows(source, connection, "gpkg_contents", &contents, |_| {})?;
-    copy_rows(source, connection, "gpkg_geometry_columns", &geometry, |_| {})?;
-    copy_rows(source, connection, "gpkg_data_columns", "SELECT * FROM gpkg_data_columns", |_| {})
+    copy_rows(
+        source,
+        connection,
+        "gpkg_geometry_columns",
+        &geometry,
+        |_| {},
+    )?;
+    copy_rows(
+        source,
+        connection,
+        "gpkg_data_columns",
+        "SELECT * FROM gpkg_data_columns",
+        |_| {},
+    )
 }
 
 /// Inserts what a query of `source` gives into the columns of the same names.
@@ -291,12 +404,17 @@ fn copy_rows(
     let mut select = source.prepare(query)?;
     let names: Vec<_> = select.column_names().map(identifier).collect();
     let places = vec!["?"; names.len()].join(", ");
-    let mut insert =
-        connection.prepare(&format!("INSERT INTO {} ({}) VALUES ({places})", identifier(table), names.join(", ")))?;
+    let mut insert = connection.prepare(&format!(
+        "INSERT INTO {} ({}) VALUES ({places})",
+        identifier(table),
+        names.join(", ")
+    ))?;
 
     let mut rows = select.query([])?;
     while let Some(row) = rows.next()? {
-        let mut values = (0..names.len()).map(|column| row.get(column)).collect::<rusqlite::Result<Vec<Value>>>()?;
+        let mut values = (0..names.len())
+            .map(|column| row.get(column))
+            .collect::<rusqlite::Result<Vec<Value>>>()?;
         edit(&mut values);
         insert.execute(params_from_iter(values))?;
     }

@@ -38,7 +38,9 @@ fn with_fraction(time: &str) -> String {
 
 fn without_zero_fraction(time: &str) -> String {
     match time.split_once(".000") {
-        Some((seconds, zone)) if !zone.starts_with(|c: char| c.is_ascii_digit()) => [seconds, zone].concat(),
+        Some((seconds, zone)) if !zone.starts_with(|c: char| c.is_ascii_digit()) => {
+            [seconds, zone].concat()
+        }
         _ => time.into(),
     }
 }

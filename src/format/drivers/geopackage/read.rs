@@ -4,7 +4,9 @@ use rusqlite::types::ValueRef;
 use rusqlite::{Connection, OptionalExtension};
 
 use super::database::{Database, has_column, has_table};
-use super::{CARTESIAN_SRS_ID, JSON_MIME_TYPE, ROW_NUMBER_TITLE, identifier, without_zero_fraction};
+use super::{
+    CARTESIAN_SRS_ID, JSON_MIME_TYPE, ROW_NUMBER_TITLE, identifier, without_zero_fraction,
+};
 use crate::format::codec::wkb;
 use crate::format::core::columns::ID_TITLE;
 use crate::format::core::fault::{DAMAGED, Outcome, refuse};
@@ -43,21 +45,43 @@ fn read_database(database: &Connection, out: &mut Receiver) -> Outcome {
     let mut fields = columns(database, &table)?;
     fields.retain(|column| !column.name.eq_ignore_ascii_case(&geometry));
     let key = fields.iter().find(|column| column.is_key).cloned();
-    let marked = fields.iter().find(|column| column.title.as_deref() == Some(ID_TITLE)).cloned();
-    let id = marked.as_ref().or(key.as_ref().filter(|key| key.title.as_deref() != Some(ROW_NUMBER_TITLE)));
+    let marked = fields
+        .iter()
+        .find(|column| column.title.as_deref() == Some(ID_TITLE))
+        .cloned();
+    let id = marked.as_ref().or(key
+        .as_ref()
+        .filter(|key| key.title.as_deref() != Some(ROW_NUMBER_TITLE)));
     fields.retain(Column::is_field);
-    out.declare_fields(fields.iter().map(|column| (column.name.clone(), column.kind)))?;
+    out.declare_fields(
+        fields
+            .iter()
+            .map(|column| (column.name.clone(), column.kind)),
+    )?;
     out.header.schema.id = id.map(|id| Field::new(&id.name, id.kind));
 
     let table = identifier(&table);
-    let order = key.as_ref().map(|key| format!(" ORDER BY {}", identifier(&key.name))).unwrap_or_default();
+    let order = key
+        .as_ref()
+        .map(|key| format!(" ORDER BY {}", identifier(&key.name)))
+        .unwrap_or_default();
     if let Some(key) = id.filter(|id| id.is_key).map(|key| identifier(&key.name)) {
-        let query = format!("SELECT coalesce(min({key}) = 1 AND max({key}) = count(*), 0) FROM {table}");
+        let query =
+            format!("SELECT coalesce(min({key}) = 1 AND max({key}) = count(*), 0) FROM {table}");
         out.header.ids_count_rows = database.query_row(&query, [], |row| row.get(0))?;
     }
-    let first = [identifier(&geometry), id.map_or("NULL".into(), |id| identifier(&id.name))];
-    let selected: Vec<_> = first.into_iter().chain(fields.iter().map(|column| identifier(&column.name))).collect();
-    let mut statement = database.prepare(&format!("SELECT {} FROM {table}{order}", selected.join(", ")))?;
+    let first = [
+        identifier(&geometry),
+        id.map_or("NULL".into(), |id| identifier(&id.name)),
+    ];
+    let selected: Vec<_> = first
+        .into_iter()
+        .chain(fields.iter().map(|column| identifier(&column.name)))
+        .collect();
+    let mut statement = database.prepare(&format!(
+        "SELECT {} FROM {table}{order}",
+        selected.join(", ")
+    ))?;
     let mut rows = statement.query([])?;
     let mut losses = Losses::default();
     while let Some(row) = rows.next()? {
@@ -67,11 +91,19 @@ fn read_database(database: &Connection, out: &mut Receiver) -> Outcome {
             _ => refuse(format!("its geometry is not binary; {DAMAGED}")),
         };
         let geometry = out.salvage(geometry)?;
-        let mut value = |index: usize, column: &Column| Ok(column.value(row.get_ref(index)?, &mut losses));
+        let mut value =
+            |index: usize, column: &Column| Ok(column.value(row.get_ref(index)?, &mut losses));
         let id = id.map_or(Ok(Value::Null), |column| value(1, column))?;
-        let values =
-            fields.iter().enumerate().map(|(index, column)| value(index + 2, column)).collect::<Outcome<_>>()?;
-        out.emit(Feature { id, geometry, values })?;
+        let values = fields
+            .iter()
+            .enumerate()
+            .map(|(index, column)| value(index + 2, column))
+            .collect::<Outcome<_>>()?;
+        out.emit(Feature {
+            id,
+            geometry,
+            values,
+        })?;
     }
     losses.report(out);
     Ok(())
@@ -81,12 +113,17 @@ fn read_database(database: &Connection, out: &mut Receiver) -> Outcome {
 fn choose_table(database: &Connection, out: &Receiver) -> Outcome<(String, String, i64)> {
     let mut tables: Vec<(String, String, i64)> = Vec::new();
     if has_table(database, "gpkg_geometry_columns")? {
-        let mut statement =
-            database.prepare("SELECT table_name, column_name, srs_id FROM gpkg_geometry_columns ORDER BY 1")?;
-        tables = statement.query_map([], |row| row.try_into())?.collect::<Result<_, _>>()?;
+        let mut statement = database.prepare(
+            "SELECT table_name, column_name, srs_id FROM gpkg_geometry_columns ORDER BY 1",
+        )?;
+        tables = statement
+            .query_map([], |row| row.try_into())?
+            .collect::<Result<_, _>>()?;
     }
     if tables.is_empty() {
-        return refuse("it has no layer of features; tiles, plain tables and other SQLite databases are not supported");
+        return refuse(
+            "it has no layer of features; tiles, plain tables and other SQLite databases are not supported",
+        );
     }
 
     let wanted = out.options.layer.as_deref();
@@ -96,7 +133,10 @@ fn choose_table(database: &Connection, out: &Receiver) -> Outcome<(String, Strin
             tables.retain(is_signed);
         }
         // Of several, the one named after the file is the one that we write.
-        if let Some(own) = tables.iter().position(|(name, ..)| name.eq_ignore_ascii_case(&out.header.name)) {
+        if let Some(own) = tables
+            .iter()
+            .position(|(name, ..)| name.eq_ignore_ascii_case(&out.header.name))
+        {
             return Ok(tables.swap_remove(own));
         }
     }
@@ -108,32 +148,52 @@ fn choose_table(database: &Connection, out: &Receiver) -> Outcome<(String, Strin
 fn crs_definitions(database: &Connection, srs_id: i64) -> Outcome<Vec<String>> {
     let definitions = |row: &rusqlite::Row| {
         let text = |column: &str| row.get::<_, String>(column).ok();
-        let authority = text("organization").filter(|name| ["EPSG", "ESRI"].contains(&name.to_uppercase().as_str()));
+        let authority = text("organization")
+            .filter(|name| ["EPSG", "ESRI"].contains(&name.to_uppercase().as_str()));
         let code = authority
             .zip(row.get::<_, i64>("organization_coordsys_id").ok())
             .map(|(name, code)| format!("{name}:{code}"));
         let is_defined = |wkt: &String| !wkt.to_lowercase().starts_with("undefined");
-        Ok([code, text("definition_12_063"), text("definition")].into_iter().flatten().filter(is_defined).collect())
+        Ok([code, text("definition_12_063"), text("definition")]
+            .into_iter()
+            .flatten()
+            .filter(is_defined)
+            .collect())
     };
     // The ids 0 and -1 stand for undefined systems.
     let query = "SELECT * FROM gpkg_spatial_ref_sys WHERE srs_id = ? AND srs_id NOT IN (0, -1)";
-    Ok(database.query_row(query, [srs_id], definitions).optional()?.unwrap_or_default())
+    Ok(database
+        .query_row(query, [srs_id], definitions)
+        .optional()?
+        .unwrap_or_default())
 }
 
 fn columns(database: &Connection, table: &str) -> Outcome<Vec<Column>> {
-    let mut statement = database.prepare("SELECT name, upper(type), pk FROM pragma_table_xinfo(?)")?;
-    let found: Vec<(String, String, i64)> =
-        statement.query_map([table], |row| row.try_into())?.collect::<Result<_, _>>()?;
+    let mut statement =
+        database.prepare("SELECT name, upper(type), pk FROM pragma_table_xinfo(?)")?;
+    let found: Vec<(String, String, i64)> = statement
+        .query_map([table], |row| row.try_into())?
+        .collect::<Result<_, _>>()?;
     let has_sole_key = found.iter().filter(|(.., key)| *key > 0).count() == 1;
     let has_notes = has_table(database, "gpkg_data_columns")?;
     let column = |(name, declared, key): (String, String, i64)| {
         let query = "SELECT title, mime_type FROM gpkg_data_columns WHERE table_name = ? AND column_name = ?";
-        let notes = has_notes.then(|| database.query_row(query, [table, &name], |row| row.try_into()).optional());
-        let (title, mime_type): (Option<String>, Option<String>) = notes.transpose()?.flatten().unwrap_or_default();
+        let notes = has_notes.then(|| {
+            database
+                .query_row(query, [table, &name], |row| row.try_into())
+                .optional()
+        });
+        let (title, mime_type): (Option<String>, Option<String>) =
+            notes.transpose()?.flatten().unwrap_or_default();
         // A view's computed column has no declared type, so its first value's is taken.
-        let first =
-            format!("SELECT upper(typeof({0})) FROM {1} WHERE {0} NOT NULL", identifier(&name), identifier(table));
-        let found = declared.is_empty().then(|| database.query_row(&first, [], |row| row.get(0)).optional());
+        let first = format!(
+            "SELECT upper(typeof({0})) FROM {1} WHERE {0} NOT NULL",
+            identifier(&name),
+            identifier(table)
+        );
+        let found = declared
+            .is_empty()
+            .then(|| database.query_row(&first, [], |row| row.get(0)).optional());
         let declared = found.transpose()?.flatten().unwrap_or(declared);
         let kind = match declared.split('(').next().unwrap_or_default().trim() {
             _ if mime_type.as_deref() == Some(JSON_MIME_TYPE) => FieldType::Json,
@@ -146,7 +206,13 @@ fn columns(database: &Connection, table: &str) -> Outcome<Vec<Column>> {
             _ => FieldType::Text,
         };
         let is_key = has_sole_key && key > 0 && kind == FieldType::Integer;
-        Ok(Column { name, kind, is_single: declared == "FLOAT", is_key, title })
+        Ok(Column {
+            name,
+            kind,
+            is_single: declared == "FLOAT",
+            is_key,
+            title,
+        })
     };
     found.into_iter().map(column).collect()
 }
@@ -154,15 +220,20 @@ fn columns(database: &Connection, table: &str) -> Outcome<Vec<Column>> {
 impl Column {
     /// A key that somebody has named means something. One that a program has named is only the feature's id.
     fn is_field(&self) -> bool {
-        let is_made_up = ["fid", "ogc_fid"].iter().any(|name| self.name.eq_ignore_ascii_case(name));
-        !(self.is_key && is_made_up || matches!(self.title.as_deref(), Some(ID_TITLE | ROW_NUMBER_TITLE)))
+        let is_made_up = ["fid", "ogc_fid"]
+            .iter()
+            .any(|name| self.name.eq_ignore_ascii_case(name));
+        !(self.is_key && is_made_up
+            || matches!(self.title.as_deref(), Some(ID_TITLE | ROW_NUMBER_TITLE)))
     }
 
     /// SQLite lets any cell hold any type, and the cell's own is believed.
     fn value(&self, cell: ValueRef, losses: &mut Losses) -> Value {
         match cell {
             ValueRef::Null => Value::Null,
-            ValueRef::Integer(flag @ (0 | 1)) if self.kind == FieldType::Bool => Value::Bool(flag == 1),
+            ValueRef::Integer(flag @ (0 | 1)) if self.kind == FieldType::Bool => {
+                Value::Bool(flag == 1)
+            }
             ValueRef::Integer(number) => Value::Integer(number),
             ValueRef::Real(number) if self.is_single && f64::from(number as f32) == number => {
                 Value::single(number as f32)
@@ -171,7 +242,9 @@ impl Column {
             ValueRef::Blob(bytes) => Value::Blob(bytes.into()),
             ValueRef::Text(bytes) => match self.kind {
                 FieldType::Json => Value::from_json_text(&losses.text(bytes)),
-                FieldType::DateTime => Value::Text(without_zero_fraction(&losses.text(bytes)).into()),
+                FieldType::DateTime => {
+                    Value::Text(without_zero_fraction(&losses.text(bytes)).into())
+                }
                 _ => Value::Text(losses.text(bytes).into()),
             },
         }
@@ -182,9 +255,15 @@ impl Column {
 pub(super) fn read_geometry(blob: &[u8], losses: &mut Losses) -> Outcome<Option<Geometry>> {
     let mut bytes = Bytes(blob);
     let [b'G', b'P', _version, flags, ..] = bytes.array::<8>()? else {
-        return refuse(format!("its geometry lacks the GeoPackage header; {DAMAGED}"));
+        return refuse(format!(
+            "its geometry lacks the GeoPackage header; {DAMAGED}"
+        ));
     };
-    let envelope_numbers = [0, 4, 6, 6, 8].get(usize::from(flags >> 1 & 0b111)).filter(|_| flags & 0x20 == 0);
-    bytes.take(8 * envelope_numbers.ok_or("its geometry is of an extended kind that is not supported")?)?;
+    let envelope_numbers = [0, 4, 6, 6, 8]
+        .get(usize::from(flags >> 1 & 0b111))
+        .filter(|_| flags & 0x20 == 0);
+    bytes.take(
+        8 * envelope_numbers.ok_or("its geometry is of an extended kind that is not supported")?,
+    )?;
     wkb::read(&mut bytes, losses)
 }

@@ -8,7 +8,10 @@ use rusqlite::{Connection, ErrorCode, OpenFlags, Statement, params};
 
 use super::database::{LOG_SUFFIXES, beside, has_table};
 use super::merge::{Merge, Slot, is_database};
-use super::{CARTESIAN_SRS_ID, JSON_MIME_TYPE, LAST_CHANGE, ROW_NUMBER_TITLE, STYLES_TABLE, identifier, with_fraction};
+use super::{
+    CARTESIAN_SRS_ID, JSON_MIME_TYPE, LAST_CHANGE, ROW_NUMBER_TITLE, STYLES_TABLE, identifier,
+    with_fraction,
+};
 use crate::crs::Crs;
 use crate::format::codec::wkb;
 use crate::format::core::columns::{self, Column, ID_TITLE, Ids};
@@ -55,16 +58,33 @@ pub(crate) fn write(layer: &mut Layer, target: &mut Target) -> Outcome {
 }
 
 fn table_name(layer: &Layer, target: &Target) -> String {
-    let name = target.options.layer.clone().unwrap_or_else(|| target.layer_name(layer)).replace('\0', "_");
-    let is_reserved =
-        ["gpkg", "sqlite_", "rtree_", STYLES_TABLE].iter().any(|own| name.to_lowercase().starts_with(own));
-    if is_reserved { format!("layer_{name}") } else { name }
+    let name = target
+        .options
+        .layer
+        .clone()
+        .unwrap_or_else(|| target.layer_name(layer))
+        .replace('\0', "_");
+    let is_reserved = ["gpkg", "sqlite_", "rtree_", STYLES_TABLE]
+        .iter()
+        .any(|own| name.to_lowercase().starts_with(own));
+    if is_reserved {
+        format!("layer_{name}")
+    } else {
+        name
+    }
 }
 
 pub(super) fn failed(error: rusqlite::Error) -> Fault {
-    let is_full = matches!(error.sqlite_error_code(), Some(ErrorCode::DiskFull | ErrorCode::SystemIoFailure));
+    let is_full = matches!(
+        error.sqlite_error_code(),
+        Some(ErrorCode::DiskFull | ErrorCode::SystemIoFailure)
+    );
     Fault::Io(io::Error::new(
-        if is_full { io::ErrorKind::StorageFull } else { io::ErrorKind::Other },
+        if is_full {
+            io::ErrorKind::StorageFull
+        } else {
+            io::ErrorKind::Other
+        },
         error.to_string(),
     ))
 }
@@ -77,41 +97,97 @@ struct Names {
 }
 
 /// Writes a new file.
-fn fill(path: &Path, table: String, style: Option<&str>, layer: &mut Layer, target: &mut Target) -> Outcome {
+fn fill(
+    path: &Path,
+    table: String,
+    style: Option<&str>,
+    layer: &mut Layer,
+    target: &mut Target,
+) -> Outcome {
     // The key orders the rows, so it can be the id only where the ids ascend.
     let ids_are_keys = layer.survey.ascending_id.is_some() && layer.survey.features > 0;
-    let mut columns = columns::of_layer(layer, if ids_are_keys { Ids::Elsewhere } else { Ids::Marked }, target);
+    let mut columns = columns::of_layer(
+        layer,
+        if ids_are_keys {
+            Ids::Elsewhere
+        } else {
+            Ids::Marked
+        },
+        target,
+    );
     if columns.len() > MOST_COLUMNS {
-        return refuse(format!("a GeoPackage holds {MOST_COLUMNS} fields at most; choose some with --select"));
+        return refuse(format!(
+            "a GeoPackage holds {MOST_COLUMNS} fields at most; choose some with --select"
+        ));
     }
     columns::fit_names(&mut columns, usize::MAX, target);
 
     // A key that was read as a field becomes the key again.
     let was_key = |column: &Column| {
-        layer.schema.id.as_ref().is_some_and(|id| id.name == column.name && id.kind == FieldType::Integer)
-            && column.field.is_some_and(|field| layer.survey.fields_equal_to_id.contains(&field))
+        layer
+            .schema
+            .id
+            .as_ref()
+            .is_some_and(|id| id.name == column.name && id.kind == FieldType::Integer)
+            && column
+                .field
+                .is_some_and(|field| layer.survey.fields_equal_to_id.contains(&field))
     };
-    let key = columns.iter().position(was_key).filter(|index| ids_are_keys && *index == 0);
+    let key = columns
+        .iter()
+        .position(was_key)
+        .filter(|index| ids_are_keys && *index == 0);
     let key = key.map(|index| columns.remove(index).name);
     let free = |stem: &str| {
         let mut names = (0..).map(|count| format!("{stem}{}", "_".repeat(count)));
-        names.find(|name| columns.iter().all(|column| !column.name.eq_ignore_ascii_case(name))).unwrap_or_default()
+        names
+            .find(|name| {
+                columns
+                    .iter()
+                    .all(|column| !column.name.eq_ignore_ascii_case(name))
+            })
+            .unwrap_or_default()
     };
-    let names = Names { table, key: key.unwrap_or_else(|| free("fid")), geometry: free("geom") };
+    let names = Names {
+        table,
+        key: key.unwrap_or_else(|| free("fid")),
+        geometry: free("geom"),
+    };
 
     // An absolute path cannot be taken for a URI.
-    let database =
-        Connection::open_with_flags(std::path::absolute(path)?, OpenFlags::SQLITE_OPEN_READ_WRITE).map_err(failed)?;
+    let database = Connection::open_with_flags(
+        std::path::absolute(path)?,
+        OpenFlags::SQLITE_OPEN_READ_WRITE,
+    )
+    .map_err(failed)?;
     let srs_id = create_tables(&database, &names, &columns, ids_are_keys, layer).map_err(failed)?;
     let places = "?, ".repeat(columns.len());
-    let insert = format!("INSERT INTO {} VALUES ({places}?, ?)", identifier(&names.table));
+    let insert = format!(
+        "INSERT INTO {} VALUES ({places}?, ?)",
+        identifier(&names.table)
+    );
     let mut insert = database.prepare(&insert).map_err(failed)?;
     let mut blob = Vec::new();
     (layer.replay)(&mut |feature| {
-        let geometry = feature.geometry.as_ref().filter(|geometry| !geometry.bounds().is_empty());
+        let geometry = feature
+            .geometry
+            .as_ref()
+            .filter(|geometry| !geometry.bounds().is_empty());
         let mut add_row = || {
-            bind(&mut insert, 1, if ids_are_keys { &feature.id } else { &Value::Null }, FieldType::Integer)?;
-            insert.raw_bind_parameter(2, geometry.map(|geometry| encode(geometry, srs_id, &mut blob)))?;
+            bind(
+                &mut insert,
+                1,
+                if ids_are_keys {
+                    &feature.id
+                } else {
+                    &Value::Null
+                },
+                FieldType::Integer,
+            )?;
+            insert.raw_bind_parameter(
+                2,
+                geometry.map(|geometry| encode(geometry, srs_id, &mut blob)),
+            )?;
             for (place, column) in (3..).zip(&columns) {
                 bind(&mut insert, place, column.value(feature), column.kind)?;
             }
@@ -140,7 +216,9 @@ pub(super) fn add_style(database: &Connection, table: &str, style: &str) -> rusq
             'The labels as maplabel placed them', ?4
         FROM gpkg_geometry_columns
         WHERE table_name = ?1 AND NOT EXISTS (SELECT 1 FROM layer_styles WHERE f_table_name = ?1 AND styleName = ?2)";
-    database.execute(insert, [table, STYLE_NAME, style, LAST_CHANGE]).map(drop)
+    database
+        .execute(insert, [table, STYLE_NAME, style, LAST_CHANGE])
+        .map(drop)
 }
 
 /// Opens the transaction, and gives the id of the layer's CRS.
@@ -157,15 +235,26 @@ fn create_tables(
     database.execute_batch("PRAGMA application_id = 1196444487; PRAGMA user_version = 10200")?;
     database.execute_batch(include_str!("schema.sql"))?;
     add_crs(database, &Crs::wgs84())?;
-    let srs_id = layer.crs.map_or(Ok(CARTESIAN_SRS_ID as i32), |crs| add_crs(database, crs))?;
+    let srs_id = layer
+        .crs
+        .map_or(Ok(CARTESIAN_SRS_ID as i32), |crs| add_crs(database, crs))?;
     let survey = layer.survey;
-    let geometry_type = survey.sole_geometry().map_or("Geometry", |(_, name)| name).to_uppercase();
-    let fields: String =
-        columns.iter().map(|column| format!(", {} {}", identifier(&column.name), sql_type(column.kind))).collect();
-    let [table, key, geometry] = [&names.table, &names.key, &names.geometry].map(|name| identifier(name));
+    let geometry_type = survey
+        .sole_geometry()
+        .map_or("Geometry", |(_, name)| name)
+        .to_uppercase();
+    let fields: String = columns
+        .iter()
+        .map(|column| format!(", {} {}", identifier(&column.name), sql_type(column.kind)))
+        .collect();
+    let [table, key, geometry] =
+        [&names.table, &names.key, &names.geometry].map(|name| identifier(name));
     database.execute(&format!("CREATE TABLE {table} ({key} INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, {geometry} {geometry_type}{fields})"), [])?;
 
-    let [min_x, min_y, max_x, max_y] = survey.bounds.to_array().map(|edge| Some(edge).filter(|edge| edge.is_finite()));
+    let [min_x, min_y, max_x, max_y] = survey
+        .bounds
+        .to_array()
+        .map(|edge| Some(edge).filter(|edge| edge.is_finite()));
     database.execute(
         "INSERT INTO gpkg_contents VALUES (?1, 'features', ?1, '', ?2, ?3, ?4, ?5, ?6, ?7)",
         params![names.table, LAST_CHANGE, min_x, min_y, max_x, max_y, srs_id],
@@ -183,10 +272,13 @@ fn create_tables(
             (column.kind == FieldType::Json).then_some(JSON_MIME_TYPE),
         )
     });
-    for (name, title, mime_type) in notes.chain([(&names.key, (!ids_are_keys).then_some(ROW_NUMBER_TITLE), None)]) {
+    for (name, title, mime_type) in notes.chain([(
+        &names.key,
+        (!ids_are_keys).then_some(ROW_NUMBER_TITLE),
+        None,
+    )]) {
         if title.or(mime_type).is_some() {
-            let insert =
-                "INSERT INTO gpkg_data_columns (table_name, column_name, title, mime_type) VALUES (?, ?, ?, ?)";
+            let insert = "INSERT INTO gpkg_data_columns (table_name, column_name, title, mime_type) VALUES (?, ?, ?, ?)";
             database.execute(insert, params![names.table, name, title, mime_type])?;
         }
     }
@@ -194,10 +286,17 @@ fn create_tables(
 }
 
 fn add_crs(database: &Connection, crs: &Crs) -> rusqlite::Result<i32> {
-    let (authority, id) = crs.code().map_or(("NONE", CUSTOM_SRS_ID), |code| (code.authority(), code.0 as i32));
+    let (authority, id) = crs.code().map_or(("NONE", CUSTOM_SRS_ID), |code| {
+        (code.authority(), code.0 as i32)
+    });
     let definition = crs.to_wkt().unwrap_or("undefined".into());
     let insert = "INSERT OR IGNORE INTO gpkg_spatial_ref_sys VALUES (?1, ?2, ?3, ?2, ?4, NULL)";
-    database.execute(insert, params![crs.title().unwrap_or("unknown"), id, authority, definition]).map(|_| id)
+    database
+        .execute(
+            insert,
+            params![crs.title().unwrap_or("unknown"), id, authority, definition],
+        )
+        .map(|_| id)
 }
 
 fn sql_type(kind: FieldType) -> &'static str {
@@ -212,14 +311,23 @@ fn sql_type(kind: FieldType) -> &'static str {
     }
 }
 
-fn bind(insert: &mut Statement, place: usize, value: &Value, kind: FieldType) -> rusqlite::Result<()> {
+fn bind(
+    insert: &mut Statement,
+    place: usize,
+    value: &Value,
+    kind: FieldType,
+) -> rusqlite::Result<()> {
     match (value, kind) {
         (Value::Null | Value::Absent, _) => insert.raw_bind_parameter(place, Null),
         (_, FieldType::Json) => insert.raw_bind_parameter(place, value.to_json_text().as_str()),
-        (Value::Text(time), FieldType::DateTime) => insert.raw_bind_parameter(place, with_fraction(time)),
+        (Value::Text(time), FieldType::DateTime) => {
+            insert.raw_bind_parameter(place, with_fraction(time))
+        }
         (Value::Text(text), _) => insert.raw_bind_parameter(place, text.as_str()),
         (Value::Bool(flag), FieldType::Bool) => insert.raw_bind_parameter(place, flag),
-        (Value::Integer(number), FieldType::Integer | FieldType::Real) => insert.raw_bind_parameter(place, number),
+        (Value::Integer(number), FieldType::Integer | FieldType::Real) => {
+            insert.raw_bind_parameter(place, number)
+        }
         (Value::Real(number), FieldType::Real) => insert.raw_bind_parameter(place, number),
         (Value::Blob(bytes), FieldType::Blob) => insert.raw_bind_parameter(place, &bytes[..]),
         _ => insert.raw_bind_parameter(place, value.to_text().as_str()),
@@ -231,9 +339,19 @@ fn encode<'a>(geometry: &Geometry, srs_id: i32, blob: &'a mut Vec<u8>) -> &'a [u
     const WITH_ENVELOPE: u8 = 0b10;
     let envelope = (!matches!(geometry, Geometry::Point(_))).then(|| geometry.bounds());
     blob.clear();
-    blob.extend([b'G', b'P', 0, LITTLE_ENDIAN | if envelope.is_some() { WITH_ENVELOPE } else { 0 }]);
+    blob.extend([
+        b'G',
+        b'P',
+        0,
+        LITTLE_ENDIAN | if envelope.is_some() { WITH_ENVELOPE } else { 0 },
+    ]);
     blob.extend(srs_id.to_le_bytes());
-    blob.extend(envelope.into_iter().flat_map(|b| [b.min_x, b.max_x, b.min_y, b.max_y]).flat_map(f64::to_le_bytes));
+    blob.extend(
+        envelope
+            .into_iter()
+            .flat_map(|b| [b.min_x, b.max_x, b.min_y, b.max_y])
+            .flat_map(f64::to_le_bytes),
+    );
     wkb::write(geometry, has_z(geometry).then_some(0.0), blob);
     blob
 }

@@ -42,16 +42,40 @@ impl Dbf {
         let length = length_of(&mut file)?;
         let mut file = BufReader::with_capacity(BUFFER_BYTES, file);
         let fixed = read_up_to(&mut file, BLOCK_BYTES as u64)?;
-        let [_, _, _, _, r0, r1, r2, r3, h0, h1, w0, w1, .., language_id, _, _] = fixed[..] else {
+        let [
+            _,
+            _,
+            _,
+            _,
+            r0,
+            r1,
+            r2,
+            r3,
+            h0,
+            h1,
+            w0,
+            w1,
+            ..,
+            language_id,
+            _,
+            _,
+        ] = fixed[..]
+        else {
             return refuse(format!("it has no header; {DAMAGED}"));
         };
         let rows = u64::from(u32::from_le_bytes([r0, r1, r2, r3]));
-        let (start, row_bytes) = (u64::from(u16::from_le_bytes([h0, h1])), u16::from_le_bytes([w0, w1]).max(1));
+        let (start, row_bytes) = (
+            u64::from(u16::from_le_bytes([h0, h1])),
+            u16::from_le_bytes([w0, w1]).max(1),
+        );
         let held = length.saturating_sub(start) / u64::from(row_bytes);
         if start < BLOCK_BYTES as u64 || start > length || held < rows {
             return refuse(format!("it claims {rows} rows and holds {held}; {DAMAGED}"));
         }
-        let columns = columns(&read_up_to(&mut file, start - BLOCK_BYTES as u64)?, row_bytes.into())?;
+        let columns = columns(
+            &read_up_to(&mut file, start - BLOCK_BYTES as u64)?,
+            row_bytes.into(),
+        )?;
         let row = vec![0; row_bytes.into()];
         let mut table = Self {
             file,
@@ -69,20 +93,35 @@ impl Dbf {
         table.file.seek(SeekFrom::Start(start))?;
         out.header.encoding = table.encoding.name();
         let name = |column: &Column| decode(table.encoding, &column.name).0.trim().to_string();
-        out.declare_fields(table.columns.iter().map(|column| (name(column), column.kind())))?;
+        out.declare_fields(
+            table
+                .columns
+                .iter()
+                .map(|column| (name(column), column.kind())),
+        )?;
         Ok(table)
     }
 
     /// From the flag, else the .cpg, else the language id, else the text itself.
-    fn choose_encoding(&mut self, cpg: Option<&str>, language_id: u8, out: &mut Receiver) -> Outcome<Encoding> {
+    fn choose_encoding(
+        &mut self,
+        cpg: Option<&str>,
+        language_id: u8,
+        out: &mut Receiver,
+    ) -> Outcome<Encoding> {
         let declared = Encoding::from_flag(out.options.encoding.as_deref())?;
         if let Some(encoding) = declared.or_else(|| cpg.and_then(Encoding::from_label)) {
             return Ok(encoding);
         }
-        if let Some(label) =
-            cpg.filter(|label| !["OEM", "System"].iter().any(|vague| vague.eq_ignore_ascii_case(label)))
-        {
-            out.warn(format!("its .cpg names the unknown encoding {}, and is ignored", excerpt(label)));
+        if let Some(label) = cpg.filter(|label| {
+            !["OEM", "System"]
+                .iter()
+                .any(|vague| vague.eq_ignore_ascii_case(label))
+        }) {
+            out.warn(format!(
+                "its .cpg names the unknown encoding {}, and is ignored",
+                excerpt(label)
+            ));
         }
         let by_language = language::encoding(language_id);
         if let Some(encoding) = by_language.filter(|_| !language::HABITUAL.contains(&language_id)) {
@@ -91,7 +130,11 @@ impl Dbf {
         let mut detector = self.sample_text()?;
         Ok(match (detector.guess(), by_language) {
             (None, _) => by_language.unwrap_or(Encoding::UTF_8),
-            (Some(guess), Some(declared)) if guess != Encoding::UTF_8 && !detector.is_mostly_foreign() => declared,
+            (Some(guess), Some(declared))
+                if guess != Encoding::UTF_8 && !detector.is_mostly_foreign() =>
+            {
+                declared
+            }
             (Some(guess), _) => {
                 out.warn(guess.guess_warning());
                 self.is_guess = guess == Encoding::UTF_8;
@@ -102,13 +145,19 @@ impl Dbf {
 
     fn sample_text(&mut self) -> Outcome<Detector> {
         let mut detector = Detector::default();
-        self.columns.iter().for_each(|column| detector.feed(&[&column.name[..], b" "].concat()));
+        self.columns
+            .iter()
+            .for_each(|column| detector.feed(&[&column.name[..], b" "].concat()));
         for _ in 0..self.rows {
             self.file.read_exact(&mut self.row)?;
             if detector.is_full() {
                 break;
             }
-            for column in self.columns.iter().filter(|column| column.letter == b'C' && !self.row.is_ascii()) {
+            for column in self
+                .columns
+                .iter()
+                .filter(|column| column.letter == b'C' && !self.row.is_ascii())
+            {
                 detector.feed(&self.row[column.bytes.clone()]);
                 detector.feed(b" ");
             }
@@ -121,8 +170,13 @@ impl Dbf {
         // Any 15 digits survive in a real.
         const SAFE_DIGITS: usize = 15;
         let is_wide = |column: &Column| {
-            let safe = if column.decimals == 0 { i64::MAX.ilog10() as usize } else { SAFE_DIGITS + 1 };
-            matches!(column.letter, b'N' | b'F') && column.bytes.len() > safe + usize::from(column.decimals)
+            let safe = if column.decimals == 0 {
+                i64::MAX.ilog10() as usize
+            } else {
+                SAFE_DIGITS + 1
+            };
+            matches!(column.letter, b'N' | b'F')
+                && column.bytes.len() > safe + usize::from(column.decimals)
         };
         for _ in 0..self.rows {
             if !self.columns.iter().any(is_wide) {
@@ -130,7 +184,9 @@ impl Dbf {
             }
             self.file.read_exact(&mut self.row)?;
             for column in self.columns.iter_mut().filter(|column| is_wide(column)) {
-                if self.row[0] != DELETED && is_rounded(trimmed(&self.row[column.bytes.clone()]), column.decimals) {
+                if self.row[0] != DELETED
+                    && is_rounded(trimmed(&self.row[column.bytes.clone()]), column.decimals)
+                {
                     column.letter = b'C';
                 }
             }
@@ -156,11 +212,17 @@ impl Dbf {
                     return Value::Text(utf8_or_western(trimmed(cell)).into());
                 }
                 self.any_replaced |= replaced;
-                return if text.is_empty() { Value::Null } else { Value::Text(text.into()) };
+                return if text.is_empty() {
+                    Value::Null
+                } else {
+                    Value::Text(text.into())
+                };
             }
             column.typed_value(cell).unwrap_or_else(|| {
                 let shown = || excerpt(&String::from_utf8_lossy(trimmed(cell)));
-                column.unreadable.add(|| format!("{} in row {}", shown(), self.rows_read));
+                column
+                    .unreadable
+                    .add(|| format!("{} in row {}", shown(), self.rows_read));
                 Value::Null
             })
         };
@@ -176,11 +238,17 @@ impl Dbf {
                 let field = &out.header.schema.fields[index];
                 let problem = match field.kind {
                     FieldType::Text => {
-                        format!("has the dBASE type {}, which is not supported", char::from(column.letter))
+                        format!(
+                            "has the dBASE type {}, which is not supported",
+                            char::from(column.letter)
+                        )
                     }
                     kind => format!("has values that are no valid {}", kind.name()),
                 };
-                out.warn(format!("the field \"{}\" {problem}; they are read as null: {values}", field.name));
+                out.warn(format!(
+                    "the field \"{}\" {problem}; they are read as null: {values}",
+                    field.name
+                ));
             }
         }
     }
@@ -199,24 +267,51 @@ fn is_rounded(cell: &[u8], decimals: u8) -> bool {
     let is_real = |real: f64| format!("{real:.0}") == digits || real.to_string() == digits;
     !fits_integer
         && !digits.is_empty()
-        && !digits.parse().is_ok_and(|real| decimals > 0 && is_real(real) || real > 1e37)
+        && !digits
+            .parse()
+            .is_ok_and(|real| decimals > 0 && is_real(real) || real > 1e37)
 }
 
 fn columns(descriptions: &[u8], row_bytes: usize) -> Outcome<Vec<Column>> {
-    let blocks = || descriptions.as_chunks::<BLOCK_BYTES>().0.iter().take_while(|block| block[0] != END_OF_FIELDS);
+    let blocks = || {
+        descriptions
+            .as_chunks::<BLOCK_BYTES>()
+            .0
+            .iter()
+            .take_while(|block| block[0] != END_OF_FIELDS)
+    };
     // Clipper and FoxPro keep the high byte of a long text's width in the place of the decimals.
     let long_width = |block: &[u8; BLOCK_BYTES]| {
-        usize::from(block[16]) + if block[11] == b'C' { 256 * usize::from(block[17]) } else { 0 }
+        usize::from(block[16])
+            + if block[11] == b'C' {
+                256 * usize::from(block[17])
+            } else {
+                0
+            }
     };
     let has_long_text = 1 + blocks().map(long_width).sum::<usize>() == row_bytes;
     let mut end = 1;
     let columns: Vec<_> = blocks()
         .map(|block| {
             let start = end;
-            end += if has_long_text { long_width(block) } else { block[16].into() };
-            let name = block[..11].iter().copied().take_while(|byte| *byte != 0).collect();
+            end += if has_long_text {
+                long_width(block)
+            } else {
+                block[16].into()
+            };
+            let name = block[..11]
+                .iter()
+                .copied()
+                .take_while(|byte| *byte != 0)
+                .collect();
             let letter = block[11].to_ascii_uppercase();
-            Column { name, letter, decimals: block[17], bytes: start..end, unreadable: Tally::default() }
+            Column {
+                name,
+                letter,
+                decimals: block[17],
+                bytes: start..end,
+                unreadable: Tally::default(),
+            }
         })
         .collect();
     if end > row_bytes {
@@ -228,8 +323,14 @@ fn columns(descriptions: &[u8], row_bytes: usize) -> Outcome<Vec<Column>> {
 /// Writers pad with spaces, or end the text with a zero and leave what was there before.
 fn trimmed(cell: &[u8]) -> &[u8] {
     let cell = &cell[..memchr::memchr(0, cell).unwrap_or(cell.len())];
-    let end = cell.iter().rposition(|byte| *byte != b' ').map_or(0, |last| last + 1);
-    &cell[cell[..end].iter().position(|byte| *byte != b' ').unwrap_or(end)..end]
+    let end = cell
+        .iter()
+        .rposition(|byte| *byte != b' ')
+        .map_or(0, |last| last + 1);
+    &cell[cell[..end]
+        .iter()
+        .position(|byte| *byte != b' ')
+        .unwrap_or(end)..end]
 }
 
 /// Writers cut text by bytes, so half a character at the end is dropped without complaint.
@@ -237,7 +338,9 @@ fn decode(encoding: Encoding, bytes: &[u8]) -> (std::borrow::Cow<'_, str>, bool)
     match str::from_utf8(bytes) {
         Ok(text) if encoding == Encoding::UTF_8 || text.is_ascii() => (text.into(), false),
         Err(error)
-            if encoding == Encoding::UTF_8 && error.error_len().is_none() && is_cut(bytes, error.valid_up_to()) =>
+            if encoding == Encoding::UTF_8
+                && error.error_len().is_none()
+                && is_cut(bytes, error.valid_up_to()) =>
         {
             encoding.decode(&bytes[..error.valid_up_to()])
         }
@@ -266,26 +369,44 @@ impl Column {
     fn typed_value(&self, cell: &[u8]) -> Option<Value> {
         // FoxPro's binary numbers.
         match self.letter {
-            b'I' => return Some(Value::Integer(i32::from_le_bytes(cell.try_into().ok()?).into())),
+            b'I' => {
+                return Some(Value::Integer(
+                    i32::from_le_bytes(cell.try_into().ok()?).into(),
+                ));
+            }
             b'B' => return Some(Value::real(f64::from_le_bytes(cell.try_into().ok()?))),
-            b'Y' => return Some(Value::Real(i64::from_le_bytes(cell.try_into().ok()?) as f64 / 1e4)),
+            b'Y' => {
+                return Some(Value::Real(
+                    i64::from_le_bytes(cell.try_into().ok()?) as f64 / 1e4,
+                ));
+            }
             _ => {}
         }
         let text = str::from_utf8(trimmed(cell)).ok()?;
-        if text.bytes().all(|byte| byte == b'*' || byte == b'?' || (byte == b'0' && self.letter == b'D')) {
+        if text
+            .bytes()
+            .all(|byte| byte == b'*' || byte == b'?' || (byte == b'0' && self.letter == b'D'))
+        {
             return Some(Value::Null);
         }
         match self.letter {
-            b'N' | b'F' => {
-                (self.decimals == 0).then(|| text.parse().ok()).flatten().map(Value::Integer).or_else(|| {
-                    let number: f64 = text.parse().or_else(|_| text.replace(',', ".").parse()).ok()?;
+            b'N' | b'F' => (self.decimals == 0)
+                .then(|| text.parse().ok())
+                .flatten()
+                .map(Value::Integer)
+                .or_else(|| {
+                    let number: f64 = text
+                        .parse()
+                        .or_else(|_| text.replace(',', ".").parse())
+                        .ok()?;
                     number.is_finite().then_some(Value::Real(number))
-                })
-            }
+                }),
             b'L' => Value::Text(text.into()).as_bool().map(Value::Bool),
             b'D' => {
                 let date = match text.len() {
-                    8 => format_compact!("{}-{}-{}", text.get(..4)?, text.get(4..6)?, text.get(6..)?),
+                    8 => {
+                        format_compact!("{}-{}-{}", text.get(..4)?, text.get(4..6)?, text.get(6..)?)
+                    }
                     _ => text.replace('/', "-").into(),
                 };
                 (FieldType::of_text(&date) == FieldType::Date).then_some(Value::Text(date))

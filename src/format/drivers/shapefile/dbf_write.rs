@@ -39,14 +39,29 @@ impl Cell {
             FieldType::Bool => (b'L', 1, 0),
             FieldType::Date => (b'D', 8, 0),
             // The widths at which GDAL reads 32-bit and 64-bit integers, so that editing has room.
-            FieldType::Integer => (b'N', survey.width.max(if survey.width <= 9 { 9 } else { 18 }), 0),
+            FieldType::Integer => (
+                b'N',
+                survey.width.max(if survey.width <= 9 { 9 } else { 18 }),
+                0,
+            ),
             FieldType::Real => {
                 let decimals = survey.digits.1.clamp(1, MOST_DECIMALS);
-                (b'N', (survey.digits.0.max(1) + 1 + decimals).max(survey.width), decimals)
+                (
+                    b'N',
+                    (survey.digits.0.max(1) + 1 + decimals).max(survey.width),
+                    decimals,
+                )
             }
             _ => (b'C', survey.width.clamp(1, MOST_TEXT_BYTES), 0),
         };
-        Self { column, letter, width, decimals, cut: Tally::default(), any_blank_edge: false }
+        Self {
+            column,
+            letter,
+            width,
+            decimals,
+            cut: Tally::default(),
+            any_blank_edge: false,
+        }
     }
 
     /// `cell` comes filled with spaces, which is a null of any type.
@@ -66,17 +81,23 @@ impl Cell {
                 if self.decimals > 0 && !text.contains('e') {
                     let written = text.find('.').map(|point| text.len() - point - 1);
                     text.extend(written.is_none().then_some('.'));
-                    text.extend(std::iter::repeat_n('0', self.decimals.saturating_sub(written.unwrap_or(0))));
+                    text.extend(std::iter::repeat_n(
+                        '0',
+                        self.decimals.saturating_sub(written.unwrap_or(0)),
+                    ));
                 }
                 cell[self.width - text.len()..].copy_from_slice(text.as_bytes());
             }
             (_, value) => {
                 let text = value.to_text();
-                let kept = text.floor_char_boundary(self.width).min(text.find('\0').unwrap_or(usize::MAX));
+                let kept = text
+                    .floor_char_boundary(self.width)
+                    .min(text.find('\0').unwrap_or(usize::MAX));
                 if kept < text.len() {
                     self.cut.add(|| format!("feature {row}"));
                 }
-                self.any_blank_edge |= text.is_empty() || text.starts_with(' ') || text.ends_with(' ');
+                self.any_blank_edge |=
+                    text.is_empty() || text.starts_with(' ') || text.ends_with(' ');
                 cell[..kept].copy_from_slice(&text.as_bytes()[..kept]);
             }
         }
@@ -87,8 +108,12 @@ impl DbfWriter {
     /// Lays the table out and writes its header.
     pub fn begin(layer: &Layer, target: &mut Target, file: &mut dyn Write) -> Outcome<Self> {
         let mut columns = columns::of_layer(layer, Ids::AsField, target);
-        let becomes_text =
-            |index: usize| matches!(columns[index].kind, FieldType::DateTime | FieldType::Json | FieldType::Blob);
+        let becomes_text = |index: usize| {
+            matches!(
+                columns[index].kind,
+                FieldType::DateTime | FieldType::Json | FieldType::Blob
+            )
+        };
         warn_of(
             &columns,
             becomes_text,
@@ -103,7 +128,13 @@ impl DbfWriter {
 
         let mut header = vec![0; BLOCK_BYTES];
         for cell in &cells {
-            describe(&mut header, &cell.column.name, cell.letter, cell.width, cell.decimals);
+            describe(
+                &mut header,
+                &cell.column.name,
+                cell.letter,
+                cell.width,
+                cell.decimals,
+            );
         }
         let mut row_bytes = 1 + cells.iter().map(|cell| cell.width).sum::<usize>();
         if cells.is_empty() {
@@ -112,11 +143,28 @@ impl DbfWriter {
             row_bytes += ROW_NUMBER_WIDTH;
         }
         header.push(END_OF_FIELDS);
-        let rows = u32::try_from(layer.survey.features).map_err(|_| "it has too many features for a Shapefile")?;
-        let sizes = [header.len() as u16, u16::try_from(row_bytes).map_err(|_| too_wide())?].map(u16::to_le_bytes);
-        header[..12].copy_from_slice(&[&[3][..], &UPDATED, &rows.to_le_bytes(), sizes.as_flattened()].concat());
+        let rows = u32::try_from(layer.survey.features)
+            .map_err(|_| "it has too many features for a Shapefile")?;
+        let sizes = [
+            header.len() as u16,
+            u16::try_from(row_bytes).map_err(|_| too_wide())?,
+        ]
+        .map(u16::to_le_bytes);
+        header[..12].copy_from_slice(
+            &[
+                &[3][..],
+                &UPDATED,
+                &rows.to_le_bytes(),
+                sizes.as_flattened(),
+            ]
+            .concat(),
+        );
         file.write_all(&header)?;
-        Ok(Self { cells, row: vec![0; row_bytes], rows_written: 0 })
+        Ok(Self {
+            cells,
+            row: vec![0; row_bytes],
+            rows_written: 0,
+        })
     }
 
     pub fn write(&mut self, feature: &Feature, file: &mut dyn Write) -> Outcome {
@@ -143,8 +191,11 @@ impl DbfWriter {
                 ));
             }
         }
-        let (columns, blank_edges): (Vec<_>, Vec<_>) =
-            self.cells.into_iter().map(|cell| (cell.column, cell.any_blank_edge)).unzip();
+        let (columns, blank_edges): (Vec<_>, Vec<_>) = self
+            .cells
+            .into_iter()
+            .map(|cell| (cell.column, cell.any_blank_edge))
+            .unzip();
         warn_of(&columns, |index| blank_edges[index], target, BLANK_EDGES);
         Ok(file.write_all(&[END_OF_FILE])?)
     }
@@ -153,7 +204,8 @@ impl DbfWriter {
 const ROW_NUMBER_WIDTH: usize = 10;
 
 fn too_wide() -> String {
-    "it has too many fields for a Shapefile; choose some with --select, or write a GeoPackage".into()
+    "it has too many fields for a Shapefile; choose some with --select, or write a GeoPackage"
+        .into()
 }
 
 fn describe(header: &mut Vec<u8>, name: &str, letter: u8, width: usize, decimals: usize) {

@@ -23,7 +23,9 @@ use crate::sidecars::{has_extension, is_same_file, namesakes, with_same_start};
 /// The parts besides the .shp that are read and written.
 pub(crate) const SIDECARS: [&str; 4] = ["shx", "dbf", "prj", "cpg"];
 /// Indexes and notes that other programs add, and that would contradict new content.
-const DERIVED: [&str; 12] = ["qix", "sbn", "sbx", "fbn", "fbx", "ain", "aih", "ixs", "mxs", "idm", "fix", "qpj"];
+const DERIVED: [&str; 12] = [
+    "qix", "sbn", "sbx", "fbn", "fbx", "ain", "aih", "ixs", "mxs", "idm", "fix", "qpj",
+];
 /// The header of a .shp or .shx.
 const HEADER_BYTES: u64 = 100;
 
@@ -31,19 +33,28 @@ const HEADER_BYTES: u64 = 100;
 pub(crate) fn stem_of_part(name: &str) -> Option<&str> {
     let (stem, extension) = name.rsplit_once('.')?;
     let mut known = ["shp"].iter().chain(&SIDECARS).chain(&DERIVED);
-    known.any(|own| own.eq_ignore_ascii_case(extension)).then_some(stem)
+    known
+        .any(|own| own.eq_ignore_ascii_case(extension))
+        .then_some(stem)
 }
 
 /// Where a part is written: in upper case beside an upper-case .SHP.
 fn sidecar_path(shp: &Path, extension: &str) -> PathBuf {
     let is_upper = shp.extension() == Some(OsStr::new("SHP"));
-    shp.with_extension(if is_upper { extension.to_uppercase() } else { extension.into() })
+    shp.with_extension(if is_upper {
+        extension.to_uppercase()
+    } else {
+        extension.into()
+    })
 }
 
 /// Where the set is. A link to the .shp alone stands for the set that it leads to.
 fn home(shp: &Path) -> PathBuf {
     let is_lone_link = shp.is_symlink() && namesakes(shp, &["dbf", "shx"]).is_empty();
-    is_lone_link.then(|| fs::canonicalize(shp).ok()).flatten().unwrap_or(shp.into())
+    is_lone_link
+        .then(|| fs::canonicalize(shp).ok())
+        .flatten()
+        .unwrap_or(shp.into())
 }
 
 /// The files beside a .shp whose names begin as its own. The stem may differ in case, as it can on Windows,
@@ -51,11 +62,20 @@ fn home(shp: &Path) -> PathBuf {
 fn files_beside(shp: &Path) -> Vec<PathBuf> {
     let alike = with_same_start(shp);
     let stem = shp.file_stem().unwrap_or_default();
-    let start_of = |path: &Path| path.file_name().unwrap_or_default().as_encoded_bytes()[..stem.len()].to_vec();
-    let is_another_set =
-        |other: &&PathBuf| has_extension(other, &["shp"]) && ending(shp, other) == "shp" && !is_same_file(other, shp);
-    let taken: Vec<_> = alike.iter().filter(is_another_set).map(|other| start_of(other)).collect();
-    let is_ours = |path: &PathBuf| start_of(path) == stem.as_encoded_bytes() || !taken.contains(&start_of(path));
+    let start_of = |path: &Path| {
+        path.file_name().unwrap_or_default().as_encoded_bytes()[..stem.len()].to_vec()
+    };
+    let is_another_set = |other: &&PathBuf| {
+        has_extension(other, &["shp"]) && ending(shp, other) == "shp" && !is_same_file(other, shp)
+    };
+    let taken: Vec<_> = alike
+        .iter()
+        .filter(is_another_set)
+        .map(|other| start_of(other))
+        .collect();
+    let is_ours = |path: &PathBuf| {
+        start_of(path) == stem.as_encoded_bytes() || !taken.contains(&start_of(path))
+    };
     alike.iter().filter(|path| is_ours(path)).cloned().collect()
 }
 
@@ -68,7 +88,11 @@ fn ending(shp: &Path, beside: &Path) -> String {
 /// The part of the set with this extension, in any letter case.
 fn existing_sidecar(shp: &Path, extension: &str) -> Option<PathBuf> {
     let usual = Some(sidecar_path(shp, extension)).filter(|path| path.exists());
-    usual.or_else(|| files_beside(shp).into_iter().find(|path| ending(shp, path) == extension))
+    usual.or_else(|| {
+        files_beside(shp)
+            .into_iter()
+            .find(|path| ending(shp, path) == extension)
+    })
 }
 
 /// The other files of the set, existing or to be written.
@@ -84,8 +108,14 @@ pub(crate) fn companions(shp: &Path) -> Vec<PathBuf> {
         None => ending == "shp.xml" || SIDECARS.contains(&ending) || DERIVED.contains(&ending),
     };
 
-    let mut paths: Vec<_> = SIDECARS.iter().map(|extension| sidecar_path(shp, extension)).collect();
-    let others: Vec<_> = beside.iter().filter(|path| belongs(&ending(shp, path)) && !paths.contains(path)).collect();
+    let mut paths: Vec<_> = SIDECARS
+        .iter()
+        .map(|extension| sidecar_path(shp, extension))
+        .collect();
+    let others: Vec<_> = beside
+        .iter()
+        .filter(|path| belongs(&ending(shp, path)) && !paths.contains(path))
+        .collect();
     paths.extend(others.into_iter().cloned().collect::<Vec<_>>());
     paths
 }

@@ -23,7 +23,9 @@ pub(crate) fn read(mut input: Input, out: &mut Receiver) -> Outcome {
         let shp = home(shp);
         for (sidecar, extension) in sidecars.iter_mut().zip(SIDECARS) {
             if let Some(path) = existing_sidecar(&shp, extension) {
-                *sidecar = Some(Box::new(File::open(&path).map_err(|error| Error::reading(&path, &error))?));
+                *sidecar = Some(Box::new(
+                    File::open(&path).map_err(|error| Error::reading(&path, &error))?,
+                ));
             }
         }
     }
@@ -34,7 +36,10 @@ fn read_parts(shp: Seekable, [shx, dbf, prj, cpg]: Sidecars, out: &mut Receiver)
     out.declare_prj(read_note(prj)?);
     let mut records = Records::open(shp, shx, out)?;
     let mut table = match dbf {
-        Some(dbf) => Some(Dbf::open(dbf, read_note(cpg)?.as_deref(), out).map_err(|fault| fault.at("its .dbf"))?),
+        Some(dbf) => Some(
+            Dbf::open(dbf, read_note(cpg)?.as_deref(), out)
+                .map_err(|fault| fault.at("its .dbf"))?,
+        ),
         None => {
             out.warn("it has no .dbf beside it, so the features have no attributes");
             None
@@ -54,10 +59,16 @@ fn read_parts(shp: Seekable, [shx, dbf, prj, cpg]: Sidecars, out: &mut Receiver)
                 late_starts.add(|| format!("shape {shapes}"));
             }
             let geometry = match shapes::decode(record, &mut losses) {
-                Err(fault) if records.is_at_cut() => return Err(fault.at(format_args!("shape {shapes}"))),
+                Err(fault) if records.is_at_cut() => {
+                    return Err(fault.at(format_args!("shape {shapes}")));
+                }
                 decoded => out.salvage(decoded)?,
             };
-            out.emit(Feature { geometry, values, ..Feature::default() })?;
+            out.emit(Feature {
+                geometry,
+                values,
+                ..Feature::default()
+            })?;
         }
     }
     losses.report(out);
@@ -69,7 +80,9 @@ fn read_parts(shp: Seekable, [shx, dbf, prj, cpg]: Sidecars, out: &mut Receiver)
     if let Some(table) = table {
         if table.rows != shapes {
             let (rows, shapes) = (counted(table.rows, "row"), counted(shapes, "shape"));
-            out.warn(format!("it has {shapes} but its .dbf has {rows}; check that the two belong together"));
+            out.warn(format!(
+                "it has {shapes} but its .dbf has {rows}; check that the two belong together"
+            ));
         }
         table.report(out);
     }

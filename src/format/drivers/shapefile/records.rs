@@ -35,13 +35,17 @@ impl Records {
     pub fn open(mut shp: Seekable, shx: Option<Seekable>, out: &mut Receiver) -> Outcome<Self> {
         let length = length_of(&mut shp)?;
         let mut shp = BufReader::with_capacity(BUFFER_BYTES, shp);
-        let header = Header::read_from(&mut shp).map_err(|error| format!("its header is bad ({error}); {DAMAGED}"))?;
+        let header = Header::read_from(&mut shp)
+            .map_err(|error| format!("its header is bad ({error}); {DAMAGED}"))?;
         let mut index = None;
         if let Some(mut shx) = shx {
             let shx_length = length_of(&mut shx)?;
             let mut shx = BufReader::with_capacity(BUFFER_BYTES, shx);
-            let declared = Header::read_from(&mut shx).map_or(0, |header| 2 * header.file_length as u64);
-            if (HEADER_BYTES..=shx_length).contains(&declared) && (declared > HEADER_BYTES || length == HEADER_BYTES) {
+            let declared =
+                Header::read_from(&mut shx).map_or(0, |header| 2 * header.file_length as u64);
+            if (HEADER_BYTES..=shx_length).contains(&declared)
+                && (declared > HEADER_BYTES || length == HEADER_BYTES)
+            {
                 index = Some((shx, (declared - HEADER_BYTES) / 8));
             } else {
                 out.warn("its .shx is damaged, so the shapes are read without it");
@@ -63,9 +67,18 @@ impl Records {
     /// The next record's content, from its shape type on.
     pub fn next(&mut self) -> Outcome<Option<&mut [u8]>> {
         self.count += 1;
-        let place = if self.index.is_some() { self.locate_by_index()? } else { self.locate_in_sequence()? };
-        let Some((start, length)) = place else { return Ok(None) };
-        self.budget = self.budget.checked_sub(length).ok_or("its .shx does not fit the .shp; delete the .shx")?;
+        let place = if self.index.is_some() {
+            self.locate_by_index()?
+        } else {
+            self.locate_in_sequence()?
+        };
+        let Some((start, length)) = place else {
+            return Ok(None);
+        };
+        self.budget = self
+            .budget
+            .checked_sub(length)
+            .ok_or("its .shx does not fit the .shp; delete the .shx")?;
         self.seek(start)?;
         self.content.resize(length as usize, 0);
         self.shp.read_exact(&mut self.content)?;
@@ -79,13 +92,17 @@ impl Records {
     }
 
     fn seek(&mut self, position: u64) -> Outcome {
-        self.shp.seek_relative(position as i64 - self.position as i64)?;
+        self.shp
+            .seek_relative(position as i64 - self.position as i64)?;
         self.position = position;
         Ok(())
     }
 
     fn cut_short<T>(&self) -> Outcome<T> {
-        refuse(format!("shape {} is missing or broken; {DAMAGED}", self.count))
+        refuse(format!(
+            "shape {} is missing or broken; {DAMAGED}",
+            self.count
+        ))
     }
 
     /// The number and content length of the record that starts here, if one can.
@@ -97,24 +114,40 @@ impl Records {
         let mut parts = [[0; 4]; 3];
         self.shp.read_exact(parts.as_flattened_mut())?;
         self.position += START_BYTES;
-        let (number, length, shape_type) = (words(parts[0]) / 2, words(parts[1]), u32::from_le_bytes(parts[2]));
+        let (number, length, shape_type) = (
+            words(parts[0]) / 2,
+            words(parts[1]),
+            u32::from_le_bytes(parts[2]),
+        );
         // Some writers give the header the flat type and the records the one with heights.
-        let is_expected =
-            shape_type == 0 || (shape_type <= 31 && (self.shape_type == 0 || shape_type % 10 == self.shape_type % 10));
+        let is_expected = shape_type == 0
+            || (shape_type <= 31
+                && (self.shape_type == 0 || shape_type % 10 == self.shape_type % 10));
         Ok((is_expected && length >= 4).then_some((number, length)))
     }
 
     fn locate_by_index(&mut self) -> Outcome<Option<(u64, u64)>> {
-        let Some((shx, _)) = self.index.as_mut().filter(|(_, entries)| self.count <= *entries) else { return Ok(None) };
+        let Some((shx, _)) = self
+            .index
+            .as_mut()
+            .filter(|(_, entries)| self.count <= *entries)
+        else {
+            return Ok(None);
+        };
         let mut entry = [[0; 4]; 2];
         shx.read_exact(entry.as_flattened_mut())?;
         let (start, indexed_length) = (words(entry[0]), words(entry[1]));
         if indexed_length == 0 {
             return Ok(Some((self.position, 0)));
         }
-        let Some((_, length)) = self.record_at(start)? else { return self.cut_short() };
+        let Some((_, length)) = self.record_at(start)? else {
+            return self.cut_short();
+        };
         // Where the two lengths differ either may be the wrong one, and the shape's own counts decide.
-        Ok(Some((start + 8, length.max(indexed_length).min(self.length - start - 8))))
+        Ok(Some((
+            start + 8,
+            length.max(indexed_length).min(self.length - start - 8),
+        )))
     }
 
     fn locate_in_sequence(&mut self) -> Outcome<Option<(u64, u64)>> {
@@ -130,8 +163,19 @@ impl Records {
         }
         self.seek(next)?;
         // Zeros may fill up a block after the last record. More of them are a download that never finished.
-        let (left, most) = (self.declared_length.saturating_sub(next), if self.count > 1 { 512 } else { 0 });
-        let is_padding = left <= most && (&mut self.shp).take(left).bytes().all(|byte| matches!(byte, Ok(0)));
-        if is_padding && self.declared_length <= self.length { Ok(None) } else { self.cut_short() }
+        let (left, most) = (
+            self.declared_length.saturating_sub(next),
+            if self.count > 1 { 512 } else { 0 },
+        );
+        let is_padding = left <= most
+            && (&mut self.shp)
+                .take(left)
+                .bytes()
+                .all(|byte| matches!(byte, Ok(0)));
+        if is_padding && self.declared_length <= self.length {
+            Ok(None)
+        } else {
+            self.cut_short()
+        }
     }
 }

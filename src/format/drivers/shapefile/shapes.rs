@@ -16,42 +16,70 @@ use crate::layer::rings;
 
 /// The shape of a record, which starts at its type. An empty record is a null shape.
 pub(super) fn decode(record: &mut [u8], losses: &mut Losses) -> Outcome<Option<Geometry>> {
-    let Some(shape_type) = record.first_mut() else { return Ok(None) };
+    let Some(shape_type) = record.first_mut() else {
+        return Ok(None);
+    };
     // A measured shape is the flat one with more bytes after it.
     if matches!(*shape_type, 21 | 23 | 25 | 28) {
         *shape_type -= 20;
         losses.measures = true;
     }
     check_counts(record)?;
-    let shape = Shape::read_from(&mut Cursor::new(&*record), record.len().try_into().unwrap_or(i32::MAX));
+    let shape = Shape::read_from(
+        &mut Cursor::new(&*record),
+        record.len().try_into().unwrap_or(i32::MAX),
+    );
     let flat = |point: &Point| Coord::new(point.x, point.y);
     let mut raised = |point: &PointZ| {
         losses.measures |= point.m > NO_DATA / 10.0 && point.m != 0.0;
-        Coord { x: point.x, y: point.y, z: if point.z > NO_DATA / 10.0 { point.z } else { f64::NAN } }
+        Coord {
+            x: point.x,
+            y: point.y,
+            z: if point.z > NO_DATA / 10.0 {
+                point.z
+            } else {
+                f64::NAN
+            },
+        }
     };
-    Ok(match shape.map_err(|error| format!("it cannot be read ({error}); {DAMAGED}"))? {
-        Shape::Point(point) => Some(Geometry::Point(flat(&point))),
-        Shape::PointZ(point) => Some(Geometry::Point(raised(&point))),
-        Shape::Multipoint(shape) => Some(Geometry::MultiPoint(shape.points().iter().map(flat).collect())),
-        Shape::MultipointZ(shape) => Some(Geometry::MultiPoint(shape.points().iter().map(raised).collect())),
-        Shape::Polyline(shape) => lines(runs(shape.parts(), flat)),
-        Shape::PolylineZ(shape) => lines(runs(shape.parts(), raised)),
-        Shape::Polygon(shape) => polygons(rings::assemble(runs(shape.rings(), flat))),
-        Shape::PolygonZ(shape) => polygons(rings::assemble(runs(shape.rings(), raised))),
-        Shape::Multipatch(shape) => polygons(faces(shape.patches(), raised)),
-        _ => None,
-    })
+    Ok(
+        match shape.map_err(|error| format!("it cannot be read ({error}); {DAMAGED}"))? {
+            Shape::Point(point) => Some(Geometry::Point(flat(&point))),
+            Shape::PointZ(point) => Some(Geometry::Point(raised(&point))),
+            Shape::Multipoint(shape) => Some(Geometry::MultiPoint(
+                shape.points().iter().map(flat).collect(),
+            )),
+            Shape::MultipointZ(shape) => Some(Geometry::MultiPoint(
+                shape.points().iter().map(raised).collect(),
+            )),
+            Shape::Polyline(shape) => lines(runs(shape.parts(), flat)),
+            Shape::PolylineZ(shape) => lines(runs(shape.parts(), raised)),
+            Shape::Polygon(shape) => polygons(rings::assemble(runs(shape.rings(), flat))),
+            Shape::PolygonZ(shape) => polygons(rings::assemble(runs(shape.rings(), raised))),
+            Shape::Multipatch(shape) => polygons(faces(shape.patches(), raised)),
+            _ => None,
+        },
+    )
 }
 
 /// Makes the first part start at the first point, as it must. Tells whether it did not.
 pub(super) fn mend_first_part(record: &mut [u8]) -> bool {
     // The type, the box, and the counts of parts and of points come first.
     const STARTS_OFFSET: usize = 44;
-    let Some((head, rest)) = record.split_at_mut_checked(STARTS_OFFSET) else { return false };
-    let number = |at: usize| u32::from_le_bytes([head[at], head[at + 1], head[at + 2], head[at + 3]]);
-    let (has_parts, parts, points) = (matches!(number(0), 3 | 5 | 13 | 15 | 23 | 25 | 31), number(36), number(40));
+    let Some((head, rest)) = record.split_at_mut_checked(STARTS_OFFSET) else {
+        return false;
+    };
+    let number =
+        |at: usize| u32::from_le_bytes([head[at], head[at + 1], head[at + 2], head[at + 3]]);
+    let (has_parts, parts, points) = (
+        matches!(number(0), 3 | 5 | 13 | 15 | 23 | 25 | 31),
+        number(36),
+        number(40),
+    );
     match rest.first_chunk_mut::<4>() {
-        Some(start) if has_parts && parts > 0 && (1..points).contains(&u32::from_le_bytes(*start)) => {
+        Some(start)
+            if has_parts && parts > 0 && (1..points).contains(&u32::from_le_bytes(*start)) =>
+        {
             *start = [0; 4];
             true
         }
@@ -67,7 +95,11 @@ fn check_counts(record: &[u8]) -> Outcome {
         return Ok(());
     }
     bytes.take(4 * size_of::<f64>())?;
-    let mut count = || bytes.array().map(|count| u64::from(u32::from_le_bytes(count)));
+    let mut count = || {
+        bytes
+            .array()
+            .map(|count| u64::from(u32::from_le_bytes(count)))
+    };
     let (parts, points) = (if shape_type % 10 == 8 { 0 } else { count()? }, count()?);
     let mut is_sound = 4 * parts + 16 * points <= record.len() as u64;
     let mut previous = 0;
@@ -76,20 +108,39 @@ fn check_counts(record: &[u8]) -> Outcome {
         is_sound &= (previous..=if part == 0 { 0 } else { points }).contains(&start);
         previous = start;
     }
-    if is_sound { Ok(()) } else { refuse(format!("it claims parts or points that it does not hold; {DAMAGED}")) }
+    if is_sound {
+        Ok(())
+    } else {
+        refuse(format!(
+            "it claims parts or points that it does not hold; {DAMAGED}"
+        ))
+    }
 }
 
 fn runs<P>(parts: &[impl AsRef<[P]>], mut coord: impl FnMut(&P) -> Coord) -> Vec<Vec<Coord>> {
-    let filled = parts.iter().map(AsRef::as_ref).filter(|part| !part.is_empty());
-    filled.map(|part| part.iter().map(&mut coord).collect()).collect()
+    let filled = parts
+        .iter()
+        .map(AsRef::as_ref)
+        .filter(|part| !part.is_empty());
+    filled
+        .map(|part| part.iter().map(&mut coord).collect())
+        .collect()
 }
 
 fn lines(mut parts: Vec<Vec<Coord>>) -> Option<Geometry> {
-    if parts.len() > 1 { Some(Geometry::MultiLineString(parts)) } else { parts.pop().map(Geometry::LineString) }
+    if parts.len() > 1 {
+        Some(Geometry::MultiLineString(parts))
+    } else {
+        parts.pop().map(Geometry::LineString)
+    }
 }
 
 fn polygons(mut parts: Vec<Polygon>) -> Option<Geometry> {
-    if parts.len() > 1 { Some(Geometry::MultiPolygon(parts)) } else { parts.pop().map(Geometry::Polygon) }
+    if parts.len() > 1 {
+        Some(Geometry::MultiPolygon(parts))
+    } else {
+        parts.pop().map(Geometry::Polygon)
+    }
 }
 
 /// The triangles and rings of a 3D surface, each as a polygon.
@@ -99,11 +150,17 @@ fn faces(patches: &[Patch], mut coord: impl FnMut(&PointZ) -> Coord) -> Vec<Poly
     for patch in patches.iter().filter(|patch| !patch.points().is_empty()) {
         let corners: Vec<Coord> = patch.points().iter().map(&mut coord).collect();
         match (patch, faces.last_mut().filter(|_| takes_holes)) {
-            (Patch::TriangleStrip(_), _) => {
-                faces.extend(corners.windows(3).map(|c| vec![vec![c[0], c[1], c[2], c[0]]]))
-            }
+            (Patch::TriangleStrip(_), _) => faces.extend(
+                corners
+                    .windows(3)
+                    .map(|c| vec![vec![c[0], c[1], c[2], c[0]]]),
+            ),
             (Patch::TriangleFan(_), _) => {
-                faces.extend(corners[1..].windows(2).map(|c| vec![vec![corners[0], c[0], c[1], corners[0]]]));
+                faces.extend(
+                    corners[1..]
+                        .windows(2)
+                        .map(|c| vec![vec![corners[0], c[0], c[1], corners[0]]]),
+                );
             }
             (Patch::InnerRing(_) | Patch::Ring(_), Some(face)) => {
                 face.push(corners);
@@ -117,7 +174,11 @@ fn faces(patches: &[Patch], mut coord: impl FnMut(&PointZ) -> Coord) -> Vec<Poly
 }
 
 /// Appends a record's content. The geometry must be of the family of `shape_type`.
-pub(super) fn encode(geometry: Option<&Geometry>, shape_type: ShapeType, record: &mut Vec<u8>) -> Outcome {
+pub(super) fn encode(
+    geometry: Option<&Geometry>,
+    shape_type: ShapeType,
+    record: &mut Vec<u8>,
+) -> Outcome {
     let Some(geometry) = geometry.filter(|geometry| !geometry.bounds().is_empty()) else {
         record.extend((ShapeType::NullShape as u32).to_le_bytes());
         return Ok(());
@@ -125,7 +186,8 @@ pub(super) fn encode(geometry: Option<&Geometry>, shape_type: ShapeType, record:
     record.extend((shape_type as u32).to_le_bytes());
     let is_single = matches!(shape_type, ShapeType::Point | ShapeType::PointZ);
     let written = if shape_type.has_z() {
-        let raised = |at: &Coord| PointZ::new(at.x, at.y, if at.has_z() { at.z } else { 0.0 }, NO_DATA);
+        let raised =
+            |at: &Coord| PointZ::new(at.x, at.y, if at.has_z() { at.z } else { 0.0 }, NO_DATA);
         encode_parts(geometry, is_single, raised, record)
     } else {
         encode_parts(geometry, is_single, |at| Point::new(at.x, at.y), record)
@@ -156,10 +218,20 @@ where
         Part::Line([only]) => lines.push(vec![point(only); 2]),
         Part::Line(line) => lines.push(line.iter().map(point).collect()),
         Part::Polygon(polygon) => {
-            rings.extend(polygon.iter().filter(|ring| !ring.is_empty()).enumerate().map(|(index, ring)| {
-                let corners = ring.iter().map(point).collect();
-                if index == 0 { PolygonRing::Outer(corners) } else { PolygonRing::Inner(corners) }
-            }));
+            rings.extend(
+                polygon
+                    .iter()
+                    .filter(|ring| !ring.is_empty())
+                    .enumerate()
+                    .map(|(index, ring)| {
+                        let corners = ring.iter().map(point).collect();
+                        if index == 0 {
+                            PolygonRing::Outer(corners)
+                        } else {
+                            PolygonRing::Inner(corners)
+                        }
+                    }),
+            );
         }
     });
     if !points.is_empty() {

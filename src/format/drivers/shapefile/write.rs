@@ -22,7 +22,9 @@ const MOST_BYTES: u64 = 2 * i32::MAX as u64;
 pub(crate) fn write_loose(layer: &mut Layer, target: &mut Target) -> Outcome {
     let shp = &home(target.path);
     if is_standard_stream(shp) {
-        return Err(Fault::Usage("a Shapefile is several files; use --to zip to write it to a pipe".into()));
+        return Err(Fault::Usage(
+            "a Shapefile is several files; use --to zip to write it to a pipe".into(),
+        ));
     }
     // `convert` has asked for --overwrite by now, but `render` replaces files unasked.
     if target.options.signature_field.is_some()
@@ -38,11 +40,18 @@ pub(crate) fn write_loose(layer: &mut Layer, target: &mut Target) -> Outcome {
 
     let mut written = Vec::new();
     write(layer, target, |target, extension| {
-        written.push(if extension == "shp" { shp.into() } else { sidecar_path(shp, extension) });
+        written.push(if extension == "shp" {
+            shp.into()
+        } else {
+            sidecar_path(shp, extension)
+        });
         Ok(target.staging.create(&written[written.len() - 1])?.0)
     })?;
     // Where letter case is ignored, an old "a.DBF" is the new "a.dbf"; it is removed before that takes its name.
-    companions(shp).into_iter().filter(|path| !written.contains(path)).for_each(|stale| target.staging.remove(stale));
+    companions(shp)
+        .into_iter()
+        .filter(|path| !written.contains(path))
+        .for_each(|stale| target.staging.remove(stale));
     Ok(())
 }
 
@@ -55,8 +64,10 @@ pub(crate) fn write<F: Write + Seek>(
     let shape_type = shape_type(layer)?;
     warn_of_missing_heights(layer, target);
     let prj = target.prj(layer.crs);
-    let mut open =
-        |extension| create(target, extension).map(|file| (extension, BufWriter::with_capacity(BUFFER_BYTES, file)));
+    let mut open = |extension| {
+        create(target, extension)
+            .map(|file| (extension, BufWriter::with_capacity(BUFFER_BYTES, file)))
+    };
     let mut parts = [open("shp")?, open("shx")?, open("dbf")?];
     let mut notes = Vec::new();
     for (extension, text) in [("cpg", Some("UTF-8".into())), ("prj", prj)] {
@@ -95,8 +106,12 @@ pub(crate) fn write<F: Write + Seek>(
         file.rewind()?;
         file.write_all(&header(length, shape_type, layer.survey.bounds, heights))?;
     }
-    let flushed =
-        |(extension, file): (_, BufWriter<F>)| Ok((extension, file.into_inner().map_err(|error| error.into_error())?));
+    let flushed = |(extension, file): (_, BufWriter<F>)| {
+        Ok((
+            extension,
+            file.into_inner().map_err(|error| error.into_error())?,
+        ))
+    };
     parts.into_iter().chain(notes).map(flushed).collect()
 }
 
@@ -105,19 +120,44 @@ fn words(bytes: u64) -> [u8; 4] {
 }
 
 fn header(length: u64, shape_type: ShapeType, bounds: Bounds, heights: Bounds) -> Vec<u8> {
-    let or_zero = |bounds: Bounds| if bounds.is_empty() { [0.0; 4] } else { bounds.to_array() };
+    let or_zero = |bounds: Bounds| {
+        if bounds.is_empty() {
+            [0.0; 4]
+        } else {
+            bounds.to_array()
+        }
+    };
     let [lowest, _, highest, _] = or_zero(heights);
-    let mut header = [&FILE_CODE.to_be_bytes()[..], &[0; 20], &words(length), &VERSION.to_le_bytes()].concat();
+    let mut header = [
+        &FILE_CODE.to_be_bytes()[..],
+        &[0; 20],
+        &words(length),
+        &VERSION.to_le_bytes(),
+    ]
+    .concat();
     header.extend((shape_type as u32).to_le_bytes());
-    header.extend(or_zero(bounds).into_iter().chain([lowest, highest, 0.0, 0.0]).flat_map(f64::to_le_bytes));
+    header.extend(
+        or_zero(bounds)
+            .into_iter()
+            .chain([lowest, highest, 0.0, 0.0])
+            .flat_map(f64::to_le_bytes),
+    );
     header
 }
 
 /// The one type that holds every geometry of the layer.
 fn shape_type(layer: &mut Layer) -> Outcome<ShapeType> {
-    let [point, line, polygon, multipoint, multiline, multipolygon, collection] =
-        layer.survey.geometries.map(|count| count > 0);
-    let (mut points, mut lines, mut polygons) = (multipoint, line || multiline, polygon || multipolygon);
+    let [
+        point,
+        line,
+        polygon,
+        multipoint,
+        multiline,
+        multipolygon,
+        collection,
+    ] = layer.survey.geometries.map(|count| count > 0);
+    let (mut points, mut lines, mut polygons) =
+        (multipoint, line || multiline, polygon || multipolygon);
     if collection {
         (layer.replay)(&mut |feature| {
             if let Some(members @ Geometry::Collection(_)) = &feature.geometry {
@@ -136,8 +176,11 @@ fn shape_type(layer: &mut Layer) -> Outcome<ShapeType> {
         (false, true, false) => (ShapeType::Polyline, ShapeType::PolylineZ),
         (false, false, true) => (ShapeType::Polygon, ShapeType::PolygonZ),
         _ => {
-            let counts: Vec<_> =
-                layer.survey.geometry_counts().map(|(name, count)| format!("{count} {name}")).collect();
+            let counts: Vec<_> = layer
+                .survey
+                .geometry_counts()
+                .map(|(name, count)| format!("{count} {name}"))
+                .collect();
             return refuse(format!(
                 "a Shapefile holds points, lines or polygons, and this layer has mixed geometry ({}); write a \
                  GeoPackage or GeoJSON, or keep one kind with `convert --geometry`",

@@ -12,8 +12,11 @@ use crate::format::core::fault::{DAMAGED, Fault};
 
 fn unreadable(error: ZipError) -> Fault {
     match error {
-        ZipError::UnsupportedArchive(_) | ZipError::InvalidPassword | ZipError::CompressionMethodNotSupported(_) => {
-            format!("the archive cannot be unpacked here ({error}); unpack it with another program").into()
+        ZipError::UnsupportedArchive(_)
+        | ZipError::InvalidPassword
+        | ZipError::CompressionMethodNotSupported(_) => {
+            format!("the archive cannot be unpacked here ({error}); unpack it with another program")
+                .into()
         }
         _ => format!("the archive cannot be read ({error}); {DAMAGED}").into(),
     }

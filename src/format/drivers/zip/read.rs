@@ -38,17 +38,26 @@ pub(crate) fn read(input: Input, out: &mut Receiver, drivers: Drivers) -> Outcom
     let mut stream = input.into_seekable()?;
     let length = length_of(&mut stream)?;
     let mut archive = ZipArchive::new(io::BufReader::new(stream)).map_err(unreadable)?;
-    let names =
-        archive.file_names().enumerate().filter_map(|(index, name)| Some((index, name.ok()?.replace('\\', "/"))));
+    let names = archive
+        .file_names()
+        .enumerate()
+        .filter_map(|(index, name)| Some((index, name.ok()?.replace('\\', "/"))));
     let members: Vec<_> = names
         .filter(|(_, name)| {
-            !name.split('/').any(|part| part == "__MACOSX" || (part.starts_with('.') && part.len() > 2))
+            !name
+                .split('/')
+                .any(|part| part == "__MACOSX" || (part.starts_with('.') && part.len() > 2))
         })
         .filter_map(|(index, name)| {
             let (stem, extension) = name.rsplit_once('.')?;
             let format = drivers.named(extension).ok().map(|driver| driver.format);
             let format = format.filter(|format| !format.has(Ability::Archive));
-            Some(Member { index, stem: stem.into(), extension: extension.to_lowercase(), format })
+            Some(Member {
+                index,
+                stem: stem.into(),
+                extension: extension.to_lowercase(),
+                format,
+            })
         })
         .collect();
     let chosen = choose(&members, out.options.layer.as_deref())?;
@@ -64,9 +73,9 @@ pub(crate) fn read(input: Input, out: &mut Receiver, drivers: Drivers) -> Outcom
     }
 
     for &extension in driver.format.sidecars {
-        let alike = members
-            .iter()
-            .filter(|other| other.extension == extension && other.stem.eq_ignore_ascii_case(&chosen.stem));
+        let alike = members.iter().filter(|other| {
+            other.extension == extension && other.stem.eq_ignore_ascii_case(&chosen.stem)
+        });
         if let Some(sidecar) = alike.min_by_key(|other| other.stem != chosen.stem) {
             main.sidecars.push((extension.into(), unpack(sidecar)?));
         }
@@ -76,8 +85,12 @@ pub(crate) fn read(input: Input, out: &mut Receiver, drivers: Drivers) -> Outcom
 
 fn choose<'a>(members: &'a [Member], wanted: Option<&str>) -> Outcome<&'a Member> {
     // Beside a Shapefile, a .txt, .csv or .json is nearly always a description of it.
-    let is_sure = |member: &Member| !["txt", "csv", "tsv", "json"].contains(&member.extension.as_str());
-    let mut layers: Vec<_> = members.iter().filter(|member| member.format.is_some()).collect();
+    let is_sure =
+        |member: &Member| !["txt", "csv", "tsv", "json"].contains(&member.extension.as_str());
+    let mut layers: Vec<_> = members
+        .iter()
+        .filter(|member| member.format.is_some())
+        .collect();
     if layers.iter().any(|member| is_sure(member)) {
         layers.retain(|member| is_sure(member));
     }
@@ -85,27 +98,50 @@ fn choose<'a>(members: &'a [Member], wanted: Option<&str>) -> Outcome<&'a Member
         [] if members.iter().any(|member| member.stem.starts_with("xl/")) => {
             refuse("it is a spreadsheet; save it as CSV")
         }
-        [] => refuse("the archive holds no .shp or other layer; if it holds more archives, unpack it first"),
+        [] => refuse(
+            "the archive holds no .shp or other layer; if it holds more archives, unpack it first",
+        ),
         // The name may be that of a table inside it.
-        [only] if only.format.is_some_and(|format| format.has(Ability::SeveralLayers)) => Ok(only),
+        [only]
+            if only
+                .format
+                .is_some_and(|format| format.has(Ability::SeveralLayers)) =>
+        {
+            Ok(only)
+        }
         _ => {
-            let mut names: Vec<String> = layers.iter().map(|member| member.short_name().into()).collect();
+            let mut names: Vec<String> = layers
+                .iter()
+                .map(|member| member.short_name().into())
+                .collect();
             if names.iter().collect::<foldhash::HashSet<_>>().len() < names.len() {
-                names = layers.iter().map(|member| format!("{}.{}", member.stem, member.extension)).collect();
+                names = layers
+                    .iter()
+                    .map(|member| format!("{}.{}", member.stem, member.extension))
+                    .collect();
             }
             // People also type the file's name as the archive lists it.
             let is_listed = |name: &&str| names.iter().any(|own| own.eq_ignore_ascii_case(name));
-            let stem = wanted.and_then(|name| Path::new(name).file_stem()?.to_str()).filter(is_listed);
+            let stem = wanted
+                .and_then(|name| Path::new(name).file_stem()?.to_str())
+                .filter(is_listed);
             Ok(layers[choose_layer(&names, wanted.filter(is_listed).or(stem).or(wanted))?])
         }
     }
 }
 
-fn unpack(archive: &mut ZipArchive<impl Read + Seek>, index: usize, archive_bytes: u64) -> Outcome<Seekable> {
+fn unpack(
+    archive: &mut ZipArchive<impl Read + Seek>,
+    index: usize,
+    archive_bytes: u64,
+) -> Outcome<Seekable> {
     let member = archive.by_index(index).map_err(unreadable)?;
     let size = member.size();
-    let limit =
-        member.compressed_size().min(archive_bytes).saturating_mul(MOST_EXPANSION).clamp(FREE_BYTES, MOST_MEMBER_BYTES);
+    let limit = member
+        .compressed_size()
+        .min(archive_bytes)
+        .saturating_mul(MOST_EXPANSION)
+        .clamp(FREE_BYTES, MOST_MEMBER_BYTES);
     if size > limit {
         let (size, limit) = (size >> 20, limit >> 20);
         return refuse(format!(
@@ -117,5 +153,9 @@ fn unpack(archive: &mut ZipArchive<impl Read + Seek>, index: usize, archive_byte
         Fault::Io(error) => unreadable(error.into()),
         other => other,
     })?;
-    if length_of(&mut copy)? == size { Ok(copy) } else { refuse(format!("it is not of the size it claims; {DAMAGED}")) }
+    if length_of(&mut copy)? == size {
+        Ok(copy)
+    } else {
+        refuse(format!("it is not of the size it claims; {DAMAGED}"))
+    }
 }

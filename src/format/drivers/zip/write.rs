@@ -23,8 +23,15 @@ pub(crate) fn write(layer: &mut Layer, target: &mut Target) -> Outcome {
     let failed = |error: ZipError| scratch_error(error.into());
     for (extension, mut part) in parts {
         let is_large = length_of(&mut part)? >= u64::from(u32::MAX);
-        let options = SimpleFileOptions::DEFAULT.compression_method(CompressionMethod::Deflated).large_file(is_large);
-        archive.start_file(format!("{name}.{extension}"), options.unix_permissions(0o644)).map_err(failed)?;
+        let options = SimpleFileOptions::DEFAULT
+            .compression_method(CompressionMethod::Deflated)
+            .large_file(is_large);
+        archive
+            .start_file(
+                format!("{name}.{extension}"),
+                options.unix_permissions(0o644),
+            )
+            .map_err(failed)?;
         io::copy(&mut part, &mut archive).map_err(scratch_error)?;
     }
     keep_other_members(name, &mut archive, target)?;
@@ -36,24 +43,44 @@ pub(crate) fn write(layer: &mut Layer, target: &mut Target) -> Outcome {
 }
 
 /// Copies what an archive at the target holds besides our Shapefile. One that is a single Shapefile is replaced whole.
-fn keep_other_members(name: &str, new: &mut ZipWriter<impl Write + Seek>, target: &mut Target) -> Outcome {
-    let file = Some(target.path).filter(|path| !is_standard_stream(path) && path.is_file()).map(File::open);
-    let Some(Ok(mut old)) = file.transpose()?.map(|file| ZipArchive::new(io::BufReader::new(file))) else {
+fn keep_other_members(
+    name: &str,
+    new: &mut ZipWriter<impl Write + Seek>,
+    target: &mut Target,
+) -> Outcome {
+    let file = Some(target.path)
+        .filter(|path| !is_standard_stream(path) && path.is_file())
+        .map(File::open);
+    let Some(Ok(mut old)) = file
+        .transpose()?
+        .map(|file| ZipArchive::new(io::BufReader::new(file)))
+    else {
         return Ok(());
     };
-    let names: Vec<String> = old.file_names().map(|name| name.unwrap_or_default().into()).collect();
-    let stems: Vec<_> = names.iter().map(|name| shapefile::stem_of_part(name)).collect();
+    let names: Vec<String> = old
+        .file_names()
+        .map(|name| name.unwrap_or_default().into())
+        .collect();
+    let stems: Vec<_> = names
+        .iter()
+        .map(|name| shapefile::stem_of_part(name))
+        .collect();
     if stems.iter().all(|stem| stem.is_some() && *stem == stems[0]) {
         return Ok(());
     }
 
     let mut kept = Tally::default();
-    for index in (0..names.len()).filter(|index| !stems[*index].is_some_and(|stem| stem.eq_ignore_ascii_case(name))) {
-        new.raw_copy_file(old.by_index_raw(index).map_err(unreadable)?).map_err(unreadable)?;
+    for index in (0..names.len())
+        .filter(|index| !stems[*index].is_some_and(|stem| stem.eq_ignore_ascii_case(name)))
+    {
+        new.raw_copy_file(old.by_index_raw(index).map_err(unreadable)?)
+            .map_err(unreadable)?;
         kept.add(|| names[index].clone());
     }
     if let Some(kept) = kept.summary() {
-        target.warn(format!("{name}.shp is put into the archive, and its other files are kept: {kept}"));
+        target.warn(format!(
+            "{name}.shp is put into the archive, and its other files are kept: {kept}"
+        ));
     }
     Ok(())
 }
