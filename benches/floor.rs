@@ -1,6 +1,7 @@
 //! The least that any renderer must do: read the layer, and encode the finished picture.
 //!
-//! `cargo bench --bench floor -- LAYER PICTURE.png` prints the seconds of each, the least of five runs.
+//! `cargo bench --bench floor -- LAYER PICTURE.png` prints the seconds of each, the least of five
+//! runs.
 
 use std::error::Error;
 use std::time::Instant;

@@ -4,8 +4,9 @@
 //! - [`solve`] only chooses among boxes, for programs that draw by themselves.
 //! - [`convert`] changes a layer's format or CRS.
 //!
-//! The library prints nothing. Warnings come back in each call's result, and progress through a callback.
-//! Work runs on rayon's current thread pool, and gives the same bytes for any number of threads.
+//! The library prints nothing. Warnings come back in each call's result, and progress through a
+//! callback. Work runs on rayon's current thread pool, and gives the same bytes for any number of
+//! threads.
 
 pub mod convert;
 mod crs;

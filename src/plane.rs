@@ -18,8 +18,8 @@ pub(crate) fn between(from: Xy, to: Xy, share: f64) -> Xy {
     ]
 }
 
-/// Sutherland-Hodgman. The result is closed, or empty. It may run along the rectangle's sides, so it suits
-/// fills and not strokes.
+/// Sutherland-Hodgman. The result is closed, or empty. It may run along the rectangle's sides, so
+/// it suits fills and not strokes.
 pub(crate) fn clip_ring(mut ring: Polyline, window: &Bounds) -> Polyline {
     let bounds = bounds_of(&ring);
     if !window.intersects(&bounds) {

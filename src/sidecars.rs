@@ -1,7 +1,7 @@
 //! The small files that lie beside a dataset under its name: indexes, world files, styles.
 //!
-//! Programs find them by name alone. So one that outlives its dataset misdescribes the next, and one that we
-//! write applies to every dataset of that name.
+//! Programs find them by name alone. So one that outlives its dataset misdescribes the next, and
+//! one that we write applies to every dataset of that name.
 
 use std::ffi::OsStr;
 use std::fs::{self, File};
@@ -11,7 +11,8 @@ use std::path::{Path, PathBuf};
 use crate::staging::folder_of;
 
 /// QGIS drops comments when it saves a style, so a style with this in it holds nobody's work.
-pub(crate) const STYLE_SIGNATURE: &str = "<!-- Written by maplabel, which replaces it on each run. Delete this line to keep your edits. -->";
+pub(crate) const STYLE_SIGNATURE: &str = "<!-- Written by maplabel, which replaces it on each run. Delete this line to keep \
+     your edits. -->";
 
 /// What QGIS opens as a vector layer, and so draws with the .qml of its name.
 #[rustfmt::skip]
@@ -28,7 +29,8 @@ pub(crate) fn has_extension(path: &Path, extensions: &[&str]) -> bool {
     })
 }
 
-/// The files named as `path` but for one of the extensions. Programs try it in lower and in upper case.
+/// The files named as `path` but for one of the extensions. Programs try it in lower and in upper
+/// case.
 ///
 /// The folder is not listed, which would make a batch of many maps take quadratic time.
 pub(crate) fn namesakes(path: &Path, extensions: &[&str]) -> Vec<PathBuf> {
@@ -117,7 +119,8 @@ pub(crate) fn stale_style(layer: &Path) -> Option<PathBuf> {
         .then_some(qml)
 }
 
-/// What GDAL and ArcGIS keep beside a picture: its place on the earth, its statistics and its overviews.
+/// What GDAL and ArcGIS keep beside a picture: its place on the earth, its statistics and its
+/// overviews.
 pub(crate) fn of_picture(picture: &Path) -> Vec<PathBuf> {
     let mut found: Vec<_> = ["aux.xml", "ovr", "ovr.aux.xml", "msk", "msk.ovr"]
         .map(|ending| picture.with_added_extension(ending))

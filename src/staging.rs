@@ -46,7 +46,8 @@ struct Staged {
     target: PathBuf,
 }
 
-/// A change inside a file that is not ours to replace, such as a database. Dropping it takes it back.
+/// A change inside a file that is not ours to replace, such as a database. Dropping it takes it
+/// back.
 pub(crate) trait Transaction: Send {
     /// Takes the file's lock and makes the change, unseen by others.
     fn prepare(&mut self) -> Result<()>;
@@ -171,9 +172,11 @@ impl Staging {
                 .map_err(|error| Error::writing(old, &error))?;
         }
 
-        // Last to first: the first file, whose presence marks a job as done, appears only after the rest.
+        // Last to first: the first file, whose presence marks a job as done, appears only after the
+        // rest.
         for Staged { temporary, target } in self.files.iter().rev() {
-            // The old file is gone, so this is one of the new ones, where letter case or accents are ignored.
+            // The old file is gone, so this is one of the new ones, where letter case or accents
+            // are ignored.
             if fs::symlink_metadata(target).is_ok() {
                 let message =
                     "two outputs have this name, as far as the file system can tell; rename one";
@@ -207,7 +210,8 @@ struct Swap {
 }
 
 impl Swap {
-    /// Fails for a file that could not be replaced either: another user's, or on Windows one that is open.
+    /// Fails for a file that could not be replaced either: another user's, or on Windows one that
+    /// is open.
     fn set_aside(&mut self, path: &Path) -> io::Result<()> {
         if fs::symlink_metadata(path).is_err() {
             return Ok(());

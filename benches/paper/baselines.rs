@@ -116,8 +116,8 @@ impl Board {
         old
     }
 
-    /// Makes improving moves of up to `depth` labels, each label after the first being one that the last
-    /// move hit, until there are none. Returns how many labels collide.
+    /// Makes improving moves of up to `depth` labels, each label after the first being one that the
+    /// last move hit, until there are none. Returns how many labels collide.
     pub fn descend(mut self, depth: usize) -> usize {
         for depth in 1..=depth {
             while (0..self.chosen.len())
@@ -153,7 +153,8 @@ impl Board {
     /// `sweeps` moves a point at each of 50 temperatures. Returns how many labels collide.
     pub fn anneal(mut self, sweeps: usize) -> usize {
         const STAGES: i32 = 50;
-        // Outside this range nothing but noise or nothing at all happens, so a fair baseline stays within it.
+        // Outside this range nothing but noise or nothing at all happens, so a fair baseline stays
+        // within it.
         const RANGE: [f64; 2] = [0.6, 0.08];
         for stage in 0..STAGES {
             let temperature =

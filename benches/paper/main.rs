@@ -1,7 +1,8 @@
-//! Reruns the experiments of Verner, Wainwright and Schoenefeld, and sets the default solver beside them.
+//! Reruns the experiments of Verner, Wainwright and Schoenefeld, and sets the default solver beside
+//! them.
 //!
-//! `cargo bench --bench paper -- [PART]... [--miles FILE] [--runs N]`, where a part is `table7`, `grids` or
-//! `default`. With no part, all three run. The USA grids need Knuth's `miles.dat`.
+//! `cargo bench --bench paper -- [PART]... [--miles FILE] [--runs N]`, where a part is `table7`,
+//! `grids` or `default`. With no part, all three run. The USA grids need Knuth's `miles.dat`.
 
 mod baselines;
 mod maps;
@@ -127,7 +128,8 @@ fn grids(maps: &[Map], runs: u64) {
         (1.0, 10.0),
     ];
     println!(
-        "Tables 1 to 6: runs out of {runs} that end with no overlap (and the mean number of overlapping labels)\n"
+        "Tables 1 to 6: runs out of {runs} that end with no overlap (and the mean number of \
+         overlapping labels)\n"
     );
     print_head(
         &[

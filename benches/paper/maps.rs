@@ -73,8 +73,8 @@ pub fn standard(size: usize, positions: usize, seed: u64) -> Map {
     Map::new(format!("S{size}"), points, positions)
 }
 
-/// Names of 4 to 12 letters. The page is scaled so that about a quarter of randomly placed labels collide, as
-/// in the paper's Figures 2 and 4 (11 of 44, and 130 of 500).
+/// Names of 4 to 12 letters. The page is scaled so that about a quarter of randomly placed labels
+/// collide, as in the paper's Figures 2 and 4 (11 of 44, and 130 of 500).
 pub fn random_lengths(size: usize) -> Map {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(size as u64);
     let points: Vec<_> = (0..size)
@@ -89,7 +89,8 @@ pub fn random_lengths(size: usize) -> Map {
     scaled_like_the_figures(format!("R{size}"), &points)
 }
 
-/// The paper does not say which cities its four maps have. These are the westernmost 44, 69, 94 and all 128.
+/// The paper does not say which cities its four maps have. These are the westernmost 44, 69, 94 and
+/// all 128.
 pub fn usa(miles: &str) -> Vec<Map> {
     let city = |line: &str| {
         let (name, rest) = line.split_once('[')?;

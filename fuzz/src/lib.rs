@@ -1,6 +1,8 @@
-//! What the fuzz targets share. They go through the public library, so a finding is one that a user could meet.
+//! What the fuzz targets share. They go through the public library, so a finding is one that a user
+//! could meet.
 //!
-//! Any error is a fine result. A panic, a hang, a runaway allocation or an output that cannot be read back is not.
+//! Any error is a fine result. A panic, a hang, a runaway allocation or an output that cannot be
+//! read back is not.
 
 use std::fs;
 use std::path::Path;

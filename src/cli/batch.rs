@@ -111,7 +111,8 @@ fn parse(line: &str, parser: &mut clap::Command) -> maplabel::Result<(Map, bool)
     let Line { args } = serde_json::from_str(line).map_err(|error| {
         let fault = error.to_string().replace("at line 1 column", "at column");
         Error::usage(format!(
-            "{fault}; a job looks like {{\"args\": [\"towns.shp\", \"-o\", \"map.png\"]}}, all in quotes"
+            "{fault}; a job looks like {{\"args\": [\"towns.shp\", \"-o\", \"map.png\"]}}, all \
+             in quotes"
         ))
     })?;
     let render = parser

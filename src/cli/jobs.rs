@@ -9,7 +9,8 @@ use maplabel::{Error, Map, Report};
 use super::console::Console;
 use super::progress::Bar;
 
-/// What the caller knows the job by, its map or why it has none, and whether to skip it if its files exist.
+/// What the caller knows the job by, its map or why it has none, and whether to skip it if its
+/// files exist.
 pub type Job<Name> = (Name, maplabel::Result<Map>, bool);
 
 pub enum Ending {
@@ -57,8 +58,8 @@ pub fn run<Name: Send>(
     let cores =
         threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
     let (count, workers) = (jobs.len(), cores.min(jobs.len()));
-    // Each worker has a pool of its own. In a shared one, a thread that is reading a layer could take up
-    // another job that waits for that very layer.
+    // Each worker has a pool of its own. In a shared one, a thread that is reading a layer could
+    // take up another job that waits for that very layer.
     let pools = (0..workers)
         .map(|_| super::thread_pool(cores / workers))
         .collect::<maplabel::Result<Vec<_>>>()?;

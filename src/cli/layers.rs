@@ -31,20 +31,23 @@ pub enum Command {
 
 #[derive(clap::Args)]
 pub struct Convert {
-    /// The layer to read (.geojson, .geojsonl, .shp, .zip, .csv, .tsv, .gpkg, .fgb), or - for standard input
+    /// The layer to read (.geojson, .geojsonl, .shp, .zip, .csv, .tsv, .gpkg, .fgb), or - for
+    /// standard input
     input: PathBuf,
     /// The file to write, in the format of its extension, or - for standard output
     output: PathBuf,
     /// The output's format, as an extension
     #[arg(long, value_name = "FORMAT")]
     to: Option<String>,
-    /// The output's CRS: a code, a PROJ string, WKT, or `keep` [default: WGS 84 for GeoJSON, else the input's]
+    /// The output's CRS: a code, a PROJ string, WKT, or `keep` [default: WGS 84 for GeoJSON, else
+    /// the input's]
     #[arg(long)]
     crs: Option<String>,
     /// Keep only these fields, in this order
     #[arg(long, value_name = "FIELDS", value_delimiter = ',')]
     select: Option<Vec<String>>,
-    /// Keep the features that meet a condition, such as "population >= 5000 and kind in ('town', 'city')"
+    /// Keep the features that meet a condition, such as "population >= 5000 and kind in ('town',
+    /// 'city')"
     #[arg(long = "where", value_name = "CONDITION", allow_hyphen_values = true)]
     condition: Option<String>,
     /// Keep the features that touch this box, in degrees

@@ -51,9 +51,8 @@ enum Command {
     /// Make many maps in one process
     Batch(batch::Batch),
     /// Print a shell's completion script
-    #[command(
-        after_help = "Example:\n  maplabel completions bash > ~/.local/share/bash-completion/completions/maplabel"
-    )]
+    #[command(after_help = "Example:\n  maplabel completions bash > \
+             ~/.local/share/bash-completion/completions/maplabel")]
     Completions {
         /// The shell
         shell: clap_complete::Shell,

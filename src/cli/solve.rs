@@ -31,7 +31,8 @@ pub struct Solve {
     /// Where to write the solution
     #[arg(short, long, value_name = "FILE", default_value = "-")]
     output: PathBuf,
-    /// Drop labels until none collide, or keep all and let the fewest collide [default: drop-labels]
+    /// Drop labels until none collide, or keep all and let the fewest collide [default:
+    /// drop-labels]
     #[arg(long, value_name = "MODE")]
     crowding: Option<Crowding>,
     /// masked-ga, paper or greedy

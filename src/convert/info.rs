@@ -12,7 +12,8 @@ use crate::format::{self, DegreeCheck, Survey, check_field_types};
 use crate::layer::{Feature, LABEL_SAMPLE, Table, Value};
 use crate::text_file::shown_input;
 
-/// What [`info`] found. It serialises as `maplabel info --json` prints it, and displays as `maplabel info` does.
+/// What [`info`] found. It serialises as `maplabel info --json` prints it, and displays as
+/// `maplabel info` does.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct LayerInfo {

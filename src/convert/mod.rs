@@ -81,7 +81,8 @@ pub fn convert(input: &Path, output: &Path, options: &ConvertOptions) -> Result<
         && is_table_of_same_name(input, output)
     {
         warnings.push(format!(
-            "{}: GDAL and QGIS will take the new .prj for this table's too; rename one if their CRSs differ",
+            "{}: GDAL and QGIS will take the new .prj for this table's too; rename one if their \
+             CRSs differ",
             input.display()
         ));
     }
@@ -128,7 +129,8 @@ fn check_output(
     }
     match existing.next() {
         Some(path) if !overwrite => {
-            let message = "it exists already; give --overwrite to replace it (the input comes first, then the output)";
+            let message = "it exists already; give --overwrite to replace it (the input comes first, \
+                 then the output)";
             Err(Error::usage(message).at(path.display()))
         }
         _ => Ok(()),

@@ -22,7 +22,8 @@ pub struct InputOptions {
     pub y_field: Option<String>,
     /// Whether the file has y before x.
     pub swap_xy: bool,
-    /// Types in place of the file's or of a guess, each as `NAME=TYPE`: `text`, `integer`, `real`, `boolean` or `date`.
+    /// Types in place of the file's or of a guess, each as `NAME=TYPE`: `text`, `integer`, `real`,
+    /// `boolean` or `date`.
     pub field_types: Vec<String>,
 }
 
@@ -34,7 +35,8 @@ pub struct ConvertOptions {
     pub input: InputOptions,
     /// The output's format, as an extension such as `gpkg`. By default, that of its path.
     pub format: Option<String>,
-    /// The output's CRS, or `keep` for the input's. By default WGS 84 for GeoJSON, and the input's otherwise.
+    /// The output's CRS, or `keep` for the input's. By default WGS 84 for GeoJSON, and the input's
+    /// otherwise.
     pub crs: Option<String>,
     /// The fields to keep, in this order.
     pub select: Option<Vec<String>>,

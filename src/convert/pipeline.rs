@@ -217,7 +217,8 @@ impl<'a> Pipeline<'a> {
             }
             (None, Some(to)) if self.options.crs.is_some() => {
                 let message = format!(
-                    "its CRS is not known, so it cannot be turned into {to}; name it with --input-crs"
+                    "its CRS is not known, so it cannot be turned into {to}; name it with \
+                     --input-crs"
                 );
                 return Err(Error::usage(message).at(shown));
             }
@@ -278,13 +279,21 @@ impl<'a> Pipeline<'a> {
         match (&header.crs, &place.crs, &place.transform) {
             (Some(from), Some(to), Some(transform)) => {
                 notes.push(format!("transformed from {from} to {to}"));
-                transform.warning().iter().for_each(|warning| warnings.push(warning));
+                transform
+                    .warning()
+                    .iter()
+                    .for_each(|warning| warnings.push(warning));
                 if let Some(features) = self.unprojected.summary() {
-                    let problem = format!("{shown}: {features} cannot be transformed from {from} to {to}");
+                    let problem =
+                        format!("{shown}: {features} cannot be transformed from {from} to {to}");
                     if !self.any_projected {
-                        return Err(Error::data(format!("{problem}; check --input-crs and --crs")));
+                        return Err(Error::data(format!(
+                            "{problem}; check --input-crs and --crs"
+                        )));
                     }
-                    warnings.push(format!("{problem}; such features are kept without geometry"));
+                    warnings.push(format!(
+                        "{problem}; such features are kept without geometry"
+                    ));
                 }
             }
             (None, ..)
@@ -292,14 +301,17 @@ impl<'a> Pipeline<'a> {
                     && (!header.is_plain || self.format.has(Ability::DefaultsToWgs84)) =>
             {
                 warnings.push(format!(
-                    "{shown}: its CRS is not known, so the coordinates pass through unchanged; name it with --input-crs"
+                    "{shown}: its CRS is not known, so the coordinates pass through unchanged; \
+                     name it with --input-crs"
                 ))
             }
             _ => {}
         }
         if let Some(features) = self.leaping.summary() {
-            warnings
-                .push(format!("{shown}: lines and outlines that cross the antimeridian are not cut there: {features}"));
+            warnings.push(format!(
+                "{shown}: lines and outlines that cross the antimeridian are not cut there: \
+                 {features}"
+            ));
         }
         notes.extend(place.window.and_then(|window| window.note));
         let of_all = if self.written == self.read {
@@ -322,7 +334,8 @@ impl<'a> Pipeline<'a> {
     }
 }
 
-/// Ties `--where` and `--select` to the schema. While it `may_grow`, a field that is missing is no error.
+/// Ties `--where` and `--select` to the schema. While it `may_grow`, a field that is missing is no
+/// error.
 fn bind(
     input: &Path,
     options: &ConvertOptions,

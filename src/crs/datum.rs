@@ -1,13 +1,14 @@
 //! Datums and their shifts to WGS 84.
 //!
-//! A .prj names its datum but seldom says how to shift it, so the name is looked up in a table of EPSG's
-//! Helmert transformations. A datum that spans a continent has several, each with its region.
+//! A .prj names its datum but seldom says how to shift it, so the name is looked up in a table of
+//! EPSG's Helmert transformations. A datum that spans a continent has several, each with its
+//! region.
 
 use super::terms::Terms;
 use crate::geometry::Bounds;
 
-/// Code, semi-major axis, names, shifts (accuracy, region, terms) with the best first, then perhaps "patchy" and the
-/// shifts of the datum's successors.
+/// Code, semi-major axis, names, shifts (accuracy, region, terms) with the best first, then perhaps
+/// "patchy" and the shifts of the datum's successors.
 const TABLE: &str = include_str!("tables/datums.tsv");
 const WGS84_CODE: u32 = 6326;
 pub(super) const WGS84_RADIUS: f64 = 6_378_137.0;
@@ -39,7 +40,8 @@ pub(super) struct Datum {
     pub shifts: Vec<Shift>,
     /// The shifts cover little of the datum's area, and none is made outside them.
     pub is_patchy: bool,
-    /// For the regions to which EPSG has since given a datum of their own, while files keep the old name.
+    /// For the regions to which EPSG has since given a datum of their own, while files keep the old
+    /// name.
     pub successor_shifts: Vec<Shift>,
     /// A survey grid that the definition asks for. None is ever applied.
     grid: Option<String>,
@@ -126,7 +128,8 @@ impl Datum {
                 .split(';')
                 .filter_map(Shift::from_table)
                 .collect();
-            // Satellite-era datums lie within a metre or two of WGS 84, so EPSG often lists no shift.
+            // Satellite-era datums lie within a metre or two of WGS 84, so EPSG often lists no
+            // shift.
             if shifts.is_empty() && radius.parse() == Ok(WGS84_RADIUS) {
                 shifts.push(Shift::everywhere([0.0; 7]));
             }
@@ -196,7 +199,8 @@ impl Datum {
         }
     }
 
-    /// Takes the datum's terms out of a PROJ string. A shift given there overrides that of the `named` datum.
+    /// Takes the datum's terms out of a PROJ string. A shift given there overrides that of the
+    /// `named` datum.
     pub fn take_from(terms: &mut Terms, named: Option<Self>) -> Result<Self, String> {
         let has_ellipsoid = ["ellps", "a", "R"]
             .iter()
@@ -235,7 +239,8 @@ impl Datum {
                     .zip(given)
                     .all(|(own, given)| (own - given).abs() < 0.01)
             };
-            // Programs write one of EPSG's shifts into every file of a datum, wherever its data lies.
+            // Programs write one of EPSG's shifts into every file of a datum, wherever its data
+            // lies.
             if !datum.shifts.iter().any(is_given) {
                 datum.use_only(&list)?;
             }
@@ -299,8 +304,9 @@ impl Datum {
     /// What to say once a position has been met outside the regions of all its shifts.
     pub fn doubt_outside_regions(&self) -> String {
         format!(
-            "some positions lie outside the region where the shift of {} is known, and may be off by hundreds of \
-             metres; check the CRS, or give it as a PROJ string with +ellps and the +towgs84 of that place",
+            "some positions lie outside the region where the shift of {} is known, and may be \
+             off by hundreds of metres; check the CRS, or give it as a PROJ string with +ellps \
+             and the +towgs84 of that place",
             self.phrase()
         )
     }
@@ -309,7 +315,8 @@ impl Datum {
     pub fn doubt_of_grid(&self) -> Option<String> {
         let grid = self.grid.as_ref().filter(|_| !self.shifts.is_empty())?;
         Some(format!(
-            "the survey grid \"{grid}\" is not used: {} is shifted by a formula, which may be metres off",
+            "the survey grid \"{grid}\" is not used: {} is shifted by a formula, which may be \
+             metres off",
             self.phrase()
         ))
     }
@@ -319,19 +326,21 @@ impl Datum {
         let name = self.phrase();
         match self.widest_shift() {
             None => Some(format!(
-                "the shift between {name} and WGS 84 is unknown, so none is made and positions may be off by hundreds \
-                 of metres; to correct them, give the CRS as a PROJ string with +towgs84"
+                "the shift between {name} and WGS 84 is unknown, so none is made and positions \
+                 may be off by hundreds of metres; to correct them, give the CRS as a PROJ string \
+                 with +towgs84"
             )),
             Some(_) if self.is_patchy => Some(format!(
-                "the shift of {name} is known for some regions only, so positions may be off by a few metres in \
-                 those and by a hundred or more elsewhere"
+                "the shift of {name} is known for some regions only, so positions may be off by \
+                 a few metres in those and by a hundred or more elsewhere"
             )),
             Some(shift)
                 if shift.accuracy >= POOR_ACCURACY
                     && shift.helmert.iter().any(|term| term.abs() > POOR_ACCURACY) =>
             {
                 Some(format!(
-                    "{name} is shifted by a regional formula and not by a survey grid, so positions may be off by {} m",
+                    "{name} is shifted by a regional formula and not by a survey grid, so \
+                     positions may be off by {} m",
                     shift.accuracy
                 ))
             }

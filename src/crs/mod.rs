@@ -31,7 +31,8 @@ use terms::Terms;
 /// No definition is a tenth as long.
 const MOST_TEXT_BYTES: usize = 100_000;
 
-/// A coordinate reference system. Its x is always the longitude or easting, whatever its authority says.
+/// A coordinate reference system. Its x is always the longitude or easting, whatever its authority
+/// says.
 #[derive(Clone)]
 pub(crate) struct Crs(Arc<Definition>);
 
@@ -125,8 +126,8 @@ impl Crs {
             })
     }
 
-    /// Takes the first of a file's definitions that can be read, and keeps the file's WKT for writing it again.
-    /// The error is that of the last definition.
+    /// Takes the first of a file's definitions that can be read, and keeps the file's WKT for
+    /// writing it again. The error is that of the last definition.
     pub fn from_definitions(definitions: &[&str]) -> Result<Self> {
         let mut failure = Error::data("the file gives no definition of its CRS");
         for (index, definition) in definitions.iter().enumerate() {

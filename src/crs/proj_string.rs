@@ -53,7 +53,8 @@ fn complete(mut terms: Terms, named: Option<Datum>) -> Result<Definition, String
 
     let given_shift = terms.get("towgs84").map(String::from);
     let mut datum = Datum::take_from(&mut terms, named)?;
-    // A shift that someone has typed is meant for every point, though the table has it for one region of several.
+    // A shift that someone has typed is meant for every point, though the table has it for one
+    // region of several.
     if let Some(list) = given_shift.filter(|_| datum.shifts.len() > 1 && datum.moves_far()) {
         datum.use_only(&list)?;
     }

@@ -124,7 +124,8 @@ pub(super) fn look_up(code: Code) -> Result<Definition, String> {
     })
 }
 
-/// The code of a definition that came without one. Of several that fit, the one with the likest name wins.
+/// The code of a definition that came without one. Of several that fit, the one with the likest
+/// name wins.
 pub(super) fn identify(definition: &Definition) -> Option<Definition> {
     let fitting = |code: Code| {
         look_up(code)

@@ -1,8 +1,9 @@
 //! Chooses a datum's shift for each position.
 //!
-//! EPSG fits each Helmert shift to one region, which it gives as a box of degrees. A position takes the most accurate
-//! shift whose box holds it, at the cost of a scan of the boxes. Beyond them all, nothing is known to be right: the
-//! networks of one datum can differ by 300 m between neighbouring countries. Such a position is noted for a warning.
+//! EPSG fits each Helmert shift to one region, which it gives as a box of degrees. A position takes
+//! the most accurate shift whose box holds it, at the cost of a scan of the boxes. Beyond them all,
+//! nothing is known to be right: the networks of one datum can differ by 300 m between neighbouring
+//! countries. Such a position is noted for a warning.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -11,7 +12,8 @@ use proj4rs::Proj;
 use super::datum::{Datum, WGS84_RADIUS};
 use crate::geometry::Bounds;
 
-/// In degrees. So near a region its shift is still used, or a map that reaches over a border would tear there.
+/// In degrees. So near a region its shift is still used, or a map that reaches over a border would
+/// tear there.
 const BORDERLAND: f64 = 1.0;
 
 #[derive(Default)]
@@ -65,7 +67,8 @@ impl RegionalShifts {
         self.regions.is_empty()
     }
 
-    /// The shifted CRS for a position in degrees. `takes_note` lets a position outside the regions cause a warning.
+    /// The shifted CRS for a position in degrees. `takes_note` lets a position outside the regions
+    /// cause a warning.
     pub fn at(&self, position: [f64; 2], takes_note: bool) -> Option<&Proj> {
         if let Some((_, shifted)) = self
             .regions

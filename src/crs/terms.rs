@@ -15,7 +15,8 @@ const IGNORED: &[&str] = &[
     "geoidgrids",
     "geoid_crs",
 ];
-/// Terms that are compared through the compiled projection, since each can be spelled in several ways.
+/// Terms that are compared through the compiled projection, since each can be spelled in several
+/// ways.
 const COMPILED: &[&str] = &[
     "proj", "ellps", "a", "b", "rf", "f", "es", "e", "R", "units", "to_meter", "pm", "axis",
     "zone", "south", "lon_0", "lat_0", "x_0", "y_0", "k", "k_0", "lat_1", "lat_2",
@@ -128,7 +129,8 @@ impl Terms {
         }
     }
 
-    /// The semi-axes of the datum's ellipsoid. A compiled projection may have put a sphere in its place.
+    /// The semi-axes of the datum's ellipsoid. A compiled projection may have put a sphere in its
+    /// place.
     pub fn axes(&self) -> Option<(f64, f64)> {
         let mut geographic = Self(
             self.0
@@ -195,7 +197,11 @@ impl Terms {
                 .number("lon_0")
                 .is_some_and(|longitude| longitude != 0.0)
         {
-            return Err("+proj=longlat takes no +lon_0; +pm moves the prime meridian, and +lon_wrap the seam".into());
+            return Err(
+                "+proj=longlat takes no +lon_0; +pm moves the prime meridian, and +lon_wrap the \
+                 seam"
+                    .into(),
+            );
         }
         if self.get("lon_wrap").is_some()
             && !self
@@ -216,14 +222,15 @@ impl Terms {
         {
             return Err(format!("+{key} must lie between -90 and 90"));
         }
-        let projection = Proj::from_proj_string(&self.to_string()).map_err(|error| match error {
-            proj4rs::errors::Error::ProjectionNotFound => format!(
-                "the projection \"{}\" is not supported; merc, tmerc, utm, lcc, aea, laea, stere, eqearth, robin and \
-                 moll are among those that are",
-                self.method()
-            ),
-            other => other.to_string(),
-        })?;
+        let projection =
+            Proj::from_proj_string(&self.to_string()).map_err(|error| match error {
+                proj4rs::errors::Error::ProjectionNotFound => format!(
+                    "the projection \"{}\" is not supported; merc, tmerc, utm, lcc, aea, laea, \
+                     stere, eqearth, robin and moll are among those that are",
+                    self.method()
+                ),
+                other => other.to_string(),
+            })?;
         let sizes = [
             projection.to_meter(),
             projection.scaling_factor(),

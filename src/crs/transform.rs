@@ -82,7 +82,8 @@ impl End {
     }
 }
 
-/// Longitudes are left as they come, unless one of the systems counts them from elsewhere or over another range.
+/// Longitudes are left as they come, unless one of the systems counts them from elsewhere or over
+/// another range.
 fn middle_longitude(from: &Crs, to: &Crs) -> Option<f64> {
     let has = |key: &str| [from, to].iter().any(|crs| crs.0.terms.get(key).is_some());
     let is_recounted = (has("lon_wrap") || has("pm")) && !has("over");
@@ -151,7 +152,8 @@ impl Transform {
         self.moved(x, y, true)
     }
 
-    /// Like [`Self::apply`], for a position that is not the user's data and so should cause no warning.
+    /// Like [`Self::apply`], for a position that is not the user's data and so should cause no
+    /// warning.
     pub fn probe(&self, x: f64, y: f64) -> Option<(f64, f64)> {
         self.moved(x, y, false)
     }
@@ -164,7 +166,8 @@ impl Transform {
         })
     }
 
-    /// Lets a position in degrees cause the warning that it would if it were shifted to the target's datum.
+    /// Lets a position in degrees cause the warning that it would if it were shifted to the
+    /// target's datum.
     pub fn note_target(&self, degrees: [f64; 2]) {
         if let Some(ends) = self.ends.as_ref().filter(|ends| !ends.to.shifts.is_empty()) {
             ends.to.shifts.at(degrees, true);
@@ -177,8 +180,8 @@ impl Transform {
             .is_some_and(|ends| !(ends.from.shifts.is_empty() && ends.to.shifts.is_empty()))
     }
 
-    /// Says why the results may be metres off, with the word "datum" in it. It depends on the positions met so far,
-    /// so ask after the last.
+    /// Says why the results may be metres off, with the word "datum" in it. It depends on the
+    /// positions met so far, so ask after the last.
     pub fn warning(&self) -> Option<&str> {
         let [first, second] = match &self.ends {
             Some(ends) => [&ends.from, &ends.to].map(|end| usize::from(end.shifts.met_outsider())),
@@ -202,7 +205,8 @@ impl Ends {
             (x, y, 0.0)
         };
         if !from.is_plain_degrees {
-            // Rounding puts points of a world map's very edge just outside it, so those are moved inward.
+            // Rounding puts points of a world map's very edge just outside it, so those are moved
+            // inward.
             position = [1.0, 1.0 - 1e-10, 1.0 - 1e-7, 1.0 - 1e-5]
                 .into_iter()
                 .find_map(|share| {

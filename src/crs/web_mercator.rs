@@ -1,7 +1,8 @@
 //! Recognises web Mercator in WKT that cannot express it.
 //!
-//! Web Mercator puts the latitudes of WGS 84 through the formulas for a sphere. WKT 1 has no method for that, so many
-//! programs wrote a true Mercator, which is up to 43 km away, and only the name or the code tells the two apart.
+//! Web Mercator puts the latitudes of WGS 84 through the formulas for a sphere. WKT 1 has no method
+//! for that, so many programs wrote a true Mercator, which is up to 43 km away, and only the name
+//! or the code tells the two apart.
 
 use super::datum::WGS84_RADIUS;
 use super::registry::Code;
@@ -17,7 +18,8 @@ const NAMES: &[&str] = &[
     "sphericalmercator",
 ];
 
-/// Makes a Mercator spherical if its name, its method's name or its code says that it is web Mercator.
+/// Makes a Mercator spherical if its name, its method's name or its code says that it is web
+/// Mercator.
 pub(super) fn put_on_sphere(crs: &Node, terms: &mut Terms) {
     if terms.method() != "merc" || terms.number("a") != Some(WGS84_RADIUS) {
         return;

@@ -1,8 +1,9 @@
 //! Turns the method and parameters of WKT into PROJ's terms, and loses none of them.
 //!
-//! `proj4wkt` passes over a parameter that it does not expect. To find those, the text is translated again with each
-//! parameter altered in turn: if nothing changes, it was passed over. It is then given the meaning that PROJ gives it,
-//! or else the CRS counts as one that cannot be computed. The cost is one translation for each parameter.
+//! `proj4wkt` passes over a parameter that it does not expect. To find those, the text is
+//! translated again with each parameter altered in turn: if nothing changes, it was passed over. It
+//! is then given the meaning that PROJ gives it, or else the CRS counts as one that cannot be
+//! computed. The cost is one translation for each parameter.
 
 use super::terms::Terms;
 use super::wkt_node::{Node, plain};
@@ -47,8 +48,8 @@ pub(super) fn translate(crs: &Node) -> Result<(Terms, Option<String>), String> {
         let is_lost = !parameter.is_neutral() && is_passed_over(node, &source, &proj_string);
         if is_lost && !parameter.place(&plain(method_name), &mut terms) {
             let obstacle = format!(
-                "its parameter \"{}\" has no known meaning in the method \"{method_name}\" (remove it, or give the CRS \
-                 as a code or a PROJ string)",
+                "its parameter \"{}\" has no known meaning in the method \"{method_name}\" \
+                 (remove it, or give the CRS as a code or a PROJ string)",
                 node.name()
             );
             return Ok((terms, Some(obstacle)));
@@ -143,7 +144,8 @@ impl Parameter {
             }
             ("cea", "standardparallel1") => agrees(terms, "lat_ts", self.degrees),
 
-            // Krovak's cone is fixed. Esri's three other parameters turn its axes to east and north.
+            // Krovak's cone is fixed. Esri's three other parameters turn its axes to east and
+            // north.
             ("krovak", "pseudostandardparallel1" | "latitudeofpseudostandardparallel") => {
                 self.degrees == 78.5
             }

@@ -1,4 +1,5 @@
-//! Reads WKT 1, ESRI's dialect of it, and WKT 2. `proj4wkt` translates the projection; names and codes are read here.
+//! Reads WKT 1, ESRI's dialect of it, and WKT 2. `proj4wkt` translates the projection; names and
+//! codes are read here.
 
 use super::datum::Datum;
 use super::terms::Terms;
@@ -24,7 +25,8 @@ const DATUM: &[&str] = &["DATUM", "ENSEMBLE", "GEODETICDATUM", "TRF"];
 impl Node<'_> {
     /// The horizontal part of a compound or bound CRS.
     fn horizontal(&self) -> Option<&Self> {
-        // Under any other keyword, the geographic CRS within is only the base of something that we do not know.
+        // Under any other keyword, the geographic CRS within is only the base of something that we
+        // do not know.
         if !(self.is(PROJECTED)
             || self.is(GEOGRAPHIC)
             || self.is(&["COMPD_CS", "COMPOUNDCRS", "BOUNDCRS"]))
@@ -44,7 +46,8 @@ impl Node<'_> {
                 .and_then(Node::value)
                 .unwrap_or(1.0);
         let mut names = [node.name(), self.find(GEOGRAPHIC)?.name()];
-        // ESRI has one datum on several meridians where EPSG has several datums, which the CRS's name tells apart.
+        // ESRI has one datum on several meridians where EPSG has several datums, which the CRS's
+        // name tells apart.
         if self
             .find(&["PRIMEM"])
             .and_then(Node::value)
@@ -214,7 +217,8 @@ fn translate(root: &Node, crs: &Node) -> Result<Definition, String> {
                 });
             }
             web_mercator::put_on_sphere(crs, &mut terms);
-            // The crate gives every datum on a modern ellipsoid a null shift, which is 225 m wrong in Vietnam.
+            // The crate gives every datum on a modern ellipsoid a null shift, which is 225 m wrong
+            // in Vietnam.
             if crs.find(&["TOWGS84"]).is_none() {
                 terms.take("towgs84");
             }
@@ -253,7 +257,8 @@ fn translate(root: &Node, crs: &Node) -> Result<Definition, String> {
     Ok(Definition::new(terms, datum))
 }
 
-/// The `+towgs84` of a WKT 2 bound CRS, which lists metres, arc-seconds and a scale factor in EPSG's order.
+/// The `+towgs84` of a WKT 2 bound CRS, which lists metres, arc-seconds and a scale factor in
+/// EPSG's order.
 fn bound_shift(transformation: &Node) -> Option<String> {
     let parameters = transformation.children_named(&["PARAMETER"]);
     let mut terms: Vec<f64> = parameters.map(Node::value).collect::<Option<_>>()?;

@@ -53,7 +53,8 @@ pub(super) fn ogc(definition: &Definition) -> Option<String> {
     Some(known.unwrap_or_else(|| compose(definition, projection)))
 }
 
-/// A reader that is given one shift uses it everywhere. Given the datum's code alone, it picks the best.
+/// A reader that is given one shift uses it everywhere. Given the datum's code alone, it picks the
+/// best.
 fn without_shift(wkt: &str) -> String {
     let parts = wkt
         .split_once(",TOWGS84[")
@@ -65,7 +66,8 @@ fn quoted(name: &str) -> String {
     format!("\"{}\"", name.replace('"', "'"))
 }
 
-/// Plain WKT if that reads back as the same projection. Otherwise the PROJ string goes with it, as GDAL does it.
+/// Plain WKT if that reads back as the same projection. Otherwise the PROJ string goes with it, as
+/// GDAL does it.
 fn compose(definition: &Definition, projection: &Proj) -> String {
     let plain = text(definition, projection, false);
     let is_exact = wkt_read::by_parameters(&plain).is_some_and(|read| {
@@ -82,7 +84,8 @@ fn compose(definition: &Definition, projection: &Proj) -> String {
     }
 }
 
-/// For a code whose method we lack. Another method stands in, to work out the origin, the ellipsoid and the unit.
+/// For a code whose method we lack. Another method stands in, to work out the origin, the ellipsoid
+/// and the unit.
 fn compose_uncomputed(definition: &Definition) -> Option<String> {
     if definition.terms.method().starts_with("unsupported_") {
         return None;
@@ -131,7 +134,8 @@ fn text(definition: &Definition, projection: &Proj, with_proj_string: bool) -> S
     )
 }
 
-/// PROJ would convert latitudes from the ellipsoid of `+datum=WGS84` to a projection's sphere, where we mean no shift.
+/// PROJ would convert latitudes from the ellipsoid of `+datum=WGS84` to a projection's sphere,
+/// where we mean no shift.
 fn portable_proj_string(definition: &Definition, projection: &Proj) -> String {
     let (major, minor) = projection.ellipse_parameters();
     match major == minor && definition.datum.is_wgs84() {
@@ -141,7 +145,8 @@ fn portable_proj_string(definition: &Definition, projection: &Proj) -> String {
 }
 
 fn geodetic_part(definition: &Definition, projection: &Proj) -> String {
-    // Terms such as +R_A ask for a sphere in the ellipsoid's place. Only Miller's method implies one.
+    // Terms such as +R_A ask for a sphere in the ellipsoid's place. Only Miller's method implies
+    // one.
     let terms = &definition.terms;
     let asks_for_sphere = ["R_A", "R_V", "R_a", "R_g", "R_h"]
         .iter()
@@ -159,7 +164,8 @@ fn geodetic_part(definition: &Definition, projection: &Proj) -> String {
     let datum = &definition.datum;
     let meridian = degrees(projection.from_greenwich());
 
-    // Under a sphere or another meridian, WGS 84 only stands for "no shift", and readers would put its own back.
+    // Under a sphere or another meridian, WGS 84 only stands for "no shift", and readers would put
+    // its own back.
     let is_sphere = major == minor;
     let is_nominal = is_sphere || (datum.is_wgs84() && meridian != 0.0);
     let (name, code) = if is_nominal {

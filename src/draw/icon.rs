@@ -72,7 +72,8 @@ impl Icon {
             id_prefix: Some(id_prefix),
             ..WriteOptions::default()
         });
-        // The writer escapes only quotes, so every other piece between them is an attribute's value.
+        // The writer escapes only quotes, so every other piece between them is an attribute's
+        // value.
         let pieces = svg.split('"').enumerate();
         pieces
             .map(|(index, piece)| {
@@ -87,7 +88,8 @@ impl Icon {
     }
 }
 
-/// Spells out the characters of an id that XML or a `url()` would take for its own. Other values have none.
+/// Spells out the characters of an id that XML or a `url()` would take for its own. Other values
+/// have none.
 fn plain_value(value: &str) -> String {
     let spelled = |c: char| match c {
         '&' | '<' | '>' | '\'' | '\\' | '%' => format!("_{:x}", u32::from(c)),

@@ -36,7 +36,8 @@ pub(super) enum Item {
     Text(Box<Text>),
 }
 
-/// Filled by the even-odd rule, and stroked with round joins. Dashes have square ends, other lines round ones.
+/// Filled by the even-odd rule, and stroked with round joins. Dashes have square ends, other lines
+/// round ones.
 pub(super) struct Shape {
     pub lines: Vec<Polyline>,
     pub fill: Color,

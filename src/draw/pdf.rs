@@ -104,7 +104,8 @@ pub(crate) fn to_pdf(drawing: &Drawing) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// krilla cannot write a page's unit. It takes the place of the art box, so that no offset in the file changes.
+/// krilla cannot write a page's unit. It takes the place of the art box, so that no offset in the
+/// file changes.
 fn set_user_unit(pdf: &mut [u8], points: f32) -> Option<()> {
     // The title, which could hold these letters too, comes after the page.
     let start = memchr::memmem::find(pdf, b"/ArtBox")?;

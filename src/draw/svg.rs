@@ -15,7 +15,8 @@ use crate::words::Escaped;
 /// Glyphs are defined at this many units to the em, so that one decimal is exact enough.
 const EM: f32 = 1000.0;
 
-/// librsvg, behind many viewers and converters, refuses a file that draws over 500,000 elements by reference.
+/// librsvg, behind many viewers and converters, refuses a file that draws over 500,000 elements by
+/// reference.
 const MOST_REFERENCES: usize = 450_000;
 
 /// `as_text` writes editable text instead of outlines.
@@ -221,7 +222,8 @@ fn begin_outlines(text: &Text, out: &mut dyn Write) -> Result<()> {
     )
 }
 
-/// The text with its outlines spelled out, which takes some twenty times the room of references to them.
+/// The text with its outlines spelled out, which takes some twenty times the room of references to
+/// them.
 fn write_as_path(drawing: &Drawing, text: &Text, out: &mut dyn Write) -> Result<()> {
     let scale = text.size / EM;
     let mut whole = PathBuilder::new();
@@ -302,7 +304,8 @@ fn write_text(drawing: &Drawing, text: &Text, out: &mut dyn Write) -> Result<()>
     )?;
     let spacing = Number(typeface.letter_spacing * f64::from(text.size) / typeface.size);
     let is_spaced = typeface.letter_spacing != 0.0;
-    // A viewer would tear apart the scripts whose letters join, so then only the other stretches are spaced.
+    // A viewer would tear apart the scripts whose letters join, so then only the other stretches
+    // are spaced.
     let spaces_all = is_spaced
         && text
             .lines

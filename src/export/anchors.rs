@@ -166,7 +166,8 @@ pub(crate) fn anchors_table(
     let lost = lost.into_iter().filter(|lost| *lost).count();
     if lost > 0 {
         warnings.push(format!(
-            "{} lack a geometry or an anchor, which the anchors' CRS cannot hold; choose another with --anchors-crs",
+            "{} lack a geometry or an anchor, which the anchors' CRS cannot hold; choose another \
+             with --anchors-crs",
             counted(lost, "feature")
         ));
     }
@@ -313,7 +314,8 @@ impl Exporter<'_> {
         )
     }
 
-    /// In a file in degrees, a label belongs on its feature's turn of the globe, wherever the map's seam was.
+    /// In a file in degrees, a label belongs on its feature's turn of the globe, wherever the map's
+    /// seam was.
     fn longitude_of(&self, feature: &Feature, layer: usize) -> Option<f64> {
         let middle = feature
             .geometry

@@ -139,9 +139,17 @@ fn write_markers(looks: &[(usize, &Appearance)], out: &mut dyn Write) -> io::Res
 /// Data-defined properties: each is a field's name, or else an expression.
 fn bindings(pairs: &[(&str, String)]) -> String {
     let bound = pairs.iter().map(|(key, source)| {
-        let (kind, name) = if source.contains(' ') { (3, "expression") } else { (2, "field") };
+        let (kind, name) = if source.contains(' ') {
+            (3, "expression")
+        } else {
+            (2, "field")
+        };
         let source = options(&[(name, source.clone())]);
-        format!("\n        <Option type=\"Map\" name=\"{key}\"><Option type=\"bool\" name=\"active\" value=\"true\"/>{source}<Option type=\"int\" name=\"type\" value=\"{kind}\"/></Option>")
+        format!(
+            "\n        <Option type=\"Map\" name=\"{key}\"><Option type=\"bool\" name=\"active\" \
+             value=\"true\"/>{source}<Option type=\"int\" name=\"type\" \
+             value=\"{kind}\"/></Option>"
+        )
     });
     format!(
         r#"{}<Option type="Map" name="properties">{}</Option>"#,

@@ -88,7 +88,8 @@ fn order(left: &Value, right: &Value) -> Option<Ordering> {
     }
 }
 
-/// `%` stands for any run of characters and `_` for one. Only the last `%` is ever retried, so time stays quadratic.
+/// `%` stands for any run of characters and `_` for one. Only the last `%` is ever retried, so time
+/// stays quadratic.
 fn is_like(text: &[char], pattern: &[char]) -> bool {
     let (mut in_text, mut in_pattern) = (0, 0);
     let mut retry = None;

@@ -60,7 +60,8 @@ enum Operand {
 #[derive(Clone, Debug, PartialEq)]
 struct Name {
     text: String,
-    /// In `name = "Bern"` people mean text, though SQL reads a field. It is text unless such a field exists.
+    /// In `name = "Bern"` people mean text, though SQL reads a field. It is text unless such a
+    /// field exists.
     may_be_text: bool,
 }
 

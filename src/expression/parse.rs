@@ -33,7 +33,8 @@ impl Parser<'_> {
         match self.tokens.get(self.next) {
             Some((_, found)) => format!("expected {what}, but found {found}"),
             None => format!(
-                "expected {what} at its end; a condition looks like population >= 10000 and kind = 'town'"
+                "expected {what} at its end; a condition looks like population >= 10000 and kind \
+                 = 'town'"
             ),
         }
     }

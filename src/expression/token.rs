@@ -21,44 +21,45 @@ pub(super) fn split(source: &str) -> Result<Vec<(Token, &str)>, String> {
     let mut tokens = Vec::new();
     let mut rest = source.trim_start();
     while let Some(first) = rest.chars().next() {
-        let (token, length) = if let Some(sign) =
-            SIGNS.into_iter().find(|sign| rest.starts_with(sign))
-        {
-            (Token::Sign(sign), sign.len())
-        } else if matches!(first, '\'' | '"' | '`') {
-            let (text, length) = quoted(rest, first)?;
-            (
-                if first == '\'' {
-                    Token::Constant(Value::Text(text.into()))
-                } else {
-                    Token::Quoted(text)
-                },
-                length,
-            )
-        } else if first.is_ascii_digit() || matches!(first, '-' | '+' | '.') {
-            number(rest)?
-        } else {
-            let is_part = |c: char| {
-                c.is_alphanumeric()
-                    || matches!(c, '_' | ':' | '.')
-                    || !(c.is_ascii() || c.is_whitespace())
-            };
-            match rest.find(|c| !is_part(c)).unwrap_or(rest.len()) {
-                0 => {
-                    return Err(format!(
-                        "\"{first}\" has no meaning here; put a field name that holds it in double quotes"
-                    ));
+        let (token, length) =
+            if let Some(sign) = SIGNS.into_iter().find(|sign| rest.starts_with(sign)) {
+                (Token::Sign(sign), sign.len())
+            } else if matches!(first, '\'' | '"' | '`') {
+                let (text, length) = quoted(rest, first)?;
+                (
+                    if first == '\'' {
+                        Token::Constant(Value::Text(text.into()))
+                    } else {
+                        Token::Quoted(text)
+                    },
+                    length,
+                )
+            } else if first.is_ascii_digit() || matches!(first, '-' | '+' | '.') {
+                number(rest)?
+            } else {
+                let is_part = |c: char| {
+                    c.is_alphanumeric()
+                        || matches!(c, '_' | ':' | '.')
+                        || !(c.is_ascii() || c.is_whitespace())
+                };
+                match rest.find(|c| !is_part(c)).unwrap_or(rest.len()) {
+                    0 => {
+                        return Err(format!(
+                            "\"{first}\" has no meaning here; put a field name that holds it in \
+                             double quotes"
+                        ));
+                    }
+                    length => (Token::Word(rest[..length].into()), length),
                 }
-                length => (Token::Word(rest[..length].into()), length),
-            }
-        };
+            };
         tokens.push((token, &rest[..length]));
         rest = rest[length..].trim_start();
     }
     Ok(tokens)
 }
 
-/// The text between the quotes, in which a doubled quote stands for one, and the length with the quotes.
+/// The text between the quotes, in which a doubled quote stands for one, and the length with the
+/// quotes.
 fn quoted(source: &str, quote: char) -> Result<(String, usize), String> {
     let mut text = String::new();
     let mut chars = source.char_indices().skip(1).peekable();

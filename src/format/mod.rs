@@ -1,10 +1,11 @@
 //! Layer formats.
 //!
-//! `registry` lists the formats, and `read` and `write` are the ways in. Each format has a folder in `drivers`,
-//! built on what they all share in `core` and `codec`.
+//! `registry` lists the formats, and `read` and `write` are the ways in. Each format has a folder
+//! in `drivers`, built on what they all share in `core` and `codec`.
 //!
-//! A reader hands over one feature at a time. A writer that must know the whole layer first (its types, widths
-//! or extent) gets a [`Survey`] and the features replayed, so no conversion holds a layer in memory.
+//! A reader hands over one feature at a time. A writer that must know the whole layer first (its
+//! types, widths or extent) gets a [`Survey`] and the features replayed, so no conversion holds a
+//! layer in memory.
 
 mod codec;
 mod core;

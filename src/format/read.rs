@@ -16,7 +16,8 @@ use crate::layer::{Feature, Table, Value};
 use crate::sidecars::has_extension;
 use crate::text_file::shown_input;
 
-/// A table has a cell for each field of each feature, so a small file with many rare fields can fill the memory.
+/// A table has a cell for each field of each feature, so a small file with many rare fields can
+/// fill the memory.
 const MOST_EMPTY_CELLS: usize = 40_000_000;
 
 /// Hands each feature to `visit`, in the file's order. `-` is standard input.

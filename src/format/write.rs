@@ -15,7 +15,8 @@ use crate::layer::{Feature, Schema, Table};
 use crate::sidecars::stale_style;
 use crate::staging::{Staging, is_standard_stream};
 
-/// Writes coordinates as they are, in `table.crs`. `-` is standard output. The caller commits the staging.
+/// Writes coordinates as they are, in `table.crs`. `-` is standard output. The caller commits the
+/// staging.
 pub(crate) fn write_table(
     table: &Table,
     path: &Path,

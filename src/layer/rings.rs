@@ -32,8 +32,9 @@ fn close_ring(ring: &mut Vec<Coord>) {
     }
 }
 
-/// Sorts loose rings into polygons. Clockwise rings are outlines, and each other ring is a hole in the smallest
-/// outline round it. Many writers ignore the rule, so one that lies in no outline is an outline too.
+/// Sorts loose rings into polygons. Clockwise rings are outlines, and each other ring is a hole in
+/// the smallest outline round it. Many writers ignore the rule, so one that lies in no outline is
+/// an outline too.
 pub(crate) fn assemble(mut rings: Vec<Vec<Coord>>) -> Vec<Polygon> {
     rings.iter_mut().for_each(close_ring);
     if rings.len() <= 1 {
@@ -43,7 +44,8 @@ pub(crate) fn assemble(mut rings: Vec<Vec<Coord>>) -> Vec<Polygon> {
     let boxes: Vec<Bounds> = rings.iter().map(|ring| ring_bounds(ring)).collect();
     let mut largest_first: Vec<usize> = (0..rings.len()).collect();
     largest_first.sort_by(|a, b| areas[*b].abs().total_cmp(&areas[*a].abs()));
-    // The largest ring is surely an outline. If it runs the wrong way, directions say nothing and nesting decides.
+    // The largest ring is surely an outline. If it runs the wrong way, directions say nothing and
+    // nesting decides.
     let outline_sign = areas[largest_first[0]].signum();
     let by_nesting = outline_sign > 0.0 && rings.len() <= MOST_RINGS_TO_NEST;
 
@@ -109,7 +111,8 @@ fn ring_bounds(ring: &[Coord]) -> Bounds {
     bounds
 }
 
-/// A hole may touch its outline, so several of its edges vote. A ring not marked as a hole needs every vote.
+/// A hole may touch its outline, so several of its edges vote. A ring not marked as a hole needs
+/// every vote.
 fn encloses(outer: &[Coord], inner: &[Coord], marked_as_hole: bool) -> bool {
     let edges = inner.windows(2).step_by(inner.len() / 5 + 1);
     let mut votes = edges.map(|edge| {
@@ -126,7 +129,8 @@ fn encloses(outer: &[Coord], inner: &[Coord], marked_as_hole: bool) -> bool {
     }
 }
 
-/// Points just within the inner ring vote, so that a neighbour which shares an edge gets no votes from it.
+/// Points just within the inner ring vote, so that a neighbour which shares an edge gets no votes
+/// from it.
 fn lies_mostly_inside(inner: &[Coord], outer: &[Coord]) -> bool {
     const VOTERS: usize = 16;
     // A share of an edge's length; the ring's inside is to the left of an anticlockwise edge.

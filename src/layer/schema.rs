@@ -144,8 +144,8 @@ impl Schema {
             .unwrap_or_else(|| &self.fields[index])
     }
 
-    /// A field by its exact name, else in any letter case when that is unambiguous. Failing that, the ids go by their
-    /// own name and by "id". The error lists the fields.
+    /// A field by its exact name, else in any letter case when that is unambiguous. Failing that,
+    /// the ids go by their own name and by "id". The error lists the fields.
     pub fn find(&self, name: &str) -> Result<usize> {
         if let Some(index) = self.names().position(|field| field == name) {
             return Ok(index);

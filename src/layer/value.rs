@@ -63,7 +63,8 @@ impl Value {
         }
     }
 
-    /// What [`Self::from_json_text`] reads back. Text gets quotes only if it would pass for JSON without them.
+    /// What [`Self::from_json_text`] reads back. Text gets quotes only if it would pass for JSON
+    /// without them.
     pub fn to_json_text(&self) -> CompactString {
         match self {
             Self::Text(text) if serde_json::from_str::<serde::de::IgnoredAny>(text).is_err() => {
@@ -127,7 +128,8 @@ impl Value {
             .map(|number| number == 1.0)
     }
 
-    /// The value as a label shows it: a null is empty, and a whole real has no ".0". Bytes are hexadecimal.
+    /// The value as a label shows it: a null is empty, and a whole real has no ".0". Bytes are
+    /// hexadecimal.
     pub fn to_text(&self) -> CompactString {
         match self {
             Self::Null | Self::Absent => CompactString::default(),
@@ -167,7 +169,8 @@ pub(crate) fn is_integer(text: &str) -> bool {
     !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit())
 }
 
-/// A number with a decimal comma or its thousands set apart, where that can mean only one thing: "1,234" can mean two.
+/// A number with a decimal comma or its thousands set apart, where that can mean only one thing:
+/// "1,234" can mean two.
 fn grouped_number(text: &str) -> Option<f64> {
     let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
     let separator = whole

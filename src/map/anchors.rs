@@ -38,7 +38,10 @@ impl Placement {
 
         let input_crs = self.scene.anchors_crs().cloned();
         if input_crs.is_none() && style.anchors_crs.is_some() {
-            warnings.push("--anchors-crs has no effect, as the map has no CRS; name the input's with --input-crs");
+            warnings.push(
+                "--anchors-crs has no effect, as the map has no CRS; name the input's with \
+                 --input-crs",
+            );
         }
         let usual = if format.has(Ability::DefaultsToWgs84) {
             input_crs.map(|_| Crs::wgs84())
@@ -95,7 +98,8 @@ impl Placement {
             && labelled().any(|data| data.has_polygons)
         {
             return Err(Error::data(
-                "a Shapefile cannot hold both points and polygons; give --anchor-geometry anchor, or write .gpkg",
+                "a Shapefile cannot hold both points and polygons; give --anchor-geometry \
+                 anchor, or write .gpkg",
             ));
         }
         Ok(())
@@ -120,7 +124,8 @@ impl Placement {
             };
         }
 
-        // QGIS draws every layer of this stem with the .qml, and ours hides all that are not anchors.
+        // QGIS draws every layer of this stem with the .qml, and ours hides all that are not
+        // anchors.
         let qml = path.with_extension("qml");
         let author = style_author(&qml);
         let mut others = layers_sharing_style(path);
@@ -141,13 +146,15 @@ impl Placement {
             StyleHome::Inside
         } else if author == StyleAuthor::User {
             warnings.push(format!(
-                "{}: maplabel did not write this style, so it is left as it is; remove it for a new one, or give --no-qml",
+                "{}: maplabel did not write this style, so it is left as it is; remove it for a \
+                 new one, or give --no-qml",
                 qml.display()
             ));
             StyleHome::Nowhere
         } else if let Some(victim) = victim {
             warnings.push(format!(
-                "{}: this style is not written, as QGIS would draw {} with it too; give the anchors another name, or write .gpkg",
+                "{}: this style is not written, as QGIS would draw {} with it too; give the \
+                 anchors another name, or write .gpkg",
                 qml.display(),
                 victim.display()
             ));

@@ -54,12 +54,14 @@ impl Page {
 }
 
 impl Map {
-    /// Whether the `each` or `coverage` setting makes this many maps, to be had from [`Self::pages`].
+    /// Whether the `each` or `coverage` setting makes this many maps, to be had from
+    /// [`Self::pages`].
     pub fn is_atlas(&self) -> bool {
         self.style.each.is_some() || (self.style.coverage.is_some() && self.page.is_none())
     }
 
-    /// The maps that the `each` setting makes, with their own frames and files; or just this one, without it.
+    /// The maps that the `each` setting makes, with their own frames and files; or just this one,
+    /// without it.
     pub fn pages(&self) -> Result<Vec<Map>> {
         let Some(field) = &self.style.each else {
             return match self.style.coverage {
@@ -101,7 +103,8 @@ impl Map {
         };
         if groups.is_empty() {
             return Err(Error::data(format!(
-                "--each {field} finds no features, so there are no maps to make; check the layer and --where"
+                "--each {field} finds no features, so there are no maps to make; check the layer \
+                 and --where"
             )));
         }
         let names = file_names(
@@ -142,7 +145,8 @@ impl Map {
         Ok(groups.into_iter().zip(names).map(page_of).collect())
     }
 
-    /// The coverage; else the lowest layer with the field, polygons before others. The page holds all its members.
+    /// The coverage; else the lowest layer with the field, polygons before others. The page holds
+    /// all its members.
     fn find_atlas_layer(&self, field: &str) -> Result<(Page, usize)> {
         let coverage = self
             .style
@@ -206,7 +210,8 @@ fn fill(text: &str, placeholder: &str, value: &str) -> Option<String> {
     ))
 }
 
-/// A name for each value that stays in its folder and is unlike the others, also where case is ignored.
+/// A name for each value that stays in its folder and is unlike the others, also where case is
+/// ignored.
 fn file_names(values: &[&str]) -> Vec<String> {
     let mut names: Vec<_> = values.iter().map(|value| harmless(value)).collect();
     let mut taken = HashSet::new();
@@ -230,7 +235,8 @@ fn file_names(values: &[&str]) -> Vec<String> {
 }
 
 fn harmless(value: &str) -> String {
-    // macOS takes a letter with a separate accent for the composed one, so accents apart are replaced too.
+    // macOS takes a letter with a separate accent for the composed one, so accents apart are
+    // replaced too.
     let is_unfit = |c: char| {
         c.is_control() || r#"/\:*?"<>|"#.contains(c) || ('\u{300}'..='\u{36f}').contains(&c)
     };

@@ -30,7 +30,8 @@ impl Map {
         options
     }
 
-    /// The `layer` setting is meant for the pins file if that can hold several layers and no input can.
+    /// The `layer` setting is meant for the pins file if that can hold several layers and no input
+    /// can.
     pub(super) fn pins_layer(&self) -> Option<&str> {
         let may_hold_several =
             |format: Option<Format>| format.is_none_or(|format| format.has(Ability::SeveralLayers));
@@ -54,8 +55,9 @@ impl Map {
             .filter(|_| is_meant)
     }
 
-    /// `input-crs`, `swap-xy` and `layer` would spoil a base map that was right. So when given for several layers,
-    /// they go to those that cannot be read without them, or else to those of points and those with no CRS.
+    /// `input-crs`, `swap-xy` and `layer` would spoil a base map that was right. So when given for
+    /// several layers, they go to those that cannot be read without them, or else to those of
+    /// points and those with no CRS.
     pub(super) fn load<'a>(
         &self,
         layers: &'a [Layer],
@@ -94,7 +96,8 @@ impl Map {
                         || matches!(layer.style.input_crs, CrsChoice::Given(_))
                     {
                         warnings.push(format!(
-                            "{}: it is read as it is, as --input-crs and --swap-xy seem meant for another layer; a map.toml can give them for each",
+                            "{}: it is read as it is, as --input-crs and --swap-xy seem meant \
+                             for another layer; a map.toml can give them for each",
                             source.display()
                         ));
                     }

@@ -129,8 +129,8 @@ impl Map {
         self
     }
 
-    /// Does what the flag of this name does; a switch takes `true` or `false`. A setting of layers goes
-    /// to every layer added so far that it fits. [`crate::Setting::all`] lists the names.
+    /// Does what the flag of this name does; a switch takes `true` or `false`. A setting of layers
+    /// goes to every layer added so far that it fits. [`crate::Setting::all`] lists the names.
     pub fn set(&mut self, key: &str, value: impl Display) -> Result<&mut Self> {
         let value = value.to_string();
         let setting = find_setting(key, &[])?;
@@ -164,7 +164,8 @@ impl Map {
         self.set(key, values.join(&LIST_SEPARATOR.to_string()))
     }
 
-    /// Reports each stage's name, and each share of it that is finished. It is called from any thread.
+    /// Reports each stage's name, and each share of it that is finished. It is called from any
+    /// thread.
     pub fn on_progress(
         &mut self,
         callback: impl Fn(&str, f64) + Send + Sync + 'static,
@@ -196,8 +197,8 @@ impl Map {
         placement.write(&self.style.outputs)
     }
 
-    /// Makes the maps share one copy of each font and of each layer that they have in common. A layer's
-    /// data is freed when the last map that uses it is dropped.
+    /// Makes the maps share one copy of each font and of each layer that they have in common. A
+    /// layer's data is freed when the last map that uses it is dropped.
     pub fn share<'a>(maps: impl IntoIterator<Item = &'a mut Map>) {
         let mut resources = None;
         let mut known: foldhash::HashMap<PathBuf, Vec<(ReadOptions, DatasetCache)>> =

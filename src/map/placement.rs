@@ -72,8 +72,8 @@ impl Placement {
         )
     }
 
-    /// Writes each file in the format of its extension, and the map's `report` if it has one. Either all
-    /// appear or none does. The report that it returns has the warnings of writing too.
+    /// Writes each file in the format of its extension, and the map's `report` if it has one.
+    /// Either all appear or none does. The report that it returns has the warnings of writing too.
     pub fn write(&self, outputs: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Report> {
         let outputs: Vec<PathBuf> = outputs
             .into_iter()

@@ -12,7 +12,8 @@ use crate::scene::{Entry, Reason, Scene};
 use crate::solve::plainly;
 use crate::style::{Crowding, MapStyle};
 
-/// What became of a map's labels. It serialises as `--report` writes it, and displays as the summary.
+/// What became of a map's labels. It serialises as `--report` writes it, and displays as the
+/// summary.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Report {
@@ -38,8 +39,9 @@ pub struct Report {
     pub upper_bound: Option<f64>,
     /// True only when the placement is proven to meet that bound.
     pub optimal: bool,
-    /// The rules that hold whatever they cost, and that the bound therefore takes as given. `heaviest-label`: the
-    /// heaviest label that fits at all is placed. `forced-labels`: those of `force` stay where they were put.
+    /// The rules that hold whatever they cost, and that the bound therefore takes as given.
+    /// `heaviest-label`: the heaviest label that fits at all is placed. `forced-labels`: those of
+    /// `force` stay where they were put.
     pub bound_assumes: Vec<&'static str>,
     /// The crowding mode used.
     pub crowding: &'static str,

@@ -13,7 +13,8 @@ use crate::style::{Framing, LayerStyle};
 use crate::text::Typesetter;
 use crate::view::{Bands, fit};
 
-/// How often the frame may make more room. Once is the rule; a panel that then changes corner or size asks again.
+/// How often the frame may make more room. Once is the rule; a panel that then changes corner or
+/// size asks again.
 const MOST_REFRAMINGS: usize = 3;
 
 /// Times the stages, and announces each.

@@ -1,4 +1,5 @@
-//! The report in words: what became of the labels in view, and which flags would help with the rest.
+//! The report in words: what became of the labels in view, and which flags would help with the
+//! rest.
 
 use std::collections::BTreeMap;
 
@@ -9,7 +10,8 @@ use crate::scene::{Marker, Reason, Scene};
 use crate::style::Crowding;
 use crate::words::{counted, grouped};
 
-/// The labels in view that were dropped for one reason, and what could still be tried on some of them.
+/// The labels in view that were dropped for one reason, and what could still be tried on some of
+/// them.
 #[derive(Default)]
 struct Dropped {
     count: usize,
@@ -177,7 +179,8 @@ fn remedy(reason: Reason, dropped: &Dropped, scene: &Scene) -> String {
         Reason::Blocked => match displacing_flag(scene) {
             Some(flag) if dropped.any_point => {
                 format!(
-                    "markers or obstacles are in the way; {flag} lets the important ones displace their neighbours"
+                    "markers or obstacles are in the way; {flag} lets the important ones \
+                     displace their neighbours"
                 )
             }
             _ => format!(

@@ -60,8 +60,8 @@ impl Anchor {
     /// How far it lies below the first baseline.
     pub fn drop_from_baseline(self, layout: &Layout, metrics: &Metrics) -> f64 {
         let (ascent, descent) = (metrics.ascent * layout.size, metrics.descent * layout.size);
-        // QGIS takes each height as a share of one line's, and applies that share to the whole block.
-        // It makes capitals a px taller than they are.
+        // QGIS takes each height as a share of one line's, and applies that share to the whole
+        // block. It makes capitals a px taller than they are.
         let lines = (ascent + descent + layout.last_baseline) / (ascent + descent);
         let above_bottom = match self.vertical {
             VerticalAlign::Bottom => 0.0,

@@ -60,7 +60,8 @@ impl<'a> PlacementContext<'a> {
         keeps_order: bool,
     ) -> Self {
         let scene = rules.scene;
-        // In `drop-points` a labelled marker comes and goes with its label. A multipoint's others keep their room.
+        // In `drop-points` a labelled marker comes and goes with its label. A multipoint's others
+        // keep their room.
         let may_be_drawn = |marker: &&crate::scene::Marker| {
             let has_site = |entry: u32| scene.entries[entry as usize].site.is_ok();
             scene.crowding != Crowding::DropPoints
@@ -111,8 +112,8 @@ impl<'a> PlacementContext<'a> {
                 })
     }
 
-    /// Every way to set the site's label on the canvas, with its cost, most preferred first within a cost.
-    /// It stops when `offer` says false.
+    /// Every way to set the site's label on the canvas, with its cost, most preferred first within
+    /// a cost. It stops when `offer` says false.
     pub fn shapes(
         &self,
         index: u32,

@@ -83,8 +83,10 @@ impl History {
             ..Self::default()
         };
         if !same_frame && count(false) > 0 {
-            warnings
-                .push("the frame is not that of the pins file, so a moved label is pinned only if its lbl_pin is true");
+            warnings.push(
+                "the frame is not that of the pins file, so a moved label is pinned only if its \
+                 lbl_pin is true",
+            );
         }
         if same_frame
             && records
@@ -160,8 +162,8 @@ impl History {
         history
     }
 
-    /// A `--placed-only` file skips the numbers of the features that it dropped. That tells them from new ones, as
-    /// long as every other feature still has its number.
+    /// A `--placed-only` file skips the numbers of the features that it dropped. That tells them
+    /// from new ones, as long as every other feature still has its number.
     fn recall_left_out(&mut self, scene: &Scene, records: &[Record]) {
         let entry_of = |record: &Record| record.entry.map(|entry| &scene.entries[entry as usize]);
         if records
@@ -297,7 +299,8 @@ impl History {
     }
 }
 
-/// Keeps an outcome's labels that are in this contest, and makes room for those of the rest that are `open`.
+/// Keeps an outcome's labels that are in this contest, and makes room for those of the rest that
+/// are `open`.
 pub(super) fn extend(
     problem: &LabelProblem,
     earlier: &Outcome<LabelShape>,
@@ -357,7 +360,8 @@ fn shape_of(
         on_grid(x),
         on_grid(y - record.anchor.drop_from_baseline(&stored, metrics)),
     );
-    // The label may now lie on another side of its marker, and its anchor then changes sides with it.
+    // The label may now lie on another side of its marker, and its anchor then changes sides with
+    // it.
     let recorded = Position::COMPASS
         .iter()
         .find(|(name, _)| *name == record.position)

@@ -14,7 +14,8 @@ pub(super) struct MarkerGrid {
     cells_per_px: f64,
     columns: usize,
     rows: usize,
-    /// Where each cell's dots start. Cells follow each other along a row, so a run of them is one slice.
+    /// Where each cell's dots start. Cells follow each other along a row, so a run of them is one
+    /// slice.
     starts: Vec<u32>,
     discs: Vec<MarkerDisc>,
     pub largest_reach: f64,
@@ -42,7 +43,8 @@ impl MarkerGrid {
             discs: Vec::new(),
             largest_reach,
         };
-        // Within a cell the order is scrambled, so that a search in a pile meets a near marker early.
+        // Within a cell the order is scrambled, so that a search in a pile meets a near marker
+        // early.
         let mut keyed: Vec<_> = discs
             .drain(..)
             .map(|disc| {

@@ -1,4 +1,5 @@
-//! Finds today's feature for each record of an earlier anchors file: by id, else by text and location together.
+//! Finds today's feature for each record of an earlier anchors file: by id, else by text and
+//! location together.
 
 use compact_str::CompactString;
 use foldhash::HashMap;
@@ -38,8 +39,8 @@ pub(super) fn words(text: &str) -> String {
         .join(" ")
 }
 
-/// The text as it is compared. Languages differ in the dots and accents that they keep in capitals, so an
-/// anchors file that was written under another language's rules still matches.
+/// The text as it is compared. Languages differ in the dots and accents that they keep in capitals,
+/// so an anchors file that was written under another language's rules still matches.
 pub(super) fn comparable(text: &str) -> String {
     let letters = text
         .nfd()
@@ -115,7 +116,8 @@ pub(super) fn match_entries(
         if same_id.is_some() {
             let path = &scene.layers[identity.layer].path;
             warnings.push(format!(
-                "{path}: some features share an id, so those are matched with the pins by text and location"
+                "{path}: some features share an id, so those are matched with the pins by text \
+                 and location"
             ));
         }
         unidentified.push((record, identity));
@@ -159,7 +161,8 @@ pub(super) fn match_entries(
     }
     close.sort_by(|a, b| a.0.total_cmp(&b.0));
     pairs.extend(close.into_iter().map(|(_, record, entry)| (record, entry)));
-    // Such a file has no geometry at all for a dropped label, so there the text and the index decide together.
+    // Such a file has no geometry at all for a dropped label, so there the text and the index
+    // decide together.
     let by_index: HashMap<_, _> = today
         .iter()
         .enumerate()

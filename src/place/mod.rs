@@ -228,8 +228,8 @@ pub(crate) fn place(
     }
 }
 
-/// Solves from nothing. Callouts are a last resort, so they are first tried only on what is left without
-/// them; the plan that mixes them in freely wins only if it places more.
+/// Solves from nothing. Callouts are a last resort, so they are first tried only on what is left
+/// without them; the plan that mixes them in freely wins only if it places more.
 fn solve_afresh(
     problem: &LabelProblem,
     options: &Options,

@@ -51,8 +51,8 @@ impl Obstacles {
         }
     }
 
-    /// The worst obstacle that the ink touches, or whose outline parts it from its `point`: a name belongs
-    /// in its town's country, and not in the lake beside it.
+    /// The worst obstacle that the ink touches, or whose outline parts it from its `point`: a name
+    /// belongs in its town's country, and not in the lake beside it.
     #[inline]
     pub fn worst(&self, ink: &Bounds, point: Option<Xy>) -> Obstacle {
         if self.tree.size() == 0 {

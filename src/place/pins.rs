@@ -63,7 +63,8 @@ pub(crate) fn read_records(
     let column = |name: &str| table.schema.find(name).ok();
     if !table.features.is_empty() && column("lbl_text").or(column("lbl_id")).is_none() {
         return Err(in_file(Error::data(
-            "this is not an anchors file, as it has no lbl_text field; give --pins a file that `render -o` wrote",
+            "this is not an anchors file, as it has no lbl_text field; give --pins a file that \
+             `render -o` wrote",
         )));
     }
     // CSV keeps no CRS, and is written in the input's.
@@ -105,7 +106,8 @@ pub(crate) fn read_records(
         let record = row
             .record(&route, table.crs.clone())
             .map_err(|error| in_file(error.at(format_args!("feature {index}"))))?;
-        // A layer's name follows its file's, which may have changed; with one labelled layer there is no doubt.
+        // A layer's name follows its file's, which may have changed; with one labelled layer there
+        // is no doubt.
         let name = row.get("lbl_layer").to_text();
         let layer = labelled
             .iter()

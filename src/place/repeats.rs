@@ -49,8 +49,9 @@ impl<'a> Kept<'a> {
     }
 }
 
-/// Of the placed labels with one text within `distance`, the most important stays. The room that the
-/// others leave is filled again. `statuses` holds the fixed labels, and receives the duplicates.
+/// Of the placed labels with one text within `distance`, the most important stays. The room that
+/// the others leave is filled again. `statuses` holds the fixed labels, and receives the
+/// duplicates.
 pub(super) fn thin(
     problem: &LabelProblem,
     mut outcome: Outcome<LabelShape>,

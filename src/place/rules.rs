@@ -186,7 +186,8 @@ impl<'a> ConflictRules<'a> {
         bounds
     }
 
-    /// Given that their bounds overlap. `b_is_pinned` waives b's claim to lie nearest its own marker.
+    /// Given that their bounds overlap. `b_is_pinned` waives b's claim to lie nearest its own
+    /// marker.
     #[inline]
     pub fn collide(&self, a: &LabelShape, b: &LabelShape, b_is_pinned: bool) -> bool {
         (self.scene.crowding != Crowding::DropPoints && !self.has_leaders)
@@ -250,7 +251,8 @@ impl<'a> ConflictRules<'a> {
     }
 }
 
-/// Whether one marker covers the other's centre. Equal markers on the very same spot are one, with two names.
+/// Whether one marker covers the other's centre. Equal markers on the very same spot are one, with
+/// two names.
 fn hides(a: MarkerDisc, b: MarkerDisc) -> bool {
     a != b
         && (a.at[0] - b.at[0]).powi(2) + (a.at[1] - b.at[1]).powi(2) < a.reach.max(b.reach).powi(2)

@@ -8,7 +8,8 @@ use crate::text::{Block, Metrics};
 /// From baseline to baseline, in ems: tight, so that two lines read as one name.
 pub(crate) const LINE_HEIGHT: f64 = 1.1;
 
-/// Boxes lie on a grid of this many steps to the px, so that they are exact in single precision and in text.
+/// Boxes lie on a grid of this many steps to the px, so that they are exact in single precision and
+/// in text.
 const GRID: f64 = 64.0;
 
 /// `floor` for pixel values; the standard one is a slow call on baseline x86-64.
@@ -158,8 +159,8 @@ impl LabelShape {
         ]
     }
 
-    /// The line from the centre of the marker to just short of the text: the middle of its nearer end, or
-    /// straight up or down to it.
+    /// The line from the centre of the marker to just short of the text: the middle of its nearer
+    /// end, or straight up or down to it.
     pub fn leader(&self, marker: Xy) -> Option<[Xy; 2]> {
         const SHORT: f64 = 1.5;
         self.has_leader.then(|| {

@@ -1,4 +1,5 @@
-//! Ties each layer's style to its data: which fields, which features, and which layers are labelled.
+//! Ties each layer's style to its data: which fields, which features, and which layers are
+//! labelled.
 
 use std::sync::Arc;
 
@@ -96,7 +97,8 @@ impl StyledLayer {
             let Some((template, _)) = &self.label else {
                 return [marker; 2];
             };
-            // The text is not shaped until it is known to be on the map, so this is a generous guess.
+            // The text is not shaped until it is known to be on the map, so this is a generous
+            // guess.
             let ems = |c: char| {
                 if c >= '\u{1100}' || c.is_uppercase() {
                     0.9
@@ -311,7 +313,8 @@ fn bind_layer(
             .filter(|_| values.all(|value| value.as_number().is_none()))
         {
             Some(first) => Err(Error::data(format!(
-                "the field {name:?} holds no numbers (its first value is {:?}); name a numeric field",
+                "the field {name:?} holds no numbers (its first value is {:?}); name a numeric \
+                 field",
                 first.to_text()
             ))),
             None => Ok(field),
@@ -336,13 +339,15 @@ fn bind_layer(
         numeric_field,
     )?;
     let colors = lookups.find("--color-by", style.color_by.as_ref(), file, field)?;
-    // A base map that happens to have the field, with one value throughout, is not what the flag was for.
+    // A base map that happens to have the field, with one value throughout, is not what the flag
+    // was for.
     let is_meant = is_labelled || style.color_by.as_ref().is_some_and(|named| named.required);
     let colors = colors.map(|field| ColorScale::new(field, shown(), &style.colors));
     let colors = colors.filter(|scale| is_meant || !scale.is_uniform());
     if colors.as_ref().is_some_and(ColorScale::repeats) {
         warnings.push(format!(
-            "{path}: --color-by finds more values than colours, so some share one; give more with --colors"
+            "{path}: --color-by finds more values than colours, so some share one; give more \
+             with --colors"
         ));
     }
     Ok(StyledLayer {
@@ -378,7 +383,8 @@ fn bind_label(
     let Some(named) = style.label.as_ref().or(guess.as_ref()) else {
         if data.has_points || data.has_polygons {
             warnings.push(format!(
-                "{path}: no field looks like a name, so the layer is not labelled; choose one with --label"
+                "{path}: no field looks like a name, so the layer is not labelled; choose one \
+                 with --label"
             ));
         }
         return Ok(None);
@@ -408,7 +414,10 @@ fn crs_of(
         return Ok(data.table.crs.clone());
     }
     if data.fits_degrees() {
-        warnings.push(format!("{path}: no CRS is given, so it is read as WGS 84 degrees; if that is wrong, use --input-crs, or --crs none for plain x and y"));
+        warnings.push(format!(
+            "{path}: no CRS is given, so it is read as WGS 84 degrees; if that is wrong, use \
+             --input-crs, or --crs none for plain x and y"
+        ));
         return Ok(Some(Crs::wgs84()));
     }
     let has_crs = |data: &Dataset| {
@@ -433,7 +442,8 @@ fn crs_of(
     if given.is_some() || layers.iter().any(|(_, other)| has_crs(other)) {
         let fault = match data.table.is_plain {
             true => {
-                "its plain x and y have no place on a map with a CRS; name theirs with --input-crs, or give --crs none"
+                "its plain x and y have no place on a map with a CRS; name theirs with \
+                 --input-crs, or give --crs none"
             }
             false => {
                 "no CRS is given and the coordinates are not degrees; name it with --input-crs"

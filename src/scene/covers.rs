@@ -1,7 +1,8 @@
 //! Finds the polygons that lie on a labelled one, as a town on its county or a lake on a country.
 //!
-//! Overlap is judged from samples: a few points just inside one polygon are looked for in the other. So neighbours
-//! that share a border, or overlap by a sliver, do not count. A cover that crosses between the samples is missed.
+//! Overlap is judged from samples: a few points just inside one polygon are looked for in the
+//! other. So neighbours that share a border, or overlap by a sliver, do not count. A cover that
+//! crosses between the samples is missed.
 
 use rayon::prelude::*;
 use rstar::RTree;
@@ -18,7 +19,8 @@ const SAMPLES: usize = 12;
 const INSET: f64 = 1.5;
 /// In square px. A name may lie over a pond or a speck that is smaller than one of its letters.
 const LEAST_AREA: f64 = 60.0;
-/// A polygon with less than this share left to see is only the ground of its parts, and is named across them.
+/// A polygon with less than this share left to see is only the ground of its parts, and is named
+/// across them.
 const LEAST_VISIBLE_SHARE: f64 = 0.05;
 
 struct Piece<'a> {

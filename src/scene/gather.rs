@@ -174,7 +174,8 @@ fn give_least_weights(
     }
     if unfit > 0 {
         warnings.push(format!(
-            "the priority is null, zero, negative or not a number in {}; such features get the least weight, {least}",
+            "the priority is null, zero, negative or not a number in {}; such features get the \
+             least weight, {least}",
             counted(unfit, "feature")
         ));
     }
@@ -378,7 +379,8 @@ impl Gatherer<'_> {
         }
         if text.len() > MAX_LABEL_CHARACTERS && text.chars().count() > MAX_LABEL_CHARACTERS {
             return Err(Error::data(format!(
-                "the label is over the limit of {MAX_LABEL_CHARACTERS} characters; shorten it, or choose another field with --label"
+                "the label is over the limit of {MAX_LABEL_CHARACTERS} characters; shorten it, \
+                 or choose another field with --label"
             )));
         }
         let importance = Importance {

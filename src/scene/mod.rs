@@ -134,7 +134,8 @@ impl Scene {
             .unwrap_or_default()
     }
 
-    /// The CRS of the input, for an anchors file that is not told another: the top labelled layer's.
+    /// The CRS of the input, for an anchors file that is not told another: the top labelled
+    /// layer's.
     pub fn anchors_crs(&self) -> Option<&Crs> {
         let labelled = self
             .layers

@@ -135,7 +135,8 @@ impl ColorScale {
         matches!(&self.domain, Domain::Categories(places) if places.len() > self.colors.len())
     }
 
-    /// Values for a legend to show. Numbers are multiples of a step that `round_down` has made plain.
+    /// Values for a legend to show. Numbers are multiples of a step that `round_down` has made
+    /// plain.
     pub fn samples(&self, round_down: fn(f64) -> f64) -> Vec<Value> {
         match &self.domain {
             Domain::Categories(places) => places.keys().cloned().map(Value::Text).collect(),

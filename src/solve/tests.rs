@@ -38,7 +38,8 @@ pub(crate) fn everything(table: &[Row]) -> Vec<Set> {
     table.iter().map(|row| full_set(row.count)).collect()
 }
 
-/// The best `score` of all the ways to give each feature one of its `alive` candidates, or none if `may_drop`.
+/// The best `score` of all the ways to give each feature one of its `alive` candidates, or none if
+/// `may_drop`.
 fn best(
     alive: &[Set],
     may_drop: bool,

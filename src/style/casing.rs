@@ -7,7 +7,8 @@ use unicode_script::{Script, UnicodeScript};
 
 use super::model::Case;
 
-/// The languages with rules of their own are also known by their three letters and their English name.
+/// The languages with rules of their own are also known by their three letters and their English
+/// name.
 fn parse(tag: &str) -> Option<LanguageIdentifier> {
     match tag.split('-').next()?.to_ascii_lowercase().as_str() {
         "tur" | "turkish" => Some(langid!("tr")),
@@ -31,7 +32,8 @@ pub(super) fn recase(text: CompactString, case: Case, language: Option<&str>) ->
             .lowercase_to_string(&text, &language())
             .into(),
         Case::Upper => {
-            // Greek drops its accents in capitals, whatever the language of the other names on the map.
+            // Greek drops its accents in capitals, whatever the language of the other names on the
+            // map.
             let language = if text.contains(is_greek) {
                 langid!("el")
             } else {

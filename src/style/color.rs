@@ -24,7 +24,8 @@ impl Color {
             .filter(|color| color.to_array().iter().all(|part| part.is_finite()));
         color.map(|color| Self(color.to_rgba8())).ok_or_else(|| {
             Error::usage(format!(
-                "{text:?} is not a CSS colour; give one such as navy, #336699, rgb(0 0 0 / 50%) or none"
+                "{text:?} is not a CSS colour; give one such as navy, #336699, rgb(0 0 0 / 50%) \
+                 or none"
             ))
         })
     }

@@ -147,7 +147,8 @@ impl Default for MapStyle {
     }
 }
 
-/// A value that names a field, and whether it was meant for this very layer, which must then have the field.
+/// A value that names a field, and whether it was meant for this very layer, which must then have
+/// the field.
 #[derive(Clone, Debug)]
 pub(crate) struct Named<T = String> {
     pub value: T,
@@ -272,7 +273,8 @@ pub(crate) enum Symbol {
 }
 
 impl Symbol {
-    /// How far its corners lie from its centre, in radii. Pointed shapes are drawn larger, to look as heavy as a dot.
+    /// How far its corners lie from its centre, in radii. Pointed shapes are drawn larger, to look
+    /// as heavy as a dot.
     pub fn reach(&self) -> f64 {
         match self {
             Self::None => 0.0,
@@ -284,7 +286,8 @@ impl Symbol {
     }
 }
 
-/// How a layer, or a class within it, is drawn and labelled. `None` is left to the kind of layer and the background.
+/// How a layer, or a class within it, is drawn and labelled. `None` is left to the kind of layer
+/// and the background.
 #[derive(Clone, Debug)]
 pub(crate) struct Look {
     pub fill: Option<Color>,

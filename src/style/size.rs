@@ -67,12 +67,15 @@ impl Size {
             on_paper: !matches!(unit, "" | "px"),
         };
         match sides.split_once(['x', '×']) {
-            Some((width, height)) => side(width).and_then(|width| Ok(size(width, Some(side(height)?)))),
+            Some((width, height)) => {
+                side(width).and_then(|width| Ok(size(width, Some(side(height)?))))
+            }
             None => side(&sides).map(|width| size(width, None)),
         }
         .map_err(|_| {
             Error::usage(format!(
-                "{text:?} is not a size within the limit of {MAX_SIDE} px a side; give one such as 1600x1100, 1600, A4, A3-landscape or 210x297mm"
+                "{text:?} is not a size within the limit of {MAX_SIDE} px a side; give one such \
+                 as 1600x1100, 1600, A4, A3-landscape or 210x297mm"
             ))
         })
     }

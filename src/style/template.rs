@@ -26,7 +26,8 @@ enum Piece {
 pub(crate) struct Template(Vec<Piece>);
 
 impl Template {
-    /// `source` is a field's name, or a template. The outer error is one of syntax, the inner a missing field.
+    /// `source` is a field's name, or a template. The outer error is one of syntax, the inner a
+    /// missing field.
     pub fn bind(source: &str, schema: &Schema) -> Result<Result<Self>> {
         let whole = schema.find(source).map(|index| {
             Self(vec![Piece::Field {
@@ -53,7 +54,8 @@ impl Template {
                 rest = after;
             } else {
                 return Err(Error::usage(format!(
-                    "the label {source:?} has an unmatched brace; close it, or double it to print it"
+                    "the label {source:?} has an unmatched brace; close it, or double it to \
+                     print it"
                 )));
             }
         }
@@ -101,7 +103,8 @@ fn field(inside: &str, schema: &Schema) -> Result<Result<Piece>> {
         .filter(|count| *count <= MAX_DECIMALS);
     if decimals.is_none() && !precision.is_empty() {
         return Err(Error::usage(format!(
-            "{{{inside}}} has an unknown number format; use {{{name}:.1}}, {{{name}:,}} or {{{name}:,.1}}"
+            "{{{inside}}} has an unknown number format; use {{{name}:.1}}, {{{name}:,}} or \
+             {{{name}:,.1}}"
         )));
     }
     Ok(schema.find(name).map(|index| Piece::Field {
@@ -132,7 +135,8 @@ fn formatted(value: &Value, thousands: bool, decimals: Option<usize>) -> Compact
     }
 }
 
-/// Trims each line, drops empty ones, and turns characters that cannot be drawn or stored in XML into spaces.
+/// Trims each line, drops empty ones, and turns characters that cannot be drawn or stored in XML
+/// into spaces.
 pub(crate) fn tidy(text: CompactString) -> CompactString {
     let is_break = |c: char| matches!(c, '\n' | '\r' | '\u{2028}' | '\u{2029}');
     let is_unfit = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');

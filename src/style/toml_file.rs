@@ -116,14 +116,18 @@ impl MapFile<'_> {
         self.each_key(table, "[[layer.class]]", |key, value| {
             match key {
                 "when" => {
-                    class.when = Some(Expression::parse(&plain_name(key, value)?).map_err(|error| error.at(key))?)
+                    class.when = Some(
+                        Expression::parse(&plain_name(key, value)?)
+                            .map_err(|error| error.at(key))?,
+                    )
                 }
                 "name" => class.name = Some(plain_name(key, value)?),
                 _ => {
                     let (setting, text) = self.setting(key, value, &["when", "name"])?;
                     let Apply::Look(edit) = setting.apply else {
                         return Err(Error::data(format!(
-                            "{key} cannot differ by class; set it further up, or use two layers with `where`"
+                            "{key} cannot differ by class; set it further up, or use two layers \
+                             with `where`"
                         )));
                     };
                     edit(&mut Look::default(), &text).map_err(|error| error.at(key))?;

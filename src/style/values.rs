@@ -137,7 +137,8 @@ pub(super) fn degrees_box(text: &str) -> Result<Bounds> {
         || !(0.0..=360.0).contains(&(east - west))
     {
         return Err(Error::usage(
-            "give west,south,east,north in degrees, with south below north; for map units use --extent",
+            "give west,south,east,north in degrees, with south below north; for map units use \
+             --extent",
         ));
     }
     Ok(Bounds::new(west, south, east, north))

@@ -21,7 +21,8 @@ pub(super) fn is_invisible(character: char) -> bool {
         | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{206f}' | '\u{fe00}'..='\u{fe0f}' | '\u{feff}' | '\u{e0000}'..='\u{e0fff}')
 }
 
-/// The faces to try in order: those named, then bundled and installed ones as far as `characters` need them.
+/// The faces to try in order: those named, then bundled and installed ones as far as `characters`
+/// need them.
 pub(super) fn chain(
     library: &FontLibrary,
     typeface: &Typeface,
@@ -52,7 +53,8 @@ pub(super) fn chain(
         .map(|c| (c.script().full_name(), c.script()))
         .collect();
     let mut scripts: Vec<_> = scripts.into_values().collect();
-    // Han first, since its font sets the forms for the language; punctuation last, since those fonts have it.
+    // Han first, since its font sets the forms for the language; punctuation last, since those
+    // fonts have it.
     scripts.sort_by_key(|script| {
         (
             matches!(script, Script::Common | Script::Inherited),

@@ -1,11 +1,13 @@
 //! Ink boxes of glyphs, from fontdue.
 //!
-//! fontdue outlines every glyph that a font's character map names as soon as it loads the font: tens of
-//! milliseconds for Noto Sans, seconds for CJK. So it gets a copy whose map names only the glyphs in use.
+//! fontdue outlines every glyph that a font's character map names as soon as it loads the font:
+//! tens of milliseconds for Noto Sans, seconds for CJK. So it gets a copy whose map names only the
+//! glyphs in use.
 
 use fontdue::{Font, FontSettings};
 
-/// Left, top, right and bottom in ems from the glyph's origin, y down. A blank glyph's is [`NO_INK`].
+/// Left, top, right and bottom in ems from the glyph's origin, y down. A blank glyph's is
+/// [`NO_INK`].
 pub(crate) type Ink = [f32; 4];
 
 pub(crate) const NO_INK: Ink = [
@@ -51,7 +53,8 @@ pub(super) fn measure(font: &[u8], index: u32, glyphs: &[u16]) -> Option<Vec<Ink
     Some(glyphs.iter().map(ink_of).collect())
 }
 
-/// Appends a `cmap` table of format 12 that maps private-use characters to `glyphs`, and points the face at it.
+/// Appends a `cmap` table of format 12 that maps private-use characters to `glyphs`, and points the
+/// face at it.
 fn with_character_map(font: &[u8], index: u32, glyphs: &[u16]) -> Option<Vec<u8>> {
     const FIRST_CHARACTER: u32 = 0xF_0000;
     const ONE_SUBTABLE: u32 = 1;
@@ -89,8 +92,8 @@ fn with_character_map(font: &[u8], index: u32, glyphs: &[u16]) -> Option<Vec<u8>
     Some(copy)
 }
 
-/// Where a table's entries lie in the face's directory: tag, checksum, offset and length. Of several, fontdue
-/// takes the last.
+/// Where a table's entries lie in the face's directory: tag, checksum, offset and length. Of
+/// several, fontdue takes the last.
 fn table_records(font: &[u8], index: u32, tag: &[u8; 4]) -> impl Iterator<Item = usize> {
     let directory = if font.starts_with(b"ttcf") {
         read_u32(font, 12 + 4 * index as usize)

@@ -91,7 +91,8 @@ impl FontLibrary {
                 .iter()
                 .any(|(name, _)| name.eq_ignore_ascii_case(family))
         };
-        // The database lists a variable font under its default weight, so its axes must be looked at.
+        // The database lists a variable font under its default weight, so its axes must be looked
+        // at.
         let by_axes = |info: &FaceInfo| {
             let read = |bytes: &[u8], index| {
                 Font::new(bytes.to_vec(), index).map(|font| nearest_cut(&font, cut_of(typeface)).0)
@@ -117,11 +118,13 @@ impl FontLibrary {
                     )
                 })
             });
-        best.map(|info| self.installed(info, typeface)).unwrap_or_else(|| {
-            Err(Error::data(format!(
-                "no font family {family:?} is installed; give --font a .ttf or .otf file, or leave it out for Noto Sans"
-            )))
-        })
+        best.map(|info| self.installed(info, typeface))
+            .unwrap_or_else(|| {
+                Err(Error::data(format!(
+                    "no font family {family:?} is installed; give --font a .ttf or .otf file, or \
+                     leave it out for Noto Sans"
+                )))
+            })
     }
 
     pub fn system(&self) -> &Database {
@@ -147,7 +150,8 @@ impl FontLibrary {
     /// Without an `index`, the face of a collection that fits best.
     fn file(&self, path: &Path, index: Option<u32>, typeface: &Typeface) -> Result<Arc<Face>> {
         let unusable = || {
-            let fault = "not a font with outlines, or a damaged one; give --font a whole .ttf, .otf or .ttc file";
+            let fault = "not a font with outlines, or a damaged one; give --font a whole .ttf, \
+                 .otf or .ttc file";
             Error::data(fault).at(path.display())
         };
         let bytes = self.bytes(path)?;

@@ -1,4 +1,5 @@
-//! Turns one line of text into positioned glyphs: bidirectional runs, then runs of one face and script.
+//! Turns one line of text into positioned glyphs: bidirectional runs, then runs of one face and
+//! script.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -124,7 +125,8 @@ impl<'a> Shaper<'a> {
         runs
     }
 
-    /// The first face with the whole cluster, else the first with its base, else one that shows a box.
+    /// The first face with the whole cluster, else the first with its base, else one that shows a
+    /// box.
     fn face_for(&self, cluster: &str) -> u16 {
         let with = |count: usize| {
             let covers = |face: &Face| {
@@ -139,7 +141,8 @@ impl<'a> Shaper<'a> {
                 .copied()
                 .find(|&face| covers(&self.faces[usize::from(face)]))
         };
-        // A colour font would leave a blank where its glyph should be, and another font shows a box.
+        // A colour font would leave a blank where its glyph should be, and another font shows a
+        // box.
         let lacks = |face: &u16| {
             cluster.chars().all(|c| {
                 self.faces[usize::from(*face)]
@@ -200,7 +203,8 @@ impl<'a> Shaper<'a> {
         self.buffer.set_direction(direction);
         self.buffer.set_script(script);
         self.buffer.set_language(self.chain.language.clone());
-        // Only a font whose rules run away fails. The text then has no ink, and is reported as such.
+        // Only a font whose rules run away fails. The text then has no ink, and is reported as
+        // such.
         if harfrust::shape(
             font,
             &mut self.buffer,
@@ -260,7 +264,8 @@ fn letters_join(script: Script) -> bool {
     )
 }
 
-/// A text's stretches, each with whether letter spacing applies to it. Spaces and digits go with what is before them.
+/// A text's stretches, each with whether letter spacing applies to it. Spaces and digits go with
+/// what is before them.
 pub(crate) fn spacing_runs(text: &str) -> Vec<(&str, bool)> {
     let own = |c: char| {
         Some(c.script()).filter(|script| !matches!(script, Script::Common | Script::Inherited))

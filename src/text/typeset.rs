@@ -153,7 +153,8 @@ impl<'a> Typesetter<'a> {
         }
     }
 
-    /// Names each face in `texts` that is not of the weight or the slant that its typeface asks for.
+    /// Names each face in `texts` that is not of the weight or the slant that its typeface asks
+    /// for.
     pub fn warn_of_missing_cuts<'t>(
         &self,
         texts: impl Iterator<Item = (&'t Typeface, &'t Typeset)>,
@@ -177,12 +178,14 @@ impl<'a> Typesetter<'a> {
             if weight != plain.weight && cut.weight.abs_diff(weight) > 50 {
                 let found = cut.weight;
                 warnings.push(format!(
-                    "the font {family:?} has no weight {weight}, so {found} is used; give --font one that has it"
+                    "the font {family:?} has no weight {weight}, so {found} is used; give --font \
+                     one that has it"
                 ));
             }
             if italic && !cut.italic {
                 warnings.push(format!(
-                    "the font {family:?} has no italic, so its text is upright; give --font one that has"
+                    "the font {family:?} has no italic, so its text is upright; give --font one \
+                     that has"
                 ));
             }
         }

@@ -1,10 +1,11 @@
 //! Finds the middle of the bulk of the data, which a few far features do not move.
 //!
-//! Longitude and latitude are treated apart, each as a histogram of whole degrees. The core is the shortest run of
-//! degrees that holds three quarters of the weight, a kin of the "shorth" of robust statistics. The bulk runs on from
-//! the core to the first wide gap on either side, so data that thins out gradually is all bulk. Points weigh one each,
-//! and lines and polygons by the area of their boxes. The cost is constant for a point, and grows with the span of a
-//! shape. Far features that leave no gap in either histogram are not found.
+//! Longitude and latitude are treated apart, each as a histogram of whole degrees. The core is the
+//! shortest run of degrees that holds three quarters of the weight, a kin of the "shorth" of robust
+//! statistics. The bulk runs on from the core to the first wide gap on either side, so data that
+//! thins out gradually is all bulk. Points weigh one each, and lines and polygons by the area of
+//! their boxes. The cost is constant for a point, and grows with the span of a shape. Far features
+//! that leave no gap in either histogram are not found.
 
 use std::ops::RangeInclusive;
 
@@ -17,7 +18,8 @@ const CORE_SHARE: f64 = 0.75;
 const GAPS_PER_CORE: usize = 16;
 /// So narrow a gap is a strait or a desert within the bulk.
 const STRAIT_DEGREES: usize = 4;
-/// Weights are whole numbers, so that their sums do not depend on the order in which threads add them.
+/// Weights are whole numbers, so that their sums do not depend on the order in which threads add
+/// them.
 const WEIGHT_PER_SQUARE_DEGREE: f64 = 1e6;
 
 #[derive(Clone)]
@@ -130,7 +132,8 @@ impl Histogram {
         let filled: Vec<_> = (0..shares.len()).filter(|&at| shares[at] > 0.0).collect();
         let gaps = || filled.windows(2).map(|pair| (pair[0], pair[1]));
 
-        // A gap is wide against the core's size, and against the gaps that sparse data has everywhere.
+        // A gap is wide against the core's size, and against the gaps that sparse data has
+        // everywhere.
         let in_core = gaps().filter(|&(from, to)| from >= first && to <= last);
         let usual_gap = in_core.map(|(from, to)| to - from).max().unwrap_or(1);
         let widest_bridged = (2 * usual_gap)

@@ -40,7 +40,8 @@ pub(super) fn is_cut(from: Xy, to: Xy) -> bool {
         || from[1].abs().min(to[1].abs()) > 89.99
 }
 
-/// Reads a step of over 180° as the short way round, unless it runs along the world's edge from side to side.
+/// Reads a step of over 180° as the short way round, unless it runs along the world's edge from
+/// side to side.
 fn unwrap(points: &[Xy]) -> Polyline {
     let mut offset = 0.0;
     let shift = |(at, &[longitude, latitude]): (usize, &Xy)| {

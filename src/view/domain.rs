@@ -6,14 +6,17 @@ use crate::crs::Crs;
 use crate::geometry::Bounds;
 use crate::plane::Xy;
 
-/// Where a Mercator map is square. Its scale there is about 12, which the other limits of framing follow.
+/// Where a Mercator map is square. Its scale there is about 12, which the other limits of framing
+/// follow.
 const MERCATOR_LATITUDE: f64 = 85.051_128_78;
 /// Stands in for a pole that lies at infinity.
 const NEAR_POLE: f64 = 89.9;
-/// Lambert's conformal conic is framed to this latitude beyond the equator, if the data goes past the far one.
+/// Lambert's conformal conic is framed to this latitude beyond the equator, if the data goes past
+/// the far one.
 const CONIC_LATITUDE: f64 = 60.0;
 const FAR_LATITUDE: f64 = 75.0;
-/// The series for a transverse Mercator on an ellipsoid diverges soon after this distance from the meridian.
+/// The series for a transverse Mercator on an ellipsoid diverges soon after this distance from the
+/// meridian.
 const TRANSVERSE_REACH: f64 = 80.0;
 /// The series in powers of longitude, of Cassini and of `+approx`, fold over beyond this.
 const SERIES_LONGITUDE: f64 = 60.0;
@@ -118,8 +121,9 @@ impl Domain {
         }
     }
 
-    /// What a frame takes in of `data`. A map that runs to infinity is cut short if the data goes far that way, as a
-    /// world layer does. The remainder would otherwise shrink all else to a speck.
+    /// What a frame takes in of `data`. A map that runs to infinity is cut short if the data goes
+    /// far that way, as a world layer does. The remainder would otherwise shrink all else to a
+    /// speck.
     pub fn framed(self, crs: &Crs, data: &Bounds) -> Self {
         let cut_short = |cut: f64, far: f64| {
             let cap = |radius| Horizon::Cap {

@@ -32,7 +32,8 @@ pub(crate) struct Subject<'a> {
     pub room: Box<dyn Fn(&Feature) -> Xy + Sync + 'a>,
 }
 
-/// Bands along the canvas's edges that the data leaves to the title, the legend and their like, in px.
+/// Bands along the canvas's edges that the data leaves to the title, the legend and their like, in
+/// px.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) struct Bands {
     pub top: f64,
@@ -123,7 +124,8 @@ pub(crate) fn fit(style: &MapStyle, subjects: &[Subject], bands: Bands) -> Resul
     let (extent, canvas) = fitting.solve(&leaders, &others, bands)?;
     if !(extent.width() / canvas.width()).is_normal() || !extent.height().is_normal() {
         return Err(Error::data(
-            "the frame is too small or too large to compute; check --extent, or the data's coordinates",
+            "the frame is too small or too large to compute; check --extent, or the data's \
+             coordinates",
         ));
     }
     Ok(View::new(crs, globe, extent, canvas))
@@ -209,7 +211,8 @@ impl Fitting<'_> {
         let margins = [0, 1]
             .map(|axis| (((room[axis] + 8.0) / MARGIN_STEP).ceil() * MARGIN_STEP).min(most[axis]));
 
-        // The margins at the sides are as wide as a name. A panel may lie in them, up to a step from the data.
+        // The margins at the sides are as wide as a name. A panel may lie in them, up to a step
+        // from the data.
         let beyond_margin = |band: f64| {
             if band > 0.0 {
                 (band + 2.0 * MARGIN_STEP - margins[0]).clamp(0.0, band)
@@ -231,7 +234,8 @@ impl Fitting<'_> {
         ))
     }
 
-    /// Grows `data` to the canvas's shape. A canvas with no given height is at most `tallest` widths high.
+    /// Grows `data` to the canvas's shape. A canvas with no given height is at most `tallest`
+    /// widths high.
     fn framed(
         &self,
         data: Bounds,
@@ -268,7 +272,8 @@ impl Fitting<'_> {
             Error::usage("--scale needs a CRS; give the input's with --input-crs, or use --extent")
         })?;
         let nominal = metres_per_unit(crs);
-        // On a national grid the scale is the grid's own, as on printed sheets; on Mercator it is the ground's.
+        // On a national grid the scale is the grid's own, as on printed sheets; on Mercator it is
+        // the ground's.
         let on_ground = self
             .globe
             .and_then(|globe| globe.metres_per_unit_at([x, y]));
@@ -303,7 +308,8 @@ impl Fitting<'_> {
         let bounds = globe.map_or(Bounds::EMPTY, |globe| globe.project_bounds(degrees));
         match bounds.is_empty() {
             true => Err(Error::usage(format!(
-                "{flag} lies where the map's CRS cannot show it; give longitude first, in degrees, or another --crs"
+                "{flag} lies where the map's CRS cannot show it; give longitude first, in \
+                 degrees, or another --crs"
             ))),
             false => Ok(bounds),
         }

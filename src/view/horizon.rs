@@ -1,13 +1,15 @@
 //! Cuts lines and rings at the edge of what an azimuthal or transverse projection can show.
 //!
-//! That part of the globe is a cap around the centre, or a belt around the central meridian. Either is laid out on a
-//! chart of its own, as the unit disc or the unit square, so one method serves both. Segments that leave the chart are
-//! bisected to find where. The crossings are then sorted round the edge, which is inside and outside the ring by turns,
-//! and the pieces are joined along the stretches that are inside. This is the even-odd form of the clipping of Weiler
-//! and Atherton, so it needs no winding order, and a ring may hold a pole, the antipode or the whole globe.
+//! That part of the globe is a cap around the centre, or a belt around the central meridian. Either
+//! is laid out on a chart of its own, as the unit disc or the unit square, so one method serves
+//! both. Segments that leave the chart are bisected to find where. The crossings are then sorted
+//! round the edge, which is inside and outside the ring by turns, and the pieces are joined along
+//! the stretches that are inside. This is the even-odd form of the clipping of Weiler and Atherton,
+//! so it needs no winding order, and a ring may hold a pole, the antipode or the whole globe.
 //!
-//! The cost is linear in the vertices, plus a sort of the crossings. The globe is taken for a sphere, and a segment
-//! with both ends hidden is taken to be hidden throughout, so segments should be no longer than a degree.
+//! The cost is linear in the vertices, plus a sort of the crossings. The globe is taken for a
+//! sphere, and a segment with both ends hidden is taken to be hidden throughout, so segments should
+//! be no longer than a degree.
 
 use std::f64::consts::TAU;
 
@@ -17,11 +19,14 @@ use super::sphere::{position_from, seen_from};
 use crate::geometry::Bounds;
 use crate::plane::{Polyline, Xy, between};
 
-/// Keeps the edge off the line where a projection ends or tears, by more than any datum shift. In degrees.
+/// Keeps the edge off the line where a projection ends or tears, by more than any datum shift. In
+/// degrees.
 pub(super) const CLEARANCE: f64 = 0.02;
-/// In degrees. The clearance at the belt's cut is wider, since its degrees shrink towards the sides.
+/// In degrees. The clearance at the belt's cut is wider, since its degrees shrink towards the
+/// sides.
 const BELT_HALF_LENGTH: f64 = 180.0 - 5.0 * CLEARANCE;
-/// On the chart. A longer step would show as a chord near an antipode, where a short way spans much of the rim.
+/// On the chart. A longer step would show as a chord near an antipode, where a short way spans much
+/// of the rim.
 const LONGEST_STEP: f64 = 0.02;
 /// Finds a crossing to a millionth of its segment.
 const BISECTIONS: u32 = 20;
@@ -32,7 +37,8 @@ const EDGE_VERTICES: f64 = 720.0;
 pub(super) enum Horizon {
     /// All within `radius` degrees of `center`.
     Cap { center: Xy, radius: f64 },
-    /// All within `half_width` degrees of a meridian's great circle, cut where that meets the equator at the back.
+    /// All within `half_width` degrees of a meridian's great circle, cut where that meets the
+    /// equator at the back.
     Belt { meridian: f64, half_width: f64 },
 }
 
@@ -79,7 +85,8 @@ impl Horizon {
         }
     }
 
-    /// Whether a box of degrees is all in view, judged by samples and by the middles of what is hidden.
+    /// Whether a box of degrees is all in view, judged by samples and by the middles of what is
+    /// hidden.
     pub fn encloses(&self, degrees: &Bounds) -> bool {
         let hidden_middles = match *self {
             Self::Cap { center: [x, y], .. } => [[x + 180.0, -y]; 2],
@@ -104,7 +111,8 @@ impl Horizon {
         pieces
     }
 
-    /// Closed rings that, filled by the even-odd rule, cover what is in view of a closed ring's inside.
+    /// Closed rings that, filled by the even-odd rule, cover what is in view of a closed ring's
+    /// inside.
     pub fn clip_ring(&self, ring: &[Xy]) -> Vec<Polyline> {
         let mut pieces = self.clip_line(ring);
         let starts_in_view = ring
@@ -135,7 +143,8 @@ impl Horizon {
         joined(&pieces, &links)
     }
 
-    /// Extends the last piece from one vertex to the next, and starts a new piece where the way comes back into view.
+    /// Extends the last piece from one vertex to the next, and starts a new piece where the way
+    /// comes back into view.
     fn follow(&self, from: Vertex, to: Vertex, bisections: u32, pieces: &mut Vec<Polyline>) {
         if !from.is_visible && !to.is_visible {
             return;
@@ -170,7 +179,8 @@ impl Horizon {
             .collect();
         crossings.sort_by(|a, b| a.angle.total_cmp(&b.angle));
 
-        // Stretch `index` runs from that crossing to the next. The longest is the safest to test against the ring.
+        // Stretch `index` runs from that crossing to the next. The longest is the safest to test
+        // against the ring.
         let count = crossings.len();
         let stretch = |index: usize| match crossings.get(index + 1) {
             Some(next) => (crossings[index].angle, next.angle),
@@ -205,7 +215,8 @@ impl Horizon {
             >= 2
     }
 
-    /// The edge's vertices between two angles. All rings use the same ones, so that a hole cancels its shell exactly.
+    /// The edge's vertices between two angles. All rings use the same ones, so that a hole cancels
+    /// its shell exactly.
     fn edge_between(&self, from: f64, to: f64) -> impl Iterator<Item = Xy> {
         let step = TAU / EDGE_VERTICES;
         ((from / step).floor() as i32 + 1..(to / step).ceil() as i32)
@@ -300,7 +311,8 @@ fn joined(pieces: &[Polyline], links: &[(usize, Polyline)]) -> Vec<Polyline> {
     rings
 }
 
-/// The even-odd test in the plane of longitude and latitude, for all the point's copies a turn apart at once.
+/// The even-odd test in the plane of longitude and latitude, for all the point's copies a turn
+/// apart at once.
 fn ring_holds(ring: &[Xy], [x, y]: Xy) -> bool {
     let crossing_edges = ring
         .windows(2)

@@ -36,7 +36,8 @@ impl View {
         let window = globe.as_ref().map_or(Bounds::EMPTY, |globe| {
             globe.window(&extent.grown(margin, margin))
         });
-        // A frame's corners often leave the region of a national datum, so only its middle and its markers count.
+        // A frame's corners often leave the region of a national datum, so only its middle and its
+        // markers count.
         if let Some(globe) = &globe
             && let Some(middle) = globe.unproject(extent.center())
         {

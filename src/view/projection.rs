@@ -25,7 +25,8 @@ pub(super) struct Globe {
     drawn: Domain,
     /// The part of `drawn` that the frame is fitted to.
     framed: Domain,
-    /// A datum shift moves the seam a little, so points must keep clear of it to stay on their side.
+    /// A datum shift moves the seam a little, so points must keep clear of it to stay on their
+    /// side.
     has_shifted_seam: bool,
 }
 
@@ -71,7 +72,8 @@ impl Globe {
             Transform::new(crs, &Crs::wgs84())?,
         );
         let drawn = Domain::drawn(crs);
-        // With +over, longitudes are not brought round to the central meridian, so the seam stays at 180°.
+        // With +over, longitudes are not brought round to the central meridian, so the seam stays
+        // at 180°.
         let keeps_seam =
             crs.term("over").is_some() && drawn.horizon.is_none() && !crs.is_geographic();
         let meridian = if keeps_seam { 0.0 } else { crs.center()[0] };
@@ -111,7 +113,8 @@ impl Globe {
         self.drawn.horizon.is_none()
     }
 
-    /// False beyond the horizon, where some projections would still give a position, and a false one.
+    /// False beyond the horizon, where some projections would still give a position, and a false
+    /// one.
     pub fn shows(&self, degrees: Xy) -> bool {
         self.drawn
             .horizon
@@ -173,7 +176,8 @@ impl Globe {
         Some([x + turns, y])
     }
 
-    /// Where a point counts for the frame. A latitude too near infinity stops short, and a hidden point has no say.
+    /// Where a point counts for the frame. A latitude too near infinity stops short, and a hidden
+    /// point has no say.
     pub fn project_within(&self, [longitude, latitude]: Xy) -> Option<Xy> {
         let Domain {
             south,
@@ -189,7 +193,8 @@ impl Globe {
         self.project([longitude, latitude.clamp(south, north)])
     }
 
-    /// Visits points of the map that show how far a line in degrees reaches, or the inside of a ring.
+    /// Visits points of the map that show how far a line in degrees reaches, or the inside of a
+    /// ring.
     pub fn trace(&self, mut line: Polyline, is_ring: bool, mut visit: impl FnMut(Xy)) {
         if is_ring {
             close_over_pole(&mut line);
@@ -239,7 +244,8 @@ impl Globe {
         from_center + degrees.width() / 2.0 > self.framed.half_width + SEAM_TOLERANCE
     }
 
-    /// What a box of degrees covers on the map. One that holds the seam reaches both of the map's edges.
+    /// What a box of degrees covers on the map. One that holds the seam reaches both of the map's
+    /// edges.
     pub fn project_bounds(&self, degrees: Bounds) -> Bounds {
         let holds_seam = (near(self.center + 180.0, degrees.center()[0]) - degrees.center()[0])
             .abs()

@@ -1,4 +1,5 @@
-//! Takes a layer's geometry to the canvas: cut at the seam or the horizon, clipped, and densified so that it curves.
+//! Takes a layer's geometry to the canvas: cut at the seam or the horizon, clipped, and densified
+//! so that it curves.
 
 use super::degrees::{close_over_pole, continuous, copies_in, densified, is_cut};
 use super::projection::Globe;
@@ -194,7 +195,8 @@ impl<'a> Route<'a> {
             return Vec::new();
         }
 
-        // Where all meridians are in view and none is a seam, a cut would only split a shape and its name's room.
+        // Where all meridians are in view and none is a seam, a cut would only split a shape and
+        // its name's room.
         if !globe.has_seam() && window.width() > 359.999 {
             return clip(
                 line.to_vec(),

@@ -13,7 +13,8 @@ use crate::plane::{Xy, bounds_of};
 const WIDEST_REGION: f64 = 220.0;
 /// In degrees of arc from the centre. Beyond this an azimuthal map distorts more than a world map.
 const FARTHEST_IN_REGION: f64 = 62.0;
-/// In degrees. A centre nearer than this to the bulk of the data tilts it too little to be worth moving.
+/// In degrees. A centre nearer than this to the bulk of the data tilts it too little to be worth
+/// moving.
 const LEAST_PULL: f64 = 8.0;
 
 /// Where data lies.
@@ -88,8 +89,8 @@ impl Spread {
     }
 }
 
-/// Lambert's azimuthal equal-area for a region, Equal Earth for more. The centre is rounded, so that a
-/// few more points seldom change the projection.
+/// Lambert's azimuthal equal-area for a region, Equal Earth for more. The centre is rounded, so
+/// that a few more points seldom change the projection.
 pub(super) fn suitable_crs(degrees: Bounds, bulk_center: Option<Xy>) -> Result<Crs> {
     let degrees = if degrees.is_empty() {
         Bounds::new(-180.0, -90.0, 180.0, 90.0)
@@ -140,7 +141,8 @@ pub(super) fn suitable_crs(degrees: Bounds, bulk_center: Option<Xy>) -> Result<C
     }
 }
 
-/// The centre for data whose bulk lies well off the middle of its bounds. Without it, north would lean there.
+/// The centre for data whose bulk lies well off the middle of its bounds. Without it, north would
+/// lean there.
 fn moved_center(degrees: &Bounds, bulk: Xy) -> Option<Xy> {
     let middle = degrees.center();
     if (bulk[0] - middle[0]).abs().max((bulk[1] - middle[1]).abs()) < LEAST_PULL {

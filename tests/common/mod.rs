@@ -26,7 +26,8 @@ pub fn fixture(name: &str) -> String {
         .to_string()
 }
 
-/// A file of outside data. Tests that call this are ignored by default and have `shared` in their name.
+/// A file of outside data. Tests that call this are ignored by default and have `shared` in their
+/// name.
 pub fn shared(name: &str) -> String {
     let path = repository().join("../shared").join(name);
     assert!(path.exists(), "{} is missing", path.display());

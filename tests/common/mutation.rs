@@ -1,7 +1,9 @@
-//! Seeded mutation of our own files. Any result is fine but a panic, a hang or a runaway allocation.
+//! Seeded mutation of our own files. Any result is fine but a panic, a hang or a runaway
+//! allocation.
 //!
-//! Each test runs a fixed few hundred cases. `MAPLABEL_FUZZ_SECONDS` makes each run that long instead, and
-//! `MAPLABEL_FUZZ_SEED` changes the cases. A failing case stays in the folder that the failure names.
+//! Each test runs a fixed few hundred cases. `MAPLABEL_FUZZ_SECONDS` makes each run that long
+//! instead, and `MAPLABEL_FUZZ_SEED` changes the cases. A failing case stays in the folder that the
+//! failure names.
 
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -75,8 +77,8 @@ fn peak_kilobytes() -> u64 {
         .unwrap_or(0)
 }
 
-/// `run` gets the path of a mutated dataset's first file and an output with one of the `outputs` extensions,
-/// and says whether the input was accepted.
+/// `run` gets the path of a mutated dataset's first file and an output with one of the `outputs`
+/// extensions, and says whether the input was accepted.
 pub fn fuzz(seeds: Vec<Dataset>, outputs: &'static [&str], run: fn(&Path, &Path) -> bool) {
     let number = |name: &str| env::var(name).ok().map(|text| text.parse::<u64>().unwrap());
     let (seconds, seed) = (

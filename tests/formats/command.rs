@@ -243,7 +243,8 @@ fn lines_stream_and_a_closed_pipe_is_success() {
     let (mut input, output) = (child.stdin.take().unwrap(), child.stdout.take().unwrap());
     let line = feature(json!({}), point(1.0, 2.0)).to_string();
     std::thread::scope(|scope| {
-        // Far more than any buffer holds, so the first line comes back while the input is still open.
+        // Far more than any buffer holds, so the first line comes back while the input is still
+        // open.
         let feeder = scope.spawn(|| (0..5_000_000).try_for_each(|_| writeln!(input, "{line}")));
         assert_eq!(
             BufReader::new(output).lines().next().unwrap().unwrap(),

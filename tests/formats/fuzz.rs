@@ -166,9 +166,10 @@ fn fuzz_flatgeobuf() {
 
 #[test]
 fn fuzz_crs_text() {
-    let methods = "longlat lcc etmerc tmerc aea leac stere sterea merc webmerc somerc laea moll eqc aeqd krovak mill cea \
-                   poly ortho gnom sinu omerc cass eqdc robin eqearth nsper geos";
-    let terms = "+lat_0=46.5 +lon_0=8 +lat_1=45 +lat_2=48 +lat_ts=10 +alpha=30 +h=35785831 +k=0.9996 +ellps=bessel";
+    let methods = "longlat lcc etmerc tmerc aea leac stere sterea merc webmerc somerc laea moll eqc \
+         aeqd krovak mill cea poly ortho gnom sinu omerc cass eqdc robin eqearth nsper geos";
+    let terms = "+lat_0=46.5 +lon_0=8 +lat_1=45 +lat_2=48 +lat_ts=10 +alpha=30 +h=35785831 \
+         +k=0.9996 +ellps=bessel";
     let mut seeds: Vec<String> = methods
         .split(' ')
         .map(|method| format!("+proj={method} {terms} +towgs84=1,2,3"))

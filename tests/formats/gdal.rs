@@ -16,7 +16,8 @@ fn read_with_gdal(scratch: &Scratch, file: &str, flags: &[&str]) -> Vec<Value> {
     } else {
         file.into()
     };
-    let options = "X_POSSIBLE_NAMES=longitude Y_POSSIBLE_NAMES=latitude KEEP_GEOM_COLUMNS=NO AUTODETECT_TYPE=YES EMPTY_STRING_AS_NULL=YES";
+    let options = "X_POSSIBLE_NAMES=longitude Y_POSSIBLE_NAMES=latitude KEEP_GEOM_COLUMNS=NO \
+         AUTODETECT_TYPE=YES EMPTY_STRING_AS_NULL=YES";
     let options = options
         .split(' ')
         .flat_map(|option| ["-oo", option])

@@ -7,7 +7,8 @@ use proptest::test_runner::{Config, RngSeed};
 
 use super::*;
 
-/// The values of one column. Text is what every format holds: not empty, no blank at its ends, not like a number.
+/// The values of one column. Text is what every format holds: not empty, no blank at its ends, not
+/// like a number.
 fn column(rows: usize) -> BoxedStrategy<Vec<Value>> {
     let of =
         |values: BoxedStrategy<Value>| vec(prop_oneof![4 => values, 1 => Just(Value::Null)], rows);
@@ -46,7 +47,8 @@ fn typed(
         .boxed()
 }
 
-/// Points, multipoints, lines or polygons, as a Shapefile can hold them; for family 4, all of them and collections.
+/// Points, multipoints, lines or polygons, as a Shapefile can hold them; for family 4, all of them
+/// and collections.
 fn geometry(family: usize, with_z: bool) -> BoxedStrategy<Value> {
     let at = move |x: f64, y: f64, z: f64| {
         if with_z {

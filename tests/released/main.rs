@@ -1,4 +1,5 @@
-//! The two promises: programs written against a release keep working, and what users stored still opens.
+//! The two promises: programs written against a release keep working, and what users stored still
+//! opens.
 
 #![allow(clippy::unwrap_used)]
 

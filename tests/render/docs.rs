@@ -29,7 +29,8 @@ fn pages() -> Vec<(PathBuf, String)> {
         .collect()
 }
 
-/// A page's `sh` blocks run in order in one folder. A block that starts with `# NAME.toml` is saved as that file.
+/// A page's `sh` blocks run in order in one folder. A block that starts with `# NAME.toml` is saved
+/// as that file.
 #[cfg(unix)]
 #[test]
 fn every_command_runs() {

@@ -340,7 +340,8 @@ fn land_keeps_its_area_wherever_the_antipode_lies() {
 fn no_streak_crosses_a_transverse_mercator_from_its_cut() {
     for crs in ["EPSG:32632", "EPSG:27700"] {
         let scratch = Scratch::new();
-        // The first lies on the equator at the back of the map, and so at both its ends. The second is in the middle.
+        // The first lies on the equator at the back of the map, and so at both its ends. The second
+        // is in the middle.
         let islands = [
             rectangle("back", [100.0, -5.0, 130.0, 5.0]),
             rectangle("front", [0.0, -5.0, 10.0, 5.0]),

@@ -51,7 +51,8 @@ fn the_legend_takes_a_blank_corner() {
 fn a_long_title_wraps_and_the_frame_leaves_room_for_all_of_it() {
     let towns = [point("Top", 7.0, 47.0), point("Bottom", 8.0, 46.0)];
     for title in [
-        "The towns and villages of the Swiss plateau, with their people, in the census of the year 2020",
+        "The towns and villages of the Swiss plateau, with their people, in the census of the \
+         year 2020",
         &"Ab".repeat(45),
     ] {
         let flags = ["--size", "400", "--crs", "EPSG:3857", "--title", title];

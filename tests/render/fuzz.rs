@@ -143,7 +143,8 @@ fn fuzz_icon() {
 
 #[test]
 fn fuzz_job_list() {
-    let jobs = "{\"args\": [\"layer.geojson\", \"--each\", \"n\", \"-o\", \"o{n}.svg\"]}\n{\"args\": [\"layer.geojson\", \"--halo=2\", \"-o\", \"a.svg\"]}\n";
+    let jobs = "{\"args\": [\"layer.geojson\", \"--each\", \"n\", \"-o\", \
+         \"o{n}.svg\"]}\n{\"args\": [\"layer.geojson\", \"--halo=2\", \"-o\", \"a.svg\"]}\n";
     fuzz(
         vec![beside_sample("jobs.jsonl", jobs)],
         OUTPUTS,

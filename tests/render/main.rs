@@ -162,7 +162,8 @@ impl Rendered {
         [x - left, top - y].map(|offset| offset * self.number("width") / (right - left))
     }
 
-    /// No label leaves the canvas, overlaps another, covers a marker or, unless on a leader, lies nearer to another's.
+    /// No label leaves the canvas, overlaps another, covers a marker or, unless on a leader, lies
+    /// nearer to another's.
     #[track_caller]
     fn assert_legible(&self) {
         let drawn = self

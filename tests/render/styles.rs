@@ -146,7 +146,8 @@ fn priorities_compare_across_layers() {
         scratch.write(
             "map.toml",
             format!(
-                "[[layer]]\nsource = 'a.geojson'\npriority = 'n'\n[[layer]]\nsource = 'b.geojson'\npriority = {peak}\n"
+                "[[layer]]\nsource = 'a.geojson'\npriority = 'n'\n[[layer]]\nsource = \
+                 'b.geojson'\npriority = {peak}\n"
             ),
         );
         assert_eq!(

@@ -57,7 +57,8 @@ fn national_grids_without_a_datum_shift_lie_within_three_metres_of_gdal() {
         let [x, y, longitude, latitude] =
             [1, 2, 3, 4].map(|index| cells[index].parse::<f64>().unwrap());
         assert_eq!(crs(cells[5]).name(), format!("EPSG:{}", cells[0]));
-        // With a moved origin, the datum alone can be recognised. Krovak's offsets count the other way.
+        // With a moved origin, the datum alone can be recognised. Krovak's offsets count the other
+        // way.
         let unlisted = with_moved_origin(cells[5]).filter(|text| !text.contains("Krovak"));
         let moved = unlisted.as_deref().map(|text| (text, y + 50.0));
         for (text, y) in [(cells[0], y), (cells[5], y)].into_iter().chain(moved) {

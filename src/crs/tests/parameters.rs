@@ -93,8 +93,8 @@ fn degrees_may_wrap_elsewhere_or_be_geocentric() {
 
 #[test]
 fn parameters_that_the_translator_passes_over_are_used() {
-    let conic = "False_Easting=600000 Central_Meridian=-93 Standard_Parallel_1=44 Standard_Parallel_2=46 \
-                 Scale_Factor=1.0001 Latitude_Of_Origin=43";
+    let conic = "False_Easting=600000 Central_Meridian=-93 Standard_Parallel_1=44 \
+         Standard_Parallel_2=46 Scale_Factor=1.0001 Latitude_Of_Origin=43";
     for (method, parameters, point, expected) in [
         (
             "Miller_Cylindrical",
@@ -146,7 +146,8 @@ fn a_parameter_without_a_meaning_stops_a_transformation_but_not_a_copy() {
 
 #[test]
 fn a_parameter_that_repeats_its_default_is_no_obstacle() {
-    let swiss = "latitude_of_center=47 longitude_of_center=7 azimuth=90 rectified_grid_angle=90 scale_factor=1";
+    let swiss = "latitude_of_center=47 longitude_of_center=7 azimuth=90 rectified_grid_angle=90 \
+         scale_factor=1";
     assert_projects(
         &prj("a", "Hotine_Oblique_Mercator_Azimuth_Center", swiss),
         (7.0, 47.0),

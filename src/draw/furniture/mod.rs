@@ -106,8 +106,14 @@ impl Furniture {
                 furniture.add("scale bar", items, Corner::BottomLeft, paper, scene);
             }
             None if style.scale_bar => warnings.push(match scene.view.crs {
-                Some(_) => "no scale bar is drawn, since the scale in the middle of the map cannot be computed",
-                None => "no scale bar is drawn, since the map has no known CRS; name the input's with --input-crs",
+                Some(_) => {
+                    "no scale bar is drawn, since the scale in the middle of the map cannot be \
+                     computed"
+                }
+                None => {
+                    "no scale bar is drawn, since the map has no known CRS; name the input's \
+                     with --input-crs"
+                }
             }),
             None => {}
         }

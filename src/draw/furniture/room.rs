@@ -6,8 +6,8 @@ use crate::geometry::Bounds;
 use crate::scene::Scene;
 use crate::view::Bands;
 
-/// The share of the canvas's width or height that bands may take. A legend that needs more lies on the map, since
-/// what was left of the map would be too small to read.
+/// The share of the canvas's width or height that bands may take. A legend that needs more lies on
+/// the map, since what was left of the map would be too small to read.
 const MOST_GIVEN_UP: f64 = 0.4;
 
 /// Widens `bands` so that each panel that hides data gets a band to lie in.
@@ -31,7 +31,8 @@ pub(super) fn widen(mut bands: Bands, panels: &[Bounds], scene: &Scene) -> Bands
     bands
 }
 
-/// A band above or below the data, and one beside it. The frame's own margin covers the panel's inset.
+/// A band above or below the data, and one beside it. The frame's own margin covers the panel's
+/// inset.
 fn ways_to_clear(bands: Bands, panel: &Bounds, canvas: &Bounds) -> [Bands; 2] {
     let inside = canvas.grown(-INSET, -INSET);
     let ([x, y], [middle_x, middle_y]) = (panel.center(), canvas.center());

@@ -124,7 +124,8 @@ impl<'a, 'b> PanelTypesetter<'a, 'b> {
             size = (size * 0.9).floor().max(LEAST_SIZE);
         }
 
-        // The narrowest measure that takes no more lines, so that no word is left alone on the last.
+        // The narrowest measure that takes no more lines, so that no word is left alone on the
+        // last.
         let (mut ems, count) = (room / size, lines_at(room / size).len());
         while ems > 1.0 && lines_at(0.97 * ems).len() == count {
             ems *= 0.97;
@@ -132,7 +133,8 @@ impl<'a, 'b> PanelTypesetter<'a, 'b> {
         self.write(&lines_at(ems).join("\n"), size, bold, [0.0; 2], Align::Left)
     }
 
-    /// The words, each with the space after it and its width in ems. One that is wider than `most` is cut up.
+    /// The words, each with the space after it and its width in ems. One that is wider than `most`
+    /// is cut up.
     fn pieces<'t>(&mut self, text: &'t str, bold: bool, most: f64) -> Result<Vec<(&'t str, f64)>> {
         let typeface = Typeface {
             weight: if bold { 700 } else { 400 },

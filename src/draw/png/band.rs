@@ -12,7 +12,8 @@ use super::stamps::{Figure, Key, PHASES, Stamp, Stamps, traced};
 use crate::draw::list::{Drawing, Form, Item, MARKER_STROKE_WIDTH, Marker, Shape, Text, path_of};
 use crate::style::Color;
 
-/// In pixels. Anything larger is drawn from its outline each time, as a stamp would take too much memory.
+/// In pixels. Anything larger is drawn from its outline each time, as a stamp would take too much
+/// memory.
 const LARGEST_STAMP: f32 = 64.0;
 
 pub(super) struct Band<'a> {
@@ -110,7 +111,8 @@ impl<'a> Band<'a> {
             [self.top, self.top + self.rows()].map(|row| row as f64 / f64::from(self.scale));
         let side = |y: f64| i8::from(y > bottom + margin) - i8::from(y < top - margin);
         let is_solid = shape.stroke.dash.is_empty();
-        // A stretch that stays above or below the band is replaced by its ends. Dashes need their whole length.
+        // A stretch that stays above or below the band is replaced by its ends. Dashes need their
+        // whole length.
         let shortened = |line: &Vec<[f64; 2]>| -> Vec<_> {
             let matters = |at: usize| match line.get(at.wrapping_sub(1)..at + 2) {
                 Some([before, here, after]) if is_solid => {

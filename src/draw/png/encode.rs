@@ -28,7 +28,8 @@ impl Compressor {
         }
     }
 
-    /// `pixels` are premultiplied RGBA. No row is filtered: repeated glyphs on a flat ground compress best as they are.
+    /// `pixels` are premultiplied RGBA. No row is filtered: repeated glyphs on a flat ground
+    /// compress best as they are.
     pub fn compress(
         &mut self,
         pixels: &[u8],

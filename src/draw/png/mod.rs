@@ -1,5 +1,5 @@
-//! Writes the display list as PNG. Bands of rows are drawn and compressed on their own, on all cores,
-//! so no whole picture is ever in memory.
+//! Writes the display list as PNG. Bands of rows are drawn and compressed on their own, on all
+//! cores, so no whole picture is ever in memory.
 
 mod band;
 mod encode;
@@ -19,7 +19,8 @@ use encode::{Compressor, Encoder};
 
 const MAX_SIDE: f64 = 65_535.0;
 const MAX_PIXELS: f64 = 1e9;
-/// A band of this many pixels stays in a core's cache. It never depends on the threads, as the bytes would.
+/// A band of this many pixels stays in a core's cache. It never depends on the threads, as the
+/// bytes would.
 const BAND_PIXELS: usize = 1 << 17;
 /// Each band traces the shapes that reach into it, so there are fewer where there are shapes.
 const LEAST_ROWS: [usize; 2] = [32, 128];
@@ -44,7 +45,8 @@ impl<'a> Raster<'a> {
                 MAX_PIXELS / 1e6
             );
             return Err(Error::usage(format!(
-                "the PNG would be {width} by {height} pixels, and {limits}; lower --size or --dpi, or write SVG or PDF"
+                "the PNG would be {width} by {height} pixels, and {limits}; lower --size or \
+                 --dpi, or write SVG or PDF"
             )));
         }
         Ok([width as u32, height as u32])

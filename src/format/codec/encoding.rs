@@ -48,7 +48,8 @@ impl Encoding {
             .transpose()
     }
 
-    /// Takes the names of the web, of iconv and of .cpg files: "latin1", "CP1251", "ANSI 1250", "936", "88591".
+    /// Takes the names of the web, of iconv and of .cpg files: "latin1", "CP1251", "ANSI 1250",
+    /// "936", "88591".
     pub fn from_label(label: &str) -> Option<Self> {
         let label = label.trim_matches(|c: char| !c.is_ascii_alphanumeric());
         let plain = label
@@ -130,14 +131,16 @@ impl Encoding {
     /// What to tell the user when this encoding is a guess.
     pub fn guess_warning(self) -> String {
         format!(
-            "its encoding is not declared and was detected as {}; if names look wrong, give --encoding",
+            "its encoding is not declared and was detected as {}; if names look wrong, give \
+             --encoding",
             self.name()
         )
     }
 
     pub fn replacement_warning(self) -> String {
         format!(
-            "some text is not valid {} and now holds \u{fffd}; name the right encoding with --encoding",
+            "some text is not valid {} and now holds \u{fffd}; name the right encoding with \
+             --encoding",
             self.name()
         )
     }
@@ -198,7 +201,8 @@ impl Detector {
                     invalid + usize::from(!chunk.invalid().is_empty()),
                 )
             });
-        // Nor do a few words that were typed in later. Other encodings seldom give a whole valid word by chance.
+        // Nor do a few words that were typed in later. Other encodings seldom give a whole valid
+        // word by chance.
         let words = self
             .sample
             .split(|byte| *byte == b' ')
@@ -242,8 +246,8 @@ impl Detector {
             && high >= 8
     }
 
-    /// `chardetng` knows the web's encodings only. DOS and the old Macintosh keep their accented letters where
-    /// Windows has signs, so text in them shows signs in the middle of words.
+    /// `chardetng` knows the web's encodings only. DOS and the old Macintosh keep their accented
+    /// letters where Windows has signs, so text in them shows signs in the middle of words.
     fn western_guess(&self) -> Option<Encoding> {
         let is_sign = |byte: &u8| {
             matches!(byte, 0x80..=0xa5) && !b"\x8a\x8c\x8e\x92\x9a\x9c\x9e".contains(byte)

@@ -1,4 +1,5 @@
-//! Turns a text file in any encoding into UTF-8, in the one place that GeoJSON and CSV both read from.
+//! Turns a text file in any encoding into UTF-8, in the one place that GeoJSON and CSV both read
+//! from.
 
 use std::io::{Read, Seek, SeekFrom, Write};
 

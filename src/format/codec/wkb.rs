@@ -1,4 +1,5 @@
-//! Well-known binary geometry, in ISO's form and PostGIS's. Counts are checked against the bytes that are there.
+//! Well-known binary geometry, in ISO's form and PostGIS's. Counts are checked against the bytes
+//! that are there.
 
 use std::f64::consts::TAU;
 
@@ -224,7 +225,8 @@ fn flatten_arcs(positions: &[Coord]) -> Vec<Coord> {
     line
 }
 
-/// Appends little-endian ISO WKB. With `missing_z` it has heights, and that value where a position has none.
+/// Appends little-endian ISO WKB. With `missing_z` it has heights, and that value where a position
+/// has none.
 pub(crate) fn write(geometry: &Geometry, missing_z: Option<f64>, out: &mut Vec<u8>) {
     let mut writer = Writer { missing_z, out };
     writer.begin(kind_index(geometry) as u32 + 1);

@@ -23,7 +23,8 @@ const KEYWORDS: [&str; 6] = [
     "MULTIPOLYGON",
 ];
 
-/// The types that are taken apart here: each with its number in WKB, and the type of a member that names none.
+/// The types that are taken apart here: each with its number in WKB, and the type of a member that
+/// names none.
 const COMPOSITES: [(&str, u32, &str); 9] = [
     ("GEOMETRYCOLLECTION", 7, ""),
     ("CIRCULARSTRING", 8, ""),

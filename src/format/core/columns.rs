@@ -1,4 +1,5 @@
-//! The columns of a table-like output: one type each, names that the format allows, and a place for the ids.
+//! The columns of a table-like output: one type each, names that the format allows, and a place for
+//! the ids.
 
 use foldhash::HashSet;
 
@@ -119,7 +120,8 @@ pub(crate) fn warn_of(
     }
 }
 
-/// Makes the names unique in any letter case and no longer than `most_bytes`, and prints the changes.
+/// Makes the names unique in any letter case and no longer than `most_bytes`, and prints the
+/// changes.
 pub(crate) fn fit_names(columns: &mut [Column], most_bytes: usize, target: &mut Target) {
     let mut taken = HashSet::default();
     // Names that fit as they are come first, so that a shortened one never displaces them.

@@ -1,7 +1,8 @@
 //! Tells a few bad coordinates from a layer that is not in the degrees that it claims.
 //!
-//! A typing error or a mark such as -999 costs one feature its geometry. A projected layer has hardly a position
-//! within range, and one with x and y swapped has many that would be within range the other way round.
+//! A typing error or a mark such as -999 costs one feature its geometry. A projected layer has
+//! hardly a position within range, and one with x and y swapped has many that would be within range
+//! the other way round.
 
 use std::path::Path;
 
@@ -24,7 +25,8 @@ const ENOUGH_TO_REFUSE: u64 = 1_000;
 
 pub(crate) struct DegreeCheck<'a> {
     path: &'a Path,
-    /// How many geometries are within range. Those at (0, 0) prove nothing, since that is in range in any CRS.
+    /// How many geometries are within range. Those at (0, 0) prove nothing, since that is in range
+    /// in any CRS.
     good: u64,
     at_origin: u64,
     bad: Tally,
@@ -49,7 +51,8 @@ impl<'a> DegreeCheck<'a> {
         }
     }
 
-    /// Brings a geometry into range, or else takes it away. Fails once it is sure that the layer is not in degrees.
+    /// Brings a geometry into range, or else takes it away. Fails once it is sure that the layer is
+    /// not in degrees.
     pub fn mend(&mut self, header: &Header, feature: &mut Feature) -> Result<()> {
         let Some(outlier) = self.note(header, feature) else {
             return Ok(());
@@ -114,13 +117,16 @@ impl<'a> DegreeCheck<'a> {
     pub fn verdict(&self) -> Result<()> {
         let out_of_range = self.bad.count() + self.wrapped.count();
         let all = self.good + self.at_origin + out_of_range;
-        // A third of the world's places lie beyond 90 degrees of longitude, and few files have a tenth in typos.
+        // A third of the world's places lie beyond 90 degrees of longitude, and few files have a
+        // tenth in typos.
         let looks_swapped = self.swapped == self.bad.count()
             && (3 * self.swapped > all || (self.swapped >= 3 && 10 * self.swapped >= all));
         let remedy = if looks_swapped {
-            "x and y look swapped, which --swap-xy puts right; if they are not degrees, name their CRS with --input-crs"
+            "x and y look swapped, which --swap-xy puts right; if they are not degrees, name \
+             their CRS with --input-crs"
         } else if out_of_range > self.good {
-            "name the real CRS with --input-crs, such as --input-crs EPSG:3857, or `none` for plain x and y"
+            "name the real CRS with --input-crs, such as --input-crs EPSG:3857, or `none` for \
+             plain x and y"
         } else {
             return Ok(());
         };
@@ -137,7 +143,8 @@ impl<'a> DegreeCheck<'a> {
         let path = self.path.display();
         if let Some(features) = self.bad.summary() {
             warnings.push(format!(
-                "{path}: features that cannot be at a longitude and latitude are kept without geometry: {features}"
+                "{path}: features that cannot be at a longitude and latitude are kept without \
+                 geometry: {features}"
             ));
         }
         if let Some(features) = self.wrapped.summary() {

@@ -21,7 +21,8 @@ pub(crate) struct Driver {
     pub write: fn(&mut Layer, &mut Target) -> Outcome,
     /// For a format that need not see the layer first. The others are spooled to a scratch file.
     pub stream: Option<fn(Output) -> Box<dyn FeatureStream>>,
-    /// For a format of several files: the others of the set at this path, existing or to be written.
+    /// For a format of several files: the others of the set at this path, existing or to be
+    /// written.
     pub companions: Option<fn(&Path) -> Vec<PathBuf>>,
 }
 

@@ -85,7 +85,8 @@ pub(crate) fn excerpt(text: &str) -> String {
     }
 }
 
-/// Counts one kind of blemish and keeps its first instance, so that a million of them make one warning.
+/// Counts one kind of blemish and keeps its first instance, so that a million of them make one
+/// warning.
 #[derive(Debug, Default)]
 pub(crate) struct Tally {
     count: u64,

@@ -18,7 +18,8 @@ pub(crate) struct Format {
 pub(crate) enum Ability {
     /// It is text, which people edit and which has no sure signature.
     Text,
-    /// Each line is a feature, so it can be read as it arrives, and an empty file is an empty layer.
+    /// Each line is a feature, so it can be read as it arrives, and an empty file is an empty
+    /// layer.
     FeatureALine,
     /// It is cells alone: the position is in columns, it names no CRS, and spreadsheets open it.
     Cells,

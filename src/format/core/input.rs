@@ -32,7 +32,8 @@ pub(crate) struct Input {
     pub head: Vec<u8>,
     /// Set for an ordinary file.
     pub file: Option<PathBuf>,
-    /// For a member of an archive, the members of the same stem that its format reads, by extension.
+    /// For a member of an archive, the members of the same stem that its format reads, by
+    /// extension.
     pub sidecars: Vec<(String, Seekable)>,
 }
 

@@ -32,7 +32,10 @@ impl Losses {
             ));
         }
         if self.bad_text {
-            out.warn("some text is not UTF-8, as its format requires, and now holds \u{fffd}; export it again");
+            out.warn(
+                "some text is not UTF-8, as its format requires, and now holds \u{fffd}; export \
+                 it again",
+            );
         }
     }
 }

@@ -1,4 +1,5 @@
-//! What all drivers share: the options, the faults, and the two ends that a reader and a writer talk to.
+//! What all drivers share: the options, the faults, and the two ends that a reader and a writer
+//! talk to.
 
 pub(super) mod columns;
 pub(super) mod degrees;

@@ -88,7 +88,8 @@ impl<'a> Receiver<'a> {
         self.options.input_crs.is_none() && !self.options.no_crs
     }
 
-    /// Takes the first of the file's definitions that can be read. With none, the CRS stays unknown.
+    /// Takes the first of the file's definitions that can be read. With none, the CRS stays
+    /// unknown.
     pub fn declare_crs(&mut self, definitions: impl IntoIterator<Item = impl AsRef<str>>) {
         let definitions: Vec<_> = definitions.into_iter().collect();
         if definitions.is_empty() || self.options.input_crs.is_some() || self.options.no_crs {
@@ -227,7 +228,8 @@ impl<'a> Receiver<'a> {
         }
         if let Some(features) = self.without_numbers.summary() {
             self.warn(format!(
-                "a coordinate is NaN, infinite or null in {features}; such features are kept without geometry"
+                "a coordinate is NaN, infinite or null in {features}; such features are kept \
+                 without geometry"
             ));
         }
         for warning in self.retyping.finish(&mut self.header)? {

@@ -10,7 +10,8 @@ const IMPOSTORS: [(&[u8], &str); 9] = [
     (b"<html", WEB_PAGE),
     (
         b"<?xml",
-        "XML (KML, GML or a server's error page), which is not supported; export the layer as GeoJSON",
+        "XML (KML, GML or a server's error page), which is not supported; export the layer as \
+         GeoJSON",
     ),
     (b"\x1f\x8b", "compressed with gzip; unpack it first"),
     (
@@ -47,7 +48,8 @@ pub(crate) fn recognise(
 
     if let [b'f', b'g', b'b', version, b'f', b'g', b'b', ..] = head {
         return refuse(format!(
-            "it is FlatGeobuf of version {version}, and only version 3 is read; export it again with a program of today"
+            "it is FlatGeobuf of version {version}, and only version 3 is read; export it again \
+             with a program of today"
         ));
     }
     let text = head

@@ -63,7 +63,10 @@ impl Target<'_> {
             .and_then(|text| text.split('[').next())
             .is_some_and(|keyword| keyword.ends_with("CRS"))
         {
-            self.warn("its CRS is known only in WKT 2, which GDAL 3.6 does not read in a .prj; a GeoPackage keeps it");
+            self.warn(
+                "its CRS is known only in WKT 2, which GDAL 3.6 does not read in a .prj; a \
+                 GeoPackage keeps it",
+            );
         }
         text
     }

@@ -5,8 +5,8 @@ use crate::place::shape::{Layout, floor, on_grid};
 use crate::plane::Xy;
 use crate::style::Position;
 
-/// How far descenders usually reach, in ems. Every label above its marker leaves room for them, so that
-/// names with and without sit on one baseline.
+/// How far descenders usually reach, in ems. Every label above its marker leaves room for them, so
+/// that names with and without sit on one baseline.
 const DESCENDER: f64 = 0.24;
 /// Between the marker's edge and the ink, whatever the gap.
 const LEAST_GAP: f64 = 0.25;
@@ -90,7 +90,8 @@ fn other_side(hypotenuse: f64, side: f64) -> f64 {
 /// The lengths of leader lines, in ems, shortest first.
 pub(crate) const LEADER_LENGTHS: [f64; 5] = [1.3, 2.5, 4.0, 6.0, 8.5];
 
-/// Directions for the leaders of one length. Each length has its own, so that leaders seldom coincide.
+/// Directions for the leaders of one length. Each length has its own, so that leaders seldom
+/// coincide.
 pub(crate) fn leader_directions(ring: usize) -> impl Iterator<Item = Xy> {
     const COUNT: usize = 14;
     (0..COUNT).map(move |step| {

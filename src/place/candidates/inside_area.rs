@@ -9,8 +9,8 @@ const SPOTS: usize = 10;
 /// How many px of room a spot must gain for each px that it lies off the centroid.
 const PULL_TO_CENTROID: f64 = 0.3;
 
-/// Centres at which a box of this size lies wholly inside the visible part, the best first. Rows of spots are
-/// tried, so a fit that is tight to a fraction of the polygon's height can be missed.
+/// Centres at which a box of this size lies wholly inside the visible part, the best first. Rows of
+/// spots are tried, so a fit that is tight to a fraction of the polygon's height can be missed.
 pub(crate) fn spots(area: &Area, centroid: Xy, [width, height]: Xy) -> Vec<Xy> {
     let rings = &area.rings;
     let bounds = rings
@@ -61,7 +61,8 @@ pub(crate) fn spots(area: &Area, centroid: Xy, [width, height]: Xy) -> Vec<Xy> {
     chosen
 }
 
-/// For a box that fits nowhere: the centres at which the largest part of it does, or else the centroid.
+/// For a box that fits nowhere: the centres at which the largest part of it does, or else the
+/// centroid.
 pub(crate) fn overhanging_spots(area: &Area, centroid: Xy, extent: Xy) -> Vec<Xy> {
     let mut tries = [0.5, 0.2, 0.0]
         .into_iter()
@@ -97,7 +98,8 @@ fn visible_stretches(area: &Area, y: f64, half_height: f64) -> Vec<(f64, f64)> {
     stretches
 }
 
-/// The stretches of a horizontal band that touch no edge of the rings, and lie `within` them or else outside.
+/// The stretches of a horizontal band that touch no edge of the rings, and lie `within` them or
+/// else outside.
 fn free_stretches(rings: &[Polyline], y: f64, half_height: f64, within: bool) -> Vec<(f64, f64)> {
     let band = Bounds::new(f64::MIN, y - half_height, f64::MAX, y + half_height);
     // Each edge's stretch within the band, and whether it crosses the band's middle.

@@ -2,7 +2,8 @@
 
 use crate::solve::model::source::Importance;
 
-/// What a label may evict to get placed: any of a worse rank, and less than its own weight of its own rank.
+/// What a label may evict to get placed: any of a worse rank, and less than its own weight of its
+/// own rank.
 #[derive(Clone)]
 pub(crate) struct EvictionBudget {
     left: Importance,

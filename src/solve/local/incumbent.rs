@@ -90,8 +90,9 @@ impl Incumbent for TableIncumbent<'_> {
     }
 }
 
-/// For boxes. Placed labels hardly overlap, so a grid of them answers in constant time however dense
-/// the candidates are, and no edges are stored. The grid wraps around, so far outliers cost nothing.
+/// For boxes. Placed labels hardly overlap, so a grid of them answers in constant time however
+/// dense the candidates are, and no edges are stored. The grid wraps around, so far outliers cost
+/// nothing.
 pub(crate) struct GridIncumbent<'a, S: CandidateSource> {
     pub pool: Pool<'a, S>,
     choices: Vec<Option<u32>>,

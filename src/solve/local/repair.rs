@@ -1,4 +1,5 @@
-//! Mends an earlier placement where it has to change, and leaves the rest alone. It uses no randomness.
+//! Mends an earlier placement where it has to change, and leaves the rest alone. It uses no
+//! randomness.
 
 use super::incumbent::{GridIncumbent, Incumbent};
 use super::polish::make_room;

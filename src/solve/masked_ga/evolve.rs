@@ -77,7 +77,8 @@ pub(crate) fn evolve(
                     (index + random.random_range(1..schedule.population)) % schedule.population;
                 member = breed(&member, &population[mate]);
             }
-            // The mutant wins ties, so that members drift along plateaus and stay unlike each other.
+            // The mutant wins ties, so that members drift along plateaus and stay unlike each
+            // other.
             breed(&operators.mutate(&member, random), &member)
         };
         population = randoms.par_iter_mut().enumerate().map(next).collect();

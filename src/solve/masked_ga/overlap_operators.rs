@@ -24,7 +24,8 @@ pub(crate) struct OverlapOperators<'a> {
 
 impl<'a> OverlapOperators<'a> {
     pub fn new(table: OverlapTable<'a>, sweeps: usize, masked: bool) -> Self {
-        // A crowd's moves are dear and gain little, so it gets the work of an ordinary map, not the sweeps.
+        // A crowd's moves are dear and gain little, so it gets the work of an ordinary map, not the
+        // sweeps.
         const ORDINARY_NEIGHBOURS: usize = 12;
         let neighbours: usize = table
             .conflicts

@@ -31,7 +31,8 @@ impl<'a> State<'a> {
         }
     }
 
-    /// Draws a feature's gene afresh; `odds[k]` is the odds of a position where k more labels collide.
+    /// Draws a feature's gene afresh; `odds[k]` is the odds of a position where k more labels
+    /// collide.
     pub fn redraw(
         &mut self,
         feature: usize,
@@ -65,9 +66,9 @@ impl<'a> State<'a> {
         self.set(feature, drawn.unwrap_or(old.into()));
     }
 
-    /// Moves a label to the most preferred position where it is free, or else to where it covers least,
-    /// without harming a free label. `shared` is the area that one of its candidates has in common with
-    /// another feature's. Tells whether it moved.
+    /// Moves a label to the most preferred position where it is free, or else to where it covers
+    /// least, without harming a free label. `shared` is the area that one of its candidates has in
+    /// common with another feature's. Tells whether it moved.
     pub fn tidy(&mut self, feature: usize, shared: impl Fn(usize, (usize, usize)) -> f64) -> bool {
         let (row, blocked, old) = (
             &self.table.conflicts[feature],

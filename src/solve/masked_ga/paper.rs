@@ -1,8 +1,8 @@
-//! The genetic algorithm of Verner, Wainwright and Schoenefeld, "Placing Text Labels on Maps and Diagrams
-//! using Genetic Algorithms with Masking".
+//! The genetic algorithm of Verner, Wainwright and Schoenefeld, "Placing Text Labels on Maps and
+//! Diagrams using Genetic Algorithms with Masking".
 //!
-//! The paper does not give its selection scheme. Here all members pair off at random, and the best two
-//! of each family of four go on (elitist recombination). It promises nothing about optimality.
+//! The paper does not give its selection scheme. Here all members pair off at random, and the best
+//! two of each family of four go on (elitist recombination). It promises nothing about optimality.
 
 use rand::seq::SliceRandom;
 use rand::{Rng, RngExt, SeedableRng};
@@ -25,11 +25,13 @@ const LEAST_GAIN: f64 = 1e-3;
 
 pub(crate) struct PaperGa<'a> {
     table: OverlapTable<'a>,
-    /// Each feature's candidates; `None` for a bare conflict graph, which has no areas or distances.
+    /// Each feature's candidates; `None` for a bare conflict graph, which has no areas or
+    /// distances.
     boxes: Option<&'a [Vec<Bounds>]>,
     nearest: Vec<Vec<usize>>,
     options: &'a Options,
-    /// Each pair of neighbours once, with the first's candidates that each of the second's excludes.
+    /// Each pair of neighbours once, with the first's candidates that each of the second's
+    /// excludes.
     pairs: Vec<(u32, u32, &'a [Set])>,
 }
 
@@ -268,13 +270,14 @@ fn fittest(population: &[Chromosome]) -> &Chromosome {
     })
 }
 
-/// Uniform crossover under the parents' masks. Where neither protects a gene, `coin` says whether each child
-/// follows its own parent.
+/// Uniform crossover under the parents' masks. Where neither protects a gene, `coin` says whether
+/// each child follows its own parent.
 fn crossover(
     [(first, first_mask), (second, second_mask)]: [(&[Gene], &[bool]); 2],
     coin: impl Fn(usize) -> bool,
 ) -> [Vec<Gene>; 2] {
-    // A gene protected in one parent goes to both children; one protected in both stays in its line.
+    // A gene protected in one parent goes to both children; one protected in both stays in its
+    // line.
     let child = |own: &[Gene], own_mask: &[bool], other: &[Gene], other_mask: &[bool]| {
         let genes = own
             .iter()

@@ -32,7 +32,8 @@ pub(crate) struct SelectionOperators {
     sweeps: usize,
 }
 
-/// A placement being changed. It knows what each insertion would evict, so a refusal costs one comparison.
+/// A placement being changed. It knows what each insertion would evict, so a refusal costs one
+/// comparison.
 struct State<'a> {
     graph: &'a Graph,
     chosen: Vec<bool>,

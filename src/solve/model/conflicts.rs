@@ -107,7 +107,8 @@ impl Row {
 /// The rows of all features. It is symmetric.
 pub(crate) type Conflicts = [Row];
 
-/// The connected groups of features, counting only the `alive` candidates. Features with none are left out.
+/// The connected groups of features, counting only the `alive` candidates. Features with none are
+/// left out.
 pub(crate) fn components(conflicts: &Conflicts, alive: &[Set]) -> Vec<Vec<usize>> {
     let mut groups = Groups::new(conflicts.len());
     for (feature, row) in conflicts.iter().enumerate() {

@@ -45,7 +45,8 @@ impl Graph {
             touching.extend(siblings.map(|(candidate, vertex)| (vertex as u32, !(1 << candidate))));
             list.resize(touching.len() + 1, 0);
             for candidate in members(alive[feature]) {
-                // Writes each and keeps some, since a branch here would be mispredicted half the time.
+                // Writes each and keeps some, since a branch here would be mispredicted half the
+                // time.
                 let mut length = 0;
                 for &(vertex, set) in &touching {
                     list[length] = vertex;

@@ -21,7 +21,8 @@ impl Groups {
         self.0[a.max(b)] = a.min(b) as u32;
     }
 
-    /// Takes from `second` in the groups whose leader has a positive `gain`, and from `first` elsewhere.
+    /// Takes from `second` in the groups whose leader has a positive `gain`, and from `first`
+    /// elsewhere.
     pub fn inherit<T: Copy>(mut self, first: &[T], second: &[T], gain: &[i64]) -> Vec<T> {
         (0..first.len()).map(|member| if gain[self.leader(member)] > 0 { second } else { first }[member]).collect()
     }

@@ -1,4 +1,5 @@
-//! What every method works on: the options, the candidates, and their conflicts as a table or as a graph.
+//! What every method works on: the options, the candidates, and their conflicts as a table or as a
+//! graph.
 
 pub(super) mod conflicts;
 pub(super) mod graph;

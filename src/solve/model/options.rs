@@ -94,13 +94,16 @@ pub struct Options {
     pub overlap: bool,
     /// Whether the genetic algorithms protect settled genes.
     pub mask: bool,
-    /// The share of pairings that cross over. [`Solver::MaskedGa`] only tells zero (never) from the rest.
+    /// The share of pairings that cross over. [`Solver::MaskedGa`] only tells zero (never) from the
+    /// rest.
     pub crossover_rate: f64,
     /// For [`Solver::Paper`]: the share of children that have one gene redrawn.
     pub mutation_rate: f64,
-    /// For [`Solver::Paper`]: the number of chromosomes. `None` follows the paper: 200 to 500, by problem size.
+    /// For [`Solver::Paper`]: the number of chromosomes. `None` follows the paper: 200 to 500, by
+    /// problem size.
     pub population: Option<usize>,
-    /// For [`Solver::Paper`]: the factors of overlapping labels, overlap area, distance and position rank.
+    /// For [`Solver::Paper`]: the factors of overlapping labels, overlap area, distance and
+    /// position rank.
     pub fitness: [f64; 4],
 }
 
@@ -156,7 +159,8 @@ impl Options {
         Ok(())
     }
 
-    /// A generator for one piece of work. Pieces never share one, so threads cannot change the result.
+    /// A generator for one piece of work. Pieces never share one, so threads cannot change the
+    /// result.
     pub(crate) fn random(&self, piece: u64) -> Random {
         Random::seed_from_u64(
             self.seed

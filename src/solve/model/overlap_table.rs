@@ -81,7 +81,8 @@ impl OverlapTable<'_> {
         genes
     }
 
-    /// In the given order, each feature takes the first of its candidates that hit the fewest labels.
+    /// In the given order, each feature takes the first of its candidates that hit the fewest
+    /// labels.
     pub fn first_fit(&self, order: &[usize]) -> Vec<Gene> {
         let mut genes = vec![DROPPED; self.conflicts.len()];
         for &feature in order {
@@ -96,8 +97,9 @@ impl OverlapTable<'_> {
         genes
     }
 
-    /// Moves free labels to their most preferred free position, and colliding ones to where they cover least.
-    /// `shared` is the area that two candidates, each a feature and an index, have in common.
+    /// Moves free labels to their most preferred free position, and colliding ones to where they
+    /// cover least. `shared` is the area that two candidates, each a feature and an index, have in
+    /// common.
     pub fn tidy(&self, genes: Vec<Gene>, shared: impl Fn([(usize, usize); 2]) -> f64) -> Vec<Gene> {
         // Ordinary maps come to rest in a few; a pile would go on shuffling to no purpose.
         const MOST_PASSES: usize = 10;

@@ -1,8 +1,8 @@
 //! Removes candidates that some best placement does without.
 //!
 //! - A candidate goes when a sibling has only conflicts that it has too. This holds in every mode.
-//! - Where labels may be dropped, a candidate goes when it excludes every candidate of another feature,
-//!   and that feature outweighs it together with whatever else one of those would evict.
+//! - Where labels may be dropped, a candidate goes when it excludes every candidate of another
+//!   feature, and that feature outweighs it together with whatever else one of those would evict.
 
 use rayon::prelude::*;
 
@@ -14,11 +14,13 @@ const MOST_NEIGHBOURS: usize = 20;
 pub(crate) enum Goal<'a> {
     /// The heaviest set of labels free of conflict, given each feature's weight.
     Heaviest(&'a [i64]),
-    /// The fewest colliding labels, given the candidates that collide with something outside the table.
+    /// The fewest colliding labels, given the candidates that collide with something outside the
+    /// table.
     FewestCollisions(&'a [Set]),
 }
 
-/// Candidates of `feature` that can go, as long as `witness`, a candidate of the feature examined, stays.
+/// Candidates of `feature` that can go, as long as `witness`, a candidate of the feature examined,
+/// stays.
 struct Removal {
     feature: usize,
     candidates: Set,
@@ -31,7 +33,8 @@ pub(crate) fn reduce(conflicts: &Conflicts, goal: &Goal) -> Vec<Set> {
     let mut queue: Vec<usize> = (0..conflicts.len()).collect();
     let mut queued = vec![false; conflicts.len()];
     while !queue.is_empty() {
-        // A proof found on a snapshot still holds after other removals, so the search can be parallel.
+        // A proof found on a snapshot still holds after other removals, so the search can be
+        // parallel.
         let search = |&feature: &usize| {
             let mut removals = beaten_siblings(conflicts, &alive, goal, feature);
             if let (Goal::Heaviest(weights), true) = (

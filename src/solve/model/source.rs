@@ -43,8 +43,8 @@ pub(crate) trait CandidateSource: Sync {
     /// Appends the feature's candidates, most preferred first; their costs never fall.
     fn candidates(&self, feature: usize, list: &mut Vec<Candidate<Self::Detail>>);
 
-    /// A stand-in that conflicts only with what all the feature's candidates conflict with, if there is a
-    /// cheap one. It turns most of a pile away without making their candidates.
+    /// A stand-in that conflicts only with what all the feature's candidates conflict with, if
+    /// there is a cheap one. It turns most of a pile away without making their candidates.
     fn core(&self, _feature: usize) -> Option<Candidate<Self::Detail>> {
         None
     }

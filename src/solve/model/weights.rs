@@ -27,7 +27,8 @@ impl Weights {
             .fold(f64::MIN_POSITIVE, |most, importance| {
                 most.max(importance.weight)
             });
-        // With many ranks the steps are small, and the search only leans the right way; polishing is strict.
+        // With many ranks the steps are small, and the search only leans the right way; polishing
+        // is strict.
         let step = (RANK_BITS / ranks.len().max(3) as f64).exp2();
         let blend = |importance: &Importance| match ranks.len() {
             1 => importance.weight,

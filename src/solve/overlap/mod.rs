@@ -97,7 +97,8 @@ pub(crate) fn place<S: CandidateSource>(
     )
 }
 
-/// Takes members out of the fullest cells until the table is affordable, and gives their first choices.
+/// Takes members out of the fullest cells until the table is affordable, and gives their first
+/// choices.
 fn shed_piles<S: CandidateSource>(
     pool: &mut Pool<S>,
     allowance: usize,

@@ -102,8 +102,8 @@ impl Problem {
         }
     }
 
-    /// Adds a feature. Its candidates are `[left, top, right, bottom]`, most preferred first; two conflict
-    /// when their interiors meet.
+    /// Adds a feature. Its candidates are `[left, top, right, bottom]`, most preferred first; two
+    /// conflict when their interiors meet.
     pub fn add(&mut self, weight: f64, candidates: &[[f64; 4]]) -> Result<()> {
         let refuse = |fault: String| {
             Err(Error::data(fault).at(format_args!("feature {}", self.boxes.weights.len())))
@@ -126,7 +126,8 @@ impl Problem {
             }
             if left > right || top > bottom {
                 return refuse(format!(
-                    "candidate {index} is inverted: {sides:?}; give [left, top, right, bottom] with left ≤ right and top ≤ bottom"
+                    "candidate {index} is inverted: {sides:?}; give [left, top, right, bottom] \
+                     with left ≤ right and top ≤ bottom"
                 ));
             }
         }

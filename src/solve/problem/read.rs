@@ -24,7 +24,8 @@ struct Feature {
 }
 
 impl Problem {
-    /// Reads a JSON problem or a `.dat` conflict graph, told apart by content. `-` is standard input.
+    /// Reads a JSON problem or a `.dat` conflict graph, told apart by content. `-` is standard
+    /// input.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let text = read_text(path)?;
@@ -70,7 +71,8 @@ fn from_graph(text: &str) -> Result<Problem> {
         word.parse().ok().filter(|number| range.contains(number)).ok_or_else(|| {
             let (least, most) = (range.start(), range.end());
             Error::data(format!(
-                "line {line}: {what} is {word:?}, out of range; give a whole number from {least} to {most}"
+                "line {line}: {what} is {word:?}, out of range; give a whole number from {least} \
+                 to {most}"
             ))
         })
     };

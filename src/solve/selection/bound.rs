@@ -1,10 +1,10 @@
 //! A proven upper bound, by Lagrangian relaxation of clique constraints.
 //!
-//! A placement takes at most one vertex of a clique. So for any prices of at least zero on cliques, it
-//! weighs at most the sum of the prices plus each vertex's weight above the prices of its cliques.
-//! Everything else here only looks for good prices, and cannot make the bound wrong: it scales
-//! fractional shares until no clique holds more than one (entropy smoothing, cooled by stages), and adds
-//! the cliques that the shares overfill.
+//! A placement takes at most one vertex of a clique. So for any prices of at least zero on cliques,
+//! it weighs at most the sum of the prices plus each vertex's weight above the prices of its
+//! cliques. Everything else here only looks for good prices, and cannot make the bound wrong: it
+//! scales fractional shares until no clique holds more than one (entropy smoothing, cooled by
+//! stages), and adds the cliques that the shares overfill.
 
 use crate::solve::model::graph::Graph;
 use crate::solve::model::lists::Lists;
@@ -12,7 +12,8 @@ use crate::solve::model::options::Effort;
 
 /// Keeps shares clear of subnormal numbers, which are slow.
 const LEAST_EXPONENT: f64 = -200.0;
-/// A clique that holds more than this is added, and one with no price that holds less than `SLACK` is dropped.
+/// A clique that holds more than this is added, and one with no price that holds less than `SLACK`
+/// is dropped.
 const OVERFULL: f64 = 1.03;
 const SLACK: f64 = 0.8;
 /// Cliques are grown only from vertices with this much of a share.

@@ -20,7 +20,8 @@ pub(crate) fn solve(graph: &Graph, steps: usize) -> Option<Vec<Gene>> {
     if count > MAX_VERTICES {
         return None;
     }
-    // Heaviest first, so that a clique's first member is its weight; loosely tied first among equals.
+    // Heaviest first, so that a clique's first member is its weight; loosely tied first among
+    // equals.
     let mut order: Vec<usize> = (0..count).collect();
     order.sort_by_key(|&vertex| (-graph.weight[vertex], graph.neighbours[vertex].len()));
     let mut place = vec![0; count];

@@ -51,7 +51,8 @@ pub(crate) fn place<S: CandidateSource>(
         .all(|member| member.candidates.len() <= MAX_CANDIDATES);
     let is_whole = fits_table && load.is_within(allowance, per_cell);
     let bound = is_whole.then(|| solve_whole(&mut incumbent, &weights, options, progress));
-    // The mask comes from the bound's prices. Where the bound is loose they are poor, and shortlists do better.
+    // The mask comes from the bound's prices. Where the bound is loose they are poor, and
+    // shortlists do better.
     let is_loose = |bound: i64| {
         options.effort == Effort::Best && total(&incumbent, &weights) < bound - bound / 100
     };
@@ -79,7 +80,8 @@ pub(crate) fn place<S: CandidateSource>(
         settle(&mut incumbent);
     }
     let total = total(&incumbent, &weights);
-    // The certificate never shows a bound under the weight, so this is the only place where a false one shows.
+    // The certificate never shows a bound under the weight, so this is the only place where a false
+    // one shows.
     debug_assert!(
         bound.is_none_or(|bound| total <= bound),
         "the bound is false"
@@ -218,7 +220,8 @@ fn solve_by_shortlists<S: CandidateSource>(
             }
         }
     }
-    // No shortlist held every candidate, so the best of the dropped may still get in by nudging a neighbour.
+    // No shortlist held every candidate, so the best of the dropped may still get in by nudging a
+    // neighbour.
     let dropped = incumbent
         .order()
         .into_iter()

@@ -14,7 +14,8 @@ use crate::solve::thinning::pool::{Member, Pool};
 /// Added to scores at random, in labels evicted, so that each round sees other candidates.
 const NOISE: f32 = 0.7;
 
-/// How many candidates have their centre in each occupied cell. The square of that tracks their conflicts.
+/// How many candidates have their centre in each occupied cell. The square of that tracks their
+/// conflicts.
 pub(crate) struct Load(Vec<usize>);
 
 impl Load {
@@ -49,7 +50,8 @@ impl Load {
     }
 }
 
-/// For each member, its shortlisted candidates in rising order. The present choices are always among them.
+/// For each member, its shortlisted candidates in rising order. The present choices are always
+/// among them.
 pub(crate) fn shortlist<S: CandidateSource>(
     incumbent: &GridIncumbent<S>,
     weights: &[i64],

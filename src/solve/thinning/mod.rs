@@ -1,4 +1,5 @@
-//! Thins a crowd, so that work and memory follow the size of the canvas and not the number of features.
+//! Thins a crowd, so that work and memory follow the size of the canvas and not the number of
+//! features.
 
 pub(super) mod cells;
 pub(super) mod pool;

@@ -1,4 +1,5 @@
-//! The features in play, with their candidates. In a pile only the most promising few get in at first.
+//! The features in play, with their candidates. In a pile only the most promising few get in at
+//! first.
 
 use rayon::prelude::*;
 

@@ -1,4 +1,5 @@
-//! What a cell's text means: its type, its number in either convention, and the guard against formulas.
+//! What a cell's text means: its type, its number in either convention, and the guard against
+//! formulas.
 
 use compact_str::CompactString;
 
@@ -20,7 +21,8 @@ pub(super) enum Decimal {
     Comma,
 }
 
-/// Some exports pad with zeros, DOS ends a file with 0x1a, and joined files keep their byte-order marks.
+/// Some exports pad with zeros, DOS ends a file with 0x1a, and joined files keep their byte-order
+/// marks.
 pub(super) fn trimmed(text: &str) -> &str {
     text.trim_matches([' ', '\t', '\u{a0}', '\0', '\u{1a}', '\u{feff}'])
 }
@@ -31,7 +33,8 @@ pub(super) fn is_null_word(text: &str) -> bool {
         .any(|word| word.eq_ignore_ascii_case(text))
 }
 
-/// Digits that are a code and not a quantity stay text: "01067", "+4179", "12E3", and those too long for 64 bits.
+/// Digits that are a code and not a quantity stay text: "01067", "+4179", "12E3", and those too
+/// long for 64 bits.
 pub(super) fn number(text: &str, decimal: Decimal) -> Option<Value> {
     // East Asian keyboards have wide forms of the ASCII characters.
     if text.starts_with(|c| matches!(c, '－' | '０'..='９')) {
@@ -170,7 +173,8 @@ pub(super) fn value(text: &str, kind: FieldType, decimal: Decimal) -> Value {
     })
 }
 
-/// How a column's numbers are written after the decimal mark. Most columns cannot hold one number in two spellings.
+/// How a column's numbers are written after the decimal mark. Most columns cannot hold one number
+/// in two spellings.
 #[derive(Clone, Debug, Default)]
 struct Fractions {
     /// One bit for each length that occurs, zero included.

@@ -1,4 +1,5 @@
-//! Gives each column its type: the one that was asked for, else the .csvt's, else a guess that loses nothing.
+//! Gives each column its type: the one that was asked for, else the .csvt's, else a guess that
+//! loses nothing.
 
 use std::collections::hash_map::Entry;
 
@@ -145,7 +146,8 @@ fn guessed(
                 Decimal::Point
             };
             let chosen = convention.or((own == Decimal::Point).then_some(own));
-            // Semicolons are the delimiter of those who write a decimal comma, whatever the coordinates have.
+            // Semicolons are the delimiter of those who write a decimal comma, whatever the
+            // coordinates have.
             let is_sure = match convention {
                 Some(Decimal::Point) => own == Decimal::Point || delimiter != b';',
                 Some(Decimal::Comma) => own == Decimal::Comma,
@@ -154,8 +156,9 @@ fn guessed(
             if !is_sure {
                 let number = chosen.and_then(|decimal| cell::number(cell, decimal));
                 out.warn(format!(
-                    "in the column \"{name}\", {cell} is ambiguous, since its mark may be a decimal one or group the \
-                     thousands; it is read as {}. Save the numbers without thousands separators to be sure",
+                    "in the column \"{name}\", {cell} is ambiguous, since its mark may be a \
+                     decimal one or group the thousands; it is read as {}. Save the numbers \
+                     without thousands separators to be sure",
                     number.map_or("text".into(), |number| number.to_text())
                 ));
             }
@@ -183,7 +186,8 @@ struct Trial<'a> {
     objection: Option<String>,
 }
 
-/// Makes text of a column whose type would merge or lose values. This takes another pass, which few tables need.
+/// Makes text of a column whose type would merge or lose values. This takes another pass, which few
+/// tables need.
 fn keep_every_value(
     table: &mut Table,
     readings: &mut [Reading],
@@ -219,7 +223,8 @@ fn keep_every_value(
         if let Some(objection) = objection {
             let (name, kind) = (&table.layout.names[reading.column], reading.kind.name());
             out.warn(format!(
-                "the column \"{name}\" is read as text, since {objection}; --field-type \"{name}={kind}\" overrules that"
+                "the column \"{name}\" is read as text, since {objection}; --field-type \
+                 \"{name}={kind}\" overrules that"
             ));
             reading.kind = FieldType::Text;
         }

@@ -80,7 +80,8 @@ pub(super) fn find(sample: &[u8], types: &ColumnTypes, options: &ReadOptions) ->
     for (delimiter, rows) in &tables {
         let header = header_among(rows, *delimiter, types, options);
         if let Some(layout) = header.map_err(|doubt| doubts.push(doubt)).ok().flatten() {
-            // The right delimiter finds the position by name, and early; it splits the header, and the rows alike.
+            // The right delimiter finds the position by name, and early; it splits the header, and
+            // the rows alike.
             let width = layout.names.len();
             let is_named = !matches!(layout.position, Position::Text(column) if !position::is_geometry_name(&layout.names[column]));
             let alike = rows.iter().filter(|row| row.len() == width).count();
@@ -97,7 +98,8 @@ pub(super) fn find(sample: &[u8], types: &ColumnTypes, options: &ReadOptions) ->
         }
     }
     let best = found.into_iter().rev().max_by_key(|(fit, _)| *fit);
-    // Under a wrong delimiter, text below the real header can look like a header that names two positions.
+    // Under a wrong delimiter, text below the real header can look like a header that names two
+    // positions.
     let settled_at = best
         .as_ref()
         .filter(|(fit, _)| fit.0)
@@ -223,8 +225,8 @@ fn no_position(tables: &[(u8, Vec<Vec<String>>)], options: &ReadOptions) -> Faul
     }
     let listed: Vec<_> = names.iter().take(100).map(|name| excerpt(name)).collect();
     Fault::Data(format!(
-        "no column holds the position; it needs a header row with longitude and latitude, x and y, or a WKT column, \
-         or name two columns with --x-field and --y-field. The columns are {}",
+        "no column holds the position; it needs a header row with longitude and latitude, x and \
+         y, or a WKT column, or name two columns with --x-field and --y-field. The columns are {}",
         listed.join(", ")
     ))
 }

@@ -39,7 +39,8 @@ impl Locator {
             out.header.crs = Some(Crs::wgs84());
         }
 
-        // Three decimals are ordinary in a coordinate, so its mark is a decimal one unless the file shows otherwise.
+        // Three decimals are ordinary in a coordinate, so its mark is a decimal one unless the file
+        // shows otherwise.
         let axis = |column: usize| {
             let guess = &guesses[column];
             let own = guess.ambiguous_cell().map(|cell| {
@@ -66,7 +67,8 @@ impl Locator {
 
     /// People write a pair in both orders, so the order must be proved or told.
     fn joined(table: &mut Table, column: usize, out: &mut Receiver) -> Outcome<Self> {
-        // How many pairs can be degrees only with the latitude first, only with it last, either way, and neither.
+        // How many pairs can be degrees only with the latitude first, only with it last, either
+        // way, and neither.
         let [mut first, mut last, mut either, mut neither] = [0_u64; 4];
         table.for_each_row(|row, _| {
             if let Some([(a, a_text), (b, b_text)]) = split_pair(cell_at(row, column)) {
@@ -103,8 +105,9 @@ impl Locator {
             None if !in_degrees => false,
             None => by_range.ok_or_else(|| {
                 Fault::Usage(format!(
-                    "the pairs in \"{name}\" could be in either order; give --swap-xy if the latitude comes first, or \
-                     --x-field \"{name}\" --y-field \"{name}\" if the longitude does"
+                    "the pairs in \"{name}\" could be in either order; give --swap-xy if the \
+                     latitude comes first, or --x-field \"{name}\" --y-field \"{name}\" if the \
+                     longitude does"
                 ))
             })?,
         };

@@ -38,7 +38,8 @@ const FAMILIES: [(&[&str], &[&str], bool); 5] = [
     (&["e", "east", "ost"], &["n", "north", "nord"], false),
     (&["länge", "laenge"], &["breite"], true),
 ];
-/// The families from here on have other meanings too ("sales_east", length and width), and count only when bare.
+/// The families from here on have other meanings too ("sales_east", length and width), and count
+/// only when bare.
 const FIRST_VAGUE_FAMILY: usize = 3;
 /// Words that add nothing to the name of a coordinate.
 const FILLERS: &[&str] = &[
@@ -213,8 +214,8 @@ fn columns_with(names: &[String], known: &[&str]) -> Vec<(usize, Vec<String>)> {
         .collect()
 }
 
-/// Every pair of columns that may be x and y, with its rank: a bare name beats one such as "stop_lat", and
-/// then degrees beat x and y.
+/// Every pair of columns that may be x and y, with its rank: a bare name beats one such as
+/// "stop_lat", and then degrees beat x and y.
 fn pairs(names: &[String]) -> Vec<((bool, bool, usize), Position)> {
     /// More than this are ambiguous in any case.
     const MOST_CANDIDATES: usize = 16;
@@ -264,7 +265,8 @@ pub(super) fn find(
     }
     let called = || (0..names.len()).filter(|column| is_geometry_name(&names[*column]));
     let by_content = || (0..names.len()).find(|column| content(*column) == Content::Geometry);
-    // A column called WKT that comes first is the geometry even if it is empty: that is how we write one.
+    // A column called WKT that comes first is the geometry even if it is empty: that is how we
+    // write one.
     let is_geometry = |column: &usize| match content(*column) {
         Content::Nothing => *column == 0 && names[0] == "WKT",
         found => found == Content::Geometry,

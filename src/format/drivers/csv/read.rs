@@ -72,7 +72,8 @@ fn describe(layout: &Layout, out: &mut Receiver) {
         .push(format!("the position is read from {columns}{below}"));
     if layout.has_full_title {
         out.warn(format!(
-            "the header is the row with {columns}; the {titles} above it may hold data, and are not read"
+            "the header is the row with {columns}; the {titles} above it may hold data, and are \
+             not read"
         ));
     }
 }
@@ -95,7 +96,12 @@ fn survey(table: &mut Table, out: &mut Receiver) -> Outcome<Vec<Guess>> {
     table.for_each_row(|row, line| {
         rows += 1;
         if is_too_long(row, width) {
-            long_rows.add(|| format!("line {line} has {} cells and the header has {width}", row.len()));
+            long_rows.add(|| {
+                format!(
+                    "line {line} has {} cells and the header has {width}",
+                    row.len()
+                )
+            });
             return Ok(());
         } else if row.len() < named_width {
             short_rows.add(|| format!("line {line}"));
@@ -103,14 +109,18 @@ fn survey(table: &mut Table, out: &mut Receiver) -> Outcome<Vec<Guess>> {
         if holds_rows(row, width, delimiter) {
             swallowed.add(|| format!("the row that ends in line {line}"));
         }
-        guesses.iter_mut().zip(row).for_each(|(guess, text)| guess.add(cell::trimmed(text)));
+        guesses
+            .iter_mut()
+            .zip(row)
+            .for_each(|(guess, text)| guess.add(cell::trimmed(text)));
         if let Position::Text(column) = position
             && let Some(code) = wkt::srid(cell_at(row, column))
             && *srid.get_or_insert_with(|| code.clone()) != code
             && out.wants_crs()
         {
             return refuse(format!(
-                "line {line} has another SRID than the rows before it; name the right one with --input-crs"
+                "line {line} has another SRID than the rows before it; name the right one with \
+                 --input-crs"
             ));
         }
         Ok(())
@@ -129,10 +139,12 @@ fn survey(table: &mut Table, out: &mut Receiver) -> Outcome<Vec<Guess>> {
     }
     match long_rows.summary() {
         // Then it is the file that is wrong, and not a row.
-        Some(lines) if 2 * long_rows.count() >= rows => return refuse(format!("{lines}; {QUOTING}")),
+        Some(lines) if 2 * long_rows.count() >= rows => {
+            return refuse(format!("{lines}; {QUOTING}"));
+        }
         Some(lines) => out.warn(format!(
-            "rows with too many cells are kept without geometry, and their values may stand in the wrong fields: \
-             {lines}; {QUOTING}"
+            "rows with too many cells are kept without geometry, and their values may stand in \
+             the wrong fields: {lines}; {QUOTING}"
         )),
         None => {}
     }
@@ -174,7 +186,8 @@ fn emit(table: &mut Table, locator: &Locator, readings: &[Reading], out: &mut Re
     match unreadable.summary() {
         Some(lines) if !any_geometry => {
             return refuse(format!(
-                "no position can be read from {columns}: {lines}; name other columns with --x-field and --y-field"
+                "no position can be read from {columns}: {lines}; name other columns with \
+                 --x-field and --y-field"
             ));
         }
         Some(lines) => out.warn(format!(

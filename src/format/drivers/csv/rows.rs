@@ -28,7 +28,8 @@ pub(super) fn is_too_long(row: &StringRecord, width: usize) -> bool {
     row.iter().skip(width).any(|text| !text.trim().is_empty())
 }
 
-/// Whether a cell has as many delimiters as its lines would have as rows. A stray quote makes such a cell.
+/// Whether a cell has as many delimiters as its lines would have as rows. A stray quote makes such
+/// a cell.
 pub(super) fn holds_rows(row: &StringRecord, width: usize, delimiter: u8) -> bool {
     let count = |byte: u8, text: &str| memchr::memchr_iter(byte, text.as_bytes()).count();
     let is_rows = |text: &str| {
@@ -56,7 +57,8 @@ impl<R: Read> Read for Metered<R> {
 }
 
 impl Table {
-    /// Visits each row of data, with its line number. Empty rows and repeats of the header are passed over.
+    /// Visits each row of data, with its line number. Empty rows and repeats of the header are
+    /// passed over.
     pub fn for_each_row(
         &mut self,
         mut visit: impl FnMut(&StringRecord, u64) -> Outcome,
@@ -88,7 +90,8 @@ impl Table {
             if std::mem::take(&mut reader.get_mut().since_row) > MOST_ROW_BYTES {
                 let limit = MOST_ROW_BYTES >> 20;
                 return refuse(format!(
-                    "the row after line {line} is longer than {limit} MB, which is the limit; look for a stray quote"
+                    "the row after line {line} is longer than {limit} MB, which is the limit; \
+                     look for a stray quote"
                 ));
             }
             if !found.map_err(std::io::Error::from)? || (row.len() == 1 && &row[0] == END_MARK) {
@@ -99,7 +102,8 @@ impl Table {
                     line + 1
                 ));
             }
-            // The reader counts line feeds, and stops before the one that follows a carriage return.
+            // The reader counts line feeds, and stops before the one that follows a carriage
+            // return.
             line = match first_break {
                 [b'\r', b'\n', ..] => reader.position().line(),
                 [b'\r', ..] => index as u64 + 1,

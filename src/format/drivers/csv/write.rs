@@ -76,7 +76,8 @@ pub(crate) fn write(layer: &mut Layer, target: &mut Target, delimiter: u8) -> Ou
 
     if let Some(cells) = guard.guarded.summary() {
         target.warn(format!(
-            "text that a spreadsheet would run as a formula gets an apostrophe before it ({cells}); --raw-cells turns that off"
+            "text that a spreadsheet would run as a formula gets an apostrophe before it \
+             ({cells}); --raw-cells turns that off"
         ));
     }
     let changes_type = |index: usize| {

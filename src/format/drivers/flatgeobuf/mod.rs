@@ -1,7 +1,7 @@
 //! FlatGeobuf: a header, perhaps an index, then one FlatBuffer a feature.
 //!
-//! The `flatgeobuf` crate verifies and builds the buffers. Its own reader is passed by, since it allocates whatever
-//! a length claims and takes a cut file for a whole one.
+//! The `flatgeobuf` crate verifies and builds the buffers. Its own reader is passed by, since it
+//! allocates whatever a length claims and takes a cut file for a whole one.
 
 mod read;
 mod write;

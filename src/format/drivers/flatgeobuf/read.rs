@@ -63,7 +63,8 @@ pub(crate) fn read(input: Input, out: &mut Receiver) -> Outcome {
                 .map_err(|_| format!("it is malformed; {DAMAGED}"))?;
             if feature.columns().is_some_and(|own| !own.is_empty()) {
                 return refuse(
-                    "it has columns of its own, which is not supported; rewrite the file with one schema",
+                    "it has columns of its own, which is not supported; rewrite the file with \
+                     one schema",
                 );
             }
             let mut values = values(
@@ -172,7 +173,8 @@ fn values(properties: &[u8], types: &[ColumnType], losses: &mut Losses) -> Outco
 }
 
 struct GeometryReader<'a> {
-    /// The bytes of coordinates left. Parts may share their coordinates, and must not multiply them.
+    /// The bytes of coordinates left. Parts may share their coordinates, and must not multiply
+    /// them.
     budget: usize,
     losses: &'a mut Losses,
 }

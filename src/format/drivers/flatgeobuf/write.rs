@@ -1,4 +1,5 @@
-//! Writes FlatGeobuf without an index, which would reorder the features and forbid those without geometry.
+//! Writes FlatGeobuf without an index, which would reorder the features and forbid those without
+//! geometry.
 
 use std::io::Write;
 

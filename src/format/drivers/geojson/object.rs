@@ -80,7 +80,8 @@ pub(super) enum Object {
 pub(super) struct ObjectSeed<'a> {
     pub fields: &'a mut Fields,
     pub schema: &'a mut Schema,
-    /// Set, and the parse given up, on meeting `features`: a collection is too large to take at once.
+    /// Set, and the parse given up, on meeting `features`: a collection is too large to take at
+    /// once.
     pub is_collection: &'a mut bool,
 }
 
@@ -308,7 +309,8 @@ fn nested<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Value, D::Error>
     serde_json::Value::deserialize(deserializer).map(|json| Value::Json(json.to_string().into()))
 }
 
-/// The parser rounds an integer of over 64 bits to a real. This takes its digits from the feature's text.
+/// The parser rounds an integer of over 64 bits to a real. This takes its digits from the feature's
+/// text.
 pub(super) fn restore_long_integers(feature: &mut Feature, text: &str, schema: &Schema) {
     #[derive(serde::Deserialize)]
     struct Spelled<'a> {

@@ -1,7 +1,7 @@
 //! A short cut for the commonest feature: a flat point whose members stand in a usual order.
 //!
-//! Matching the fixed words directly saves a quarter of the time of reading. Anything unexpected, an error or
-//! the end of the window included, gives none and is left to the full parser.
+//! Matching the fixed words directly saves a quarter of the time of reading. Anything unexpected,
+//! an error or the end of the window included, gives none and is left to the full parser.
 
 use serde::de::{DeserializeSeed, IgnoredAny};
 use serde_json::Deserializer;

@@ -102,7 +102,8 @@ struct Reader<'a, 'b> {
 }
 
 impl Reader<'_, '_> {
-    /// Reads a feature or a bare geometry. False, with nothing read, for a collection where one may stand.
+    /// Reads a feature or a bare geometry. False, with nothing read, for a collection where one may
+    /// stand.
     fn object(&mut self, may_be_collection: bool) -> Outcome<bool> {
         let mut is_collection = false;
         let (fields, schema) = (&mut self.fields, &mut self.out.header.schema);
@@ -249,7 +250,8 @@ impl Reader<'_, '_> {
             .into_iter()
             .find(|name| name.is_string() || name.is_number())
         {
-            // A link such as http://spatialreference.org/ref/epsg/2263/proj4/ ends in the code and a format.
+            // A link such as http://spatialreference.org/ref/epsg/2263/proj4/ ends in the code and
+            // a format.
             Some(Json::String(link)) if link.starts_with("http") && !link.ends_with("CRS84") => {
                 link.trim_end_matches(|c: char| !c.is_ascii_digit())
                     .trim_end_matches("/proj4")
@@ -262,7 +264,8 @@ impl Reader<'_, '_> {
             .map_err(|error| format!("its \"crs\" member: {error}; --input-crs overrides it"))?;
         if self.out.next_number() > 1 && self.out.header.crs.as_ref() != Some(&crs) {
             return refuse(format!(
-                "it names the CRS {crs} after features in another; give the right one with --input-crs"
+                "it names the CRS {crs} after features in another; give the right one with \
+                 --input-crs"
             ));
         }
         self.out.header.crs = Some(crs);

@@ -1,5 +1,5 @@
-//! A window that slides over JSON text. `serde_json` parses one value at a time from it, which is several times as
-//! fast as parsing from a stream and needs no more memory than the largest value.
+//! A window that slides over JSON text. `serde_json` parses one value at a time from it, which is
+//! several times as fast as parsing from a stream and needs no more memory than the largest value.
 
 use std::io::{ErrorKind, Read};
 
@@ -113,7 +113,8 @@ impl<'a> Scanner<'a> {
         self.at += length;
     }
 
-    /// Parses the next value and gives its length, but leaves it unread. `parse` may run several times.
+    /// Parses the next value and gives its length, but leaves it unread. `parse` may run several
+    /// times.
     pub fn look<T>(
         &mut self,
         mut parse: impl FnMut(&mut Deserializer<StrRead>) -> serde_json::Result<T>,
@@ -134,7 +135,8 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    /// Drops what has been read, and at least doubles what is left, so that a long value is parsed few times.
+    /// Drops what has been read, and at least doubles what is left, so that a long value is parsed
+    /// few times.
     fn refill(&mut self) -> Outcome {
         self.origin = self.position(self.at);
         self.window.drain(..self.at);
@@ -192,7 +194,8 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    /// Python and JavaScript write NaN and Infinity, which JSON forbids. Turns them into null, if there are any.
+    /// Python and JavaScript write NaN and Infinity, which JSON forbids. Turns them into null, if
+    /// there are any.
     fn replace_non_finite(&mut self) -> bool {
         let text = self.unread();
         let mut mended = String::new();
@@ -218,7 +221,8 @@ impl<'a> Scanner<'a> {
         copied > 0
     }
 
-    /// JavaScript cuts texts in the middle of an emoji. Turns each such half into U+FFFD, if there are any.
+    /// JavaScript cuts texts in the middle of an emoji. Turns each such half into U+FFFD, if there
+    /// are any.
     fn replace_lone_surrogates(&mut self) -> bool {
         const ESCAPE_BYTES: usize = r"\ud83d".len();
         let text = self.unread();
@@ -250,7 +254,8 @@ impl<'a> Scanner<'a> {
         !lone.is_empty()
     }
 
-    /// Reads past the present line if the next starts another object or there is none. Tells whether it did.
+    /// Reads past the present line if the next starts another object or there is none. Tells
+    /// whether it did.
     pub fn skip_line_of_sequence(&mut self) -> Outcome<bool> {
         loop {
             match self

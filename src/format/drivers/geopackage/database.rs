@@ -13,7 +13,8 @@ use super::functions;
 use crate::format::core::fault::{DAMAGED, Fault, Outcome, refuse};
 use crate::format::core::input::{Input, for_each_chunk, scratch_error};
 
-/// SQLite's two kinds of log. Where one lies beside a database, the database alone is out of date or half changed.
+/// SQLite's two kinds of log. Where one lies beside a database, the database alone is out of date
+/// or half changed.
 pub(super) const LOG_SUFFIXES: [&str; 2] = ["-wal", "-journal"];
 
 /// A view can compute for ever. Plain reading takes about one step a byte.
@@ -31,7 +32,8 @@ impl From<rusqlite::Error> for Fault {
             (_, Some((_, name))) => {
                 let name = name.split(' ').next().unwrap_or_default();
                 format!(
-                    "its view needs {name}, which maplabel's SQLite lacks; export the view as a table"
+                    "its view needs {name}, which maplabel's SQLite lacks; export the view as a \
+                     table"
                 )
             }
             (Some(ErrorCode::OperationInterrupted), _) => {
@@ -140,8 +142,8 @@ fn size_of_logs(path: &Path) -> u64 {
 }
 
 fn connect(path: &Path, access: OpenFlags) -> rusqlite::Result<Connection> {
-    // Even a read-only connection leaves files beside a database in WAL mode, unless it is told that nothing
-    // will change. But a log that is there holds the latest edits.
+    // Even a read-only connection leaves files beside a database in WAL mode, unless it is told
+    // that nothing will change. But a log that is there holds the latest edits.
     let escaped: String = path
         .as_os_str()
         .as_encoded_bytes()

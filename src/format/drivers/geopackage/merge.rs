@@ -1,7 +1,8 @@
 //! Puts one table into a GeoPackage that exists, and leaves all else in it alone.
 //!
-//! The table is first written to a file of its own. It is then copied over in one transaction, under SQLite's own
-//! lock and log. So the lock is held briefly, and a program that has the file open sees a whole change or none.
+//! The table is first written to a file of its own. It is then copied over in one transaction,
+//! under SQLite's own lock and log. So the lock is held briefly, and a program that has the file
+//! open sees a whole change or none.
 
 use std::fs::File;
 use std::io::Read;
@@ -78,7 +79,8 @@ impl Slot {
                 .find(|own| own.name.eq_ignore_ascii_case(name))
         };
 
-        // A file that holds just what we wrote is ours under any name: it was copied, renamed or linked to.
+        // A file that holds just what we wrote is ours under any name: it was copied, renamed or
+        // linked to.
         let real_stem = target
             .path
             .canonicalize()?
@@ -203,7 +205,8 @@ impl Merge {
         let fault = match error.sqlite_error_code() {
             Some(ErrorCode::DatabaseBusy | ErrorCode::DatabaseLocked) => {
                 Fault::Io(std::io::Error::other(
-                    "another program has it locked; end the editing there, or close the file, and run this again",
+                    "another program has it locked; end the editing there, or close the file, \
+                     and run this again",
                 ))
             }
             Some(ErrorCode::ReadOnly | ErrorCode::CannotOpen) => {
@@ -230,8 +233,8 @@ impl Transaction for Merge {
     }
 }
 
-/// In WAL mode a reader does not stop a writer. But one that is in a transaction can then no longer write, and QGIS
-/// loses that save without a word. So such a reader counts as a lock.
+/// In WAL mode a reader does not stop a writer. But one that is in a transaction can then no longer
+/// write, and QGIS loses that save without a word. So such a reader counts as a lock.
 fn wait_for_readers(connection: &Connection) -> rusqlite::Result<()> {
     let (is_busy, frames): (bool, i64) =
         connection.query_row("PRAGMA wal_checkpoint(RESTART)", [], |row| {
@@ -243,14 +246,16 @@ fn wait_for_readers(connection: &Connection) -> rusqlite::Result<()> {
             None,
         ));
     }
-    // A checkpoint does not see the readers of an empty log, so then nobody else may have the file open.
+    // A checkpoint does not see the readers of an empty log, so then nobody else may have the file
+    // open.
     if frames == 0 {
         connection.pragma_update_and_check(None, "locking_mode", "EXCLUSIVE", |_| Ok(()))?;
     }
     Ok(())
 }
 
-/// Drops a table with its index and our style of it. The user's styles and metadata pass to its `heir`.
+/// Drops a table with its index and our style of it. The user's styles and metadata pass to its
+/// `heir`.
 fn drop_table(connection: &Connection, table: &str, heir: &str) -> rusqlite::Result<()> {
     let query = "SELECT column_name FROM gpkg_geometry_columns WHERE table_name = ? COLLATE NOCASE";
     let geometry: Option<String> = connection
@@ -315,7 +320,8 @@ fn copy_crs(source: &Connection, connection: &Connection) -> rusqlite::Result<i3
         return Ok(known);
     }
 
-    let free = "SELECT CASE WHEN max(srs_id = ?1) THEN max(max(srs_id) + 1, ?2) ELSE ?1 END FROM gpkg_spatial_ref_sys";
+    let free = "SELECT CASE WHEN max(srs_id = ?1) THEN max(max(srs_id) + 1, ?2) ELSE ?1 END FROM \
+         gpkg_spatial_ref_sys";
     let id = connection.query_row(free, [id, CUSTOM_SRS_ID], |row| row.get(0))?;
     // A file with the extension for WKT 2 has one more column, which may not be null.
     let (column, value) = match has_column(connection, "gpkg_spatial_ref_sys", "definition_12_063")
@@ -374,7 +380,8 @@ fn copy_catalogue_rows(
          {srs_id} AS srs_id FROM gpkg_contents"
     );
     let geometry = format!(
-        "SELECT table_name, column_name, geometry_type_name, {srs_id} AS srs_id, z, m FROM gpkg_geometry_columns"
+        "SELECT table_name, column_name, geometry_type_name, {srs_id} AS srs_id, z, m FROM \
+         gpkg_geometry_columns"
     );
     copy_rows(source, connection, "gpkg_contents", &contents, |_| {})?;
     copy_rows(

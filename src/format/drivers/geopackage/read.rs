@@ -122,7 +122,8 @@ fn choose_table(database: &Connection, out: &Receiver) -> Outcome<(String, Strin
     }
     if tables.is_empty() {
         return refuse(
-            "it has no layer of features; tiles, plain tables and other SQLite databases are not supported",
+            "it has no layer of features; tiles, plain tables and other SQLite databases are not \
+             supported",
         );
     }
 
@@ -177,7 +178,8 @@ fn columns(database: &Connection, table: &str) -> Outcome<Vec<Column>> {
     let has_sole_key = found.iter().filter(|(.., key)| *key > 0).count() == 1;
     let has_notes = has_table(database, "gpkg_data_columns")?;
     let column = |(name, declared, key): (String, String, i64)| {
-        let query = "SELECT title, mime_type FROM gpkg_data_columns WHERE table_name = ? AND column_name = ?";
+        let query = "SELECT title, mime_type FROM gpkg_data_columns WHERE table_name = ? AND \
+             column_name = ?";
         let notes = has_notes.then(|| {
             database
                 .query_row(query, [table, &name], |row| row.try_into())
@@ -218,7 +220,8 @@ fn columns(database: &Connection, table: &str) -> Outcome<Vec<Column>> {
 }
 
 impl Column {
-    /// A key that somebody has named means something. One that a program has named is only the feature's id.
+    /// A key that somebody has named means something. One that a program has named is only the
+    /// feature's id.
     fn is_field(&self) -> bool {
         let is_made_up = ["fid", "ogc_fid"]
             .iter()

@@ -205,7 +205,8 @@ fn fill(
 pub(super) fn add_style(database: &Connection, table: &str, style: &str) -> rusqlite::Result<()> {
     if !has_table(database, STYLES_TABLE)? {
         database.execute_batch(include_str!("styles.sql"))?;
-        let list = "INSERT INTO gpkg_contents (table_name, data_type, last_change) VALUES (?, 'attributes', ?)";
+        let list = "INSERT INTO gpkg_contents (table_name, data_type, last_change) VALUES (?, \
+             'attributes', ?)";
         database.execute(list, [STYLES_TABLE, LAST_CHANGE])?;
     }
     let insert = "
@@ -249,7 +250,13 @@ fn create_tables(
         .collect();
     let [table, key, geometry] =
         [&names.table, &names.key, &names.geometry].map(|name| identifier(name));
-    database.execute(&format!("CREATE TABLE {table} ({key} INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, {geometry} {geometry_type}{fields})"), [])?;
+    database.execute(
+        &format!(
+            "CREATE TABLE {table} ({key} INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, {geometry} \
+             {geometry_type}{fields})"
+        ),
+        [],
+    )?;
 
     let [min_x, min_y, max_x, max_y] = survey
         .bounds
@@ -278,7 +285,8 @@ fn create_tables(
         None,
     )]) {
         if title.or(mime_type).is_some() {
-            let insert = "INSERT INTO gpkg_data_columns (table_name, column_name, title, mime_type) VALUES (?, ?, ?, ?)";
+            let insert = "INSERT INTO gpkg_data_columns (table_name, column_name, title, mime_type) \
+                 VALUES (?, ?, ?, ?)";
             database.execute(insert, params![names.table, name, title, mime_type])?;
         }
     }

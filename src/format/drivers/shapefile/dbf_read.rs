@@ -25,7 +25,8 @@ pub(super) struct Dbf {
     row: Vec<u8>,
     encoding: Encoding,
     any_replaced: bool,
-    /// Whether UTF-8 is only a guess, so that other bytes are more likely Western letters than damage.
+    /// Whether UTF-8 is only a guess, so that other bytes are more likely Western letters than
+    /// damage.
     is_guess: bool,
 }
 
@@ -263,7 +264,8 @@ fn is_rounded(cell: &[u8], decimals: u8) -> bool {
     }
     let fits_integer = decimals == 0 && fraction.is_empty() && whole.parse::<i64>().is_ok();
     let digits = whole.trim_start_matches(['-', '0']);
-    // A huge measurement, or a mark for "no data", is a real that was printed in full or padded with zeros.
+    // A huge measurement, or a mark for "no data", is a real that was printed in full or padded
+    // with zeros.
     let is_real = |real: f64| format!("{real:.0}") == digits || real.to_string() == digits;
     !fits_integer
         && !digits.is_empty()
@@ -348,7 +350,8 @@ fn decode(encoding: Encoding, bytes: &[u8]) -> (std::borrow::Cow<'_, str>, bool)
     }
 }
 
-/// In "Caf\xe9" the last byte is a letter of another encoding. Other characters before it prove UTF-8.
+/// In "Caf\xe9" the last byte is a letter of another encoding. Other characters before it prove
+/// UTF-8.
 fn is_cut(bytes: &[u8], valid: usize) -> bool {
     !bytes[..valid].is_ascii()
 }

@@ -187,7 +187,8 @@ impl DbfWriter {
             if let Some(features) = cut.summary() {
                 let name = &column.name;
                 target.warn(format!(
-                    "text in \"{name}\" is cut to the {MOST_TEXT_BYTES} bytes that a Shapefile holds: {features}"
+                    "text in \"{name}\" is cut to the {MOST_TEXT_BYTES} bytes that a Shapefile \
+                     holds: {features}"
                 ));
             }
         }

@@ -1,7 +1,9 @@
-//! ESRI Shapefile: shapes in a .shp, their index in a .shx, attributes in a .dbf, and the .prj and .cpg beside them.
+//! ESRI Shapefile: shapes in a .shp, their index in a .shx, attributes in a .dbf, and the .prj and
+//! .cpg beside them.
 //!
-//! The `shapefile` crate encodes and decodes the shapes. Finding the records and reading the table is done here,
-//! because files in the wild have gaps, deleted rows and encodings that it does not handle.
+//! The `shapefile` crate encodes and decodes the shapes. Finding the records and reading the table
+//! is done here, because files in the wild have gaps, deleted rows and encodings that it does not
+//! handle.
 
 mod dbf_read;
 mod dbf_write;
@@ -57,8 +59,8 @@ fn home(shp: &Path) -> PathBuf {
         .unwrap_or(shp.into())
 }
 
-/// The files beside a .shp whose names begin as its own. The stem may differ in case, as it can on Windows,
-/// unless another .shp has that spelling.
+/// The files beside a .shp whose names begin as its own. The stem may differ in case, as it can on
+/// Windows, unless another .shp has that spelling.
 fn files_beside(shp: &Path) -> Vec<PathBuf> {
     let alike = with_same_start(shp);
     let stem = shp.file_stem().unwrap_or_default();
@@ -101,7 +103,8 @@ pub(crate) fn companions(shp: &Path) -> Vec<PathBuf> {
     let beside = files_beside(shp);
     let exists = |wanted: &str| beside.iter().any(|path| ending(shp, path) == wanted);
     let belongs = |ending: &str| match ending.strip_suffix(".atx") {
-        // ArcGIS names the index of a field "roads.FIELD.atx", which "roads.FIELD.shp" would not do.
+        // ArcGIS names the index of a field "roads.FIELD.atx", which "roads.FIELD.shp" would not
+        // do.
         Some(field) => !field.contains('.') && !exists(&format!("{field}.shp")),
         // GDAL's index of fields has the extension of MapInfo's.
         None if ending == "ind" => !exists("tab"),

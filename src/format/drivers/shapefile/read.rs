@@ -74,7 +74,8 @@ fn read_parts(shp: Seekable, [shx, dbf, prj, cpg]: Sidecars, out: &mut Receiver)
     losses.report(out);
     if let Some(shapes) = late_starts.summary() {
         out.warn(format!(
-            "a first part must start at point 0, and is read from there though it says otherwise: {shapes}"
+            "a first part must start at point 0, and is read from there though it says \
+             otherwise: {shapes}"
         ));
     }
     if let Some(table) = table {

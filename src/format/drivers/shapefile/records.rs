@@ -143,7 +143,8 @@ impl Records {
         let Some((_, length)) = self.record_at(start)? else {
             return self.cut_short();
         };
-        // Where the two lengths differ either may be the wrong one, and the shape's own counts decide.
+        // Where the two lengths differ either may be the wrong one, and the shape's own counts
+        // decide.
         Ok(Some((
             start + 8,
             length.max(indexed_length).min(self.length - start - 8),
@@ -152,7 +153,8 @@ impl Records {
 
     fn locate_in_sequence(&mut self) -> Outcome<Option<(u64, u64)>> {
         let next = self.position;
-        // Past a gap, or past the end that the header declares, only the right number proves a record.
+        // Past a gap, or past the end that the header declares, only the right number proves a
+        // record.
         for start in next..self.length {
             if let Some((number, length)) = self.record_at(start)?
                 && (number == self.count || (start == next && start < self.declared_length))
@@ -162,7 +164,8 @@ impl Records {
             }
         }
         self.seek(next)?;
-        // Zeros may fill up a block after the last record. More of them are a download that never finished.
+        // Zeros may fill up a block after the last record. More of them are a download that never
+        // finished.
         let (left, most) = (
             self.declared_length.saturating_sub(next),
             if self.count > 1 { 512 } else { 0 },

@@ -87,7 +87,8 @@ pub(super) fn mend_first_part(record: &mut [u8]) -> bool {
     }
 }
 
-/// The crate reserves memory for whatever the counts claim, so they are held against the record first.
+/// The crate reserves memory for whatever the counts claim, so they are held against the record
+/// first.
 fn check_counts(record: &[u8]) -> Outcome {
     let mut bytes = Bytes(record);
     let shape_type = u32::from_le_bytes(bytes.array()?);

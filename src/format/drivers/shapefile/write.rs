@@ -47,7 +47,8 @@ pub(crate) fn write_loose(layer: &mut Layer, target: &mut Target) -> Outcome {
         });
         Ok(target.staging.create(&written[written.len() - 1])?.0)
     })?;
-    // Where letter case is ignored, an old "a.DBF" is the new "a.dbf"; it is removed before that takes its name.
+    // Where letter case is ignored, an old "a.DBF" is the new "a.dbf"; it is removed before that
+    // takes its name.
     companions(shp)
         .into_iter()
         .filter(|path| !written.contains(path))
@@ -182,8 +183,8 @@ fn shape_type(layer: &mut Layer) -> Outcome<ShapeType> {
                 .map(|(name, count)| format!("{count} {name}"))
                 .collect();
             return refuse(format!(
-                "a Shapefile holds points, lines or polygons, and this layer has mixed geometry ({}); write a \
-                 GeoPackage or GeoJSON, or keep one kind with `convert --geometry`",
+                "a Shapefile holds points, lines or polygons, and this layer has mixed geometry \
+                 ({}); write a GeoPackage or GeoJSON, or keep one kind with `convert --geometry`",
                 counts.join(", ")
             ));
         }

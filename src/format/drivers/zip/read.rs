@@ -15,7 +15,8 @@ use crate::format::core::sniff::recognise;
 
 /// A member may unpack to this size whatever it is packed to.
 const FREE_BYTES: u64 = 256 << 20;
-/// Beyond that, to this many times its packed size. Tables full of blanks reach a few hundred; deflate allows 1,032.
+/// Beyond that, to this many times its packed size. Tables full of blanks reach a few hundred;
+/// deflate allows 1,032.
 const MOST_EXPANSION: u64 = 500;
 const MOST_MEMBER_BYTES: u64 = 8 << 30;
 
@@ -145,7 +146,8 @@ fn unpack(
     if size > limit {
         let (size, limit) = (size >> 20, limit >> 20);
         return refuse(format!(
-            "it unpacks to {size} MB, and the limit for this archive is {limit} MB; if you trust it, unpack it first"
+            "it unpacks to {size} MB, and the limit for this archive is {limit} MB; if you trust \
+             it, unpack it first"
         ));
     }
     // One byte more, so that the checksum is reached and a false size shows.

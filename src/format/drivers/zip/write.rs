@@ -18,7 +18,8 @@ pub(crate) fn write(layer: &mut Layer, target: &mut Target) -> Outcome {
     let name = target.layer_name(layer).replace(['/', '\\'], "_");
     let name = name.strip_suffix(".shp").unwrap_or(&name);
     let parts = shapefile::write(layer, target, |_, _| Ok(scratch()))?;
-    // Made in scratch space, where the sizes can be filled in afterwards: some readers need them up front.
+    // Made in scratch space, where the sizes can be filled in afterwards: some readers need them up
+    // front.
     let mut archive = ZipWriter::new(scratch());
     let failed = |error: ZipError| scratch_error(error.into());
     for (extension, mut part) in parts {
@@ -42,7 +43,8 @@ pub(crate) fn write(layer: &mut Layer, target: &mut Target) -> Outcome {
     Ok(out.flush()?)
 }
 
-/// Copies what an archive at the target holds besides our Shapefile. One that is a single Shapefile is replaced whole.
+/// Copies what an archive at the target holds besides our Shapefile. One that is a single Shapefile
+/// is replaced whole.
 fn keep_other_members(
     name: &str,
     new: &mut ZipWriter<impl Write + Seek>,
