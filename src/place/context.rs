@@ -288,9 +288,9 @@ impl<'a> PlacementContext<'a> {
                     let on_fixed = self.meets_fixed(&shape, &bounds);
                     let cost = cost + more + 8 * CALLOUT * u16::from(on_fixed);
                     list.extend((lenient || !on_fixed).then_some(Candidate {
-                        bounds,
-                        cost,
-                        detail: shape,
+                        hull: bounds,
+                        penalty: cost,
+                        shape,
                     }));
                 }
                 true
@@ -302,8 +302,8 @@ impl<'a> PlacementContext<'a> {
         if scope != Scope::Near {
             self.drop_reasons[site as usize].get_or_init(|| reason);
         }
-        if !list[start..].is_sorted_by_key(|candidate| candidate.cost) {
-            list[start..].sort_by_key(|candidate| candidate.cost);
+        if !list[start..].is_sorted_by_key(|candidate| candidate.penalty) {
+            list[start..].sort_by_key(|candidate| candidate.penalty);
         }
     }
 
@@ -344,7 +344,7 @@ pub(super) struct LabelProblem<'a> {
 }
 
 impl CandidateSource for LabelProblem<'_> {
-    type Detail = LabelShape;
+    type Shape = LabelShape;
 
     fn feature_count(&self) -> usize {
         self.sites.len()
@@ -375,9 +375,9 @@ impl CandidateSource for LabelProblem<'_> {
     fn candidates(&self, feature: usize, list: &mut Vec<Candidate<LabelShape>>) {
         match self.held.get(self.sites[feature] as usize) {
             Some(&Some(detail)) => list.push(Candidate {
-                bounds: self.context.rules.bounds(&detail),
-                cost: 0,
-                detail,
+                hull: self.context.rules.bounds(&detail),
+                penalty: 0,
+                shape: detail,
             }),
             _ => self
                 .context
@@ -395,9 +395,9 @@ impl CandidateSource for LabelProblem<'_> {
         rules
             .marker_of(site)
             .map(|MarkerDisc { at: [x, y], reach }| Candidate {
-                bounds: Bounds::new(x, y, x, y).grown(reach, reach),
-                cost: 0,
-                detail,
+                hull: Bounds::new(x, y, x, y).grown(reach, reach),
+                penalty: 0,
+                shape: detail,
             })
     }
 

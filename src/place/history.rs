@@ -224,7 +224,7 @@ impl History {
             };
             let alike = list
                 .iter()
-                .map(|candidate| candidate.detail)
+                .map(|candidate| candidate.shape)
                 .enumerate()
                 .filter(|(_, now)| is_alike(now));
             alike.min_by(|a, b| shift(&a.1).total_cmp(&shift(&b.1)))
@@ -322,7 +322,7 @@ pub(super) fn extend(
         list.clear();
         problem.candidates(feature, list);
         list.iter()
-            .position(|candidate| candidate.detail == *shape)
+            .position(|candidate| candidate.shape == *shape)
             .map_or(Prior::Open, Prior::At)
     };
     solve::repair(

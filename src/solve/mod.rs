@@ -1,12 +1,24 @@
 //! Chooses among candidate boxes. It knows boxes, conflicts and weights, and nothing of maps.
+//!
+//! The method is a masked genetic algorithm. [`Problem`] is the way in.
 
-mod local;
+// Read `masked_ga` first. `selection` and `overlap` prepare its input for the two goals, and finish
+// its answer.
 mod masked_ga;
-mod model;
 mod overlap;
-mod problem;
 mod selection;
+
+// The stages that they share, and how much work each may do.
+mod budgets;
+mod local;
 mod thinning;
+
+// The solver's own terms, and the public problem.
+mod model;
+mod problem;
+
+#[cfg(test)]
+mod tests;
 
 pub use model::options::{Effort, Options, Solver};
 pub use problem::{Problem, Solution};
@@ -16,16 +28,15 @@ pub(crate) use model::rtree::{envelope, overlapping};
 pub(crate) use model::source::{Candidate, CandidateSource, Importance, Outcome, Progress, Proof};
 pub(crate) use problem::plainly;
 
+/// Chooses a candidate for as many features as the options' goal allows.
 pub(crate) fn place<S: CandidateSource>(
     source: &S,
     options: &Options,
     progress: Progress,
-) -> Outcome<S::Detail> {
-    match options.keeps_every_label() {
-        true => overlap::place(source, options, progress),
-        false => selection::place(source, options, progress),
+) -> Outcome<S::Shape> {
+    if options.keeps_every_label() {
+        overlap::place(source, options, progress)
+    } else {
+        selection::place(source, options, progress)
     }
 }
-
-#[cfg(test)]
-mod tests;

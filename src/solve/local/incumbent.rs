@@ -3,9 +3,10 @@
 use super::eviction::EvictionBudget;
 use crate::geometry::Bounds;
 use crate::solve::model::conflicts::{Conflicts, DROPPED, Gene};
-use crate::solve::model::source::{Candidate, CandidateSource, Importance};
-use crate::solve::thinning::pool::{Admission, Pool};
+use crate::solve::model::source::{Candidate, CandidateSource, Importance, Outcome, Proof};
+use crate::solve::thinning::pool::{Admission, Member, Pool};
 
+/// The best placement so far, which local moves change one label at a time.
 pub(crate) trait Incumbent: Sync {
     fn member_count(&self) -> usize;
 
@@ -13,7 +14,7 @@ pub(crate) trait Incumbent: Sync {
 
     fn candidate_count(&self, member: usize) -> usize;
 
-    fn cost(&self, member: usize, candidate: usize) -> u16;
+    fn penalty(&self, member: usize, candidate: usize) -> u16;
 
     fn choice(&self, member: usize) -> Option<usize>;
 
@@ -66,7 +67,7 @@ impl Incumbent for TableIncumbent<'_> {
         self.conflicts[member].count
     }
 
-    fn cost(&self, _: usize, _: usize) -> u16 {
+    fn penalty(&self, _: usize, _: usize) -> u16 {
         0
     }
 
@@ -96,7 +97,7 @@ impl Incumbent for TableIncumbent<'_> {
 pub(crate) struct GridIncumbent<'a, S: CandidateSource> {
     pub pool: Pool<'a, S>,
     choices: Vec<Option<u32>>,
-    buckets: Vec<Vec<(u32, Candidate<S::Detail>)>>,
+    buckets: Vec<Vec<(u32, Candidate<S::Shape>)>>,
     /// For each bucket, whether a label has left it lately.
     vacated: Vec<bool>,
     /// The grid has 2 to this power columns, and twice as many rows.
@@ -117,6 +118,22 @@ impl<'a, S: CandidateSource> GridIncumbent<'a, S> {
         }
     }
 
+    /// Adds a member that has no place yet, and returns its number.
+    pub fn add(&mut self, member: Member<S::Shape>) -> usize {
+        self.pool.members.push(member);
+        self.pool.members.len() - 1
+    }
+
+    pub fn outcome(&self, proof: Option<Proof>) -> Outcome<S::Shape> {
+        let mut chosen = Vec::new();
+        for (index, member) in self.pool.members.iter().enumerate() {
+            if let Some(candidate) = self.choice(index) {
+                chosen.push((member.feature, member.candidates[candidate].shape));
+            }
+        }
+        Outcome::new(chosen, 0, proof)
+    }
+
     pub fn forget_changes(&mut self) {
         self.vacated.fill(false);
     }
@@ -132,6 +149,7 @@ impl<'a, S: CandidateSource> GridIncumbent<'a, S> {
             (0..(last.abs_diff(first) as usize).min(mask) + 1)
                 .map(move |step| (first as usize).wrapping_add(step) & mask)
         };
+
         // Buckets are two cells high, so that a label touches few.
         let rows = wrapped(first.1 >> 1, last.1 >> 1, (2 << bits) - 1);
         rows.flat_map(move |row| {
@@ -143,10 +161,10 @@ impl<'a, S: CandidateSource> GridIncumbent<'a, S> {
     #[inline]
     pub fn all_in_way(
         &self,
-        candidate: &Candidate<S::Detail>,
+        candidate: &Candidate<S::Shape>,
         mut go_on: impl FnMut(usize) -> bool,
     ) -> bool {
-        self.buckets_under(&candidate.bounds).all(|bucket| {
+        self.buckets_under(&candidate.hull).all(|bucket| {
             let mut placed = self.buckets[bucket].iter();
             placed.all(|(other, theirs)| {
                 !self.pool.source.conflict(candidate, theirs) || go_on(*other as usize)
@@ -155,9 +173,9 @@ impl<'a, S: CandidateSource> GridIncumbent<'a, S> {
     }
 }
 
-/// Wants those that have a place on the present board, free or by eviction.
-impl<S: CandidateSource> Admission<S::Detail> for GridIncumbent<'_, S> {
-    fn wants(&self, importance: Importance, candidates: &[Candidate<S::Detail>]) -> bool {
+/// Wants those that have a place on the present placement, free or by eviction.
+impl<S: CandidateSource> Admission<S::Shape> for GridIncumbent<'_, S> {
+    fn wants(&self, importance: Importance, candidates: &[Candidate<S::Shape>]) -> bool {
         candidates.iter().any(|candidate| {
             let mut allowance = EvictionBudget::new(importance);
             self.all_in_way(candidate, |other| {
@@ -185,8 +203,8 @@ impl<S: CandidateSource> Incumbent for GridIncumbent<'_, S> {
         self.pool.members[member].candidates.len()
     }
 
-    fn cost(&self, member: usize, candidate: usize) -> u16 {
-        self.pool.members[member].candidates[candidate].cost
+    fn penalty(&self, member: usize, candidate: usize) -> u16 {
+        self.pool.members[member].candidates[candidate].penalty
     }
 
     fn choice(&self, member: usize) -> Option<usize> {
@@ -202,14 +220,16 @@ impl<S: CandidateSource> Incumbent for GridIncumbent<'_, S> {
             choice.map(|candidate| candidate as u32),
         );
         let candidates = &self.pool.members[member].candidates;
+
         if let Some(old) = old {
-            for bucket in self.buckets_under(&candidates[old as usize].bounds) {
+            for bucket in self.buckets_under(&candidates[old as usize].hull) {
                 self.buckets[bucket].retain(|(other, _)| *other as usize != member);
                 self.vacated[bucket] = true;
             }
         }
+
         if let Some(new) = choice {
-            for bucket in self.buckets_under(&candidates[new].bounds) {
+            for bucket in self.buckets_under(&candidates[new].hull) {
                 self.buckets[bucket].push((member as u32, candidates[new]));
             }
         }

@@ -1,9 +1,18 @@
 //! Local moves that finish a placement and give it its guarantees.
+//!
+//! Method: hill climbing, and ejection chains in which a label pushes its neighbours to other
+//! positions. Every move that is kept is a gain, so each ends.
+//!
+//! Cost: a chain of depth d tries about (candidates × neighbours) to the power d positions, so
+//! callers keep d at 2 or less.
 
 use rayon::prelude::*;
 
 use super::eviction::EvictionBudget;
 use super::incumbent::Incumbent;
+
+/// Chains through more labels than this at once almost never work out.
+const MOST_PUSHED: usize = 2;
 
 pub(crate) fn first_fit(incumbent: &mut impl Incumbent) {
     for member in incumbent.order() {
@@ -13,9 +22,10 @@ pub(crate) fn first_fit(incumbent: &mut impl Incumbent) {
 
 /// Afterwards no dropped label has a position that is free or that it may take by eviction, and no
 /// placed label has a free position that it prefers.
-pub(crate) fn settle<B: Incumbent>(incumbent: &mut B) {
+pub(crate) fn settle(incumbent: &mut impl Incumbent) {
     let order = incumbent.order();
     loop {
+        // Looking is parallel. Moving is not, and looks again, since an earlier move may interfere.
         let improvable: Vec<_> = order
             .par_iter()
             .filter(|&&member| better_choice(incumbent, member).is_some())
@@ -23,6 +33,7 @@ pub(crate) fn settle<B: Incumbent>(incumbent: &mut B) {
         if improvable.is_empty() {
             return;
         }
+
         for &member in improvable {
             if let Some(candidate) = better_choice(incumbent, member) {
                 UndoLog::default().take(incumbent, member, candidate);
@@ -35,65 +46,75 @@ fn better_choice(incumbent: &impl Incumbent, member: usize) -> Option<usize> {
     if let Some(present) = incumbent.choice(member) {
         return (0..present).find(|&candidate| incumbent.is_free(member, candidate));
     }
-    let affordable = |&candidate: &usize| {
-        let mut allowance = EvictionBudget::new(incumbent.importance(member));
+
+    let affordable = (0..incumbent.candidate_count(member)).find(|&candidate| {
+        let mut budget = EvictionBudget::new(incumbent.importance(member));
         incumbent.all_blockers(member, candidate, |other| {
-            allowance.charge(other, incumbent.importance(other))
+            budget.charge(other, incumbent.importance(other))
         })
-    };
-    let first = (0..incumbent.candidate_count(member)).find(affordable)?;
-    Some(incumbent.first_free(member).unwrap_or(first))
+    })?;
+    Some(incumbent.first_free(member).unwrap_or(affordable))
 }
 
 /// Places a dropped label by pushing neighbours aside, in chains of up to `depth` moves.
 /// Nothing changes unless that is a gain.
 pub(crate) fn make_room(incumbent: &mut impl Incumbent, member: usize, depth: usize) -> bool {
-    let allowance = EvictionBudget::new(incumbent.importance(member));
+    let budget = EvictionBudget::new(incumbent.importance(member));
     let mut log = UndoLog::default();
+
     // Short chains first, and evictions last.
-    (0..=depth).any(|depth| log.push_in(incumbent, member, depth, &mut None))
-        || log.push_in(incumbent, member, 1, &mut Some(allowance))
+    (0..=depth).any(|depth| log.push_in(incumbent, member, depth, None))
+        || log.push_in(incumbent, member, 1, Some(&budget))
 }
 
-/// Swaps costly candidates for cheaper ones where neighbours can step aside at less cost.
+/// Moves labels to candidates of a lower penalty, where neighbours can step aside for less.
 pub(crate) fn cheapen(incumbent: &mut impl Incumbent) {
     for member in incumbent.order() {
         let Some(present) = incumbent.choice(member) else {
             continue;
         };
         for candidate in 0..present {
-            let saving = i32::from(incumbent.cost(member, present))
-                - i32::from(incumbent.cost(member, candidate));
-            if saving <= 0 {
+            let saving = extra_penalty(incumbent, member, candidate, present);
+            if saving <= 0 || try_cheaper(incumbent, member, candidate, saving) {
                 break;
             }
-            let mut log = UndoLog::default();
-            let lifted = log.take(incumbent, member, candidate);
-            let mut paid = 0;
-            let fits = lifted.into_iter().all(|(other, old)| {
-                let Some(new) = incumbent.first_free(other) else {
-                    return false;
-                };
-                log.set(incumbent, other, Some(new));
-                paid +=
-                    i32::from(incumbent.cost(other, new)) - i32::from(incumbent.cost(other, old));
-                true
-            });
-            let for_better = |other: usize| {
-                incumbent
-                    .importance(member)
-                    .compare(&incumbent.importance(other))
-                    .is_lt()
-            };
-            if fits
-                && (paid < saving
-                    || paid == saving && log.0.iter().all(|&(m, _)| m == member || for_better(m)))
-            {
-                break;
-            }
-            log.undo(incumbent, 0);
         }
     }
+}
+
+/// What a move from the `old` candidate to the `new` adds to a member's penalty.
+fn extra_penalty(incumbent: &impl Incumbent, member: usize, old: usize, new: usize) -> i32 {
+    i32::from(incumbent.penalty(member, new)) - i32::from(incumbent.penalty(member, old))
+}
+
+/// Makes the move if those in its way pay less than it saves, or as much while being less
+/// important.
+fn try_cheaper(
+    incumbent: &mut impl Incumbent,
+    member: usize,
+    candidate: usize,
+    saving: i32,
+) -> bool {
+    let mut log = UndoLog::default();
+    let (mut paid, mut only_lesser_pay) = (0, true);
+    for (other, old) in log.take(incumbent, member, candidate) {
+        let Some(new) = incumbent.first_free(other) else {
+            log.undo(incumbent, 0);
+            return false;
+        };
+        log.set(incumbent, other, Some(new));
+        paid += extra_penalty(incumbent, other, old, new);
+        only_lesser_pay &= incumbent
+            .importance(member)
+            .compare(&incumbent.importance(other))
+            .is_lt();
+    }
+
+    let is_gain = paid < saving || (paid == saving && only_lesser_pay);
+    if !is_gain {
+        log.undo(incumbent, 0);
+    }
+    is_gain
 }
 
 /// The earlier choices of the members moved, so that a failed attempt can be taken back.
@@ -101,19 +122,20 @@ pub(crate) fn cheapen(incumbent: &mut impl Incumbent) {
 struct UndoLog(Vec<(usize, Option<usize>)>);
 
 impl UndoLog {
-    /// Longer chains through this many labels at once almost never work out.
-    const MOST_PUSHED: usize = 2;
-
     fn set(&mut self, incumbent: &mut impl Incumbent, member: usize, choice: Option<usize>) {
         self.0.push((member, incumbent.choice(member)));
         incumbent.set(member, choice);
     }
 
+    /// Takes back all but the first `kept` moves.
     fn undo(&mut self, incumbent: &mut impl Incumbent, kept: usize) {
-        self.0
-            .drain(kept..)
-            .rev()
-            .for_each(|(member, choice)| incumbent.set(member, choice));
+        for (member, choice) in self.0.drain(kept..).rev() {
+            incumbent.set(member, choice);
+        }
+    }
+
+    fn has_moved(&self, member: usize) -> bool {
+        self.0.iter().any(|(moved, _)| *moved == member)
     }
 
     /// Places a candidate, and returns those lifted out of its way with their choices.
@@ -124,48 +146,47 @@ impl UndoLog {
         candidate: usize,
     ) -> Vec<(usize, usize)> {
         let lifted = blockers(incumbent, member, candidate);
-        lifted
-            .iter()
-            .for_each(|&(other, _)| self.set(incumbent, other, None));
+        for &(other, _) in &lifted {
+            self.set(incumbent, other, None);
+        }
         self.set(incumbent, member, Some(candidate));
         lifted
     }
 
+    /// Places a member so that each label in its way finds another place, or is within the
+    /// `budget`.
     fn push_in(
         &mut self,
         incumbent: &mut impl Incumbent,
         member: usize,
         depth: usize,
-        allowance: &mut Option<EvictionBudget>,
+        budget: Option<&EvictionBudget>,
     ) -> bool {
         if let Some(candidate) = incumbent.first_free(member) {
             self.set(incumbent, member, Some(candidate));
             return true;
         }
+        if depth == 0 {
+            return false;
+        }
+
         let kept = self.0.len();
-        for candidate in 0..if depth == 0 {
-            0
-        } else {
-            incumbent.candidate_count(member)
-        } {
+        for candidate in 0..incumbent.candidate_count(member) {
             let in_way = blockers(incumbent, member, candidate);
-            let moved_already = in_way
-                .iter()
-                .any(|(other, _)| self.0.iter().any(|(moved, _)| moved == other));
-            if moved_already || (allowance.is_none() && in_way.len() > Self::MOST_PUSHED) {
+            let would_circle = in_way.iter().any(|(other, _)| self.has_moved(*other));
+            if would_circle || (budget.is_none() && in_way.len() > MOST_PUSHED) {
                 continue;
             }
-            let mut left = allowance.clone();
-            if self
-                .take(incumbent, member, candidate)
-                .into_iter()
-                .all(|(other, _)| {
-                    self.push_in(incumbent, other, depth - 1, &mut None)
-                        || left
-                            .as_mut()
-                            .is_some_and(|left| left.charge(other, incumbent.importance(other)))
-                })
-            {
+
+            let mut left = budget.cloned();
+            let lifted = self.take(incumbent, member, candidate);
+            let is_resolved = lifted.into_iter().all(|(other, _)| {
+                self.push_in(incumbent, other, depth - 1, None)
+                    || left
+                        .as_mut()
+                        .is_some_and(|left| left.charge(other, incumbent.importance(other)))
+            });
+            if is_resolved {
                 return true;
             }
             self.undo(incumbent, kept);
@@ -178,9 +199,12 @@ impl UndoLog {
 fn blockers(incumbent: &impl Incumbent, member: usize, candidate: usize) -> Vec<(usize, usize)> {
     let mut found = Vec::new();
     incumbent.all_blockers(member, candidate, |other| {
-        found.extend(incumbent.choice(other).map(|choice| (other, choice)));
+        if let Some(choice) = incumbent.choice(other) {
+            found.push((other, choice));
+        }
         true
     });
+
     found.sort_by(|a, b| {
         incumbent
             .importance(a.0)

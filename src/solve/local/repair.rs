@@ -1,20 +1,14 @@
-//! Mends an earlier placement where it has to change, and leaves the rest alone. It uses no
-//! randomness.
+//! Mends an earlier placement where it has to change, and leaves the rest alone.
+//!
+//! Method: labels that still fit keep their places. The others are put in by importance, with short
+//! chains of moves. It uses no randomness, so an unchanged input gives an unchanged map.
+//!
+//! Limits: it aims at stability and not at the most weight, and proves nothing.
 
 use super::incumbent::{GridIncumbent, Incumbent};
 use super::polish::make_room;
 use crate::solve::model::source::{CandidateSource, Importance, Outcome};
-use crate::solve::selection::outcome;
 use crate::solve::thinning::pool::{Pool, member};
-
-/// How many labels in a row may step aside to gain one. Each step multiplies the work by some tens.
-fn longest_chain(unplaced: usize) -> usize {
-    match unplaced {
-        0..=300 => 2,
-        301..=20_000 => 1,
-        _ => 0,
-    }
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Prior {
@@ -26,57 +20,81 @@ pub(crate) enum Prior {
     Open,
 }
 
-pub(crate) fn repair<S: CandidateSource>(source: &S, priors: &[Prior]) -> Outcome<S::Detail> {
+/// `priors` has one entry for each feature of the source.
+pub(crate) fn repair<S: CandidateSource>(source: &S, priors: &[Prior]) -> Outcome<S::Shape> {
     let mut incumbent = GridIncumbent::new(Pool::empty(source), priors.len());
-    let mut order: Vec<_> = (0..priors.len()).collect();
-    order.sort_by(|&a, &b| source.importance(a).compare(&source.importance(b)));
+    let (dropped, others): (Vec<_>, Vec<_>) = source
+        .by_importance()
+        .into_iter()
+        .partition(|&feature| priors[feature] == Prior::Dropped);
+
+    let (kept, unplaced) = restore(&mut incumbent, &others, priors);
+
+    let depth = longest_chain(unplaced.len());
+    for member in unplaced {
+        make_room(&mut incumbent, member, depth);
+    }
+
+    // Those that were evicted just now.
+    for member in kept {
+        if incumbent.choice(member).is_none() {
+            make_room(&mut incumbent, member, 1);
+        }
+    }
+
+    readmit(&mut incumbent, &dropped);
+    incumbent.outcome(None)
+}
+
+/// Puts each feature back where it was, if that is free. Returns the members that are back, and the
+/// rest.
+fn restore<S: CandidateSource>(
+    incumbent: &mut GridIncumbent<S>,
+    features: &[usize],
+    priors: &[Prior],
+) -> (Vec<usize>, Vec<usize>) {
+    let (mut kept, mut unplaced) = (Vec::new(), Vec::new());
     let mut scratch = Vec::new();
-    let mut unplaced = Vec::new();
-    for &feature in order
-        .iter()
-        .filter(|&&feature| priors[feature] != Prior::Dropped)
-    {
-        let Some(member) = member(source, feature, &mut scratch, |_, _| true) else {
+    for &feature in features {
+        let Some(member) = member(incumbent.pool.source, feature, &mut scratch, |_, _| true) else {
             continue;
         };
-        incumbent.pool.members.push(member);
-        let index = incumbent.member_count() - 1;
+
+        let member = incumbent.add(member);
         match priors[feature] {
-            Prior::At(candidate) if incumbent.is_free(index, candidate) => {
-                incumbent.set(index, Some(candidate))
+            Prior::At(candidate) if incumbent.is_free(member, candidate) => {
+                incumbent.set(member, Some(candidate));
+                kept.push(member);
             }
-            _ => unplaced.push(index),
+            _ => unplaced.push(member),
         }
     }
-    let was_placed: Vec<_> = (0..incumbent.member_count())
-        .filter(|&index| incumbent.choice(index).is_some())
-        .collect();
-    let depth = longest_chain(unplaced.len());
-    for index in unplaced {
-        make_room(&mut incumbent, index, depth);
+    (kept, unplaced)
+}
+
+/// How many labels in a row may step aside to gain one. Each step multiplies the work by some tens.
+fn longest_chain(unplaced: usize) -> usize {
+    match unplaced {
+        0..=300 => 2,
+        301..=20_000 => 1,
+        _ => 0,
     }
-    // Those evicted just now, and those that find room where a label has left.
-    for index in was_placed {
-        if incumbent.choice(index).is_none() {
-            make_room(&mut incumbent, index, 1);
-        }
-    }
-    for &feature in order
-        .iter()
-        .filter(|&&feature| priors[feature] == Prior::Dropped)
-    {
-        let outranks = |importance: Importance, candidates: &[_]| {
-            candidates.iter().any(|c| {
-                incumbent.all_in_way(c, |other| {
-                    incumbent.importance(other).rank > importance.rank
-                })
-            })
+}
+
+/// Places the `dropped` features that find room where a label has left, or outrank all in their
+/// way.
+fn readmit<S: CandidateSource>(incumbent: &mut GridIncumbent<S>, dropped: &[usize]) {
+    let mut scratch = Vec::new();
+    for &feature in dropped {
+        let has_place = |importance: Importance, candidates: &[_]| {
+            let is_outranked = |other| incumbent.importance(other).rank > importance.rank;
+            candidates
+                .iter()
+                .any(|candidate| incumbent.all_in_way(candidate, is_outranked))
         };
-        if let Some(member) = member(source, feature, &mut scratch, outranks) {
-            incumbent.pool.members.push(member);
-            let index = incumbent.member_count() - 1;
-            make_room(&mut incumbent, index, 0);
+        if let Some(member) = member(incumbent.pool.source, feature, &mut scratch, has_place) {
+            let member = incumbent.add(member);
+            make_room(incumbent, member, 0);
         }
     }
-    outcome(&incumbent, None)
 }

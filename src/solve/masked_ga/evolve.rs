@@ -1,13 +1,22 @@
 //! The masked genetic algorithm's generations, whatever is being optimised.
+//!
+//! Method: each member is mutated by a short anneal of its open genes, and now and then crossed
+//! with another. The crossover is a partition crossover (Whitley, Hains and Howe, 2009), so an
+//! elite that is crossed with every member gathers the best region of each.
+//!
+//! Cost: population × generations × sweeps passes over the open genes, the members in parallel.
+//!
+//! Limits: a heuristic. It knows its answer to be the best only when that reaches the ceiling.
 
 use rand::{Rng, RngExt, SeedableRng};
 use rayon::prelude::*;
 
+use crate::solve::budgets::Schedule;
 use crate::solve::model::conflicts::Gene;
 use crate::solve::model::options::{Options, Random};
 use crate::solve::model::source::Progress;
 
-/// The operators for one kind of problem.
+/// The genetic operators for one goal.
 pub(crate) trait Operators: Sync {
     /// Higher is better.
     fn fitness(&self, genes: &[Gene]) -> i64;
@@ -27,14 +36,7 @@ pub(crate) trait Operators: Sync {
     fn cross(&self, first: &[Gene], second: &[Gene]) -> Vec<Gene>;
 }
 
-#[derive(Clone, Copy)]
-pub(crate) struct Schedule {
-    pub population: usize,
-    pub generations: usize,
-    /// How many generations members improve alone before each meets another.
-    pub isolation: usize,
-}
-
+/// The best chromosome found.
 pub(crate) fn evolve(
     operators: &impl Operators,
     schedule: Schedule,
@@ -42,15 +44,14 @@ pub(crate) fn evolve(
     random: &mut Random,
     progress: Progress,
 ) -> Vec<Gene> {
-    let breed = |first: &[Gene], second: &[Gene]| match options.crossover_rate > 0.0 {
-        true => operators.cross(first, second),
-        false => if operators.fitness(first) >= operators.fitness(second) {
-            first
-        } else {
-            second
-        }
-        .to_vec(),
+    let evolution = Evolution {
+        operators,
+        schedule,
+        crosses: options.crossover_rate > 0.0,
     };
+    let steps = (schedule.generations + 1) as f64;
+
+    // Each member has a generator of its own, so that threads cannot change the result.
     let mut randoms: Vec<_> = (0..schedule.population)
         .map(|_| Random::seed_from_u64(random.next_u64()))
         .collect();
@@ -59,30 +60,60 @@ pub(crate) fn evolve(
         .map(|random| operators.founder(random))
         .collect();
     let mut elite = population[0].clone();
+
     for generation in 1.. {
-        elite = population
-            .iter()
-            .fold(elite, |elite, member| breed(member, &elite));
+        for member in &population {
+            elite = evolution.breed(member, &elite);
+        }
         if generation > schedule.generations || operators.fitness(&elite) >= operators.ceiling() {
-            progress(
-                (schedule.generations + 2 - generation) as f64 / (schedule.generations + 1) as f64,
-            );
+            progress((schedule.generations + 2 - generation) as f64 / steps);
             break;
         }
-        let mating = generation % schedule.isolation == 0;
-        let next = |(index, random): (usize, &mut Random)| {
-            let mut member = population[index].clone();
-            if mating {
-                let mate =
-                    (index + random.random_range(1..schedule.population)) % schedule.population;
-                member = breed(&member, &population[mate]);
-            }
-            // The mutant wins ties, so that members drift along plateaus and stay unlike each
-            // other.
-            breed(&operators.mutate(&member, random), &member)
-        };
-        population = randoms.par_iter_mut().enumerate().map(next).collect();
-        progress(1.0 / (schedule.generations + 1) as f64);
+
+        population = randoms
+            .par_iter_mut()
+            .enumerate()
+            .map(|(index, random)| evolution.successor(&population, index, generation, random))
+            .collect();
+        progress(1.0 / steps);
     }
     elite
+}
+
+struct Evolution<'a, O> {
+    operators: &'a O,
+    schedule: Schedule,
+    crosses: bool,
+}
+
+impl<O: Operators> Evolution<'_, O> {
+    /// What one member becomes in the next generation.
+    fn successor(
+        &self,
+        population: &[Vec<Gene>],
+        index: usize,
+        generation: usize,
+        random: &mut Random,
+    ) -> Vec<Gene> {
+        let mut member = population[index].clone();
+        if generation.is_multiple_of(self.schedule.isolation) {
+            let size = self.schedule.population;
+            let mate = (index + random.random_range(1..size)) % size;
+            member = self.breed(&member, &population[mate]);
+        }
+
+        // The mutant wins ties, so that members drift along plateaus and stay unlike each other.
+        self.breed(&self.operators.mutate(&member, random), &member)
+    }
+
+    /// The parents' child, or without crossover the fitter parent.
+    fn breed(&self, first: &[Gene], second: &[Gene]) -> Vec<Gene> {
+        if self.crosses {
+            self.operators.cross(first, second)
+        } else if self.operators.fitness(first) >= self.operators.fitness(second) {
+            first.to_vec()
+        } else {
+            second.to_vec()
+        }
+    }
 }

@@ -1,4 +1,12 @@
 //! The genetic operators for placements that keep every label.
+//!
+//! Method: fitness is the number of labels that collide, negated. The mask is the paper's: only
+//! colliding labels and their neighbours may move. The anneal draws each open gene afresh from all
+//! its candidates, with odds that fall as more labels would collide (a heat bath).
+//!
+//! Cost: in each sweep, the neighbours of every open label.
+//!
+//! Limits: it has no bound but zero, and ignores weights.
 
 use rand::RngExt;
 
@@ -9,12 +17,17 @@ use crate::solve::model::groups::Groups;
 use crate::solve::model::options::Random;
 use crate::solve::model::overlap_table::OverlapTable;
 
-// Temperatures, in colliding labels.
+/// Temperatures are in colliding labels. A founder starts at random, and so hottest: one more
+/// collision has odds of about 1 in 7.
 const FOUNDING_HEAT: f32 = 0.5;
+/// A mutant should keep most of its parent: about 1 in 28.
 const MUTATION_HEAT: f32 = 0.3;
+/// About 1 in 22,000, so that the anneal ends at a local optimum.
 const COLD: f32 = 0.1;
-/// The mask is made afresh after this many sweeps.
+/// The mask is made afresh after this many sweeps, since making it costs about as much as one.
 const MASK_LIFE: usize = 8;
+/// A label with more neighbours than this is in a crowd.
+const ORDINARY_NEIGHBOURS: usize = 12;
 
 pub(crate) struct OverlapOperators<'a> {
     table: OverlapTable<'a>,
@@ -26,7 +39,6 @@ impl<'a> OverlapOperators<'a> {
     pub fn new(table: OverlapTable<'a>, sweeps: usize, masked: bool) -> Self {
         // A crowd's moves are dear and gain little, so it gets the work of an ordinary map, not the
         // sweeps.
-        const ORDINARY_NEIGHBOURS: usize = 12;
         let neighbours: usize = table
             .conflicts
             .iter()
@@ -50,26 +62,55 @@ impl<'a> OverlapOperators<'a> {
                     .filter(|&feature| self.table.conflicts[feature].count > 1);
                 open.extend(movable.filter(|&feature| !masked || state.unsettled(feature)));
             }
-            let temperature = hot + (COLD - hot) * (sweep + 1) as f32 / self.sweeps as f32;
-            let odds = std::array::from_fn(|k| {
-                if k < MOST_WORSENING {
-                    (-(k as f32) / temperature).exp()
-                } else {
-                    0.0
-                }
-            });
-            open.iter()
-                .for_each(|&feature| state.redraw(feature, &odds, random));
+
+            let odds = odds_at(hot + (COLD - hot) * (sweep + 1) as f32 / self.sweeps as f32);
+            for &feature in &open {
+                state.redraw(feature, &odds, random);
+            }
         }
         state.genes
     }
+
+    /// Joins each feature to the differing neighbours that it could collide with in some child.
+    fn linked_groups(&self, first: &[Gene], second: &[Gene]) -> Groups {
+        let OverlapTable { conflicts, blocked } = self.table;
+        let differs = |feature: usize| first[feature] != second[feature];
+
+        let mut groups = Groups::new(first.len());
+        for (feature, row) in conflicts.iter().enumerate() {
+            let own: Set = 1 << first[feature] | 1 << second[feature];
+            let meets = |(other, sets): &(usize, &[Set])| {
+                (sets[usize::from(first[*other])] | sets[usize::from(second[*other])]) & own != 0
+            };
+            let rivals = || row.links().filter(meets).map(|(other, _)| other);
+
+            // A shared gene that collides whatever is mixed ties nothing together.
+            let always_collides = !differs(feature)
+                && (blocked[feature] & own != 0 || rivals().any(|other| !differs(other)));
+            if !always_collides {
+                for other in rivals().filter(|other| differs(*other)) {
+                    groups.join(feature, other);
+                }
+            }
+        }
+        groups
+    }
+}
+
+/// The odds of a position at which 0, 1, 2... more labels collide than at the best.
+fn odds_at(temperature: f32) -> [f32; MOST_WORSENING + 1] {
+    std::array::from_fn(|more| {
+        if more < MOST_WORSENING {
+            (-(more as f32) / temperature).exp()
+        } else {
+            0.0
+        }
+    })
 }
 
 impl Operators for OverlapOperators<'_> {
     fn fitness(&self, genes: &[Gene]) -> i64 {
-        -((0..genes.len())
-            .filter(|&feature| self.table.collides(feature, genes))
-            .count() as i64)
+        -(self.table.count_colliding(genes) as i64)
     }
 
     fn ceiling(&self) -> i64 {
@@ -77,10 +118,8 @@ impl Operators for OverlapOperators<'_> {
     }
 
     fn founder(&self, random: &mut Random) -> Vec<Gene> {
-        let genes = self
-            .table
-            .conflicts
-            .iter()
+        let rows = self.table.conflicts.iter();
+        let genes = rows
             .map(|row| random.random_range(0..row.count as Gene))
             .collect();
         self.anneal(genes, FOUNDING_HEAT, false, random)
@@ -91,26 +130,8 @@ impl Operators for OverlapOperators<'_> {
     }
 
     fn cross(&self, first: &[Gene], second: &[Gene]) -> Vec<Gene> {
-        let OverlapTable { conflicts, blocked } = self.table;
-        let differs = |feature: usize| first[feature] != second[feature];
-        let mut groups = Groups::new(first.len());
-        for (feature, row) in conflicts.iter().enumerate() {
-            let own: Set = 1 << first[feature] | 1 << second[feature];
-            let meets = |(other, sets): &(usize, &[Set])| {
-                (sets[usize::from(first[*other])] | sets[usize::from(second[*other])]) & own != 0
-            };
-            // A shared gene that collides whatever is mixed ties nothing together.
-            let lost = !differs(feature)
-                && (blocked[feature] & own != 0
-                    || row.links().filter(meets).any(|(other, _)| !differs(other)));
-            if !lost {
-                let varying = row
-                    .links()
-                    .filter(meets)
-                    .filter(|(other, _)| differs(*other));
-                varying.for_each(|(other, _)| groups.join(feature, other));
-            }
-        }
+        let mut groups = self.linked_groups(first, second);
+
         let mut gain = vec![0; first.len()];
         for feature in 0..first.len() {
             let collides = |genes| i64::from(self.table.collides(feature, genes));

@@ -3,6 +3,9 @@
 //!
 //! The paper does not give its selection scheme. Here all members pair off at random, and the best
 //! two of each family of four go on (elitist recombination). It promises nothing about optimality.
+//!
+//! Cost: each child is scored over all pairs of neighbours, so a generation takes population ×
+//! pairs.
 
 use rand::seq::SliceRandom;
 use rand::{Rng, RngExt, SeedableRng};
@@ -11,6 +14,7 @@ use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
 use crate::geometry::Bounds;
+use crate::solve::budgets::Budget;
 use crate::solve::model::conflicts::{DROPPED, Gene, Set, has};
 use crate::solve::model::options::{Options, Random};
 use crate::solve::model::overlap_table::OverlapTable;
@@ -101,48 +105,48 @@ impl<'a> PaperGa<'a> {
     }
 
     pub fn run(&self, progress: Progress) -> Vec<Gene> {
-        let size = self
-            .options
+        let size = self.population_size();
+        let budget = Budget::of(self.options.effort);
+        let mut random = self.options.random(0);
+        let mut population: Vec<_> = fork(&mut random, size)
+            .par_iter_mut()
+            .map(|random| self.founder(random))
+            .collect();
+
+        let (mut record, mut last_gain) = (f64::INFINITY, 0);
+        for generation in 0..budget.paper_generations {
+            let best = fittest(&population);
+            if best.fitness < record {
+                record = best.fitness - LEAST_GAIN * best.fitness.abs();
+                last_gain = generation;
+            }
+
+            // With no overlap, only the factor of position ranks leaves anything to gain.
+            let is_perfect = best.overlapping == 0 && self.options.fitness[3] == 0.0;
+            if is_perfect || generation - last_gain > budget.paper_patience {
+                break;
+            }
+
+            population.shuffle(&mut random);
+            population
+                .par_chunks_exact_mut(2)
+                .zip(fork(&mut random, size / 2))
+                .for_each(|(pair, mut random)| self.breed(pair, &mut random));
+            progress(1.0 / budget.paper_generations as f64);
+        }
+        fittest(&population).genes.clone()
+    }
+
+    /// The paper's sizes, unless one is given.
+    fn population_size(&self) -> usize {
+        self.options
             .population
             .unwrap_or(match self.table.conflicts.len() {
                 0..=128 => 200,
                 129..=250 => 250,
                 251..=750 => 400,
                 _ => 500,
-            });
-        let (most_generations, patience) =
-            self.options
-                .effort
-                .pick((100, 10), (1_000, 40), (10_000, 300));
-        let mut random = self.options.random(0);
-        let fork = |random: &mut Random, count| {
-            (0..count)
-                .map(|_| Random::seed_from_u64(random.next_u64()))
-                .collect::<Vec<_>>()
-        };
-        let mut population: Vec<_> = fork(&mut random, size)
-            .par_iter_mut()
-            .map(|random| self.founder(random))
-            .collect();
-        let (mut record, mut last_gain) = (f64::INFINITY, 0);
-        for generation in 0..most_generations {
-            let best = fittest(&population);
-            if best.fitness < record {
-                (record, last_gain) = (best.fitness - LEAST_GAIN * best.fitness.abs(), generation);
-            }
-            if (best.overlapping == 0 && self.options.fitness[3] == 0.0)
-                || generation - last_gain > patience
-            {
-                break;
-            }
-            population.shuffle(&mut random);
-            population
-                .par_chunks_exact_mut(2)
-                .zip(fork(&mut random, size / 2))
-                .for_each(|(pair, mut random)| self.breed(pair, &mut random));
-            progress(1.0 / most_generations as f64);
-        }
-        fittest(&population).genes.clone()
+            })
     }
 
     fn founder(&self, random: &mut Random) -> Chromosome {
@@ -179,6 +183,7 @@ impl<'a> PaperGa<'a> {
         } else {
             [parents[0].clone(), parents[1].clone()]
         };
+
         for child in children.map(|child| self.mutate(child, random)) {
             let worse = usize::from(parents[1].fitness > parents[0].fitness);
             if child.fitness <= parents[worse].fitness {
@@ -191,30 +196,25 @@ impl<'a> PaperGa<'a> {
         if !random.random_bool(self.options.mutation_rate) {
             return child;
         }
+
         let open: Vec<_> = (0..child.genes.len())
             .filter(|&feature| !child.mask[feature])
             .collect();
         if open.is_empty() {
             return child;
         }
+
         let feature = open[random.random_range(0..open.len())];
         child.genes[feature] = self.any_position(feature, random);
         self.evaluate(child.genes)
     }
 
+    /// Gives the genes their fitness and their mask.
     fn evaluate(&self, genes: Vec<Gene>) -> Chromosome {
-        let [a, b, c, d] = self.options.fitness;
-        let label = |feature: usize| self.boxes?[feature].get(usize::from(genes[feature]));
+        let [per_overlap, per_area, per_distance, per_rank] = self.options.fitness;
+        let collides = self.collisions(&genes);
+
         let mut mask = vec![self.options.mask; genes.len()];
-        let mut collides = vec![false; genes.len()];
-        for &(feature, other, sets) in &self.pairs {
-            let hit = has(
-                sets[usize::from(genes[other as usize])],
-                genes[feature as usize],
-            );
-            collides[feature as usize] |= hit;
-            collides[other as usize] |= hit;
-        }
         let (mut overlapping, mut area, mut distance, mut ranks) = (0, 0.0, 0.0, 0);
         for (feature, &gene) in genes
             .iter()
@@ -225,32 +225,24 @@ impl<'a> PaperGa<'a> {
             if !(collides[feature] || has(self.table.blocked[feature], gene)) {
                 continue;
             }
+
             overlapping += 1;
             mask[feature] = false;
-            self.nearest[feature]
-                .iter()
-                .for_each(|&other| mask[other] = false);
-            let Some(own) = label(feature) else { continue };
-            if b > 0.0 {
-                let earlier = self.table.conflicts[feature]
-                    .blockers(gene.into(), &genes)
-                    .filter(|&other| other < feature);
-                area += earlier
-                    .filter_map(label)
-                    .map(|other| own.overlap_area(other))
-                    .sum::<f64>();
+            for &other in &self.nearest[feature] {
+                mask[other] = false;
             }
-            let [x, y] = own.center();
-            let centers = self.nearest[feature]
-                .iter()
-                .filter_map(|&other| label(other))
-                .map(Bounds::center);
-            distance += centers
-                .map(|[other_x, other_y]| ((x - other_x).powi(2) + (y - other_y).powi(2)).sqrt())
-                .sum::<f64>();
+
+            let Some(own) = self.label(feature, &genes) else {
+                continue;
+            };
+            if per_area > 0.0 {
+                area += self.area_over_earlier(feature, own, &genes);
+            }
+            distance += self.distance_to_nearest(feature, own, &genes);
         }
-        let fitness = a * overlapping as f64 + b * area - c * distance
-            + d * ranks as f64 / genes.len().max(1) as f64;
+
+        let fitness = per_overlap * overlapping as f64 + per_area * area - per_distance * distance
+            + per_rank * ranks as f64 / genes.len().max(1) as f64;
         Chromosome {
             genes,
             mask,
@@ -258,6 +250,51 @@ impl<'a> PaperGa<'a> {
             overlapping,
         }
     }
+
+    /// For each feature, whether its label meets another of the table.
+    fn collisions(&self, genes: &[Gene]) -> Vec<bool> {
+        let mut collides = vec![false; genes.len()];
+        for &(feature, other, sets) in &self.pairs {
+            let hit = has(
+                sets[usize::from(genes[other as usize])],
+                genes[feature as usize],
+            );
+            collides[feature as usize] |= hit;
+            collides[other as usize] |= hit;
+        }
+        collides
+    }
+
+    fn label(&self, feature: usize, genes: &[Gene]) -> Option<&Bounds> {
+        self.boxes?[feature].get(usize::from(genes[feature]))
+    }
+
+    /// Only earlier features count, so that each overlap does once.
+    fn area_over_earlier(&self, feature: usize, own: &Bounds, genes: &[Gene]) -> f64 {
+        self.table.conflicts[feature]
+            .blockers(genes[feature].into(), genes)
+            .filter(|&other| other < feature)
+            .filter_map(|other| self.label(other, genes))
+            .map(|other| own.overlap_area(other))
+            .sum()
+    }
+
+    fn distance_to_nearest(&self, feature: usize, own: &Bounds, genes: &[Gene]) -> f64 {
+        let [x, y] = own.center();
+        self.nearest[feature]
+            .iter()
+            .filter_map(|&other| self.label(other, genes))
+            .map(Bounds::center)
+            .map(|[other_x, other_y]| ((x - other_x).powi(2) + (y - other_y).powi(2)).sqrt())
+            .sum()
+    }
+}
+
+/// Generators for work that is done in parallel.
+fn fork(random: &mut Random, count: usize) -> Vec<Random> {
+    (0..count)
+        .map(|_| Random::seed_from_u64(random.next_u64()))
+        .collect()
 }
 
 fn fittest(population: &[Chromosome]) -> &Chromosome {

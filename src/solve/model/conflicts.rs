@@ -34,6 +34,15 @@ pub(crate) fn members(mut set: Set) -> impl Iterator<Item = usize> {
     })
 }
 
+/// The set of those of a feature's candidates that pass the test.
+#[inline]
+pub(crate) fn set_where<T>(candidates: &[T], test: impl Fn(&T) -> bool) -> Set {
+    candidates
+        .iter()
+        .rev()
+        .fold(0, |set, candidate| set << 1 | Set::from(test(candidate)))
+}
+
 /// One feature's conflicts.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Row {

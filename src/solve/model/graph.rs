@@ -28,8 +28,10 @@ impl Graph {
             graph.weight.resize(end, weights[feature]);
             graph.starts.push(end);
         }
+
+        // For one feature at a time: each vertex near it, with the own candidates that it excludes.
         let mut touching: Vec<(u32, Set)> = Vec::new();
-        let mut list = Vec::new();
+        let mut scratch = Vec::new();
         for (local, &feature) in component.iter().enumerate() {
             touching.clear();
             for (other, sets) in conflicts[feature].links() {
@@ -43,19 +45,24 @@ impl Graph {
             }
             let siblings = members(alive[feature]).zip(graph.vertices(local));
             touching.extend(siblings.map(|(candidate, vertex)| (vertex as u32, !(1 << candidate))));
-            list.resize(touching.len() + 1, 0);
-            for candidate in members(alive[feature]) {
-                // Writes each and keeps some, since a branch here would be mispredicted half the
-                // time.
-                let mut length = 0;
-                for &(vertex, set) in &touching {
-                    list[length] = vertex;
-                    length += (set >> candidate & 1) as usize;
-                }
-                graph.neighbours.push(list[..length].iter().copied());
-            }
+
+            graph.push_neighbours(alive[feature], &touching, &mut scratch);
         }
         graph
+    }
+
+    /// Adds the list of neighbours of each of one feature's `candidates`.
+    fn push_neighbours(&mut self, candidates: Set, touching: &[(u32, Set)], list: &mut Vec<u32>) {
+        list.resize(touching.len() + 1, 0);
+        for candidate in members(candidates) {
+            // Writes each and keeps some, since a branch here would be mispredicted half the time.
+            let mut length = 0;
+            for &(vertex, set) in touching {
+                list[length] = vertex;
+                length += (set >> candidate & 1) as usize;
+            }
+            self.neighbours.push(list[..length].iter().copied());
+        }
     }
 
     /// The same vertices, with only the edges among those `kept`.
@@ -115,4 +122,12 @@ impl Graph {
     pub fn total(&self, genes: &[Gene]) -> i64 {
         self.chosen(genes).map(|vertex| self.weight[vertex]).sum()
     }
+}
+
+/// What the prices on a graph's cliques tell.
+pub(crate) struct Relaxation {
+    /// No placement weighs more.
+    pub bound: i64,
+    /// For each vertex, how far under the bound choosing it leaves a placement.
+    pub regret: Vec<f64>,
 }

@@ -1,4 +1,4 @@
-//! Disjoint sets, for connected components.
+//! Disjoint sets, for connected components: union-find with path halving.
 
 pub(crate) struct Groups(Vec<u32>);
 
@@ -24,7 +24,13 @@ impl Groups {
     /// Takes from `second` in the groups whose leader has a positive `gain`, and from `first`
     /// elsewhere.
     pub fn inherit<T: Copy>(mut self, first: &[T], second: &[T], gain: &[i64]) -> Vec<T> {
-        (0..first.len()).map(|member| if gain[self.leader(member)] > 0 { second } else { first }[member]).collect()
+        let mut child = first.to_vec();
+        for member in 0..child.len() {
+            if gain[self.leader(member)] > 0 {
+                child[member] = second[member];
+            }
+        }
+        child
     }
 
     /// The groups that `members` fall into, largest first so that threads finish together.

@@ -40,16 +40,6 @@ pub enum Effort {
     Best,
 }
 
-impl Effort {
-    pub(crate) fn pick<T>(self, fast: T, normal: T, best: T) -> T {
-        match self {
-            Self::Fast => fast,
-            Self::Normal => normal,
-            Self::Best => best,
-        }
-    }
-}
-
 impl FromStr for Solver {
     type Err = Error;
 

@@ -3,6 +3,11 @@
 //! - A candidate goes when a sibling has only conflicts that it has too. This holds in every mode.
 //! - Where labels may be dropped, a candidate goes when it excludes every candidate of another
 //!   feature, and that feature outweighs it together with whatever else one of those would evict.
+//!
+//! The rules are those of dominance in independent sets, in the spirit of Wagner, Wolff, Kapoor and
+//! Strijk, "Three Rules Suffice for Good Label Placement" (2001). They run until nothing changes,
+//! and each round looks only at the features beside a removal. They keep one best placement, not
+//! all.
 
 use rayon::prelude::*;
 
@@ -10,6 +15,9 @@ use super::conflicts::{Conflicts, MAX_CANDIDATES, Set, full_set, has, members};
 
 /// The second rule costs the square of a feature's neighbours, and seldom applies to one with more.
 const MOST_NEIGHBOURS: usize = 20;
+
+/// One feature is too little work to hand to a thread.
+const LEAST_BATCH: usize = 32;
 
 pub(crate) enum Goal<'a> {
     /// The heaviest set of labels free of conflict, given each feature's weight.
@@ -31,51 +39,72 @@ struct Removal {
 pub(crate) fn reduce(conflicts: &Conflicts, goal: &Goal) -> Vec<Set> {
     let mut alive: Vec<Set> = conflicts.iter().map(|row| full_set(row.count)).collect();
     let mut queue: Vec<usize> = (0..conflicts.len()).collect();
-    let mut queued = vec![false; conflicts.len()];
+    let mut is_queued = vec![false; conflicts.len()];
+
     while !queue.is_empty() {
         // A proof found on a snapshot still holds after other removals, so the search can be
         // parallel.
-        let search = |&feature: &usize| {
-            let mut removals = beaten_siblings(conflicts, &alive, goal, feature);
-            if let (Goal::Heaviest(weights), true) = (
-                goal,
-                removals.is_empty() && conflicts[feature].neighbours().len() <= MOST_NEIGHBOURS,
-            ) {
-                removals = beaten_neighbours(conflicts, &alive, weights, feature);
-            }
-            removals
-        };
-        let found: Vec<_> = queue.par_iter().with_min_len(32).map(search).collect();
-        let mut changed = Vec::new();
-        for (&examined, removals) in queue.iter().zip(found) {
-            for Removal {
-                feature,
-                candidates,
-                witness,
-            } in removals
-            {
-                if has(alive[examined], witness) && alive[feature] & candidates != 0 {
-                    alive[feature] &= !candidates;
-                    changed.push(feature);
+        let found: Vec<_> = queue
+            .par_iter()
+            .with_min_len(LEAST_BATCH)
+            .map(|&feature| removals_around(conflicts, &alive, goal, feature))
+            .collect();
+        let changed = apply(&queue, found, &mut alive);
+
+        queue.clear();
+        for changed in changed {
+            for feature in conflicts[changed].neighbours().chain([changed]) {
+                if alive[feature] != 0 && !std::mem::replace(&mut is_queued[feature], true) {
+                    queue.push(feature);
                 }
             }
         }
-        changed.sort_unstable();
-        changed.dedup();
-        queue.clear();
-        for feature in changed
-            .into_iter()
-            .flat_map(|feature| conflicts[feature].neighbours().chain([feature]))
-        {
-            if alive[feature] != 0 && !std::mem::replace(&mut queued[feature], true) {
-                queue.push(feature);
-            }
+        for &feature in &queue {
+            is_queued[feature] = false;
         }
-        queue.iter().for_each(|&feature| queued[feature] = false);
     }
     alive
 }
 
+fn removals_around(
+    conflicts: &Conflicts,
+    alive: &[Set],
+    goal: &Goal,
+    feature: usize,
+) -> Vec<Removal> {
+    let removals = beaten_siblings(conflicts, alive, goal, feature);
+    match goal {
+        Goal::Heaviest(weights)
+            if removals.is_empty() && conflicts[feature].neighbours().len() <= MOST_NEIGHBOURS =>
+        {
+            beaten_neighbours(conflicts, alive, weights, feature)
+        }
+        _ => removals,
+    }
+}
+
+/// Makes the removals whose witness is still there. Returns the features that lost a candidate.
+fn apply(examined: &[usize], found: Vec<Vec<Removal>>, alive: &mut [Set]) -> Vec<usize> {
+    let mut changed = Vec::new();
+    for (&examined, removals) in examined.iter().zip(found) {
+        for Removal {
+            feature,
+            candidates,
+            witness,
+        } in removals
+        {
+            if has(alive[examined], witness) && alive[feature] & candidates != 0 {
+                alive[feature] &= !candidates;
+                changed.push(feature);
+            }
+        }
+    }
+    changed.sort_unstable();
+    changed.dedup();
+    changed
+}
+
+/// The first rule.
 fn beaten_siblings(
     conflicts: &Conflicts,
     alive: &[Set],
@@ -86,6 +115,7 @@ fn beaten_siblings(
     if own.count_ones() < 2 {
         return Vec::new();
     }
+
     // For each candidate, the siblings that have all its conflicts.
     let mut no_better = [own; MAX_CANDIDATES];
     let mut narrow = |set: Set| members(set).for_each(|candidate| no_better[candidate] &= set);
@@ -101,6 +131,8 @@ fn beaten_siblings(
             }
         }
     }
+
+    // In order of preference, so that of equals the most preferred stays.
     let mut left = own;
     let mut removals = Vec::new();
     for witness in members(own) {
@@ -117,40 +149,22 @@ fn beaten_siblings(
     removals
 }
 
+/// The second rule.
 fn beaten_neighbours(
     conflicts: &Conflicts,
     alive: &[Set],
     weights: &[i64],
     feature: usize,
 ) -> Vec<Removal> {
-    let (own, row) = (alive[feature], &conflicts[feature]);
+    let own = alive[feature];
     let mut removals = Vec::new();
-    for (rival, sets) in row
+    for (rival, sets) in conflicts[feature]
         .links()
         .filter(|(rival, _)| weights[*rival] <= weights[feature])
     {
-        let margin = weights[feature] - weights[rival];
         for victim in members(alive[rival]).filter(|&victim| sets[victim] & own == own) {
-            let mut witnesses = own;
-            let mut evicted = [0; MAX_CANDIDATES];
-            for (third, ours) in row
-                .links()
-                .filter(|(third, _)| *third != rival && alive[*third] != 0)
+            if let Some(witness) = replacement(conflicts, alive, weights, feature, (rival, victim))
             {
-                let theirs = conflicts[rival].link_to(third);
-                let beside_victim = members(alive[third])
-                    .filter(|&c| !theirs.is_some_and(|sets| has(sets[c], victim)));
-                for witness in members(beside_victim.fold(0, |set, c| set | ours[c]) & witnesses) {
-                    evicted[witness] += weights[third];
-                    if evicted[witness] > margin {
-                        witnesses &= !(1 << witness);
-                    }
-                }
-                if witnesses == 0 {
-                    break;
-                }
-            }
-            if let Some(witness) = members(witnesses).next() {
                 removals.push(Removal {
                     feature: rival,
                     candidates: 1 << victim,
@@ -160,4 +174,39 @@ fn beaten_neighbours(
         }
     }
     removals
+}
+
+/// A candidate of `feature` that can take the place of the rival's `victim` at no loss, whatever
+/// else is placed beside that.
+fn replacement(
+    conflicts: &Conflicts,
+    alive: &[Set],
+    weights: &[i64],
+    feature: usize,
+    (rival, victim): (usize, usize),
+) -> Option<usize> {
+    let margin = weights[feature] - weights[rival];
+    let mut witnesses = alive[feature];
+    let mut evicted = [0; MAX_CANDIDATES];
+
+    for (third, ours) in conflicts[feature]
+        .links()
+        .filter(|(third, _)| *third != rival && alive[*third] != 0)
+    {
+        let theirs = conflicts[rival].link_to(third);
+        let beside_victim =
+            members(alive[third]).filter(|&c| !theirs.is_some_and(|sets| has(sets[c], victim)));
+        let evicting = beside_victim.fold(0, |set, candidate| set | ours[candidate]);
+
+        for witness in members(evicting & witnesses) {
+            evicted[witness] += weights[third];
+            if evicted[witness] > margin {
+                witnesses &= !(1 << witness);
+            }
+        }
+        if witnesses == 0 {
+            return None;
+        }
+    }
+    members(witnesses).next()
 }

@@ -1,10 +1,14 @@
 //! The R-tree of candidate boxes, which finds overlaps and so turns boxes into a conflict table.
+//!
+//! The tree is rstar's, loaded in bulk. A table costs one query for each feature, and then the
+//! pairs of candidates whose hulls overlap. That is quadratic in a pile, so piles are thinned
+//! first.
 
 use rayon::prelude::*;
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
-use super::conflicts::{Row, Set, members};
+use super::conflicts::{Row, Set, members, set_where};
 use super::source::{Candidate, CandidateSource};
 use crate::geometry::Bounds;
 
@@ -13,16 +17,16 @@ const FARTHEST: f64 = 1e100;
 
 /// A leaf is one feature's bundle of candidates. They lie close together, so one walk down the tree
 /// serves them all.
-pub(crate) struct CandidateTree<'a, Detail> {
-    bundles: &'a [&'a [Candidate<Detail>]],
+pub(crate) struct CandidateTree<'a, Shape> {
+    bundles: &'a [&'a [Candidate<Shape>]],
     hulls: Vec<Bounds>,
     tree: RTree<GeomWithData<Rectangle<[f64; 2]>, u32>>,
 }
 
-pub(crate) fn hull<Detail>(bundle: &[Candidate<Detail>]) -> Bounds {
-    bundle.iter().fold(Bounds::EMPTY, |hull, candidate| {
-        hull.union(&candidate.bounds)
-    })
+pub(crate) fn hull<Shape>(bundle: &[Candidate<Shape>]) -> Bounds {
+    bundle
+        .iter()
+        .fold(Bounds::EMPTY, |hull, candidate| hull.union(&candidate.hull))
 }
 
 pub(crate) fn envelope(bounds: &Bounds) -> AABB<[f64; 2]> {
@@ -32,8 +36,8 @@ pub(crate) fn envelope(bounds: &Bounds) -> AABB<[f64; 2]> {
     AABB::from_corners([left, top], [right, bottom])
 }
 
-impl<'a, Detail: Sync> CandidateTree<'a, Detail> {
-    pub fn new(bundles: &'a [&'a [Candidate<Detail>]]) -> Self {
+impl<'a, Shape: Sync> CandidateTree<'a, Shape> {
+    pub fn new(bundles: &'a [&'a [Candidate<Shape>]]) -> Self {
         let hulls: Vec<_> = bundles.par_iter().map(|bundle| hull(bundle)).collect();
         let leaves = hulls.iter().zip(0..).filter(|(hull, _)| !hull.is_empty());
         let tree = RTree::bulk_load(
@@ -59,50 +63,72 @@ impl<'a, Detail: Sync> CandidateTree<'a, Detail> {
         self.near(bounds).flat_map(move |bundle| {
             let hits = self.bundles[bundle]
                 .iter()
-                .filter(move |candidate| candidate.bounds.overlaps(&bounds));
-            hits.map(move |candidate| (bundle, candidate.bounds.overlap_area(&bounds)))
+                .filter(move |candidate| candidate.hull.overlaps(&bounds));
+            hits.map(move |candidate| (bundle, candidate.hull.overlap_area(&bounds)))
         })
     }
 
-    pub fn conflicts(&self, source: &impl CandidateSource<Detail = Detail>) -> Vec<Row> {
-        let row_of = |(neighbours, row): &mut (Vec<usize>, Row),
-                      (feature, own): (usize, &&[Candidate<Detail>])| {
-            let reach = self.hulls[feature];
-            row.reset(own.len());
-            neighbours.clear();
-            if !own.is_empty() {
-                neighbours.extend(self.near(reach).filter(|&other| other != feature));
-            }
-            neighbours.sort_unstable();
-            for &other in neighbours.iter() {
-                let their_reach = self.hulls[other];
-                let near = own.iter().rev().fold(0, |set, ours| {
-                    set << 1 | Set::from(ours.bounds.overlaps(&their_reach))
-                });
-                let excluded = |theirs: &Candidate<Detail>| {
-                    let near = if theirs.bounds.overlaps(&reach) {
-                        near
-                    } else {
-                        0
-                    };
-                    let met = members(near).fold(0, |set, at| {
-                        set | Set::from(own[at].bounds.overlaps(&theirs.bounds)) << at
-                    });
-                    members(met).fold(met, |set, at| {
-                        set ^ Set::from(!source.collide(&own[at].detail, &theirs.detail)) << at
-                    })
-                };
-                row.link(other, self.bundles[other].iter().map(excluded));
-            }
-            // The copy has no spare capacity, and the scratch row keeps its own.
-            row.clone()
-        };
-        self.bundles
-            .par_iter()
-            .enumerate()
-            .map_init(Default::default, row_of)
+    /// The conflict table, with a row for each bundle.
+    pub fn conflicts(&self, source: &impl CandidateSource<Shape = Shape>) -> Vec<Row> {
+        (0..self.bundles.len())
+            .into_par_iter()
+            .map_init(
+                Default::default,
+                |(neighbours, row): &mut (Vec<usize>, Row), feature| {
+                    self.fill_row(feature, source, neighbours, row);
+                    // The copy has no spare capacity, and the scratch row keeps its own.
+                    row.clone()
+                },
+            )
             .collect()
     }
+
+    fn fill_row(
+        &self,
+        feature: usize,
+        source: &impl CandidateSource<Shape = Shape>,
+        neighbours: &mut Vec<usize>,
+        row: &mut Row,
+    ) {
+        let (own, reach) = (self.bundles[feature], self.hulls[feature]);
+        row.reset(own.len());
+
+        neighbours.clear();
+        if !own.is_empty() {
+            neighbours.extend(self.near(reach).filter(|&other| other != feature));
+        }
+        neighbours.sort_unstable();
+
+        for &other in neighbours.iter() {
+            let near = set_where(own, |ours| ours.hull.overlaps(&self.hulls[other]));
+            let excluded = self.bundles[other].iter().map(|theirs| {
+                let near = if theirs.hull.overlaps(&reach) {
+                    near
+                } else {
+                    0
+                };
+                excluded_by(theirs, own, near, source)
+            });
+            row.link(other, excluded);
+        }
+    }
+}
+
+/// Those of the `near` candidates among `own` that conflict with `theirs`.
+#[inline]
+fn excluded_by<S: CandidateSource>(
+    theirs: &Candidate<S::Shape>,
+    own: &[Candidate<S::Shape>],
+    near: Set,
+    source: &S,
+) -> Set {
+    // Two passes of arithmetic, since the cheap test's outcome is hard to predict.
+    let met = members(near).fold(0, |set, at| {
+        set | Set::from(own[at].hull.overlaps(&theirs.hull)) << at
+    });
+    members(met).fold(met, |set, at| {
+        set ^ Set::from(!source.collide(&own[at].shape, &theirs.shape)) << at
+    })
 }
 
 /// For each box, whether it overlaps another.
@@ -110,9 +136,9 @@ pub(crate) fn overlapping(boxes: &[Bounds]) -> Vec<bool> {
     let candidates: Vec<_> = boxes
         .iter()
         .map(|&bounds| Candidate {
-            bounds,
-            cost: 0,
-            detail: (),
+            hull: bounds,
+            penalty: 0,
+            shape: (),
         })
         .collect();
     let bundles: Vec<_> = candidates.chunks(1).collect();

@@ -4,13 +4,15 @@ use std::cmp::Ordering;
 
 use crate::geometry::Bounds;
 
+/// One way to place one label.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Candidate<Detail> {
-    /// Two candidates can conflict only where these overlap.
-    pub bounds: Bounds,
+pub(crate) struct Candidate<Shape> {
+    /// What the R-tree holds. Two candidates can conflict only where their hulls overlap.
+    pub hull: Bounds,
+    /// The label itself. The solver only hands it back to the source, to be tested for conflict.
+    pub shape: Shape,
     /// What it costs in looks, such as a line break. It never outweighs placing another label.
-    pub cost: u16,
-    pub detail: Detail,
+    pub penalty: u16,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -31,26 +33,33 @@ impl Importance {
 
 /// Candidates are made on demand, since a million features' would not fit in memory.
 pub(crate) trait CandidateSource: Sync {
-    type Detail: Copy + Send + Sync;
+    type Shape: Copy + Send + Sync;
 
     fn feature_count(&self) -> usize;
 
     fn importance(&self, feature: usize) -> Importance;
 
+    /// The features, the most important first.
+    fn by_importance(&self) -> Vec<usize> {
+        let mut order: Vec<_> = (0..self.feature_count()).collect();
+        order.sort_by(|&a, &b| self.importance(a).compare(&self.importance(b)));
+        order
+    }
+
     /// Roughly the label's size, centred on the feature.
     fn footprint(&self, feature: usize) -> Bounds;
 
-    /// Appends the feature's candidates, most preferred first; their costs never fall.
-    fn candidates(&self, feature: usize, list: &mut Vec<Candidate<Self::Detail>>);
+    /// Appends the feature's candidates, most preferred first; their penalties never fall.
+    fn candidates(&self, feature: usize, list: &mut Vec<Candidate<Self::Shape>>);
 
     /// A stand-in that conflicts only with what all the feature's candidates conflict with, if
     /// there is a cheap one. It turns most of a pile away without making their candidates.
-    fn core(&self, _feature: usize) -> Option<Candidate<Self::Detail>> {
+    fn core(&self, _feature: usize) -> Option<Candidate<Self::Shape>> {
         None
     }
 
-    /// Whether two candidates whose bounds overlap really conflict.
-    fn collide(&self, _a: &Self::Detail, _b: &Self::Detail) -> bool {
+    /// Whether two candidates whose hulls overlap really conflict.
+    fn collide(&self, _a: &Self::Shape, _b: &Self::Shape) -> bool {
         true
     }
 
@@ -60,17 +69,17 @@ pub(crate) trait CandidateSource: Sync {
     }
 
     #[inline]
-    fn conflict(&self, a: &Candidate<Self::Detail>, b: &Candidate<Self::Detail>) -> bool {
-        a.bounds.overlaps(&b.bounds) && self.collide(&a.detail, &b.detail)
+    fn conflict(&self, a: &Candidate<Self::Shape>, b: &Candidate<Self::Shape>) -> bool {
+        a.hull.overlaps(&b.hull) && self.collide(&a.shape, &b.shape)
     }
 }
 
 /// Receives the share of the work just finished; the shares add up to about 1.
 pub(crate) type Progress<'a> = &'a (dyn Fn(f64) + Sync);
 
-pub(crate) struct Outcome<Detail> {
+pub(crate) struct Outcome<Shape> {
     /// The features placed, in rising order, each with its chosen candidate.
-    pub chosen: Vec<(usize, Detail)>,
+    pub chosen: Vec<(usize, Shape)>,
     /// How many labels collide with another.
     pub overlapping: usize,
     pub proof: Option<Proof>,
@@ -84,8 +93,8 @@ pub(crate) struct Proof {
     pub met: bool,
 }
 
-impl<Detail> Outcome<Detail> {
-    pub fn new(mut chosen: Vec<(usize, Detail)>, overlapping: usize, proof: Option<Proof>) -> Self {
+impl<Shape> Outcome<Shape> {
+    pub fn new(mut chosen: Vec<(usize, Shape)>, overlapping: usize, proof: Option<Proof>) -> Self {
         chosen.sort_unstable_by_key(|(feature, _)| *feature);
         Self {
             chosen,

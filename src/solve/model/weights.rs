@@ -4,8 +4,11 @@ use super::source::Importance;
 
 /// Leaves room for the heaviest label's bonus, which can double the total.
 const TOTAL_BITS: i32 = 60;
-/// The spread between the best rank's weight and the worst's.
+/// The spread between the best rank's weight and the worst's. It leaves half the bits for weights.
 const RANK_BITS: f64 = 30.0;
+
+/// Keeps the unit above zero where nothing has any weight.
+const LEAST_TOTAL: f64 = 1e-280;
 
 pub(crate) struct Weights {
     pub whole: Vec<i64>,
@@ -22,33 +25,23 @@ impl Weights {
             .collect();
         ranks.sort_unstable_by(f64::total_cmp);
         ranks.dedup();
-        let heaviest = importances
-            .iter()
-            .fold(f64::MIN_POSITIVE, |most, importance| {
-                most.max(importance.weight)
-            });
-        // With many ranks the steps are small, and the search only leans the right way; polishing
-        // is strict.
-        let step = (RANK_BITS / ranks.len().max(3) as f64).exp2();
-        let blend = |importance: &Importance| match ranks.len() {
-            1 => importance.weight,
-            _ => {
-                let tier = ranks.partition_point(|rank| *rank < importance.rank);
-                (importance.weight / heaviest).max(step.powf(-0.7)) * step.powi(-(tier as i32))
-            }
-        };
-        let total: f64 = importances.iter().map(blend).sum();
+        let blended = blend(importances, &ranks);
+
         // A power of two keeps whole weights whole, so that bounds can be rounded down.
-        let unit = 2_f64.powi((total.max(1e-280).log2().ceil() as i32) - TOTAL_BITS);
-        let whole = importances
-            .iter()
-            .map(|importance| (blend(importance) / unit).ceil() as i64)
-            .collect();
+        let total: f64 = blended.iter().sum();
+        let unit = 2_f64.powi((total.max(LEAST_TOTAL).log2().ceil() as i32) - TOTAL_BITS);
         Self {
-            whole,
+            whole: blended
+                .iter()
+                .map(|weight| (weight / unit).ceil() as i64)
+                .collect(),
             unit: (ranks.len() <= 1).then_some(unit),
             bonus: 0,
         }
+    }
+
+    pub fn has_ranks(&self) -> bool {
+        self.unit.is_none()
     }
 
     /// Makes one member outweigh all its `rivals` together.
@@ -62,4 +55,33 @@ impl Weights {
     pub fn real(&self, total: i64) -> Option<f64> {
         self.unit.map(|unit| (total - self.bonus) as f64 * unit)
     }
+}
+
+/// One weight for each rank and weight: every rank is a step lighter than the one before it.
+fn blend(importances: &[Importance], ranks: &[f64]) -> Vec<f64> {
+    if ranks.len() == 1 {
+        return importances
+            .iter()
+            .map(|importance| importance.weight)
+            .collect();
+    }
+
+    // With many ranks the steps are small, and the search only leans the right way; polishing is
+    // strict.
+    let step = (RANK_BITS / ranks.len().max(3) as f64).exp2();
+    // Less than a whole step, so that the lightest of a rank outweighs the heaviest of the next.
+    let least_share = step.powf(-0.7);
+    let heaviest = importances
+        .iter()
+        .fold(f64::MIN_POSITIVE, |most, importance| {
+            most.max(importance.weight)
+        });
+
+    importances
+        .iter()
+        .map(|importance| {
+            let tier = ranks.partition_point(|rank| *rank < importance.rank);
+            (importance.weight / heaviest).max(least_share) * step.powi(-(tier as i32))
+        })
+        .collect()
 }

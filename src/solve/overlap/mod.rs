@@ -1,129 +1,107 @@
-//! From boxes to a placement of every label.
+//! Keeps every label, and lets as few as possible collide.
+//!
+//! A pile is lost whatever is done. So its surplus stays at first choice and out of the conflict
+//! table, and the search is spent on the rest. Weights are ignored, and nothing is proven.
+
+pub(super) mod table;
 
 use rayon::prelude::*;
 
+use super::budgets::{Budget, LoadLimit};
 use super::masked_ga::paper::{PaperGa, nearest_points};
-use super::model::conflicts::{MAX_CANDIDATES, Set};
+use super::model::conflicts::{Gene, MAX_CANDIDATES, Set, set_where};
 use super::model::options::{Options, Solver};
 use super::model::overlap_table::OverlapTable;
 use super::model::rtree::CandidateTree;
 use super::model::source::{Candidate, CandidateSource, Outcome, Progress};
-use super::selection::shortlist::Load;
-use super::thinning::cells::{Cell, largest_cap};
+use super::thinning::cells::largest_cap;
+use super::thinning::load::Load;
 use super::thinning::pool::{Member, Pool, member};
 
+/// In a crowd, how many features of a cell are searched. More than one label there collide anyway.
+const ADMITTED_PER_CELL: usize = 3;
 /// More gain little where most labels collide anyway.
 const CANDIDATES_IN_A_CROWD: usize = 8;
+/// However few the cells, none keeps more candidates than this, since its conflicts grow as the
+/// square.
+const MOST_PER_CELL: usize = 1_000;
 
-type Chosen<Detail> = (usize, Candidate<Detail>);
+/// A feature, and its candidate.
+type Chosen<Shape> = (usize, Candidate<Shape>);
 
 pub(crate) fn place<S: CandidateSource>(
     source: &S,
     options: &Options,
     progress: Progress,
-) -> Outcome<S::Detail> {
-    let mut pool = Pool::new(source, 3);
-    let first_choice = |scratch: &mut Vec<_>, &feature: &usize| {
-        member(source, feature, scratch, |_, _| true).map(|member| (feature, member.candidates[0]))
-    };
-    // A pile is lost whatever is done, so its surplus stays at first choice and out of the table.
-    let waiting: Vec<_> = pool.waiting().collect();
-    let mut chosen: Vec<_> = waiting
-        .par_iter()
-        .map_init(Vec::new, first_choice)
-        .flatten_iter()
-        .collect();
-    pool.members
-        .iter_mut()
-        .for_each(|member| member.candidates.truncate(MAX_CANDIDATES));
-    let (allowance, per_cell) =
-        options
-            .effort
-            .pick((300_000, 200), (1_000_000, 400), (40_000_000, 5_000));
-    if !Load::of(&pool).is_within(allowance, per_cell) {
-        pool.members
-            .iter_mut()
-            .for_each(|member| member.candidates.truncate(CANDIDATES_IN_A_CROWD));
-    }
-    if !Load::of(&pool).is_within(allowance, per_cell) {
-        chosen.extend(shed_piles(&mut pool, allowance, per_cell));
-    }
-    let blocked = blocked_by(&chosen, &pool);
-    let conflicts = CandidateTree::new(&pool.bundles()).conflicts(source);
+) -> Outcome<S::Shape> {
+    let mut pool = Pool::new(source, ADMITTED_PER_CELL);
+    let mut chosen = first_choices_of_waiting(&pool);
+    chosen.extend(thin(&mut pool, Budget::of(options.effort).overlap_table));
+
     let table = OverlapTable {
-        conflicts: &conflicts,
-        blocked: &blocked,
+        blocked: &blocked_by(&chosen, &pool),
+        conflicts: &CandidateTree::new(&pool.bundles()).conflicts(source),
     };
-    let members = &pool.members;
-    let genes = match options.solver {
-        Solver::Greedy => {
-            let mut order: Vec<_> = (0..members.len()).collect();
-            order.sort_by(|&a, &b| members[a].importance.compare(&members[b].importance));
-            table.first_fit(&order)
-        }
-        Solver::Paper => {
-            let boxes: Vec<Vec<_>> = members
-                .iter()
-                .map(|m| m.candidates.iter().map(|c| c.bounds).collect())
-                .collect();
-            let points: Vec<_> = members
-                .iter()
-                .map(|member| source.footprint(member.feature).center())
-                .collect();
-            PaperGa::new(table, Some(&boxes), nearest_points(&points), options).run(progress)
-        }
-        Solver::MaskedGa => {
-            let bounds =
-                |(member, candidate): (usize, usize)| members[member].candidates[candidate].bounds;
-            table.tidy(table.evolve(options, progress), |[a, b]| {
-                bounds(a).overlap_area(&bounds(b))
-            })
-        }
-    };
-    chosen.extend(
-        members
-            .iter()
-            .zip(genes)
-            .map(|(member, gene)| (member.feature, member.candidates[usize::from(gene)])),
-    );
+    let genes = solve_table(table, &pool, options, progress);
+    for (member, gene) in pool.members.iter().zip(genes) {
+        chosen.push((member.feature, member.candidates[usize::from(gene)]));
+    }
+
     let overlapping = count_overlapping(source, &chosen);
-    Outcome::new(
-        chosen
-            .into_iter()
-            .map(|(feature, candidate)| (feature, candidate.detail))
-            .collect(),
-        overlapping,
-        None,
-    )
+    let shapes = chosen
+        .into_iter()
+        .map(|(feature, candidate)| (feature, candidate.shape));
+    Outcome::new(shapes.collect(), overlapping, None)
 }
 
-/// Takes members out of the fullest cells until the table is affordable, and gives their first
-/// choices.
-fn shed_piles<S: CandidateSource>(
-    pool: &mut Pool<S>,
-    allowance: usize,
-    per_cell: usize,
-) -> Vec<Chosen<S::Detail>> {
-    const MOST_PER_CELL: usize = 1_000;
-    let cell = |member: &Member<_>| -> Cell {
-        pool.cells
-            .at(pool.source.footprint(member.feature).center())
-    };
-    let mut members: Vec<_> = std::mem::take(&mut pool.members)
-        .into_iter()
-        .map(|member| (cell(&member), member))
-        .collect();
+fn first_choices_of_waiting<S: CandidateSource>(pool: &Pool<S>) -> Vec<Chosen<S::Shape>> {
+    let waiting: Vec<_> = pool.waiting().collect();
+    waiting
+        .par_iter()
+        .map_init(Vec::new, |scratch, &feature| {
+            let member = member(pool.source, feature, scratch, |_, _| true)?;
+            Some((feature, member.candidates[0]))
+        })
+        .flatten_iter()
+        .collect()
+}
+
+/// Makes the table affordable: with fewer candidates, and then with fewer members. Returns the
+/// first choices of those taken out.
+fn thin<S: CandidateSource>(pool: &mut Pool<S>, limit: LoadLimit) -> Vec<Chosen<S::Shape>> {
+    for most in [MAX_CANDIDATES, CANDIDATES_IN_A_CROWD] {
+        for member in &mut pool.members {
+            member.candidates.truncate(most);
+        }
+        if Load::of(pool).is_within(limit) {
+            return Vec::new();
+        }
+    }
+    shed_piles(pool, limit)
+}
+
+/// Takes members out of the fullest cells until the load is within the limit.
+fn shed_piles<S: CandidateSource>(pool: &mut Pool<S>, limit: LoadLimit) -> Vec<Chosen<S::Shape>> {
+    let mut members = Vec::new();
+    for member in std::mem::take(&mut pool.members) {
+        let point = pool.source.footprint(member.feature).center();
+        members.push((pool.cells.at(point), member));
+    }
     members.sort_by_key(|(cell, _)| *cell);
-    let size =
-        |pile: &[(Cell, Member<_>)]| pile.iter().map(|(_, member)| member.candidates.len()).sum();
-    let counts: Vec<usize> = members.chunk_by(|a, b| a.0 == b.0).map(size).collect();
+
+    let piles = members.chunk_by(|a, b| a.0 == b.0);
+    let counts: Vec<usize> = piles
+        .map(|pile| pile.iter().map(|(_, member)| member.candidates.len()).sum())
+        .collect();
     let cap = largest_cap(
         &counts,
         MOST_PER_CELL,
-        allowance + per_cell * counts.len(),
+        limit.for_cells(counts.len()),
         |count| count * count,
     );
-    let (mut shed, mut pile, mut held) = (Vec::new(), None, 0);
+
+    let mut shed = Vec::new();
+    let (mut pile, mut held) = (None, 0);
     for (cell, member) in members {
         if pile.replace(cell) != Some(cell) {
             held = 0;
@@ -138,7 +116,38 @@ fn shed_piles<S: CandidateSource>(
     shed
 }
 
-fn singly<Detail>(chosen: &[Chosen<Detail>]) -> Vec<&[Candidate<Detail>]> {
+fn solve_table<S: CandidateSource>(
+    table: OverlapTable,
+    pool: &Pool<S>,
+    options: &Options,
+    progress: Progress,
+) -> Vec<Gene> {
+    let members = &pool.members;
+    match options.solver {
+        Solver::MaskedGa => {
+            let genes = table::search(table, options, progress);
+            let hull = |(member, at): (usize, usize)| members[member].candidates[at].hull;
+            table::tidy(table, genes, |[a, b]| hull(a).overlap_area(&hull(b)))
+        }
+        Solver::Paper => {
+            let hulls = |member: &Member<_>| member.candidates.iter().map(|c| c.hull).collect();
+            let boxes: Vec<Vec<_>> = members.iter().map(hulls).collect();
+            let points: Vec<_> = members
+                .iter()
+                .map(|member| pool.source.footprint(member.feature).center())
+                .collect();
+            PaperGa::new(table, Some(&boxes), nearest_points(&points), options).run(progress)
+        }
+        Solver::Greedy => {
+            let mut order: Vec<_> = (0..members.len()).collect();
+            order.sort_by(|&a, &b| members[a].importance.compare(&members[b].importance));
+            table::first_fit(table, &order)
+        }
+    }
+}
+
+/// Each candidate as a bundle of its own.
+fn singly<Shape>(chosen: &[Chosen<Shape>]) -> Vec<&[Candidate<Shape>]> {
     chosen
         .iter()
         .map(|(_, candidate)| std::slice::from_ref(candidate))
@@ -146,29 +155,26 @@ fn singly<Detail>(chosen: &[Chosen<Detail>]) -> Vec<&[Candidate<Detail>]> {
 }
 
 /// For each member, its candidates that collide with a `fixed` label.
-fn blocked_by<S: CandidateSource>(fixed: &[Chosen<S::Detail>], pool: &Pool<S>) -> Vec<Set> {
+fn blocked_by<S: CandidateSource>(fixed: &[Chosen<S::Shape>], pool: &Pool<S>) -> Vec<Set> {
     let bundles = singly(fixed);
     let tree = CandidateTree::new(&bundles);
     let is_blocked = |ours: &Candidate<_>| {
-        tree.overlaps(ours.bounds)
+        tree.overlaps(ours.hull)
             .any(|(at, _)| pool.source.conflict(ours, &fixed[at].1))
     };
-    let set_of = |member: &Member<_>| {
-        member
-            .candidates
-            .iter()
-            .rev()
-            .fold(0, |set, c| set << 1 | Set::from(is_blocked(c)))
-    };
-    pool.members.par_iter().map(set_of).collect()
+    pool.members
+        .par_iter()
+        .map(|member| set_where(&member.candidates, is_blocked))
+        .collect()
 }
 
-fn count_overlapping<S: CandidateSource>(source: &S, chosen: &[Chosen<S::Detail>]) -> usize {
+fn count_overlapping<S: CandidateSource>(source: &S, chosen: &[Chosen<S::Shape>]) -> usize {
     let bundles = singly(chosen);
     let tree = CandidateTree::new(&bundles);
-    let collides = |(index, (_, ours)): &(usize, &Chosen<_>)| {
-        tree.overlaps(ours.bounds)
-            .any(|(at, _)| at != *index && source.conflict(ours, &chosen[at].1))
+    let collides = |&index: &usize| {
+        let ours = &chosen[index].1;
+        tree.overlaps(ours.hull)
+            .any(|(at, _)| at != index && source.conflict(ours, &chosen[at].1))
     };
-    chosen.par_iter().enumerate().filter(collides).count()
+    (0..chosen.len()).into_par_iter().filter(collides).count()
 }

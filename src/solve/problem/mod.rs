@@ -1,19 +1,17 @@
 //! Problems given as boxes or as a conflict graph, and their solutions.
 
+mod boxes;
+mod graph;
 mod read;
 
 use serde::{Serialize, Serializer};
 
-use super::local::incumbent::TableIncumbent;
-use super::local::polish::{first_fit, settle};
-use super::masked_ga::paper::{PaperGa, nearest_in_graph};
-use super::model::conflicts::{DROPPED, Row};
-use super::model::options::{Options, Solver};
-use super::model::overlap_table::OverlapTable;
-use super::model::source::{Candidate, CandidateSource, Importance, Outcome, Progress, Proof};
-use super::selection::table::select;
+use super::model::conflicts::Row;
+use super::model::options::Options;
 use crate::error::{Error, Result};
 use crate::geometry::Bounds;
+use boxes::Boxes;
+use graph::solve_graph;
 
 /// Sums and areas of values this large are still finite.
 const LARGEST: f64 = 1e100;
@@ -37,12 +35,6 @@ pub struct Problem {
     boxes: Boxes,
     /// Set instead of `boxes` for a bare conflict graph.
     graph: Option<Vec<Row>>,
-}
-
-#[derive(Clone, Debug, Default)]
-struct Boxes {
-    weights: Vec<f64>,
-    candidates: super::model::lists::Lists<Bounds>,
 }
 
 /// The answer to a [`Problem`]. It serialises as `maplabel solve` prints it.
@@ -95,7 +87,7 @@ impl Problem {
         Self::default()
     }
 
-    pub(crate) fn from_graph(rows: Vec<Row>) -> Self {
+    fn from_graph(rows: Vec<Row>) -> Self {
         Self {
             graph: Some(rows),
             ..Self::default()
@@ -131,6 +123,7 @@ impl Problem {
                 ));
             }
         }
+
         self.boxes.weights.push(weight);
         self.boxes.candidates.push(
             candidates
@@ -159,12 +152,14 @@ impl Problem {
                 self.boxes.weights.len(),
             ),
         };
+
         let mut choice = vec![None; count];
         let mut weight = 0.0;
         for &(feature, candidate) in &outcome.chosen {
             choice[feature] = Some(candidate);
             weight += self.boxes.weights.get(feature).unwrap_or(&1.0);
         }
+
         let (upper_bound, optimal) = outcome.certificate(weight);
         let optimal = optimal || (options.keeps_every_label() && outcome.overlapping == 0);
         Ok(Solution {
@@ -175,95 +170,5 @@ impl Problem {
             upper_bound,
             optimal,
         })
-    }
-}
-
-fn solve_graph(conflicts: &[Row], options: &Options, progress: Progress) -> Outcome<usize> {
-    let count = conflicts.len();
-    let table = OverlapTable {
-        conflicts,
-        blocked: &vec![0; count],
-    };
-    let mut incumbent = TableIncumbent {
-        conflicts,
-        genes: vec![DROPPED; count],
-    };
-    let mut bound = None;
-    match (options.solver, options.overlap) {
-        (Solver::Paper, _) => {
-            incumbent.genes =
-                PaperGa::new(table, None, nearest_in_graph(table), options).run(progress)
-        }
-        (Solver::Greedy, true) => {
-            incumbent.genes = table.first_fit(&(0..count).collect::<Vec<_>>())
-        }
-        (Solver::Greedy, false) => first_fit(&mut incumbent),
-        (Solver::MaskedGa, true) => {
-            incumbent.genes = table.tidy(table.evolve(options, progress), |_| 1.0)
-        }
-        (Solver::MaskedGa, false) => {
-            // Large, so that the bound keeps its fractions until it is rounded down.
-            const WEIGHT: i64 = 1 << 20;
-            let selected = select(conflicts, &vec![WEIGHT; count], None, options, progress);
-            (incumbent.genes, bound) = (selected.genes, Some((selected.bound / WEIGHT) as usize));
-            settle(&mut incumbent);
-        }
-    }
-    let placed = incumbent
-        .genes
-        .iter()
-        .enumerate()
-        .filter(|(_, gene)| **gene != DROPPED);
-    let chosen: Vec<_> = placed
-        .map(|(feature, &gene)| (feature, gene.into()))
-        .collect();
-    let proof = bound.map(|bound| Proof {
-        bound: bound as f64,
-        met: chosen.len() >= bound,
-    });
-    Outcome::new(
-        chosen,
-        (0..count)
-            .filter(|&feature| table.collides(feature, &incumbent.genes))
-            .count(),
-        proof,
-    )
-}
-
-impl CandidateSource for Boxes {
-    type Detail = usize;
-
-    fn feature_count(&self) -> usize {
-        self.weights.len()
-    }
-
-    fn importance(&self, feature: usize) -> Importance {
-        Importance {
-            rank: 0.0,
-            weight: self.weights[feature],
-        }
-    }
-
-    /// The mean of the candidates, so the feature's point is the mean of their centres.
-    fn footprint(&self, feature: usize) -> Bounds {
-        let boxes = &self.candidates[feature];
-        let mean = |side: fn(&Bounds) -> f64| {
-            boxes.iter().map(side).sum::<f64>() / boxes.len().max(1) as f64
-        };
-        Bounds::new(
-            mean(|b| b.min_x),
-            mean(|b| b.min_y),
-            mean(|b| b.max_x),
-            mean(|b| b.max_y),
-        )
-    }
-
-    fn candidates(&self, feature: usize, list: &mut Vec<Candidate<usize>>) {
-        let boxes = self.candidates[feature].iter().enumerate();
-        list.extend(boxes.map(|(detail, &bounds)| Candidate {
-            bounds,
-            cost: 0,
-            detail,
-        }));
     }
 }

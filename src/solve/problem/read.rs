@@ -76,10 +76,12 @@ fn from_graph(text: &str) -> Result<Problem> {
             ))
         })
     };
+
     // Each feature takes at least two bytes, so a false count cannot claim much memory.
     let features = next("the number of features", 0..=text.len() / 2)?;
     let positions = next("the number of positions", 1..=MAX_CANDIDATES)?;
     let candidates = features * positions;
+
     let mut links: Vec<BTreeMap<usize, Vec<Set>>> = vec![BTreeMap::new(); features];
     for own in 0..candidates {
         for _ in 0..next("a degree", 0..=candidates)? {
@@ -96,12 +98,14 @@ fn from_graph(text: &str) -> Result<Problem> {
             }
         }
     }
+
     // Old files end in a DOS end-of-file mark.
     if let Some((word, line)) = words.find(|(word, _)| *word != "\u{1a}") {
         return Err(Error::data(format!(
             "line {line}: {word:?} follows the last candidate; check the counts at the top"
         )));
     }
+
     let to_row = |links: BTreeMap<usize, Vec<Set>>| {
         let mut row = Row::new(positions);
         links

@@ -1,4 +1,7 @@
 //! Branch and bound for small components, bounded by a greedy cover with cliques.
+//!
+//! It mirrors the colouring bound of maximum clique search (Tomita and Seki, 2003), on sets of one
+//! machine word or two. The cost is exponential at worst, so it gives up after a budget of steps.
 
 use crate::solve::model::conflicts::Gene;
 use crate::solve::model::graph::Graph;
@@ -20,6 +23,7 @@ pub(crate) fn solve(graph: &Graph, steps: usize) -> Option<Vec<Gene>> {
     if count > MAX_VERTICES {
         return None;
     }
+
     // Heaviest first, so that a clique's first member is its weight; loosely tied first among
     // equals.
     let mut order: Vec<usize> = (0..count).collect();
@@ -29,6 +33,7 @@ pub(crate) fn solve(graph: &Graph, steps: usize) -> Option<Vec<Gene>> {
         .iter()
         .enumerate()
         .for_each(|(at, &vertex)| place[vertex] = at);
+
     let mut search = Search {
         neighbours: order
             .iter()
@@ -42,16 +47,19 @@ pub(crate) fn solve(graph: &Graph, steps: usize) -> Option<Vec<Gene>> {
         best: (0, 0),
         steps_left: steps,
     };
+
     search.extend(Vertices::MAX >> (MAX_VERTICES - count), (0, 0))?;
     Some(graph.genes((0..count).filter(|&vertex| search.best.1 >> place[vertex] & 1 == 1)))
 }
 
 impl Search {
+    /// Tries each way to add `open` vertices to those chosen. None if the steps run out.
     fn extend(&mut self, mut open: Vertices, (total, chosen): (i64, Vertices)) -> Option<()> {
         self.steps_left = self.steps_left.checked_sub(1)?;
         if total > self.best.0 {
             self.best = (total, chosen);
         }
+
         // Each vertex with the most that it and those before it can add.
         let mut covered = Vec::with_capacity(open.count_ones() as usize);
         let (mut uncovered, mut bound) = (open, 0_i64);
@@ -65,6 +73,8 @@ impl Search {
                 joinable &= self.neighbours[vertex];
             }
         }
+
+        // From the last, since then the bound covers just the vertices that are still open.
         for &(vertex, bound) in covered.iter().rev() {
             if bound <= self.best.0 - total {
                 break;

@@ -1,124 +1,78 @@
-//! From boxes to a placement free of conflict.
+//! Places the most weight with no conflict, dropping the labels that do not fit.
+//!
+//! That is a heaviest independent set, which is NP-hard. A map whose conflicts fit in one table is
+//! solved whole, and gets a proven bound. A thicker crowd is improved in rounds, each on a
+//! shortlist of its candidates, and gets none. Either way, local moves then give the placement its
+//! guarantees.
 
-pub(super) mod bound;
+mod bound;
 mod exact;
-pub(super) mod shortlist;
+mod rounds;
+mod shortlist;
 pub(super) mod table;
 
+use super::budgets::Budget;
 use super::local::incumbent::{GridIncumbent, Incumbent};
-use super::local::polish::{cheapen, first_fit, make_room, settle};
-use super::model::conflicts::{DROPPED, Gene, MAX_CANDIDATES};
-use super::model::options::{Effort, Options, Solver};
+use super::local::polish::{cheapen, make_room, settle};
+use super::model::conflicts::{DROPPED, MAX_CANDIDATES};
+use super::model::options::{Options, Solver};
 use super::model::rtree::{CandidateTree, hull};
-use super::model::source::{Candidate, CandidateSource, Outcome, Progress, Proof};
+use super::model::source::{CandidateSource, Outcome, Progress, Proof};
 use super::model::weights::Weights;
+use super::thinning::load::Load;
 use super::thinning::pool::{Pool, member};
-use shortlist::{Load, shortlist};
+use rounds::solve_by_shortlists;
 use table::select;
+
+/// How many waiting features of a cell come in at a time. One label about fills a cell, so more
+/// would mostly evict each other.
+const LATECOMERS_PER_CELL: usize = 4;
 
 pub(crate) fn place<S: CandidateSource>(
     source: &S,
     options: &Options,
     progress: Progress,
-) -> Outcome<S::Detail> {
+) -> Outcome<S::Shape> {
     if options.solver == Solver::Greedy {
-        return outcome(&greedy(source), None);
+        return greedy(source).outcome(None);
     }
-    let pool = Pool::new(source, options.effort.pick(3, 4, 12));
-    let expected = pool.members.len();
-    let mut incumbent = GridIncumbent::new(pool, expected);
-    let mut weights = Weights::new(
-        &incumbent
-            .pool
-            .members
-            .iter()
-            .map(|member| member.importance)
-            .collect::<Vec<_>>(),
-    );
-    let ranked = weights.real(0).is_none();
+
+    let pool = Pool::new(source, Budget::of(options.effort).admitted_per_cell);
+    let importances: Vec<_> = pool
+        .members
+        .iter()
+        .map(|member| member.importance)
+        .collect();
+    let mut weights = Weights::new(&importances);
+    let mut incumbent = GridIncumbent::new(pool, importances.len());
     if source.keeps_heaviest() {
         favour_heaviest(&mut incumbent, &mut weights);
     }
-    let load = Load::of(&incumbent.pool);
-    let (allowance, per_cell) =
-        options
-            .effort
-            .pick((100_000, 80), (300_000, 120), (100_000_000, 3_000));
-    let fits_table = incumbent
-        .pool
-        .members
-        .iter()
-        .all(|member| member.candidates.len() <= MAX_CANDIDATES);
-    let is_whole = fits_table && load.is_within(allowance, per_cell);
-    let bound = is_whole.then(|| solve_whole(&mut incumbent, &weights, options, progress));
-    // The mask comes from the bound's prices. Where the bound is loose they are poor, and
-    // shortlists do better.
-    let is_loose = |bound: i64| {
-        options.effort == Effort::Best && total(&incumbent, &weights) < bound - bound / 100
-    };
-    if bound.is_none_or(is_loose) {
-        solve_by_shortlists(
-            &mut incumbent,
-            &weights,
-            &load,
-            options,
-            if is_whole { &|_| {} } else { progress },
-        );
+
+    let bound = search(&mut incumbent, &weights, options, progress);
+
+    if weights.has_ranks() {
+        enforce_ranks(&mut incumbent);
     }
-    let bound = bound.filter(|_| incumbent.pool.is_complete());
-    if ranked {
-        for member in incumbent.order() {
-            if incumbent.choice(member).is_none() {
-                make_room(&mut incumbent, member, 0);
-            }
-        }
-    }
-    settle(&mut incumbent);
-    cheapen(&mut incumbent);
-    settle(&mut incumbent);
-    while admit_gainers(&mut incumbent) {
-        settle(&mut incumbent);
-    }
-    let total = total(&incumbent, &weights);
-    // The certificate never shows a bound under the weight, so this is the only place where a false
-    // one shows.
-    debug_assert!(
-        bound.is_none_or(|bound| total <= bound),
-        "the bound is false"
-    );
-    outcome(
-        &incumbent,
-        bound.and_then(|bound| {
-            Some(Proof {
-                bound: weights.real(bound)?,
-                met: total >= bound,
-            })
-        }),
-    )
+    polish(&mut incumbent);
+
+    let proof = bound.and_then(|bound| prove(bound, &incumbent, &weights));
+    incumbent.outcome(proof)
 }
 
-fn total(incumbent: &impl Incumbent, weights: &Weights) -> i64 {
-    (0..weights.whole.len())
-        .filter(|&member| incumbent.choice(member).is_some())
-        .map(|member| weights.whole[member])
-        .sum()
-}
-
-/// Keeps only what it places, so memory does not grow with the features dropped.
+/// First fit, the most important first. It keeps only what it places, so memory does not grow with
+/// the features dropped.
 fn greedy<S: CandidateSource>(source: &S) -> GridIncumbent<'_, S> {
     let mut incumbent = GridIncumbent::new(Pool::empty(source), source.feature_count());
-    let mut order: Vec<_> = (0..source.feature_count()).collect();
-    order.sort_by(|&a, &b| source.importance(a).compare(&source.importance(b)));
     let mut scratch = Vec::new();
-    for feature in order {
+    for feature in source.by_importance() {
         let fits = |_, candidates: &[_]| {
             candidates
                 .iter()
                 .any(|candidate| incumbent.all_in_way(candidate, |_| false))
         };
         if let Some(member) = member(source, feature, &mut scratch, fits) {
-            incumbent.pool.members.push(member);
-            let index = incumbent.member_count() - 1;
+            let index = incumbent.add(member);
             incumbent.set(index, incumbent.first_free(index));
         }
     }
@@ -128,23 +82,50 @@ fn greedy<S: CandidateSource>(source: &S) -> GridIncumbent<'_, S> {
 /// Gives the most important label a weight and a rank that none of its neighbours can match.
 fn favour_heaviest<S: CandidateSource>(incumbent: &mut GridIncumbent<S>, weights: &mut Weights) {
     let members = &mut incumbent.pool.members;
-    let first = members.iter().enumerate().min_by(|a, b| {
-        a.1.importance
-            .compare(&b.1.importance)
-            .then(a.1.feature.cmp(&b.1.feature))
+    let heaviest = (0..members.len()).min_by(|&a, &b| {
+        let (a, b) = (&members[a], &members[b]);
+        a.importance
+            .compare(&b.importance)
+            .then(a.feature.cmp(&b.feature))
     });
-    let Some((heaviest, _)) = first else { return };
+    let Some(heaviest) = heaviest else { return };
+
     let reach = hull(&members[heaviest].candidates);
-    let rank = members[heaviest].importance.rank;
-    let is_rival = |&other: &usize| {
-        other != heaviest
-            && members[other]
-                .candidates
-                .iter()
-                .any(|c| c.bounds.overlaps(&reach))
-    };
-    weights.favour(heaviest, (0..members.len()).filter(is_rival));
-    members[heaviest].importance.rank = rank.next_down();
+    let rivals = (0..members.len()).filter(|&other| {
+        let mut theirs = members[other].candidates.iter();
+        other != heaviest && theirs.any(|candidate| candidate.hull.overlaps(&reach))
+    });
+    weights.favour(heaviest, rivals);
+
+    let importance = &mut members[heaviest].importance;
+    importance.rank = importance.rank.next_down();
+}
+
+/// Runs the masked genetic algorithm, on all candidates or on shortlists. Returns a bound if it saw
+/// every candidate of every feature.
+fn search<S: CandidateSource>(
+    incumbent: &mut GridIncumbent<S>,
+    weights: &Weights,
+    options: &Options,
+    progress: Progress,
+) -> Option<i64> {
+    let budget = Budget::of(options.effort);
+    let load = Load::of(&incumbent.pool);
+    let mut members = incumbent.pool.members.iter();
+    let fits_table = members.all(|member| member.candidates.len() <= MAX_CANDIDATES);
+    if !(fits_table && load.is_within(budget.whole_table)) {
+        solve_by_shortlists(incumbent, weights, &load, options, progress);
+        return None;
+    }
+
+    let bound = solve_whole(incumbent, weights, options, progress);
+
+    // The mask comes from the bound's prices. Where the bound is over 1% away they are poor, and
+    // shortlists do better.
+    if budget.shortlists_after_loose_bound && total(incumbent, weights) < bound - bound / 100 {
+        solve_by_shortlists(incumbent, weights, &load, options, &|_| {});
+    }
+    incumbent.pool.is_complete().then_some(bound)
 }
 
 /// Returns the proven bound.
@@ -162,96 +143,43 @@ fn solve_whole<S: CandidateSource>(
     selected.bound
 }
 
-fn solve_by_shortlists<S: CandidateSource>(
-    incumbent: &mut GridIncumbent<S>,
-    weights: &Weights,
-    load: &Load,
-    options: &Options,
-    progress: Progress,
-) {
-    // A later round gains about a tenth of what the first does, so a huge map gets fewer.
-    let affordable = options.effort.pick(0, 900_000, 20_000_000) / load.candidates().max(1);
-    let rounds = affordable.clamp(1, options.effort.pick(1, 3, 12));
-    let (allowance, per_cell) = options
-        .effort
-        .pick((20_000, 40), (60_000, 65), (1_000_000, 200));
-    let cap = load.cap(allowance, per_cell);
-    let nudges = options.effort.pick(0, 600, 20_000);
-    // Many quick rounds gain more than a few thorough ones.
-    let options = &Options {
-        effort: options
-            .effort
-            .pick(Effort::Fast, Effort::Fast, Effort::Normal),
-        ..options.clone()
-    };
-    first_fit(incumbent);
-    for round in 0..rounds {
-        let lists = shortlist(incumbent, &weights.whole, cap, options, round);
-        let listed = incumbent.pool.members.iter().zip(&lists);
-        let bundles: Vec<Vec<Candidate<_>>> = listed
-            .map(|(member, list)| list.iter().map(|&c| member.candidates[c]).collect())
-            .collect();
-        let bundles: Vec<&[_]> = bundles.iter().map(Vec::as_slice).collect();
-        let conflicts = CandidateTree::new(&bundles).conflicts(incumbent.pool.source);
-        let gene = |(member, list): (usize, &Vec<usize>)| {
-            list.iter()
-                .position(|&candidate| Some(candidate) == incumbent.choice(member))
-                .map_or(DROPPED, |at| at as Gene)
-        };
-        let start: Vec<_> = lists.iter().enumerate().map(gene).collect();
-        let genes = select(&conflicts, &weights.whole, Some(&start), options, &|done| {
-            progress(done / rounds as f64)
-        })
-        .genes;
-        let total = |genes: &[Gene]| -> i64 {
-            genes
-                .iter()
-                .zip(&weights.whole)
-                .filter(|(gene, _)| **gene != DROPPED)
-                .map(|(_, weight)| weight)
-                .sum()
-        };
-        if total(&genes) >= total(&start) {
-            for member in (0..genes.len()).filter(|&member| genes[member] != start[member]) {
-                incumbent.set(
-                    member,
-                    lists[member].get(usize::from(genes[member])).copied(),
-                );
-            }
+/// The search's weights only lean toward the better ranks. Here a rank evicts any that is worse.
+fn enforce_ranks(incumbent: &mut impl Incumbent) {
+    for member in incumbent.order() {
+        if incumbent.choice(member).is_none() {
+            make_room(incumbent, member, 0);
         }
     }
-    // No shortlist held every candidate, so the best of the dropped may still get in by nudging a
-    // neighbour.
-    let dropped = incumbent
-        .order()
-        .into_iter()
-        .filter(|&member| incumbent.choice(member).is_none());
-    for member in dropped.take(nudges).collect::<Vec<_>>() {
-        make_room(incumbent, member, 1);
+}
+
+/// Moves labels to better positions, and brings in the waiting features that then have a place.
+fn polish<S: CandidateSource>(incumbent: &mut GridIncumbent<S>) {
+    settle(incumbent);
+    cheapen(incumbent);
+
+    loop {
+        settle(incumbent);
+        let latecomers = incumbent.pool.screen(LATECOMERS_PER_CELL, incumbent);
+        incumbent.forget_changes();
+        if !incumbent.pool.admit(latecomers) {
+            break;
+        }
     }
 }
 
-/// Brings in waiting features that have a place on the present board.
-fn admit_gainers<S: CandidateSource>(incumbent: &mut GridIncumbent<S>) -> bool {
-    const PER_CELL: usize = 4;
-    let intake = incumbent.pool.screen(PER_CELL, incumbent);
-    incumbent.forget_changes();
-    incumbent.pool.admit(intake)
+/// The bound in the caller's weights, unless ranks have distorted those.
+fn prove(bound: i64, incumbent: &impl Incumbent, weights: &Weights) -> Option<Proof> {
+    let total = total(incumbent, weights);
+    // The certificate never shows a bound under the weight, so this is the only place where a false
+    // one shows.
+    debug_assert!(total <= bound, "the bound is false");
+    Some(Proof {
+        bound: weights.real(bound)?,
+        met: total >= bound,
+    })
 }
 
-pub(crate) fn outcome<S: CandidateSource>(
-    incumbent: &GridIncumbent<S>,
-    proof: Option<Proof>,
-) -> Outcome<S::Detail> {
-    let chosen = incumbent
-        .pool
-        .members
-        .iter()
-        .enumerate()
-        .filter_map(|(index, member)| {
-            incumbent
-                .choice(index)
-                .map(|candidate| (member.feature, member.candidates[candidate].detail))
-        });
-    Outcome::new(chosen.collect(), 0, proof)
+fn total(incumbent: &impl Incumbent, weights: &Weights) -> i64 {
+    let placed = (0..weights.whole.len()).filter(|&member| incumbent.choice(member).is_some());
+    placed.map(|member| weights.whole[member]).sum()
 }

@@ -1,121 +1,118 @@
 //! Where candidates pile up, picks the few that could best improve the present placement.
+//!
+//! A candidate's score is what it would evict, plus some noise. Each cell keeps its lowest.
 
-use foldhash::HashMap;
 use rand::RngExt;
 use rayon::prelude::*;
 
 use crate::solve::local::incumbent::{GridIncumbent, Incumbent};
 use crate::solve::model::conflicts::MAX_CANDIDATES;
-use crate::solve::model::options::Options;
+use crate::solve::model::options::{Options, Random};
 use crate::solve::model::source::CandidateSource;
-use crate::solve::thinning::cells::{Cell, largest_cap};
-use crate::solve::thinning::pool::{Member, Pool};
+use crate::solve::thinning::cells::Cell;
 
-/// Added to scores at random, in labels evicted, so that each round sees other candidates.
+/// Added to scores at random, so that each round sees other candidates. It is less than the
+/// eviction of one equal label, so that a free candidate still comes before those that need one.
 const NOISE: f32 = 0.7;
+/// The score of a present choice, below every other.
+const CHOSEN: f32 = -1.0;
 
-/// How many candidates have their centre in each occupied cell. The square of that tracks their
-/// conflicts.
-pub(crate) struct Load(Vec<usize>);
-
-impl Load {
-    pub fn of<S: CandidateSource>(pool: &Pool<S>) -> Self {
-        let mut counts: HashMap<Cell, usize> = HashMap::default();
-        for candidate in pool.members.iter().flat_map(|member| &member.candidates) {
-            *counts
-                .entry(pool.cells.at(candidate.bounds.center()))
-                .or_default() += 1;
-        }
-        Self(counts.into_values().collect())
-    }
-
-    pub fn candidates(&self) -> usize {
-        self.0.iter().sum()
-    }
-
-    pub fn is_within(&self, allowance: usize, per_cell: usize) -> bool {
-        self.0.iter().map(|count| count * count).sum::<usize>()
-            <= allowance + per_cell * self.0.len()
-    }
-
-    /// The most candidates a cell may keep, for a load of `per_cell` on average.
-    pub fn cap(&self, allowance: usize, per_cell: usize) -> usize {
-        const MOST: usize = 400;
-        largest_cap(
-            &self.0,
-            MOST,
-            allowance + per_cell * self.0.len(),
-            |count| count * count,
-        )
-    }
+struct Scored {
+    cell: Cell,
+    score: f32,
+    member: u32,
+    candidate: u32,
 }
 
 /// For each member, its shortlisted candidates in rising order. The present choices are always
 /// among them.
-pub(crate) fn shortlist<S: CandidateSource>(
+pub(super) fn shortlist<S: CandidateSource>(
     incumbent: &GridIncumbent<S>,
     weights: &[i64],
     cap: usize,
     options: &Options,
     round: usize,
 ) -> Vec<Vec<usize>> {
-    let score_member = |(index, member): (usize, &Member<S::Detail>)| {
-        let mut random = options.random(((round + 1) as u64) << 40 | index as u64);
-        let mut in_way = Vec::new();
-        let mut score = |candidate: usize| {
-            if incumbent.choice(index) == Some(candidate) {
-                return -1.0;
-            }
-            in_way.clear();
-            incumbent.all_blockers(index, candidate, |other| {
-                if !in_way.contains(&other) {
-                    in_way.push(other);
-                }
-                true
-            });
-            // The root gives hope to those behind a heavier label, since it may step aside.
-            let burden = in_way
-                .iter()
-                .map(|&other| (weights[other] as f32 / weights[index].max(1) as f32).sqrt());
-            burden.sum::<f32>() + NOISE * random.random::<f32>()
-        };
-        let cell = |candidate: usize| {
-            incumbent
-                .pool
-                .cells
-                .at(member.candidates[candidate].bounds.center())
-        };
-        let mut scored: Vec<_> = (0..member.candidates.len())
-            .map(|c| (cell(c), score(c), index as u32, c as u32))
-            .collect();
-        if scored.len() > MAX_CANDIDATES {
-            scored.sort_by(|a, b| a.1.total_cmp(&b.1));
-            scored.truncate(MAX_CANDIDATES);
-        }
-        scored
-    };
-    let mut scored: Vec<_> = incumbent
-        .pool
-        .members
-        .par_iter()
-        .enumerate()
-        .flat_map_iter(score_member)
+    let mut scored: Vec<_> = (0..incumbent.member_count())
+        .into_par_iter()
+        .flat_map_iter(|member| {
+            // The round goes in the high bits, clear of any member's or component's number.
+            let mut random = options.random(((round + 1) as u64) << 40 | member as u64);
+            score_candidates(incumbent, weights, member, &mut random)
+        })
         .collect();
     scored.par_sort_unstable_by(|a, b| {
-        a.0.cmp(&b.0)
-            .then(a.1.total_cmp(&b.1))
-            .then((a.2, a.3).cmp(&(b.2, b.3)))
+        let by_score = a.cell.cmp(&b.cell).then(a.score.total_cmp(&b.score));
+        by_score.then((a.member, a.candidate).cmp(&(b.member, b.candidate)))
     });
+
     let mut lists = vec![Vec::new(); incumbent.member_count()];
-    for cell in scored.chunk_by(|a, b| a.0 == b.0) {
-        for (_, entry) in cell
-            .iter()
-            .enumerate()
-            .take_while(|(at, entry)| *at < cap || entry.1 < 0.0)
-        {
-            lists[entry.2 as usize].push(entry.3 as usize);
+    for cell in scored.chunk_by(|a, b| a.cell == b.cell) {
+        for (place, entry) in cell.iter().enumerate() {
+            if place >= cap && entry.score != CHOSEN {
+                break;
+            }
+            lists[entry.member as usize].push(entry.candidate as usize);
         }
     }
-    lists.iter_mut().for_each(|list| list.sort_unstable());
+    for list in &mut lists {
+        list.sort_unstable();
+    }
     lists
+}
+
+/// A member's candidates with their scores; only the best, if there are more than a table holds.
+fn score_candidates<S: CandidateSource>(
+    incumbent: &GridIncumbent<S>,
+    weights: &[i64],
+    member: usize,
+    random: &mut Random,
+) -> Vec<Scored> {
+    let candidates = &incumbent.pool.members[member].candidates;
+    let mut scored = Vec::with_capacity(candidates.len());
+    let mut in_way = Vec::new();
+    for (index, candidate) in candidates.iter().enumerate() {
+        let score = if incumbent.choice(member) == Some(index) {
+            CHOSEN
+        } else {
+            burden(incumbent, weights, member, index, &mut in_way) + NOISE * random.random::<f32>()
+        };
+        scored.push(Scored {
+            cell: incumbent.pool.cells.at(candidate.hull.center()),
+            score,
+            member: member as u32,
+            candidate: index as u32,
+        });
+    }
+
+    if scored.len() > MAX_CANDIDATES {
+        scored.sort_by(|a, b| a.score.total_cmp(&b.score));
+        scored.truncate(MAX_CANDIDATES);
+    }
+    scored
+}
+
+/// What a candidate would evict, in labels of its own weight.
+#[inline]
+fn burden(
+    incumbent: &impl Incumbent,
+    weights: &[i64],
+    member: usize,
+    candidate: usize,
+    in_way: &mut Vec<usize>,
+) -> f32 {
+    in_way.clear();
+    incumbent.all_blockers(member, candidate, |other| {
+        if !in_way.contains(&other) {
+            in_way.push(other);
+        }
+        true
+    });
+
+    // The root gives hope to those behind a heavier label, since it may step aside.
+    let own = weights[member].max(1) as f32;
+    in_way
+        .iter()
+        .map(|&other| (weights[other] as f32 / own).sqrt())
+        .sum()
 }

@@ -1,9 +1,13 @@
-//! Chooses the heaviest set of labels free of conflict, and proves how far from the best it can be.
+//! Chooses the heaviest labels of one conflict table, and proves how far from the best they can be.
+//!
+//! Reductions break the table into components, which are solved in parallel. A small one is solved
+//! exactly. A large one is bounded, and then searched by the masked genetic algorithm.
 
 use rayon::prelude::*;
 
 use super::{bound, exact};
-use crate::solve::masked_ga::evolve::{Schedule, evolve};
+use crate::solve::budgets::Budget;
+use crate::solve::masked_ga::evolve::evolve;
 use crate::solve::masked_ga::selection_operators::SelectionOperators;
 use crate::solve::model::conflicts::{
     Conflicts, DROPPED, Gene, Set, components, has, restore, squeeze,
@@ -28,41 +32,35 @@ pub(crate) fn select(
     progress: Progress,
 ) -> Selected {
     let mut alive = reduce(conflicts, &Goal::Heaviest(weights));
-    alive
-        .iter_mut()
-        .zip(weights)
-        .filter(|(_, weight)| **weight == 0)
-        .for_each(|(set, _)| *set = 0);
+    for feature in (0..alive.len()).filter(|&feature| weights[feature] == 0) {
+        alive[feature] = 0;
+    }
     let components = components(conflicts, &alive);
     let contested: usize = components
         .iter()
         .map(Vec::len)
         .filter(|&size| size > 1)
         .sum();
-    let solve_one = |component: &Vec<usize>| {
-        if let [feature] = component[..] {
-            return Selected {
-                genes: vec![0],
-                bound: weights[feature],
-            };
-        }
-        let graph = Graph::new(conflicts, &alive, component, weights);
-        let start = start.map(|genes| {
-            component
-                .iter()
-                .map(|&f| renumber(genes[f], alive[f]))
-                .collect()
-        });
-        let share = component.len() as f64 / contested as f64;
-        solve_component(&graph, start, options, component[0] as u64, &|done| {
-            progress(done * share)
-        })
-    };
+
     let results: Vec<_> = components
         .par_iter()
         .with_max_len(1)
-        .map(solve_one)
+        .map(|component| {
+            if let [feature] = component[..] {
+                return Selected {
+                    genes: vec![0],
+                    bound: weights[feature],
+                };
+            }
+            let graph = Graph::new(conflicts, &alive, component, weights);
+            let start = start.map(|genes| renumber(genes, &alive, component));
+            let share = component.len() as f64 / contested as f64;
+            solve_component(&graph, start, options, component[0] as u64, &|done| {
+                progress(done * share)
+            })
+        })
         .collect();
+
     let mut whole = Selected {
         genes: vec![DROPPED; conflicts.len()],
         bound: 0,
@@ -74,14 +72,19 @@ pub(crate) fn select(
     whole
 }
 
-fn renumber(gene: Gene, alive: Set) -> Gene {
-    if gene != DROPPED && has(alive, gene) {
-        squeeze(1 << gene, alive).trailing_zeros() as Gene
-    } else {
-        DROPPED
+/// A component's genes, counting only the candidates that are `alive`.
+fn renumber(genes: &[Gene], alive: &[Set], component: &[usize]) -> Vec<Gene> {
+    let mut local = vec![DROPPED; component.len()];
+    for (new, &feature) in local.iter_mut().zip(component) {
+        let gene = genes[feature];
+        if gene != DROPPED && has(alive[feature], gene) {
+            *new = squeeze(1 << gene, alive[feature]).trailing_zeros() as Gene;
+        }
     }
+    local
 }
 
+/// `piece` numbers the component's random generator.
 fn solve_component(
     graph: &Graph,
     start: Option<Vec<Gene>>,
@@ -89,33 +92,25 @@ fn solve_component(
     piece: u64,
     progress: Progress,
 ) -> Selected {
-    let effort = options.effort;
-    if let Some(genes) = exact::solve(graph, effort.pick(300, 2_000, 500_000)) {
+    let budget = Budget::of(options.effort);
+    if let Some(genes) = exact::solve(graph, budget.exact_branchings) {
         progress(1.0);
         return Selected {
             bound: graph.total(&genes),
             genes,
         };
     }
-    let relaxation = bound::relax(graph, effort);
+
+    let relaxation = bound::relax(graph, options.effort);
     let bound = relaxation.bound;
+
     let most_regret = if options.mask {
-        effort.pick(0.2, 0.25, 0.5)
+        budget.most_regret
     } else {
         f64::INFINITY
     };
-    let operators = SelectionOperators::new(
-        graph,
-        relaxation,
-        start,
-        most_regret,
-        effort.pick(10, 30, 100),
-    );
-    let schedule = Schedule {
-        population: effort.pick(2, 4, 8),
-        generations: effort.pick(1, 6, 80),
-        isolation: effort.pick(1, 2, 8),
-    };
+    let schedule = budget.selection;
+    let operators = SelectionOperators::new(graph, relaxation, start, most_regret, schedule.sweeps);
     let genes = evolve(
         &operators,
         schedule,

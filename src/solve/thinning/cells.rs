@@ -12,9 +12,11 @@ pub(crate) struct Cells {
 impl Cells {
     /// Cells the size of a middling label.
     pub fn fitting(source: &impl CandidateSource) -> Self {
+        // Enough for a median.
         const SAMPLE: usize = 1_000;
         let features = (0..source.feature_count()).step_by(source.feature_count() / SAMPLE + 1);
         let sample: Vec<_> = features.map(|feature| source.footprint(feature)).collect();
+
         let per_unit = |lengths: Vec<f64>| {
             let mut lengths: Vec<_> = lengths
                 .into_iter()
@@ -25,6 +27,7 @@ impl Cells {
                 .get(lengths.len() / 2)
                 .map_or(1.0, |length| length.recip())
         };
+
         let (widths, heights) = sample
             .iter()
             .map(|bounds| (bounds.width(), bounds.height()))

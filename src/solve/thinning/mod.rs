@@ -2,4 +2,5 @@
 //! features.
 
 pub(super) mod cells;
+pub(super) mod load;
 pub(super) mod pool;

@@ -1,26 +1,32 @@
 //! The features in play, with their candidates. In a pile only the most promising few get in at
 //! first.
+//!
+//! Features queue by label-sized cell, the most important and then the narrowest first. Those that
+//! wait have no candidates made for them, so memory follows the cells and not the features. While
+//! any waits, no bound holds for the whole map.
 
 use rayon::prelude::*;
 
-use super::cells::{Cells, largest_cap};
+use super::cells::{Cell, Cells, largest_cap};
 use crate::geometry::Bounds;
 use crate::solve::model::rtree::hull;
 use crate::solve::model::source::{Candidate, CandidateSource, Importance};
 
-/// So many features all get in, however they lie.
+/// So many features all get in, however they lie, since their candidates take little memory.
 const ALWAYS_ADMITTED: usize = 12_000;
+/// A cell has room for about one label, so more rivals than this add nothing.
+const MOST_PER_CELL: usize = 200;
 
-pub(crate) struct Member<Detail> {
+pub(crate) struct Member<Shape> {
     pub feature: usize,
     pub importance: Importance,
-    pub candidates: Vec<Candidate<Detail>>,
+    pub candidates: Vec<Candidate<Shape>>,
 }
 
 pub(crate) struct Pool<'a, S: CandidateSource> {
     pub source: &'a S,
     pub cells: Cells,
-    pub members: Vec<Member<S::Detail>>,
+    pub members: Vec<Member<S::Shape>>,
     /// The features left out so far that may have candidates, by cell, the most promising first.
     waiting: Vec<Vec<Waiting>>,
 }
@@ -33,9 +39,9 @@ pub(crate) struct Waiting {
 }
 
 /// Decides who gets in.
-pub(crate) trait Admission<Detail>: Sync {
+pub(crate) trait Admission<Shape>: Sync {
     /// Whether a feature with one of these candidates is wanted.
-    fn wants(&self, importance: Importance, candidates: &[Candidate<Detail>]) -> bool;
+    fn wants(&self, importance: Importance, candidates: &[Candidate<Shape>]) -> bool;
 
     /// Whether anything within these bounds has changed since the last screening.
     fn has_changed(&self, bounds: &Bounds) -> bool;
@@ -43,8 +49,8 @@ pub(crate) trait Admission<Detail>: Sync {
 
 struct AdmitAll;
 
-impl<Detail> Admission<Detail> for AdmitAll {
-    fn wants(&self, _: Importance, _: &[Candidate<Detail>]) -> bool {
+impl<Shape> Admission<Shape> for AdmitAll {
+    fn wants(&self, _: Importance, _: &[Candidate<Shape>]) -> bool {
         true
     }
 
@@ -54,7 +60,7 @@ impl<Detail> Admission<Detail> for AdmitAll {
 }
 
 /// What a cell's queue gave: those admitted, and those still waiting.
-type Intake<Detail> = (Vec<Member<Detail>>, Vec<Waiting>);
+type Intake<Shape> = (Vec<Member<Shape>>, Vec<Waiting>);
 
 impl<'a, S: CandidateSource> Pool<'a, S> {
     pub fn empty(source: &'a S) -> Self {
@@ -68,51 +74,23 @@ impl<'a, S: CandidateSource> Pool<'a, S> {
 
     /// Admits features that have candidates: all, or about `per_cell` for each occupied cell.
     pub fn new(source: &'a S, per_cell: usize) -> Self {
-        const MOST_PER_CELL: usize = 200;
         let mut pool = Self::empty(source);
-        let count = source.feature_count();
-        if count <= ALWAYS_ADMITTED {
-            let make =
-                |scratch: &mut Vec<_>, feature| member(source, feature, scratch, |_, _| true);
-            pool.members = (0..count)
+        if source.feature_count() <= ALWAYS_ADMITTED {
+            pool.members = (0..source.feature_count())
                 .into_par_iter()
-                .map_init(Vec::new, make)
+                .map_init(Vec::new, |scratch, feature| {
+                    member(source, feature, scratch, |_, _| true)
+                })
                 .flatten_iter()
                 .collect();
             return pool;
         }
-        let key = |feature: usize| {
-            let footprint = source.footprint(feature);
-            (
-                pool.cells.at(footprint.center()),
-                source.importance(feature),
-                footprint.width() as f32,
-                feature as u32,
-            )
-        };
-        let mut keyed: Vec<_> = (0..count).into_par_iter().map(key).collect();
-        keyed.par_sort_unstable_by(|a, b| {
-            a.0.cmp(&b.0)
-                .then_with(|| a.1.compare(&b.1))
-                .then(a.2.total_cmp(&b.2))
-                .then(a.3.cmp(&b.3))
-        });
-        let queues = keyed.chunk_by(|a, b| a.0 == b.0);
-        pool.waiting = queues
-            .map(|queue| {
-                queue
-                    .iter()
-                    .map(|entry| Waiting {
-                        feature: entry.3,
-                        kept_out_by: None,
-                    })
-                    .collect()
-            })
-            .collect();
-        drop(keyed);
+
+        pool.waiting = pool.queues();
         let counts: Vec<_> = pool.waiting.iter().map(Vec::len).collect();
         let budget = ALWAYS_ADMITTED.max(per_cell * counts.len());
         let mut cap = largest_cap(&counts, MOST_PER_CELL, budget, |count| count);
+
         // Where most features have no candidates at all, there is room for more, and often for all.
         while pool.admit(pool.screen(cap, &AdmitAll))
             && 2 * pool.members.len() < budget
@@ -121,6 +99,44 @@ impl<'a, S: CandidateSource> Pool<'a, S> {
             cap *= 2;
         }
         pool
+    }
+
+    /// Every feature, in the queue of its cell.
+    fn queues(&self) -> Vec<Vec<Waiting>> {
+        struct Key {
+            cell: Cell,
+            importance: Importance,
+            width: f32,
+            feature: u32,
+        }
+
+        let mut keys: Vec<_> = (0..self.source.feature_count())
+            .into_par_iter()
+            .map(|feature| {
+                let footprint = self.source.footprint(feature);
+                Key {
+                    cell: self.cells.at(footprint.center()),
+                    importance: self.source.importance(feature),
+                    width: footprint.width() as f32,
+                    feature: feature as u32,
+                }
+            })
+            .collect();
+        keys.par_sort_unstable_by(|a, b| {
+            (a.cell.cmp(&b.cell))
+                .then_with(|| a.importance.compare(&b.importance))
+                .then(a.width.total_cmp(&b.width))
+                .then(a.feature.cmp(&b.feature))
+        });
+
+        let waiting = |key: &Key| Waiting {
+            feature: key.feature,
+            kept_out_by: None,
+        };
+        let queues = keys.chunk_by(|a, b| a.cell == b.cell);
+        queues
+            .map(|queue| queue.iter().map(waiting).collect())
+            .collect()
     }
 
     pub fn is_complete(&self) -> bool {
@@ -134,64 +150,75 @@ impl<'a, S: CandidateSource> Pool<'a, S> {
             .map(|waiting| waiting.feature as usize)
     }
 
-    /// Finds up to `cap` waiting features in each cell that the door wants.
+    /// Finds up to `cap` waiting features in each cell that are wanted.
     pub fn screen(
         &self,
         cap: usize,
-        admission: &impl Admission<S::Detail>,
-    ) -> Vec<Intake<S::Detail>> {
-        let screen_cell = |scratch: &mut Vec<_>, queue: &Vec<Waiting>| {
-            let (mut admitted, mut left) = (Vec::new(), Vec::with_capacity(queue.len()));
-            for &waiting in queue {
-                let feature = waiting.feature as usize;
-                let mut keep_out = |kept_out_by| {
-                    left.push(Waiting {
-                        kept_out_by,
-                        ..waiting
-                    })
-                };
-                let is_refused = |core: &Candidate<_>| {
-                    !admission.wants(self.source.importance(feature), &[*core])
-                };
-                if waiting
-                    .kept_out_by
-                    .is_some_and(|bounds| !admission.has_changed(&bounds))
-                {
-                    keep_out(waiting.kept_out_by);
-                } else if admitted.len() == cap {
-                    keep_out(None);
-                } else if let Some(core) = self.source.core(feature).filter(is_refused) {
-                    keep_out(Some(core.bounds));
-                } else if let Some(member) =
-                    member(self.source, feature, scratch, |importance, list| {
-                        admission.wants(importance, list)
-                    })
-                {
-                    admitted.push(member);
-                } else if !scratch.is_empty() {
-                    keep_out(Some(hull(scratch)));
-                }
-            }
-            (admitted, left)
-        };
+        admission: &impl Admission<S::Shape>,
+    ) -> Vec<Intake<S::Shape>> {
         self.waiting
             .par_iter()
-            .map_init(Vec::new, screen_cell)
+            .map_init(Vec::new, |scratch, queue| {
+                self.screen_queue(queue, cap, admission, scratch)
+            })
             .collect()
     }
 
+    fn screen_queue(
+        &self,
+        queue: &[Waiting],
+        cap: usize,
+        admission: &impl Admission<S::Shape>,
+        scratch: &mut Vec<Candidate<S::Shape>>,
+    ) -> Intake<S::Shape> {
+        let (mut admitted, mut left) = (Vec::new(), Vec::with_capacity(queue.len()));
+        for &waiting in queue {
+            let feature = waiting.feature as usize;
+            let wants = |importance, candidates: &[_]| admission.wants(importance, candidates);
+            let is_refused =
+                |core: &Candidate<_>| !wants(self.source.importance(feature), &[*core]);
+
+            // The cheapest tests come first, and making the candidates last.
+            let kept_out_by = if waiting
+                .kept_out_by
+                .is_some_and(|bounds| !admission.has_changed(&bounds))
+            {
+                waiting.kept_out_by
+            } else if admitted.len() == cap {
+                None
+            } else if let Some(core) = self.source.core(feature).filter(is_refused) {
+                Some(core.hull)
+            } else if let Some(member) = member(self.source, feature, scratch, wants) {
+                admitted.push(member);
+                continue;
+            } else if scratch.is_empty() {
+                // It has no candidates, and need not wait.
+                continue;
+            } else {
+                Some(hull(scratch))
+            };
+            left.push(Waiting {
+                kept_out_by,
+                ..waiting
+            });
+        }
+        (admitted, left)
+    }
+
     /// Takes in what [`Self::screen`] found, and tells whether that was anything.
-    pub fn admit(&mut self, intake: Vec<Intake<S::Detail>>) -> bool {
+    pub fn admit(&mut self, intake: Vec<Intake<S::Shape>>) -> bool {
         let before = self.members.len();
         self.waiting.clear();
         for (admitted, left) in intake {
             self.members.extend(admitted);
-            self.waiting.extend((!left.is_empty()).then_some(left));
+            if !left.is_empty() {
+                self.waiting.push(left);
+            }
         }
         self.members.len() > before
     }
 
-    pub fn bundles(&self) -> Vec<&[Candidate<S::Detail>]> {
+    pub fn bundles(&self) -> Vec<&[Candidate<S::Shape>]> {
         self.members
             .iter()
             .map(|member| &member.candidates[..])
@@ -199,12 +226,14 @@ impl<'a, S: CandidateSource> Pool<'a, S> {
     }
 }
 
+/// The feature as a member, if it has candidates and is `wanted`. They are left in `scratch` either
+/// way.
 pub(crate) fn member<S: CandidateSource>(
     source: &S,
     feature: usize,
-    scratch: &mut Vec<Candidate<S::Detail>>,
-    wanted: impl Fn(Importance, &[Candidate<S::Detail>]) -> bool,
-) -> Option<Member<S::Detail>> {
+    scratch: &mut Vec<Candidate<S::Shape>>,
+    wanted: impl Fn(Importance, &[Candidate<S::Shape>]) -> bool,
+) -> Option<Member<S::Shape>> {
     scratch.clear();
     source.candidates(feature, scratch);
     let importance = source.importance(feature);
