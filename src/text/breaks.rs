@@ -1,6 +1,6 @@
 //! Where a name may be stacked on two lines.
 
-use super::typeset::Line;
+use super::line::Line;
 
 /// The longer line must be this much shorter than the whole, or stacking gains too little.
 const MOST_OF_WIDTH: f32 = 0.75;

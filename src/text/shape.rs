@@ -1,5 +1,8 @@
 //! Turns one line of text into positioned glyphs: bidirectional runs, then runs of one face and
 //! script.
+//!
+//! The runs follow Unicode's bidirectional algorithm (UAX 9), and harfrust, a port of HarfBuzz,
+//! shapes each. Text is horizontal only, and nothing kerns across a change of face.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -12,9 +15,10 @@ use unicode_segmentation::UnicodeSegmentation;
 use super::face::Face;
 use super::fallback::is_invisible;
 use super::ink::NO_INK;
-use super::typeset::{Glyph, Line};
+use super::line::{Glyph, Line};
 
 /// A typeface with its faces found.
+#[derive(Clone, PartialEq)]
 pub(super) struct Chain {
     /// Indexes into the map's faces, in the order to try.
     pub faces: Vec<u16>,
@@ -32,7 +36,7 @@ struct RunKind {
     right_to_left: bool,
 }
 
-/// One thread's tools for one chain. Plans are dear to make, so they are kept.
+/// One thread's shaper for one chain. Plans are dear to make, so they are kept.
 pub(super) struct Shaper<'a> {
     faces: &'a [Arc<Face>],
     chain: &'a Chain,
@@ -58,6 +62,7 @@ impl<'a> Shaper<'a> {
     pub fn line(&mut self, text: &str) -> Line {
         self.glyphs.clear();
         self.pen = 0.0;
+
         let mut right_to_left = false;
         if text.is_ascii() && self.chain.covers_ascii {
             self.run(
@@ -101,6 +106,7 @@ impl<'a> Shaper<'a> {
                 .find(|script| !matches!(script, Script::Common | Script::Inherited))
         };
         let mut script = own_script(&text[span.clone()]).unwrap_or(Script::Latin);
+
         let mut runs: Vec<(Range<usize>, RunKind)> = Vec::new();
         for (offset, cluster) in text[span.clone()].grapheme_indices(true) {
             script = own_script(cluster).unwrap_or(script);
@@ -113,6 +119,7 @@ impl<'a> Shaper<'a> {
                 script,
                 right_to_left,
             };
+
             let range = span.start + offset..span.start + offset + cluster.len();
             match runs.last_mut() {
                 Some((last, last_kind)) if *last_kind == kind => last.end = range.end,
@@ -141,6 +148,7 @@ impl<'a> Shaper<'a> {
                 .copied()
                 .find(|&face| covers(&self.faces[usize::from(face)]))
         };
+
         // A colour font would leave a blank where its glyph should be, and another font shows a
         // box.
         let lacks = |face: &u16| {
@@ -153,12 +161,14 @@ impl<'a> Shaper<'a> {
             })
         };
         let with_box = || self.chain.faces.iter().copied().find(lacks);
+
         with(usize::MAX)
             .or_else(|| with(1))
             .or_else(with_box)
             .unwrap_or(self.chain.faces[0])
     }
 
+    /// Shapes one run, and appends its glyphs at the pen.
     fn run(&mut self, text: &str, range: Range<usize>, kind: RunKind) {
         let face = &self.faces[usize::from(kind.face)];
         let direction = if kind.right_to_left {
@@ -167,61 +177,56 @@ impl<'a> Shaper<'a> {
             Direction::LeftToRight
         };
         let script = kind.script.short_name().parse().ok();
+        let language = &self.chain.language;
+
+        // A ligature would stay tight amid spaced letters.
         let spacing = if letters_join(kind.script) {
             0.0
         } else {
             self.chain.letter_spacing
         };
-        // A ligature would stay tight amid spaced letters.
-        let no_ligatures = [
-            Feature::new(Tag::new(b"liga"), 0, ..),
-            Feature::new(Tag::new(b"clig"), 0, ..),
-        ];
+        let no_ligatures = [b"liga", b"clig"].map(|tag| Feature::new(Tag::new(tag), 0, ..));
         let features = if spacing == 0.0 {
             &[][..]
         } else {
             &no_ligatures
         };
-        let known = self
-            .plans
-            .iter()
-            .position(|(known, ..)| *known == kind)
-            .unwrap_or_else(|| {
-                let plan = ShapePlan::new(
-                    &face.font,
-                    direction,
-                    script,
-                    self.chain.language.as_ref(),
-                    features,
-                );
-                self.plans.push((kind, ShaperFont::new(&face.font), plan));
-                self.plans.len() - 1
-            });
-        let (_, font, plan) = &self.plans[known];
+
+        let known = self.plans.iter().position(|(known, ..)| *known == kind);
+        let index = known.unwrap_or_else(|| {
+            let plan = ShapePlan::new(&face.font, direction, script, language.as_ref(), features);
+            self.plans.push((kind, ShaperFont::new(&face.font), plan));
+            self.plans.len() - 1
+        });
+        let (_, font, plan) = &self.plans[index];
+
         self.buffer.clear();
         self.buffer.push_str(&text[range.clone()]);
         self.buffer.set_direction(direction);
         self.buffer.set_script(script);
-        self.buffer.set_language(self.chain.language.clone());
+        self.buffer.set_language(language.clone());
+
         // Only a font whose rules run away fails. The text then has no ink, and is reported as
         // such.
-        if harfrust::shape(
-            font,
-            &mut self.buffer,
-            ShapeOptions::new().features(features).plan(Some(plan)),
-        )
-        .is_err()
-        {
-            return;
+        let options = ShapeOptions::new().features(features).plan(Some(plan));
+        if harfrust::shape(font, &mut self.buffer, options).is_ok() {
+            self.take_glyphs(kind.face, range.start, spacing);
         }
-        let ems = |units: i32| units as f32 / face.units_per_em;
+    }
+
+    /// Moves the buffer's glyphs to the line. `start` is where their run starts in its text.
+    fn take_glyphs(&mut self, face: u16, start: usize, spacing: f32) {
+        let units_per_em = self.faces[usize::from(face)].units_per_em;
+        let ems = |units: i32| units as f32 / units_per_em;
+
         for (info, position) in self
             .buffer
             .glyph_infos()
             .iter()
             .zip(self.buffer.glyph_positions())
         {
-            let cluster = (range.start + info.cluster as usize) as u16;
+            let cluster = (start + info.cluster as usize) as u16;
+            // Spacing goes between letters, and never between a letter and its marks.
             if self
                 .glyphs
                 .last()
@@ -229,13 +234,13 @@ impl<'a> Shaper<'a> {
             {
                 self.pen += spacing;
             }
-            let (x, y) = (self.pen + ems(position.x_offset), -ems(position.y_offset));
+
             self.glyphs.push(Glyph {
-                face: kind.face,
+                face,
                 id: info.glyph_id as u16,
                 cluster,
-                x,
-                y,
+                x: self.pen + ems(position.x_offset),
+                y: -ems(position.y_offset),
             });
             self.pen += ems(position.x_advance);
         }

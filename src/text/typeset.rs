@@ -3,75 +3,23 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use compact_str::CompactString;
 use foldhash::HashSet;
 use harfrust::Language;
 use rayon::prelude::*;
 
 use super::breaks::best_split;
+use super::cache::ShapingCache;
 use super::face::Face;
 use super::fallback::{Missing, chain};
 use super::ink::{Ink, NO_INK};
 use super::library::{FontLibrary, cut_of};
+use super::line::{Line, Request, Typeset};
 use super::shape::{Chain, Shaper};
 use crate::error::{Error, Result, Warnings};
 use crate::style::Typeface;
 
 /// Texts for one thread at a time: enough to repay the making of its shaping plans.
 const BATCH: usize = 512;
-
-/// In ems from the line's origin, y down.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Glyph {
-    /// An index into [`Typesetter::faces`].
-    pub face: u16,
-    pub id: u16,
-    /// Where its text starts in the line, in bytes.
-    pub cluster: u16,
-    pub x: f32,
-    pub y: f32,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Line {
-    pub text: CompactString,
-    /// From left to right.
-    pub glyphs: Box<[Glyph]>,
-    pub advance: f32,
-    pub ink: Ink,
-    pub right_to_left: bool,
-}
-
-/// Lines from top to bottom.
-pub(crate) type Block = [Line];
-
-/// A text as given and, where that helps, stacked on two lines.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Typeset {
-    lines: Box<[Line]>,
-    given: usize,
-}
-
-impl Typeset {
-    pub fn block(&self, stacked: bool) -> &Block {
-        if stacked {
-            &self.lines[self.given..]
-        } else {
-            &self.lines[..self.given]
-        }
-    }
-
-    pub fn has_ink(&self) -> bool {
-        self.lines.iter().any(|line| line.ink != NO_INK)
-    }
-}
-
-pub(crate) struct Request<'a> {
-    pub text: &'a str,
-    /// An index into the typefaces.
-    pub typeface: usize,
-    pub may_stack: bool,
-}
 
 /// The faces of one map.
 pub(crate) struct Typesetter<'a> {
@@ -96,7 +44,27 @@ impl<'a> Typesetter<'a> {
         )
     }
 
+    /// Shapes and measures each request.
     pub fn set(&mut self, typefaces: &[&Typeface], requests: &[Request]) -> Result<Vec<Typeset>> {
+        let chains = self.chains(typefaces, requests)?;
+        self.shape_all(&chains, requests)
+    }
+
+    /// Like [`Self::set`], but takes from the cache what it can, and leaves the rest there.
+    pub fn set_with_cache(
+        &mut self,
+        typefaces: &[&Typeface],
+        requests: &[Request],
+        cache: &ShapingCache,
+    ) -> Result<Vec<Typeset>> {
+        let chains = self.chains(typefaces, requests)?;
+        cache.get_or_shape(&chains, &self.faces, requests, |missing| {
+            self.shape_all(&chains, missing)
+        })
+    }
+
+    /// For each typeface, the faces that its texts need.
+    fn chains(&mut self, typefaces: &[&Typeface], requests: &[Request]) -> Result<Vec<Chain>> {
         let mut characters = vec![HashSet::default(); typefaces.len()];
         for request in requests.iter().filter(|request| !request.text.is_ascii()) {
             characters[request.typeface].extend(
@@ -106,21 +74,21 @@ impl<'a> Typesetter<'a> {
                     .filter(|character| !character.is_ascii()),
             );
         }
-        let resolve = |(typeface, characters): (&&Typeface, HashSet<char>)| {
-            self.resolve(typeface, characters.into_iter().collect())
-        };
-        let chains = typefaces
-            .iter()
-            .zip(characters)
-            .map(resolve)
-            .collect::<Result<Vec<_>>>()?;
-        let mut texts = vec![Typeset::default(); requests.len()];
-        let shapers = || {
+
+        let needs = typefaces.iter().zip(characters);
+        needs
+            .map(|(typeface, characters)| self.resolve(typeface, characters.into_iter().collect()))
+            .collect()
+    }
+
+    fn shape_all(&self, chains: &[Chain], requests: &[Request]) -> Result<Vec<Typeset>> {
+        let shapers = || -> Vec<_> {
             chains
                 .iter()
                 .map(|chain| Shaper::new(&self.faces, chain))
-                .collect::<Vec<_>>()
+                .collect()
         };
+        let mut texts = vec![Typeset::default(); requests.len()];
         texts
             .par_iter_mut()
             .zip(requests)
@@ -128,6 +96,7 @@ impl<'a> Typesetter<'a> {
             .for_each_init(shapers, |shapers, (text, request)| {
                 *text = shape(&mut shapers[request.typeface], request);
             });
+
         self.measure(&mut texts)?;
         Ok(texts)
     }
@@ -193,27 +162,27 @@ impl<'a> Typesetter<'a> {
 
     fn resolve(&mut self, typeface: &Typeface, characters: BTreeSet<char>) -> Result<Chain> {
         let found = chain(self.library, typeface, characters, &mut self.missing)?;
-        let covers_ascii = (' '..='~').all(|character| found[0].covers(character));
-        let mut index_of = |face: Arc<Face>| {
-            self.faces
-                .iter()
-                .position(|known| Arc::ptr_eq(known, &face))
-                .unwrap_or_else(|| {
-                    self.faces.push(face);
-                    self.faces.len() - 1
-                })
-        };
         Ok(Chain {
-            faces: found
-                .into_iter()
-                .map(|face| index_of(face) as u16)
-                .collect(),
+            covers_ascii: (' '..='~').all(|character| found[0].covers(character)),
+            faces: found.into_iter().map(|face| self.index_of(face)).collect(),
             language: typeface.language.as_ref().and_then(Language::new),
             letter_spacing: (typeface.letter_spacing / typeface.size) as f32,
-            covers_ascii,
         })
     }
 
+    /// Adds the face if it is new.
+    fn index_of(&mut self, face: Arc<Face>) -> u16 {
+        let known = self
+            .faces
+            .iter()
+            .position(|known| Arc::ptr_eq(known, &face));
+        known.unwrap_or_else(|| {
+            self.faces.push(face);
+            self.faces.len() - 1
+        }) as u16
+    }
+
+    /// Gives each line its ink. Each glyph in use is outlined once.
     fn measure(&self, texts: &mut [Typeset]) -> Result<()> {
         let mut used: Vec<Vec<bool>> = self.faces.iter().map(|_| vec![false; 1 << 16]).collect();
         for glyph in texts
@@ -223,49 +192,53 @@ impl<'a> Typesetter<'a> {
         {
             used[usize::from(glyph.face)][usize::from(glyph.id)] = true;
         }
-        let table_of = |(face, used): (&Arc<Face>, Vec<bool>)| {
-            let glyphs: Vec<u16> = (0..=u16::MAX)
-                .filter(|&glyph| used[usize::from(glyph)])
-                .collect();
-            let damaged = || {
-                Error::data(format!(
-                    "the font {:?} is damaged; give --font another",
-                    face.family
-                ))
-            };
-            let mut table = vec![NO_INK; glyphs.last().map_or(0, |&last| usize::from(last) + 1)];
-            glyphs
-                .iter()
-                .zip(face.inks(&glyphs).ok_or_else(damaged)?)
-                .for_each(|(&glyph, ink)| table[usize::from(glyph)] = ink);
-            Ok(table)
-        };
-        let inks = self
-            .faces
-            .iter()
-            .zip(used)
-            .map(table_of)
+
+        let faces = self.faces.iter().zip(&used);
+        let inks = faces
+            .map(|(face, used)| ink_table(face, used))
             .collect::<Result<Vec<_>>>()?;
+
         texts
             .par_iter_mut()
             .with_min_len(BATCH)
             .flat_map_iter(|text| text.lines.iter_mut())
-            .for_each(|line| {
-                line.ink = line
-                    .glyphs
-                    .iter()
-                    .fold(NO_INK, |[left, top, right, bottom], glyph| {
-                        let ink = inks[usize::from(glyph.face)][usize::from(glyph.id)];
-                        [
-                            left.min(glyph.x + ink[0]),
-                            top.min(glyph.y + ink[1]),
-                            right.max(glyph.x + ink[2]),
-                            bottom.max(glyph.y + ink[3]),
-                        ]
-                    });
-            });
+            .for_each(|line| line.ink = ink_of(line, &inks));
         Ok(())
     }
+}
+
+/// The ink of each glyph that is `used`, by its id.
+fn ink_table(face: &Face, used: &[bool]) -> Result<Vec<Ink>> {
+    let glyphs: Vec<u16> = (0..=u16::MAX)
+        .filter(|&glyph| used[usize::from(glyph)])
+        .collect();
+    let Some(inks) = face.inks(&glyphs) else {
+        return Err(Error::data(format!(
+            "the font {:?} is damaged; give --font another",
+            face.family
+        )));
+    };
+
+    let mut table = vec![NO_INK; glyphs.last().map_or(0, |&last| usize::from(last) + 1)];
+    for (&glyph, ink) in glyphs.iter().zip(inks) {
+        table[usize::from(glyph)] = ink;
+    }
+    Ok(table)
+}
+
+/// `inks` has the table of each face.
+fn ink_of(line: &Line, inks: &[Vec<Ink>]) -> Ink {
+    line.glyphs
+        .iter()
+        .fold(NO_INK, |[left, top, right, bottom], glyph| {
+            let ink = inks[usize::from(glyph.face)][usize::from(glyph.id)];
+            [
+                left.min(glyph.x + ink[0]),
+                top.min(glyph.y + ink[1]),
+                right.max(glyph.x + ink[2]),
+                bottom.max(glyph.y + ink[3]),
+            ]
+        })
 }
 
 fn shape(shaper: &mut Shaper, request: &Request) -> Typeset {
@@ -280,6 +253,7 @@ fn shape(shaper: &mut Shaper, request: &Request) -> Typeset {
             lines,
         };
     }
+
     let line = shaper.line(request.text);
     let stacked = best_split(&line)
         .filter(|_| request.may_stack)

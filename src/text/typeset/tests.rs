@@ -215,3 +215,69 @@ fn every_script_is_shaped_as_harfbuzz_shapes_it() {
     }
     assert_ne!(shaped[7], shaped[8], "the language picks the Han forms");
 }
+
+#[test]
+fn a_text_is_shaped_once_for_all_views_with_its_fonts() {
+    let (library, cache) = (FontLibrary::default(), ShapingCache::default());
+    cache.turn_on();
+    let shaped_anew = |typeface: &Typeface, texts: &[&str]| {
+        let requests: Vec<_> = texts
+            .iter()
+            .map(|text| Request {
+                text,
+                typeface: 0,
+                may_stack: true,
+            })
+            .collect();
+        let mut typesetter = Typesetter::new(&library);
+        let chains = typesetter.chains(&[typeface], &requests).unwrap();
+        let mut anew = Vec::new();
+        let found = cache.get_or_shape(&chains, &typesetter.faces, &requests, |missing| {
+            anew.extend(missing.iter().map(|request| request.text.to_string()));
+            typesetter.shape_all(&chains, missing)
+        });
+        let afresh = Typesetter::new(&library).set(&[typeface], &requests);
+        assert_eq!(format!("{found:?}"), format!("{afresh:?}"));
+        anew
+    };
+
+    let plain = Typeface::default();
+    assert_eq!(
+        shaped_anew(&plain, &["Bern", "Sankt Gallen"]),
+        ["Bern", "Sankt Gallen"]
+    );
+    assert_eq!(
+        shaped_anew(&plain, &["Sankt Gallen", "Zürich", "Bern"]),
+        ["Zürich"]
+    );
+    assert!(
+        shaped_anew(
+            &Typeface {
+                size: 30.0,
+                ..plain.clone()
+            },
+            &["Bern"]
+        )
+        .is_empty()
+    );
+    assert_eq!(
+        shaped_anew(
+            &Typeface {
+                weight: 700,
+                ..plain.clone()
+            },
+            &["Bern"]
+        ),
+        ["Bern"]
+    );
+    assert_eq!(
+        shaped_anew(
+            &Typeface {
+                letter_spacing: 1.0,
+                ..plain
+            },
+            &["Bern"]
+        ),
+        ["Bern"]
+    );
+}
