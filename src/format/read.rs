@@ -1,8 +1,11 @@
 //! Reads a layer with the driver of its format.
 
+use std::io::Cursor;
 use std::path::Path;
+use std::sync::Arc;
 
 use super::core::degrees::DegreeCheck;
+use super::core::driver::Driver;
 use super::core::fault::Fault;
 use super::core::format::{Ability, Format};
 use super::core::header::Header;
@@ -27,11 +30,14 @@ pub(crate) fn read_features(
     warnings: &mut Warnings,
     visit: &mut dyn FnMut(&Header, Feature) -> Result<()>,
 ) -> Result<Header> {
+    read_input(open(path, options)?, path, options, warnings, visit)
+}
+
+fn open(path: &Path, options: &ReadOptions) -> Result<Input> {
     if options.format.is_none() {
         refuse_a_sidecar(path)?;
     }
-    let input = Input::open(path).map_err(|error| Error::reading(shown_input(path), &error))?;
-    read_input(input, path, options, warnings, visit)
+    Input::open(path).map_err(|error| Error::reading(shown_input(path), &error))
 }
 
 /// `path` names the input in messages, and its extension claims a format.
@@ -54,19 +60,10 @@ fn read_input(
 }
 
 fn refuse_a_sidecar(path: &Path) -> Result<()> {
-    for Format {
-        title,
-        names,
-        sidecars,
-        abilities,
-        ..
-    } in DRIVERS.0.iter().map(|driver| driver.format)
-    {
-        if abilities.contains(&Ability::SeveralFiles) && has_extension(path, sidecars) {
-            let message = format!(
-                "it is one part of a {title}; name the .{} beside it",
-                names[0]
-            );
+    for Driver { format, .. } in DRIVERS.0 {
+        if format.has(Ability::SeveralFiles) && has_extension(path, format.sidecars) {
+            let (title, extension) = (format.title, format.names[0]);
+            let message = format!("it is one part of a {title}; name the .{extension} beside it");
             return Err(Error::usage(message).at(path.display()));
         }
     }
@@ -79,26 +76,69 @@ pub(crate) fn read_table(
     options: &ReadOptions,
     warnings: &mut Warnings,
 ) -> Result<Table> {
+    read_table_from(open(path, options)?, path, options, warnings)
+}
+
+/// Reads GeoJSON that is in memory already, by the same rules as a file. `name` stands for its
+/// path.
+pub(crate) fn read_table_of_geojson(
+    text: Arc<[u8]>,
+    name: &str,
+    options: &ReadOptions,
+    warnings: &mut Warnings,
+) -> Result<Table> {
+    let path = Path::new(name);
+    let input = Input::from_seekable(Box::new(Cursor::new(text)))
+        .map_err(|error| Error::reading(path, &error))?;
+    let options = ReadOptions {
+        format: Some(Format::from_name("geojson")?),
+        encoding: Some("UTF-8".into()),
+        ..options.clone()
+    };
+
+    let table = read_table_from(input, path, &options, warnings)?;
+    Ok(Table {
+        name: name.into(),
+        ..table
+    })
+}
+
+fn read_table_from(
+    input: Input,
+    path: &Path,
+    options: &ReadOptions,
+    warnings: &mut Warnings,
+) -> Result<Table> {
     let mut features = Vec::new();
     let mut empty_cells = 0;
     let mut degrees = DegreeCheck::new(path);
-    let header = read_features(path, options, warnings, &mut |header, mut feature| {
-        degrees.mend(header, &mut feature)?;
-        for value in feature.values.iter_mut().filter(|value| value.is_null()) {
-            *value = Value::Null;
-            empty_cells += 1;
-        }
-        if empty_cells > MOST_EMPTY_CELLS {
-            let remedy = "keep only the fields that you need, with `maplabel convert --select`";
-            let message = format!(
-                "it has more than {MOST_EMPTY_CELLS} empty values, which is the limit; {remedy}"
-            );
-            return Err(Error::data(message).at(shown_input(path).display()));
-        }
-        features.push(feature);
-        Ok(())
-    })?;
+    let header = read_input(
+        input,
+        path,
+        options,
+        warnings,
+        &mut |header, mut feature| {
+            degrees.mend(header, &mut feature)?;
+
+            // In a table, a property that a feature lacks is null like any other.
+            for value in feature.values.iter_mut().filter(|value| value.is_null()) {
+                *value = Value::Null;
+                empty_cells += 1;
+            }
+            if empty_cells > MOST_EMPTY_CELLS {
+                let remedy = "keep only the fields that you need, with `maplabel convert --select`";
+                let message = format!(
+                    "it has more than {MOST_EMPTY_CELLS} empty values, which is the limit; {remedy}"
+                );
+                return Err(Error::data(message).at(shown_input(path).display()));
+            }
+
+            features.push(feature);
+            Ok(())
+        },
+    )?;
     degrees.finish(warnings)?;
+
     Ok(Table {
         name: header.name,
         crs: header.crs,

@@ -1,15 +1,17 @@
-//! A layer's file, read at most once however many maps draw it.
+//! A layer's features, from a file or from memory, read at most once however many maps draw them.
 
 use std::path::Path;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use crate::error::{Result, Warnings};
-use crate::format::{ReadOptions, read_table};
+use crate::format::{ReadOptions, read_table, read_table_of_geojson};
 use crate::geometry::{Bounds, Part};
 use crate::layer::Table;
 
+/// The features, and what every map needs to know of them.
 pub(crate) struct Dataset {
     pub table: Table,
+    /// Of reading it. Each map that draws it repeats them.
     pub warnings: Warnings,
     pub bounds: Bounds,
     pub has_points: bool,
@@ -18,6 +20,32 @@ pub(crate) struct Dataset {
 }
 
 impl Dataset {
+    fn new(table: Table, warnings: Warnings) -> Self {
+        let mut bounds = Bounds::EMPTY;
+        let (mut has_points, mut has_polygons) = (false, false);
+        for geometry in table
+            .features
+            .iter()
+            .filter_map(|feature| feature.geometry.as_ref())
+        {
+            bounds = bounds.union(&geometry.bounds());
+            geometry.for_each_part(&mut |part| match part {
+                Part::Point(_) => has_points = true,
+                Part::Line(_) => {}
+                Part::Polygon(_) => has_polygons = true,
+            });
+        }
+
+        Self {
+            label_guess: table.guess_label_field(),
+            table,
+            warnings,
+            bounds,
+            has_points,
+            has_polygons,
+        }
+    }
+
     /// Whether the coordinates could be longitudes and latitudes.
     pub fn fits_degrees(&self) -> bool {
         // Longitudes may run from 0 to 360, and outlines often overshoot a little.
@@ -25,55 +53,58 @@ impl Dataset {
     }
 }
 
+/// Filled by the first thread that asks. The others wait for it.
 type Reading = Arc<OnceLock<Result<Arc<Dataset>>>>;
 
-/// Clones share the data, which lives as long as the last of them.
+/// One layer's dataset, for each way in which it has been read. Clones share the data, which lives
+/// as long as the last of them.
 #[derive(Clone, Default)]
-pub(crate) struct DatasetCache(Arc<Mutex<Vec<(ReadOptions, Reading)>>>);
+pub(crate) struct DatasetCache {
+    /// The features of a layer that has no file.
+    geojson: Option<Arc<[u8]>>,
+    readings: Arc<Mutex<Vec<(ReadOptions, Reading)>>>,
+}
 
 impl DatasetCache {
+    pub fn of_geojson(text: Vec<u8>) -> Self {
+        Self {
+            geojson: Some(text.into()),
+            ..Self::default()
+        }
+    }
+
+    pub fn is_in_memory(&self) -> bool {
+        self.geojson.is_some()
+    }
+
+    /// For a layer in memory, `path` is only its name.
     pub fn load(&self, path: &Path, options: &ReadOptions) -> Result<Arc<Dataset>> {
-        self.reading(options)
-            .get_or_init(|| read(path, options).map(Arc::new))
-            .clone()
+        let reading = self.reading(options);
+        reading.get_or_init(|| self.read(path, options)).clone()
     }
 
     fn reading(&self, options: &ReadOptions) -> Reading {
-        let mut readings = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let known = readings
-            .iter()
-            .find(|(used, _)| used == options)
-            .map(|(_, reading)| reading.clone());
-        known.unwrap_or_else(|| {
-            let reading = Reading::default();
-            readings.push((options.clone(), reading.clone()));
-            reading
-        })
-    }
-}
+        let mut readings = self.readings.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, known)) = readings.iter().find(|(used, _)| used == options) {
+            return known.clone();
+        }
 
-fn read(path: &Path, options: &ReadOptions) -> Result<Dataset> {
-    let mut warnings = Warnings::default();
-    let table = read_table(path, options, &mut warnings)?;
-    let (mut bounds, mut has_points, mut has_polygons) = (Bounds::EMPTY, false, false);
-    for geometry in table
-        .features
-        .iter()
-        .filter_map(|feature| feature.geometry.as_ref())
-    {
-        bounds = bounds.union(&geometry.bounds());
-        geometry.for_each_part(&mut |part| match part {
-            Part::Point(_) => has_points = true,
-            Part::Line(_) => {}
-            Part::Polygon(_) => has_polygons = true,
-        });
+        let reading = Reading::default();
+        readings.push((options.clone(), reading.clone()));
+        reading
     }
-    Ok(Dataset {
-        label_guess: table.guess_label_field(),
-        table,
-        warnings,
-        bounds,
-        has_points,
-        has_polygons,
-    })
+
+    fn read(&self, path: &Path, options: &ReadOptions) -> Result<Arc<Dataset>> {
+        let mut warnings = Warnings::default();
+        let table = match &self.geojson {
+            Some(text) => read_table_of_geojson(
+                text.clone(),
+                &path.to_string_lossy(),
+                options,
+                &mut warnings,
+            )?,
+            None => read_table(path, options, &mut warnings)?,
+        };
+        Ok(Arc::new(Dataset::new(table, warnings)))
+    }
 }
