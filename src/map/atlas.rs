@@ -2,56 +2,17 @@
 
 use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
+use compact_str::CompactString;
+
+use super::page::Page;
 use super::{Layer, Map};
-use crate::crs::Crs;
 use crate::error::{Error, Result, Warnings};
-use crate::scene::{Appearance, Dataset, StyledLayer, bind};
+use crate::scene::{StyledLayer, bind};
 use crate::style::Framing;
-use crate::view::Subject;
 
 /// In bytes, well within what file systems allow for a whole name.
 const LONGEST_NAME: usize = 120;
-/// Around a coverage feature, in px.
-const ROOM: f64 = 24.0;
-
-/// The features that one page is about.
-#[derive(Clone)]
-pub(super) struct Page {
-    /// Their layer, unless it is a coverage that is not drawn.
-    layer: Option<usize>,
-    data: Arc<Dataset>,
-    crs: Option<Crs>,
-    members: Vec<u32>,
-}
-
-impl Page {
-    /// A page of points shows only its own; a page of polygons shows all that falls in its frame.
-    pub fn narrow(&self, layers: &mut [StyledLayer]) -> &Self {
-        if let Some(layer) = self.layer.filter(|_| self.data.has_points) {
-            layers[layer].members.clone_from(&self.members);
-        }
-        self
-    }
-
-    pub fn subject<'a>(
-        &'a self,
-        layers: &'a [StyledLayer],
-        looks: &'a [Appearance],
-    ) -> Subject<'a> {
-        match self.layer {
-            Some(layer) => layers[layer].subject(&self.members, true, looks),
-            None => Subject {
-                crs: self.crs.as_ref(),
-                features: &self.data.table.features,
-                members: &self.members,
-                leads: true,
-                room: Box::new(|_| [ROOM; 2]),
-            },
-        }
-    }
-}
 
 impl Map {
     /// Whether the `each` or `coverage` setting makes this many maps, to be had from
@@ -71,6 +32,7 @@ impl Map {
                 None => Ok(vec![self.clone()]),
             };
         };
+
         let placeholder = format!("{{{field}}}");
         if let Some(output) = self
             .outputs()
@@ -81,68 +43,83 @@ impl Map {
                 output.display()
             )));
         }
-        let (template, column) = self.find_atlas_layer(field)?;
-        let value_of = |member: u32| {
-            template.data.table.features[member as usize]
-                .value(column)
-                .to_text()
-        };
-        let groups: Vec<(_, Vec<u32>)> = if self.style.coverage.is_some() {
-            template
-                .members
-                .iter()
-                .map(|&member| (value_of(member), vec![member]))
-                .collect()
-        } else {
-            let mut by_value = BTreeMap::<_, Vec<u32>>::new();
-            template
-                .members
-                .iter()
-                .for_each(|&member| by_value.entry(value_of(member)).or_default().push(member));
-            by_value.into_iter().collect()
-        };
+
+        let (whole, column) = self.find_atlas_layer(field)?;
+        let groups = self.group(&whole, column);
         if groups.is_empty() {
             return Err(Error::data(format!(
                 "--each {field} finds no features, so there are no maps to make; check the layer \
                  and --where"
             )));
         }
-        let names = file_names(
-            &groups
-                .iter()
-                .map(|(value, _)| value.as_str())
-                .collect::<Vec<_>>(),
-        );
-        let page_of = |((value, members), name): ((compact_str::CompactString, _), String)| {
-            let mut map = self.clone();
-            let filled = |path: &PathBuf| {
-                fill(&path.to_string_lossy(), &placeholder, &name)
-                    .map_or(path.clone(), PathBuf::from)
-            };
-            let style = &mut map.style;
-            (style.outputs, style.report, style.pins) = (
-                style.outputs.iter().map(filled).collect(),
-                style.report.as_ref().map(filled),
-                style.pins.as_ref().map(filled),
-            );
-            style.title = style
-                .title
-                .take()
-                .map(|title| fill(&title, &placeholder, &value).unwrap_or(title));
-            // The pages' runner has dealt out the threads.
-            (style.each, style.threads) = (None, None);
-            if !matches!(style.framing, Framing::Scale(_)) && self.style.coverage.is_some() {
-                style.framing = Framing::Data;
-            }
-            map.page = Some(Page {
-                layer: template.layer,
-                data: template.data.clone(),
-                crs: template.crs.clone(),
+        self.resources.shaped_text.turn_on();
+
+        let values: Vec<_> = groups.iter().map(|(value, _)| value.as_str()).collect();
+        let names = file_names(&values);
+        let mut pages = Vec::new();
+        for ((value, members), name) in groups.into_iter().zip(names) {
+            let page = Page {
+                layer: whole.layer,
+                data: whole.data.clone(),
+                crs: whole.crs.clone(),
                 members,
-            });
-            map
+            };
+            pages.push(self.map_of_page(page, &placeholder, &value, &name));
+        }
+        Ok(pages)
+    }
+
+    /// Each page's value and features. A coverage has a page for every feature, also where values
+    /// repeat.
+    fn group(&self, whole: &Page, column: usize) -> Vec<(CompactString, Vec<u32>)> {
+        let value_of = |member: u32| {
+            whole.data.table.features[member as usize]
+                .value(column)
+                .to_text()
         };
-        Ok(groups.into_iter().zip(names).map(page_of).collect())
+        if self.style.coverage.is_some() {
+            return whole
+                .members
+                .iter()
+                .map(|&member| (value_of(member), vec![member]))
+                .collect();
+        }
+
+        let mut by_value = BTreeMap::<_, Vec<u32>>::new();
+        for &member in &whole.members {
+            by_value.entry(value_of(member)).or_default().push(member);
+        }
+        by_value.into_iter().collect()
+    }
+
+    /// The placeholder becomes `value` in the title, and `name` in the names of files.
+    fn map_of_page(&self, page: Page, placeholder: &str, value: &str, name: &str) -> Map {
+        let mut map = self.clone();
+        map.page = Some(page);
+        let style = &mut map.style;
+
+        for path in style
+            .outputs
+            .iter_mut()
+            .chain(&mut style.report)
+            .chain(&mut style.pins)
+        {
+            if let Some(filled) = fill(&path.to_string_lossy(), placeholder, name) {
+                *path = PathBuf::from(filled);
+            }
+        }
+        style.title = style
+            .title
+            .take()
+            .map(|title| fill(&title, placeholder, value).unwrap_or(title));
+
+        style.each = None;
+        // The pages' runner has dealt out the threads.
+        style.threads = None;
+        if style.coverage.is_some() && !matches!(style.framing, Framing::Scale(_)) {
+            style.framing = Framing::Data;
+        }
+        map
     }
 
     /// The coverage; else the lowest layer with the field, polygons before others. The page holds
@@ -157,9 +134,11 @@ impl Map {
         let sources = coverage
             .as_ref()
             .map_or(&self.layers[..], std::slice::from_ref);
+
         // Each page repeats the warnings that matter.
         let unheard = &mut Warnings::default();
         let (layers, _) = bind(&self.style, &self.load(sources, unheard)?, unheard)?;
+
         let column = |layer: &StyledLayer| {
             layer
                 .data
@@ -174,6 +153,7 @@ impl Map {
             .min_by_key(|(_, layer)| (column(layer).is_err(), !layer.data.has_polygons));
         let (index, layer) = best.ok_or_else(|| Error::usage("the map has no layers; add one"))?;
         let column = column(&layer)?;
+
         Ok((
             Page {
                 layer: coverage.is_none().then_some(index),
@@ -215,11 +195,14 @@ fn fill(text: &str, placeholder: &str, value: &str) -> Option<String> {
 fn file_names(values: &[&str]) -> Vec<String> {
     let mut names: Vec<_> = values.iter().map(|value| harmless(value)).collect();
     let mut taken = HashSet::new();
+
     // Values that are fit as they stand choose first, so that they keep their names.
     let (mut order, mut later): (Vec<_>, Vec<_>) =
         (0..names.len()).partition(|&at| names[at] == values[at]);
     order.append(&mut later);
     order.retain(|&at| !taken.insert(names[at].to_lowercase()));
+
+    // The rest are numbered.
     let mut counts = foldhash::HashMap::<String, usize>::default();
     for at in order {
         let (base, count) = (
@@ -242,6 +225,8 @@ fn harmless(value: &str) -> String {
     };
     let name = value.replace(is_unfit, "_").replace("..", "_");
     let name = name[..name.floor_char_boundary(LONGEST_NAME)].trim_matches([' ', '.']);
+
+    // Windows reserves these names, with any extension.
     let stem = name
         .split('.')
         .next()

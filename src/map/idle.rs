@@ -4,180 +4,197 @@
 
 use std::path::PathBuf;
 
+use super::Placement;
 use super::output::Kind;
-use super::{Map, Placement};
+use crate::error::Warnings;
 use crate::format::Ability;
-use crate::scene::Appearance;
+use crate::scene::{Scene, StyledLayer};
 use crate::solve::Solver;
 use crate::staging::is_standard_stream;
-use crate::style::Symbol;
-
-/// Some flags, whether what they need is there, and the words for its absence.
-type Need = (&'static [&'static str], bool, &'static str);
+use crate::style::{MapStyle, Symbol};
 
 impl Placement {
     pub(super) fn warn_of_idle_settings(&mut self) {
-        let (scene, solver) = (&self.scene, &self.map.style.solver);
-        let labelled = || scene.layers.iter().filter(|layer| layer.label.is_some());
-        let may_shrink = |look: &Appearance| {
-            look.style
-                .min_font_size
-                .is_some_and(|least| least < look.style.typeface.size)
-        };
-        let has_lines =
-            !scene.shapes.is_empty() || scene.layers.iter().any(|layer| !layer.data.has_points);
-        let has_shapes = scene
-            .looks
-            .iter()
-            .any(|look| !matches!(look.style.symbol, Symbol::Icon(_)));
-        let style = &self.map.style;
-        let has_furniture = style.title.is_some()
-            || style.attribution.is_some()
-            || style.legend.is_some()
-            || style.scale_bar;
-        let is_empty = scene
+        // An empty map has been warned of, and every flag would follow.
+        if self
+            .scene
             .layers
             .iter()
-            .all(|layer| layer.data.bounds.is_empty());
-        let has_text = labelled().next().is_some() || has_furniture;
-        let needs: [Need; 16] = [
-            (
-                &[
-                    "case",
-                    "letter-spacing",
-                    "font-weight",
-                    "italic",
-                    "font-size",
-                ],
-                labelled().next().is_some(),
-                "no layer is labelled",
-            ),
-            (&["font", "lang"], has_text, "there is no text"),
-            (
-                &["fill"],
-                scene.layers.iter().any(|layer| layer.data.has_polygons),
-                "there are no polygons",
-            ),
-            (
-                &["halo-color"],
-                scene.looks.iter().any(|look| look.style.halo > 0.0),
-                "there is no halo",
-            ),
-            (
-                &["effort"],
-                solver.solver != Solver::Greedy,
-                "--solver greedy has no budget",
-            ),
-            (
-                &["priority", "rank", "force", "id", "weight"],
-                labelled().next().is_some(),
-                "no layer is labelled",
-            ),
-            (
-                &["size-by", "marker", "marker-radius"],
-                scene.layers.iter().any(|layer| layer.data.has_points),
-                "there are no points",
-            ),
-            (
-                &["callouts", "positions"],
-                labelled().any(|layer| layer.data.has_points),
-                "no points are labelled",
-            ),
-            (
-                &["overhang"],
-                labelled().any(|layer| layer.data.has_polygons),
-                "no polygons are labelled",
-            ),
-            (
-                &["obstacle", "dash"],
-                has_lines,
-                "there are no lines or outlines",
-            ),
-            (
-                &["marker-color", "marker-stroke"],
-                has_shapes,
-                "an icon keeps its own colours",
-            ),
-            (
-                &["max-marker-radius"],
-                scene.layers.iter().any(|layer| layer.sizes.is_some()),
-                "there is no --size-by",
-            ),
-            (
-                &["colors"],
-                scene.layers.iter().any(|layer| layer.colors.is_some()),
-                "there is no --color-by",
-            ),
-            (
-                &["min-font-size"],
-                scene.looks.iter().any(may_shrink),
-                "it is not below --font-size",
-            ),
-            (
-                &["population", "mutation-rate", "fitness"],
-                solver.solver == Solver::Paper,
-                "it is for --solver paper",
-            ),
-            (
-                &["no-mask", "crossover-rate"],
-                solver.solver != Solver::Greedy,
-                "--solver greedy has no genes",
-            ),
-        ];
-        if !is_empty {
-            self.map
-                .idle(&needs)
-                .for_each(|warning| self.warnings.push(warning));
+            .all(|layer| layer.data.bounds.is_empty())
+        {
+            return;
         }
+
+        let mut check = Check {
+            given: &self.map.given,
+            warnings: &mut self.warnings,
+        };
+        check.looks(&self.scene, &self.map.style);
+        check.layers(&self.scene);
+        check.solver(self.map.style.solver.solver);
     }
 
     pub(super) fn warn_of_idle_output_settings(&mut self, outputs: &[PathBuf], kinds: &[Kind]) {
+        let mut check = Check {
+            given: &self.map.given,
+            warnings: &mut self.warnings,
+        };
+        check.outputs(outputs, kinds);
+    }
+}
+
+struct Check<'a> {
+    /// The names of the flags that were given.
+    given: &'a [&'static str],
+    warnings: &'a mut Warnings,
+}
+
+impl Check<'_> {
+    /// Warns of those `flags` that were given, unless what they need is there.
+    fn need(&mut self, flags: &[&str], is_there: bool, absence: &str) {
+        for flag in flags
+            .iter()
+            .filter(|flag| !is_there && self.given.contains(flag))
+        {
+            self.warnings
+                .push(format!("--{flag} has no effect, as {absence}"));
+        }
+    }
+
+    fn looks(&mut self, scene: &Scene, style: &MapStyle) {
+        let has_labels = scene.layers.iter().any(|layer| layer.label.is_some());
+        let of_labels = [
+            "case",
+            "letter-spacing",
+            "font-weight",
+            "italic",
+            "font-size",
+        ];
+        self.need(&of_labels, has_labels, "no layer is labelled");
+
+        let has_panels = style.title.is_some()
+            || style.attribution.is_some()
+            || style.legend.is_some()
+            || style.scale_bar;
+        self.need(
+            &["font", "lang"],
+            has_labels || has_panels,
+            "there is no text",
+        );
+
+        let mut looks = scene.looks.iter().map(|look| &look.style);
+        let has_halo = looks.clone().any(|look| look.halo > 0.0);
+        self.need(&["halo-color"], has_halo, "there is no halo");
+
+        let has_own_marker = looks
+            .clone()
+            .any(|look| !matches!(look.symbol, Symbol::Icon(_)));
+        self.need(
+            &["marker-color", "marker-stroke"],
+            has_own_marker,
+            "an icon keeps its own colours",
+        );
+
+        let may_shrink = looks.any(|look| {
+            look.min_font_size
+                .is_some_and(|least| least < look.typeface.size)
+        });
+        self.need(
+            &["min-font-size"],
+            may_shrink,
+            "it is not below --font-size",
+        );
+    }
+
+    fn layers(&mut self, scene: &Scene) {
+        let any = |test: fn(&StyledLayer) -> bool| scene.layers.iter().any(test);
+
+        let has_labels = any(|layer| layer.label.is_some());
+        self.need(
+            &["priority", "rank", "force", "id", "weight"],
+            has_labels,
+            "no layer is labelled",
+        );
+
+        let has_points = any(|layer| layer.data.has_points);
+        let labels_points = any(|layer| layer.label.is_some() && layer.data.has_points);
+        self.need(
+            &["size-by", "marker", "marker-radius"],
+            has_points,
+            "there are no points",
+        );
+        self.need(
+            &["callouts", "positions"],
+            labels_points,
+            "no points are labelled",
+        );
+
+        let has_polygons = any(|layer| layer.data.has_polygons);
+        let labels_polygons = any(|layer| layer.label.is_some() && layer.data.has_polygons);
+        self.need(&["fill"], has_polygons, "there are no polygons");
+        self.need(&["overhang"], labels_polygons, "no polygons are labelled");
+
+        let has_lines = !scene.shapes.is_empty() || any(|layer| !layer.data.has_points);
+        self.need(
+            &["obstacle", "dash"],
+            has_lines,
+            "there are no lines or outlines",
+        );
+
+        let has_sizes = any(|layer| layer.sizes.is_some());
+        let has_colors = any(|layer| layer.colors.is_some());
+        self.need(&["max-marker-radius"], has_sizes, "there is no --size-by");
+        self.need(&["colors"], has_colors, "there is no --color-by");
+    }
+
+    fn solver(&mut self, solver: Solver) {
+        let of_paper = ["population", "mutation-rate", "fitness"];
+        self.need(
+            &of_paper,
+            solver == Solver::Paper,
+            "it is for --solver paper",
+        );
+
+        let searches = solver != Solver::Greedy;
+        self.need(&["effort"], searches, "--solver greedy has no budget");
+        self.need(
+            &["no-mask", "crossover-rate"],
+            searches,
+            "--solver greedy has no genes",
+        );
+    }
+
+    fn outputs(&mut self, outputs: &[PathBuf], kinds: &[Kind]) {
+        let mut files = outputs
+            .iter()
+            .zip(kinds)
+            .filter(|(path, _)| !is_standard_stream(path));
+        let has_png_file = files.any(|(_, kind)| *kind == Kind::Png);
+        self.need(
+            &["dpi", "compression"],
+            kinds.contains(&Kind::Png),
+            "no PNG is written",
+        );
+        self.need(&["world-file"], has_png_file, "no PNG file is written");
+        self.need(
+            &["svg-text"],
+            kinds.contains(&Kind::Svg),
+            "no SVG is written",
+        );
+
         let has_anchors = kinds.iter().any(|kind| matches!(kind, Kind::Anchors(_)));
         let has_table = kinds
             .iter()
             .any(|kind| matches!(kind, Kind::Anchors(format) if format.has(Ability::Cells)));
-        let has_png_file = outputs
-            .iter()
-            .zip(kinds)
-            .any(|(path, kind)| *kind == Kind::Png && !is_standard_stream(path));
-        let needs: [Need; 6] = [
-            (
-                &["dpi", "compression"],
-                kinds.contains(&Kind::Png),
-                "no PNG is written",
-            ),
-            (&["world-file"], has_png_file, "no PNG file is written"),
-            (
-                &["svg-text"],
-                kinds.contains(&Kind::Svg),
-                "no SVG is written",
-            ),
-            (
-                &["anchor-geometry", "anchors-crs", "placed-only", "no-qml"],
-                has_anchors,
-                "no anchors are written",
-            ),
-            (&["raw-cells"], has_table, "no CSV is written"),
-            (
-                &["to"],
-                outputs.iter().any(|path| Kind::of_path(path).is_none()),
-                "each output's extension names its format",
-            ),
-        ];
-        self.map
-            .idle(&needs)
-            .for_each(|warning| self.warnings.push(warning));
-    }
-}
+        let of_anchors = ["anchor-geometry", "anchors-crs", "placed-only", "no-qml"];
+        self.need(&of_anchors, has_anchors, "no anchors are written");
+        self.need(&["raw-cells"], has_table, "no CSV is written");
 
-impl Map {
-    fn idle(&self, needs: &[Need]) -> impl Iterator<Item = String> {
-        needs
-            .iter()
-            .filter(|(_, is_met, _)| !is_met)
-            .flat_map(|(flags, _, absence)| {
-                let given = flags.iter().filter(|flag| self.given.contains(flag));
-                given.map(move |flag| format!("--{flag} has no effect, as {absence}"))
-            })
+        let needs_format = outputs.iter().any(|path| Kind::of_path(path).is_none());
+        self.need(
+            &["to"],
+            needs_format,
+            "each output's extension names its format",
+        );
     }
 }

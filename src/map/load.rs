@@ -1,31 +1,78 @@
 //! Reads a map's layers, and decides which of them the flags for reading are meant for.
 
+use std::path::PathBuf;
 use std::sync::Arc;
+
+use foldhash::HashMap;
 
 use super::{Layer, Map};
 use crate::error::{Result, Warnings};
 use crate::format::{Ability, Format, ReadOptions};
-use crate::scene::Dataset;
+use crate::scene::{Dataset, DatasetCache};
 use crate::staging::is_standard_stream;
 use crate::style::{CrsChoice, LayerStyle};
 
+/// Whether a layer needs the flags that were given for all.
+enum Need {
+    NotAsked,
+    Certain,
+    /// This is the layer without them.
+    Optional(Arc<Dataset>),
+}
+
 impl Map {
-    pub(super) fn read_options(&self, layer: &Layer) -> ReadOptions {
-        let mut options = layer.style.read.clone();
-        options.no_crs = [&self.style.crs, &layer.style.input_crs]
+    /// Makes the maps share one copy of each font, of each layer that they have in common, and of
+    /// their shaped text. A layer's data is freed when the last map that uses it is dropped.
+    pub fn share<'a>(maps: impl IntoIterator<Item = &'a mut Map>) {
+        let mut resources = None;
+        let mut known = HashMap::default();
+        for map in maps {
+            if let Some(shared) = &resources {
+                map.resources = Arc::clone(shared);
+                map.resources.shaped_text.turn_on();
+            } else {
+                resources = Some(map.resources.clone());
+            }
+            map.share_layers(&mut known);
+        }
+    }
+
+    /// `known` has each file's readings so far.
+    fn share_layers(&mut self, known: &mut HashMap<PathBuf, Vec<(ReadOptions, DatasetCache)>>) {
+        let all_options: Vec<_> = self
+            .layers
+            .iter()
+            .map(|layer| self.read_options(layer))
+            .collect();
+        for (layer, options) in self.layers.iter_mut().zip(all_options) {
+            let Some(path) = layer.path() else { continue };
+
+            let readings = known.entry(path.into()).or_default();
+            match readings.iter().find(|(other, _)| *other == options) {
+                Some((_, data)) => layer.data = data.clone(),
+                None => readings.push((options, layer.data.clone())),
+            }
+        }
+    }
+
+    fn read_options(&self, layer: &Layer) -> ReadOptions {
+        let style = &layer.style;
+        let mut options = style.read.clone();
+
+        options.no_crs = [&self.style.crs, &style.input_crs]
             .iter()
             .any(|crs| matches!(crs, CrsChoice::Plain));
-        if let CrsChoice::Given(crs) = &layer.style.input_crs {
+        if let CrsChoice::Given(crs) = &style.input_crs {
             options.input_crs = Some(crs.clone());
         }
-        options.field_types = layer
-            .style
+
+        options.field_types = style
             .field_types
             .iter()
             .flat_map(|named| named.value.clone())
             .collect();
         if self.pins_layer().is_some() {
-            options.layer.clone_from(&layer.style.own_read.layer);
+            options.layer.clone_from(&style.own_read.layer);
         }
         options
     }
@@ -35,24 +82,23 @@ impl Map {
     pub(super) fn pins_layer(&self) -> Option<&str> {
         let may_hold_several =
             |format: Option<Format>| format.is_none_or(|format| format.has(Ability::SeveralLayers));
-        let format_of = |layer: &Layer| {
+        let could_use_it = |layer: &Layer| {
+            let format = |path| layer.style.read.format.or(Format::from_path(path));
             layer
-                .style
-                .read
-                .format
-                .or(Format::from_path(&layer.style.source))
+                .path()
+                .is_some_and(|path| may_hold_several(format(path)))
         };
+
         let mut flagged = self
             .layers
             .iter()
             .filter(|layer| layer.style.own_read.layer.is_none());
-        let is_meant = may_hold_several(Format::from_path(self.style.pins.as_ref()?))
-            && !flagged
-                .clone()
-                .any(|layer| may_hold_several(format_of(layer)));
-        flagged
-            .find_map(|layer| layer.style.read.layer.as_deref())
-            .filter(|_| is_meant)
+        if !may_hold_several(Format::from_path(self.style.pins.as_ref()?))
+            || flagged.clone().any(could_use_it)
+        {
+            return None;
+        }
+        flagged.find_map(|layer| layer.style.read.layer.as_deref())
     }
 
     /// `input-crs`, `swap-xy` and `layer` would spoil a base map that was right. So when given for
@@ -63,59 +109,64 @@ impl Map {
         layers: &'a [Layer],
         warnings: &mut Warnings,
     ) -> Result<Vec<(&'a LayerStyle, Arc<Dataset>)>> {
-        let without_flags = |layer: &Layer| {
-            let (flagged, own) = (self.read_options(layer), layer.style.own_read.clone());
-            let plain = ReadOptions {
-                input_crs: own.input_crs,
-                swap_xy: own.swap_xy,
-                layer: own.layer,
-                ..flagged.clone()
-            };
-            if layers.len() == 1 || plain == flagged {
-                return Need::NotAsked;
-            }
-            let source = &layer.style.source;
-            match (!is_standard_stream(source)).then(|| layer.source.load(source, &plain)) {
-                Some(Ok(data)) if data.table.crs.is_some() || data.fits_degrees() => {
-                    Need::Optional(data)
-                }
-                _ => Need::Certain,
-            }
+        let needs: Vec<_> = match layers {
+            [_] => vec![Need::NotAsked],
+            _ => layers.iter().map(|layer| self.need_of(layer)).collect(),
         };
-        let needs: Vec<_> = layers.iter().map(without_flags).collect();
         let is_likely = |data: &Dataset| data.has_points || data.table.crs.is_none();
         let any_certain = needs.iter().any(|need| matches!(need, Need::Certain));
         let any_likely = needs
             .iter()
             .any(|need| matches!(need, Need::Optional(data) if is_likely(data)));
-        let load = |(layer, need): (&'a Layer, Need)| {
-            let source = &layer.style.source;
+
+        let mut datasets = Vec::new();
+        for (layer, need) in layers.iter().zip(needs) {
             let data = match need {
                 Need::Optional(data) if any_certain || (any_likely && !is_likely(&data)) => {
-                    if layer.style.read.swap_xy
-                        || matches!(layer.style.input_crs, CrsChoice::Given(_))
-                    {
-                        warnings.push(format!(
-                            "{}: it is read as it is, as --input-crs and --swap-xy seem meant \
-                             for another layer; a map.toml can give them for each",
-                            source.display()
-                        ));
-                    }
+                    warn_of_flags_passed_over(&layer.style, warnings);
                     data
                 }
-                _ => layer.source.load(source, &self.read_options(layer))?,
+                _ => layer
+                    .data
+                    .load(&layer.style.source, &self.read_options(layer))?,
             };
             warnings.extend(&data.warnings);
-            Ok((&layer.style, data))
+            datasets.push((&layer.style, data));
+        }
+        Ok(datasets)
+    }
+
+    /// Finds out by reading the layer without the flags.
+    fn need_of(&self, layer: &Layer) -> Need {
+        let flagged = self.read_options(layer);
+        let own = layer.style.own_read.clone();
+        let plain = ReadOptions {
+            input_crs: own.input_crs,
+            swap_xy: own.swap_xy,
+            layer: own.layer,
+            ..flagged.clone()
         };
-        layers.iter().zip(needs).map(load).collect()
+        if plain == flagged {
+            return Need::NotAsked;
+        }
+
+        // A pipe can be read only once.
+        if layer.path().is_some_and(is_standard_stream) {
+            return Need::Certain;
+        }
+        match layer.data.load(&layer.style.source, &plain) {
+            Ok(data) if data.table.crs.is_some() || data.fits_degrees() => Need::Optional(data),
+            _ => Need::Certain,
+        }
     }
 }
 
-/// Whether a layer needs the flags that were given for all.
-enum Need {
-    NotAsked,
-    Certain,
-    /// This is the layer without them.
-    Optional(Arc<Dataset>),
+fn warn_of_flags_passed_over(style: &LayerStyle, warnings: &mut Warnings) {
+    if style.read.swap_xy || matches!(style.input_crs, CrsChoice::Given(_)) {
+        warnings.push(format!(
+            "{}: it is read as it is, as --input-crs and --swap-xy seem meant for another layer; \
+             a map.toml can give them for each",
+            style.source.display()
+        ));
+    }
 }

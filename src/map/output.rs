@@ -9,7 +9,7 @@ use crate::export::world_file_paths;
 use crate::format::{Format, companions};
 use crate::sidecars::{is_same_file, namesakes, table_prj};
 use crate::staging::is_standard_stream;
-use crate::style::{FontName, Symbol};
+use crate::style::{FontName, MapStyle, Symbol};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Kind {
@@ -24,7 +24,7 @@ impl Kind {
         Self::named(&path.extension()?.to_string_lossy())
     }
 
-    fn named(name: &str) -> Option<Self> {
+    pub fn named(name: &str) -> Option<Self> {
         let pictures = [("svg", Self::Svg), ("png", Self::Png), ("pdf", Self::Pdf)];
         crate::words::choose(name, &pictures)
             .or_else(|_| Format::from_name(name).map(Self::Anchors))
@@ -38,50 +38,29 @@ pub(super) fn plan(map: &Map, outputs: &[PathBuf]) -> Result<Vec<Kind>> {
     let mut written: Vec<PathBuf> = style.report.iter().cloned().collect();
     let mut kinds = Vec::new();
     for path in outputs {
-        let kind = Kind::of_path(path)
-            .or(style.to.as_deref().and_then(Kind::named))
-            .ok_or_else(|| {
-                let remedy = if is_standard_stream(path) {
-                    "give --to"
-                } else {
-                    "end its name in"
-                };
-                Error::usage(format!(
-                    "{}: the format is not known; {remedy} one of svg, png, pdf, {}",
-                    path.display(),
-                    Format::listing()
-                ))
-            })?;
-        match kind {
-            Kind::Anchors(format) => written.extend(companions(path, Some(format))),
-            _ => written.push(path.clone()),
-        }
+        let kind = kind_of(path, style)?;
         if kind == Kind::Png {
             Raster::size(
                 style.size.width,
                 style.size.height.unwrap_or(1.0),
                 style.dpi,
             )?;
-            written.extend(
-                world_file_paths(path)
-                    .into_iter()
-                    .filter(|_| style.world_file && !is_standard_stream(path)),
-            );
         }
+        written.extend(files_of(path, kind, style));
         kinds.push(kind);
     }
-    let inputs = inputs(map);
+
     let named: Vec<_> = outputs.iter().chain(&style.report).collect();
-    if let Some((_, twice)) = named
-        .iter()
-        .enumerate()
-        .find(|(at, path)| named[..*at].iter().any(|other| is_same(other, path)))
-    {
-        return Err(Error::usage(format!(
-            "{}: two outputs would write this; name it once",
-            twice.display()
-        )));
+    for (at, path) in named.iter().enumerate() {
+        if named[..at].iter().any(|other| is_same(other, path)) {
+            return Err(Error::usage(format!(
+                "{}: two outputs would write this; name it once",
+                path.display()
+            )));
+        }
     }
+
+    let inputs = inputs(map);
     for path in written.iter().filter(|path| !is_standard_stream(path)) {
         if inputs.iter().any(|input| is_same_file(input, path)) {
             return Err(Error::usage(format!(
@@ -89,15 +68,45 @@ pub(super) fn plan(map: &Map, outputs: &[PathBuf]) -> Result<Vec<Kind>> {
                 path.display()
             )));
         }
+
+        // The folders of an atlas's pages are made for them.
         let folder = path
             .parent()
-            .filter(|folder| !folder.as_os_str().is_empty() && map.page.is_none());
-        folder
-            .map(std::fs::metadata)
-            .transpose()
-            .map_err(|error| Error::writing(path, &error))?;
+            .filter(|folder| !folder.as_os_str().is_empty());
+        if let Some(folder) = folder.filter(|_| map.page.is_none()) {
+            std::fs::metadata(folder).map_err(|error| Error::writing(path, &error))?;
+        }
     }
     Ok(kinds)
+}
+
+fn kind_of(path: &Path, style: &MapStyle) -> Result<Kind> {
+    Kind::of_path(path)
+        .or(style.to.as_deref().and_then(Kind::named))
+        .ok_or_else(|| {
+            let remedy = if is_standard_stream(path) {
+                "give --to"
+            } else {
+                "end its name in"
+            };
+            Error::usage(format!(
+                "{}: the format is not known; {remedy} one of svg, png, pdf, {}",
+                path.display(),
+                Format::listing()
+            ))
+        })
+}
+
+/// All the files that one output writes.
+fn files_of(path: &Path, kind: Kind, style: &MapStyle) -> Vec<PathBuf> {
+    match kind {
+        Kind::Anchors(format) => companions(path, Some(format)),
+        Kind::Png if style.world_file && !is_standard_stream(path) => [path.into()]
+            .into_iter()
+            .chain(world_file_paths(path))
+            .collect(),
+        _ => vec![path.into()],
+    }
 }
 
 pub(super) fn is_same(a: &Path, b: &Path) -> bool {
@@ -108,38 +117,32 @@ pub(super) fn is_same(a: &Path, b: &Path) -> bool {
 /// Every file that the map reads, but for the pins, which an output may replace.
 pub(super) fn inputs(map: &Map) -> Vec<PathBuf> {
     let mut inputs: Vec<_> = map.file.iter().cloned().collect();
-    let datasets = map
+
+    let layers = map
         .layers
         .iter()
-        .map(|layer| (&layer.style.source, layer.style.read.format))
-        .chain(map.style.coverage.iter().map(|path| (path, None)));
-    inputs.extend(
-        datasets.flat_map(|(path, format)| companions(path, format.or(Format::from_path(path)))),
-    );
-    let tables = map.layers.iter().map(|layer| &layer.style.source);
-    inputs.extend(tables.flat_map(|path| {
-        namesakes(path, &["csvt"])
-            .into_iter()
-            .chain(table_prj(path))
-    }));
+        .filter_map(|layer| Some((layer.path()?, layer.style.read.format)));
+    let coverage = map.style.coverage.as_deref().map(|path| (path, None));
+    for (path, format) in layers.chain(coverage) {
+        inputs.extend(companions(path, format.or(Format::from_path(path))));
+        inputs.extend(namesakes(path, &["csvt"]));
+        inputs.extend(table_prj(path));
+    }
+
     for look in map
         .layers
         .iter()
         .flat_map(|layer| layer.style.looks())
         .flatten()
     {
-        inputs.extend(look.typeface.fonts.into_iter().filter_map(|font| {
+        for font in look.typeface.fonts {
             if let FontName::File(path) = font {
-                Some(path)
-            } else {
-                None
+                inputs.push(path);
             }
-        }));
-        inputs.extend(if let Symbol::Icon(path) = look.symbol {
-            Some(path)
-        } else {
-            None
-        });
+        }
+        if let Symbol::Icon(path) = look.symbol {
+            inputs.push(path);
+        }
     }
     inputs
 }

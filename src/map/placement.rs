@@ -5,11 +5,13 @@ use std::path::{Path, PathBuf};
 use super::Map;
 use super::output::{Kind, plan};
 use super::report::Report;
-use super::run::Stopwatch;
+use super::stopwatch::Stopwatch;
+use super::summary::report;
 use crate::draw::{Drawing, Raster, to_pdf, write_svg};
-use crate::error::{ErrorKind, Result, Warnings};
+use crate::error::{Error, ErrorKind, Result, Warnings};
 use crate::export::write_world_files;
-use crate::place::{Labelling, ShapedLabels};
+use crate::geometry::Bounds;
+use crate::place::{LabelStatus, Labelling, ShapedLabels};
 use crate::scene::Scene;
 use crate::sidecars;
 use crate::staging::{Staging, is_standard_stream};
@@ -20,6 +22,8 @@ pub struct Placement {
     pub(super) map: Map,
     pub(super) scene: Scene,
     pub(super) shaped: ShapedLabels,
+    /// The title, the legend and the like.
+    pub(super) panels: Vec<Bounds>,
     pub(super) labelling: Labelling,
     pub(super) drawing: Drawing,
     /// The layer of the pins file that was read.
@@ -34,42 +38,78 @@ pub struct Placement {
 pub struct Label {
     /// Its layer's place in the map, from the bottom.
     pub layer: usize,
-    /// Its feature's place in the layer's file.
+    /// Its feature's place in its layer, from 0.
     pub feature: usize,
     /// With its line breaks.
     pub text: String,
     /// Left, top, right and bottom of its ink, in px with y down.
     pub bounds: [f64; 4],
+    /// Whether a pin holds it there.
+    pub pinned: bool,
 }
 
 impl Placement {
     /// The labels placed, in input order.
     pub fn labels(&self) -> impl Iterator<Item = Label> {
-        self.labelling
-            .statuses
-            .iter()
-            .filter_map(|status| status.shape())
-            .map(|shape| {
-                let entry =
-                    &self.scene.entries[self.scene.sites[shape.site as usize].entry as usize];
-                Label {
-                    layer: self.scene.look(entry.look).layer,
-                    feature: entry.feature as usize,
-                    text: self.shaped.text(shape),
-                    bounds: shape.ink().to_array(),
-                }
+        self.labelling.statuses.iter().filter_map(|status| {
+            let shape = status.shape()?;
+            let entry = &self.scene.entries[self.scene.sites[shape.site as usize].entry as usize];
+            Some(Label {
+                layer: self.scene.look(entry.look).layer,
+                feature: entry.feature as usize,
+                text: self.shaped.text(shape),
+                bounds: shape.ink().to_array(),
+                pinned: matches!(status, LabelStatus::Pinned(_)),
             })
+        })
     }
 
     /// The figures and warnings so far.
     pub fn report(&self) -> Report {
-        Report::new(
+        self.report_with(self.warnings.clone(), &self.seconds)
+    }
+
+    fn report_with(&self, warnings: Warnings, seconds: &[(&'static str, f64)]) -> Report {
+        report(
             &self.map.style,
             &self.scene,
             &self.labelling,
-            self.warnings.clone(),
-            &self.seconds,
+            warnings,
+            seconds,
         )
+    }
+
+    /// The bytes that [`Self::write`] would put in a file of this format: `svg`, `png` or `pdf`.
+    ///
+    /// ```
+    /// use maplabel::{Layer, Map};
+    ///
+    /// let mut map = Map::new();
+    /// map.add(Layer::new("fixtures/switzerland.geojson")).set("size", 400)?;
+    /// let png = map.place()?.picture("png")?;
+    /// assert!(png.starts_with(b"\x89PNG"));
+    /// # Ok::<(), maplabel::Error>(())
+    /// ```
+    pub fn picture(&self, format: &str) -> Result<Vec<u8>> {
+        let style = &self.map.style;
+        self.map.on_own_threads(|| {
+            let mut bytes = Vec::new();
+            let written = match Kind::named(format) {
+                Some(Kind::Pdf) => return to_pdf(&self.drawing),
+                Some(Kind::Svg) => write_svg(&self.drawing, style.svg_as_text, &mut bytes),
+                Some(Kind::Png) => {
+                    let raster = Raster::new(&self.drawing, style.dpi)?;
+                    raster.write(style.compression, &self.map.resources.stamps, &mut bytes)
+                }
+                Some(Kind::Anchors(_)) | None => {
+                    return Err(Error::usage(format!(
+                        "{format:?} is not a format of pictures; give svg, png or pdf"
+                    )));
+                }
+            };
+            written.map_err(|error| Error::writing(Path::new("the picture"), &error))?;
+            Ok(bytes)
+        })
     }
 
     /// Writes each file in the format of its extension, and the map's `report` if it has one.
@@ -81,40 +121,33 @@ impl Placement {
             .collect();
         let kinds = plan(&self.map, &outputs)?;
         self.map.make_folders()?;
-        self.map.on_own_threads(|| {
-            let (mut staging, mut warnings) = (Staging::default(), self.warnings.clone());
-            let mut watch = Stopwatch::new(&self.map, self.seconds.clone());
-            // What goes down a pipe cannot be taken back, so it waits until the files are safe.
-            let (piped, files): (Vec<_>, Vec<_>) = outputs
-                .iter()
-                .zip(kinds)
-                .partition(|(path, _)| is_standard_stream(path));
-            let mut in_order = files.into_iter().chain(piped);
-            watch.time("write", || {
-                in_order.try_for_each(|(path, kind)| {
-                    despite_closed_pipe(self.stage(
-                        path,
-                        kind,
-                        &outputs,
-                        &mut staging,
-                        &mut warnings,
-                    ))
-                })
-            })?;
-            let report = Report::new(
-                &self.map.style,
-                &self.scene,
-                &self.labelling,
-                warnings,
-                &watch.seconds,
-            );
-            if let Some(path) = &self.map.style.report {
-                despite_closed_pipe(staging.write(path, |out| {
-                    writeln!(out, "{}", serde_json::to_string_pretty(&report)?)
-                }))?;
-            }
-            staging.commit().map(|()| report)
-        })
+        self.map
+            .on_own_threads(|| self.write_planned(&outputs, kinds))
+    }
+
+    fn write_planned(&self, outputs: &[PathBuf], kinds: Vec<Kind>) -> Result<Report> {
+        let mut staging = Staging::default();
+        let mut warnings = self.warnings.clone();
+        let mut watch = Stopwatch::new(&self.map, self.seconds.clone());
+
+        // What goes down a pipe cannot be taken back, so it waits until the files are safe.
+        let mut in_order: Vec<_> = outputs.iter().zip(kinds).collect();
+        in_order.sort_by_key(|(path, _)| is_standard_stream(path));
+        watch.time("write", || {
+            in_order.into_iter().try_for_each(|(path, kind)| {
+                despite_closed_pipe(self.stage(path, kind, outputs, &mut staging, &mut warnings))
+            })
+        })?;
+
+        let report = self.report_with(warnings, &watch.seconds);
+        if let Some(path) = &self.map.style.report {
+            despite_closed_pipe(staging.write(path, |out| {
+                writeln!(out, "{}", serde_json::to_string_pretty(&report)?)
+            }))?;
+        }
+
+        staging.commit()?;
+        Ok(report)
     }
 
     fn stage(
@@ -126,28 +159,30 @@ impl Placement {
         warnings: &mut Warnings,
     ) -> Result<()> {
         let style = &self.map.style;
-        if matches!(kind, Kind::Png | Kind::Pdf) && !is_standard_stream(path) {
-            sidecars::of_picture(path)
-                .into_iter()
-                .for_each(|stale| staging.remove(stale));
+        let is_file = !is_standard_stream(path);
+        if matches!(kind, Kind::Png | Kind::Pdf) && is_file {
+            for stale in sidecars::of_picture(path) {
+                staging.remove(stale);
+            }
         }
+
         match kind {
             Kind::Svg => {
                 staging.write(path, |out| write_svg(&self.drawing, style.svg_as_text, out))
             }
-            Kind::Pdf => to_pdf(&self.drawing)
-                .map_err(|error| error.at(path.display()))
-                .and_then(|bytes| staging.write(path, |out| out.write_all(&bytes))),
+            Kind::Pdf => {
+                let bytes = to_pdf(&self.drawing).map_err(|error| error.at(path.display()))?;
+                staging.write(path, |out| out.write_all(&bytes))
+            }
             Kind::Png => {
                 let raster = Raster::new(&self.drawing, style.dpi)?;
                 staging.write(path, |out| {
                     raster.write(style.compression, &self.map.resources.stamps, out)
                 })?;
-                if style.world_file && !is_standard_stream(path) {
-                    write_world_files(path, &self.scene.view, raster.scale, staging)
-                } else {
-                    Ok(())
+                if style.world_file && is_file {
+                    write_world_files(path, &self.scene.view, raster.scale, staging)?;
                 }
+                Ok(())
             }
             Kind::Anchors(format) => self.stage_anchors(path, format, all, staging, warnings),
         }

@@ -5,10 +5,9 @@ use std::fmt::{self, Display, Formatter};
 
 use serde::{Serialize, Serializer};
 
-use super::summary::summarise;
 use crate::error::Warnings;
 use crate::place::{LabelStatus, Labelling, Premise};
-use crate::scene::{Entry, Reason, Scene};
+use crate::scene::{Entry, Marker, Reason, Scene};
 use crate::solve::plainly;
 use crate::style::{Crowding, MapStyle};
 
@@ -64,7 +63,7 @@ pub struct Report {
     #[serde(skip)]
     pub satisfied: bool,
     #[serde(skip)]
-    summary: Vec<String>,
+    pub(super) summary: Vec<String>,
 }
 
 fn as_object<S: Serializer>(
@@ -79,6 +78,7 @@ fn as_object<S: Serializer>(
 }
 
 impl Report {
+    /// The figures alone, with no summary yet.
     pub(super) fn new(
         style: &MapStyle,
         scene: &Scene,
@@ -93,13 +93,15 @@ impl Report {
             }
         }
         let dropped = reasons.values().sum();
+
         let canvas = scene.view.canvas;
-        let is_hidden = |marker: &&crate::scene::Marker| {
+        let is_hidden = |marker: &&Marker| {
             canvas.contains(marker.at[0], marker.at[1])
                 && scene.marker_reach(marker) > 0.0
                 && !labelling.shows(scene, marker)
         };
-        let mut report = Self {
+
+        Self {
             features: scene.entries.len(),
             in_view: scene
                 .entries
@@ -137,9 +139,7 @@ impl Report {
             seconds: seconds.to_vec(),
             satisfied: !style.require_all || dropped == 0,
             summary: Vec::new(),
-        };
-        report.summary = summarise(&report, scene, labelling);
-        report
+        }
     }
 }
 

@@ -1,13 +1,15 @@
 //! The stages from reading to the display list.
 
 use std::sync::Arc;
-use std::time::Instant;
 
 use super::Map;
+use super::output::plan;
 use super::placement::Placement;
+use super::report::Report;
+use super::stopwatch::Stopwatch;
 use crate::draw::{Furniture, SymbolSet, compose, headroom};
 use crate::error::{Error, Result, Warnings};
-use crate::place::{ShapedLabels, place, read_records};
+use crate::place::{Labelling, ShapedLabels, Task, read_records};
 use crate::scene::{Dataset, Scene, bind, gather};
 use crate::style::{Framing, LayerStyle};
 use crate::text::Typesetter;
@@ -17,25 +19,7 @@ use crate::view::{Bands, fit};
 /// size asks again.
 const MOST_REFRAMINGS: usize = 3;
 
-/// Times the stages, and announces each.
-pub(super) struct Stopwatch<'a> {
-    map: &'a Map,
-    pub seconds: Vec<(&'static str, f64)>,
-}
-
-impl<'a> Stopwatch<'a> {
-    pub fn new(map: &'a Map, seconds: Vec<(&'static str, f64)>) -> Self {
-        Self { map, seconds }
-    }
-
-    pub fn time<T>(&mut self, stage: &'static str, work: impl FnOnce() -> T) -> T {
-        self.map.tell(stage, 0.0);
-        let start = Instant::now();
-        let result = work();
-        self.seconds.push((stage, start.elapsed().as_secs_f64()));
-        result
-    }
-}
+type Datasets<'a> = [(&'a LayerStyle, Arc<Dataset>)];
 
 impl Map {
     /// Reads the layers, measures their labels and chooses where each goes. It writes nothing.
@@ -49,61 +33,68 @@ impl Map {
             ));
         }
         self.style.solver.validate()?;
+
         let mut placement = self.on_own_threads(|| self.run())?;
         placement.warn_of_idle_settings();
         Ok(placement)
     }
 
+    /// Places the map and writes the files of its `output` and `report` settings.
+    pub fn render(&self) -> Result<Report> {
+        if self.outputs().next().is_none() {
+            return Err(Error::usage(
+                "there is nothing to write; name a file with -o, such as -o map.png",
+            ));
+        }
+
+        // Before the work, so that a slip in a name costs no wait.
+        let kinds = plan(self, &self.style.outputs)?;
+        let mut placement = self.place()?;
+        placement.warn_of_idle_output_settings(&self.style.outputs, &kinds);
+        placement.write(&self.style.outputs)
+    }
+
     fn run(&self) -> Result<Placement> {
-        let (style, mut warnings, mut watch) = (
-            &self.style,
-            Warnings::default(),
-            Stopwatch::new(self, Vec::new()),
-        );
+        let style = &self.style;
+        let mut warnings = Warnings::default();
+        let mut watch = Stopwatch::new(self, Vec::new());
+
+        // The datasets, and what the view shows of them.
         let datasets = watch.time("read", || self.load(&self.layers, &mut warnings))?;
         let scene = watch.time("project", || {
             self.project_with_room(&datasets, &mut warnings)
         })?;
         let symbols = SymbolSet::new(&scene.looks)?;
+
+        // The text of the labels, then that of the panels.
         let mut typesetter = Typesetter::new(&self.resources.fonts);
+        let cache = &self.resources.shaped_text;
         let shaped = watch.time("text", || {
-            ShapedLabels::new(&scene, &mut typesetter, &mut warnings)
+            ShapedLabels::new(&scene, &mut typesetter, cache, &mut warnings)
         })?;
         let furniture = Furniture::new(style, &scene, &symbols, &mut typesetter, &mut warnings)?;
         typesetter.warn_of_missing_glyphs(&mut warnings);
-        let mut pins_table = None;
-        let labelling = watch.time("place", || -> Result<_> {
-            let pins = style
-                .pins
-                .as_ref()
-                .map(|path| read_records(path, self.pins_layer(), &scene, &mut warnings));
-            let records;
-            (pins_table, records) = pins.transpose()?.unzip();
-            let progress = &|share| self.tell("place", share);
-            Ok(place(
-                &scene,
-                &shaped,
-                style,
-                &furniture.panels,
-                records,
-                progress,
-                &mut warnings,
-            ))
-        })?;
+
+        // The candidates, and the choice among them.
+        let panels = furniture.panels.clone();
+        let task = Task {
+            scene: &scene,
+            shaped: &shaped,
+            style,
+            panels: &panels,
+        };
+        let (labelling, pins_table) = watch.time("place", || self.label(task, &mut warnings))?;
+
+        let text = (&shaped, typesetter.faces);
         let drawing = watch.time("compose", || {
-            compose(
-                style,
-                &scene,
-                (&shaped, typesetter.faces),
-                &labelling,
-                symbols,
-                furniture,
-            )
+            compose(style, &scene, text, &labelling, symbols, furniture)
         });
+
         Ok(Placement {
             map: self.clone(),
             scene,
             shaped,
+            panels,
             labelling,
             drawing,
             pins_table,
@@ -112,12 +103,23 @@ impl Map {
         })
     }
 
+    /// Also gives the name of the layer that the pins were read from.
+    fn label(&self, task: Task, warnings: &mut Warnings) -> Result<(Labelling, Option<String>)> {
+        let pins = match &self.style.pins {
+            Some(path) => Some(read_records(path, self.pins_layer(), task.scene, warnings)?),
+            None => None,
+        };
+        let (table, records) = pins.unzip();
+
+        let labelling = Labelling::new(task, records, &|share| self.tell("place", share), warnings);
+        if let Some(clash) = &labelling.clashing_pins {
+            warnings.push(clash);
+        }
+        Ok((labelling, table))
+    }
+
     /// Projects the layers, and again in a wider frame if the legend or its like would hide data.
-    fn project_with_room(
-        &self,
-        datasets: &[(&LayerStyle, Arc<Dataset>)],
-        warnings: &mut Warnings,
-    ) -> Result<Scene> {
+    fn project_with_room(&self, datasets: &Datasets, warnings: &mut Warnings) -> Result<Scene> {
         let style = &self.style;
         let has_panels = style.legend.is_some() || style.scale_bar || style.attribution.is_some();
         let is_frame_free = matches!(style.framing, Framing::Data) && style.center.is_none();
@@ -133,18 +135,7 @@ impl Map {
             let mut trial_warnings = Warnings::default();
             let scene = self.project(datasets, &mut bands, &mut trial_warnings)?;
 
-            let (symbols, mut typesetter) = (
-                SymbolSet::new(&scene.looks)?,
-                Typesetter::new(&self.resources.fonts),
-            );
-            let furniture = Furniture::new(
-                style,
-                &scene,
-                &symbols,
-                &mut typesetter,
-                &mut Warnings::default(),
-            )?;
-            let wanted = furniture.bands_wanted(bands, &scene);
+            let wanted = self.bands_wanted(&scene, bands)?;
             if wanted == bands {
                 warnings.extend(&trial_warnings);
                 return Ok(scene);
@@ -154,35 +145,41 @@ impl Map {
         self.project(datasets, &mut bands, warnings)
     }
 
-    /// Adds the title's room to `bands`.
+    fn bands_wanted(&self, scene: &Scene, bands: Bands) -> Result<Bands> {
+        let symbols = SymbolSet::new(&scene.looks)?;
+        let mut typesetter = Typesetter::new(&self.resources.fonts);
+        let unheard = &mut Warnings::default();
+        let furniture = Furniture::new(&self.style, scene, &symbols, &mut typesetter, unheard)?;
+        Ok(furniture.bands_wanted(bands, scene))
+    }
+
+    /// Fits a view to the layers, and puts them on its canvas. It adds the title's room to `bands`.
     fn project(
         &self,
-        datasets: &[(&LayerStyle, Arc<Dataset>)],
+        datasets: &Datasets,
         bands: &mut Bands,
         warnings: &mut Warnings,
     ) -> Result<Scene> {
         let (mut layers, looks) = bind(&self.style, datasets, warnings)?;
-        bands.top = bands.top.max(headroom(
-            &self.style,
-            &layers,
-            &looks,
-            &self.resources.fonts,
-        )?);
-        let focus = self.page.as_ref().map(|page| page.narrow(&mut layers));
-        let view = {
-            let subjects = layers.iter().map(|layer| {
-                layer.subject(
-                    &layer.members,
-                    layer.label.is_some() || layer.data.has_points,
-                    &looks,
-                )
-            });
-            let subjects: Vec<_> = match &focus {
-                Some(page) => vec![page.subject(&layers, &looks)],
-                None => subjects.collect(),
-            };
-            fit(&self.style, &subjects, *bands)?
+        let title = headroom(&self.style, &layers, &looks, &self.resources.fonts)?;
+        bands.top = bands.top.max(title);
+
+        let subjects = match &self.page {
+            Some(page) => {
+                page.narrow(&mut layers);
+                vec![page.subject(&layers, &looks)]
+            }
+            None => layers
+                .iter()
+                .map(|layer| {
+                    let leads = layer.label.is_some() || layer.data.has_points;
+                    layer.subject(&layer.members, leads, &looks)
+                })
+                .collect(),
         };
+        let view = fit(&self.style, &subjects, *bands)?;
+        drop(subjects);
+
         gather(&self.style, view, layers, looks, warnings)
     }
 }

@@ -4,10 +4,11 @@
 use std::collections::BTreeMap;
 
 use super::report::{Report, is_in_view};
+use crate::error::Warnings;
 use crate::layer::{FieldType, Value};
 use crate::place::{LabelStatus, Labelling, Premise};
 use crate::scene::{Marker, Reason, Scene};
-use crate::style::Crowding;
+use crate::style::{Crowding, MapStyle};
 use crate::words::{counted, grouped};
 
 /// The labels in view that were dropped for one reason, and what could still be tried on some of
@@ -22,7 +23,19 @@ struct Dropped {
     idle_pins: usize,
 }
 
-pub(super) fn summarise(report: &Report, scene: &Scene, labelling: &Labelling) -> Vec<String> {
+pub(super) fn report(
+    style: &MapStyle,
+    scene: &Scene,
+    labelling: &Labelling,
+    warnings: Warnings,
+    seconds: &[(&'static str, f64)],
+) -> Report {
+    let mut report = Report::new(style, scene, labelling, warnings, seconds);
+    report.summary = summarise(&report, scene, labelling);
+    report
+}
+
+fn summarise(report: &Report, scene: &Scene, labelling: &Labelling) -> Vec<String> {
     let outside = scene
         .entries
         .iter()
@@ -50,6 +63,7 @@ pub(super) fn summarise(report: &Report, scene: &Scene, labelling: &Labelling) -
             grouped(report.overlapping)
         ));
     }
+
     for (reason, dropped) in dropped_by_reason(scene, labelling) {
         lines.push(format!(
             "  {} dropped, {}: {}",

@@ -1,7 +1,12 @@
 //! A grid of the markers that labels must respect.
 
+use rayon::prelude::*;
+
 use crate::geometry::Bounds;
 use crate::plane::Xy;
+
+/// In px, about a marker's width. Smaller cells would only make each query visit more.
+const SMALLEST_CELL: f64 = 4.0;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct MarkerDisc {
@@ -14,8 +19,8 @@ pub(super) struct MarkerGrid {
     cells_per_px: f64,
     columns: usize,
     rows: usize,
-    /// Where each cell's dots start. Cells follow each other along a row, so a run of them is one
-    /// slice.
+    /// Where each cell's markers start. Cells follow each other along a row, so a run of them is
+    /// one slice.
     starts: Vec<u32>,
     discs: Vec<MarkerDisc>,
     pub largest_reach: f64,
@@ -23,7 +28,7 @@ pub(super) struct MarkerGrid {
 
 impl MarkerGrid {
     pub fn new(mut discs: Vec<MarkerDisc>, area: Bounds) -> Self {
-        const SMALLEST_CELL: f64 = 4.0;
+        // About four cells for each marker, so that most are empty and a query meets few strangers.
         let side = (area.width() * area.height() / (4 * discs.len() + 1) as f64)
             .sqrt()
             .max(SMALLEST_CELL);
@@ -31,9 +36,6 @@ impl MarkerGrid {
             (area.width() / side) as usize + 1,
             (area.height() / side) as usize + 1,
         );
-        let largest_reach = discs
-            .iter()
-            .fold(0.0, |largest, disc| disc.reach.max(largest));
         let mut grid = Self {
             area,
             cells_per_px: 1.0 / side,
@@ -41,32 +43,32 @@ impl MarkerGrid {
             rows,
             starts: vec![0; columns * rows + 1],
             discs: Vec::new(),
-            largest_reach,
+            largest_reach: discs
+                .iter()
+                .fold(0.0, |largest, disc| disc.reach.max(largest)),
         };
+
         // Within a cell the order is scrambled, so that a search in a pile meets a near marker
         // early.
         let mut keyed: Vec<_> = discs
             .drain(..)
-            .map(|disc| {
-                (
-                    (grid.row(disc.at[1]) * columns + grid.column(disc.at[0])) as u32,
-                    scramble(disc),
-                    disc,
-                )
-            })
+            .map(|disc| (grid.cell(disc.at), scramble(disc), disc))
             .collect();
-        rayon::slice::ParallelSliceMut::par_sort_unstable_by_key(
-            &mut keyed[..],
-            |(cell, scrambled, _)| (*cell, *scrambled),
-        );
+        keyed.par_sort_unstable_by_key(|(cell, scrambled, _)| (*cell, *scrambled));
         keyed.dedup();
-        keyed
-            .iter()
-            .for_each(|(cell, ..)| grid.starts[*cell as usize + 1] += 1);
-        (1..grid.starts.len()).for_each(|cell| grid.starts[cell] += grid.starts[cell - 1]);
-        discs.extend(keyed.into_iter().map(|(.., disc)| disc));
-        grid.discs = discs;
-        grid
+
+        for (cell, _, disc) in keyed {
+            grid.starts[cell as usize + 1] += 1;
+            discs.push(disc);
+        }
+        for cell in 1..grid.starts.len() {
+            grid.starts[cell] += grid.starts[cell - 1];
+        }
+        Self { discs, ..grid }
+    }
+
+    fn cell(&self, [x, y]: Xy) -> u32 {
+        (self.row(y) * self.columns + self.column(x)) as u32
     }
 
     fn column(&self, x: f64) -> usize {

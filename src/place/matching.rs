@@ -1,5 +1,9 @@
 //! Finds today's feature for each record of an earlier anchors file: by id, else by text and
 //! location together.
+//!
+//! Each way of matching proposes pairs, the surest first, and a record and a feature each take the
+//! first pair that is still free. Namesakes are sorted by x, so a search looks only at a strip of
+//! them.
 
 use compact_str::CompactString;
 use foldhash::HashMap;
@@ -69,120 +73,183 @@ pub(super) fn location(feature: &Feature, transform: Option<&Transform>) -> Xy {
     }
 }
 
+/// A record's number and an entry's.
+type Pair = (usize, usize);
+
+/// A record with its number.
+type Numbered<'a> = (usize, &'a Identity);
+
 /// For each record, its entry in the scene.
 pub(super) fn match_entries(
     scene: &Scene,
     records: &[Option<Identity>],
     warnings: &mut Warnings,
 ) -> Vec<Option<u32>> {
-    let identify = |entry: &Entry| Identity {
+    let today: Vec<_> = scene
+        .entries
+        .iter()
+        .map(|entry| identify(scene, entry))
+        .collect();
+
+    let (mut pairs, unidentified) = by_id(scene, &today, records, warnings);
+    pairs.extend(by_location(scene, &today, &unidentified));
+    pairs.extend(by_index(&today, &unidentified));
+
+    let mut matches = vec![None; records.len()];
+    let mut is_taken = vec![false; today.len()];
+    for (record, entry) in pairs {
+        if matches[record].is_none() && !is_taken[entry] {
+            is_taken[entry] = true;
+            matches[record] = Some(entry as u32);
+        }
+    }
+    matches
+}
+
+fn identify(scene: &Scene, entry: &Entry) -> Identity {
+    Identity {
         layer: scene.look(entry.look).layer,
         id: scene.id(entry).to_text(),
         index: Some(entry.feature),
         text: comparable(&scene.text(entry)),
         location: location(scene.feature(entry), None),
-    };
-    let today: Vec<_> = scene.entries.iter().map(identify).collect();
-    let mut by_id: HashMap<_, Vec<usize>> = HashMap::default();
-    let mut by_text: HashMap<_, Vec<usize>> = HashMap::default();
+    }
+}
+
+/// Today's entries, by their layer and one of their texts.
+fn grouped<'a>(
+    today: &'a [Identity],
+    key: impl Fn(&'a Identity) -> &'a str,
+) -> HashMap<(usize, &'a str), Vec<usize>> {
+    let mut groups: HashMap<_, Vec<usize>> = HashMap::default();
     for (entry, identity) in today.iter().enumerate() {
-        by_id
-            .entry((identity.layer, identity.id.as_str()))
-            .or_default()
-            .push(entry);
-        by_text
-            .entry((identity.layer, identity.text.as_str()))
+        groups
+            .entry((identity.layer, key(identity)))
             .or_default()
             .push(entry);
     }
-    let x_of = |entry: &usize| today[*entry].location[0];
-    by_text
-        .values_mut()
-        .for_each(|namesakes| namesakes.sort_by(|a, b| x_of(a).total_cmp(&x_of(b))));
+    groups
+}
 
+/// Also gives the records that no id of today's singles out.
+fn by_id<'a>(
+    scene: &Scene,
+    today: &[Identity],
+    records: &'a [Option<Identity>],
+    warnings: &mut Warnings,
+) -> (Vec<Pair>, Vec<Numbered<'a>>) {
+    let ids = grouped(today, |identity| &identity.id);
     let (mut pairs, mut unidentified) = (Vec::new(), Vec::new());
-    for (record, identity) in records
-        .iter()
-        .enumerate()
-        .filter_map(|(at, identity)| Some((at, identity.as_ref()?)))
-    {
-        let same_id = by_id
-            .get(&(identity.layer, identity.id.as_str()))
-            .filter(|_| !identity.id.is_empty());
+    for (record, then) in records.iter().enumerate() {
+        let Some(then) = then else { continue };
+
+        let same_id = ids
+            .get(&(then.layer, then.id.as_str()))
+            .filter(|_| !then.id.is_empty());
         if let Some(&[entry]) = same_id.map(Vec::as_slice) {
             pairs.push((record, entry));
             continue;
         }
         if same_id.is_some() {
-            let path = &scene.layers[identity.layer].path;
+            let path = &scene.layers[then.layer].path;
             warnings.push(format!(
                 "{path}: some features share an id, so those are matched with the pins by text \
                  and location"
             ));
         }
-        unidentified.push((record, identity));
+        unidentified.push((record, then));
     }
+    (pairs, unidentified)
+}
 
-    let px_per_unit: Vec<_> = scene
-        .layers
-        .iter()
-        .map(|layer| scene.px_per_layer_unit(layer))
-        .collect();
-    // Each possible match, after how far apart the two lie.
-    let within = |px: f64| {
-        let mut found = Vec::new();
-        for &(record, then) in &unidentified {
-            let (reach, [x, y]) = (px / px_per_unit[then.layer], then.location);
-            let namesakes = by_text
-                .get(&(then.layer, then.text.as_str()))
-                .map_or(&[][..], Vec::as_slice);
-            let first = namesakes.partition_point(|entry| x_of(entry) < x - reach);
-            for &entry in namesakes[first..]
-                .iter()
-                .take_while(|entry| x_of(entry) <= x + reach)
-            {
-                let now = &today[entry];
-                let apart = (now.location[0] - x).hypot(now.location[1] - y);
-                if apart <= reach && (now.id.is_empty() || then.id.is_empty() || now.id == then.id)
-                {
-                    found.push((apart, record, entry));
-                }
-            }
-        }
-        found
-    };
-    let mut close = within(SAME);
+/// The pairs with one text at one place, the nearest first.
+fn by_location(scene: &Scene, today: &[Identity], records: &[Numbered]) -> Vec<Pair> {
+    let namesakes = Namesakes::new(scene, today);
+    let mut close = namesakes.within(SAME, records);
     // A file whose geometry is the label's anchor or box has no location exactly, only near by.
     if close
         .iter()
-        .all(|&(.., entry)| today[entry].location == NOWHERE)
+        .all(|&(_, (_, entry))| today[entry].location == NOWHERE)
     {
-        close = within(NEAR);
+        close = namesakes.within(NEAR, records);
     }
+
     close.sort_by(|a, b| a.0.total_cmp(&b.0));
-    pairs.extend(close.into_iter().map(|(_, record, entry)| (record, entry)));
-    // Such a file has no geometry at all for a dropped label, so there the text and the index
-    // decide together.
-    let by_index: HashMap<_, _> = today
+    close.into_iter().map(|(_, pair)| pair).collect()
+}
+
+/// Such a file has no geometry at all for a dropped label, so there the text and the index decide
+/// together.
+fn by_index(today: &[Identity], records: &[Numbered]) -> Vec<Pair> {
+    let entries: HashMap<_, _> = today
         .iter()
         .enumerate()
         .map(|(entry, now)| ((now.layer, now.index), entry))
         .collect();
-    pairs.extend(
-        unidentified
-            .iter()
-            .filter(|(_, then)| then.location == NOWHERE && then.id.is_empty())
-            .filter_map(|&(record, then)| {
-                let entry = *by_index.get(&(then.layer, then.index))?;
-                (today[entry].text == then.text).then_some((record, entry))
-            }),
-    );
 
-    let (mut matches, mut taken) = (vec![None; records.len()], vec![false; today.len()]);
-    for (record, entry) in pairs {
-        if matches[record].is_none() && !std::mem::replace(&mut taken[entry], true) {
-            matches[record] = Some(entry as u32);
+    let mut pairs = Vec::new();
+    for &(record, then) in records {
+        if then.location == NOWHERE
+            && then.id.is_empty()
+            && let Some(&entry) = entries.get(&(then.layer, then.index))
+            && today[entry].text == then.text
+        {
+            pairs.push((record, entry));
         }
     }
-    matches
+    pairs
+}
+
+struct Namesakes<'a> {
+    today: &'a [Identity],
+    /// The entries of each layer and text, from left to right.
+    by_text: HashMap<(usize, &'a str), Vec<usize>>,
+    /// For each layer.
+    px_per_unit: Vec<f64>,
+}
+
+impl<'a> Namesakes<'a> {
+    fn new(scene: &Scene, today: &'a [Identity]) -> Self {
+        let mut by_text = grouped(today, |identity| &identity.text);
+        for entries in by_text.values_mut() {
+            entries.sort_by(|&a, &b| today[a].location[0].total_cmp(&today[b].location[0]));
+        }
+        let px_per_unit = scene
+            .layers
+            .iter()
+            .map(|layer| scene.px_per_layer_unit(layer))
+            .collect();
+        Self {
+            today,
+            by_text,
+            px_per_unit,
+        }
+    }
+
+    /// Each possible pair, after how far apart the two lie.
+    fn within(&self, px: f64, records: &[Numbered]) -> Vec<(f64, Pair)> {
+        let x_of = |entry: &usize| self.today[*entry].location[0];
+        let mut found = Vec::new();
+        for &(record, then) in records {
+            let Some(entries) = self.by_text.get(&(then.layer, then.text.as_str())) else {
+                continue;
+            };
+            let reach = px / self.px_per_unit[then.layer];
+            let [x, y] = then.location;
+
+            let first = entries.partition_point(|entry| x_of(entry) < x - reach);
+            for &entry in entries[first..]
+                .iter()
+                .take_while(|entry| x_of(entry) <= x + reach)
+            {
+                let now = &self.today[entry];
+                let apart = (now.location[0] - x).hypot(now.location[1] - y);
+                let ids_agree = now.id.is_empty() || then.id.is_empty() || now.id == then.id;
+                if apart <= reach && ids_agree {
+                    found.push((apart, (record, entry)));
+                }
+            }
+        }
+        found
+    }
 }

@@ -59,7 +59,10 @@ impl Obstacles {
             return Obstacle::None;
         }
         let mut reach = ink.grown(self.widest, self.widest);
-        point.iter().for_each(|&[x, y]| reach.include(x, y));
+        if let Some([x, y]) = point {
+            reach.include(x, y);
+        }
+
         let mut worst = Obstacle::None;
         // The shapes whose outline lies an odd number of times between the point and the label.
         let mut parting: Vec<(usize, bool)> = Vec::new();
@@ -79,6 +82,7 @@ impl Obstacles {
                 }
             }
         }
+
         match parting.iter().map(|(_, hard)| *hard).max() {
             Some(true) => Obstacle::Hard,
             Some(false) => Obstacle::Soft,

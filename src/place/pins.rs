@@ -12,7 +12,7 @@ use crate::crs::{Crs, Transform};
 use crate::error::{Error, Result, Warnings};
 use crate::format::{Ability, Format, ReadOptions, read_table};
 use crate::geometry::{Bounds, Coord};
-use crate::layer::{Feature, Value};
+use crate::layer::{Feature, Table, Value};
 use crate::plane::Xy;
 use crate::scene::Scene;
 use crate::style::tidy;
@@ -59,101 +59,79 @@ pub(crate) fn read_records(
         ..ReadOptions::default()
     };
     let mut table = read_table(path, &options, &mut Warnings::default())?;
-    let in_file = |error: Error| error.in_data().at(path.display());
-    let column = |name: &str| table.schema.find(name).ok();
-    if !table.features.is_empty() && column("lbl_text").or(column("lbl_id")).is_none() {
-        return Err(in_file(Error::data(
-            "this is not an anchors file, as it has no lbl_text field; give --pins a file that \
-             `render -o` wrote",
-        )));
-    }
+
     // CSV keeps no CRS, and is written in the input's.
-    let labelled: Vec<_> = (0..scene.layers.len())
-        .filter(|&layer| scene.layers[layer].label.is_some())
-        .collect();
     let is_csv = Format::from_path(path).is_some_and(|format| format.has(Ability::Cells));
     if table.crs.is_none() || is_csv {
         table.crs = scene.anchors_crs().cloned();
     }
-    let route = Route::new(&scene.view, table.crs.as_ref()).map_err(in_file)?;
-    let to_layer = |layer: &crate::scene::StyledLayer| {
-        table
-            .crs
-            .as_ref()
-            .zip(layer.crs.as_ref())
-            .map(|(from, to)| Transform::new(from, to))
-            .transpose()
-    };
-    let to_layers = scene
-        .layers
-        .iter()
-        .map(to_layer)
-        .collect::<Result<Vec<_>>>()
-        .map_err(in_file)?;
-    let columns: HashMap<String, usize> = table
-        .schema
-        .fields
-        .iter()
-        .enumerate()
+
+    let records =
+        records_of(&table, scene, warnings).map_err(|error| error.in_data().at(path.display()))?;
+    Ok((table.name, records))
+}
+
+fn records_of(table: &Table, scene: &Scene, warnings: &mut Warnings) -> Result<Vec<Record>> {
+    let has = |name: &str| table.schema.find(name).is_ok();
+    if !(table.features.is_empty() || has("lbl_text") || has("lbl_id")) {
+        return Err(Error::data(
+            "this is not an anchors file, as it has no lbl_text field; give --pins a file that \
+             `render -o` wrote",
+        ));
+    }
+
+    let route = Route::new(&scene.view, table.crs.as_ref())?;
+    let mut to_layers = Vec::new();
+    for layer in &scene.layers {
+        let ends = table.crs.as_ref().zip(layer.crs.as_ref());
+        to_layers.push(
+            ends.map(|(from, to)| Transform::new(from, to))
+                .transpose()?,
+        );
+    }
+
+    let fields = table.schema.fields.iter().enumerate();
+    let columns = &fields
         .map(|(at, field)| (field.name.to_lowercase(), at))
         .collect();
+    let rows: Vec<_> = table
+        .features
+        .iter()
+        .map(|feature| Row { feature, columns })
+        .collect();
+    let sole_layer = sole_layer(scene, &rows);
+
     let (mut records, mut identities) = (Vec::new(), Vec::new());
-    for (index, feature) in table.features.iter().enumerate() {
-        let row = Row {
-            feature,
-            columns: &columns,
-        };
+    for (index, row) in rows.iter().enumerate() {
         let record = row
             .record(&route, table.crs.clone())
-            .map_err(|error| in_file(error.at(format_args!("feature {index}"))))?;
-        // A layer's name follows its file's, which may have changed; with one labelled layer there
-        // is no doubt.
-        let name = row.get("lbl_layer").to_text();
-        let layer = labelled
-            .iter()
-            .copied()
-            .find(|&layer| scene.layers[layer].name == name);
-        identities.push((
+            .map_err(|error| error.at(format_args!("feature {index}")))?;
+        identities.push(row.layer(scene).or(sole_layer).map(|layer| Identity {
             layer,
-            name,
-            record.text.clone(),
-            row.get("lbl_id").to_text(),
-            record.index,
-            feature,
-        ));
+            id: row.get("lbl_id").to_text(),
+            index: record.index,
+            text: comparable(&record.text),
+            location: location(row.feature, to_layers[layer].as_ref()),
+        }));
         records.push(record);
     }
-    let sole_layer = labelled.first().copied().filter(|_| {
-        labelled.len() == 1
-            && identities
-                .iter()
-                .all(|identity| identity.1 == identities[0].1)
-    });
-    let identify = |(layer, _, text, id, index, feature): (
-        Option<usize>,
-        _,
-        CompactString,
-        _,
-        _,
-        &Feature,
-    )| {
-        let layer = layer.or(sole_layer)?;
-        Some(Identity {
-            layer,
-            id,
-            index,
-            text: comparable(&text),
-            location: location(feature, to_layers[layer].as_ref()),
-        })
-    };
-    let identities: Vec<_> = identities.into_iter().map(identify).collect();
+
     for (record, entry) in records
         .iter_mut()
         .zip(match_entries(scene, &identities, warnings))
     {
         record.entry = entry;
     }
-    Ok((table.name, records))
+    Ok(records)
+}
+
+/// A layer's name follows its file's, which may have changed. With one labelled layer then and now
+/// there is no doubt.
+fn sole_layer(scene: &Scene, rows: &[Row]) -> Option<usize> {
+    let mut labelled = (0..scene.layers.len()).filter(|&layer| scene.layers[layer].label.is_some());
+    let mut names = rows.iter().map(|row| row.get("lbl_layer").to_text());
+    let (layer, name) = (labelled.next()?, names.next()?);
+    (labelled.next().is_none() && names.all(|other| other == name)).then_some(layer)
 }
 
 struct Row<'a> {
@@ -165,6 +143,15 @@ impl Row<'_> {
     fn get(&self, name: &str) -> &Value {
         self.feature
             .value(self.columns.get(name).copied().unwrap_or(usize::MAX))
+    }
+
+    /// The labelled layer that it names.
+    fn layer(&self, scene: &Scene) -> Option<usize> {
+        let name = self.get("lbl_layer").to_text();
+        scene
+            .layers
+            .iter()
+            .position(|layer| layer.label.is_some() && layer.name == name)
     }
 
     /// `None` for an empty cell.
@@ -205,6 +192,7 @@ impl Row<'_> {
         let vertical = self.parse("lbl_valign", "Bottom, Base, Half, Cap or Top", |value| {
             choose(&value.to_text(), &Anchor::VERTICAL).ok()
         })?;
+
         Ok(Record {
             entry: None,
             index: self.get("lbl_index").as_number().map(|index| index as u32),

@@ -2,10 +2,9 @@
 
 use foldhash::HashMap;
 
-use super::LabelStatus;
-use super::context::LabelProblem;
-use super::history::extend;
+use super::problem::LabelProblem;
 use super::shape::LabelShape;
+use super::status::LabelStatus;
 use crate::plane::Xy;
 use crate::scene::{Reason, Scene};
 use crate::solve::Outcome;
@@ -35,6 +34,23 @@ impl<'a> Kept<'a> {
             .entry(self.key(site))
             .or_default()
             .push((site, self.scene.sites[site as usize].at));
+    }
+
+    /// Adds the labels placed, the most important first. Tells whether any was a repeat.
+    fn add_unless_repeated(&mut self, outcome: &Outcome<LabelShape>) -> bool {
+        let importance = |site: u32| self.scene.sites[site as usize].importance;
+        let mut placed: Vec<_> = outcome.chosen.iter().map(|(_, shape)| shape.site).collect();
+        placed.sort_by(|&a, &b| importance(a).compare(&importance(b)));
+
+        let mut any_repeat = false;
+        for site in placed {
+            if self.is_repeated_by(site) {
+                any_repeat = true;
+            } else {
+                self.add(site);
+            }
+        }
+        any_repeat
     }
 
     fn is_repeated_by(&self, site: u32) -> bool {
@@ -67,25 +83,13 @@ pub(super) fn thin(
             distance,
             cells: HashMap::default(),
         };
-        statuses
-            .iter()
-            .flatten()
-            .filter_map(LabelStatus::shape)
-            .for_each(|shape| kept.add(shape.site));
-        let mut placed: Vec<_> = outcome.chosen.iter().map(|(_, shape)| shape.site).collect();
-        placed.sort_by(|&a, &b| {
-            scene.sites[a as usize]
-                .importance
-                .compare(&scene.sites[b as usize].importance)
-        });
-        let mut any_dropped = false;
-        for site in placed {
-            if kept.is_repeated_by(site) {
-                any_dropped = true
-            } else {
-                kept.add(site)
-            }
+        for fixed in statuses.iter().flatten().filter_map(LabelStatus::shape) {
+            kept.add(fixed.site);
         }
+        let any_dropped = kept.add_unless_repeated(&outcome);
+
+        // Repeats leave the problem, placed or not, so that they do not take the room that is
+        // freed.
         sites.retain(|&site| {
             let repeats = kept.is_repeated_by(site);
             statuses[site as usize] = repeats.then_some(LabelStatus::Dropped(Reason::Duplicate));
@@ -94,18 +98,16 @@ pub(super) fn thin(
         if !any_dropped {
             return outcome;
         }
+
         outcome
             .chosen
             .retain(|(_, shape)| statuses[shape.site as usize].is_none());
         if !overlap {
-            outcome = extend(
-                &LabelProblem {
-                    sites: &sites,
-                    ..*problem
-                },
-                &outcome,
-                |_| true,
-            );
+            outcome = LabelProblem {
+                sites: &sites,
+                ..*problem
+            }
+            .extend(&outcome);
         }
     }
 }

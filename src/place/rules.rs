@@ -1,95 +1,22 @@
-//! The sites' texts, and when two labels cannot both be on the map.
+//! When two labels cannot both be on the map.
+//!
+//! Their padded ink may not overlap. Where markers come and go with their labels, neither may lie
+//! on the other's marker, nor nearer to it than to its own. A leader may cross no label and no
+//! leader.
 
 use super::leaders::{Leader, leaders_meet, misleads};
 use super::markers::MarkerDisc;
-use super::shape::{Align, LabelShape, Layout};
-use crate::error::{Result, Warnings};
+use super::shape::LabelShape;
 use crate::geometry::{Bounds, larger, smaller};
 use crate::plane::clip_segment;
 use crate::scene::{Appearance, Scene, Site};
 use crate::style::Crowding;
-use crate::text::{Block, Metrics, Request, Typeset, Typesetter};
 
 /// Absorbs rounding, so that a marker on the very spot of a label's own is not "nearer".
 const SLACK: f64 = 1e-4;
 
 /// Between a leader and any other label's ink. Nearer, it would look like an underline.
 const LEADER_CLEARANCE: f64 = 2.0;
-
-/// The text of every site, shaped.
-pub(crate) struct ShapedLabels {
-    pub(super) typeset: Vec<Typeset>,
-    /// For each look.
-    pub metrics: Vec<Metrics>,
-    pub families: Vec<String>,
-}
-
-impl ShapedLabels {
-    pub fn new(
-        scene: &Scene,
-        typesetter: &mut Typesetter,
-        warnings: &mut Warnings,
-    ) -> Result<Self> {
-        let typefaces: Vec<_> = scene
-            .looks
-            .iter()
-            .map(|look| &look.style.typeface)
-            .collect();
-        let requests: Vec<_> = scene
-            .sites
-            .iter()
-            .map(|site| Request {
-                text: &site.text,
-                typeface: site.look.into(),
-                may_stack: scene.look(site.look).style.stack,
-            })
-            .collect();
-        let faces = typefaces
-            .iter()
-            .map(|typeface| typesetter.first_face(typeface))
-            .collect::<Result<Vec<_>>>()?;
-        let (metrics, families) = faces
-            .iter()
-            .map(|face| (face.metrics, face.family.clone()))
-            .unzip();
-        let typeset = typesetter.set(&typefaces, &requests)?;
-        typesetter.warn_of_missing_cuts(
-            requests
-                .iter()
-                .map(|request| typefaces[request.typeface])
-                .zip(&typeset),
-            warnings,
-        );
-        Ok(Self {
-            typeset,
-            metrics,
-            families,
-        })
-    }
-
-    pub fn block(&self, shape: &LabelShape) -> &Block {
-        self.typeset[shape.site as usize].block(shape.stacked)
-    }
-
-    /// With its line breaks.
-    pub fn text(&self, shape: &LabelShape) -> String {
-        self.block(shape)
-            .iter()
-            .map(|line| line.text.as_str())
-            .collect::<Vec<_>>()
-            .join("\n")
-    }
-
-    pub fn layout(&self, scene: &Scene, shape: &LabelShape) -> Layout {
-        let metrics = &self.metrics[usize::from(scene.sites[shape.site as usize].look)];
-        Layout::new(
-            self.block(shape),
-            shape.size.into(),
-            Align::of(shape.position),
-            metrics,
-        )
-    }
-}
 
 #[derive(Clone, Copy)]
 pub(super) struct ConflictRules<'a> {
@@ -168,7 +95,7 @@ impl<'a> ConflictRules<'a> {
 
     /// All that a pose can conflict through.
     #[inline]
-    pub fn bounds(&self, shape: &LabelShape) -> Bounds {
+    pub fn hull(&self, shape: &LabelShape) -> Bounds {
         let (site, look) = self.site(shape);
         let mut bounds = shape.ink().grown(look.padding[0], look.padding[1]);
         if self.has_leaders {
@@ -186,7 +113,7 @@ impl<'a> ConflictRules<'a> {
         bounds
     }
 
-    /// Given that their bounds overlap. `b_is_pinned` waives b's claim to lie nearest its own
+    /// Given that their hulls overlap. `b_is_pinned` waives b's claim to lie nearest its own
     /// marker.
     #[inline]
     pub fn collide(&self, a: &LabelShape, b: &LabelShape, b_is_pinned: bool) -> bool {
@@ -197,15 +124,12 @@ impl<'a> ConflictRules<'a> {
 
     fn collide_nearby(&self, a: &LabelShape, b: &LabelShape, b_is_pinned: bool) -> bool {
         let ((a_site, a_look), (b_site, b_look)) = (self.site(a), self.site(b));
-        if a.ink()
-            .grown(
-                a_look.padding[0] + b_look.padding[0],
-                a_look.padding[1] + b_look.padding[1],
-            )
-            .overlaps(&b.ink())
-        {
+        let [across, down] = [0, 1].map(|axis| a_look.padding[axis] + b_look.padding[axis]);
+        if a.ink().grown(across, down).overlaps(&b.ink()) {
             return true;
         }
+
+        let (a_marker, b_marker) = (self.marker_of(a_site), self.marker_of(b_site));
         let b_keeps_off = || {
             if b_is_pinned {
                 self.keep_off(b).waiving_ambiguity()
@@ -213,42 +137,27 @@ impl<'a> ConflictRules<'a> {
                 self.keep_off(b)
             }
         };
-        if self
-            .marker_of(b_site)
-            .is_some_and(|disc| self.keep_off(a).is_broken_by(&disc))
-            || self
-                .marker_of(a_site)
-                .is_some_and(|disc| b_keeps_off().is_broken_by(&disc))
+        if b_marker.is_some_and(|disc| self.keep_off(a).is_broken_by(&disc))
+            || a_marker.is_some_and(|disc| b_keeps_off().is_broken_by(&disc))
+            || a_marker.zip(b_marker).is_some_and(|(a, b)| hides(a, b))
         {
             return true;
         }
-        if self
-            .marker_of(a_site)
-            .zip(self.marker_of(b_site))
-            .is_some_and(|(a, b)| hides(a, b))
-        {
-            return true;
-        }
+
         let (a_leader, b_leader) = (a.leader(a_site.at), b.leader(b_site.at));
-        let spoils = |leader: Option<Leader>, size: f32, other: &LabelShape, other_site: &Site| {
-            leader.is_some_and(|leader| {
-                clip_segment(
-                    leader[0],
-                    leader[1],
-                    &other.ink().grown(LEADER_CLEARANCE, LEADER_CLEARANCE),
-                )
-                .is_some()
-                    || self
-                        .marker_of(other_site)
-                        .is_some_and(|disc| misleads(leader, &disc, size))
-            })
-        };
-        spoils(a_leader, a.size, b, b_site)
-            || spoils(b_leader, b.size, a, a_site)
+        a_leader.is_some_and(|leader| spoils(leader, a.size, b, b_marker))
+            || b_leader.is_some_and(|leader| spoils(leader, b.size, a, a_marker))
             || a_leader
                 .zip(b_leader)
                 .is_some_and(|(ours, theirs)| leaders_meet(ours, theirs))
     }
+}
+
+/// Whether a leader touches another label, or seems to end at that one's marker.
+fn spoils(leader: Leader, font_size: f32, other: &LabelShape, marker: Option<MarkerDisc>) -> bool {
+    let near_ink = other.ink().grown(LEADER_CLEARANCE, LEADER_CLEARANCE);
+    clip_segment(leader[0], leader[1], &near_ink).is_some()
+        || marker.is_some_and(|disc| misleads(leader, &disc, font_size))
 }
 
 /// Whether one marker covers the other's centre. Equal markers on the very same spot are one, with

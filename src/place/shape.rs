@@ -24,6 +24,7 @@ pub(super) fn on_grid(value: f64) -> f64 {
     floor(value * GRID + 0.5) / GRID
 }
 
+/// An upright box of text, with or without a leader. It is small, since a crowd has millions.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct LabelShape {
     pub site: u32,

@@ -25,7 +25,7 @@ pub use problem::{Problem, Solution};
 
 pub(crate) use local::repair::{Prior, repair};
 pub(crate) use model::rtree::{envelope, overlapping};
-pub(crate) use model::source::{Candidate, CandidateSource, Importance, Outcome, Progress, Proof};
+pub(crate) use model::source::{Candidate, CandidateSource, Importance, Outcome, Progress};
 pub(crate) use problem::plainly;
 
 /// Chooses a candidate for as many features as the options' goal allows.

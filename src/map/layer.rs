@@ -1,0 +1,108 @@
+//! One layer of a map: where its features come from, and its settings.
+
+use std::fmt::{self, Display};
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+
+use crate::error::{Error, Result};
+use crate::scene::DatasetCache;
+use crate::style::{LayerStyle, find_setting};
+
+/// A layer's features, and how to draw them.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Layer {
+    pub(super) style: LayerStyle,
+    pub(super) data: DatasetCache,
+}
+
+impl Layer {
+    /// The file is read when the map is placed. `-` is standard input.
+    pub fn new(path: impl Into<PathBuf>) -> Self {
+        Self::of_style(LayerStyle {
+            source: path.into(),
+            ..LayerStyle::default()
+        })
+    }
+
+    /// A layer of features that are in memory. Each must serialise as a GeoJSON feature, as
+    /// `serde_json::Value` and the `geojson` crate's `Feature` can.
+    ///
+    /// They are read by the rules of a GeoJSON file when the map is placed, so their coordinates
+    /// are longitude and latitude unless `input-crs` says otherwise. `name` is the layer's in
+    /// messages and outputs.
+    ///
+    /// ```
+    /// use maplabel::{Layer, Map};
+    /// use serde_json::json;
+    ///
+    /// let towns = [("Bern", 7.45, 46.95), ("Thun", 7.63, 46.76)].map(|(name, x, y)| {
+    ///     json!({
+    ///         "type": "Feature",
+    ///         "properties": {"name": name},
+    ///         "geometry": {"type": "Point", "coordinates": [x, y]},
+    ///     })
+    /// });
+    /// let mut map = Map::new();
+    /// map.add(Layer::from_features("towns", towns)?);
+    /// assert_eq!(map.place()?.labels().count(), 2);
+    /// # Ok::<(), maplabel::Error>(())
+    /// ```
+    pub fn from_features(
+        name: &str,
+        features: impl IntoIterator<Item = impl Serialize>,
+    ) -> Result<Self> {
+        // One feature a line, so that a line in a message is the feature's number.
+        let mut text = b"[".to_vec();
+        for (number, feature) in (1_u64..).zip(features) {
+            if number > 1 {
+                text.extend(b",\n");
+            }
+            serde_json::to_writer(&mut text, &feature).map_err(|error| {
+                Error::data(format!(
+                    "{name}: feature {number} cannot be written as JSON ({error}); give a \
+                     GeoJSON feature"
+                ))
+            })?;
+        }
+        text.push(b']');
+
+        Ok(Self {
+            data: DatasetCache::of_geojson(text),
+            ..Self::new(name)
+        })
+    }
+
+    /// Gives the layer a setting, such as `label`, `where` or `font-size`.
+    pub fn with(mut self, key: &str, value: impl Display) -> Result<Self> {
+        self.apply(key, &value.to_string(), true)?;
+        Ok(self)
+    }
+
+    pub(super) fn of_style(style: LayerStyle) -> Self {
+        Self {
+            style,
+            data: DatasetCache::default(),
+        }
+    }
+
+    /// `own` tells a setting of this layer from one that was given for all.
+    pub(super) fn apply(&mut self, key: &str, value: &str, own: bool) -> Result<()> {
+        let setting = find_setting(key, &[])?;
+        self.style
+            .apply(setting, value, own)
+            .map_err(|error| error.at(format_args!("--{key}")))
+    }
+
+    /// None for a layer in memory.
+    pub(super) fn path(&self) -> Option<&Path> {
+        (!self.data.is_in_memory()).then_some(&self.style.source)
+    }
+}
+
+impl fmt::Debug for Layer {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.style.fmt(f)
+    }
+}

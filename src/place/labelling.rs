@@ -1,0 +1,335 @@
+//! Places a scene's labels and holds the answer, which can be edited and solved again.
+//!
+//! Pins are fixed first, then the forced labels, and then all the rest are solved together.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use rayon::prelude::*;
+
+use super::candidates::Scope;
+use super::context::PlacementContext;
+use super::history::History;
+use super::pinned::shape_at_corner;
+use super::pins::Record;
+use super::problem::LabelProblem;
+use super::repeats;
+use super::rules::ConflictRules;
+use super::shape::LabelShape;
+use super::shaped::ShapedLabels;
+use super::status::LabelStatus;
+use crate::error::{Error, Result, Warnings};
+use crate::geometry::Bounds;
+use crate::plane::Xy;
+use crate::scene::{Entry, Marker, Reason, Scene};
+use crate::solve::{self, CandidateSource, Options, Progress, Solver};
+use crate::style::{Crowding, MapStyle};
+
+/// What is to be labelled. It stays the same from one solve to the next.
+#[derive(Clone, Copy)]
+pub(crate) struct Task<'a> {
+    pub scene: &'a Scene,
+    pub shaped: &'a ShapedLabels,
+    pub style: &'a MapStyle,
+    /// The title, the legend and the like.
+    pub panels: &'a [Bounds],
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Premise {
+    /// The heaviest label that fits at all is placed.
+    HeaviestLabel,
+    /// The forced labels stay where they were put before the others.
+    ForcedLabels,
+}
+
+pub(crate) struct Labelling {
+    /// For each site.
+    pub statuses: Vec<LabelStatus>,
+    /// How many labels' ink boxes overlap another's.
+    pub overlapping: usize,
+    pub weight: f64,
+    pub upper_bound: Option<f64>,
+    pub optimal: bool,
+    /// What the bound takes as settled. A placement that gave it up could weigh more.
+    pub premises: Vec<Premise>,
+    /// Pins that this map cannot show, by entry, kept so that they are not lost.
+    pub idle_pins: Vec<(u32, Record)>,
+    /// The warning of pins that lie on each other, if any do.
+    pub clashing_pins: Option<String>,
+    /// With `--show-dropped`, where the dropped labels would have liked to be.
+    pub dropped_shapes: Vec<LabelShape>,
+    /// Sites pinned without a position.
+    forced_by_pins: BTreeSet<u32>,
+    /// For the next solve: some sites' new pin, or none.
+    edits: BTreeMap<u32, Option<LabelShape>>,
+}
+
+/// For each site, its status once that is decided.
+type Decided = Vec<Option<LabelStatus>>;
+
+impl Labelling {
+    /// `records` are those of a pins file.
+    pub fn new(
+        task: Task,
+        records: Option<Vec<Record>>,
+        progress: Progress,
+        warnings: &mut Warnings,
+    ) -> Self {
+        let history = match records {
+            Some(records) => History::of_records(task.scene, task.shaped, records, warnings),
+            None => History::default(),
+        };
+        Self::solve(task, history, progress)
+    }
+
+    /// From the next solve on, the top left corner of the site's label is here.
+    pub fn pin(&mut self, task: Task, site: u32, corner: Xy) -> Result<()> {
+        if !task.shaped.typeset[site as usize].has_ink() {
+            return Err(Error::usage(
+                "its label has no text, so there is nothing to pin",
+            ));
+        }
+
+        let canvas = &task.scene.view.canvas;
+        let present = self.statuses[site as usize].shape();
+        let shape = canvas
+            .contains(corner[0], corner[1])
+            .then(|| shape_at_corner(task.scene, task.shaped, site, present, corner));
+        let Some(shape) = shape.filter(|shape| canvas.encloses(&shape.ink())) else {
+            return Err(Error::usage(format!(
+                "at {corner:?} its label would leave the canvas of {} x {} px; pin it farther in",
+                canvas.width(),
+                canvas.height()
+            )));
+        };
+
+        self.edits.insert(site, Some(shape));
+        Ok(())
+    }
+
+    /// From the next solve on, the site's label is free. One that has no pin is left as it is.
+    pub fn unpin(&mut self, scene: &Scene, site: u32) {
+        let entry = scene.sites[site as usize].entry;
+        let has_pin = matches!(self.statuses[site as usize], LabelStatus::Pinned(_))
+            || self.forced_by_pins.contains(&site)
+            || self.idle_pins.iter().any(|(own, _)| *own == entry);
+
+        if has_pin {
+            self.edits.insert(site, None);
+        } else {
+            self.edits.remove(&site);
+        }
+    }
+
+    pub fn is_edited(&self) -> bool {
+        !self.edits.is_empty()
+    }
+
+    /// The answer after the edits. Other labels move only where they must.
+    pub fn solve_again(&self, task: Task, progress: Progress) -> Self {
+        let is_edited = |site: &u32| self.edits.contains_key(site);
+        let mut history = History::of_statuses(&self.statuses, &self.edits);
+
+        history.forced.clone_from(&self.forced_by_pins);
+        history.forced.retain(|site| !is_edited(site));
+        history.idle_pins.clone_from(&self.idle_pins);
+        history.idle_pins.retain(|(entry, _)| {
+            !task.scene.entries[*entry as usize]
+                .site
+                .as_ref()
+                .is_ok_and(is_edited)
+        });
+
+        Self::solve(task, history, progress)
+    }
+
+    fn solve(task: Task, history: History, progress: Progress) -> Self {
+        let Task { scene, style, .. } = task;
+        let options = Options {
+            overlap: scene.crowding == Crowding::Overlap,
+            ..style.solver.clone()
+        };
+        let mut context = context_of(task, &history);
+
+        // What is settled before the search.
+        let mut decided = fix_pins(&mut context, &history);
+        let (forced, free) = undecided_sites(scene, &decided, &history);
+        fix_forced(&mut context, &forced, &history, &options, &mut decided);
+        let fixed_weight = placed_weight(scene, &decided);
+
+        // All the rest, together.
+        let problem = LabelProblem::new(&context, &free, Scope::WithCallouts);
+        let mut outcome = history.solve(&problem, &options, progress);
+        if style.min_repeat > 0.0 {
+            outcome = repeats::thin(
+                &problem,
+                outcome,
+                style.min_repeat,
+                options.overlap,
+                &mut decided,
+            );
+        }
+        for (_, shape) in &outcome.chosen {
+            decided[shape.site as usize] = Some(LabelStatus::Placed(*shape));
+        }
+
+        // The certificate, which the solver gave for the free labels alone.
+        let weight = placed_weight(scene, &decided);
+        if let Some(proof) = &mut outcome.proof {
+            proof.bound += fixed_weight;
+        }
+        let (upper_bound, meets_bound) = outcome.certificate(weight);
+        let premises = upper_bound.map(|_| premises(&problem, &forced));
+
+        let statuses = explain_dropped(&context, decided);
+        let can_overlap = options.overlap || free.len() < statuses.len();
+        let overlapping = if can_overlap {
+            count_overlapping(&statuses)
+        } else {
+            0
+        };
+        Self {
+            dropped_shapes: if style.show_dropped {
+                dropped_shapes(&context, &statuses)
+            } else {
+                Vec::new()
+            },
+            statuses,
+            overlapping,
+            weight,
+            upper_bound,
+            optimal: meets_bound || (options.overlap && overlapping == 0),
+            premises: premises.unwrap_or_default(),
+            clashing_pins: history.clashing_pins(task.shaped),
+            idle_pins: history.idle_pins,
+            forced_by_pins: history.forced,
+            edits: BTreeMap::new(),
+        }
+    }
+
+    pub fn status(&self, entry: &Entry) -> LabelStatus {
+        entry
+            .site
+            .map_or_else(LabelStatus::Dropped, |site| self.statuses[site as usize])
+    }
+
+    pub fn shows(&self, scene: &Scene, marker: &Marker) -> bool {
+        let is_labelled = |entry: u32| {
+            self.status(&scene.entries[entry as usize])
+                .shape()
+                .is_some()
+        };
+        let reach = scene.marker_reach(marker);
+        reach > 0.0
+            && scene.view.canvas.distance_squared(marker.at) < reach * reach
+            && (scene.crowding != Crowding::DropPoints || marker.entry.is_none_or(is_labelled))
+    }
+}
+
+fn context_of<'a>(task: Task<'a>, history: &History) -> PlacementContext<'a> {
+    let Task { scene, style, .. } = task;
+    let rules = ConflictRules {
+        scene,
+        allow_ambiguous: style.allow_ambiguous,
+        has_leaders: scene.looks.iter().any(|look| look.style.callouts)
+            || history.pins.iter().any(|pin| pin.has_leader),
+    };
+    PlacementContext::new(
+        rules,
+        task.shaped,
+        task.panels,
+        style.solver.solver == Solver::Paper,
+    )
+}
+
+fn fix_pins(context: &mut PlacementContext, history: &History) -> Decided {
+    let scene = context.rules.scene;
+    let mut decided = vec![None; scene.sites.len()];
+    for &shape in &history.pins {
+        context.fix(shape, true);
+        decided[shape.site as usize] = Some(LabelStatus::Pinned(shape));
+    }
+
+    for (entry, _) in &history.idle_pins {
+        if let Ok(site) = scene.entries[*entry as usize].site {
+            decided[site as usize] = Some(LabelStatus::Dropped(Reason::Outside));
+        }
+    }
+    decided
+}
+
+/// Those that must be placed, and the others.
+fn undecided_sites(scene: &Scene, decided: &Decided, history: &History) -> (Vec<u32>, Vec<u32>) {
+    (0..scene.sites.len() as u32)
+        .filter(|&site| decided[site as usize].is_none())
+        .partition(|&site| scene.sites[site as usize].forced || history.forced.contains(&site))
+}
+
+/// Places every forced label, with as few colliding as can be.
+fn fix_forced(
+    context: &mut PlacementContext,
+    forced: &[u32],
+    history: &History,
+    options: &Options,
+    decided: &mut Decided,
+) {
+    let keep_all = Options {
+        overlap: true,
+        ..options.clone()
+    };
+    let problem = LabelProblem::new(context, forced, Scope::Forced);
+    for (_, shape) in history.solve(&problem, &keep_all, &|_| {}).chosen {
+        context.fix(shape, false);
+        decided[shape.site as usize] = Some(LabelStatus::Placed(shape));
+    }
+}
+
+fn placed_weight(scene: &Scene, decided: &Decided) -> f64 {
+    let mut total = 0.0;
+    for (status, site) in decided.iter().zip(&scene.sites) {
+        if status.is_some_and(|status| status.shape().is_some()) {
+            total += site.importance.weight;
+        }
+    }
+    total
+}
+
+fn premises(problem: &LabelProblem, forced: &[u32]) -> Vec<Premise> {
+    let mut premises = Vec::new();
+    if problem.keeps_heaviest() {
+        premises.push(Premise::HeaviestLabel);
+    }
+    if !forced.is_empty() {
+        premises.push(Premise::ForcedLabels);
+    }
+    premises
+}
+
+/// Gives each label that is still undecided the reason why it is dropped.
+fn explain_dropped(context: &PlacementContext, decided: Decided) -> Vec<LabelStatus> {
+    decided
+        .into_par_iter()
+        .enumerate()
+        .map(|(site, status)| {
+            status.unwrap_or_else(|| LabelStatus::Dropped(context.why_dropped(site as u32)))
+        })
+        .collect()
+}
+
+fn count_overlapping(statuses: &[LabelStatus]) -> usize {
+    let shapes = statuses.iter().filter_map(LabelStatus::shape);
+    let inks: Vec<_> = shapes.map(LabelShape::ink).collect();
+    solve::overlapping(&inks)
+        .into_iter()
+        .filter(|overlaps| *overlaps)
+        .count()
+}
+
+fn dropped_shapes(context: &PlacementContext, statuses: &[LabelStatus]) -> Vec<LabelShape> {
+    let dropped = (0..)
+        .zip(statuses)
+        .filter(|(_, status)| status.shape().is_none());
+    dropped
+        .filter_map(|(site, _)| context.first_shape(site))
+        .collect()
+}
