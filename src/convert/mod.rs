@@ -17,6 +17,7 @@
 //! # }
 //! ```
 
+mod conversion;
 mod info;
 mod options;
 mod pipeline;
@@ -24,6 +25,7 @@ mod window;
 
 use std::path::Path;
 
+pub use conversion::Conversion;
 pub use info::{FieldInfo, LayerInfo, info};
 pub use options::{ConvertOptions, InputOptions};
 
@@ -33,20 +35,6 @@ use crate::sidecars::{is_same_file, namesakes};
 use crate::staging::is_standard_stream;
 use crate::text_file::shown_input;
 use pipeline::Pipeline;
-
-/// What [`convert`] did.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Conversion {
-    /// How many features the input holds.
-    pub read: u64,
-    /// How many passed the filters.
-    pub written: u64,
-    /// The choices made, a line each.
-    pub notes: Vec<String>,
-    /// What was guessed, changed or left out.
-    pub warnings: Vec<String>,
-}
 
 /// Writes the layer at `input` to `output`, in little memory. `-` is standard input or output.
 ///

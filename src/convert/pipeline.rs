@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
+use super::conversion::Conversion;
+use super::options::ConvertOptions;
 use super::window::Window;
-use super::{Conversion, ConvertOptions};
 use crate::crs::{Crs, Transform};
 use crate::error::{Error, Result, Warnings};
 use crate::expression::{Expression, Filter};
