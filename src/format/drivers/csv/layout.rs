@@ -4,9 +4,8 @@ use std::cmp::Reverse;
 
 use csv::{ByteRecord, ReaderBuilder};
 
-use super::cell::{self, Decimal};
+use super::cell::{self, Decimal, split_pair};
 use super::csvt::ColumnTypes;
-use super::locate::split_pair;
 use super::position::{self, Content, Position};
 use crate::format::codec::wkt;
 use crate::format::core::fault::{Fault, Outcome, excerpt, refuse};

@@ -2,7 +2,7 @@
 
 use csv::StringRecord;
 
-use super::cell::{self, Decimal, Guess};
+use super::cell::{self, Decimal, Guess, split_pair};
 use super::columns::convention;
 use super::position::{self, Position};
 use super::rows::{Table, cell_at};
@@ -179,24 +179,4 @@ impl Axis {
 
 fn is_blank(text: &str) -> bool {
     text.is_empty() || (!text.ends_with(|c: char| c.is_ascii_digit()) && cell::is_null_word(text))
-}
-
-/// The two numbers of a cell such as "(47.37, 8.54)" or "47°22'N 8°32'E", each with its text.
-pub(super) fn split_pair(text: &str) -> Option<[(f64, &str); 2]> {
-    let text = text.trim_matches(['(', ')', '[', ']', ' ']);
-    // A lone comma between digits may be a decimal one.
-    let separators = [";", "/", ", ", " "]
-        .into_iter()
-        .chain(text.contains('.').then_some(","));
-    let halves = separators.filter_map(|separator| text.split_once(separator));
-    let after_hemisphere = text
-        .find(['N', 'S'])
-        .map(|letter| text.split_at(letter + 1));
-    halves.chain(after_hemisphere).find_map(|(first, second)| {
-        let number = |text| Some((cell::coordinate(text, Decimal::Point)?, text));
-        Some([
-            number(first.trim())?,
-            number(second.trim_start_matches([',', ' ']))?,
-        ])
-    })
 }

@@ -5,7 +5,7 @@ use std::fmt;
 use geojson::{GeometryValue, Position};
 use serde::de::{Deserialize, Deserializer, Error, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
-use super::object::Word;
+use super::word::Word;
 use crate::format::core::fault::excerpt;
 use crate::geometry::{Coord, Geometry};
 

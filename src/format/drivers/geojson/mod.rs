@@ -5,6 +5,7 @@ mod object;
 mod plain_point;
 mod read;
 mod scanner;
+mod word;
 mod write;
 
 pub(crate) use read::read;

@@ -1,6 +1,5 @@
 //! Parses a feature object straight into our model, and learns the fields on the way.
 
-use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::fmt;
 
@@ -12,6 +11,7 @@ use serde::de::{
 use serde_json::value::RawValue;
 
 use super::geometry::GeometryObject;
+use super::word::Word;
 use crate::format::core::fault::excerpt;
 use crate::format::core::limits::{MOST_FIELDS, too_many_fields};
 use crate::layer::{Feature, Field, FieldType, Schema, Value, is_integer};
@@ -225,33 +225,6 @@ impl<'de> Visitor<'de> for Properties<'_> {
             values.shrink_to_fit();
         }
         Ok(values)
-    }
-}
-
-/// A string that is borrowed unless it has escapes.
-pub(super) struct Word<'de>(pub Cow<'de, str>);
-
-impl<'de> Deserialize<'de> for Word<'de> {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_str(WordVisitor)
-    }
-}
-
-struct WordVisitor;
-
-impl<'de> Visitor<'de> for WordVisitor {
-    type Value = Word<'de>;
-
-    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str("a string")
-    }
-
-    fn visit_borrowed_str<E>(self, text: &'de str) -> Result<Word<'de>, E> {
-        Ok(Word(text.into()))
-    }
-
-    fn visit_str<E>(self, text: &str) -> Result<Word<'de>, E> {
-        Ok(Word(text.to_owned().into()))
     }
 }
 

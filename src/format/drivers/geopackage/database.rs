@@ -196,3 +196,18 @@ pub(super) fn has_column(connection: &Connection, table: &str, column: &str) -> 
         .query_row(query, [table, column], |row| row.get(0))
         .unwrap_or(false)
 }
+
+pub(super) fn failed(error: rusqlite::Error) -> Fault {
+    let is_full = matches!(
+        error.sqlite_error_code(),
+        Some(ErrorCode::DiskFull | ErrorCode::SystemIoFailure)
+    );
+    Fault::Io(io::Error::new(
+        if is_full {
+            io::ErrorKind::StorageFull
+        } else {
+            io::ErrorKind::Other
+        },
+        error.to_string(),
+    ))
+}

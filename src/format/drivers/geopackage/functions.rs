@@ -4,7 +4,7 @@ use rusqlite::Connection;
 use rusqlite::functions::FunctionFlags;
 use rusqlite::types::Value;
 
-use super::read::read_geometry;
+use super::blob::{read_geometry, srs_id};
 use crate::format::core::losses::Losses;
 use crate::format::core::survey::kind_name;
 use crate::geometry::Geometry;
@@ -59,13 +59,4 @@ pub(super) fn register(connection: &Connection) -> rusqlite::Result<()> {
         })?;
     }
     Ok(())
-}
-
-fn srs_id(blob: &[u8]) -> Option<i32> {
-    let [_, _, _, flags, id @ ..] = *blob.first_chunk::<8>()?;
-    Some(if flags & 1 == 1 {
-        i32::from_le_bytes(id)
-    } else {
-        i32::from_be_bytes(id)
-    })
 }

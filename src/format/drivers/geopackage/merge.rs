@@ -12,9 +12,9 @@ use std::time::Duration;
 use rusqlite::types::Value;
 use rusqlite::{Connection, ErrorCode, OpenFlags, OptionalExtension, params, params_from_iter};
 
-use super::database::{Database, distrust, has_column, has_table};
-use super::write::{CUSTOM_SRS_ID, add_style, failed};
-use super::{LAST_CHANGE, STYLES_TABLE, functions, identifier};
+use super::database::{Database, distrust, failed, has_column, has_table};
+use super::styles::add_style;
+use super::{CUSTOM_SRS_ID, LAST_CHANGE, STYLES_TABLE, functions, identifier};
 use crate::error::Result;
 use crate::format::core::fault::{Fault, Outcome, refuse};
 use crate::format::core::target::Target;

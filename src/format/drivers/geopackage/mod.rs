@@ -1,9 +1,11 @@
 //! OGC GeoPackage: feature tables in an SQLite database.
 
+mod blob;
 mod database;
 mod functions;
 mod merge;
 mod read;
+mod styles;
 mod write;
 
 pub(crate) use read::read;
@@ -15,6 +17,8 @@ const JSON_MIME_TYPE: &str = "application/json";
 
 /// The standard's "undefined Cartesian" system.
 const CARTESIAN_SRS_ID: i64 = -1;
+/// For a CRS without a code; GDAL starts here too.
+const CUSTOM_SRS_ID: i32 = 100_000;
 /// Where QGIS keeps the styles of a file's layers.
 const STYLES_TABLE: &str = "layer_styles";
 /// Fixed, so that the same layer gives the same bytes.

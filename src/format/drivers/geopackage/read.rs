@@ -3,17 +3,16 @@
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, OptionalExtension};
 
+use super::blob::read_geometry;
 use super::database::{Database, has_column, has_table};
 use super::{
     CARTESIAN_SRS_ID, JSON_MIME_TYPE, ROW_NUMBER_TITLE, identifier, without_zero_fraction,
 };
-use crate::format::codec::wkb;
 use crate::format::core::columns::ID_TITLE;
 use crate::format::core::fault::{DAMAGED, Outcome, refuse};
-use crate::format::core::input::{Bytes, Input};
+use crate::format::core::input::Input;
 use crate::format::core::losses::Losses;
 use crate::format::core::receiver::{Receiver, choose_layer, is_local_crs};
-use crate::geometry::Geometry;
 use crate::layer::{Feature, Field, FieldType, Value};
 
 pub(crate) fn read(input: Input, out: &mut Receiver) -> Outcome {
@@ -252,21 +251,4 @@ impl Column {
             },
         }
     }
-}
-
-/// A header with flags, the CRS and perhaps an envelope, then WKB.
-pub(super) fn read_geometry(blob: &[u8], losses: &mut Losses) -> Outcome<Option<Geometry>> {
-    let mut bytes = Bytes(blob);
-    let [b'G', b'P', _version, flags, ..] = bytes.array::<8>()? else {
-        return refuse(format!(
-            "its geometry lacks the GeoPackage header; {DAMAGED}"
-        ));
-    };
-    let envelope_numbers = [0, 4, 6, 6, 8]
-        .get(usize::from(flags >> 1 & 0b111))
-        .filter(|_| flags & 0x20 == 0);
-    bytes.take(
-        8 * envelope_numbers.ok_or("its geometry is of an extended kind that is not supported")?,
-    )?;
-    wkb::read(&mut bytes, losses)
 }

@@ -4,30 +4,26 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use rusqlite::types::Null;
-use rusqlite::{Connection, ErrorCode, OpenFlags, Statement, params};
+use rusqlite::{Connection, OpenFlags, Statement, params};
 
-use super::database::{LOG_SUFFIXES, beside, has_table};
+use super::blob::encode;
+use super::database::{LOG_SUFFIXES, beside, failed};
 use super::merge::{Merge, Slot, is_database};
+use super::styles::add_style;
 use super::{
-    CARTESIAN_SRS_ID, JSON_MIME_TYPE, LAST_CHANGE, ROW_NUMBER_TITLE, STYLES_TABLE, identifier,
-    with_fraction,
+    CARTESIAN_SRS_ID, CUSTOM_SRS_ID, JSON_MIME_TYPE, LAST_CHANGE, ROW_NUMBER_TITLE, STYLES_TABLE,
+    identifier, with_fraction,
 };
 use crate::crs::Crs;
-use crate::format::codec::wkb;
 use crate::format::core::columns::{self, Column, ID_TITLE, Ids};
-use crate::format::core::fault::{Fault, Outcome, refuse};
+use crate::format::core::fault::{Outcome, refuse};
 use crate::format::core::input::scratch_error;
-use crate::format::core::survey::has_z;
 use crate::format::core::target::{Layer, Target};
-use crate::geometry::Geometry;
 use crate::layer::{FieldType, Value};
 use crate::staging::is_standard_stream;
 
-/// For a CRS without a code; GDAL starts here too.
-pub(super) const CUSTOM_SRS_ID: i32 = 100_000;
 /// SQLite's 2,000 columns, less the key and the geometry.
 const MOST_COLUMNS: usize = 1998;
-const STYLE_NAME: &str = "maplabel";
 
 pub(crate) fn write(layer: &mut Layer, target: &mut Target) -> Outcome {
     let table = table_name(layer, target);
@@ -72,21 +68,6 @@ fn table_name(layer: &Layer, target: &Target) -> String {
     } else {
         name
     }
-}
-
-pub(super) fn failed(error: rusqlite::Error) -> Fault {
-    let is_full = matches!(
-        error.sqlite_error_code(),
-        Some(ErrorCode::DiskFull | ErrorCode::SystemIoFailure)
-    );
-    Fault::Io(io::Error::new(
-        if is_full {
-            io::ErrorKind::StorageFull
-        } else {
-            io::ErrorKind::Other
-        },
-        error.to_string(),
-    ))
 }
 
 /// The names that the table gets.
@@ -199,27 +180,6 @@ fn fill(
         add_style(&database, &names.table, style).map_err(failed)?;
     }
     database.execute_batch("COMMIT").map_err(failed)
-}
-
-/// Our style becomes the layer's default, unless the user has saved one as that.
-pub(super) fn add_style(database: &Connection, table: &str, style: &str) -> rusqlite::Result<()> {
-    if !has_table(database, STYLES_TABLE)? {
-        database.execute_batch(include_str!("styles.sql"))?;
-        let list = "INSERT INTO gpkg_contents (table_name, data_type, last_change) VALUES (?, \
-             'attributes', ?)";
-        database.execute(list, [STYLES_TABLE, LAST_CHANGE])?;
-    }
-    let insert = "
-        INSERT INTO layer_styles (f_table_catalog, f_table_schema, f_table_name, f_geometry_column, styleName, styleQML,
-            useAsDefault, description, update_time)
-        SELECT '', '', ?1, column_name, ?2, ?3,
-            NOT EXISTS (SELECT 1 FROM layer_styles WHERE f_table_name = ?1 AND useAsDefault),
-            'The labels as maplabel placed them', ?4
-        FROM gpkg_geometry_columns
-        WHERE table_name = ?1 AND NOT EXISTS (SELECT 1 FROM layer_styles WHERE f_table_name = ?1 AND styleName = ?2)";
-    database
-        .execute(insert, [table, STYLE_NAME, style, LAST_CHANGE])
-        .map(drop)
 }
 
 /// Opens the transaction, and gives the id of the layer's CRS.
@@ -340,26 +300,4 @@ fn bind(
         (Value::Blob(bytes), FieldType::Blob) => insert.raw_bind_parameter(place, &bytes[..]),
         _ => insert.raw_bind_parameter(place, value.to_text().as_str()),
     }
-}
-
-fn encode<'a>(geometry: &Geometry, srs_id: i32, blob: &'a mut Vec<u8>) -> &'a [u8] {
-    const LITTLE_ENDIAN: u8 = 0b01;
-    const WITH_ENVELOPE: u8 = 0b10;
-    let envelope = (!matches!(geometry, Geometry::Point(_))).then(|| geometry.bounds());
-    blob.clear();
-    blob.extend([
-        b'G',
-        b'P',
-        0,
-        LITTLE_ENDIAN | if envelope.is_some() { WITH_ENVELOPE } else { 0 },
-    ]);
-    blob.extend(srs_id.to_le_bytes());
-    blob.extend(
-        envelope
-            .into_iter()
-            .flat_map(|b| [b.min_x, b.max_x, b.min_y, b.max_y])
-            .flat_map(f64::to_le_bytes),
-    );
-    wkb::write(geometry, has_z(geometry).then_some(0.0), blob);
-    blob
 }

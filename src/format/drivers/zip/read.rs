@@ -5,7 +5,7 @@ use std::path::Path;
 
 use zip::ZipArchive;
 
-use super::unreadable;
+use super::errors::unreadable;
 use crate::format::core::driver::Drivers;
 use crate::format::core::fault::{DAMAGED, Fault, Outcome, refuse};
 use crate::format::core::format::{Ability, Format};
