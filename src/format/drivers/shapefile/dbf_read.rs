@@ -1,4 +1,11 @@
 //! Reads the dBASE table of a Shapefile.
+//!
+//! A table is a header of 32 bytes, 32 more for each field, and then rows of one width, each behind
+//! a byte that marks it as deleted or not. The binary numbers and long texts of FoxPro are read
+//! too; memo fields are not.
+//!
+//! Up to two passes come before the real one: to guess an encoding that is not declared, and to
+//! find numeric columns that hold long codes. Only one row is in memory at a time.
 
 use std::io::{BufReader, Read, Seek, SeekFrom};
 use std::ops::Range;
@@ -32,47 +39,54 @@ pub(super) struct Dbf {
 
 struct Column {
     name: Vec<u8>,
+    /// The dBASE type: C for text, N and F for numbers, L for truth values, D for dates.
     letter: u8,
     decimals: u8,
+    /// Where its cell lies in a row.
     bytes: Range<usize>,
     unreadable: Tally,
+}
+
+/// The fixed part of the header.
+struct FileHeader {
+    rows: u64,
+    /// The offset of the first row.
+    start: u64,
+    row_bytes: u16,
+    language_id: u8,
+}
+
+impl FileHeader {
+    fn read(file: &mut impl Read) -> Outcome<Self> {
+        let fixed = read_up_to(file, BLOCK_BYTES as u64)?;
+        // The version and the date come first.
+        let Some(&[r0, r1, r2, r3, h0, h1, w0, w1, .., language_id, _, _]) = fixed.get(4..) else {
+            return refuse(format!("it has no header; {DAMAGED}"));
+        };
+        Ok(Self {
+            rows: u32::from_le_bytes([r0, r1, r2, r3]).into(),
+            start: u16::from_le_bytes([h0, h1]).into(),
+            row_bytes: u16::from_le_bytes([w0, w1]).max(1),
+            language_id,
+        })
+    }
 }
 
 impl Dbf {
     pub fn open(mut file: Seekable, cpg: Option<&str>, out: &mut Receiver) -> Outcome<Self> {
         let length = length_of(&mut file)?;
         let mut file = BufReader::with_capacity(BUFFER_BYTES, file);
-        let fixed = read_up_to(&mut file, BLOCK_BYTES as u64)?;
-        let [
-            _,
-            _,
-            _,
-            _,
-            r0,
-            r1,
-            r2,
-            r3,
-            h0,
-            h1,
-            w0,
-            w1,
-            ..,
+        let FileHeader {
+            rows,
+            start,
+            row_bytes,
             language_id,
-            _,
-            _,
-        ] = fixed[..]
-        else {
-            return refuse(format!("it has no header; {DAMAGED}"));
-        };
-        let rows = u64::from(u32::from_le_bytes([r0, r1, r2, r3]));
-        let (start, row_bytes) = (
-            u64::from(u16::from_le_bytes([h0, h1])),
-            u16::from_le_bytes([w0, w1]).max(1),
-        );
+        } = FileHeader::read(&mut file)?;
         let held = length.saturating_sub(start) / u64::from(row_bytes);
         if start < BLOCK_BYTES as u64 || start > length || held < rows {
             return refuse(format!("it claims {rows} rows and holds {held}; {DAMAGED}"));
         }
+
         let columns = columns(
             &read_up_to(&mut file, start - BLOCK_BYTES as u64)?,
             row_bytes.into(),
@@ -88,10 +102,12 @@ impl Dbf {
             any_replaced: false,
             is_guess: false,
         };
+
         table.encoding = table.choose_encoding(cpg, language_id, out)?;
         table.file.seek(SeekFrom::Start(start))?;
         table.find_long_codes()?;
         table.file.seek(SeekFrom::Start(start))?;
+
         out.header.encoding = table.encoding.name();
         let name = |column: &Column| decode(table.encoding, &column.name).0.trim().to_string();
         out.declare_fields(
@@ -114,20 +130,22 @@ impl Dbf {
         if let Some(encoding) = declared.or_else(|| cpg.and_then(Encoding::from_label)) {
             return Ok(encoding);
         }
-        if let Some(label) = cpg.filter(|label| {
-            !["OEM", "System"]
-                .iter()
-                .any(|vague| vague.eq_ignore_ascii_case(label))
-        }) {
+        if let Some(label) = cpg
+            && !label.eq_ignore_ascii_case("OEM")
+            && !label.eq_ignore_ascii_case("System")
+        {
             out.warn(format!(
                 "its .cpg names the unknown encoding {}, and is ignored",
                 excerpt(label)
             ));
         }
+
         let by_language = language::encoding(language_id);
         if let Some(encoding) = by_language.filter(|_| !language::HABITUAL.contains(&language_id)) {
             return Ok(encoding);
         }
+
+        // An id that is written out of habit counts only where the text does not speak against it.
         let mut detector = self.sample_text()?;
         Ok(match (detector.guess(), by_language) {
             (None, _) => by_language.unwrap_or(Encoding::UTF_8),
@@ -146,9 +164,11 @@ impl Dbf {
 
     fn sample_text(&mut self) -> Outcome<Detector> {
         let mut detector = Detector::default();
-        self.columns
-            .iter()
-            .for_each(|column| detector.feed(&[&column.name[..], b" "].concat()));
+        for column in &self.columns {
+            detector.feed(&column.name);
+            detector.feed(b" ");
+        }
+
         for _ in 0..self.rows {
             self.file.read_exact(&mut self.row)?;
             if detector.is_full() {
@@ -168,23 +188,12 @@ impl Dbf {
 
     /// A numeric column with more digits than a number holds is one of codes, and is read as text.
     fn find_long_codes(&mut self) -> Outcome {
-        // Any 15 digits survive in a real.
-        const SAFE_DIGITS: usize = 15;
-        let is_wide = |column: &Column| {
-            let safe = if column.decimals == 0 {
-                i64::MAX.ilog10() as usize
-            } else {
-                SAFE_DIGITS + 1
-            };
-            matches!(column.letter, b'N' | b'F')
-                && column.bytes.len() > safe + usize::from(column.decimals)
-        };
         for _ in 0..self.rows {
-            if !self.columns.iter().any(is_wide) {
+            if !self.columns.iter().any(Column::is_wide) {
                 break;
             }
             self.file.read_exact(&mut self.row)?;
-            for column in self.columns.iter_mut().filter(|column| is_wide(column)) {
+            for column in self.columns.iter_mut().filter(|column| column.is_wide()) {
                 if self.row[0] != DELETED
                     && is_rounded(trimmed(&self.row[column.bytes.clone()]), column.decimals)
                 {
@@ -205,35 +214,54 @@ impl Dbf {
         if self.row.first() == Some(&DELETED) {
             return Ok(None);
         }
-        let value = |column: &mut Column| {
-            let cell = &self.row[column.bytes.clone()];
-            if column.letter == b'C' {
-                let (text, replaced) = decode(self.encoding, trimmed(cell));
-                if replaced && self.is_guess {
-                    return Value::Text(utf8_or_western(trimmed(cell)).into());
-                }
-                self.any_replaced |= replaced;
-                return if text.is_empty() {
-                    Value::Null
-                } else {
-                    Value::Text(text.into())
-                };
-            }
-            column.typed_value(cell).unwrap_or_else(|| {
-                let shown = || excerpt(&String::from_utf8_lossy(trimmed(cell)));
-                column
-                    .unreadable
-                    .add(|| format!("{} in row {}", shown(), self.rows_read));
-                Value::Null
-            })
-        };
-        Ok(Some(self.columns.iter_mut().map(value).collect()))
+
+        let mut values = Vec::with_capacity(self.columns.len());
+        for index in 0..self.columns.len() {
+            values.push(if self.columns[index].letter == b'C' {
+                self.text_in(index)
+            } else {
+                self.typed_value_in(index)
+            });
+        }
+        Ok(Some(values))
+    }
+
+    /// The present row's value in a column of text.
+    fn text_in(&mut self, index: usize) -> Value {
+        let cell = trimmed(&self.row[self.columns[index].bytes.clone()]);
+        let (text, replaced) = decode(self.encoding, cell);
+        if replaced && self.is_guess {
+            return Value::Text(utf8_or_western(cell).into());
+        }
+
+        self.any_replaced |= replaced;
+        if text.is_empty() {
+            Value::Null
+        } else {
+            Value::Text(text.into())
+        }
+    }
+
+    /// The present row's value in any other column. What is not of its type is counted, and null.
+    fn typed_value_in(&mut self, index: usize) -> Value {
+        let column = &mut self.columns[index];
+        let cell = &self.row[column.bytes.clone()];
+        if let Some(value) = column.typed_value(cell) {
+            return value;
+        }
+
+        column.unreadable.add(|| {
+            let shown = excerpt(&String::from_utf8_lossy(trimmed(cell)));
+            format!("{shown} in row {}", self.rows_read)
+        });
+        Value::Null
     }
 
     pub fn report(&self, out: &mut Receiver) {
         if self.any_replaced {
             out.warn(self.encoding.replacement_warning());
         }
+
         for (index, column) in self.columns.iter().enumerate() {
             if let Some(values) = column.unreadable.summary() {
                 let field = &out.header.schema.fields[index];
@@ -262,6 +290,7 @@ fn is_rounded(cell: &[u8], decimals: u8) -> bool {
     if !is_integer(whole) || fraction.bytes().any(|digit| digit != b'0') {
         return false;
     }
+
     let fits_integer = decimals == 0 && fraction.is_empty() && whole.parse::<i64>().is_ok();
     let digits = whole.trim_start_matches(['-', '0']);
     // A huge measurement, or a mark for "no data", is a real that was printed in full or padded
@@ -274,52 +303,43 @@ fn is_rounded(cell: &[u8], decimals: u8) -> bool {
             .is_ok_and(|real| decimals > 0 && is_real(real) || real > 1e37)
 }
 
+/// A field's description has its name in bytes 0 to 10, its type in 11, its width in 16 and its
+/// decimals in 17.
 fn columns(descriptions: &[u8], row_bytes: usize) -> Outcome<Vec<Column>> {
-    let blocks = || {
-        descriptions
-            .as_chunks::<BLOCK_BYTES>()
-            .0
-            .iter()
-            .take_while(|block| block[0] != END_OF_FIELDS)
-    };
-    // Clipper and FoxPro keep the high byte of a long text's width in the place of the decimals.
-    let long_width = |block: &[u8; BLOCK_BYTES]| {
-        usize::from(block[16])
-            + if block[11] == b'C' {
-                256 * usize::from(block[17])
-            } else {
-                0
-            }
-    };
-    let has_long_text = 1 + blocks().map(long_width).sum::<usize>() == row_bytes;
+    let (blocks, _) = descriptions.as_chunks::<BLOCK_BYTES>();
+    let blocks = blocks.iter().take_while(|block| block[0] != END_OF_FIELDS);
+    let has_long_text = 1 + blocks.clone().map(long_width).sum::<usize>() == row_bytes;
+
+    let mut columns = Vec::new();
+    // The first byte of a row is the mark of deletion.
     let mut end = 1;
-    let columns: Vec<_> = blocks()
-        .map(|block| {
-            let start = end;
-            end += if has_long_text {
-                long_width(block)
-            } else {
-                block[16].into()
-            };
-            let name = block[..11]
-                .iter()
-                .copied()
-                .take_while(|byte| *byte != 0)
-                .collect();
-            let letter = block[11].to_ascii_uppercase();
-            Column {
-                name,
-                letter,
-                decimals: block[17],
-                bytes: start..end,
-                unreadable: Tally::default(),
-            }
-        })
-        .collect();
+    for block in blocks {
+        let start = end;
+        end += if has_long_text {
+            long_width(block)
+        } else {
+            block[16].into()
+        };
+        let name = block[..11].iter().copied().take_while(|byte| *byte != 0);
+        columns.push(Column {
+            name: name.collect(),
+            letter: block[11].to_ascii_uppercase(),
+            decimals: block[17],
+            bytes: start..end,
+            unreadable: Tally::default(),
+        });
+    }
+
     if end > row_bytes {
         return refuse(format!("its fields do not fit its rows; {DAMAGED}"));
     }
     Ok(columns)
+}
+
+/// Clipper and FoxPro keep the high byte of a long text's width in the place of the decimals.
+fn long_width(block: &[u8; BLOCK_BYTES]) -> usize {
+    let high = if block[11] == b'C' { block[17] } else { 0 };
+    u16::from_le_bytes([block[16], high]).into()
 }
 
 /// Writers pad with spaces, or end the text with a zero and leave what was there before.
@@ -329,10 +349,8 @@ fn trimmed(cell: &[u8]) -> &[u8] {
         .iter()
         .rposition(|byte| *byte != b' ')
         .map_or(0, |last| last + 1);
-    &cell[cell[..end]
-        .iter()
-        .position(|byte| *byte != b' ')
-        .unwrap_or(end)..end]
+    let start = cell[..end].iter().position(|byte| *byte != b' ');
+    &cell[start.unwrap_or(end)..end]
 }
 
 /// Writers cut text by bytes, so half a character at the end is dropped without complaint.
@@ -368,6 +386,18 @@ impl Column {
         }
     }
 
+    /// Whether it is numeric, with room for more digits than its type is sure to hold.
+    fn is_wide(&self) -> bool {
+        // Any 15 digits survive in a real.
+        const SAFE_DIGITS: usize = 15;
+        let safe = if self.decimals == 0 {
+            i64::MAX.ilog10() as usize
+        } else {
+            SAFE_DIGITS + 1
+        };
+        matches!(self.letter, b'N' | b'F') && self.bytes.len() > safe + usize::from(self.decimals)
+    }
+
     /// None for content that is not of the column's type.
     fn typed_value(&self, cell: &[u8]) -> Option<Value> {
         // FoxPro's binary numbers.
@@ -378,6 +408,7 @@ impl Column {
                 ));
             }
             b'B' => return Some(Value::real(f64::from_le_bytes(cell.try_into().ok()?))),
+            // Currency counts ten-thousandths.
             b'Y' => {
                 return Some(Value::Real(
                     i64::from_le_bytes(cell.try_into().ok()?) as f64 / 1e4,
@@ -385,6 +416,8 @@ impl Column {
             }
             _ => {}
         }
+
+        // Blanks, stars, question marks and a date of zeros all stand for null.
         let text = str::from_utf8(trimmed(cell)).ok()?;
         if text
             .bytes()
@@ -393,28 +426,33 @@ impl Column {
             return Some(Value::Null);
         }
         match self.letter {
-            b'N' | b'F' => (self.decimals == 0)
-                .then(|| text.parse().ok())
-                .flatten()
-                .map(Value::Integer)
-                .or_else(|| {
-                    let number: f64 = text
-                        .parse()
-                        .or_else(|_| text.replace(',', ".").parse())
-                        .ok()?;
-                    number.is_finite().then_some(Value::Real(number))
-                }),
+            b'N' | b'F' => parse_number(text, self.decimals),
             b'L' => Value::Text(text.into()).as_bool().map(Value::Bool),
-            b'D' => {
-                let date = match text.len() {
-                    8 => {
-                        format_compact!("{}-{}-{}", text.get(..4)?, text.get(4..6)?, text.get(6..)?)
-                    }
-                    _ => text.replace('/', "-").into(),
-                };
-                (FieldType::of_text(&date) == FieldType::Date).then_some(Value::Text(date))
-            }
+            b'D' => parse_date(text),
             _ => None,
         }
     }
+}
+
+/// Some writers use a decimal comma, or put a fraction into a column without decimals.
+fn parse_number(text: &str, decimals: u8) -> Option<Value> {
+    if decimals == 0
+        && let Ok(whole) = text.parse()
+    {
+        return Some(Value::Integer(whole));
+    }
+    let number: f64 = text
+        .parse()
+        .or_else(|_| text.replace(',', ".").parse())
+        .ok()?;
+    number.is_finite().then_some(Value::Real(number))
+}
+
+/// Takes 20240229, as the format has it, and also 2024/02/29 and 2024-02-29.
+fn parse_date(text: &str) -> Option<Value> {
+    let date = match text.len() {
+        8 => format_compact!("{}-{}-{}", text.get(..4)?, text.get(4..6)?, text.get(6..)?),
+        _ => text.replace('/', "-").into(),
+    };
+    (FieldType::of_text(&date) == FieldType::Date).then_some(Value::Text(date))
 }

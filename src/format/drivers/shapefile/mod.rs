@@ -53,10 +53,10 @@ fn sidecar_path(shp: &Path, extension: &str) -> PathBuf {
 /// Where the set is. A link to the .shp alone stands for the set that it leads to.
 fn home(shp: &Path) -> PathBuf {
     let is_lone_link = shp.is_symlink() && namesakes(shp, &["dbf", "shx"]).is_empty();
-    is_lone_link
-        .then(|| fs::canonicalize(shp).ok())
-        .flatten()
-        .unwrap_or(shp.into())
+    if is_lone_link && let Ok(real) = fs::canonicalize(shp) {
+        return real;
+    }
+    shp.into()
 }
 
 /// The files beside a .shp whose names begin as its own. The stem may differ in case, as it can on
@@ -67,6 +67,7 @@ fn files_beside(shp: &Path) -> Vec<PathBuf> {
     let start_of = |path: &Path| {
         path.file_name().unwrap_or_default().as_encoded_bytes()[..stem.len()].to_vec()
     };
+
     let is_another_set = |other: &&PathBuf| {
         has_extension(other, &["shp"]) && ending(shp, other) == "shp" && !is_same_file(other, shp)
     };
@@ -75,6 +76,7 @@ fn files_beside(shp: &Path) -> Vec<PathBuf> {
         .filter(is_another_set)
         .map(|other| start_of(other))
         .collect();
+
     let is_ours = |path: &PathBuf| {
         start_of(path) == stem.as_encoded_bytes() || !taken.contains(&start_of(path))
     };
@@ -89,36 +91,43 @@ fn ending(shp: &Path, beside: &Path) -> String {
 
 /// The part of the set with this extension, in any letter case.
 fn existing_sidecar(shp: &Path, extension: &str) -> Option<PathBuf> {
-    let usual = Some(sidecar_path(shp, extension)).filter(|path| path.exists());
-    usual.or_else(|| {
-        files_beside(shp)
-            .into_iter()
-            .find(|path| ending(shp, path) == extension)
-    })
+    let usual = sidecar_path(shp, extension);
+    if usual.exists() {
+        return Some(usual);
+    }
+    files_beside(shp)
+        .into_iter()
+        .find(|path| ending(shp, path) == extension)
 }
 
 /// The other files of the set, existing or to be written.
 pub(crate) fn companions(shp: &Path) -> Vec<PathBuf> {
     let shp = &home(shp);
     let beside = files_beside(shp);
-    let exists = |wanted: &str| beside.iter().any(|path| ending(shp, path) == wanted);
-    let belongs = |ending: &str| match ending.strip_suffix(".atx") {
-        // ArcGIS names the index of a field "roads.FIELD.atx", which "roads.FIELD.shp" would not
-        // do.
-        Some(field) => !field.contains('.') && !exists(&format!("{field}.shp")),
-        // GDAL's index of fields has the extension of MapInfo's.
-        None if ending == "ind" => !exists("tab"),
-        None => ending == "shp.xml" || SIDECARS.contains(&ending) || DERIVED.contains(&ending),
-    };
-
     let mut paths: Vec<_> = SIDECARS
         .iter()
         .map(|extension| sidecar_path(shp, extension))
         .collect();
     let others: Vec<_> = beside
         .iter()
-        .filter(|path| belongs(&ending(shp, path)) && !paths.contains(path))
+        .filter(|path| is_of_set(shp, path, &beside) && !paths.contains(path))
+        .cloned()
         .collect();
-    paths.extend(others.into_iter().cloned().collect::<Vec<_>>());
+    paths.extend(others);
     paths
+}
+
+/// Whether one of the files `beside` a .shp belongs to it, and not to another dataset.
+fn is_of_set(shp: &Path, path: &Path, beside: &[PathBuf]) -> bool {
+    let exists = |wanted: &str| beside.iter().any(|other| ending(shp, other) == wanted);
+    let own = ending(shp, path);
+    let own = own.as_str();
+    match own.strip_suffix(".atx") {
+        // ArcGIS names the index of a field "roads.FIELD.atx", which "roads.FIELD.shp" would not
+        // do.
+        Some(field) => !field.contains('.') && !exists(&format!("{field}.shp")),
+        // GDAL's index of fields has the extension of MapInfo's.
+        None if own == "ind" => !exists("tab"),
+        None => own == "shp.xml" || SIDECARS.contains(&own) || DERIVED.contains(&own),
+    }
 }

@@ -1,4 +1,7 @@
 //! Pairs each shape with the row of the same number.
+//!
+//! Both files are read once, side by side. A shape that cannot be decoded costs its feature the
+//! geometry, unless the file is cut short there, which is an error.
 
 use std::fs::File;
 
@@ -23,9 +26,8 @@ pub(crate) fn read(mut input: Input, out: &mut Receiver) -> Outcome {
         let shp = home(shp);
         for (sidecar, extension) in sidecars.iter_mut().zip(SIDECARS) {
             if let Some(path) = existing_sidecar(&shp, extension) {
-                *sidecar = Some(Box::new(
-                    File::open(&path).map_err(|error| Error::reading(&path, &error))?,
-                ));
+                let file = File::open(&path).map_err(|error| Error::reading(&path, &error))?;
+                *sidecar = Some(Box::new(file));
             }
         }
     }
@@ -45,8 +47,10 @@ fn read_parts(shp: Seekable, [shx, dbf, prj, cpg]: Sidecars, out: &mut Receiver)
             None
         }
     };
+
     let mut losses = Losses::default();
-    let (mut shapes, mut late_starts) = (0, Tally::default());
+    let mut shapes = 0;
+    let mut late_starts = Tally::default();
     while let Some(record) = records.next()? {
         shapes += 1;
         let values = match &mut table {
@@ -54,23 +58,24 @@ fn read_parts(shp: Seekable, [shx, dbf, prj, cpg]: Sidecars, out: &mut Receiver)
             None => Some(Vec::new()),
         };
         // A deleted row takes its shape with it.
-        if let Some(values) = values {
-            if shapes::mend_first_part(record) {
-                late_starts.add(|| format!("shape {shapes}"));
-            }
-            let geometry = match shapes::decode(record, &mut losses) {
-                Err(fault) if records.is_at_cut() => {
-                    return Err(fault.at(format_args!("shape {shapes}")));
-                }
-                decoded => out.salvage(decoded)?,
-            };
-            out.emit(Feature {
-                geometry,
-                values,
-                ..Feature::default()
-            })?;
+        let Some(values) = values else { continue };
+
+        if shapes::mend_first_part(record) {
+            late_starts.add(|| format!("shape {shapes}"));
         }
+        let geometry = match shapes::decode(record, &mut losses) {
+            Err(fault) if records.is_at_cut() => {
+                return Err(fault.at(format_args!("shape {shapes}")));
+            }
+            decoded => out.salvage(decoded)?,
+        };
+        out.emit(Feature {
+            geometry,
+            values,
+            ..Feature::default()
+        })?;
     }
+
     losses.report(out);
     if let Some(shapes) = late_starts.summary() {
         out.warn(format!(
@@ -80,7 +85,8 @@ fn read_parts(shp: Seekable, [shx, dbf, prj, cpg]: Sidecars, out: &mut Receiver)
     }
     if let Some(table) = table {
         if table.rows != shapes {
-            let (rows, shapes) = (counted(table.rows, "row"), counted(shapes, "shape"));
+            let rows = counted(table.rows, "row");
+            let shapes = counted(shapes, "shape");
             out.warn(format!(
                 "it has {shapes} but its .dbf has {rows}; check that the two belong together"
             ));

@@ -1,4 +1,7 @@
 //! Finds the records of a .shp: by its index where there is one, else one after another.
+//!
+//! A record is its number and its length, then the shape. An editor may leave gaps between records,
+//! which the index steps over. Without one, a gap is searched byte by byte for the next number.
 
 use std::io::{BufReader, Read};
 
@@ -31,26 +34,37 @@ fn words(bytes: [u8; 4]) -> u64 {
     2 * u64::from(u32::from_be_bytes(bytes))
 }
 
+/// The .shx at its first entry, and how many it has. None, with a warning, if it is damaged.
+fn open_index(
+    mut shx: Seekable,
+    shp_length: u64,
+    out: &mut Receiver,
+) -> Outcome<Option<(BufReader<Seekable>, u64)>> {
+    let length = length_of(&mut shx)?;
+    let mut shx = BufReader::with_capacity(BUFFER_BYTES, shx);
+    let declared = Header::read_from(&mut shx).map_or(0, |header| 2 * header.file_length as u64);
+
+    if (HEADER_BYTES..=length).contains(&declared)
+        && (declared > HEADER_BYTES || shp_length == HEADER_BYTES)
+    {
+        // An entry is an offset and a length, of 4 bytes each.
+        return Ok(Some((shx, (declared - HEADER_BYTES) / 8)));
+    }
+    out.warn("its .shx is damaged, so the shapes are read without it");
+    Ok(None)
+}
+
 impl Records {
     pub fn open(mut shp: Seekable, shx: Option<Seekable>, out: &mut Receiver) -> Outcome<Self> {
         let length = length_of(&mut shp)?;
         let mut shp = BufReader::with_capacity(BUFFER_BYTES, shp);
         let header = Header::read_from(&mut shp)
             .map_err(|error| format!("its header is bad ({error}); {DAMAGED}"))?;
-        let mut index = None;
-        if let Some(mut shx) = shx {
-            let shx_length = length_of(&mut shx)?;
-            let mut shx = BufReader::with_capacity(BUFFER_BYTES, shx);
-            let declared =
-                Header::read_from(&mut shx).map_or(0, |header| 2 * header.file_length as u64);
-            if (HEADER_BYTES..=shx_length).contains(&declared)
-                && (declared > HEADER_BYTES || length == HEADER_BYTES)
-            {
-                index = Some((shx, (declared - HEADER_BYTES) / 8));
-            } else {
-                out.warn("its .shx is damaged, so the shapes are read without it");
-            }
-        }
+        let index = match shx {
+            Some(shx) => open_index(shx, length, out)?,
+            None => None,
+        };
+
         Ok(Self {
             shp,
             position: HEADER_BYTES,
@@ -75,6 +89,7 @@ impl Records {
         let Some((start, length)) = place else {
             return Ok(None);
         };
+
         self.budget = self
             .budget
             .checked_sub(length)
@@ -110,15 +125,15 @@ impl Records {
         if start < HEADER_BYTES || start + START_BYTES > self.length {
             return Ok(None);
         }
+
         self.seek(start)?;
         let mut parts = [[0; 4]; 3];
         self.shp.read_exact(parts.as_flattened_mut())?;
         self.position += START_BYTES;
-        let (number, length, shape_type) = (
-            words(parts[0]) / 2,
-            words(parts[1]),
-            u32::from_le_bytes(parts[2]),
-        );
+        let number = u64::from(u32::from_be_bytes(parts[0]));
+        let length = words(parts[1]);
+        let shape_type = u32::from_le_bytes(parts[2]);
+
         // Some writers give the header the flat type and the records the one with heights.
         let is_expected = shape_type == 0
             || (shape_type <= 31
@@ -134,12 +149,14 @@ impl Records {
         else {
             return Ok(None);
         };
+
         let mut entry = [[0; 4]; 2];
         shx.read_exact(entry.as_flattened_mut())?;
         let (start, indexed_length) = (words(entry[0]), words(entry[1]));
         if indexed_length == 0 {
             return Ok(Some((self.position, 0)));
         }
+
         let Some((_, length)) = self.record_at(start)? else {
             return self.cut_short();
         };
@@ -163,13 +180,12 @@ impl Records {
                 return Ok(Some((start + 8, length)));
             }
         }
+
         self.seek(next)?;
         // Zeros may fill up a block after the last record. More of them are a download that never
         // finished.
-        let (left, most) = (
-            self.declared_length.saturating_sub(next),
-            if self.count > 1 { 512 } else { 0 },
-        );
+        let left = self.declared_length.saturating_sub(next);
+        let most = if self.count > 1 { 512 } else { 0 };
         let is_padding = left <= most
             && (&mut self.shp)
                 .take(left)

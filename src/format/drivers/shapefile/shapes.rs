@@ -1,4 +1,8 @@
 //! Between the `shapefile` crate's shapes and our geometry.
+//!
+//! The type numbers are those of the ESRI Shapefile Technical Description: 1 is a point, 3 a
+//! polyline, 5 a polygon and 8 a multipoint. Ten more adds heights, twenty more adds measures, and
+//! 31 is a multipatch. Measures are dropped.
 
 use std::io::Cursor;
 
@@ -19,47 +23,59 @@ pub(super) fn decode(record: &mut [u8], losses: &mut Losses) -> Outcome<Option<G
     let Some(shape_type) = record.first_mut() else {
         return Ok(None);
     };
+
     // A measured shape is the flat one with more bytes after it.
     if matches!(*shape_type, 21 | 23 | 25 | 28) {
         *shape_type -= 20;
         losses.measures = true;
     }
+
     check_counts(record)?;
     let shape = Shape::read_from(
         &mut Cursor::new(&*record),
         record.len().try_into().unwrap_or(i32::MAX),
     );
-    let flat = |point: &Point| Coord::new(point.x, point.y);
-    let mut raised = |point: &PointZ| {
-        losses.measures |= point.m > NO_DATA / 10.0 && point.m != 0.0;
-        Coord {
-            x: point.x,
-            y: point.y,
-            z: if point.z > NO_DATA / 10.0 {
-                point.z
-            } else {
-                f64::NAN
-            },
-        }
-    };
-    Ok(
-        match shape.map_err(|error| format!("it cannot be read ({error}); {DAMAGED}"))? {
-            Shape::Point(point) => Some(Geometry::Point(flat(&point))),
-            Shape::PointZ(point) => Some(Geometry::Point(raised(&point))),
-            Shape::Multipoint(shape) => Some(Geometry::MultiPoint(
-                shape.points().iter().map(flat).collect(),
-            )),
-            Shape::MultipointZ(shape) => Some(Geometry::MultiPoint(
-                shape.points().iter().map(raised).collect(),
-            )),
-            Shape::Polyline(shape) => lines(runs(shape.parts(), flat)),
-            Shape::PolylineZ(shape) => lines(runs(shape.parts(), raised)),
-            Shape::Polygon(shape) => polygons(rings::assemble(runs(shape.rings(), flat))),
-            Shape::PolygonZ(shape) => polygons(rings::assemble(runs(shape.rings(), raised))),
-            Shape::Multipatch(shape) => polygons(faces(shape.patches(), raised)),
-            _ => None,
+    let shape = shape.map_err(|error| format!("it cannot be read ({error}); {DAMAGED}"))?;
+    Ok(to_geometry(shape, losses))
+}
+
+fn to_geometry(shape: Shape, losses: &mut Losses) -> Option<Geometry> {
+    let with_z = |point: &PointZ| coord_with_z(point, losses);
+    match shape {
+        Shape::Point(point) => Some(Geometry::Point(flat(&point))),
+        Shape::PointZ(point) => Some(Geometry::Point(coord_with_z(&point, losses))),
+        Shape::Multipoint(shape) => Some(Geometry::MultiPoint(
+            shape.points().iter().map(flat).collect(),
+        )),
+        Shape::MultipointZ(shape) => Some(Geometry::MultiPoint(
+            shape.points().iter().map(with_z).collect(),
+        )),
+        Shape::Polyline(shape) => lines(runs(shape.parts(), flat)),
+        Shape::PolylineZ(shape) => lines(runs(shape.parts(), with_z)),
+        Shape::Polygon(shape) => polygons(rings::assemble(runs(shape.rings(), flat))),
+        Shape::PolygonZ(shape) => polygons(rings::assemble(runs(shape.rings(), with_z))),
+        Shape::Multipatch(shape) => polygons(faces(shape.patches(), with_z)),
+        _ => None,
+    }
+}
+
+fn flat(point: &Point) -> Coord {
+    Coord::new(point.x, point.y)
+}
+
+fn coord_with_z(point: &PointZ, losses: &mut Losses) -> Coord {
+    // The specification takes any number below -1e38 for "no data".
+    const LEAST_DATA: f64 = NO_DATA / 10.0;
+    losses.measures |= point.m > LEAST_DATA && point.m != 0.0;
+    Coord {
+        x: point.x,
+        y: point.y,
+        z: if point.z > LEAST_DATA {
+            point.z
+        } else {
+            f64::NAN
         },
-    )
+    }
 }
 
 /// Makes the first part start at the first point, as it must. Tells whether it did not.
@@ -71,11 +87,9 @@ pub(super) fn mend_first_part(record: &mut [u8]) -> bool {
     };
     let number =
         |at: usize| u32::from_le_bytes([head[at], head[at + 1], head[at + 2], head[at + 3]]);
-    let (has_parts, parts, points) = (
-        matches!(number(0), 3 | 5 | 13 | 15 | 23 | 25 | 31),
-        number(36),
-        number(40),
-    );
+    let has_parts = matches!(number(0), 3 | 5 | 13 | 15 | 23 | 25 | 31);
+    let parts = number(36);
+    let points = number(40);
     match rest.first_chunk_mut::<4>() {
         Some(start)
             if has_parts && parts > 0 && (1..points).contains(&u32::from_le_bytes(*start)) =>
@@ -95,19 +109,28 @@ fn check_counts(record: &[u8]) -> Outcome {
     if !matches!(shape_type, 3 | 5 | 8 | 13 | 15 | 18 | 31) {
         return Ok(());
     }
+
+    // The box.
     bytes.take(4 * size_of::<f64>())?;
     let mut count = || {
         bytes
             .array()
             .map(|count| u64::from(u32::from_le_bytes(count)))
     };
-    let (parts, points) = (if shape_type % 10 == 8 { 0 } else { count()? }, count()?);
+    let is_multipoint = shape_type % 10 == 8;
+    let parts = if is_multipoint { 0 } else { count()? };
+    let points = count()?;
+
+    // A part's start takes 4 bytes, and a point at least 16.
     let mut is_sound = 4 * parts + 16 * points <= record.len() as u64;
-    let mut previous = 0;
-    for part in 0..if is_sound { parts } else { 0 } {
-        let start = count()?;
-        is_sound &= (previous..=if part == 0 { 0 } else { points }).contains(&start);
-        previous = start;
+    if is_sound {
+        let mut previous = 0;
+        for part in 0..parts {
+            let start = count()?;
+            let latest = if part == 0 { 0 } else { points };
+            is_sound &= (previous..=latest).contains(&start);
+            previous = start;
+        }
     }
     if is_sound {
         Ok(())
@@ -184,12 +207,13 @@ pub(super) fn encode(
         record.extend((ShapeType::NullShape as u32).to_le_bytes());
         return Ok(());
     };
+
     record.extend((shape_type as u32).to_le_bytes());
     let is_single = matches!(shape_type, ShapeType::Point | ShapeType::PointZ);
     let written = if shape_type.has_z() {
-        let raised =
+        let with_z =
             |at: &Coord| PointZ::new(at.x, at.y, if at.has_z() { at.z } else { 0.0 }, NO_DATA);
-        encode_parts(geometry, is_single, raised, record)
+        encode_parts(geometry, is_single, with_z, record)
     } else {
         encode_parts(geometry, is_single, |at| Point::new(at.x, at.y), record)
     };
@@ -211,6 +235,7 @@ where
     if let (Geometry::Point(at), true) = (geometry, is_single) {
         return point(at).write_to(record);
     }
+
     let (mut points, mut lines, mut rings) = (Vec::new(), Vec::new(), Vec::new());
     geometry.for_each_part(&mut |part| match part {
         Part::Point(at) => points.push(point(&at)),
@@ -219,22 +244,17 @@ where
         Part::Line([only]) => lines.push(vec![point(only); 2]),
         Part::Line(line) => lines.push(line.iter().map(point).collect()),
         Part::Polygon(polygon) => {
-            rings.extend(
-                polygon
-                    .iter()
-                    .filter(|ring| !ring.is_empty())
-                    .enumerate()
-                    .map(|(index, ring)| {
-                        let corners = ring.iter().map(point).collect();
-                        if index == 0 {
-                            PolygonRing::Outer(corners)
-                        } else {
-                            PolygonRing::Inner(corners)
-                        }
-                    }),
-            );
+            for (index, ring) in polygon.iter().filter(|ring| !ring.is_empty()).enumerate() {
+                let corners = ring.iter().map(point).collect();
+                rings.push(if index == 0 {
+                    PolygonRing::Outer(corners)
+                } else {
+                    PolygonRing::Inner(corners)
+                });
+            }
         }
     });
+
     if !points.is_empty() {
         GenericMultipoint::new(points).write_to(record)
     } else if !lines.is_empty() {
