@@ -1,4 +1,8 @@
 //! GeoJSON geometry objects, whose members may come in any order.
+//!
+//! The types are those of RFC 7946, section 3.1. Coordinates are parsed by their depth of brackets,
+//! and held against the type afterwards. Sound JSON that is no geometry gives a fault in the result
+//! and no parser error, so that reading can go on. Numbers after a position's third are dropped.
 
 use std::fmt;
 
@@ -8,6 +12,7 @@ use serde::de::{Deserialize, Deserializer, Error, IgnoredAny, MapAccess, SeqAcce
 use super::word::Word;
 use crate::format::core::fault::excerpt;
 use crate::geometry::{Coord, Geometry};
+use crate::layer::rings::signed_area;
 
 /// A geometry member. An empty geometry is none.
 #[derive(Default)]
@@ -70,21 +75,26 @@ impl<'de> Visitor<'de> for GeometryObject {
     }
 
     fn visit_map<A: MapAccess<'de>>(mut self, mut map: A) -> Result<Self, A::Error> {
-        let (mut kind, mut coordinates, mut members, mut any_member) = (None, None, None, false);
+        let mut kind = None;
+        let mut coordinates = None;
+        let mut members = None;
+        let mut any_member = false;
         let mut is_esri = false;
         while let Some(Word(key)) = map.next_key()? {
             any_member = true;
             match &*key {
                 "type" => kind = map.next_value::<Option<Word>>()?.map(|word| word.0),
-                "coordinates" => coordinates = Some(map.next_value::<Nested>()?),
+                "coordinates" => coordinates = Some(map.next_value::<Coordinates>()?),
                 "geometries" => members = Some(map.next_value::<serde_json::Value>()?),
                 "x" | "rings" | "paths" if kind.is_none() && coordinates.is_none() => {
-                    is_esri = map.next_value().map(|_: IgnoredAny| true)?
+                    map.next_value::<IgnoredAny>()?;
+                    is_esri = true;
                 }
                 "crs" => self.crs = map.next_value()?,
                 _ => drop(map.next_value::<IgnoredAny>()?),
             }
         }
+
         let geometry = match (kind.as_deref(), coordinates, members) {
             _ if !any_member => Ok(None),
             (Some("GeometryCollection"), _, Some(members)) => collection(members).map(Some),
@@ -106,7 +116,7 @@ impl<'de> Visitor<'de> for GeometryObject {
 }
 
 /// Coordinates of any depth, since the type may come after them.
-enum Nested {
+enum Coordinates {
     Empty,
     /// Says what is wrong with them.
     Faulty(String),
@@ -119,7 +129,7 @@ enum Nested {
 
 const SHORT_POSITION: &str = "a position needs two numbers, longitude and latitude";
 
-impl Nested {
+impl Coordinates {
     fn into_geometry(self, kind: &str) -> Result<Option<Geometry>, String> {
         const KINDS: [&str; 6] = [
             "Point",
@@ -131,129 +141,141 @@ impl Nested {
         ];
         let known = KINDS
             .into_iter()
-            .find(|known| known.eq_ignore_ascii_case(kind));
-        Ok(Some(
-            match (
-                known.ok_or_else(|| format!("\"{kind}\" is not a type of GeoJSON geometry"))?,
-                self,
-            ) {
-                (_, Self::Empty) => return Ok(None),
-                (_, Self::Faulty(fault)) => return Err(fault),
-                (_, Self::Number(null)) if null.is_nan() => return Ok(None),
-                ("Point", Self::Position(point)) => Geometry::Point(point),
-                ("MultiPoint", Self::Line(points)) => Geometry::MultiPoint(points),
-                ("LineString", Self::Line(line)) => Geometry::LineString(line),
-                ("MultiLineString", Self::Rings(lines)) => Geometry::MultiLineString(lines),
-                ("Polygon", Self::Rings(rings)) => Geometry::Polygon(rings),
-                ("MultiPolygon", Self::Polygons(polygons)) => Geometry::MultiPolygon(polygons),
-                _ => {
-                    return Err(format!(
-                        "the coordinates have the wrong depth of brackets for a {kind}"
-                    ));
-                }
-            },
-        ))
+            .find(|known| known.eq_ignore_ascii_case(kind))
+            .ok_or_else(|| format!("\"{kind}\" is not a type of GeoJSON geometry"))?;
+
+        let geometry = match (known, self) {
+            (_, Self::Empty) => return Ok(None),
+            (_, Self::Faulty(fault)) => return Err(fault),
+            (_, Self::Number(null)) if null.is_nan() => return Ok(None),
+            ("Point", Self::Position(point)) => Geometry::Point(point),
+            ("MultiPoint", Self::Line(points)) => Geometry::MultiPoint(points),
+            ("LineString", Self::Line(line)) => Geometry::LineString(line),
+            ("MultiLineString", Self::Rings(lines)) => Geometry::MultiLineString(lines),
+            ("Polygon", Self::Rings(rings)) => Geometry::Polygon(rings),
+            ("MultiPolygon", Self::Polygons(polygons)) => Geometry::MultiPolygon(polygons),
+            _ => {
+                return Err(format!(
+                    "the coordinates have the wrong depth of brackets for a {kind}"
+                ));
+            }
+        };
+        Ok(Some(geometry))
     }
 }
 
-impl<'de> Deserialize<'de> for Nested {
+impl<'de> Deserialize<'de> for Coordinates {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_any(NestedVisitor)
+        deserializer.deserialize_any(CoordinatesVisitor)
     }
 }
 
-struct NestedVisitor;
+struct CoordinatesVisitor;
 
-impl<'de> Visitor<'de> for NestedVisitor {
-    type Value = Nested;
+impl<'de> Visitor<'de> for CoordinatesVisitor {
+    type Value = Coordinates;
 
     fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         formatter.write_str("a number or an array of coordinates")
     }
 
-    fn visit_f64<E>(self, number: f64) -> Result<Nested, E> {
-        Ok(Nested::Number(number))
+    fn visit_f64<E>(self, number: f64) -> Result<Coordinates, E> {
+        Ok(Coordinates::Number(number))
     }
 
-    fn visit_i64<E>(self, number: i64) -> Result<Nested, E> {
-        Ok(Nested::Number(number as f64))
+    fn visit_i64<E>(self, number: i64) -> Result<Coordinates, E> {
+        Ok(Coordinates::Number(number as f64))
     }
 
-    fn visit_u64<E>(self, number: u64) -> Result<Nested, E> {
-        Ok(Nested::Number(number as f64))
+    fn visit_u64<E>(self, number: u64) -> Result<Coordinates, E> {
+        Ok(Coordinates::Number(number as f64))
     }
 
-    fn visit_unit<E>(self) -> Result<Nested, E> {
-        Ok(Nested::Number(f64::NAN))
+    fn visit_unit<E>(self) -> Result<Coordinates, E> {
+        Ok(Coordinates::Number(f64::NAN))
     }
 
     /// Scripts that read a spreadsheet often leave the numbers in quotes.
-    fn visit_str<E: Error>(self, text: &str) -> Result<Nested, E> {
+    fn visit_str<E: Error>(self, text: &str) -> Result<Coordinates, E> {
         let number = if text.trim().is_empty() {
             Ok(f64::NAN)
         } else {
             text.trim().parse()
         };
         Ok(number.map_or_else(
-            |_| Nested::Faulty(format!("the coordinate {} is not a number", excerpt(text))),
-            Nested::Number,
+            |_| Coordinates::Faulty(format!("the coordinate {} is not a number", excerpt(text))),
+            Coordinates::Number,
         ))
     }
 
-    fn visit_bool<E>(self, flag: bool) -> Result<Nested, E> {
-        Ok(Nested::Faulty(format!(
+    fn visit_bool<E>(self, flag: bool) -> Result<Coordinates, E> {
+        Ok(Coordinates::Faulty(format!(
             "the coordinate {flag} is not a number"
         )))
     }
 
-    fn visit_map<A: MapAccess<'de>>(self, members: A) -> Result<Nested, A::Error> {
+    fn visit_map<A: MapAccess<'de>>(self, members: A) -> Result<Coordinates, A::Error> {
         IgnoredAny
             .visit_map(members)
-            .map(|_| Nested::Faulty("a coordinate is an object, and not a number".into()))
+            .map(|_| Coordinates::Faulty("a coordinate is an object, and not a number".into()))
     }
 
-    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Nested, A::Error> {
-        let mut whole = Nested::Empty;
+    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Coordinates, A::Error> {
+        let mut whole = Coordinates::Empty;
         while let Some(item) = items.next_element()? {
             match (&mut whole, item) {
-                (Nested::Line(line), Nested::Position(position)) => line.push(position),
-                (Nested::Empty, Nested::Number(x)) => return rest_of_position(x, items),
-                (Nested::Rings(rings), Nested::Line(ring)) => rings.push(ring),
-                (Nested::Polygons(polygons), Nested::Rings(rings)) => polygons.push(rings),
-                (Nested::Empty, Nested::Position(position)) => whole = Nested::Line(vec![position]),
-                (Nested::Empty, Nested::Line(ring)) => whole = Nested::Rings(vec![ring]),
-                (Nested::Empty, Nested::Rings(rings)) => whole = Nested::Polygons(vec![rings]),
-                (_, Nested::Empty) | (Nested::Faulty(_), _) => {}
-                (_, faulty @ Nested::Faulty(_)) => whole = faulty,
+                (Coordinates::Line(line), Coordinates::Position(position)) => line.push(position),
+                (Coordinates::Empty, Coordinates::Number(x)) => return rest_of_position(x, items),
+                (Coordinates::Rings(rings), Coordinates::Line(ring)) => rings.push(ring),
+                (Coordinates::Polygons(polygons), Coordinates::Rings(rings)) => {
+                    polygons.push(rings)
+                }
+                (Coordinates::Empty, Coordinates::Position(position)) => {
+                    whole = Coordinates::Line(vec![position])
+                }
+                (Coordinates::Empty, Coordinates::Line(ring)) => {
+                    whole = Coordinates::Rings(vec![ring])
+                }
+                (Coordinates::Empty, Coordinates::Rings(rings)) => {
+                    whole = Coordinates::Polygons(vec![rings])
+                }
+                (_, Coordinates::Empty) | (Coordinates::Faulty(_), _) => {}
+                (_, faulty @ Coordinates::Faulty(_)) => whole = faulty,
                 _ => {
-                    whole = Nested::Faulty(
+                    whole = Coordinates::Faulty(
                         "the coordinates have an uneven depth of brackets, or too many".into(),
                     )
                 }
             }
         }
-        if let Nested::Line(line) = &mut whole {
+
+        if let Coordinates::Line(line) = &mut whole {
             line.shrink_to_fit();
         }
         Ok(whole)
     }
 }
 
-fn rest_of_position<'de, A: SeqAccess<'de>>(x: f64, mut items: A) -> Result<Nested, A::Error> {
-    let (mut position, mut count, mut fault) = (Coord::new(x, f64::NAN), 1, None);
+fn rest_of_position<'de, A: SeqAccess<'de>>(x: f64, mut items: A) -> Result<Coordinates, A::Error> {
+    let mut position = Coord::new(x, f64::NAN);
+    let mut count = 1;
+    let mut fault = None;
     while let Some(item) = items.next_element()? {
         count += 1;
         match item {
-            Nested::Number(y) if count == 2 => position.y = y,
-            Nested::Number(z) if count == 3 => position.z = z,
-            Nested::Number(_) => {}
-            Nested::Faulty(cause) => fault = Some(cause),
+            Coordinates::Number(y) if count == 2 => position.y = y,
+            Coordinates::Number(z) if count == 3 => position.z = z,
+            Coordinates::Number(_) => {}
+            Coordinates::Faulty(cause) => fault = Some(cause),
             _ => fault = Some(SHORT_POSITION.into()),
         }
     }
-    Ok(fault
-        .or_else(|| (count < 2).then(|| SHORT_POSITION.into()))
-        .map_or(Nested::Position(position), Nested::Faulty))
+
+    Ok(match fault {
+        Some(fault) => Coordinates::Faulty(fault),
+        None if count < 2 => Coordinates::Faulty(SHORT_POSITION.into()),
+        None => Coordinates::Position(position),
+    })
 }
 
 /// Collections are rare, so the `geojson` crate parses them.
@@ -272,6 +294,7 @@ fn from_crate(value: GeometryValue) -> Result<Geometry, String> {
     ) -> Result<Vec<B>, String> {
         items.into_iter().map(convert).collect()
     }
+
     let coord = |position: Position| match *position.as_slice() {
         [x, y] => Ok(Coord::new(x, y)),
         [x, y, z, ..] => Ok(Coord { x, y, z }),
@@ -279,6 +302,7 @@ fn from_crate(value: GeometryValue) -> Result<Geometry, String> {
     };
     let line = |positions| each(positions, coord);
     let rings = |rings| each(rings, line);
+
     Ok(match value {
         GeometryValue::Point { coordinates } => Geometry::Point(coord(coordinates)?),
         GeometryValue::MultiPoint { coordinates } => Geometry::MultiPoint(line(coordinates)?),
@@ -300,24 +324,6 @@ fn from_crate(value: GeometryValue) -> Result<Geometry, String> {
 
 /// The geometry as the `geojson` crate writes it, with outlines anticlockwise and holes clockwise.
 pub(super) fn to_crate(geometry: &Geometry) -> GeometryValue {
-    let position = |at: &Coord| {
-        if at.has_z() {
-            Position::from([at.x, at.y, at.z])
-        } else {
-            Position::from([at.x, at.y])
-        }
-    };
-    let line = |line: &Vec<Coord>| line.iter().map(position).collect::<Vec<_>>();
-    let polygon = |rings: &Vec<Vec<Coord>>| {
-        let right_handed = |(index, ring): (usize, &Vec<Coord>)| {
-            let (mut positions, area) = (line(ring), crate::layer::rings::signed_area(ring));
-            if (index == 0 && area < 0.0) || (index > 0 && area > 0.0) {
-                positions.reverse();
-            }
-            positions
-        };
-        rings.iter().enumerate().map(right_handed).collect()
-    };
     match geometry {
         Geometry::Point(point) => GeometryValue::Point {
             coordinates: position(point),
@@ -329,16 +335,42 @@ pub(super) fn to_crate(geometry: &Geometry) -> GeometryValue {
             coordinates: line(points),
         },
         Geometry::MultiLineString(lines) => GeometryValue::MultiLineString {
-            coordinates: lines.iter().map(line).collect(),
+            coordinates: lines.iter().map(|points| line(points)).collect(),
         },
         Geometry::Polygon(rings) => GeometryValue::Polygon {
             coordinates: polygon(rings),
         },
         Geometry::MultiPolygon(all) => GeometryValue::MultiPolygon {
-            coordinates: all.iter().map(polygon).collect(),
+            coordinates: all.iter().map(|rings| polygon(rings)).collect(),
         },
         Geometry::Collection(members) => {
             GeometryValue::new_geometry_collection(members.iter().map(to_crate))
         }
     }
+}
+
+fn position(at: &Coord) -> Position {
+    if at.has_z() {
+        Position::from([at.x, at.y, at.z])
+    } else {
+        Position::from([at.x, at.y])
+    }
+}
+
+fn line(points: &[Coord]) -> Vec<Position> {
+    points.iter().map(position).collect()
+}
+
+/// The rings follow the right-hand rule of RFC 7946, section 3.1.6.
+fn polygon(rings: &[Vec<Coord>]) -> Vec<Vec<Position>> {
+    let mut polygon = Vec::with_capacity(rings.len());
+    for (index, ring) in rings.iter().enumerate() {
+        let mut positions = line(ring);
+        let area = signed_area(ring);
+        if (index == 0 && area < 0.0) || (index > 0 && area > 0.0) {
+            positions.reverse();
+        }
+        polygon.push(positions);
+    }
+    polygon
 }

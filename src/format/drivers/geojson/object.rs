@@ -1,4 +1,7 @@
 //! Parses a feature object straight into our model, and learns the fields on the way.
+//!
+//! The members are those of RFC 7946, section 3.2, in any order. No tree of JSON values is built,
+//! except for a property that is itself an array or an object.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -15,6 +18,12 @@ use super::word::Word;
 use crate::format::core::fault::excerpt;
 use crate::format::core::limits::{MOST_FIELDS, too_many_fields};
 use crate::layer::{Feature, Field, FieldType, Schema, Value, is_integer};
+
+/// How many names of foreign members a warning lists.
+const LISTED_MEMBERS: usize = 8;
+/// Room for at most this many values is reserved: where there are many fields, most features have
+/// few of them.
+const RESERVED_VALUES: usize = 32;
 
 /// The fields found so far.
 #[derive(Default)]
@@ -35,9 +44,12 @@ impl Fields {
             .is_some_and(|field| field.name == name)
         {
             return Ok(expected);
-        } else if let Some(index) = self.indices.get(name) {
+        }
+        if let Some(index) = self.indices.get(name) {
             return Ok(*index);
-        } else if schema.fields.len() == MOST_FIELDS {
+        }
+
+        if schema.fields.len() == MOST_FIELDS {
             return Err(too_many_fields());
         }
         self.indices.insert(name.into(), schema.fields.len());
@@ -46,10 +58,17 @@ impl Fields {
         Ok(schema.fields.len() - 1)
     }
 
+    /// Takes back the fields that were learnt from an object which proved to be no feature.
     pub fn forget_from(&mut self, schema: &mut Schema, first: usize) {
         self.kinds.truncate(first);
         for field in schema.fields.drain(first..) {
             self.indices.remove(&field.name);
+        }
+    }
+
+    fn note_foreign(&mut self, name: &str) {
+        if self.foreign.len() < LISTED_MEMBERS && !self.foreign.iter().any(|known| known == name) {
+            self.foreign.push(name.into());
         }
     }
 
@@ -101,9 +120,14 @@ impl<'de> Visitor<'de> for ObjectSeed<'_> {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Object, A::Error> {
-        let (mut feature, mut crs, mut kind) = (Feature::default(), None, None);
-        let (mut has_feature_members, mut has_geometry_members) = (false, false);
-        let (mut member, mut foreign) = (GeometryObject::default(), Vec::new());
+        let mut feature = Feature::default();
+        let mut member = GeometryObject::default();
+        let mut crs = None;
+        let mut kind = None;
+        let mut foreign = Vec::new();
+        let mut has_feature_members = false;
+        let mut has_geometry_members = false;
+
         while let Some(Word(key)) = map.next_key()? {
             match &*key {
                 "type" => kind = Some(map.next_value::<Word>()?.0),
@@ -116,7 +140,8 @@ impl<'de> Visitor<'de> for ObjectSeed<'_> {
                 }
                 "geometry" => {
                     member = map.next_value()?;
-                    (crs, has_feature_members) = (member.crs.take().or(crs), true);
+                    crs = member.crs.take().or(crs);
+                    has_feature_members = true;
                 }
                 "id" => feature.id = map.next_value_seed(AttributeSeed)?,
                 "crs" => crs = map.next_value::<Option<_>>()?.or(crs),
@@ -127,47 +152,36 @@ impl<'de> Visitor<'de> for ObjectSeed<'_> {
                 other => {
                     has_geometry_members |= matches!(other, "coordinates" | "geometries");
                     map.next_value::<IgnoredAny>()?;
-                    foreign
-                        .extend((other != "bbox" && foreign.len() < LISTED_MEMBERS).then_some(key));
+                    if other != "bbox" && foreign.len() < LISTED_MEMBERS {
+                        foreign.push(key);
+                    }
                 }
             }
         }
+
         match kind.as_deref() {
             Some(kind) if kind.eq_ignore_ascii_case("Feature") => {}
             None if has_feature_members => {}
             Some(_) if has_geometry_members => return Ok(Object::Geometry),
-            Some("Topology") => {
-                return Err(Error::custom(
-                    "this is TopoJSON; turn it into GeoJSON first",
-                ));
-            }
-            Some("FeatureCollection") => {
-                return Err(Error::custom("the FeatureCollection has no \"features\""));
-            }
-            Some(other) => {
-                return Err(Error::custom(format!(
-                    "its \"type\" is {}, and not \"Feature\"",
-                    excerpt(other)
-                )));
-            }
-            None => {
-                return Err(Error::custom(
-                    "this is JSON but not GeoJSON: it has no \"type\" and no \"geometry\"",
-                ));
-            }
+            other => return Err(Error::custom(why_no_feature(other))),
         }
+
         for name in foreign {
-            if self.fields.foreign.len() < LISTED_MEMBERS
-                && !self.fields.foreign.iter().any(|known| *known == name)
-            {
-                self.fields.foreign.push(name.into());
-            }
+            self.fields.note_foreign(&name);
         }
         Ok(Object::Feature(feature, GeometryObject { crs, ..member }))
     }
 }
 
-const LISTED_MEMBERS: usize = 8;
+/// The message for an object whose "type" is this.
+fn why_no_feature(kind: Option<&str>) -> String {
+    match kind {
+        Some("Topology") => "this is TopoJSON; turn it into GeoJSON first".into(),
+        Some("FeatureCollection") => "the FeatureCollection has no \"features\"".into(),
+        Some(other) => format!("its \"type\" is {}, and not \"Feature\"", excerpt(other)),
+        None => "this is JSON but not GeoJSON: it has no \"type\" and no \"geometry\"".into(),
+    }
+}
 
 pub(super) struct Properties<'a> {
     pub fields: &'a mut Fields,
@@ -204,8 +218,7 @@ impl<'de> Visitor<'de> for Properties<'_> {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Vec<Value>, A::Error> {
-        // Where there are many fields, most features have few of them.
-        let mut values = Vec::with_capacity(self.schema.fields.len().min(32));
+        let mut values = Vec::with_capacity(self.schema.fields.len().min(RESERVED_VALUES));
         let mut expected = 0;
         while let Some(Word(name)) = map.next_key()? {
             let index = self
@@ -221,7 +234,8 @@ impl<'de> Visitor<'de> for Properties<'_> {
             }
             expected = index + 1;
         }
-        if self.schema.fields.len() > 32 {
+
+        if self.schema.fields.len() > RESERVED_VALUES {
             values.shrink_to_fit();
         }
         Ok(values)
@@ -292,14 +306,13 @@ pub(super) fn restore_long_integers(feature: &mut Feature, text: &str, schema: &
         properties: Option<BTreeMap<String, &'a RawValue>>,
     }
 
-    let is_suspect =
-        |value: &Value| matches!(value, Value::Real(number) if number.abs() >= i64::MAX as f64);
-    if !(is_suspect(&feature.id) || feature.values.iter().any(is_suspect)) {
+    if !(may_be_rounded(&feature.id) || feature.values.iter().any(may_be_rounded)) {
         return;
     }
     let Ok(Spelled { id, properties }) = serde_json::from_str(text) else {
         return;
     };
+
     let spellings = schema
         .names()
         .map(|name| properties.as_ref()?.get(name).copied());
@@ -311,9 +324,13 @@ pub(super) fn restore_long_integers(feature: &mut Feature, text: &str, schema: &
     {
         if let Some(digits) = spelling
             .map(RawValue::get)
-            .filter(|digits| is_suspect(value) && is_integer(digits))
+            .filter(|digits| may_be_rounded(value) && is_integer(digits))
         {
             *value = Value::Json(digits.into());
         }
     }
+}
+
+fn may_be_rounded(value: &Value) -> bool {
+    matches!(value, Value::Real(number) if number.abs() >= i64::MAX as f64)
 }

@@ -18,6 +18,7 @@ pub(super) fn parse(
 ) -> Option<(Feature, usize)> {
     let mut rest = Rest(text);
     rest.take(["{", "\"type\"", ":", "\"Feature\""])?;
+
     let mut feature = Feature::default();
     while rest.take([","]).is_some() {
         if rest.take(["\"properties\"", ":"]).is_some() {
@@ -39,14 +40,17 @@ pub(super) fn parse(
             ])?;
             let x = rest.number()?;
             rest.take([","])?;
-            feature.geometry = Some(Geometry::Point(Coord::new(x, rest.number()?)));
+            let y = rest.number()?;
+            feature.geometry = Some(Geometry::Point(Coord::new(x, y)));
             rest.take(["]", "}"])?;
         }
     }
+
     rest.take(["}"])?;
     Some((feature, text.len() - rest.0.len()))
 }
 
+/// The text that is not yet read.
 struct Rest<'a>(&'a str);
 
 impl<'a> Rest<'a> {

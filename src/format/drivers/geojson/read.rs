@@ -1,4 +1,8 @@
 //! Reads any run of collections, features and bare geometries.
+//!
+//! A collection is never parsed whole: its members are stepped through here, and each feature is
+//! parsed alone. Besides RFC 7946, the `crs` member of the 2008 specification is read. Its CRS must
+//! be known at the first feature, so the file's end is searched for one beforehand.
 
 use std::io::{Read, Seek, SeekFrom};
 
@@ -27,6 +31,7 @@ pub(crate) fn read(input: Input, out: &mut Receiver) -> Outcome {
     let is_utf8 =
         text::marked_encoding(&input.head).is_none_or(|(encoding, _)| encoding == Encoding::UTF_8);
     let is_pipe = matches!(input.stream, Stream::Pipe(_));
+
     // A collection may name its CRS last, so only a sequence can be converted as it arrives.
     if is_pipe
         && out.header.format.has(Ability::FeatureALine)
@@ -35,6 +40,7 @@ pub(crate) fn read(input: Input, out: &mut Receiver) -> Outcome {
     {
         return read_text(&mut input.into_reader(), None, out);
     }
+
     let mut text = text::open(input, out)?;
     let length = length_of(&mut text.stream)?;
     text.stream
@@ -66,30 +72,9 @@ fn read_text(text: &mut dyn Read, trailing_crs: Option<Json>, out: &mut Receiver
     if reader.scanner.peek()?.is_none() && !reader.out.header.format.has(Ability::FeatureALine) {
         return refuse("it is empty; copy or export it again");
     }
-    while let Some(first) = reader.scanner.peek()? {
-        match first {
-            b'[' => reader.features()?,
-            b'{' if reader.object(true)? => {}
-            b'{' => reader.collection()?,
-            _ => return Err(reader.scanner.fault(0, NOT_JSON)),
-        }
-    }
-    if reader.scanner.saw_non_finite {
-        reader
-            .out
-            .warn("NaN and Infinity are not JSON, and are read as null");
-    }
-    if reader.scanner.saw_lone_surrogate {
-        reader
-            .out
-            .warn("some text is cut in the middle of a character, and now holds \u{fffd}");
-    }
-    if !reader.fields.foreign.is_empty() {
-        reader.out.lose(format!(
-            "members that lie outside \"properties\" are left out: {}",
-            reader.fields.foreign.join(", ")
-        ));
-    }
+
+    reader.read_all()?;
+    reader.report();
     Ok(())
 }
 
@@ -102,11 +87,45 @@ struct Reader<'a, 'b> {
 }
 
 impl Reader<'_, '_> {
+    fn read_all(&mut self) -> Outcome {
+        while let Some(first) = self.scanner.peek()? {
+            match first {
+                b'[' => self.features()?,
+                b'{' => {
+                    let was_feature = self.object(true)?;
+                    if !was_feature {
+                        self.collection()?;
+                    }
+                }
+                _ => return Err(self.scanner.fault(0, NOT_JSON)),
+            }
+        }
+        Ok(())
+    }
+
+    /// Tells what was mended or left out.
+    fn report(&mut self) {
+        if self.scanner.saw_non_finite {
+            self.out
+                .warn("NaN and Infinity are not JSON, and are read as null");
+        }
+        if self.scanner.saw_lone_surrogate {
+            self.out
+                .warn("some text is cut in the middle of a character, and now holds \u{fffd}");
+        }
+        if !self.fields.foreign.is_empty() {
+            self.out.lose(format!(
+                "members that lie outside \"properties\" are left out: {}",
+                self.fields.foreign.join(", ")
+            ));
+        }
+    }
+
     /// Reads a feature or a bare geometry. False, with nothing read, for a collection where one may
     /// stand.
     fn object(&mut self, may_be_collection: bool) -> Outcome<bool> {
-        let mut is_collection = false;
-        let (fields, schema) = (&mut self.fields, &mut self.out.header.schema);
+        let fields = &mut self.fields;
+        let schema = &mut self.out.header.schema;
         if let Some((mut feature, length)) =
             plain_point::parse(self.scanner.unread(), fields, schema)
         {
@@ -114,7 +133,9 @@ impl Reader<'_, '_> {
             self.scanner.skip(length);
             return self.emit(feature);
         }
+
         let known_fields = schema.fields.len();
+        let mut is_collection = false;
         let found = self.scanner.look(|json| {
             ObjectSeed {
                 fields,
@@ -129,6 +150,8 @@ impl Reader<'_, '_> {
                 .forget_from(&mut self.out.header.schema, known_fields);
             return Ok(false);
         }
+
+        // In a sequence, a line that is not JSON costs one feature.
         let is_line = may_be_collection && self.out.header.format.has(Ability::FeatureALine);
         if is_line
             && matches!(found, Err(Fault::Data(_)))
@@ -155,10 +178,12 @@ impl Reader<'_, '_> {
             &self.scanner.unread()[..length],
             &self.out.header.schema,
         );
-        let geometry = member
-            .fault
-            .map_or(Ok(member.geometry), |fault| Err(self.locate(fault)));
+        let geometry = match member.fault {
+            Some(fault) => Err(self.locate(fault)),
+            None => Ok(member.geometry),
+        };
         feature.geometry = self.out.salvage(geometry)?;
+
         self.scanner.skip(length);
         if let Some(crs) = member.crs {
             self.declare_crs(*crs)?;
@@ -204,6 +229,7 @@ impl Reader<'_, '_> {
                 }
                 _ => drop(self.scanner.parse(|json| IgnoredAny::deserialize(json))?),
             }
+
             if !self.scanner.take(b',')? {
                 return self.scanner.require(b'}');
             }
@@ -215,6 +241,7 @@ impl Reader<'_, '_> {
         if self.scanner.take(b']')? {
             return Ok(());
         }
+
         loop {
             let number = self.out.next_number();
             let read = if self.scanner.peek()? == Some(b'n') {
@@ -223,9 +250,11 @@ impl Reader<'_, '_> {
                 self.object(false)
             };
             read.map_err(|fault| fault.at(format_args!("feature {number}")))?;
+
             if !self.scanner.take(b',')? {
                 return self.scanner.require(b']');
-            } else if self.scanner.peek()? == Some(b']') {
+            }
+            if self.scanner.peek()? == Some(b']') {
                 return Err(self
                     .scanner
                     .fault(0, "JSON allows no comma after the last feature; remove it"));
@@ -238,29 +267,8 @@ impl Reader<'_, '_> {
         if member.is_null() || member == self.last_crs || !self.out.wants_crs() {
             return Ok(());
         }
-        let properties = &member["properties"];
-        let named = [
-            &properties["name"],
-            &properties["code"],
-            &properties["urn"],
-            &properties["href"],
-            &member,
-        ];
-        let name = match named
-            .into_iter()
-            .find(|name| name.is_string() || name.is_number())
-        {
-            // A link such as http://spatialreference.org/ref/epsg/2263/proj4/ ends in the code and
-            // a format.
-            Some(Json::String(link)) if link.starts_with("http") && !link.ends_with("CRS84") => {
-                link.trim_end_matches(|c: char| !c.is_ascii_digit())
-                    .trim_end_matches("/proj4")
-                    .to_string()
-            }
-            Some(Json::String(name)) => name.clone(),
-            other => other.unwrap_or(&member).to_string(),
-        };
-        let crs = Crs::parse(&name)
+
+        let crs = Crs::parse(&crs_name(&member))
             .map_err(|error| format!("its \"crs\" member: {error}; --input-crs overrides it"))?;
         if self.out.next_number() > 1 && self.out.header.crs.as_ref() != Some(&crs) {
             return refuse(format!(
@@ -268,8 +276,34 @@ impl Reader<'_, '_> {
                  --input-crs"
             ));
         }
+
         self.out.header.crs = Some(crs);
         self.last_crs = member;
         Ok(())
+    }
+}
+
+/// What a `crs` member calls its CRS, in whichever of the old forms it has.
+fn crs_name(member: &Json) -> String {
+    let properties = &member["properties"];
+    let places = [
+        &properties["name"],
+        &properties["code"],
+        &properties["urn"],
+        &properties["href"],
+        member,
+    ];
+    match places
+        .into_iter()
+        .find(|name| name.is_string() || name.is_number())
+    {
+        // A link such as http://spatialreference.org/ref/epsg/2263/proj4/ ends in the code and a
+        // format.
+        Some(Json::String(link)) if link.starts_with("http") && !link.ends_with("CRS84") => link
+            .trim_end_matches(|c: char| !c.is_ascii_digit())
+            .trim_end_matches("/proj4")
+            .to_string(),
+        Some(Json::String(name)) => name.clone(),
+        other => other.unwrap_or(member).to_string(),
     }
 }

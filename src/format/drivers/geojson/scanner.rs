@@ -1,5 +1,9 @@
 //! A window that slides over JSON text. `serde_json` parses one value at a time from it, which is
 //! several times as fast as parsing from a stream and needs no more memory than the largest value.
+//!
+//! A value that runs past the window's end is parsed again in a window of twice the size, so the
+//! time stays linear. NaN, Infinity and lone surrogates are mended in the window, but only after
+//! the parser has failed on them. One value may take 512 MB.
 
 use std::io::{ErrorKind, Read};
 
@@ -9,7 +13,9 @@ use serde_json::de::StrRead;
 
 use crate::format::core::fault::{DAMAGED, Fault, Outcome, refuse};
 
+/// How much is read at a time.
 const PIECE_BYTES: usize = 1 << 17;
+/// A value must fit in the window, so this bounds the memory.
 const MOST_VALUE_BYTES: usize = 512 << 20;
 /// Longer than any number or keyword that a program writes.
 const LONGEST_TOKEN: usize = 400;
@@ -22,6 +28,7 @@ pub(super) struct Scanner<'a> {
     /// How many bytes at the start of `piece` are the first part of a character.
     unfinished: usize,
     window: String,
+    /// The first unread byte of the window.
     at: usize,
     /// The end of what may be parsed. A token that touches the window's end may have more to come.
     end: usize,
@@ -34,14 +41,22 @@ pub(super) struct Scanner<'a> {
     pub saw_lone_surrogate: bool,
 }
 
+/// JSON's white space, and what else lies between values: padding, DOS's end of file, and the
+/// separator of a sequence.
+fn is_blank(byte: u8) -> bool {
+    matches!(
+        byte,
+        b' ' | b'\n' | b'\r' | b'\t' | b'\0' | 0x1a | RECORD_SEPARATOR
+    )
+}
+
 impl<'a> Scanner<'a> {
     pub fn new(reader: &'a mut dyn Read) -> Self {
-        let (piece, window) = (vec![0; PIECE_BYTES], String::new());
         Self {
             reader,
-            piece,
+            piece: vec![0; PIECE_BYTES],
             unfinished: 0,
-            window,
+            window: String::new(),
             at: 0,
             end: 0,
             ended: false,
@@ -55,15 +70,10 @@ impl<'a> Scanner<'a> {
     pub fn peek(&mut self) -> Outcome<Option<u8>> {
         loop {
             let rest = &self.window.as_bytes()[self.at..self.end];
-            let is_blank = |byte: &u8| {
-                matches!(
-                    *byte,
-                    b' ' | b'\n' | b'\r' | b'\t' | b'\0' | 0x1a | RECORD_SEPARATOR
-                )
-            };
+
             self.at += rest
                 .iter()
-                .position(|byte| !is_blank(byte))
+                .position(|byte| !is_blank(*byte))
                 .unwrap_or(rest.len());
             match self.unread().chars().next() {
                 // Files that were joined together keep their marks.
@@ -150,20 +160,23 @@ impl<'a> Scanner<'a> {
                 ),
             ));
         }
+
         let wanted = (2 * self.window.len()).clamp(1, MOST_VALUE_BYTES);
         while self.window.len() < wanted && !self.ended {
             self.read_piece()?;
         }
-        let tail = self
-            .window
-            .bytes()
-            .rev()
-            .take(if self.ended { 0 } else { LONGEST_TOKEN });
-        self.end = self.window.len()
-            - tail
-                .take_while(|byte| byte.is_ascii_alphanumeric() || b"+-.".contains(byte))
-                .count();
+        self.end = self.window.len() - self.open_token_length();
         Ok(())
+    }
+
+    /// The length of a number or keyword at the window's end, of which more may be to come.
+    fn open_token_length(&self) -> usize {
+        if self.ended {
+            return 0;
+        }
+        let tail = self.window.bytes().rev().take(LONGEST_TOKEN);
+        tail.take_while(|byte| byte.is_ascii_alphanumeric() || b"+-.".contains(byte))
+            .count()
     }
 
     fn read_piece(&mut self) -> Outcome {
@@ -172,6 +185,7 @@ impl<'a> Scanner<'a> {
             count => count?,
         };
         self.ended = count == 0;
+
         let bytes = &self.piece[..self.unfinished + count];
         let (text, is_sound) = match str::from_utf8(bytes) {
             Ok(text) => (text, true),
@@ -181,9 +195,12 @@ impl<'a> Scanner<'a> {
             }
         };
         self.window.push_str(text);
+
+        // The start of a character waits for the next piece.
         let rest = text.len()..bytes.len();
         self.unfinished = rest.len();
         self.piece.copy_within(rest, 0);
+
         if is_sound {
             Ok(())
         } else {
@@ -197,21 +214,26 @@ impl<'a> Scanner<'a> {
     /// Python and JavaScript write NaN and Infinity, which JSON forbids. Turns them into null, if
     /// there are any.
     fn replace_non_finite(&mut self) -> bool {
+        const WORDS: [&str; 4] = ["NaN", "-NaN", "Infinity", "-Infinity"];
         let text = self.unread();
+
+        // `mended` stands for the first `copied` bytes of the text.
         let mut mended = String::new();
-        let (mut copied, mut index, mut in_string) = (0, 0, false);
+        let mut copied = 0;
+        let mut index = 0;
+        let mut in_string = false;
         while let Some(rest @ [byte, ..]) = text.as_bytes().get(index..) {
-            let words = ["NaN", "-NaN", "Infinity", "-Infinity"];
-            if let Some(word) = words
-                .iter()
-                .find(|word| !in_string && rest.starts_with(word.as_bytes()))
+            if !in_string
+                && let Some(word) = WORDS.iter().find(|word| rest.starts_with(word.as_bytes()))
             {
                 mended.extend([&text[copied..index], "null"]);
                 copied = index + word.len();
             }
             in_string ^= *byte == b'"';
-            index = copied.max(index + if in_string && *byte == b'\\' { 2 } else { 1 });
+            let step = if in_string && *byte == b'\\' { 2 } else { 1 };
+            index = copied.max(index + step);
         }
+
         if copied > 0 {
             self.window
                 .replace_range(self.at..self.at + copied, &mended);
@@ -230,7 +252,8 @@ impl<'a> Scanner<'a> {
             u16::from_str_radix(text.get(at..at + ESCAPE_BYTES)?.strip_prefix(r"\u")?, 16).ok()
         };
 
-        let (mut lone, mut at) = (Vec::new(), 0);
+        let mut lone = Vec::new();
+        let mut at = 0;
         while let Some(ahead) = text
             .as_bytes()
             .get(at..)
@@ -248,8 +271,9 @@ impl<'a> Scanner<'a> {
             at += 2;
         }
 
-        lone.iter()
-            .for_each(|&at| self.window.replace_range(at..at + ESCAPE_BYTES, r"\ufffd"));
+        for &at in &lone {
+            self.window.replace_range(at..at + ESCAPE_BYTES, r"\ufffd");
+        }
         self.saw_lone_surrogate |= !lone.is_empty();
         !lone.is_empty()
     }
@@ -258,11 +282,11 @@ impl<'a> Scanner<'a> {
     /// whether it did.
     pub fn skip_line_of_sequence(&mut self) -> Outcome<bool> {
         loop {
-            match self
+            let line_and_next_byte = self
                 .unread()
                 .split_once('\n')
-                .map(|(line, rest)| (line.len(), rest.bytes().next()))
-            {
+                .map(|(line, rest)| (line.len(), rest.bytes().next()));
+            match line_and_next_byte {
                 Some((length, Some(b'{' | RECORD_SEPARATOR))) => self.at += length,
                 Some((length, None)) if self.ended => self.at += length,
                 Some((_, Some(_))) => return Ok(false),
@@ -310,6 +334,8 @@ impl<'a> Scanner<'a> {
             .split_inclusive('\n')
             .take(error.line().saturating_sub(1));
         let ahead = lines.map(str::len).sum::<usize>() + error.column().saturating_sub(1);
+
+        // The parser counts lines from the start of the value, so its own place is cut off.
         let message = error.to_string();
         let message: String = message
             .rsplit_once(" at line ")
@@ -317,6 +343,7 @@ impl<'a> Scanner<'a> {
             .chars()
             .take(300)
             .collect();
+
         if message == "recursion limit exceeded" {
             self.fault(
                 ahead,

@@ -53,12 +53,10 @@ struct Stream {
 
 impl Stream {
     pub fn new(out: Output, framing: Framing) -> Self {
-        let is_collection = framing == Framing::Collection;
-        let has_separators = framing == Framing::Sequence;
         Self {
             out,
-            is_collection,
-            has_separators,
+            is_collection: framing == Framing::Collection,
+            has_separators: framing == Framing::Sequence,
             has_begun: false,
             keys: Vec::new(),
             line: Vec::new(),
@@ -99,52 +97,47 @@ impl Stream {
                 .write_all(if self.has_begun { b",\n" } else { b"\n" })?;
         }
         self.has_begun = true;
-        self.keys.resize(schema.fields.len(), None);
 
-        let line = &mut self.line;
-        line.clear();
-        line.extend(self.has_separators.then_some(RECORD_SEPARATOR));
-        line.extend(br#"{"type":"Feature","#);
-        if !feature.id.is_null() {
-            line.extend(br#""id":"#);
-            match &feature.id {
-                id @ (Value::Integer(_) | Value::Real(_)) => push_value(line, id)?,
-                Value::Json(digits) if is_integer(digits) => line.extend(digits.as_bytes()),
-                // An id is a number or a string, and nothing else.
-                other => push_value(line, &Value::Text(other.to_text()))?,
-            }
-            line.push(b',');
+        self.line.clear();
+        if self.has_separators {
+            self.line.push(RECORD_SEPARATOR);
         }
-        line.extend(br#""properties":{"#);
+        self.line.extend(br#"{"type":"Feature","#);
+        push_id(&mut self.line, &feature.id)?;
+        self.push_properties(schema, feature, pad)?;
+        self.line.extend(br#","geometry":"#);
+        serde_json::to_writer(&mut self.line, &feature.geometry.as_ref().map(to_crate))?;
+        self.line.push(b'}');
+        if !self.is_collection {
+            self.line.push(b'\n');
+        }
+        self.out.write_all(&self.line)
+    }
+
+    fn push_properties(&mut self, schema: &Schema, feature: &Feature, pad: bool) -> io::Result<()> {
+        self.keys.resize(schema.fields.len(), None);
         let count = if pad {
             self.keys.len()
         } else {
             feature.values.len()
         };
+
+        let line = &mut self.line;
+        line.extend(br#""properties":{"#);
         for (index, key) in self.keys.iter_mut().enumerate().take(count) {
             let value = feature.value(index);
-            if !matches!(value, Value::Absent) {
-                self.any_binary |= matches!(value, Value::Blob(_));
-                let escaped = || {
-                    format!(
-                        "{}:",
-                        serde_json::Value::from(schema.fields[index].name.as_str())
-                    )
-                };
-                line.extend(key.get_or_insert_with(escaped).as_bytes());
-                push_value(line, value)?;
-                line.push(b',');
+            if matches!(value, Value::Absent) {
+                continue;
             }
+            self.any_binary |= matches!(value, Value::Blob(_));
+            let key = key.get_or_insert_with(|| escaped_key(&schema.fields[index].name));
+            line.extend(key.as_bytes());
+            push_value(line, value)?;
+            line.push(b',');
         }
         line.pop_if(|last| *last == b',');
-        line.extend(br#"},"geometry":"#);
-        serde_json::to_writer(&mut *line, &feature.geometry.as_ref().map(to_crate))?;
-        line.extend(if self.is_collection {
-            &b"}"[..]
-        } else {
-            b"}\n"
-        });
-        self.out.write_all(line)
+        line.push(b'}');
+        Ok(())
     }
 
     pub fn finish(mut self, crs: Option<&Crs>, target: &mut Target) -> Outcome {
@@ -156,11 +149,33 @@ impl Stream {
         } else {
             target.warn_unless_wgs84(crs);
         }
+
         if self.any_binary {
             target.warn("JSON has no binary values, so they are written as hexadecimal text");
         }
         Ok(self.out.flush()?)
     }
+}
+
+fn escaped_key(name: &str) -> String {
+    format!("{}:", serde_json::Value::from(name))
+}
+
+/// Appends the member and its comma, unless the id is null.
+fn push_id(line: &mut Vec<u8>, id: &Value) -> serde_json::Result<()> {
+    if id.is_null() {
+        return Ok(());
+    }
+
+    line.extend(br#""id":"#);
+    match id {
+        Value::Integer(_) | Value::Real(_) => push_value(line, id)?,
+        Value::Json(digits) if is_integer(digits) => line.extend(digits.as_bytes()),
+        // An id is a number or a string, and nothing else.
+        other => push_value(line, &Value::Text(other.to_text()))?,
+    }
+    line.push(b',');
+    Ok(())
 }
 
 fn push_value(line: &mut Vec<u8>, value: &Value) -> serde_json::Result<()> {
