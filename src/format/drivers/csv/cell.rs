@@ -1,5 +1,8 @@
 //! What a cell's text means: its type, its number in either convention, and the guard against
 //! formulas.
+//!
+//! A column is not typed from a sample. A [`Guess`] sees every cell, and keeps the readings that
+//! none has ruled out, in constant memory.
 
 use compact_str::CompactString;
 
@@ -8,8 +11,8 @@ use crate::layer::{FieldType, Value};
 /// What stands for "no value" in a column of numbers.
 #[rustfmt::skip]
 const NULL_WORDS: &[&str] = &[
-    "NA", "N/A", "n.a.", "NaN", "NULL", "None", "\\N", "-", "inf", "-inf", "Infinity", "-Infinity", "#N/A", "#DIV/0!",
-    "#VALUE!", "#REF!", "#NUM!", "#NAME?",
+    "NA", "N/A", "n.a.", "NaN", "NULL", "None", "\\N", "-", "inf", "-inf", "Infinity", "-Infinity",
+    "#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?",
 ];
 /// Thousands separators that can be nothing else.
 const GROUP_MARKS: [char; 5] = ['\'', '’', '\u{a0}', '\u{202f}', ' '];
@@ -19,6 +22,31 @@ const GROUP_MARKS: [char; 5] = ['\'', '’', '\u{a0}', '\u{202f}', ' '];
 pub(super) enum Decimal {
     Point,
     Comma,
+}
+
+impl Decimal {
+    /// The mark of a cell that has just one kind.
+    pub fn written_in(cell: &str) -> Self {
+        if cell.contains(',') {
+            Self::Comma
+        } else {
+            Self::Point
+        }
+    }
+
+    pub fn other(self) -> Self {
+        match self {
+            Self::Point => Self::Comma,
+            Self::Comma => Self::Point,
+        }
+    }
+
+    fn character(self) -> char {
+        match self {
+            Self::Point => '.',
+            Self::Comma => ',',
+        }
+    }
 }
 
 /// Some exports pad with zeros, DOS ends a file with 0x1a, and joined files keep their byte-order
@@ -38,46 +66,25 @@ pub(super) fn is_null_word(text: &str) -> bool {
 pub(super) fn number(text: &str, decimal: Decimal) -> Option<Value> {
     // East Asian keyboards have wide forms of the ASCII characters.
     if text.starts_with(|c| matches!(c, '－' | '０'..='９')) {
-        let narrow = |c: char| {
-            if matches!(c, '，'..='９') {
-                char::from(b',' + (u32::from(c) - u32::from('，')) as u8)
-            } else {
-                c
-            }
-        };
         return number(&text.chars().map(narrow).collect::<String>(), decimal);
     }
-    let (mark, group) = if decimal == Decimal::Point {
-        ('.', ',')
-    } else {
-        (',', '.')
-    };
+
     let unsigned = text.strip_prefix(['-', '−']).unwrap_or(text);
     let (mantissa, exponent) =
         unsigned.split_at(unsigned.find(['e', 'E']).unwrap_or(unsigned.len()));
     let (whole, fraction) = mantissa
-        .split_once(mark)
+        .split_once(decimal.character())
         .map_or((mantissa, None), |(whole, rest)| (whole, Some(rest)));
-    let is_digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
-    let is_grouped = || {
-        let separator = whole
-            .chars()
-            .find(|c| *c == group || GROUP_MARKS.contains(c))
-            .unwrap_or(group);
-        let mut groups = whole
-            .split(separator)
-            .map(|group| if is_digits(group) { group.len() } else { 0 });
-        groups.next().is_some_and(|first| (1..=3).contains(&first))
-            && groups.all(|length| length == 3)
-    };
+
     let is_code = (whole.len() > 1 && whole.starts_with('0'))
         || (!exponent.is_empty() && fraction.is_none() && !exponent.contains(['+', '-']));
     if is_code
         || !fraction.is_none_or(|digits| !digits.is_empty() && is_digits(digits))
-        || !(is_digits(whole) || is_grouped())
+        || !(is_digits(whole) || is_grouped(whole, decimal.other().character()))
     {
         return None;
     }
+
     let mut plain = CompactString::from(if unsigned.len() < text.len() { "-" } else { "" });
     plain.extend(whole.chars().filter(char::is_ascii_digit));
     if fraction.is_none() && exponent.is_empty() {
@@ -91,43 +98,84 @@ pub(super) fn number(text: &str, decimal: Decimal) -> Option<Value> {
         .map(Value::Real)
 }
 
+/// The ASCII character for the wide form of a digit, a mark or a minus sign.
+fn narrow(c: char) -> char {
+    if matches!(c, '，'..='９') {
+        char::from(b',' + (u32::from(c) - u32::from('，')) as u8)
+    } else {
+        c
+    }
+}
+
+fn is_digits(text: &str) -> bool {
+    text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// Whether digits stand in threes, set apart by `mark` or by one of [`GROUP_MARKS`] throughout.
+fn is_grouped(whole: &str, mark: char) -> bool {
+    let separator = whole
+        .chars()
+        .find(|c| *c == mark || GROUP_MARKS.contains(c))
+        .unwrap_or(mark);
+    let mut lengths = whole
+        .split(separator)
+        .map(|group| if is_digits(group) { group.len() } else { 0 });
+    lengths.next().is_some_and(|first| (1..=3).contains(&first))
+        && lengths.all(|length| length == 3)
+}
+
 /// A number in any spelling, or degrees, minutes and seconds: `47°22'12"N`.
 pub(super) fn coordinate(text: &str, decimal: Decimal) -> Option<f64> {
-    let plain = |text: &str| text.replace(',', ".").parse().ok();
-    let quick = if decimal == Decimal::Point {
-        text.parse().ok()
-    } else {
-        None
+    let quick = match decimal {
+        Decimal::Point => text.parse().ok(),
+        Decimal::Comma => None,
     };
-    let found = quick
+    quick
         .or_else(|| number(text, decimal)?.as_number())
-        .or_else(|| plain(text))
-        .or_else(|| {
-            let text = text.to_ascii_uppercase();
-            let unsigned = text.trim_matches(['N', 'S', 'E', 'W', '-', '−', '+', ' ']);
-            let is_negative = text.contains(['S', 'W', '-', '−']);
-            let has_sign = text.contains(['°', 'º', 'N', 'S', 'E', 'W']);
-            let parts = unsigned
-                .split(['°', 'º', '\'', '′', '’', '"', '″', '”', ':', ' '])
-                .filter(|part| !part.is_empty());
-            let parts: Vec<f64> = parts.map(plain).collect::<Option<_>>()?;
-            let is_sound = (1..=3).contains(&parts.len())
-                && parts[1..].iter().all(|part| (0.0..=60.0).contains(part));
-            let degrees = parts
-                .iter()
-                .zip([1.0, 60.0, 3600.0])
-                .map(|(part, divisor)| part / divisor)
-                .sum::<f64>();
-            (has_sign && is_sound).then_some(if is_negative { -degrees } else { degrees })
-        });
-    found.filter(|number| number.is_finite())
+        .or_else(|| with_either_mark(text))
+        .or_else(|| sexagesimal(text))
+        .filter(|number| number.is_finite())
+}
+
+fn with_either_mark(text: &str) -> Option<f64> {
+    text.replace(',', ".").parse().ok()
+}
+
+/// Degrees, perhaps with minutes and seconds. A degree sign or a hemisphere must show that they
+/// are.
+fn sexagesimal(text: &str) -> Option<f64> {
+    let text = text.to_ascii_uppercase();
+    let unsigned = text.trim_matches(['N', 'S', 'E', 'W', '-', '−', '+', ' ']);
+    let is_negative = text.contains(['S', 'W', '-', '−']);
+    let has_sign = text.contains(['°', 'º', 'N', 'S', 'E', 'W']);
+
+    let parts: Vec<f64> = unsigned
+        .split(['°', 'º', '\'', '′', '’', '"', '″', '”', ':', ' '])
+        .filter(|part| !part.is_empty())
+        .map(with_either_mark)
+        .collect::<Option<_>>()?;
+    let is_sound =
+        (1..=3).contains(&parts.len()) && parts[1..].iter().all(|part| (0.0..=60.0).contains(part));
+    if !has_sign || !is_sound {
+        return None;
+    }
+
+    let degrees: f64 = parts
+        .iter()
+        .zip([1.0, 60.0, 3600.0])
+        .map(|(part, divisor)| part / divisor)
+        .sum();
+    Some(if is_negative { -degrees } else { degrees })
 }
 
 fn truth(text: &str) -> Option<bool> {
-    [("true", true), ("false", false)]
-        .into_iter()
-        .find(|(word, _)| word.eq_ignore_ascii_case(text))
-        .map(|pair| pair.1)
+    if text.eq_ignore_ascii_case("true") {
+        Some(true)
+    } else if text.eq_ignore_ascii_case("false") {
+        Some(false)
+    } else {
+        None
+    }
 }
 
 /// Whether a spreadsheet would run the text, or [`unguarded`] would change it.
@@ -189,6 +237,7 @@ struct Fractions {
 
 impl Fractions {
     fn add(&mut self, text: &str) {
+        // Seventeen significant digits tell any two 64-bit reals apart.
         const MOST_DIGITS: usize = 17;
         let fraction = text.rfind(['.', ',']).map_or("", |mark| &text[mark + 1..]);
         self.lengths |= 1 << fraction.len().min(63);
@@ -253,12 +302,15 @@ impl Guess {
             let kind = FieldType::of_text(text);
             self.as_text = Some(self.as_text.map_or(kind, |own| own.merge(kind)));
         }
+
         if self.numbers == [None; 2] && !self.is_truth {
             return;
-        } else if !text.ends_with(|c: char| c.is_ascii_digit()) && is_null_word(text) {
+        }
+        if !text.ends_with(|c: char| c.is_ascii_digit()) && is_null_word(text) {
             self.null_word.get_or_insert_with(|| text.into());
             return;
         }
+
         self.any_value = true;
         self.fractions.add(text);
         self.is_truth = self.is_truth && truth(text).is_some();

@@ -23,6 +23,7 @@ pub(super) struct Reading {
     origin: Origin,
 }
 
+/// Where a column's type comes from.
 #[derive(Clone, Copy, PartialEq)]
 enum Origin {
     Guess,
@@ -61,24 +62,11 @@ pub(super) fn readings(
     types: &ColumnTypes,
     out: &mut Receiver,
 ) -> Outcome<Vec<Reading>> {
-    let (names, position, delimiter) = (
-        table.layout.names.clone(),
-        table.layout.position,
-        table.layout.delimiter,
-    );
+    let names = table.layout.names.clone();
+    let position = table.layout.position;
+    let delimiter = table.layout.delimiter;
     let convention = convention(guesses, position);
-    let schema = Schema::new(
-        names
-            .iter()
-            .map(|name| Field::new(name, FieldType::Text))
-            .collect(),
-    );
-    let asked: HashMap<_, _> = out
-        .options
-        .field_types
-        .iter()
-        .filter_map(|(name, kind)| Some((schema.find(name).ok()?, *kind)))
-        .collect();
+    let asked = types_by_flag(&names, &out.options.field_types);
 
     let mut readings = Vec::new();
     for (column, (name, guess)) in names.iter().zip(guesses).enumerate() {
@@ -90,30 +78,12 @@ pub(super) fn readings(
             .map(|kind| (*kind, Origin::Flag))
             .or(types.of(column).map(|kind| (kind, Origin::Csvt)));
         readings.push(match given {
-            Some((kind, origin)) => {
-                // No integer has a fraction, so its mark groups the thousands.
-                let mark = guess
-                    .ambiguous_cell()
-                    .map(|cell| cell.contains(',') != (kind == FieldType::Integer));
-                let own = mark.map(|is_comma| {
-                    if is_comma {
-                        Decimal::Comma
-                    } else {
-                        Decimal::Point
-                    }
-                });
-                let decimal = guess
-                    .evidence()
-                    .or(convention)
-                    .or(own)
-                    .unwrap_or(Decimal::Point);
-                Reading {
-                    column,
-                    kind,
-                    decimal,
-                    origin,
-                }
-            }
+            Some((kind, origin)) => Reading {
+                column,
+                kind,
+                decimal: mark_for_type(kind, guess, convention),
+                origin,
+            },
             None => guessed(column, name, guess, convention, delimiter, out),
         });
     }
@@ -121,13 +91,69 @@ pub(super) fn readings(
     keep_every_value(table, &mut readings, guesses, out)?;
     for reading in readings.iter().filter(|reading| !reading.kind.is_text()) {
         if let Some(word) = &guesses[reading.column].null_word {
-            let (kind, name) = (reading.kind.name(), &names[reading.column]);
+            let kind = reading.kind.name();
+            let name = &names[reading.column];
             out.warn(format!(
                 "in the {kind} column \"{name}\", words such as \"{word}\" are read as null"
             ));
         }
     }
     Ok(readings)
+}
+
+/// The types that `--field-type` gives, by column.
+fn types_by_flag(names: &[String], types: &[(String, FieldType)]) -> HashMap<usize, FieldType> {
+    let fields = names.iter().map(|name| Field::new(name, FieldType::Text));
+    let schema = Schema::new(fields.collect());
+    types
+        .iter()
+        .filter_map(|(name, kind)| Some((schema.find(name).ok()?, *kind)))
+        .collect()
+}
+
+/// The decimal mark of a column whose type is given.
+fn mark_for_type(kind: FieldType, guess: &Guess, convention: Option<Decimal>) -> Decimal {
+    let mut own = guess.ambiguous_cell().map(Decimal::written_in);
+    // No integer has a fraction, so its mark groups the thousands.
+    if kind == FieldType::Integer {
+        own = own.map(Decimal::other);
+    }
+    guess
+        .evidence()
+        .or(convention)
+        .or(own)
+        .unwrap_or(Decimal::Point)
+}
+
+/// The decimal mark of a column of cells such as "1,234", or none to read them as text. Warns
+/// where that is a guess.
+fn mark_for_ambiguous(
+    name: &str,
+    cell: &str,
+    convention: Option<Decimal>,
+    delimiter: u8,
+    out: &mut Receiver,
+) -> Option<Decimal> {
+    let own = Decimal::written_in(cell);
+    let chosen = convention.or((own == Decimal::Point).then_some(own));
+
+    // Semicolons are the delimiter of those who write a decimal comma, whatever the coordinates
+    // have.
+    let is_sure = match convention {
+        Some(Decimal::Point) => own == Decimal::Point || delimiter != b';',
+        Some(Decimal::Comma) => own == Decimal::Comma,
+        None => own == Decimal::Point && delimiter != b';',
+    };
+    if !is_sure {
+        let number = chosen.and_then(|decimal| cell::number(cell, decimal));
+        out.warn(format!(
+            "in the column \"{name}\", {cell} is ambiguous, since its mark may be a decimal one or \
+             group the thousands; it is read as {}. Save the numbers without thousands separators \
+             to be sure",
+            number.map_or("text".into(), |number| number.to_text())
+        ));
+    }
+    chosen
 }
 
 fn guessed(
@@ -139,31 +165,7 @@ fn guessed(
     out: &mut Receiver,
 ) -> Reading {
     let decimal = match (guess.ambiguous_cell(), guess.evidence()) {
-        (Some(cell), _) => {
-            let own = if cell.contains(',') {
-                Decimal::Comma
-            } else {
-                Decimal::Point
-            };
-            let chosen = convention.or((own == Decimal::Point).then_some(own));
-            // Semicolons are the delimiter of those who write a decimal comma, whatever the
-            // coordinates have.
-            let is_sure = match convention {
-                Some(Decimal::Point) => own == Decimal::Point || delimiter != b';',
-                Some(Decimal::Comma) => own == Decimal::Comma,
-                None => own == Decimal::Point && delimiter != b';',
-            };
-            if !is_sure {
-                let number = chosen.and_then(|decimal| cell::number(cell, decimal));
-                out.warn(format!(
-                    "in the column \"{name}\", {cell} is ambiguous, since its mark may be a \
-                     decimal one or group the thousands; it is read as {}. Save the numbers \
-                     without thousands separators to be sure",
-                    number.map_or("text".into(), |number| number.to_text())
-                ));
-            }
-            chosen
-        }
+        (Some(cell), _) => mark_for_ambiguous(name, cell, convention, delimiter, out),
         // Where commas delimit and points are decimal, "1,2" is a list.
         (None, Some(Decimal::Comma)) if delimiter == b',' && convention == Some(Decimal::Point) => {
             None
@@ -179,11 +181,12 @@ fn guessed(
 }
 
 /// A column whose type must be tried on each cell.
-struct Trial<'a> {
+struct TypeCheck<'a> {
     reading: &'a mut Reading,
     /// How each real has been spelled so far.
     spellings: HashMap<u64, CompactString>,
-    objection: Option<String>,
+    /// The first value that the type would lose, in words.
+    loss: Option<String>,
 }
 
 /// Makes text of a column whose type would merge or lose values. This takes another pass, which few
@@ -199,31 +202,29 @@ fn keep_every_value(
         Origin::Csvt => reading.kind != FieldType::Text,
         Origin::Flag => false,
     };
-    let trial = |reading| Trial {
+    let check = |reading| TypeCheck {
         reading,
         spellings: HashMap::default(),
-        objection: None,
+        loss: None,
     };
-    let mut trials: Vec<_> = readings.iter_mut().filter(is_in_doubt).map(trial).collect();
-    if trials.is_empty() {
+    let mut checks: Vec<_> = readings.iter_mut().filter(is_in_doubt).map(check).collect();
+    if checks.is_empty() {
         return Ok(());
     }
 
     table.for_each_row(|row, line| {
-        for trial in trials.iter_mut().filter(|trial| trial.objection.is_none()) {
-            trial.objection = trial.object_to(cell_at(row, trial.reading.column), line);
+        for check in checks.iter_mut().filter(|check| check.loss.is_none()) {
+            check.loss = check.find_loss(cell_at(row, check.reading.column), line);
         }
         Ok(())
     })?;
 
-    for Trial {
-        reading, objection, ..
-    } in trials
-    {
-        if let Some(objection) = objection {
-            let (name, kind) = (&table.layout.names[reading.column], reading.kind.name());
+    for TypeCheck { reading, loss, .. } in checks {
+        if let Some(loss) = loss {
+            let name = &table.layout.names[reading.column];
+            let kind = reading.kind.name();
             out.warn(format!(
-                "the column \"{name}\" is read as text, since {objection}; --field-type \
+                "the column \"{name}\" is read as text, since {loss}; --field-type \
                  \"{name}={kind}\" overrules that"
             ));
             reading.kind = FieldType::Text;
@@ -232,8 +233,8 @@ fn keep_every_value(
     Ok(())
 }
 
-impl Trial<'_> {
-    fn object_to(&mut self, text: &str, line: u64) -> Option<String> {
+impl TypeCheck<'_> {
+    fn find_loss(&mut self, text: &str, line: u64) -> Option<String> {
         let Reading {
             kind,
             decimal,
@@ -242,14 +243,14 @@ impl Trial<'_> {
         } = *self.reading;
         let value = Some(cell::value(text, kind, decimal)).filter(|value| !value.is_null())?;
         if origin == Origin::Csvt {
-            let misfit = || {
-                format!(
-                    "{} in line {line} is not the {} that the .csvt says",
-                    excerpt(text),
-                    kind.name()
-                )
-            };
-            return convert(&value, kind).is_none().then(misfit);
+            if convert(&value, kind).is_some() {
+                return None;
+            }
+            return Some(format!(
+                "{} in line {line} is not the {} that the .csvt says",
+                excerpt(text),
+                kind.name()
+            ));
         }
 
         // Separators of thousands make no other value.

@@ -6,7 +6,7 @@ use super::position::Position;
 use crate::error::Error;
 use crate::format::codec::text::read_note;
 use crate::format::core::fault::Outcome;
-use crate::format::core::input::{Input, Seekable};
+use crate::format::core::input::Input;
 use crate::layer::FieldType;
 use crate::sidecars::{has_extension, namesakes};
 
@@ -20,6 +20,27 @@ enum Declared {
     Other,
 }
 
+impl Declared {
+    fn parse(word: &str) -> Self {
+        let word = word
+            .trim_matches(|c: char| c == '"' || c.is_whitespace())
+            .to_lowercase()
+            .replace(' ', "");
+        let without_width = word.split('(').next().unwrap_or_default();
+        match (word.as_str(), without_width) {
+            ("coordx" | "point(x)", _) => Self::X,
+            ("coordy" | "point(y)", _) => Self::Y,
+            ("integer(boolean)" | "boolean", _) => Self::Field(FieldType::Bool),
+            (_, "wkt") => Self::Geometry,
+            (_, "integer" | "integer64") => Self::Field(FieldType::Integer),
+            (_, "real") => Self::Field(FieldType::Real),
+            (_, "date") => Self::Field(FieldType::Date),
+            (_, "string") => Self::Field(FieldType::Text),
+            _ => Self::Other,
+        }
+    }
+}
+
 #[derive(Default)]
 pub(super) struct ColumnTypes(Vec<Declared>);
 
@@ -27,17 +48,17 @@ impl ColumnTypes {
     /// Empty where there is no .csvt.
     pub fn beside(input: &mut Input) -> Outcome<Self> {
         let mut file = input.take_sidecar("csvt");
+
         // Where there are a.csv and a.tsv, the types are the first one's.
         let table = input
             .file
             .as_ref()
             .filter(|path| has_extension(path, &["csv"]) || namesakes(path, &["csv"]).is_empty());
         if let Some(path) = table.and_then(|path| namesakes(path, &["csvt"]).into_iter().next()) {
-            file = Some(
-                Box::new(File::open(&path).map_err(|error| Error::reading(&path, &error))?)
-                    as Seekable,
-            );
+            let opened = File::open(&path).map_err(|error| Error::reading(&path, &error))?;
+            file = Some(Box::new(opened));
         }
+
         Ok(read_note(file)?
             .map(|text| Self::parse(&text))
             .unwrap_or_default())
@@ -50,31 +71,9 @@ impl ColumnTypes {
             depth += i32::from(c == '(') - i32::from(c == ')');
             depth == 0 && matches!(c, ',' | ';' | '\t' | '|')
         };
-        let declared = |word: &str| {
-            let word = word
-                .trim_matches(|c: char| c == '"' || c.is_whitespace())
-                .to_lowercase()
-                .replace(' ', "");
-            match (word.as_str(), word.split('(').next().unwrap_or_default()) {
-                ("coordx" | "point(x)", _) => Declared::X,
-                ("coordy" | "point(y)", _) => Declared::Y,
-                ("integer(boolean)" | "boolean", _) => Declared::Field(FieldType::Bool),
-                (_, "wkt") => Declared::Geometry,
-                (_, "integer" | "integer64") => Declared::Field(FieldType::Integer),
-                (_, "real") => Declared::Field(FieldType::Real),
-                (_, "date") => Declared::Field(FieldType::Date),
-                (_, "string") => Declared::Field(FieldType::Text),
-                _ => Declared::Other,
-            }
-        };
-        Self(
-            text.lines()
-                .next()
-                .unwrap_or_default()
-                .split(ends_type)
-                .map(declared)
-                .collect(),
-        )
+
+        let line = text.lines().next().unwrap_or_default();
+        Self(line.split(ends_type).map(Declared::parse).collect())
     }
 
     pub fn count(&self) -> usize {

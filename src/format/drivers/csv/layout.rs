@@ -1,4 +1,8 @@
 //! Finds a file's delimiter and its header, which is the first row that has a position in it.
+//!
+//! A sample is split by each delimiter in turn, a header is sought in each result, and the one with
+//! the best [`Fit`] wins. Only the first megabyte and 500 rows are seen, so the cost does not grow
+//! with the file. A table without a header is not read.
 
 use std::cmp::Reverse;
 
@@ -18,6 +22,7 @@ pub(super) const SAMPLE_BYTES: u64 = 1 << 20;
 const SAMPLE_ROWS: usize = 500;
 /// How many rows of titles and comments may stand above the header.
 const MOST_TITLE_ROWS: usize = 100;
+/// Of those that fit alike, the first is taken.
 const DELIMITERS: [u8; 4] = [b',', b';', b'\t', b'|'];
 
 pub(super) struct Layout {
@@ -66,52 +71,76 @@ fn rows(sample: &[u8], delimiter: u8) -> Outcome<Vec<Vec<String>>> {
     records.map(cells).collect()
 }
 
+/// How well a delimiter suits the file. The greater is better, and an earlier field counts first.
+///
+/// The right delimiter finds the position by name, and early; it splits the header, and the rows
+/// alike.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Fit {
+    is_named: bool,
+    title_rows: Reverse<usize>,
+    splits_header: bool,
+    rows_of_same_width: usize,
+    width: usize,
+}
+
+impl Fit {
+    fn of(layout: &Layout, rows: &[Vec<String>]) -> Self {
+        let width = layout.names.len();
+        Self {
+            is_named: match layout.position {
+                Position::Text(column) => position::is_geometry_name(&layout.names[column]),
+                Position::Pair { .. } | Position::Joined(_) => true,
+            },
+            title_rows: Reverse(layout.title_rows),
+            splits_header: width > 1,
+            rows_of_same_width: rows.iter().filter(|row| row.len() == width).count(),
+            width,
+        }
+    }
+}
+
 pub(super) fn find(sample: &[u8], types: &ColumnTypes, options: &ReadOptions) -> Outcome<Layout> {
     let delimiters =
         declared_delimiter(sample).map_or(DELIMITERS.to_vec(), |declared| vec![declared]);
-    // A wrong delimiter can split a long geometry into any number of cells.
-    let (tables, failures): (Vec<_>, Vec<_>) = delimiters
-        .into_iter()
-        .map(|delimiter| Ok((delimiter, rows(sample, delimiter)?)))
-        .partition(Result::is_ok);
-    let tables: Vec<(u8, Vec<Vec<String>>)> = tables.into_iter().flatten().collect();
-    let (mut found, mut doubts) = (Vec::new(), Vec::new());
-    for (delimiter, rows) in &tables {
-        let header = header_among(rows, *delimiter, types, options);
-        if let Some(layout) = header.map_err(|doubt| doubts.push(doubt)).ok().flatten() {
-            // The right delimiter finds the position by name, and early; it splits the header, and
-            // the rows alike.
-            let width = layout.names.len();
-            let is_named = !matches!(layout.position, Position::Text(column) if !position::is_geometry_name(&layout.names[column]));
-            let alike = rows.iter().filter(|row| row.len() == width).count();
-            found.push((
-                (
-                    is_named,
-                    Reverse(layout.title_rows),
-                    width > 1,
-                    alike,
-                    width,
-                ),
-                layout,
-            ));
+
+    // A wrong delimiter can split a long geometry into any number of cells, so a failure counts
+    // only if no other delimiter works.
+    let mut tables = Vec::new();
+    let mut first_failure = None;
+    for delimiter in delimiters {
+        match rows(sample, delimiter) {
+            Ok(rows) => tables.push((delimiter, rows)),
+            Err(fault) => first_failure = first_failure.or(Some(fault)),
         }
     }
+
+    let mut found = Vec::new();
+    let mut doubts = Vec::new();
+    for (delimiter, rows) in &tables {
+        match header_among(rows, *delimiter, types, options) {
+            Ok(Some(layout)) => found.push((Fit::of(&layout, rows), layout)),
+            Ok(None) => {}
+            Err(doubt) => doubts.push(doubt),
+        }
+    }
+    // Reversed, so that the first of equals wins.
     let best = found.into_iter().rev().max_by_key(|(fit, _)| *fit);
+
     // Under a wrong delimiter, text below the real header can look like a header that names two
     // positions.
-    let settled_at = best
-        .as_ref()
-        .filter(|(fit, _)| fit.0)
-        .map_or(usize::MAX, |(_, layout)| layout.title_rows);
+    let settled_at = match &best {
+        Some((fit, layout)) if fit.is_named => layout.title_rows,
+        _ => usize::MAX,
+    };
     if let Some((_, fault)) = doubts.into_iter().find(|(row, _)| *row <= settled_at) {
         return Err(fault);
     }
-    best.map(|(_, layout)| layout).ok_or_else(|| {
-        failures
-            .into_iter()
-            .find_map(Result::err)
-            .unwrap_or_else(|| no_position(&tables, options))
-    })
+
+    match best {
+        Some((_, layout)) => Ok(layout),
+        None => Err(first_failure.unwrap_or_else(|| no_position(&tables, options))),
+    }
 }
 
 /// A fault comes with the number of its row.
@@ -126,7 +155,9 @@ fn header_among(
         if names.iter().any(|name| wkt::looks_like_geometry(name)) {
             break;
         }
-        let (above, below) = (&rows[..title_rows], &rows[title_rows + 1..]);
+
+        let above = &rows[..title_rows];
+        let below = &rows[title_rows + 1..];
         let declared = types
             .position(names)
             .filter(|_| options.x_field.is_none() && 2 * filled(names) > names.len());
@@ -190,6 +221,7 @@ fn content(header: &[String], rows: &[Vec<String>], column: usize) -> Content {
         || filled(header) < 2 && !is_named
         || position::is_geometry_name(&first[column]);
     let sample = if is_title { &rows[..1] } else { &rows[..] };
+
     let count = |test: fn(&str) -> bool| sample.iter().filter(|row| test(&row[column])).count();
     let least = if is_named {
         1
@@ -217,11 +249,13 @@ fn no_position(tables: &[(u8, Vec<Vec<String>>)], options: &ReadOptions) -> Faul
     else {
         return "it is empty; copy or export it again".into();
     };
+
     if let (Some(x), Some(y)) = (&options.x_field, &options.y_field)
         && let Err(error) = position::named(names, x, y)
     {
         return Fault::Data(error.to_string());
     }
+
     let listed: Vec<_> = names.iter().take(100).map(|name| excerpt(name)).collect();
     Fault::Data(format!(
         "no column holds the position; it needs a header row with longitude and latitude, x and \

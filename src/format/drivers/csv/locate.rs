@@ -39,71 +39,33 @@ impl Locator {
             out.header.crs = Some(Crs::wgs84());
         }
 
-        // Three decimals are ordinary in a coordinate, so its mark is a decimal one unless the file
-        // shows otherwise.
-        let axis = |column: usize| {
-            let guess = &guesses[column];
-            let own = guess.ambiguous_cell().map(|cell| {
-                if cell.contains(',') {
-                    Decimal::Comma
-                } else {
-                    Decimal::Point
-                }
-            });
-            let decimal = guess
-                .evidence()
-                .or(own.filter(|_| in_degrees))
-                .or(convention(guesses, position))
-                .or(own);
-            let hemisphere = position::hemisphere_column(&table.layout.names, column, column == x);
-            Axis {
-                column,
-                decimal: decimal.unwrap_or(Decimal::Point),
-                hemisphere: hemisphere.filter(|_| in_degrees),
-            }
+        let names = &table.layout.names;
+        let axis = |column: usize| Axis {
+            column,
+            decimal: coordinate_mark(&guesses[column], convention(guesses, position), in_degrees),
+            hemisphere: position::hemisphere_column(names, column, column == x)
+                .filter(|_| in_degrees),
         };
         Ok(Self::Pair([axis(x), axis(y)]))
     }
 
     /// People write a pair in both orders, so the order must be proved or told.
     fn joined(table: &mut Table, column: usize, out: &mut Receiver) -> Outcome<Self> {
-        // How many pairs can be degrees only with the latitude first, only with it last, either
-        // way, and neither.
-        let [mut first, mut last, mut either, mut neither] = [0_u64; 4];
-        table.for_each_row(|row, _| {
-            if let Some([(a, a_text), (b, b_text)]) = split_pair(cell_at(row, column)) {
-                let may_be_latitude =
-                    |value: f64, text: &str| value.abs() <= 90.0 && !text.contains(['E', 'W']);
-                let may_be_longitude =
-                    |value: f64, text: &str| value.abs() <= 360.0 && !text.contains(['N', 'S']);
-                *match (
-                    may_be_latitude(a, a_text) && may_be_longitude(b, b_text),
-                    may_be_longitude(a, a_text) && may_be_latitude(b, b_text),
-                ) {
-                    (true, false) => &mut first,
-                    (false, true) => &mut last,
-                    (true, true) => &mut either,
-                    (false, false) => &mut neither,
-                } += 1;
-            }
-            Ok(())
-        })?;
+        let orders = OrderCounts::of_column(table, column)?;
 
-        let (name, options) = (&table.layout.names[column], out.options);
+        let name = &table.layout.names[column];
+        let options = out.options;
         let is_projected = options.no_crs
             || options
                 .input_crs
                 .as_ref()
                 .is_some_and(|crs| !crs.is_geographic());
-        let in_degrees = !is_projected && neither <= first + last + either;
-        // One pair among many may be a slip.
-        let is_proved = 20 * (first + last) > either && (first + last > 1 || either == 0);
-        let by_range = (first.min(last) == 0 && is_proved).then_some(first > 0);
+        let in_degrees = !is_projected && orders.are_mostly_degrees();
         let latitude_first = match position::names_latitude_first(name) {
             _ if options.swap_xy || options.x_field.is_some() => options.swap_xy,
             Some(named) => named,
             None if !in_degrees => false,
-            None => by_range.ok_or_else(|| {
+            None => orders.latitude_first().ok_or_else(|| {
                 Fault::Usage(format!(
                     "the pairs in \"{name}\" could be in either order; give --swap-xy if the \
                      latitude comes first, or --x-field \"{name}\" --y-field \"{name}\" if the \
@@ -163,6 +125,72 @@ impl Locator {
             }
         }
     }
+}
+
+/// How many of a column's pairs can be degrees in which order.
+#[derive(Default)]
+struct OrderCounts {
+    latitude_first: u64,
+    latitude_last: u64,
+    either: u64,
+    neither: u64,
+}
+
+impl OrderCounts {
+    fn of_column(table: &mut Table, column: usize) -> Outcome<Self> {
+        let mut counts = Self::default();
+        table.for_each_row(|row, _| {
+            if let Some(pair) = split_pair(cell_at(row, column)) {
+                counts.add(pair);
+            }
+            Ok(())
+        })?;
+        Ok(counts)
+    }
+
+    fn add(&mut self, [a, b]: [(f64, &str); 2]) {
+        let fits_first = may_be_latitude(a) && may_be_longitude(b);
+        let fits_last = may_be_longitude(a) && may_be_latitude(b);
+        match (fits_first, fits_last) {
+            (true, false) => self.latitude_first += 1,
+            (false, true) => self.latitude_last += 1,
+            (true, true) => self.either += 1,
+            (false, false) => self.neither += 1,
+        }
+    }
+
+    fn are_mostly_degrees(&self) -> bool {
+        self.neither <= self.latitude_first + self.latitude_last + self.either
+    }
+
+    /// None unless the ranges prove one order.
+    fn latitude_first(&self) -> Option<bool> {
+        let decided = self.latitude_first + self.latitude_last;
+        // One pair among many may be a slip.
+        let is_proved = 20 * decided > self.either && (decided > 1 || self.either == 0);
+        let is_unanimous = self.latitude_first == 0 || self.latitude_last == 0;
+        (is_unanimous && is_proved).then_some(self.latitude_first > 0)
+    }
+}
+
+fn may_be_latitude((value, text): (f64, &str)) -> bool {
+    value.abs() <= 90.0 && !text.contains(['E', 'W'])
+}
+
+fn may_be_longitude((value, text): (f64, &str)) -> bool {
+    value.abs() <= 360.0 && !text.contains(['N', 'S'])
+}
+
+/// Three decimals are ordinary in a coordinate, so its mark is a decimal one unless the file shows
+/// otherwise.
+fn coordinate_mark(guess: &Guess, convention: Option<Decimal>, in_degrees: bool) -> Decimal {
+    let own = guess.ambiguous_cell().map(Decimal::written_in);
+    guess
+        .evidence()
+        .or(own.filter(|_| in_degrees))
+        .or(convention)
+        .or(own)
+        .unwrap_or(Decimal::Point)
 }
 
 impl Axis {

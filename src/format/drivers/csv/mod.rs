@@ -1,4 +1,8 @@
 //! Delimited text, as spreadsheets and people write it.
+//!
+//! Quoting follows RFC 4180, and nothing else about a file can be relied on. `layout` finds the
+//! delimiter and the header, `position` the columns of the geometry, and `columns` the type of each
+//! other column. `read` runs these in turn.
 
 mod cell;
 mod columns;

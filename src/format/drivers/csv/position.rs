@@ -1,4 +1,8 @@
 //! Finds the columns that hold the geometry, by their names or their content.
+//!
+//! In order of trust: the flags, a column that is named as a geometry and holds one, a pair of
+//! names such as lon and lat, any column of geometries, and a column of number pairs. Two pairs of
+//! names that rank alike are an error, and no guess is made.
 
 use crate::format::core::fault::{Fault, Outcome};
 use crate::format::core::options::ReadOptions;
@@ -6,8 +10,8 @@ use crate::layer::{Field, FieldType, Schema};
 
 #[rustfmt::skip]
 const LONGITUDE: &[&str] = &[
-    "longitude", "lon", "long", "lng", "longitud", "longitudine", "längengrad", "laengengrad", "lengtegraad",
-    "долгота", "经度", "経度", "경도",
+    "longitude", "lon", "long", "lng", "longitud", "longitudine", "längengrad", "laengengrad",
+    "lengtegraad", "долгота", "经度", "経度", "경도",
 ];
 const LATITUDE: &[&str] = &[
     "latitude",
@@ -113,16 +117,22 @@ impl Position {
 /// The words of a name in lower case: "decimalLatitude (WGS84)" gives decimal, latitude and wgs.
 fn words(name: &str) -> Vec<String> {
     let mut spaced = String::new();
-    for (c, previous) in name.chars().zip([' '].into_iter().chain(name.chars())) {
-        spaced.extend((c.is_uppercase() && previous.is_lowercase()).then_some(' '));
+    let mut previous = ' ';
+    for c in name.chars() {
+        if c.is_uppercase() && previous.is_lowercase() {
+            spaced.push(' ');
+        }
         spaced.extend(c.to_lowercase());
+        previous = c;
     }
+    // A known word stays whole, whatever its capitals.
     if [LONGITUDE, LATITUDE]
         .iter()
         .any(|known| known.contains(&name.to_lowercase().as_str()))
     {
         spaced = name.to_lowercase();
     }
+
     spaced
         .split(|c: char| !c.is_alphabetic())
         .filter(|word| !word.is_empty())
@@ -188,30 +198,32 @@ fn is_pair_name(name: &str) -> bool {
 
 /// The columns that have one of the words, each with its other words.
 fn columns_with(names: &[String], known: &[&str]) -> Vec<(usize, Vec<String>)> {
-    let others = |name: &String| {
-        let mut words = words(name);
-        words.remove(
-            words
-                .iter()
-                .position(|word| known.contains(&word.as_str()))?,
-        );
-        if let [.., first, second] = &words[..]
-            && is_axis(first, second)
-        {
-            words.truncate(words.len() - 2);
-        }
-        // "Latitude (°N)" ends in its direction.
-        let is_direction = |word: &str| {
-            ["e", "n"].contains(&word) && !known.contains(&"e") && !known.contains(&"n")
-        };
-        words.retain(|word| !FILLERS.contains(&word.as_str()) && !is_direction(word));
-        Some(words)
-    };
     names
         .iter()
         .enumerate()
-        .filter_map(|(index, name)| Some((index, others(name)?)))
+        .filter_map(|(index, name)| Some((index, other_words(name, known)?)))
         .collect()
+}
+
+/// The words of a name that tell its column from a like one, such as "stop" in "stop_lat". None
+/// if it has no `known` word.
+fn other_words(name: &str, known: &[&str]) -> Option<Vec<String>> {
+    let mut words = words(name);
+    let index = words
+        .iter()
+        .position(|word| known.contains(&word.as_str()))?;
+    words.remove(index);
+
+    if let [.., first, second] = &words[..]
+        && is_axis(first, second)
+    {
+        words.truncate(words.len() - 2);
+    }
+    // "Latitude (°N)" ends in its direction.
+    let is_direction =
+        |word: &str| ["e", "n"].contains(&word) && !known.contains(&"e") && !known.contains(&"n");
+    words.retain(|word| !FILLERS.contains(&word.as_str()) && !is_direction(word));
+    Some(words)
 }
 
 /// Every pair of columns that may be x and y, with its rank: a bare name beats one such as
@@ -219,6 +231,7 @@ fn columns_with(names: &[String], known: &[&str]) -> Vec<(usize, Vec<String>)> {
 fn pairs(names: &[String]) -> Vec<((bool, bool, usize), Position)> {
     /// More than this are ambiguous in any case.
     const MOST_CANDIDATES: usize = 16;
+
     let mut pairs = Vec::new();
     for (family, (across, up, in_degrees)) in FAMILIES.into_iter().enumerate() {
         let [xs, ys] = [across, up].map(|known| {
@@ -228,6 +241,7 @@ fn pairs(names: &[String]) -> Vec<((bool, bool, usize), Position)> {
             columns.truncate(MOST_CANDIDATES);
             columns
         });
+
         for (x, rest) in &xs {
             for (y, _) in ys.iter().filter(|(y, own)| own == rest && y != x) {
                 let rank = (family >= FIRST_VAGUE_FAMILY, !rest.is_empty(), family);
@@ -242,6 +256,7 @@ fn pairs(names: &[String]) -> Vec<((bool, bool, usize), Position)> {
             }
         }
     }
+
     pairs.sort_by_key(|(rank, _)| *rank);
     pairs
 }
@@ -263,6 +278,7 @@ pub(super) fn find(
         (None, None) => {}
         _ => return Err(Fault::Usage("--x-field and --y-field go together".into())),
     }
+
     let called = || (0..names.len()).filter(|column| is_geometry_name(&names[*column]));
     let by_content = || (0..names.len()).find(|column| content(*column) == Content::Geometry);
     // A column called WKT that comes first is the geometry even if it is empty: that is how we
@@ -274,6 +290,7 @@ pub(super) fn find(
     if let Some(column) = called().find(is_geometry) {
         return Ok(Some(Position::Text(column)));
     }
+
     match pairs(names)[..] {
         [] => {
             let text = by_content()

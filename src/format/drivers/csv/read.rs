@@ -1,4 +1,8 @@
 //! Reads a table twice: once to learn each column's type, then for the features.
+//!
+//! A column of pairs, or one whose type may lose values, takes a further pass. One row is in memory
+//! at a time. A bad row costs its geometry, and the file is refused if no position can be read or
+//! if half the rows have too many cells.
 
 use std::fs::File;
 
@@ -25,17 +29,14 @@ pub(crate) fn read(mut input: Input, out: &mut Receiver) -> Outcome {
     let mut types = ColumnTypes::beside(&mut input)?;
     let prj = input.file.as_deref().and_then(table_prj);
     let mut text = text::open(input, out)?;
-    let layout = layout::find(
-        &read_up_to(text.rewind()?, layout::SAMPLE_BYTES)?,
-        &types,
-        out.options,
-    )?;
+
+    let sample = read_up_to(text.rewind()?, layout::SAMPLE_BYTES)?;
+    let layout = layout::find(&sample, &types, out.options)?;
+    drop(sample);
     describe(&layout, out);
     if ![0, layout.names.len()].contains(&types.count()) {
-        let (given, columns) = (
-            counted(types.count(), "type"),
-            counted(layout.names.len(), "column"),
-        );
+        let given = counted(types.count(), "type");
+        let columns = counted(layout.names.len(), "column");
         out.warn(format!(
             "its .csvt gives {given} for {columns}, and is ignored; mend or remove that"
         ));
@@ -49,6 +50,7 @@ pub(crate) fn read(mut input: Input, out: &mut Receiver) -> Outcome {
         let file = File::open(&path).map_err(|error| Error::reading(&path, &error))?;
         out.declare_prj(text::read_note(Some(Box::new(file)))?);
     }
+
     let readings = columns::readings(&mut table, &guesses, &types, out)?;
     out.declare_fields(
         readings
@@ -81,38 +83,42 @@ fn describe(layout: &Layout, out: &mut Receiver) {
 /// The first pass: what each column holds, and the CRS that the geometries name.
 fn survey(table: &mut Table, out: &mut Receiver) -> Outcome<Vec<Guess>> {
     let Layout {
-        names, position, ..
-    } = &table.layout;
-    let (width, position) = (names.len(), *position);
+        ref names,
+        position,
+        delimiter,
+        ..
+    } = table.layout;
+    let width = names.len();
     let named_width = names
         .iter()
         .rposition(|name| !name.is_empty())
         .map_or(0, |last| last + 1);
+
     let mut guesses = vec![Guess::default(); width];
-    let (mut rows, mut short_rows, mut long_rows) = (0, Tally::default(), Tally::default());
-    let (mut srid, mut swallowed) = (None::<String>, Tally::default());
-    let delimiter = table.layout.delimiter;
+    let mut counts = RowCounts::default();
+    let mut srid: Option<String> = None;
 
     table.for_each_row(|row, line| {
-        rows += 1;
+        counts.rows += 1;
         if is_too_long(row, width) {
-            long_rows.add(|| {
-                format!(
-                    "line {line} has {} cells and the header has {width}",
-                    row.len()
-                )
-            });
+            let cells = row.len();
+            counts
+                .long
+                .add(|| format!("line {line} has {cells} cells and the header has {width}"));
             return Ok(());
-        } else if row.len() < named_width {
-            short_rows.add(|| format!("line {line}"));
+        }
+        if row.len() < named_width {
+            counts.short.add(|| format!("line {line}"));
         }
         if holds_rows(row, width, delimiter) {
-            swallowed.add(|| format!("the row that ends in line {line}"));
+            counts
+                .merged
+                .add(|| format!("the row that ends in line {line}"));
         }
-        guesses
-            .iter_mut()
-            .zip(row)
-            .for_each(|(guess, text)| guess.add(cell::trimmed(text)));
+
+        for (guess, text) in guesses.iter_mut().zip(row) {
+            guess.add(cell::trimmed(text));
+        }
         if let Position::Text(column) = position
             && let Some(code) = wkt::srid(cell_at(row, column))
             && *srid.get_or_insert_with(|| code.clone()) != code
@@ -127,34 +133,54 @@ fn survey(table: &mut Table, out: &mut Receiver) -> Outcome<Vec<Guess>> {
     })?;
 
     out.declare_crs(srid);
-    if let Some(lines) = short_rows.summary() {
-        out.warn(format!(
-            "rows have fewer cells than the header, and the missing ones are read as null: {lines}"
-        ));
-    }
-    if let Some(rows) = swallowed.summary() {
-        out.warn(format!(
-            "a cell seems to hold whole rows, in {rows}; look for a stray quote"
-        ));
-    }
-    match long_rows.summary() {
-        // Then it is the file that is wrong, and not a row.
-        Some(lines) if 2 * long_rows.count() >= rows => {
-            return refuse(format!("{lines}; {QUOTING}"));
-        }
-        Some(lines) => out.warn(format!(
-            "rows with too many cells are kept without geometry, and their values may stand in \
-             the wrong fields: {lines}; {QUOTING}"
-        )),
-        None => {}
-    }
+    counts.report(out)?;
     Ok(guesses)
 }
 
+/// How many rows there are, and which do not fit the header.
+#[derive(Default)]
+struct RowCounts {
+    rows: u64,
+    short: Tally,
+    long: Tally,
+    /// Those with a cell that seems to hold further rows.
+    merged: Tally,
+}
+
+impl RowCounts {
+    fn report(&self, out: &mut Receiver) -> Outcome {
+        if let Some(lines) = self.short.summary() {
+            out.warn(format!(
+                "rows have fewer cells than the header, and the missing ones are read as null: \
+                 {lines}"
+            ));
+        }
+        if let Some(rows) = self.merged.summary() {
+            out.warn(format!(
+                "a cell seems to hold whole rows, in {rows}; look for a stray quote"
+            ));
+        }
+        match self.long.summary() {
+            // Then it is the file that is wrong, and not a row.
+            Some(lines) if 2 * self.long.count() >= self.rows => {
+                return refuse(format!("{lines}; {QUOTING}"));
+            }
+            Some(lines) => out.warn(format!(
+                "rows with too many cells are kept without geometry, and their values may stand in \
+                 the wrong fields: {lines}; {QUOTING}"
+            )),
+            None => {}
+        }
+        Ok(())
+    }
+}
+
+/// The last pass: hands each row over as a feature.
 fn emit(table: &mut Table, locator: &Locator, readings: &[Reading], out: &mut Receiver) -> Outcome {
     let width = table.layout.names.len();
-    let (mut blank, mut unreadable, mut losses) =
-        (Tally::default(), Tally::default(), Losses::default());
+    let mut blank = Tally::default();
+    let mut unreadable = Tally::default();
+    let mut losses = Losses::default();
     let mut any_geometry = false;
 
     table.for_each_row(|row, line| {

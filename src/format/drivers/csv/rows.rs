@@ -11,7 +11,9 @@ use crate::format::core::fault::{Outcome, refuse};
 use crate::format::core::input::{BUFFER_BYTES, read_up_to};
 
 /// Follows the file as a row of its own. If it turns up inside a cell, a quote was never closed.
+/// It is a Unicode noncharacter, which text is not meant to hold.
 const END_MARK: &str = "\u{fdd0}";
+/// A row is held whole, and a stray quote makes one row of the rest of the file.
 const MOST_ROW_BYTES: u64 = 64 << 20;
 
 pub(super) struct Table {
@@ -68,14 +70,13 @@ impl Table {
             .iter()
             .position(|byte| b"\r\n".contains(byte))
             .map_or(&[][..], |at| &sample[at..]);
-        let ending = format!(
-            "{}\n{END_MARK}",
-            if first_break.starts_with(b"\r") {
-                "\r"
-            } else {
-                ""
-            }
-        );
+        let carriage_return = if first_break.starts_with(b"\r") {
+            "\r"
+        } else {
+            ""
+        };
+        let ending = format!("{carriage_return}\n{END_MARK}");
+
         let stream = Metered {
             inner: self.text.rewind()?.chain(ending.as_bytes()),
             since_row: 0,
@@ -83,6 +84,7 @@ impl Table {
         let mut reader = layout::reader_builder(self.layout.delimiter)
             .buffer_capacity(BUFFER_BYTES)
             .from_reader(stream);
+
         let mut row = StringRecord::new();
         let mut line = 0;
         for index in 0.. {
@@ -96,12 +98,14 @@ impl Table {
             }
             if !found.map_err(std::io::Error::from)? || (row.len() == 1 && &row[0] == END_MARK) {
                 break;
-            } else if row.as_slice().ends_with(&ending) {
+            }
+            if row.as_slice().ends_with(&ending) {
                 return refuse(format!(
                     "line {}: a quote is opened and never closed; mend it, or copy the file again",
                     line + 1
                 ));
             }
+
             // The reader counts line feeds, and stops before the one that follows a carriage
             // return.
             line = match first_break {
@@ -109,6 +113,7 @@ impl Table {
                 [b'\r', ..] => index as u64 + 1,
                 _ => reader.position().line() - 1,
             };
+
             let is_empty = row.iter().all(|text| cell::trimmed(text).is_empty());
             if index > self.layout.title_rows && !is_empty && !row.iter().eq(&self.layout.names) {
                 visit(&row, line)?;
