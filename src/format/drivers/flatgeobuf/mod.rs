@@ -9,6 +9,7 @@ mod write;
 pub(crate) use read::read;
 pub(crate) use write::write;
 
+/// The fourth byte is the major version, and the last the patch version.
 const MAGIC: [u8; 8] = *b"fgb\x03fgb\0";
 /// The format has one type for dates and times. This width marks a column that holds dates alone.
 const DATE_WIDTH: i32 = 10;

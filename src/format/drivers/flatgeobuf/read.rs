@@ -1,4 +1,8 @@
 //! Reads the features in the file's order, straight from a pipe if need be.
+//!
+//! The layout is that of FlatGeobuf 3: the magic bytes, the header, a packed R-tree that is
+//! skipped, and the features, each behind its length. One feature is in memory at a time. Features
+//! that have columns of their own are refused.
 
 use std::io::{self, BufReader, Read};
 
@@ -27,80 +31,116 @@ pub(crate) fn read(input: Input, out: &mut Receiver) -> Outcome {
         .map_err(|_| format!("its header is bad; {DAMAGED}"))?;
     let claimed = header.features_count();
     skip_index(&mut stream, claimed, header.index_node_size())?;
-    if let Some(crs) = header.crs() {
-        let code =
-            (crs.code() > 0).then(|| format!("{}:{}", crs.org().unwrap_or("EPSG"), crs.code()));
-        match crs.wkt().filter(|wkt| !wkt.is_empty()) {
-            Some(wkt) if is_local_crs(wkt) => out.declare_local_crs(),
-            wkt => out.declare_crs(code.as_deref().into_iter().chain(wkt)),
-        }
-    }
-    let columns: Vec<_> = header.columns().into_iter().flatten().collect();
-    let types: Vec<_> = columns.iter().map(|column| column.type_()).collect();
-    let id_column = columns
-        .iter()
-        .position(|column| column.title() == Some(ID_TITLE));
-    let fields = columns
-        .iter()
-        .enumerate()
-        .filter(|(index, _)| Some(*index) != id_column);
-    out.declare_fields(fields.map(|(_, column)| (column.name().into(), field_type(column))))?;
-    out.header.schema.id =
-        id_column.map(|index| Field::new(columns[index].name(), FieldType::Text));
 
-    let mut losses = Losses {
-        measures: header.has_m(),
-        ..Losses::default()
+    declare_crs(&header, out);
+    let id_column = declare_fields(&header, out)?;
+
+    let mut features = FeatureReader {
+        stream,
+        buffer: Vec::new(),
+        types: header
+            .columns()
+            .into_iter()
+            .flatten()
+            .map(|column| column.type_())
+            .collect(),
+        id_column,
+        geometry_type: header.geometry_type(),
+        losses: Losses {
+            measures: header.has_m(),
+            ..Losses::default()
+        },
     };
-    let mut buffer = Vec::new();
     loop {
         let number = out.next_number();
-        let mut next = || -> Outcome<Option<Feature>> {
-            if !next_buffer(&mut stream, &mut buffer)? {
-                return Ok(None);
-            }
-            let feature = flatgeobuf::size_prefixed_root_as_feature(&buffer)
-                .map_err(|_| format!("it is malformed; {DAMAGED}"))?;
-            if feature.columns().is_some_and(|own| !own.is_empty()) {
-                return refuse(
-                    "it has columns of its own, which is not supported; rewrite the file with \
-                     one schema",
-                );
-            }
-            let mut values = values(
-                feature.properties().map_or(&[], |bytes| bytes.bytes()),
-                &types,
-                &mut losses,
-            )?;
-            let id = id_column
-                .map(|index| values.remove(index))
-                .unwrap_or_default();
-            let mut reader = GeometryReader {
-                budget: buffer.len(),
-                losses: &mut losses,
-            };
-            let geometry = feature.geometry().map_or(Ok(None), |geometry| {
-                reader.read(geometry, header.geometry_type())
-            });
-            Ok(Some(Feature {
-                id,
-                geometry: out.salvage(geometry)?,
-                values,
-            }))
-        };
-        match next().map_err(|fault| fault.at(format_args!("feature {number}")))? {
+        let next = features.next(out);
+        match next.map_err(|fault| fault.at(format_args!("feature {number}")))? {
             Some(feature) => out.emit(feature)?,
             None if number <= claimed => {
+                let held = number - 1;
                 return refuse(format!(
-                    "it claims {claimed} features and holds {}; {DAMAGED}",
-                    number - 1
+                    "it claims {claimed} features and holds {held}; {DAMAGED}"
                 ));
             }
             None => break,
         }
     }
-    losses.report(out);
+    features.losses.report(out);
     Ok(())
+}
+
+fn declare_crs(header: &flatgeobuf::Header, out: &mut Receiver) {
+    let Some(crs) = header.crs() else { return };
+    let code = (crs.code() > 0).then(|| format!("{}:{}", crs.org().unwrap_or("EPSG"), crs.code()));
+    match crs.wkt().filter(|wkt| !wkt.is_empty()) {
+        Some(wkt) if is_local_crs(wkt) => out.declare_local_crs(),
+        wkt => out.declare_crs(code.as_deref().into_iter().chain(wkt)),
+    }
+}
+
+/// Gives the index of the column that holds the ids, which is no field.
+fn declare_fields(header: &flatgeobuf::Header, out: &mut Receiver) -> Outcome<Option<usize>> {
+    let mut columns: Vec<_> = header.columns().into_iter().flatten().collect();
+    let id_column = columns
+        .iter()
+        .position(|column| column.title() == Some(ID_TITLE));
+    let id = id_column.map(|index| columns.remove(index));
+
+    out.declare_fields(
+        columns
+            .iter()
+            .map(|column| (column.name().into(), field_type(column))),
+    )?;
+    out.header.schema.id = id.map(|column| Field::new(column.name(), FieldType::Text));
+    Ok(id_column)
+}
+
+struct FeatureReader<R> {
+    stream: R,
+    buffer: Vec<u8>,
+    types: Vec<ColumnType>,
+    id_column: Option<usize>,
+    /// Unknown where each feature states its own.
+    geometry_type: GeometryType,
+    losses: Losses,
+}
+
+impl<R: Read> FeatureReader<R> {
+    /// None at the end of the file.
+    fn next(&mut self, out: &mut Receiver) -> Outcome<Option<Feature>> {
+        if !next_buffer(&mut self.stream, &mut self.buffer)? {
+            return Ok(None);
+        }
+        let feature = flatgeobuf::size_prefixed_root_as_feature(&self.buffer)
+            .map_err(|_| format!("it is malformed; {DAMAGED}"))?;
+        if feature.columns().is_some_and(|own| !own.is_empty()) {
+            return refuse(
+                "it has columns of its own, which is not supported; rewrite the file with one \
+                 schema",
+            );
+        }
+
+        let properties = feature.properties().map_or(&[][..], |bytes| bytes.bytes());
+        let mut values = values(properties, &self.types, &mut self.losses)?;
+        let id = match self.id_column {
+            Some(index) => values.remove(index),
+            None => Value::Null,
+        };
+
+        let mut reader = GeometryReader {
+            budget: self.buffer.len(),
+            losses: &mut self.losses,
+        };
+        let geometry = match feature.geometry() {
+            Some(geometry) => reader.read(geometry, self.geometry_type),
+            None => Ok(None),
+        };
+        Ok(Some(Feature {
+            id,
+            geometry: out.salvage(geometry)?,
+            values,
+        }))
+    }
 }
 
 /// Reads a buffer along with the length before it. False at the end of the file.
@@ -186,12 +226,12 @@ impl GeometryReader<'_> {
         geometry: flatgeobuf::Geometry,
         implied: GeometryType,
     ) -> Outcome<Option<Geometry>> {
-        let malformed = || format!("its geometry is malformed; {DAMAGED}");
         let kind = if implied == GeometryType::Unknown {
             geometry.type_()
         } else {
             implied
         };
+
         if let Some(parts) = geometry.parts().filter(|parts| !parts.is_empty()) {
             let implied = if kind == GeometryType::MultiPolygon {
                 GeometryType::Polygon
@@ -204,34 +244,10 @@ impl GeometryReader<'_> {
                 .collect::<Outcome<_>>()?;
             return wkb::from_members(kind.0.into(), members);
         }
-        let Some(xy) = geometry.xy().filter(|xy| !xy.is_empty()) else {
+
+        let Some(runs) = self.runs(geometry, kind)? else {
             return Ok(None);
         };
-        self.budget = self
-            .budget
-            .checked_sub(size_of::<f64>() * xy.len())
-            .ok_or_else(malformed)?;
-        let count = xy.len() / 2;
-        let heights = geometry.z().filter(|heights| heights.len() >= count);
-        let coord = |i: usize| Coord {
-            x: xy.get(2 * i),
-            y: xy.get(2 * i + 1),
-            z: heights.map_or(f64::NAN, |z| z.get(i)),
-        };
-        let ends = geometry
-            .ends()
-            .filter(|_| !matches!(kind.0, 1 | 2 | 8))
-            .into_iter()
-            .flatten()
-            .map(|end| end as usize);
-        let (mut runs, mut start) = (Vec::new(), 0);
-        for end in ends.chain([count]) {
-            if !(start..=count).contains(&end) {
-                return refuse(malformed());
-            }
-            runs.push((start..end).map(coord).collect::<Vec<_>>());
-            start = end;
-        }
         match kind {
             GeometryType::TIN | GeometryType::MultiPolygon => {
                 let faces = runs
@@ -240,10 +256,61 @@ impl GeometryReader<'_> {
                     .map(|ring| vec![ring]);
                 Ok(Some(Geometry::MultiPolygon(faces.collect())))
             }
-            GeometryType(1..=5 | 8 | 17) => {
-                Ok(wkb::from_sequences(kind.0.into(), runs, self.losses))
-            }
+            GeometryType::Point
+            | GeometryType::LineString
+            | GeometryType::Polygon
+            | GeometryType::MultiPoint
+            | GeometryType::MultiLineString
+            | GeometryType::CircularString
+            | GeometryType::Triangle => Ok(wkb::from_sequences(kind.0.into(), runs, self.losses)),
             _ => refuse(malformed()),
         }
     }
+
+    /// The positions, split into lines or rings. None if there are no coordinates.
+    fn runs(
+        &mut self,
+        geometry: flatgeobuf::Geometry,
+        kind: GeometryType,
+    ) -> Outcome<Option<Vec<Vec<Coord>>>> {
+        let Some(xy) = geometry.xy().filter(|xy| !xy.is_empty()) else {
+            return Ok(None);
+        };
+        self.budget = self
+            .budget
+            .checked_sub(size_of::<f64>() * xy.len())
+            .ok_or_else(malformed)?;
+
+        let count = xy.len() / 2;
+        let heights = geometry.z().filter(|heights| heights.len() >= count);
+        let coord = |i: usize| Coord {
+            x: xy.get(2 * i),
+            y: xy.get(2 * i + 1),
+            z: heights.map_or(f64::NAN, |z| z.get(i)),
+        };
+
+        let is_one_run = matches!(
+            kind,
+            GeometryType::Point | GeometryType::LineString | GeometryType::CircularString
+        );
+        let ends = geometry
+            .ends()
+            .filter(|_| !is_one_run)
+            .into_iter()
+            .flatten();
+        let mut runs = Vec::new();
+        let mut start = 0;
+        for end in ends.map(|end| end as usize).chain([count]) {
+            if !(start..=count).contains(&end) {
+                return refuse(malformed());
+            }
+            runs.push((start..end).map(coord).collect());
+            start = end;
+        }
+        Ok(Some(runs))
+    }
+}
+
+fn malformed() -> String {
+    format!("its geometry is malformed; {DAMAGED}")
 }

@@ -9,6 +9,7 @@ use flatgeobuf::{
 };
 
 use super::{DATE_WIDTH, MAGIC};
+use crate::crs::Crs;
 use crate::format::core::columns::{self, Column, ID_TITLE, Ids};
 use crate::format::core::fault::Outcome;
 use crate::format::core::input::push_counted;
@@ -20,6 +21,7 @@ use crate::layer::{FieldType, Value};
 pub(crate) fn write(layer: &mut Layer, target: &mut Target) -> Outcome {
     let columns = columns::of_layer(layer, Ids::Marked, target);
     columns::warn_of_missing_heights(layer, target);
+
     let mut out = target.staging.stream(target.path)?;
     let mut builder = FlatBufferBuilder::new();
     build_header(&mut builder, &target.layer_name(layer), layer, &columns);
@@ -30,13 +32,14 @@ pub(crate) fn write(layer: &mut Layer, target: &mut Target) -> Outcome {
     let mut properties = Vec::new();
     (layer.replay)(&mut |feature| {
         properties.clear();
-        for (index, column) in (0_u16..)
-            .zip(&columns)
-            .filter(|(_, column)| !column.value(feature).is_null())
-        {
-            properties.extend(index.to_le_bytes());
-            push_value(&mut properties, column.value(feature), column.kind);
+        for (index, column) in (0_u16..).zip(&columns) {
+            let value = column.value(feature);
+            if !value.is_null() {
+                properties.extend(index.to_le_bytes());
+                push_value(&mut properties, value, column.kind);
+            }
         }
+
         builder.reset();
         let geometry = feature
             .geometry
@@ -62,44 +65,12 @@ fn geometry_type(kind_index: usize) -> GeometryType {
 }
 
 fn build_header(builder: &mut FlatBufferBuilder, name: &str, layer: &Layer, columns: &[Column]) {
-    let describe = |column: &Column| {
-        let args = ColumnArgs {
-            name: Some(builder.create_string(&column.name)),
-            title: column
-                .field
-                .is_none()
-                .then(|| builder.create_string(ID_TITLE)),
-            type_: match column.kind {
-                FieldType::Bool => ColumnType::Bool,
-                FieldType::Integer => ColumnType::Long,
-                FieldType::Real => ColumnType::Double,
-                FieldType::Text => ColumnType::String,
-                FieldType::Date | FieldType::DateTime => ColumnType::DateTime,
-                FieldType::Json => ColumnType::Json,
-                FieldType::Blob => ColumnType::Binary,
-            },
-            width: if column.kind == FieldType::Date {
-                DATE_WIDTH
-            } else {
-                -1
-            },
-            ..ColumnArgs::default()
-        };
-        flatgeobuf::Column::create(builder, &args)
-    };
-    let columns: Vec<_> = columns.iter().map(describe).collect();
-    let crs = layer.crs.map(|crs| {
-        let args = CrsArgs {
-            org: crs
-                .code()
-                .map(|code| builder.create_string(code.authority())),
-            code: crs.code().map_or(0, |code| code.0 as i32),
-            name: crs.title().map(|title| builder.create_string(title)),
-            wkt: crs.to_wkt().map(|wkt| builder.create_string(&wkt)),
-            ..CrsArgs::default()
-        };
-        flatgeobuf::Crs::create(builder, &args)
-    });
+    let columns: Vec<_> = columns
+        .iter()
+        .map(|column| build_column(builder, column))
+        .collect();
+    let crs = layer.crs.map(|crs| build_crs(builder, crs));
+
     let survey = layer.survey;
     let args = HeaderArgs {
         name: Some(builder.create_string(name)),
@@ -117,6 +88,47 @@ fn build_header(builder: &mut FlatBufferBuilder, name: &str, layer: &Layer, colu
     };
     let header = flatgeobuf::Header::create(builder, &args);
     builder.finish_size_prefixed(header, None);
+}
+
+fn build_column<'a>(
+    builder: &mut FlatBufferBuilder<'a>,
+    column: &Column,
+) -> WIPOffset<flatgeobuf::Column<'a>> {
+    let holds_ids = column.field.is_none();
+    let args = ColumnArgs {
+        name: Some(builder.create_string(&column.name)),
+        title: holds_ids.then(|| builder.create_string(ID_TITLE)),
+        type_: match column.kind {
+            FieldType::Bool => ColumnType::Bool,
+            FieldType::Integer => ColumnType::Long,
+            FieldType::Real => ColumnType::Double,
+            FieldType::Text => ColumnType::String,
+            FieldType::Date | FieldType::DateTime => ColumnType::DateTime,
+            FieldType::Json => ColumnType::Json,
+            FieldType::Blob => ColumnType::Binary,
+        },
+        // The format's own default, -1, means that the width is not known.
+        width: if column.kind == FieldType::Date {
+            DATE_WIDTH
+        } else {
+            -1
+        },
+        ..ColumnArgs::default()
+    };
+    flatgeobuf::Column::create(builder, &args)
+}
+
+fn build_crs<'a>(builder: &mut FlatBufferBuilder<'a>, crs: &Crs) -> WIPOffset<flatgeobuf::Crs<'a>> {
+    let args = CrsArgs {
+        org: crs
+            .code()
+            .map(|code| builder.create_string(code.authority())),
+        code: crs.code().map_or(0, |code| code.0 as i32),
+        name: crs.title().map(|title| builder.create_string(title)),
+        wkt: crs.to_wkt().map(|wkt| builder.create_string(&wkt)),
+        ..CrsArgs::default()
+    };
+    flatgeobuf::Crs::create(builder, &args)
 }
 
 fn push_value(properties: &mut Vec<u8>, value: &Value, kind: FieldType) {
@@ -179,22 +191,24 @@ fn build_runs<'a>(
             .map(|at| if at.has_z() { at.z } else { 0.0 })
             .collect::<Vec<_>>()
     };
-    let running_total = |total: &mut u32, length: usize| {
-        *total += length as u32;
-        Some(*total)
-    };
-    let ends = || {
-        runs.iter()
-            .map(|run| run.as_ref().len())
-            .scan(0, running_total)
-            .collect::<Vec<_>>()
-    };
+
     let args = GeometryArgs {
         type_: kind,
         xy: Some(builder.create_vector(&xy)),
         z: with_z.then(|| builder.create_vector(&heights())),
-        ends: (runs.len() > 1).then(|| builder.create_vector(&ends())),
+        ends: (runs.len() > 1).then(|| builder.create_vector(&run_ends(runs))),
         ..GeometryArgs::default()
     };
     flatgeobuf::Geometry::create(builder, &args)
+}
+
+/// How many positions there are up to the end of each run.
+fn run_ends(runs: &[impl AsRef<[Coord]>]) -> Vec<u32> {
+    let mut ends = Vec::with_capacity(runs.len());
+    let mut total = 0;
+    for run in runs {
+        total += run.as_ref().len() as u32;
+        ends.push(total);
+    }
+    ends
 }
