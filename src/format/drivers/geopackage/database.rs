@@ -20,6 +20,7 @@ pub(super) const LOG_SUFFIXES: [&str; 2] = ["-wal", "-journal"];
 /// A view can compute for ever. Plain reading takes about one step a byte.
 const FREE_STEPS: u64 = 5_000_000;
 const STEPS_PER_BYTE: u64 = 100;
+/// How often SQLite asks whether the budget is spent.
 const STEPS_PER_CHECK: u16 = 10_000;
 
 impl From<rusqlite::Error> for Fault {
@@ -114,6 +115,7 @@ impl Database {
         if !size_of_file(path).is_multiple_of(page_bytes.into()) {
             return refuse(format!("it ends in the middle of a page; {DAMAGED}"));
         }
+
         set_budget(&mut connection, size_of_file(path) + size_of_logs(path))?;
         functions::register(&connection)?;
         Ok(Self {
@@ -154,6 +156,7 @@ fn connect(path: &Path, access: OpenFlags) -> rusqlite::Result<Connection> {
         "file:{escaped}?immutable={}",
         u8::from(size_of_logs(path) == 0)
     );
+
     let connection = Connection::open_with_flags(uri, access | OpenFlags::SQLITE_OPEN_URI)?;
     distrust(&connection)?;
 
@@ -171,11 +174,13 @@ pub(super) fn distrust(connection: &Connection) -> rusqlite::Result<()> {
     connection.pragma_update(None, "cell_size_check", true)
 }
 
+/// Limits the size of a value and the steps of all queries by the size of the file.
 fn set_budget(connection: &mut Connection, file_bytes: u64) -> rusqlite::Result<()> {
     connection.set_limit(
         Limit::SQLITE_LIMIT_LENGTH,
         file_bytes.max(1 << 16).try_into().unwrap_or(i32::MAX),
     )?;
+
     let mut checks = (FREE_STEPS + STEPS_PER_BYTE * file_bytes) / u64::from(STEPS_PER_CHECK);
     let is_spent = move || {
         checks = checks.saturating_sub(1);
@@ -197,17 +202,16 @@ pub(super) fn has_column(connection: &Connection, table: &str, column: &str) -> 
         .unwrap_or(false)
 }
 
+/// An error in writing, which is a fault of the disk or the file and not of the data.
 pub(super) fn failed(error: rusqlite::Error) -> Fault {
     let is_full = matches!(
         error.sqlite_error_code(),
         Some(ErrorCode::DiskFull | ErrorCode::SystemIoFailure)
     );
-    Fault::Io(io::Error::new(
-        if is_full {
-            io::ErrorKind::StorageFull
-        } else {
-            io::ErrorKind::Other
-        },
-        error.to_string(),
-    ))
+    let kind = if is_full {
+        io::ErrorKind::StorageFull
+    } else {
+        io::ErrorKind::Other
+    };
+    Fault::Io(io::Error::new(kind, error.to_string()))
 }

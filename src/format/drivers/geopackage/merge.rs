@@ -22,7 +22,7 @@ use crate::sidecars::STYLE_SIGNATURE;
 use crate::staging::Transaction;
 
 /// Long enough for another program's save, and short enough not to seem hung.
-const PATIENCE: Duration = Duration::from_secs(5);
+const LOCK_TIMEOUT: Duration = Duration::from_secs(5);
 
 /// The tables that describe others, by their `table_name`.
 const CATALOGUES: [&str; 6] = [
@@ -44,13 +44,13 @@ pub(super) fn is_database(path: &Path) -> bool {
 }
 
 /// Where the new table goes.
-pub(super) struct Slot {
+pub(super) struct Destination {
     pub table: String,
     /// Our earlier table, which may have had another name.
     replaced: Option<String>,
 }
 
-impl Slot {
+impl Destination {
     /// The table named `wanted`, unless that is somebody else's.
     pub fn find(wanted: &str, target: &mut Target) -> Outcome<Self> {
         let database = Database::open(target.path).map_err(|fault| match fault {
@@ -67,6 +67,24 @@ impl Slot {
         }
 
         let layers = layers(connection)?;
+        let destination = Self::choose(wanted, &layers, connection, target)?;
+        if destination.replaced.is_none() && !layers.is_empty() {
+            let kept: Vec<_> = layers.iter().map(|layer| layer.name.as_str()).collect();
+            target.warn(format!(
+                "the layer \"{}\" is added, and these are kept: {}",
+                destination.table,
+                kept.join(", ")
+            ));
+        }
+        Ok(destination)
+    }
+
+    fn choose(
+        wanted: &str,
+        layers: &[Contents],
+        connection: &Connection,
+        target: &mut Target,
+    ) -> Outcome<Self> {
         let signature = target.options.signature_field;
         let may_replace = |layer: &&Contents| {
             layer.is_feature_table
@@ -79,57 +97,46 @@ impl Slot {
                 .find(|own| own.name.eq_ignore_ascii_case(name))
         };
 
-        // A file that holds just what we wrote is ours under any name: it was copied, renamed or
-        // linked to.
-        let real_stem = target
-            .path
-            .canonicalize()?
-            .file_stem()
-            .unwrap_or_default()
-            .to_string_lossy()
-            .into_owned();
-        let sole = layers
-            .first()
-            .filter(|_| layers.len() == 1)
-            .filter(may_replace);
-        let slot = if let Some(own) = ours_named(wanted).or_else(|| ours_named(&real_stem)) {
-            Self {
+        // Through a link, our table has the name of the real file.
+        let real_path = target.path.canonicalize()?;
+        let real_stem = real_path.file_stem().unwrap_or_default().to_string_lossy();
+        if let Some(own) = ours_named(wanted).or_else(|| ours_named(&real_stem)) {
+            return Ok(Self {
                 table: own.name.clone(),
                 replaced: Some(own.name.clone()),
-            }
-        } else if let Some(own) = sole.filter(|own| own.last_change == LAST_CHANGE) {
+            });
+        }
+
+        // A file that holds just what we wrote is ours under any name: it was copied or renamed.
+        if let [own] = layers
+            && may_replace(&own)
+            && own.last_change == LAST_CHANGE
+        {
             target.warn(format!(
                 "its layer \"{}\", which maplabel wrote, is replaced by \"{wanted}\"",
                 own.name
             ));
-            Self {
+            return Ok(Self {
                 table: wanted.into(),
                 replaced: Some(own.name.clone()),
-            }
-        } else {
-            let (mut table, mut number) = (wanted.to_string(), 1);
-            while has_table(connection, &table)? && ours_named(&table).is_none() {
-                number += 1;
-                table = format!("{wanted}_{number}");
-            }
-            Self {
-                replaced: ours_named(&table).map(|own| own.name.clone()),
-                table,
-            }
-        };
-
-        if slot.replaced.is_none() && !layers.is_empty() {
-            let kept: Vec<_> = layers.iter().map(|layer| layer.name.as_str()).collect();
-            target.warn(format!(
-                "the layer \"{}\" is added, and these are kept: {}",
-                slot.table,
-                kept.join(", ")
-            ));
+            });
         }
-        Ok(slot)
+
+        // Otherwise, the first name that is free or ours.
+        let mut table = wanted.to_string();
+        let mut number = 1;
+        while has_table(connection, &table)? && ours_named(&table).is_none() {
+            number += 1;
+            table = format!("{wanted}_{number}");
+        }
+        Ok(Self {
+            replaced: ours_named(&table).map(|own| own.name.clone()),
+            table,
+        })
     }
 }
 
+/// A row of `gpkg_contents`.
 struct Contents {
     name: String,
     is_feature_table: bool,
@@ -156,18 +163,18 @@ pub(super) struct Merge {
     path: PathBuf,
     /// A GeoPackage that holds just the new table.
     source: PathBuf,
-    slot: Slot,
+    destination: Destination,
     style: Option<String>,
     /// Open from `prepare` on. Closing it takes back what is not committed.
     connection: Option<Connection>,
 }
 
 impl Merge {
-    pub fn new(source: PathBuf, slot: Slot, target: &Target) -> Self {
+    pub fn new(source: PathBuf, destination: Destination, target: &Target) -> Self {
         Self {
             path: target.path.into(),
             source,
-            slot,
+            destination,
             style: target.options.qgis_style.clone(),
             connection: None,
         }
@@ -180,15 +187,16 @@ impl Merge {
         };
         let source = open(&self.source, OpenFlags::SQLITE_OPEN_READ_ONLY)?;
         let connection = open(&self.path, OpenFlags::SQLITE_OPEN_READ_WRITE)?;
+
         distrust(&connection)?;
         functions::register(&connection)?;
-        connection.busy_timeout(PATIENCE)?;
+        connection.busy_timeout(LOCK_TIMEOUT)?;
         wait_for_readers(&connection)?;
         // With foreign keys on, dropping our table could delete rows of the user's.
         connection.execute_batch("PRAGMA foreign_keys = OFF; BEGIN EXCLUSIVE")?;
 
-        let table = &self.slot.table;
-        if let Some(old) = &self.slot.replaced {
+        let table = &self.destination.table;
+        if let Some(old) = &self.destination.replaced {
             drop_table(&connection, old, table)?;
         }
         connection.execute_batch(include_str!("schema.sql"))?;
@@ -246,6 +254,7 @@ fn wait_for_readers(connection: &Connection) -> rusqlite::Result<()> {
             None,
         ));
     }
+
     // A checkpoint does not see the readers of an empty log, so then nobody else may have the file
     // open.
     if frames == 0 {
@@ -255,8 +264,8 @@ fn wait_for_readers(connection: &Connection) -> rusqlite::Result<()> {
 }
 
 /// Drops a table with its index and our style of it. The user's styles and metadata pass to its
-/// `heir`.
-fn drop_table(connection: &Connection, table: &str, heir: &str) -> rusqlite::Result<()> {
+/// `successor`.
+fn drop_table(connection: &Connection, table: &str, successor: &str) -> rusqlite::Result<()> {
     let query = "SELECT column_name FROM gpkg_geometry_columns WHERE table_name = ? COLLATE NOCASE";
     let geometry: Option<String> = connection
         .query_row(query, [table], |row| row.get(0))
@@ -281,10 +290,11 @@ fn drop_table(connection: &Connection, table: &str, heir: &str) -> rusqlite::Res
             )?;
         }
     }
-    if table != heir && has_table(connection, "gpkg_metadata_reference")? {
+
+    if table != successor && has_table(connection, "gpkg_metadata_reference")? {
         connection.execute(
             "UPDATE gpkg_metadata_reference SET table_name = ? WHERE table_name = ?",
-            [heir, table],
+            [successor, table],
         )?;
     }
     if has_table(connection, STYLES_TABLE)? {
@@ -292,7 +302,7 @@ fn drop_table(connection: &Connection, table: &str, heir: &str) -> rusqlite::Res
         connection.execute(ours, [table, STYLE_SIGNATURE])?;
         connection.execute(
             "UPDATE layer_styles SET f_table_name = ? WHERE f_table_name = ?",
-            [heir, table],
+            [successor, table],
         )?;
     }
     Ok(())
@@ -323,14 +333,17 @@ fn copy_crs(source: &Connection, connection: &Connection) -> rusqlite::Result<i3
     let free = "SELECT CASE WHEN max(srs_id = ?1) THEN max(max(srs_id) + 1, ?2) ELSE ?1 END FROM \
          gpkg_spatial_ref_sys";
     let id = connection.query_row(free, [id, CUSTOM_SRS_ID], |row| row.get(0))?;
+
     // A file with the extension for WKT 2 has one more column, which may not be null.
-    let (column, value) = match has_column(connection, "gpkg_spatial_ref_sys", "definition_12_063")
-    {
-        true => (", definition_12_063", ", 'undefined'"),
-        false => ("", ""),
+    let has_wkt_2 = has_column(connection, "gpkg_spatial_ref_sys", "definition_12_063");
+    let (column, value) = if has_wkt_2 {
+        (", definition_12_063", ", 'undefined'")
+    } else {
+        ("", "")
     };
     let insert = format!(
-        "INSERT INTO gpkg_spatial_ref_sys (srs_name, srs_id, organization, organization_coordsys_id, definition{column})
+        "INSERT INTO gpkg_spatial_ref_sys (srs_name, srs_id, organization, \
+         organization_coordsys_id, definition{column})
          VALUES (?, ?, ?, ?, ?{value})"
     );
     connection
@@ -344,8 +357,10 @@ fn copy_table(
     table: &str,
     srs_id: i32,
 ) -> rusqlite::Result<()> {
+    // The geometry follows the key in a table of ours, and its header holds the id of the CRS.
     const GEOMETRY_COLUMN: usize = 1;
     const SRS_ID_BYTES: std::ops::Range<usize> = 4..8;
+
     let create: String = source.query_row(
         "SELECT sql FROM sqlite_master WHERE name = ?",
         [table],
@@ -376,13 +391,15 @@ fn copy_catalogue_rows(
     let is_taken = connection.query_row(query, [table], |row| row.get(0))?;
     let title = if is_taken { "NULL" } else { "identifier" };
     let contents = format!(
-        "SELECT table_name, data_type, {title} AS identifier, description, last_change, min_x, min_y, max_x, max_y,
+        "SELECT table_name, data_type, {title} AS identifier, description, last_change, \
+         min_x, min_y, max_x, max_y,
          {srs_id} AS srs_id FROM gpkg_contents"
     );
     let geometry = format!(
         "SELECT table_name, column_name, geometry_type_name, {srs_id} AS srs_id, z, m FROM \
          gpkg_geometry_columns"
     );
+
     copy_rows(source, connection, "gpkg_contents", &contents, |_| {})?;
     copy_rows(
         source,

@@ -1,4 +1,7 @@
 //! Reads one feature table or view.
+//!
+//! The catalogue tables of the OGC GeoPackage standard name the geometry column and its CRS. The
+//! rows come from one query, in the order of the key. The spatial index is not used.
 
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, OptionalExtension};
@@ -32,14 +35,7 @@ struct Column {
 fn read_database(database: &Connection, out: &mut Receiver) -> Outcome {
     let (table, geometry, srs_id) = choose_table(database, out)?;
     out.header.name.clone_from(&table);
-    let definitions = crs_definitions(database, srs_id)?;
-    if srs_id == CARTESIAN_SRS_ID {
-        out.declare_plain();
-    } else if definitions.iter().any(|wkt| is_local_crs(wkt)) {
-        out.declare_local_crs();
-    } else {
-        out.declare_crs(definitions);
-    }
+    declare_crs(database, srs_id, out)?;
 
     let mut fields = columns(database, &table)?;
     fields.retain(|column| !column.name.eq_ignore_ascii_case(&geometry));
@@ -51,6 +47,7 @@ fn read_database(database: &Connection, out: &mut Receiver) -> Outcome {
     let id = marked.as_ref().or(key
         .as_ref()
         .filter(|key| key.title.as_deref() != Some(ROW_NUMBER_TITLE)));
+
     fields.retain(Column::is_field);
     out.declare_fields(
         fields
@@ -59,28 +56,68 @@ fn read_database(database: &Connection, out: &mut Receiver) -> Outcome {
     )?;
     out.header.schema.id = id.map(|id| Field::new(&id.name, id.kind));
 
-    let table = identifier(&table);
-    let order = key
-        .as_ref()
-        .map(|key| format!(" ORDER BY {}", identifier(&key.name)))
-        .unwrap_or_default();
-    if let Some(key) = id.filter(|id| id.is_key).map(|key| identifier(&key.name)) {
-        let query =
-            format!("SELECT coalesce(min({key}) = 1 AND max({key}) = count(*), 0) FROM {table}");
-        out.header.ids_count_rows = database.query_row(&query, [], |row| row.get(0))?;
+    if let Some(key) = id.filter(|id| id.is_key) {
+        out.header.ids_count_rows = counts_rows(database, &table, &key.name)?;
     }
-    let first = [
-        identifier(&geometry),
+
+    let query = select(&table, &geometry, id, &fields, key.as_ref());
+    emit_rows(database, &query, id, &fields, out)
+}
+
+fn declare_crs(database: &Connection, srs_id: i64, out: &mut Receiver) -> Outcome {
+    let definitions = crs_definitions(database, srs_id)?;
+    if srs_id == CARTESIAN_SRS_ID {
+        out.declare_plain();
+    } else if definitions.iter().any(|wkt| is_local_crs(wkt)) {
+        out.declare_local_crs();
+    } else {
+        out.declare_crs(definitions);
+    }
+    Ok(())
+}
+
+/// Whether the keys run from 1 without a gap.
+fn counts_rows(database: &Connection, table: &str, key: &str) -> rusqlite::Result<bool> {
+    let table = identifier(table);
+    let key = identifier(key);
+    let query =
+        format!("SELECT coalesce(min({key}) = 1 AND max({key}) = count(*), 0) FROM {table}");
+    database.query_row(&query, [], |row| row.get(0))
+}
+
+/// The query for the geometry, the id and the fields, in that order.
+fn select(
+    table: &str,
+    geometry: &str,
+    id: Option<&Column>,
+    fields: &[Column],
+    key: Option<&Column>,
+) -> String {
+    let mut selected = vec![
+        identifier(geometry),
         id.map_or("NULL".into(), |id| identifier(&id.name)),
     ];
-    let selected: Vec<_> = first
-        .into_iter()
-        .chain(fields.iter().map(|column| identifier(&column.name)))
-        .collect();
-    let mut statement = database.prepare(&format!(
-        "SELECT {} FROM {table}{order}",
-        selected.join(", ")
-    ))?;
+    selected.extend(fields.iter().map(|column| identifier(&column.name)));
+    let order = match key {
+        Some(key) => format!(" ORDER BY {}", identifier(&key.name)),
+        None => String::new(),
+    };
+    format!(
+        "SELECT {} FROM {}{order}",
+        selected.join(", "),
+        identifier(table)
+    )
+}
+
+/// Runs a query that [`select`] made.
+fn emit_rows(
+    database: &Connection,
+    query: &str,
+    id: Option<&Column>,
+    fields: &[Column],
+    out: &mut Receiver,
+) -> Outcome {
+    let mut statement = database.prepare(query)?;
     let mut rows = statement.query([])?;
     let mut losses = Losses::default();
     while let Some(row) = rows.next()? {
@@ -90,6 +127,7 @@ fn read_database(database: &Connection, out: &mut Receiver) -> Outcome {
             _ => refuse(format!("its geometry is not binary; {DAMAGED}")),
         };
         let geometry = out.salvage(geometry)?;
+
         let mut value =
             |index: usize, column: &Column| Ok(column.value(row.get_ref(index)?, &mut losses));
         let id = id.map_or(Ok(Value::Null), |column| value(1, column))?;
@@ -146,26 +184,28 @@ fn choose_table(database: &Connection, out: &Receiver) -> Outcome<(String, Strin
 
 /// The code, then the WKT 2 and WKT 1, as far as they are there.
 fn crs_definitions(database: &Connection, srs_id: i64) -> Outcome<Vec<String>> {
-    let definitions = |row: &rusqlite::Row| {
-        let text = |column: &str| row.get::<_, String>(column).ok();
-        let authority = text("organization")
-            .filter(|name| ["EPSG", "ESRI"].contains(&name.to_uppercase().as_str()));
-        let code = authority
-            .zip(row.get::<_, i64>("organization_coordsys_id").ok())
-            .map(|(name, code)| format!("{name}:{code}"));
-        let is_defined = |wkt: &String| !wkt.to_lowercase().starts_with("undefined");
-        Ok([code, text("definition_12_063"), text("definition")]
-            .into_iter()
-            .flatten()
-            .filter(is_defined)
-            .collect())
-    };
     // The ids 0 and -1 stand for undefined systems.
     let query = "SELECT * FROM gpkg_spatial_ref_sys WHERE srs_id = ? AND srs_id NOT IN (0, -1)";
     Ok(database
-        .query_row(query, [srs_id], definitions)
+        .query_row(query, [srs_id], |row| Ok(definitions_in(row)))
         .optional()?
         .unwrap_or_default())
+}
+
+fn definitions_in(row: &rusqlite::Row) -> Vec<String> {
+    let text = |column: &str| row.get::<_, String>(column).ok();
+    let authority = text("organization")
+        .filter(|name| ["EPSG", "ESRI"].contains(&name.to_uppercase().as_str()));
+    let number = row.get::<_, i64>("organization_coordsys_id").ok();
+    let code = authority
+        .zip(number)
+        .map(|(name, number)| format!("{name}:{number}"));
+
+    [code, text("definition_12_063"), text("definition")]
+        .into_iter()
+        .flatten()
+        .filter(|wkt| !wkt.to_lowercase().starts_with("undefined"))
+        .collect()
 }
 
 fn columns(database: &Connection, table: &str) -> Outcome<Vec<Column>> {
@@ -176,46 +216,72 @@ fn columns(database: &Connection, table: &str) -> Outcome<Vec<Column>> {
         .collect::<Result<_, _>>()?;
     let has_sole_key = found.iter().filter(|(.., key)| *key > 0).count() == 1;
     let has_notes = has_table(database, "gpkg_data_columns")?;
-    let column = |(name, declared, key): (String, String, i64)| {
-        let query = "SELECT title, mime_type FROM gpkg_data_columns WHERE table_name = ? AND \
-             column_name = ?";
-        let notes = has_notes.then(|| {
-            database
-                .query_row(query, [table, &name], |row| row.try_into())
-                .optional()
-        });
-        let (title, mime_type): (Option<String>, Option<String>) =
-            notes.transpose()?.flatten().unwrap_or_default();
-        // A view's computed column has no declared type, so its first value's is taken.
-        let first = format!(
-            "SELECT upper(typeof({0})) FROM {1} WHERE {0} NOT NULL",
-            identifier(&name),
-            identifier(table)
-        );
-        let found = declared
-            .is_empty()
-            .then(|| database.query_row(&first, [], |row| row.get(0)).optional());
-        let declared = found.transpose()?.flatten().unwrap_or(declared);
-        let kind = match declared.split('(').next().unwrap_or_default().trim() {
-            _ if mime_type.as_deref() == Some(JSON_MIME_TYPE) => FieldType::Json,
-            "BOOLEAN" => FieldType::Bool,
-            "FLOAT" | "DOUBLE" | "REAL" | "NUMERIC" => FieldType::Real,
-            "DATE" => FieldType::Date,
-            "DATETIME" => FieldType::DateTime,
-            "BLOB" => FieldType::Blob,
-            integer if integer.contains("INT") && !integer.contains("POINT") => FieldType::Integer,
-            _ => FieldType::Text,
+
+    let mut columns = Vec::new();
+    for (name, mut declared, key) in found {
+        let (title, mime_type) = if has_notes {
+            title_and_mime_type(database, table, &name)?
+        } else {
+            (None, None)
         };
-        let is_key = has_sole_key && key > 0 && kind == FieldType::Integer;
-        Ok(Column {
+        // A view's computed column has no declared type, so its first value's is taken.
+        if declared.is_empty() {
+            declared = type_of_first_value(database, table, &name)?;
+        }
+
+        let kind = if mime_type.as_deref() == Some(JSON_MIME_TYPE) {
+            FieldType::Json
+        } else {
+            field_type(&declared)
+        };
+        columns.push(Column {
             name,
             kind,
             is_single: declared == "FLOAT",
-            is_key,
+            is_key: has_sole_key && key > 0 && kind == FieldType::Integer,
             title,
-        })
-    };
-    found.into_iter().map(column).collect()
+        });
+    }
+    Ok(columns)
+}
+
+fn title_and_mime_type(
+    database: &Connection,
+    table: &str,
+    column: &str,
+) -> rusqlite::Result<(Option<String>, Option<String>)> {
+    let query =
+        "SELECT title, mime_type FROM gpkg_data_columns WHERE table_name = ? AND column_name = ?";
+    let notes = database.query_row(query, [table, column], |row| row.try_into());
+    Ok(notes.optional()?.unwrap_or_default())
+}
+
+/// Empty if all the values are null.
+fn type_of_first_value(
+    database: &Connection,
+    table: &str,
+    column: &str,
+) -> rusqlite::Result<String> {
+    let query = format!(
+        "SELECT upper(typeof({0})) FROM {1} WHERE {0} NOT NULL",
+        identifier(column),
+        identifier(table)
+    );
+    let found = database.query_row(&query, [], |row| row.get(0));
+    Ok(found.optional()?.unwrap_or_default())
+}
+
+/// Takes an SQL type in upper case, perhaps with a width.
+fn field_type(declared: &str) -> FieldType {
+    match declared.split('(').next().unwrap_or_default().trim() {
+        "BOOLEAN" => FieldType::Bool,
+        "FLOAT" | "DOUBLE" | "REAL" | "NUMERIC" => FieldType::Real,
+        "DATE" => FieldType::Date,
+        "DATETIME" => FieldType::DateTime,
+        "BLOB" => FieldType::Blob,
+        integer if integer.contains("INT") && !integer.contains("POINT") => FieldType::Integer,
+        _ => FieldType::Text,
+    }
 }
 
 impl Column {

@@ -1,5 +1,5 @@
--- The tables that GeoPackage 1.2 requires of a file with features. Validators compare the defaults letter by letter.
--- It adds to an existing file only what that lacks.
+-- The tables that GeoPackage 1.2 requires of a file with features. Validators compare the
+-- defaults letter by letter. It adds to an existing file only what that lacks.
 
 CREATE TABLE IF NOT EXISTS gpkg_spatial_ref_sys (
     srs_name TEXT NOT NULL,
@@ -9,7 +9,9 @@ CREATE TABLE IF NOT EXISTS gpkg_spatial_ref_sys (
     definition TEXT NOT NULL,
     description TEXT
 );
-INSERT OR IGNORE INTO gpkg_spatial_ref_sys (srs_name, srs_id, organization, organization_coordsys_id, definition) VALUES
+INSERT OR IGNORE INTO gpkg_spatial_ref_sys
+    (srs_name, srs_id, organization, organization_coordsys_id, definition)
+VALUES
     ('Undefined Cartesian SRS', -1, 'NONE', -1, 'undefined'),
     ('Undefined geographic SRS', 0, 'NONE', 0, 'undefined');
 
@@ -70,6 +72,9 @@ CREATE TABLE IF NOT EXISTS gpkg_extensions (
     UNIQUE (table_name, column_name, extension_name)
 );
 INSERT INTO gpkg_extensions (table_name, extension_name, definition, scope)
-    SELECT column1, 'gpkg_schema', 'http://www.geopackage.org/spec120/#extension_schema', 'read-write'
+    SELECT column1, 'gpkg_schema', 'http://www.geopackage.org/spec120/#extension_schema',
+        'read-write'
     FROM (VALUES ('gpkg_data_columns'), ('gpkg_data_column_constraints'))
-    WHERE NOT EXISTS (SELECT 1 FROM gpkg_extensions WHERE table_name = column1 AND extension_name = 'gpkg_schema');
+    WHERE NOT EXISTS (
+        SELECT 1 FROM gpkg_extensions WHERE table_name = column1 AND extension_name = 'gpkg_schema'
+    );

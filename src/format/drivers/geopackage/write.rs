@@ -1,4 +1,7 @@
 //! Writes a feature table: to a new GeoPackage, or by way of one into a file that exists.
+//!
+//! The file follows GeoPackage 1.2 and has no spatial index. All rows go in by one prepared
+//! statement, in one transaction.
 
 use std::io::{self, Write};
 use std::path::Path;
@@ -8,7 +11,7 @@ use rusqlite::{Connection, OpenFlags, Statement, params};
 
 use super::blob::encode;
 use super::database::{LOG_SUFFIXES, beside, failed};
-use super::merge::{Merge, Slot, is_database};
+use super::merge::{Destination, Merge, is_database};
 use super::styles::add_style;
 use super::{
     CARTESIAN_SRS_ID, CUSTOM_SRS_ID, JSON_MIME_TYPE, LAST_CHANGE, ROW_NUMBER_TITLE, STYLES_TABLE,
@@ -29,6 +32,7 @@ pub(crate) fn write(layer: &mut Layer, target: &mut Target) -> Outcome {
     let table = table_name(layer, target);
     let style = target.options.qgis_style.as_deref();
 
+    // SQLite must seek, so a pipe gets a copy of a finished file.
     if is_standard_stream(target.path) || (target.path.exists() && !target.path.is_file()) {
         let mut copy = tempfile::NamedTempFile::new().map_err(scratch_error)?;
         fill(copy.path(), table, style, layer, target)?;
@@ -38,10 +42,12 @@ pub(crate) fn write(layer: &mut Layer, target: &mut Target) -> Outcome {
     }
 
     if is_database(target.path) {
-        let slot = Slot::find(&table, target)?;
+        let destination = Destination::find(&table, target)?;
         let (_, source) = target.staging.scratch_beside(target.path)?;
-        fill(&source, slot.table.clone(), None, layer, target)?;
-        target.staging.defer(Merge::new(source, slot, target));
+        fill(&source, destination.table.clone(), None, layer, target)?;
+        target
+            .staging
+            .defer(Merge::new(source, destination, target));
         return Ok(());
     }
 
@@ -87,15 +93,12 @@ fn fill(
 ) -> Outcome {
     // The key orders the rows, so it can be the id only where the ids ascend.
     let ids_are_keys = layer.survey.ascending_id.is_some() && layer.survey.features > 0;
-    let mut columns = columns::of_layer(
-        layer,
-        if ids_are_keys {
-            Ids::Elsewhere
-        } else {
-            Ids::Marked
-        },
-        target,
-    );
+    let ids = if ids_are_keys {
+        Ids::Elsewhere
+    } else {
+        Ids::Marked
+    };
+    let mut columns = columns::of_layer(layer, ids, target);
     if columns.len() > MOST_COLUMNS {
         return refuse(format!(
             "a GeoPackage holds {MOST_COLUMNS} fields at most; choose some with --select"
@@ -103,36 +106,15 @@ fn fill(
     }
     columns::fit_names(&mut columns, usize::MAX, target);
 
-    // A key that was read as a field becomes the key again.
-    let was_key = |column: &Column| {
-        layer
-            .schema
-            .id
-            .as_ref()
-            .is_some_and(|id| id.name == column.name && id.kind == FieldType::Integer)
-            && column
-                .field
-                .is_some_and(|field| layer.survey.fields_equal_to_id.contains(&field))
-    };
-    let key = columns
-        .iter()
-        .position(was_key)
-        .filter(|index| ids_are_keys && *index == 0);
-    let key = key.map(|index| columns.remove(index).name);
-    let free = |stem: &str| {
-        let mut names = (0..).map(|count| format!("{stem}{}", "_".repeat(count)));
-        names
-            .find(|name| {
-                columns
-                    .iter()
-                    .all(|column| !column.name.eq_ignore_ascii_case(name))
-            })
-            .unwrap_or_default()
+    let key = if ids_are_keys {
+        take_former_key(&mut columns, layer)
+    } else {
+        None
     };
     let names = Names {
         table,
-        key: key.unwrap_or_else(|| free("fid")),
-        geometry: free("geom"),
+        key: key.unwrap_or_else(|| free_name("fid", &columns)),
+        geometry: free_name("geom", &columns),
     };
 
     // An absolute path cannot be taken for a URI.
@@ -142,44 +124,76 @@ fn fill(
     )
     .map_err(failed)?;
     let srs_id = create_tables(&database, &names, &columns, ids_are_keys, layer).map_err(failed)?;
-    let places = "?, ".repeat(columns.len());
-    let insert = format!(
-        "INSERT INTO {} VALUES ({places}?, ?)",
-        identifier(&names.table)
-    );
-    let mut insert = database.prepare(&insert).map_err(failed)?;
-    let mut blob = Vec::new();
-    (layer.replay)(&mut |feature| {
-        let geometry = feature
-            .geometry
-            .as_ref()
-            .filter(|geometry| !geometry.bounds().is_empty());
-        let mut add_row = || {
-            bind(
-                &mut insert,
-                1,
-                if ids_are_keys {
-                    &feature.id
-                } else {
-                    &Value::Null
-                },
-                FieldType::Integer,
-            )?;
-            insert.raw_bind_parameter(
-                2,
-                geometry.map(|geometry| encode(geometry, srs_id, &mut blob)),
-            )?;
-            for (place, column) in (3..).zip(&columns) {
-                bind(&mut insert, place, column.value(feature), column.kind)?;
-            }
-            insert.raw_execute()
-        };
-        add_row().map(drop).map_err(failed)
-    })?;
+    insert_features(
+        &database,
+        &names.table,
+        &columns,
+        ids_are_keys,
+        srs_id,
+        layer,
+    )?;
     if let Some(style) = style {
         add_style(&database, &names.table, style).map_err(failed)?;
     }
     database.execute_batch("COMMIT").map_err(failed)
+}
+
+/// A key that was read as the first field becomes the key again. Gives its name.
+fn take_former_key(columns: &mut Vec<Column>, layer: &Layer) -> Option<String> {
+    let first = columns.first()?;
+    let id = layer.schema.id.as_ref()?;
+    let was_key = id.name == first.name
+        && id.kind == FieldType::Integer
+        && layer.survey.fields_equal_to_id.contains(&first.field?);
+    was_key.then(|| columns.remove(0).name)
+}
+
+/// The stem, with as many underscores as set it apart from every column.
+fn free_name(stem: &str, columns: &[Column]) -> String {
+    let mut name = stem.to_string();
+    while columns
+        .iter()
+        .any(|column| column.name.eq_ignore_ascii_case(&name))
+    {
+        name.push('_');
+    }
+    name
+}
+
+fn insert_features(
+    database: &Connection,
+    table: &str,
+    columns: &[Column],
+    ids_are_keys: bool,
+    srs_id: i32,
+    layer: &mut Layer,
+) -> Outcome {
+    let places = "?, ".repeat(columns.len());
+    let insert = format!("INSERT INTO {} VALUES ({places}?, ?)", identifier(table));
+    let mut insert = database.prepare(&insert).map_err(failed)?;
+
+    let mut blob = Vec::new();
+    (layer.replay)(&mut |feature| {
+        // SQLite numbers a row whose key is null.
+        let key = if ids_are_keys {
+            &feature.id
+        } else {
+            &Value::Null
+        };
+        bind(&mut insert, 1, key, FieldType::Integer).map_err(failed)?;
+
+        let geometry = feature
+            .geometry
+            .as_ref()
+            .filter(|geometry| !geometry.bounds().is_empty())
+            .map(|geometry| encode(geometry, srs_id, &mut blob));
+        insert.raw_bind_parameter(2, geometry).map_err(failed)?;
+
+        for (place, column) in (3..).zip(columns) {
+            bind(&mut insert, place, column.value(feature), column.kind).map_err(failed)?;
+        }
+        insert.raw_execute().map(drop).map_err(failed)
+    })
 }
 
 /// Opens the transaction, and gives the id of the layer's CRS.
@@ -195,10 +209,12 @@ fn create_tables(
     // "GPKG" in ASCII, and version 1.2.
     database.execute_batch("PRAGMA application_id = 1196444487; PRAGMA user_version = 10200")?;
     database.execute_batch(include_str!("schema.sql"))?;
+
     add_crs(database, &Crs::wgs84())?;
     let srs_id = layer
         .crs
         .map_or(Ok(CARTESIAN_SRS_ID as i32), |crs| add_crs(database, crs))?;
+
     let survey = layer.survey;
     let geometry_type = survey
         .sole_geometry()
@@ -226,31 +242,41 @@ fn create_tables(
         "INSERT INTO gpkg_contents VALUES (?1, 'features', ?1, '', ?2, ?3, ?4, ?5, ?6, ?7)",
         params![names.table, LAST_CHANGE, min_x, min_y, max_x, max_y, srs_id],
     )?;
+
     // Heights are prohibited (0), mandatory (1) or optional (2).
     let heights = u8::from(survey.any_z) + u8::from(survey.any_z && survey.any_without_z);
     database.execute(
         "INSERT INTO gpkg_geometry_columns VALUES (?, ?, ?, ?, ?, 0)",
         params![names.table, names.geometry, geometry_type, srs_id, heights],
     )?;
-    let notes = columns.iter().map(|column| {
-        (
-            &column.name,
-            column.field.is_none().then_some(ID_TITLE),
-            (column.kind == FieldType::Json).then_some(JSON_MIME_TYPE),
-        )
-    });
-    for (name, title, mime_type) in notes.chain([(
-        &names.key,
-        (!ids_are_keys).then_some(ROW_NUMBER_TITLE),
-        None,
-    )]) {
-        if title.or(mime_type).is_some() {
-            let insert = "INSERT INTO gpkg_data_columns (table_name, column_name, title, mime_type) \
-                 VALUES (?, ?, ?, ?)";
-            database.execute(insert, params![names.table, name, title, mime_type])?;
+
+    add_column_notes(database, names, columns, ids_are_keys)?;
+    Ok(srs_id)
+}
+
+/// Marks the columns that SQL's types do not describe: ids, JSON, and a key that we made up.
+fn add_column_notes(
+    database: &Connection,
+    names: &Names,
+    columns: &[Column],
+    ids_are_keys: bool,
+) -> rusqlite::Result<()> {
+    let insert = "INSERT INTO gpkg_data_columns (table_name, column_name, title, mime_type) \
+                  VALUES (?, ?, ?, ?)";
+    for column in columns {
+        let title = column.field.is_none().then_some(ID_TITLE);
+        let mime_type = (column.kind == FieldType::Json).then_some(JSON_MIME_TYPE);
+        if title.is_some() || mime_type.is_some() {
+            database.execute(insert, params![names.table, column.name, title, mime_type])?;
         }
     }
-    Ok(srs_id)
+    if !ids_are_keys {
+        database.execute(
+            insert,
+            params![names.table, names.key, ROW_NUMBER_TITLE, Null],
+        )?;
+    }
+    Ok(())
 }
 
 fn add_crs(database: &Connection, crs: &Crs) -> rusqlite::Result<i32> {
