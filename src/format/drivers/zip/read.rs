@@ -1,4 +1,7 @@
 //! Finds the layer in an archive, and unpacks it for the driver of its own format.
+//!
+//! Only the chosen member and its sidecars are unpacked, to scratch space. Their size is limited,
+//! so that a small archive cannot fill the disk. An archive inside an archive is not read.
 
 use std::io::{self, Read, Seek};
 use std::path::Path;
@@ -18,6 +21,7 @@ const FREE_BYTES: u64 = 256 << 20;
 /// Beyond that, to this many times its packed size. Tables full of blanks reach a few hundred;
 /// deflate allows 1,032.
 const MOST_EXPANSION: u64 = 500;
+/// The limit for any member, however large the archive.
 const MOST_MEMBER_BYTES: u64 = 8 << 30;
 
 struct Member {
@@ -33,39 +37,22 @@ impl Member {
     fn short_name(&self) -> &str {
         self.stem.rsplit('/').next().unwrap_or_default()
     }
+
+    fn full_name(&self) -> String {
+        format!("{}.{}", self.stem, self.extension)
+    }
 }
 
 pub(crate) fn read(input: Input, out: &mut Receiver, drivers: Drivers) -> Outcome {
     let mut stream = input.into_seekable()?;
     let length = length_of(&mut stream)?;
     let mut archive = ZipArchive::new(io::BufReader::new(stream)).map_err(unreadable)?;
-    let names = archive
-        .file_names()
-        .enumerate()
-        .filter_map(|(index, name)| Some((index, name.ok()?.replace('\\', "/"))));
-    let members: Vec<_> = names
-        .filter(|(_, name)| {
-            !name
-                .split('/')
-                .any(|part| part == "__MACOSX" || (part.starts_with('.') && part.len() > 2))
-        })
-        .filter_map(|(index, name)| {
-            let (stem, extension) = name.rsplit_once('.')?;
-            let format = drivers.named(extension).ok().map(|driver| driver.format);
-            let format = format.filter(|format| !format.has(Ability::Archive));
-            Some(Member {
-                index,
-                stem: stem.into(),
-                extension: extension.to_lowercase(),
-                format,
-            })
-        })
-        .collect();
+    let members = members(&archive, drivers);
     let chosen = choose(&members, out.options.layer.as_deref())?;
     out.header.name = chosen.short_name().into();
+
     let mut unpack = |member: &Member| {
-        unpack(&mut archive, member.index, length)
-            .map_err(|fault| fault.at(format!("{}.{}", member.stem, member.extension)))
+        unpack(&mut archive, member.index, length).map_err(|fault| fault.at(member.full_name()))
     };
     let mut main = Input::from_seekable(unpack(chosen)?)?;
     let driver = recognise(&main.head, chosen.format, drivers)?;
@@ -84,6 +71,35 @@ pub(crate) fn read(input: Input, out: &mut Receiver, drivers: Drivers) -> Outcom
     driver.read_into(main, out)
 }
 
+/// The files that have an extension and are not hidden.
+fn members(archive: &ZipArchive<impl Read + Seek>, drivers: Drivers) -> Vec<Member> {
+    let mut members = Vec::new();
+    for (index, name) in archive.file_names().enumerate() {
+        let Ok(name) = name else { continue };
+        let name = name.replace('\\', "/");
+        if name.split('/').any(is_hidden) {
+            continue;
+        }
+        let Some((stem, extension)) = name.rsplit_once('.') else {
+            continue;
+        };
+
+        let format = drivers.named(extension).ok().map(|driver| driver.format);
+        members.push(Member {
+            index,
+            stem: stem.into(),
+            extension: extension.to_lowercase(),
+            format: format.filter(|format| !format.has(Ability::Archive)),
+        });
+    }
+    members
+}
+
+/// macOS packs a resource file for each real one. The folders "." and ".." are not hidden.
+fn is_hidden(name: &str) -> bool {
+    name == "__MACOSX" || (name.starts_with('.') && name.len() > 2)
+}
+
 fn choose<'a>(members: &'a [Member], wanted: Option<&str>) -> Outcome<&'a Member> {
     // Beside a Shapefile, a .txt, .csv or .json is nearly always a description of it.
     let is_sure =
@@ -95,6 +111,7 @@ fn choose<'a>(members: &'a [Member], wanted: Option<&str>) -> Outcome<&'a Member
     if layers.iter().any(|member| is_sure(member)) {
         layers.retain(|member| is_sure(member));
     }
+
     match layers[..] {
         [] if members.iter().any(|member| member.stem.starts_with("xl/")) => {
             refuse("it is a spreadsheet; save it as CSV")
@@ -110,25 +127,26 @@ fn choose<'a>(members: &'a [Member], wanted: Option<&str>) -> Outcome<&'a Member
         {
             Ok(only)
         }
-        _ => {
-            let mut names: Vec<String> = layers
-                .iter()
-                .map(|member| member.short_name().into())
-                .collect();
-            if names.iter().collect::<foldhash::HashSet<_>>().len() < names.len() {
-                names = layers
-                    .iter()
-                    .map(|member| format!("{}.{}", member.stem, member.extension))
-                    .collect();
-            }
-            // People also type the file's name as the archive lists it.
-            let is_listed = |name: &&str| names.iter().any(|own| own.eq_ignore_ascii_case(name));
-            let stem = wanted
-                .and_then(|name| Path::new(name).file_stem()?.to_str())
-                .filter(is_listed);
-            Ok(layers[choose_layer(&names, wanted.filter(is_listed).or(stem).or(wanted))?])
-        }
+        _ => Ok(layers[choose_by_name(&layers, wanted)?]),
     }
+}
+
+/// Layers go by their stems, or by their whole paths where two share a stem.
+fn choose_by_name(layers: &[&Member], wanted: Option<&str>) -> Outcome<usize> {
+    let mut names: Vec<String> = layers
+        .iter()
+        .map(|member| member.short_name().into())
+        .collect();
+    if names.iter().collect::<foldhash::HashSet<_>>().len() < names.len() {
+        names = layers.iter().map(|member| member.full_name()).collect();
+    }
+
+    // People also type the file's name as the archive lists it.
+    let is_listed = |name: &&str| names.iter().any(|own| own.eq_ignore_ascii_case(name));
+    let stem = wanted
+        .and_then(|name| Path::new(name).file_stem()?.to_str())
+        .filter(is_listed);
+    choose_layer(&names, wanted.filter(is_listed).or(stem).or(wanted))
 }
 
 fn unpack(
@@ -150,6 +168,7 @@ fn unpack(
              it, unpack it first"
         ));
     }
+
     // One byte more, so that the checksum is reached and a false size shows.
     let mut copy = copy_aside(member.take(size + 1)).map_err(|fault| match fault {
         Fault::Io(error) => unreadable(error.into()),

@@ -18,11 +18,13 @@ pub(crate) fn write(layer: &mut Layer, target: &mut Target) -> Outcome {
     let name = target.layer_name(layer).replace(['/', '\\'], "_");
     let name = name.strip_suffix(".shp").unwrap_or(&name);
     let parts = shapefile::write(layer, target, |_, _| Ok(scratch()))?;
+
     // Made in scratch space, where the sizes can be filled in afterwards: some readers need them up
     // front.
     let mut archive = ZipWriter::new(scratch());
     let failed = |error: ZipError| scratch_error(error.into());
     for (extension, mut part) in parts {
+        // From 4 GB on, a size needs the ZIP64 extension.
         let is_large = length_of(&mut part)? >= u64::from(u32::MAX);
         let options = SimpleFileOptions::DEFAULT
             .compression_method(CompressionMethod::Deflated)
@@ -36,6 +38,7 @@ pub(crate) fn write(layer: &mut Layer, target: &mut Target) -> Outcome {
         io::copy(&mut part, &mut archive).map_err(scratch_error)?;
     }
     keep_other_members(name, &mut archive, target)?;
+
     let mut packed = archive.finish().map_err(failed)?;
     packed.rewind()?;
     let mut out = target.staging.stream(target.path)?;
@@ -50,15 +53,13 @@ fn keep_other_members(
     new: &mut ZipWriter<impl Write + Seek>,
     target: &mut Target,
 ) -> Outcome {
-    let file = Some(target.path)
-        .filter(|path| !is_standard_stream(path) && path.is_file())
-        .map(File::open);
-    let Some(Ok(mut old)) = file
-        .transpose()?
-        .map(|file| ZipArchive::new(io::BufReader::new(file)))
-    else {
+    if is_standard_stream(target.path) || !target.path.is_file() {
+        return Ok(());
+    }
+    let Ok(mut old) = ZipArchive::new(io::BufReader::new(File::open(target.path)?)) else {
         return Ok(());
     };
+
     let names: Vec<String> = old
         .file_names()
         .map(|name| name.unwrap_or_default().into())
@@ -72,9 +73,10 @@ fn keep_other_members(
     }
 
     let mut kept = Tally::default();
-    for index in (0..names.len())
-        .filter(|index| !stems[*index].is_some_and(|stem| stem.eq_ignore_ascii_case(name)))
-    {
+    for (index, stem) in stems.iter().enumerate() {
+        if stem.is_some_and(|stem| stem.eq_ignore_ascii_case(name)) {
+            continue;
+        }
         new.raw_copy_file(old.by_index_raw(index).map_err(unreadable)?)
             .map_err(unreadable)?;
         kept.add(|| names[index].clone());
