@@ -1,4 +1,9 @@
 //! Text encodings: their many spellings, decoding, and detection.
+//!
+//! Labels and decoders are those of the WHATWG Encoding Standard, with the DOS code pages added.
+//! Detection samples about 64 KB of the words that are not ASCII. It tries UTF-8, then the Western
+//! pages of DOS and the Macintosh, and leaves the rest to `chardetng`. On a few words it can be
+//! wrong.
 
 use std::borrow::Cow;
 
@@ -55,27 +60,33 @@ impl Encoding {
         let plain = label
             .to_ascii_lowercase()
             .replace(|c: char| !c.is_ascii_alphanumeric(), "");
-        let web = |label: &str| {
-            encoding_rs::Encoding::for_label_no_replacement(label.as_bytes()).map(Self::Web)
-        };
-        web(label)
-            .or_else(|| web(&plain))
-            .or_else(|| match plain.as_str() {
-                "utf8sig" | "utf8bom" => Some(Self::UTF_8),
-                "utf16le" => Self::from_code_page(1200),
-                "utf16be" => Self::from_code_page(1201),
-                "macroman" => Self::from_code_page(10000),
-                "ansi" => Some(Self::WESTERN),
-                "eucjp" | "ujis" => Self::from_code_page(20932),
-                "euckr" | "uhc" => Self::from_code_page(949),
-                _ => {
-                    let number = plain.trim_start_matches(char::is_alphabetic);
-                    match number.strip_prefix("8859") {
-                        Some(part) => web(&format!("iso-8859-{part}")),
-                        None => Self::from_code_page(number.parse().ok()?),
-                    }
+        Self::from_web_label(label)
+            .or_else(|| Self::from_web_label(&plain))
+            .or_else(|| Self::from_other_label(&plain))
+    }
+
+    fn from_web_label(label: &str) -> Option<Self> {
+        encoding_rs::Encoding::for_label_no_replacement(label.as_bytes()).map(Self::Web)
+    }
+
+    /// Takes a label of lower-case letters and digits alone.
+    fn from_other_label(plain: &str) -> Option<Self> {
+        match plain {
+            "utf8sig" | "utf8bom" => Some(Self::UTF_8),
+            "utf16le" => Self::from_code_page(1200),
+            "utf16be" => Self::from_code_page(1201),
+            "macroman" => Self::from_code_page(10000),
+            "ansi" => Some(Self::WESTERN),
+            "eucjp" | "ujis" => Self::from_code_page(20932),
+            "euckr" | "uhc" => Self::from_code_page(949),
+            _ => {
+                let number = plain.trim_start_matches(char::is_alphabetic);
+                match number.strip_prefix("8859") {
+                    Some(part) => Self::from_web_label(&format!("iso-8859-{part}")),
+                    None => Self::from_code_page(number.parse().ok()?),
                 }
-            })
+            }
+        }
     }
 
     /// A code page as Windows numbers it.
@@ -168,8 +179,9 @@ impl Detector {
         for &byte in bytes {
             // No encoding has a byte below '0' inside a character.
             if byte >= b'0' {
-                self.word
-                    .extend((self.word.len() < SAMPLE_BYTES).then_some(byte));
+                if self.word.len() < SAMPLE_BYTES {
+                    self.word.push(byte);
+                }
                 continue;
             }
             if !self.word.is_ascii() && !self.is_full() {
@@ -190,17 +202,15 @@ impl Detector {
         if self.sample.is_empty() {
             return None;
         }
+
         // A few broken characters, as a cut field leaves them, do not make UTF-8 another encoding.
-        let (valid, invalid) = self
-            .sample
-            .utf8_chunks()
-            .fold((0, 0), |(valid, invalid), chunk| {
-                let characters = chunk.valid().chars().filter(|c| !c.is_ascii()).count();
-                (
-                    valid + characters,
-                    invalid + usize::from(!chunk.invalid().is_empty()),
-                )
-            });
+        let mut valid = 0;
+        let mut invalid = 0;
+        for chunk in self.sample.utf8_chunks() {
+            valid += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
+            invalid += usize::from(!chunk.invalid().is_empty());
+        }
+
         // Nor do a few words that were typed in later. Other encodings seldom give a whole valid
         // word by chance.
         let words = self
@@ -238,17 +248,18 @@ impl Detector {
     /// Whether most bytes are not ASCII, as in scripts other than Latin.
     pub fn is_mostly_foreign(&self) -> bool {
         let high = self.sample.iter().filter(|byte| !byte.is_ascii()).count();
-        high > 2 * self
+        let letters = self
             .sample
             .iter()
             .filter(|byte| byte.is_ascii_alphabetic())
-            .count()
-            && high >= 8
+            .count();
+        high > 2 * letters && high >= 8
     }
 
     /// `chardetng` knows the web's encodings only. DOS and the old Macintosh keep their accented
     /// letters where Windows has signs, so text in them shows signs in the middle of words.
     fn western_guess(&self) -> Option<Encoding> {
+        // The exceptions are the letters and the apostrophe that windows-1252 has in that range.
         let is_sign = |byte: &u8| {
             matches!(byte, 0x80..=0xa5) && !b"\x8a\x8c\x8e\x92\x9a\x9c\x9e".contains(byte)
         };
@@ -263,24 +274,28 @@ impl Detector {
         if signs.len() <= others.len() || self.is_mostly_foreign() {
             return None;
         }
-        let commonness = |encoding: &Encoding| -> usize {
-            let text = encoding.decode(&signs).0;
-            text.chars()
-                .map(|c| {
-                    if "éüöäáóíñ".contains(c) {
-                        2
-                    } else {
-                        usize::from(c.is_lowercase())
-                    }
-                })
-                .sum()
-        };
+
+        // Mac Roman, and the Western page of DOS.
         let best = [10000, 850]
             .into_iter()
             .filter_map(Encoding::from_code_page)
-            .max_by_key(commonness)?;
-        (commonness(&best) >= signs.len()).then_some(best)
+            .max_by_key(|encoding| letter_score(*encoding, &signs))?;
+        (letter_score(best, &signs) >= signs.len()).then_some(best)
     }
+}
+
+/// How much the bytes look like the inside of words: 2 for a common accented letter, and 1 for any
+/// other in lower case.
+fn letter_score(encoding: Encoding, bytes: &[u8]) -> usize {
+    let mut score = 0;
+    for c in encoding.decode(bytes).0.chars() {
+        if "éüöäáóíñ".contains(c) {
+            score += 2;
+        } else if c.is_lowercase() {
+            score += 1;
+        }
+    }
+    score
 }
 
 #[cfg(test)]

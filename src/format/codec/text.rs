@@ -1,5 +1,8 @@
 //! Turns a text file in any encoding into UTF-8, in the one place that GeoJSON and CSV both read
 //! from.
+//!
+//! A file that is UTF-8 already is checked in one pass and then read in place. Any other is copied
+//! to scratch space, a chunk at a time. UTF-32 is refused.
 
 use std::io::{Read, Seek, SeekFrom, Write};
 
@@ -30,6 +33,7 @@ pub(crate) fn marked_encoding(head: &[u8]) -> Option<(Encoding, u64)> {
     if let Some((encoding, length)) = encoding_rs::Encoding::for_bom(head) {
         return Some((Encoding::Web(encoding), length as u64));
     }
+
     // Without a mark, UTF-16 shows in the zero half of every ASCII character.
     let zeros = |offset| {
         head.iter()
@@ -38,13 +42,15 @@ pub(crate) fn marked_encoding(head: &[u8]) -> Option<(Encoding, u64)> {
             .filter(|byte| **byte == 0)
             .count()
     };
-    [
+    for (encoding, high, low) in [
         (UTF_16LE, zeros(1), zeros(0)),
         (UTF_16BE, zeros(0), zeros(1)),
-    ]
-    .into_iter()
-    .find(|(_, high, low)| *high > head.len() / 8 && *low <= high / 8)
-    .map(|(encoding, ..)| (Encoding::Web(encoding), 0))
+    ] {
+        if high > head.len() / 8 && low <= high / 8 {
+            return Some((Encoding::Web(encoding), 0));
+        }
+    }
+    None
 }
 
 /// The encoding comes from a byte-order mark, else the flag, else the bytes themselves.
@@ -52,17 +58,20 @@ pub(crate) fn open(input: Input, out: &mut Receiver) -> Outcome<Text> {
     if input.head.starts_with(b"\xff\xfe\0\0") || input.head.starts_with(b"\0\0\xfe\xff") {
         return refuse("it is encoded as UTF-32, which is not supported; save it as UTF-8");
     }
+
     let marked = marked_encoding(&input.head);
     let flag = Encoding::from_flag(out.options.encoding.as_deref())?;
     let mut text = Text {
         stream: input.into_seekable()?,
         start: marked.map_or(0, |(_, length)| length),
     };
+
     let declared = marked.map(|(encoding, _)| encoding).or(flag);
     if declared.is_none_or(|encoding| encoding == Encoding::UTF_8) && is_utf8(text.rewind()?)? {
         text.rewind()?;
         return Ok(text);
     }
+
     // A UTF-8 mark on other bytes is left from an earlier save.
     let encoding = match declared
         .filter(|encoding| *encoding != Encoding::UTF_8)
@@ -79,7 +88,9 @@ pub(crate) fn open(input: Input, out: &mut Receiver) -> Outcome<Text> {
             stream: mend_utf8(text.rewind()?)?,
             start: 0,
         });
-    } else if ![declared, flag].contains(&Some(encoding)) {
+    }
+
+    if ![declared, flag].contains(&Some(encoding)) {
         out.warn(encoding.guess_warning());
     }
     out.header.encoding = encoding.name();
@@ -114,7 +125,8 @@ fn detect(stream: &mut Seekable) -> Outcome<Encoding> {
 
 /// For a UTF-8 file to which a line was added in a Western editor.
 fn mend_utf8(stream: &mut Seekable) -> Outcome<Seekable> {
-    let (mut copy, mut pending) = (scratch(), Vec::new());
+    let mut copy = scratch();
+    let mut pending = Vec::new();
     let mut convert = |chunk: &[u8]| {
         pending.extend(chunk);
         // The last character may continue in the next chunk.
@@ -129,7 +141,9 @@ fn mend_utf8(stream: &mut Seekable) -> Outcome<Seekable> {
         pending.drain(..whole);
         Ok(copy.write_all(text.as_bytes()).map_err(scratch_error)?)
     };
+
     for_each_chunk(stream, &mut convert)?;
+    // An empty chunk marks the end.
     convert(&[])?;
     copy.rewind()?;
     Ok(Box::new(copy))
@@ -155,8 +169,11 @@ fn transcode(stream: &mut Seekable, encoding: Encoding, out: &mut Receiver) -> O
         any_replaced |= replaced;
         Ok(copy.write_all(text.as_bytes()).map_err(scratch_error)?)
     };
+
     for_each_chunk(stream, &mut convert)?;
+    // An empty chunk marks the end.
     convert(&[])?;
+
     if any_replaced {
         out.warn(encoding.replacement_warning());
     }
@@ -171,13 +188,11 @@ pub(crate) fn read_note(file: Option<Seekable>) -> Outcome<Option<String>> {
         return Ok(None);
     };
     let bytes = read_up_to(&mut file, NOTE_BYTES)?;
-    let text = marked_encoding(&bytes).map_or_else(
-        || String::from_utf8_lossy(&bytes),
-        |(marked, _)| marked.decode(&bytes).0,
-    );
-    Ok(Some(
-        text.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}')
-            .to_string(),
-    )
-    .filter(|text| !text.is_empty()))
+    let text = match marked_encoding(&bytes) {
+        Some((marked, _)) => marked.decode(&bytes).0,
+        None => String::from_utf8_lossy(&bytes),
+    };
+
+    let text = text.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}');
+    Ok((!text.is_empty()).then(|| text.to_string()))
 }

@@ -1,5 +1,10 @@
 //! Well-known binary geometry, in ISO's form and PostGIS's. Counts are checked against the bytes
 //! that are there.
+//!
+//! The layout is that of OGC Simple Features: a byte for the byte order, a type, and then counts
+//! and positions. ISO adds 1000 to the type for heights and 2000 for measures, and PostGIS sets its
+//! top bits instead. Reading is linear in the bytes. Measures are dropped, arcs become lines, and
+//! nesting is limited.
 
 use std::f64::consts::TAU;
 
@@ -10,20 +15,36 @@ use crate::format::core::losses::{ARC_STEP_DEGREES, Losses};
 use crate::format::core::survey::kind_index;
 use crate::geometry::{Coord, Geometry};
 
+pub(crate) const POINT: u32 = 1;
+pub(crate) const LINE_STRING: u32 = 2;
+pub(crate) const POLYGON: u32 = 3;
+pub(crate) const MULTI_POINT: u32 = 4;
+pub(crate) const MULTI_LINE_STRING: u32 = 5;
+pub(crate) const MULTI_POLYGON: u32 = 6;
+pub(crate) const COLLECTION: u32 = 7;
 pub(crate) const CIRCULAR_STRING: u32 = 8;
-/// PostGIS's mark, in the type, that an SRID follows it.
+pub(crate) const COMPOUND_CURVE: u32 = 9;
+pub(crate) const CURVE_POLYGON: u32 = 10;
+pub(crate) const MULTI_CURVE: u32 = 11;
+pub(crate) const MULTI_SURFACE: u32 = 12;
+pub(crate) const POLYHEDRAL_SURFACE: u32 = 15;
+pub(crate) const TIN: u32 = 16;
+const TRIANGLE: u32 = 17;
+
+// PostGIS's marks in the type: for heights, for measures, and for an SRID that follows it.
+const HAS_Z: u32 = 0x8000_0000;
+const HAS_M: u32 = 0x4000_0000;
 const HAS_SRID: u32 = 0x2000_0000;
+/// The bits below those marks.
+const ISO_TYPE: u32 = 0x0fff_ffff;
 
 pub(crate) fn srid(head: &[u8]) -> Option<u32> {
     let mut bytes = Bytes(head);
-    let big_endian = bytes.array().ok()? == [0];
-    let mut reader = Reader {
-        bytes: &mut bytes,
-        big_endian,
-        has_z: false,
-        has_m: false,
-    };
-    (reader.integer().ok()? & HAS_SRID != 0).then(|| reader.integer().ok())?
+    let mut reader = Reader::begin(&mut bytes).ok()?;
+    if reader.integer().ok()? & HAS_SRID == 0 {
+        return None;
+    }
+    reader.integer().ok()
 }
 
 /// None for an empty geometry.
@@ -38,7 +59,18 @@ struct Reader<'a, 'b> {
     has_m: bool,
 }
 
-impl Reader<'_, '_> {
+impl<'a, 'b> Reader<'a, 'b> {
+    /// Reads the byte order, which each geometry states anew.
+    fn begin(bytes: &'a mut Bytes<'b>) -> Outcome<Self> {
+        let big_endian = bytes.array()? == [0];
+        Ok(Self {
+            bytes,
+            big_endian,
+            has_z: false,
+            has_m: false,
+        })
+    }
+
     fn integer(&mut self) -> Outcome<u32> {
         self.bytes.array().map(if self.big_endian {
             u32::from_be_bytes
@@ -61,9 +93,10 @@ impl Reader<'_, '_> {
             y: self.real()?,
             z: if self.has_z { self.real()? } else { f64::NAN },
         };
-        self.bytes
-            .take(if self.has_m { 8 } else { 0 })
-            .map(|_| coord)
+        if self.has_m {
+            self.bytes.take(size_of::<f64>())?;
+        }
+        Ok(coord)
     }
 
     fn list<T>(&mut self, mut item: impl FnMut(&mut Self) -> Outcome<T>) -> Outcome<Vec<T>> {
@@ -76,36 +109,34 @@ fn read_nested(bytes: &mut Bytes, losses: &mut Losses, depth: usize) -> Outcome<
     if depth > MOST_PARSED_LEVELS {
         return refuse(too_deep());
     }
-    let big_endian = bytes.array()? == [0];
-    let mut reader = Reader {
-        bytes,
-        big_endian,
-        has_z: false,
-        has_m: false,
-    };
+
+    let mut reader = Reader::begin(bytes)?;
     let code = reader.integer()?;
-    let (dimensions, kind) = ((code & 0x0fff_ffff) / 1000, (code & 0x0fff_ffff) % 1000);
-    reader.has_z = code & 0x8000_0000 != 0 || matches!(dimensions, 1 | 3);
-    reader.has_m = code & 0x4000_0000 != 0 || matches!(dimensions, 2 | 3);
+    let dimensions = (code & ISO_TYPE) / 1000;
+    let kind = (code & ISO_TYPE) % 1000;
+    reader.has_z = code & HAS_Z != 0 || matches!(dimensions, 1 | 3);
+    reader.has_m = code & HAS_M != 0 || matches!(dimensions, 2 | 3);
     losses.measures |= reader.has_m;
     if code & HAS_SRID != 0 {
         let _srid = reader.integer()?;
     }
+
     match kind {
-        1 => Ok(Some(reader.coord()?)
-            .filter(|at| !(at.x.is_nan() && at.y.is_nan()))
-            .map(Geometry::Point)),
-        2 | 8 => Ok(from_sequences(
-            kind,
-            vec![reader.list(Reader::coord)?],
-            losses,
-        )),
-        3 | 17 => Ok(from_sequences(
-            kind,
-            reader.list(|reader| reader.list(Reader::coord))?,
-            losses,
-        )),
-        4..=7 | 9..=12 | 15 | 16 => {
+        POINT => {
+            let at = reader.coord()?;
+            // WKB has no count for a point, so an empty one is written as NaN.
+            let is_empty = at.x.is_nan() && at.y.is_nan();
+            Ok((!is_empty).then_some(Geometry::Point(at)))
+        }
+        LINE_STRING | CIRCULAR_STRING => {
+            let positions = reader.list(Reader::coord)?;
+            Ok(from_sequences(kind, vec![positions], losses))
+        }
+        POLYGON | TRIANGLE => {
+            let rings = reader.list(|reader| reader.list(Reader::coord))?;
+            Ok(from_sequences(kind, rings, losses))
+        }
+        MULTI_POINT..=COLLECTION | COMPOUND_CURVE..=MULTI_SURFACE | POLYHEDRAL_SURFACE | TIN => {
             let members = reader.list(|reader| read_nested(reader.bytes, losses, depth + 1))?;
             from_members(kind, members.into_iter().flatten().collect())
         }
@@ -123,106 +154,126 @@ pub(crate) fn from_sequences(
 ) -> Option<Geometry> {
     runs.retain(|run| !run.is_empty());
     let first = runs.first()?;
-    losses.arcs |= kind == 8;
+    losses.arcs |= kind == CIRCULAR_STRING;
     Some(match kind {
-        1 => Geometry::Point(first[0]),
-        2 => Geometry::LineString(runs.swap_remove(0)),
-        4 => Geometry::MultiPoint(runs.concat()),
-        5 => Geometry::MultiLineString(runs),
-        8 => Geometry::LineString(flatten_arcs(first)),
+        POINT => Geometry::Point(first[0]),
+        LINE_STRING => Geometry::LineString(runs.swap_remove(0)),
+        MULTI_POINT => Geometry::MultiPoint(runs.concat()),
+        MULTI_LINE_STRING => Geometry::MultiLineString(runs),
+        CIRCULAR_STRING => Geometry::LineString(flatten_arcs(first)),
         _ => Geometry::Polygon(runs),
     })
 }
 
 /// A geometry of a WKB type that is made of other geometries.
 pub(crate) fn from_members(kind: u32, members: Vec<Geometry>) -> Outcome<Option<Geometry>> {
-    fn all<T>(members: Vec<Geometry>, unwrap: fn(Geometry) -> Option<T>) -> Outcome<Vec<T>> {
-        let parts = members.into_iter().map(unwrap).collect::<Option<_>>();
-        Ok(parts.ok_or_else(|| format!("its geometry has a part of the wrong type; {DAMAGED}"))?)
+    if members.is_empty() {
+        return Ok(None);
     }
-    let point = |member| {
-        if let Geometry::Point(point) = member {
-            Some(point)
-        } else {
-            None
-        }
-    };
-    let line = |member| {
-        if let Geometry::LineString(line) = member {
-            Some(line)
-        } else {
-            None
-        }
-    };
-    let polygon = |member| {
-        if let Geometry::Polygon(rings) = member {
-            Some(rings)
-        } else {
-            None
-        }
-    };
     Ok(Some(match kind {
-        _ if members.is_empty() => return Ok(None),
-        4 => Geometry::MultiPoint(all(members, point)?),
-        5 | 11 => Geometry::MultiLineString(all(members, line)?),
-        6 | 12 | 15 | 16 => Geometry::MultiPolygon(all(members, polygon)?),
-        9 => {
-            let mut joined = all(members, line)?.concat();
+        MULTI_POINT => Geometry::MultiPoint(all(members, into_point)?),
+        MULTI_LINE_STRING | MULTI_CURVE => Geometry::MultiLineString(all(members, into_line)?),
+        MULTI_POLYGON | MULTI_SURFACE | POLYHEDRAL_SURFACE | TIN => {
+            Geometry::MultiPolygon(all(members, into_polygon)?)
+        }
+        COMPOUND_CURVE => {
+            // Each piece starts where the one before it ends.
+            let mut joined = all(members, into_line)?.concat();
             joined.dedup();
             Geometry::LineString(joined)
         }
-        10 => Geometry::Polygon(all(members, line)?),
+        CURVE_POLYGON => Geometry::Polygon(all(members, into_line)?),
         _ => Geometry::Collection(members),
     }))
+}
+
+/// The members as parts of one type. Fails if any is of another.
+fn all<T>(members: Vec<Geometry>, into_part: fn(Geometry) -> Option<T>) -> Outcome<Vec<T>> {
+    match members.into_iter().map(into_part).collect() {
+        Some(parts) => Ok(parts),
+        None => refuse(format!(
+            "its geometry has a part of the wrong type; {DAMAGED}"
+        )),
+    }
+}
+
+fn into_point(member: Geometry) -> Option<Coord> {
+    match member {
+        Geometry::Point(point) => Some(point),
+        _ => None,
+    }
+}
+
+fn into_line(member: Geometry) -> Option<Vec<Coord>> {
+    match member {
+        Geometry::LineString(line) => Some(line),
+        _ => None,
+    }
+}
+
+fn into_polygon(member: Geometry) -> Option<Vec<Vec<Coord>>> {
+    match member {
+        Geometry::Polygon(rings) => Some(rings),
+        _ => None,
+    }
 }
 
 /// Each arc is three positions: its start, one on the way, and its end, which starts the next.
 fn flatten_arcs(positions: &[Coord]) -> Vec<Coord> {
     let mut line = positions[..1].to_vec();
     for arc in positions.windows(3).step_by(2) {
-        let (start, middle, end) = (arc[0], arc[1], arc[2]);
-        let (mx, my, ex, ey) = (
-            middle.x - start.x,
-            middle.y - start.y,
-            end.x - start.x,
-            end.y - start.y,
-        );
-        let turn = 2.0 * (mx * ey - my * ex);
-        let (m2, e2) = (mx * mx + my * my, ex * ex + ey * ey);
-        let (cx, cy) = if e2 == 0.0 {
-            (mx / 2.0, my / 2.0)
-        } else {
-            ((ey * m2 - my * e2) / turn, (mx * e2 - ex * m2) / turn)
-        };
-        let (radius, first) = (cx.hypot(cy), (-cy).atan2(-cx));
-        if radius.is_normal() && (e2 == 0.0 || turn.abs() > 1e-12 * e2) {
-            let anticlockwise = if e2 == 0.0 {
-                TAU
-            } else {
-                ((ey - cy).atan2(ex - cx) - first).rem_euclid(TAU)
-            };
-            let sweep = if turn < 0.0 {
-                anticlockwise - TAU
-            } else {
-                anticlockwise
-            };
-            let steps = (sweep.abs().to_degrees() / ARC_STEP_DEGREES).ceil();
-            line.extend((1..steps as u32).map(|step| {
-                let share = f64::from(step) / steps;
-                let (sin, cos) = (first + sweep * share).sin_cos();
-                let z = start.z + (end.z - start.z) * share;
-                Coord {
-                    x: start.x + cx + radius * cos,
-                    y: start.y + cy + radius * sin,
-                    z,
-                }
-            }));
-        } else {
-            line.push(middle);
-        }
-        line.push(end);
+        push_inside_of_arc(arc[0], arc[1], arc[2], &mut line);
+        line.push(arc[2]);
     }
     line
+}
+
+/// Appends the corners between an arc's ends, on the circle through its three positions.
+fn push_inside_of_arc(start: Coord, middle: Coord, end: Coord, line: &mut Vec<Coord>) {
+    // The middle, the end and the centre are all measured from the start.
+    let (mx, my) = (middle.x - start.x, middle.y - start.y);
+    let (ex, ey) = (end.x - start.x, end.y - start.y);
+    let m2 = mx * mx + my * my;
+    let e2 = ex * ex + ey * ey;
+    // Positive for an anticlockwise arc.
+    let turn = 2.0 * (mx * ey - my * ex);
+
+    // An arc that ends at its start is a whole circle, with the middle opposite.
+    let is_circle = e2 == 0.0;
+    let (cx, cy) = if is_circle {
+        (mx / 2.0, my / 2.0)
+    } else {
+        ((ey * m2 - my * e2) / turn, (mx * e2 - ex * m2) / turn)
+    };
+    let radius = cx.hypot(cy);
+    let is_curved = radius.is_normal() && (is_circle || turn.abs() > 1e-12 * e2);
+    if !is_curved {
+        line.push(middle);
+        return;
+    }
+
+    let first = (-cy).atan2(-cx);
+    let anticlockwise = if is_circle {
+        TAU
+    } else {
+        ((ey - cy).atan2(ex - cx) - first).rem_euclid(TAU)
+    };
+    let sweep = if turn < 0.0 {
+        anticlockwise - TAU
+    } else {
+        anticlockwise
+    };
+
+    let steps = (sweep.abs().to_degrees() / ARC_STEP_DEGREES).ceil();
+    line.extend((1..steps as u32).map(|step| {
+        let share = f64::from(step) / steps;
+        let (sin, cos) = (first + sweep * share).sin_cos();
+        Coord {
+            x: start.x + cx + radius * cos,
+            y: start.y + cy + radius * sin,
+            z: start.z + (end.z - start.z) * share,
+        }
+    }));
 }
 
 /// Appends little-endian ISO WKB. With `missing_z` it has heights, and that value where a position
@@ -235,13 +286,13 @@ pub(crate) fn write(geometry: &Geometry, missing_z: Option<f64>, out: &mut Vec<u
         Geometry::LineString(line) => writer.line(line),
         Geometry::Polygon(rings) => writer.rings(rings),
         Geometry::MultiPoint(points) => {
-            writer.list(points, |writer, point| writer.begin(1).coord(point))
+            writer.list(points, |writer, point| writer.begin(POINT).coord(point))
         }
         Geometry::MultiLineString(lines) => {
-            writer.list(lines, |writer, line| writer.begin(2).line(line))
+            writer.list(lines, |writer, line| writer.begin(LINE_STRING).line(line))
         }
         Geometry::MultiPolygon(polygons) => {
-            writer.list(polygons, |writer, rings| writer.begin(3).rings(rings))
+            writer.list(polygons, |writer, rings| writer.begin(POLYGON).rings(rings))
         }
         Geometry::Collection(members) => writer.list(members, |writer, member| {
             write(member, missing_z, writer.out)
@@ -256,9 +307,14 @@ struct Writer<'a> {
 
 impl Writer<'_> {
     fn begin(&mut self, kind: u32) -> &mut Self {
-        self.out.push(1);
-        self.out
-            .extend((kind + if self.missing_z.is_some() { 1000 } else { 0 }).to_le_bytes());
+        const LITTLE_ENDIAN: u8 = 1;
+        let code = if self.missing_z.is_some() {
+            kind + 1000
+        } else {
+            kind
+        };
+        self.out.push(LITTLE_ENDIAN);
+        self.out.extend(code.to_le_bytes());
         self
     }
 
@@ -273,7 +329,9 @@ impl Writer<'_> {
 
     fn list<T>(&mut self, items: &[T], write_item: impl Fn(&mut Self, &T)) {
         self.out.extend((items.len() as u32).to_le_bytes());
-        items.iter().for_each(|item| write_item(self, item));
+        for item in items {
+            write_item(self, item);
+        }
     }
 
     fn line(&mut self, line: &[Coord]) {

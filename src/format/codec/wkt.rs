@@ -1,4 +1,8 @@
 //! Geometry as text, as a CSV cell holds it: WKT, PostGIS's EWKT, or WKB in hexadecimal.
+//!
+//! The `wkt` crate parses the simple types of OGC Simple Features. Curves, surfaces and collections
+//! are split into their members here, and put together as in [`wkb`], with the same losses. Each
+//! level of nesting scans its text again, and the levels are limited.
 
 use std::fmt::Write;
 
@@ -26,15 +30,16 @@ const KEYWORDS: [&str; 6] = [
 /// The types that are taken apart here: each with its number in WKB, and the type of a member that
 /// names none.
 const COMPOSITES: [(&str, u32, &str); 9] = [
-    ("GEOMETRYCOLLECTION", 7, ""),
-    ("CIRCULARSTRING", 8, ""),
-    ("COMPOUNDCURVE", 9, "LINESTRING"),
-    ("CURVEPOLYGON", 10, "LINESTRING"),
-    ("MULTICURVE", 11, "LINESTRING"),
-    ("MULTISURFACE", 12, "POLYGON"),
-    ("POLYHEDRALSURFACE", 15, "POLYGON"),
-    ("TIN", 16, "POLYGON"),
-    ("TRIANGLE", 10, "LINESTRING"),
+    ("GEOMETRYCOLLECTION", wkb::COLLECTION, ""),
+    ("CIRCULARSTRING", wkb::CIRCULAR_STRING, ""),
+    ("COMPOUNDCURVE", wkb::COMPOUND_CURVE, "LINESTRING"),
+    ("CURVEPOLYGON", wkb::CURVE_POLYGON, "LINESTRING"),
+    ("MULTICURVE", wkb::MULTI_CURVE, "LINESTRING"),
+    ("MULTISURFACE", wkb::MULTI_SURFACE, "POLYGON"),
+    ("POLYHEDRALSURFACE", wkb::POLYHEDRAL_SURFACE, "POLYGON"),
+    ("TIN", wkb::TIN, "POLYGON"),
+    // Like a curve polygon, it is a list of rings.
+    ("TRIANGLE", wkb::CURVE_POLYGON, "LINESTRING"),
 ];
 
 /// The SRID that PostGIS has put into the text or into the binary form. Zero means none.
@@ -85,13 +90,15 @@ fn hexadecimal(text: &str) -> Option<Vec<u8>> {
         return None;
     };
     let digit = |byte: u8| char::from(byte).to_digit(16);
+    // The shortest geometry is a byte order of 0 or 1, a type and a count: nine bytes.
     let is_wkb = text.len() >= 18 && (text.starts_with("01") || text.starts_with("00"));
-    is_wkb.then(|| {
-        pairs
-            .iter()
-            .map(|[high, low]| Some((digit(*high)? * 16 + digit(*low)?) as u8))
-            .collect()
-    })?
+    if !is_wkb {
+        return None;
+    }
+    pairs
+        .iter()
+        .map(|[high, low]| Some((digit(*high)? * 16 + digit(*low)?) as u8))
+        .collect()
 }
 
 fn read_binary(bytes: &[u8], losses: &mut Losses) -> Outcome<Option<Geometry>> {
@@ -110,7 +117,12 @@ pub(crate) fn read(text: &str, losses: &mut Losses) -> Outcome<Option<Geometry>>
     if let Some(bytes) = hexadecimal(text) {
         return read_binary(&bytes, losses);
     }
-    // The crate recurses without a limit, and stops reading at the end of the first geometry.
+    check_brackets(text)?;
+    parse(text, losses)
+}
+
+/// The crate recurses without a limit, and stops reading at the end of the first geometry.
+fn check_brackets(text: &str) -> Outcome {
     let mut depth = 0_usize;
     for (index, byte) in text.bytes().enumerate() {
         depth = (depth + usize::from(byte == b'(')).saturating_sub(usize::from(byte == b')'));
@@ -120,7 +132,7 @@ pub(crate) fn read(text: &str, losses: &mut Losses) -> Outcome<Option<Geometry>>
             return refuse("there is more after the geometry");
         }
     }
-    parse(text, losses)
+    Ok(())
 }
 
 fn parse(text: &str, losses: &mut Losses) -> Outcome<Option<Geometry>> {
@@ -144,6 +156,7 @@ fn parse(text: &str, losses: &mut Losses) -> Outcome<Option<Geometry>> {
         };
         return Ok(wkb::from_sequences(kind, vec![positions], losses));
     }
+
     let mut members = Vec::new();
     for member in split_members(body)? {
         members.extend(match member.trim() {
@@ -193,25 +206,29 @@ fn convert(parsed: Wkt, losses: &mut Losses) -> Outcome<Option<Geometry>> {
     };
     let mut run = |line: &LineString| line.coords().iter().map(&mut coord).collect::<Vec<_>>();
     let mut rings = |polygon: &Polygon| polygon.rings().iter().map(&mut run).collect::<Vec<_>>();
+
     let (kind, runs) = match parsed {
-        Wkt::Point(point) => (1, vec![point.coord().map(coord).into_iter().collect()]),
-        Wkt::LineString(line) => (2, vec![run(&line)]),
-        Wkt::Polygon(polygon) => (3, rings(&polygon)),
-        Wkt::MultiPoint(all) => (
-            4,
-            vec![
-                all.points()
-                    .iter()
-                    .filter_map(|point| point.coord())
-                    .map(coord)
-                    .collect(),
-            ],
+        Wkt::Point(point) => (
+            wkb::POINT,
+            vec![point.coord().map(coord).into_iter().collect()],
         ),
-        Wkt::MultiLineString(all) => (5, all.into_inner().0.iter().map(run).collect()),
-        Wkt::MultiPolygon(all) => {
-            return members(6, all.into_inner().0.into_iter().map(Wkt::Polygon), losses);
+        Wkt::LineString(line) => (wkb::LINE_STRING, vec![run(&line)]),
+        Wkt::Polygon(polygon) => (wkb::POLYGON, rings(&polygon)),
+        Wkt::MultiPoint(all) => {
+            let points = all.points().iter().filter_map(|point| point.coord());
+            (wkb::MULTI_POINT, vec![points.map(coord).collect()])
         }
-        Wkt::GeometryCollection(all) => return members(7, all.into_inner().0.into_iter(), losses),
+        Wkt::MultiLineString(all) => {
+            let lines = all.into_inner().0.iter().map(run).collect();
+            (wkb::MULTI_LINE_STRING, lines)
+        }
+        Wkt::MultiPolygon(all) => {
+            let polygons = all.into_inner().0.into_iter().map(Wkt::Polygon);
+            return members(wkb::MULTI_POLYGON, polygons, losses);
+        }
+        Wkt::GeometryCollection(all) => {
+            return members(wkb::COLLECTION, all.into_inner().0.into_iter(), losses);
+        }
     };
     Ok(wkb::from_sequences(kind, runs, losses))
 }
@@ -241,6 +258,7 @@ fn write_member(geometry: &Geometry, with_z: bool, out: &mut String) {
         }
         out.push_str(if items.is_empty() { "EMPTY" } else { ")" });
     }
+
     let coord = |at: &Coord, out: &mut String| {
         let _ = write!(out, "{} {}", at.x, at.y);
         if with_z {
@@ -250,6 +268,7 @@ fn write_member(geometry: &Geometry, with_z: bool, out: &mut String) {
     let point = |at: &Coord, out: &mut String| list(&[*at], out, coord);
     let line = |line: &Vec<Coord>, out: &mut String| list(line, out, coord);
     let rings = |rings: &Vec<Vec<Coord>>, out: &mut String| list(rings, out, line);
+
     out.extend([
         kind_name(geometry).to_ascii_uppercase().as_str(),
         if with_z { " Z " } else { " " },
