@@ -8,9 +8,11 @@ use super::codec::wkb;
 use super::core::fault::Outcome;
 use super::core::input::{BUFFER_BYTES, Bytes, push_counted, scratch, scratch_error};
 use super::core::losses::Losses;
+use super::core::survey::has_z;
 use crate::error::Result;
 use crate::layer::{Feature, Value};
 
+// The tags of the values.
 const NULL: u8 = 0;
 const BOOL: u8 = 1;
 const INTEGER: u8 = 2;
@@ -40,16 +42,14 @@ impl Spool {
         record.clear();
         record.push(u8::from(feature.geometry.is_some()));
         if let Some(geometry) = &feature.geometry {
-            wkb::write(
-                geometry,
-                Some(f64::NAN).filter(|_| super::core::survey::has_z(geometry)),
-                record,
-            );
+            // NaN keeps a missing height missing.
+            wkb::write(geometry, has_z(geometry).then_some(f64::NAN), record);
         }
-        [&feature.id]
-            .into_iter()
-            .chain(&feature.values)
-            .for_each(|value| push_value(record, value));
+        push_value(record, &feature.id);
+        for value in &feature.values {
+            push_value(record, value);
+        }
+
         self.count += 1;
         let length = (record.len() as u64).to_le_bytes();
         self.file
@@ -62,11 +62,13 @@ impl Spool {
         self.file.rewind().map_err(scratch_error)?;
         let mut reader = BufReader::with_capacity(BUFFER_BYTES, self.file.get_mut());
         let mut feature = Feature::default();
+
         for _ in 0..self.count {
             let mut length = [0; 8];
             reader.read_exact(&mut length).map_err(scratch_error)?;
             self.record.resize(u64::from_le_bytes(length) as usize, 0);
             reader.read_exact(&mut self.record).map_err(scratch_error)?;
+
             let mut bytes = Bytes(&self.record);
             let has_geometry = bytes.array()? == [1];
             feature.geometry = if has_geometry {

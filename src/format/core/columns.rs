@@ -23,6 +23,20 @@ pub(crate) struct Column {
 }
 
 impl Column {
+    fn new(name: &str, survey: ColumnSurvey, field: Option<usize>) -> Self {
+        Self {
+            name: name.into(),
+            kind: survey.kind.unwrap_or(FieldType::Text),
+            survey,
+            field,
+        }
+    }
+
+    /// Whether it is of reals, and has an integer that a real would round.
+    fn is_inexact(&self) -> bool {
+        self.kind == FieldType::Real && self.survey.any_huge_integer
+    }
+
     pub fn value<'a>(&self, feature: &'a Feature) -> &'a Value {
         self.field.map_or(&feature.id, |field| feature.value(field))
     }
@@ -41,64 +55,64 @@ pub(crate) enum Ids {
 
 /// The layer's fields, then perhaps its ids. Warns of values that change their type.
 pub(crate) fn of_layer(layer: &Layer, ids: Ids, target: &mut Target) -> Vec<Column> {
-    let column = |name: &str, survey: ColumnSurvey, field| Column {
-        name: name.into(),
-        kind: survey.kind.unwrap_or(FieldType::Text),
-        survey,
-        field,
-    };
-    let fields = layer.schema.fields.iter().enumerate();
-    let mut columns: Vec<_> = fields
-        .map(|(index, field)| column(&field.name, layer.survey.column(index, field), Some(index)))
-        .collect();
+    let mut columns = Vec::new();
+    for (index, field) in layer.schema.fields.iter().enumerate() {
+        let survey = layer.survey.column(index, field);
+        columns.push(Column::new(&field.name, survey, Some(index)));
+    }
+    settle_mixed_types(&mut columns, target);
+
+    let is_repeated = ids == Ids::AsField && !layer.survey.fields_equal_to_id.is_empty();
+    if ids != Ids::Elsewhere && layer.survey.ids.filled > 0 && !is_repeated {
+        columns.push(id_column(layer, ids, &columns, target));
+    }
+    columns
+}
+
+/// A column whose values fit no other type is written as text, with a warning.
+fn settle_mixed_types(columns: &mut [Column], target: &mut Target) {
     let is_mixed =
         |index: usize| columns[index].kind == FieldType::Text && columns[index].survey.any_typed;
     warn_of(
-        &columns,
+        columns,
         is_mixed,
         target,
         "values of mixed type are written as text in",
     );
-    let is_inexact = |index: usize| {
-        columns[index].kind == FieldType::Real && columns[index].survey.any_huge_integer
-    };
+
     warn_of(
-        &columns,
-        is_inexact,
+        columns,
+        |index| columns[index].is_inexact(),
         target,
         "integers too large for a real stand among reals, so text is written in",
     );
-    for column in columns
-        .iter_mut()
-        .filter(|column| column.kind == FieldType::Real && column.survey.any_huge_integer)
-    {
+    for column in columns.iter_mut().filter(|column| column.is_inexact()) {
         column.kind = FieldType::Text;
     }
+}
 
-    let is_repeated = ids == Ids::AsField && !layer.survey.fields_equal_to_id.is_empty();
-    if ids != Ids::Elsewhere && layer.survey.ids.filled > 0 && !is_repeated {
-        let is_free = |name: &&str| {
-            columns
-                .iter()
-                .all(|column| !column.name.eq_ignore_ascii_case(name))
-        };
-        let name = ["id", "feature_id"]
-            .into_iter()
-            .find(is_free)
-            .unwrap_or("id");
-        let mut ids_column = column(name, layer.survey.ids.clone(), None);
-        if ids == Ids::AsField {
-            target.warn(format!(
-                "{} has no feature ids, so they are written to the field \"{name}\"",
-                target.format.title
-            ));
-        } else if ids_column.kind != FieldType::Integer && ids_column.survey.any_typed {
-            // JSON keeps 7 and "7" apart.
-            ids_column.kind = FieldType::Json;
-        }
-        columns.push(ids_column);
+fn id_column(layer: &Layer, ids: Ids, others: &[Column], target: &mut Target) -> Column {
+    let is_free = |name: &&str| {
+        others
+            .iter()
+            .all(|column| !column.name.eq_ignore_ascii_case(name))
+    };
+    let name = ["id", "feature_id"]
+        .into_iter()
+        .find(is_free)
+        .unwrap_or("id");
+
+    let mut column = Column::new(name, layer.survey.ids.clone(), None);
+    if ids == Ids::AsField {
+        target.warn(format!(
+            "{} has no feature ids, so they are written to the field \"{name}\"",
+            target.format.title
+        ));
+    } else if column.kind != FieldType::Integer && column.survey.any_typed {
+        // JSON keeps 7 and "7" apart.
+        column.kind = FieldType::Json;
     }
-    columns
+    column
 }
 
 /// One warning that ends in the names of the columns whose indices meet a condition.
@@ -125,12 +139,15 @@ pub(crate) fn warn_of(
 pub(crate) fn fit_names(columns: &mut [Column], most_bytes: usize, target: &mut Target) {
     let mut taken = HashSet::default();
     // Names that fit as they are come first, so that a shortened one never displaces them.
-    let mut misfits: Vec<_> = columns.iter_mut().collect();
-    misfits.retain(|Column { name, .. }| {
-        !((1..=most_bytes).contains(&name.len())
-            && !name.contains('\0')
-            && taken.insert(name.to_lowercase()))
-    });
+    let mut misfits = Vec::new();
+    for column in columns {
+        let name = &column.name;
+        let is_allowed = (1..=most_bytes).contains(&name.len()) && !name.contains('\0');
+        if !(is_allowed && taken.insert(name.to_lowercase())) {
+            misfits.push(column);
+        }
+    }
+
     let mut changes = Vec::new();
     for column in misfits {
         let stem = if column.name.is_empty() {
@@ -138,24 +155,14 @@ pub(crate) fn fit_names(columns: &mut [Column], most_bytes: usize, target: &mut 
         } else {
             column.name.replace('\0', "_")
         };
-        let candidates = (1..).map(|number| {
-            let suffix = if number == 1 {
-                String::new()
-            } else {
-                format!("_{number}")
-            };
-            format!(
-                "{}{suffix}",
-                stem[..stem.floor_char_boundary(most_bytes - suffix.len())].trim_end()
-            )
-        });
-        let name = candidates
-            .into_iter()
+        let name = (1..)
+            .map(|number| numbered(&stem, number, most_bytes))
             .find(|name| taken.insert(name.to_lowercase()))
             .unwrap_or_default();
         changes.push(format!("{} -> {name}", column.name));
         column.name = name;
     }
+
     if !changes.is_empty() {
         target.warn(format!(
             "field names are changed to suit {}: {}",
@@ -170,4 +177,15 @@ pub(crate) fn warn_of_missing_heights(layer: &Layer, target: &mut Target) {
     if layer.survey.any_z && layer.survey.any_without_z {
         target.warn("some positions have a height and others have none; those get the height 0");
     }
+}
+
+/// The stem, cut to leave room for a number from 2 on.
+fn numbered(stem: &str, number: usize, most_bytes: usize) -> String {
+    let suffix = if number == 1 {
+        String::new()
+    } else {
+        format!("_{number}")
+    };
+    let kept = &stem[..stem.floor_char_boundary(most_bytes - suffix.len())];
+    format!("{}{suffix}", kept.trim_end())
 }

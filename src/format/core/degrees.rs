@@ -39,14 +39,13 @@ pub(crate) struct DegreeCheck<'a> {
 
 impl<'a> DegreeCheck<'a> {
     pub fn new(path: &'a Path) -> Self {
-        let (bad, wrapped) = Default::default();
         Self {
             path: shown_input(path),
             good: 0,
             at_origin: 0,
-            bad,
+            bad: Tally::default(),
             swapped: 0,
-            wrapped,
+            wrapped: Tally::default(),
             first_fault: None,
         }
     }
@@ -67,6 +66,7 @@ impl<'a> DegreeCheck<'a> {
             }
             _ => feature.geometry = None,
         }
+
         if self.good == 0 && self.bad.count() >= ENOUGH_TO_REFUSE {
             self.verdict()
         } else {
@@ -80,7 +80,9 @@ impl<'a> DegreeCheck<'a> {
             .geometry
             .as_ref()
             .filter(|_| header.crs.as_ref().is_some_and(Crs::is_geographic))?;
-        let (mut outlier, mut is_origin) = (None, true);
+
+        let mut outlier = None;
+        let mut is_origin = true;
         geometry.for_each_coord(|at| {
             is_origin &= at.x == 0.0 && at.y == 0.0;
             if at.x.abs() > LONGITUDE_LIMIT || at.y.abs() > LATITUDE_LIMIT {
@@ -88,11 +90,11 @@ impl<'a> DegreeCheck<'a> {
             }
         });
         let Some(Coord { x, y, .. }) = outlier else {
-            *(if is_origin {
-                &mut self.at_origin
+            if is_origin {
+                self.at_origin += 1;
             } else {
-                &mut self.good
-            }) += 1;
+                self.good += 1;
+            }
             return None;
         };
 
@@ -117,6 +119,7 @@ impl<'a> DegreeCheck<'a> {
     pub fn verdict(&self) -> Result<()> {
         let out_of_range = self.bad.count() + self.wrapped.count();
         let all = self.good + self.at_origin + out_of_range;
+
         // A third of the world's places lie beyond 90 degrees of longitude, and few files have a
         // tenth in typos.
         let looks_swapped = self.swapped == self.bad.count()
@@ -130,6 +133,7 @@ impl<'a> DegreeCheck<'a> {
         } else {
             return Ok(());
         };
+
         let fault = self.first_fault.as_deref().unwrap_or_default();
         Err(Error::data(format!(
             "{fault} cannot be longitude and latitude in degrees; {remedy}"
@@ -157,16 +161,13 @@ impl<'a> DegreeCheck<'a> {
 
     /// Follows calls of [`Self::note`], which change nothing.
     pub fn finish_unchanged(&self, warnings: &mut Warnings) {
-        match (
-            self.verdict(),
-            self.bad.summary().or(self.wrapped.summary()),
-        ) {
-            (Err(error), _) => warnings.push(error),
-            (Ok(()), Some(features)) => warnings.push(format!(
+        if let Err(error) = self.verdict() {
+            warnings.push(error);
+        } else if let Some(features) = self.bad.summary().or(self.wrapped.summary()) {
+            warnings.push(format!(
                 "{}: some positions cannot be longitude and latitude in degrees: {features}",
                 self.path.display()
-            )),
-            (Ok(()), None) => {}
+            ));
         }
     }
 }

@@ -10,6 +10,7 @@ use super::fault::Outcome;
 use crate::error::Error;
 use crate::staging::is_standard_stream;
 
+/// The size of every buffer over a file, large so that system calls are few.
 pub(crate) const BUFFER_BYTES: usize = 1 << 16;
 /// Scratch data beyond this moves from memory to a temporary file.
 const SCRATCH_MEMORY_BYTES: usize = 16 << 20;

@@ -2,6 +2,7 @@
 
 use crate::geometry::Geometry;
 
+/// Each field costs memory in every row. This is five times what a GeoPackage can hold.
 pub(crate) const MOST_FIELDS: usize = 10_000;
 /// Collections within collections. Every format can hold this many, so what is read can be written.
 pub(crate) const MOST_COLLECTION_DEPTH: usize = 32;

@@ -92,7 +92,7 @@ impl<'a> Receiver<'a> {
     /// unknown.
     pub fn declare_crs(&mut self, definitions: impl IntoIterator<Item = impl AsRef<str>>) {
         let definitions: Vec<_> = definitions.into_iter().collect();
-        if definitions.is_empty() || self.options.input_crs.is_some() || self.options.no_crs {
+        if definitions.is_empty() || !self.wants_crs() {
             return;
         }
         match Crs::from_definitions(&definitions.iter().map(AsRef::as_ref).collect::<Vec<_>>()) {
@@ -146,6 +146,7 @@ impl<'a> Receiver<'a> {
         if fields.len() > MOST_FIELDS {
             return refuse(too_many_fields());
         }
+
         let mut taken: foldhash::HashSet<String> =
             fields.iter().map(|(name, _)| name.clone()).collect();
         let mut seen = foldhash::HashSet::default();
@@ -167,6 +168,7 @@ impl<'a> Receiver<'a> {
             }
             self.header.schema.fields.push(Field::new(name, kind));
         }
+
         if let Some(renamed) = renamed.summary() {
             self.warn(format!(
                 "fields with a duplicate or empty name are renamed: {renamed}"
@@ -181,38 +183,50 @@ impl<'a> Receiver<'a> {
             self.header.schema.id = Some(Field::new("id", FieldType::Text));
         }
         self.retyping.apply(&mut self.header, &mut feature);
-        if let Some(geometry) = &mut feature.geometry {
-            if collection_depth(geometry) > MOST_COLLECTION_DEPTH {
-                return refuse(too_deep());
-            }
-            let swap = self.options.swap_xy;
-            let mut is_empty = true;
-            let finite = geometry.try_edit(&mut |coord| {
-                is_empty = false;
-                if swap {
-                    std::mem::swap(&mut coord.x, &mut coord.y);
-                }
-                if coord.z.is_infinite() {
-                    coord.z = f64::NAN;
-                }
-                // The largest reals are the "no data" marks of several programs.
-                if coord.x.abs() < 1e38 && coord.y.abs() < 1e38 {
-                    Ok(())
-                } else {
-                    Err(())
-                }
-            });
-            if finite.is_err() {
-                self.without_numbers.add(|| self.header.place());
-            }
-            if finite.is_err() || is_empty {
-                feature.geometry = None;
-            } else if !matches!(geometry, Geometry::Point(_)) {
-                rings::close(geometry);
-            }
-        }
+
+        self.clean_geometry(&mut feature)?;
         self.any_geometry |= feature.geometry.is_some();
         (self.visit)(&self.header, feature).map_err(Fault::Complete)
+    }
+
+    /// Applies `--swap-xy` and closes the rings. Takes away a geometry that is empty, or that has a
+    /// coordinate which is no number.
+    fn clean_geometry(&mut self, feature: &mut Feature) -> Outcome {
+        // The largest reals are the "no data" marks of several programs.
+        const NO_DATA_FROM: f64 = 1e38;
+        let Some(geometry) = &mut feature.geometry else {
+            return Ok(());
+        };
+        if collection_depth(geometry) > MOST_COLLECTION_DEPTH {
+            return refuse(too_deep());
+        }
+
+        let swap = self.options.swap_xy;
+        let mut is_empty = true;
+        let checked = geometry.try_edit(&mut |coord| {
+            is_empty = false;
+            if swap {
+                std::mem::swap(&mut coord.x, &mut coord.y);
+            }
+            if coord.z.is_infinite() {
+                coord.z = f64::NAN;
+            }
+            if coord.x.abs() < NO_DATA_FROM && coord.y.abs() < NO_DATA_FROM {
+                Ok(())
+            } else {
+                Err(())
+            }
+        });
+
+        if checked.is_err() {
+            self.without_numbers.add(|| self.header.place());
+            feature.geometry = None;
+        } else if is_empty {
+            feature.geometry = None;
+        } else if !matches!(geometry, Geometry::Point(_)) {
+            rings::close(geometry);
+        }
+        Ok(())
     }
 
     /// Reports what was put off until the whole file had been seen.
@@ -240,7 +254,8 @@ impl<'a> Receiver<'a> {
 
     /// A flag that this file has no use for is not passed over in silence.
     pub fn warn_of_idle_flags(&mut self, container: Option<Format>) {
-        let (options, format) = (self.options, self.header.format);
+        let options = self.options;
+        let format = self.header.format;
         let holds_several = format.has(Ability::SeveralLayers)
             || container.is_none_or(|outer| outer.has(Ability::SeveralLayers));
         if options.layer.is_some() && !holds_several {
@@ -271,23 +286,27 @@ pub(crate) fn is_local_crs(wkt: &str) -> bool {
 
 /// The index of the layer that `--layer` names, or of the only one.
 pub(crate) fn choose_layer(names: &[String], wanted: Option<&str>) -> Outcome<usize> {
-    let only = |matches: &dyn Fn(&str) -> bool| {
-        let mut found = (0..names.len()).filter(|index| matches(&names[*index]));
-        found.next().filter(|_| found.next().is_none())
-    };
     let listing = names.join(", ");
     let Some(wanted) = wanted else {
         let message = format!(
             "it holds {} layers; choose one with --layer: {listing}",
             names.len()
         );
-        return only(&|_| true).ok_or(Fault::Usage(message));
+        return only_match(names, |_| true).ok_or(Fault::Usage(message));
     };
-    only(&|name| name == wanted)
-        .or_else(|| only(&|name| name.to_lowercase() == wanted.to_lowercase()))
+
+    only_match(names, |name| name == wanted)
+        .or_else(|| only_match(names, |name| name.to_lowercase() == wanted.to_lowercase()))
         .ok_or_else(|| {
             Fault::Usage(format!(
                 "it has no layer \"{wanted}\"; --layer takes one of: {listing}"
             ))
         })
+}
+
+/// None if no name matches, or several.
+fn only_match(names: &[String], matches: impl Fn(&str) -> bool) -> Option<usize> {
+    let mut found = (0..names.len()).filter(|index| matches(&names[*index]));
+    let first = found.next()?;
+    found.next().is_none().then_some(first)
 }

@@ -26,12 +26,12 @@ pub(crate) fn parse_field_type(text: &str) -> Result<(String, FieldType)> {
 
 /// Fails, listing the fields, if a type is given for one that is not there.
 pub(crate) fn check_field_types(types: &[(String, FieldType)], schema: &Schema) -> Result<()> {
-    types.iter().try_for_each(|(name, _)| {
+    for (name, _) in types {
         schema
             .find(name)
-            .map(drop)
-            .map_err(|error| error.at("--field-type"))
-    })
+            .map_err(|error| error.at("--field-type"))?;
+    }
+    Ok(())
 }
 
 pub(crate) struct Retyping<'a> {
@@ -94,7 +94,9 @@ impl<'a> Retyping<'a> {
             let Some(values) = field.misfits.summary() else {
                 continue;
             };
-            let (name, kind) = (field.name, field.kind.name());
+
+            let name = field.name;
+            let kind = field.kind.name();
             let form = if field.kind == FieldType::Date {
                 " of the form 2024-02-29 or 29.02.2024"
             } else {
@@ -125,28 +127,26 @@ impl Retyped<'_> {
 
 /// None for a value that the type cannot hold as it is.
 pub(crate) fn convert(value: &Value, kind: FieldType) -> Option<Value> {
-    // Beyond this, a real no longer tells neighbouring integers apart.
-    const EXACT: f64 = (1_u64 << 53) as f64;
     let text = value.to_text();
     match kind {
         FieldType::Text => Some(Value::Text(text)),
         _ if text.trim().is_empty() => Some(Value::Null),
-        FieldType::Integer => {
-            let whole = || {
-                value
-                    .as_number()
-                    .filter(|number| number.fract() == 0.0 && number.abs() < EXACT)
-            };
-            text.trim()
-                .parse()
-                .ok()
-                .or_else(|| whole().map(|number| number as i64))
-                .map(Value::Integer)
-        }
+        FieldType::Integer => integer(value, text.trim()).map(Value::Integer),
         FieldType::Real => value.as_number().map(Value::Real),
         FieldType::Bool => value.as_bool().map(Value::Bool),
         _ => date(text.trim()).map(|date| Value::Text(date.into())),
     }
+}
+
+/// Takes digits, or any spelling of a whole real.
+fn integer(value: &Value, text: &str) -> Option<i64> {
+    // Beyond this, a real no longer tells neighbouring integers apart.
+    const EXACT: f64 = (1_u64 << 53) as f64;
+    if let Ok(integer) = text.parse() {
+        return Some(integer);
+    }
+    let number = value.as_number()?;
+    (number.fract() == 0.0 && number.abs() < EXACT).then_some(number as i64)
 }
 
 /// Takes the forms that can mean only one day. 01/02/2024 is not among them.
@@ -156,6 +156,7 @@ fn date(text: &str) -> Option<String> {
         .iter()
         .find_map(|midnight| text.strip_suffix(midnight))
         .unwrap_or(text);
+
     let (year, month, day) = match text.split(['-', '/', '.']).collect::<Vec<_>>()[..] {
         [year, month, day] if year.len() == 4 => (year, month, day),
         [day, month, year] if text.contains('.') => (year, month, day),

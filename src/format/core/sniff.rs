@@ -5,7 +5,7 @@ use super::fault::{Fault, Outcome, refuse};
 use super::format::{Ability, Format};
 
 /// What turns up in place of a layer, and what to do about it.
-const IMPOSTORS: [(&[u8], &str); 9] = [
+const OTHER_FILE_TYPES: [(&[u8], &str); 9] = [
     (b"<!doctype html", WEB_PAGE),
     (b"<html", WEB_PAGE),
     (
@@ -52,12 +52,16 @@ pub(crate) fn recognise(
              with a program of today"
         ));
     }
+
     let text = head
         .strip_prefix(b"\xef\xbb\xbf")
         .unwrap_or(head)
         .trim_ascii_start()
         .to_ascii_lowercase();
-    if let Some((_, what)) = IMPOSTORS.iter().find(|(start, _)| text.starts_with(start)) {
+    if let Some((_, what)) = OTHER_FILE_TYPES
+        .iter()
+        .find(|(start, _)| text.starts_with(start))
+    {
         return refuse(format!("it is {what}"));
     }
 

@@ -89,21 +89,22 @@ impl Survey {
             self.geometries[kind_index(geometry)] += 1;
             geometry.for_each_coord(|coord| {
                 self.bounds.include(coord.x, coord.y);
-                *(if coord.has_z() {
-                    &mut self.any_z
+                if coord.has_z() {
+                    self.any_z = true;
                 } else {
-                    &mut self.any_without_z
-                }) = true;
+                    self.any_without_z = true;
+                }
             });
         }
+
         if self.columns.len() < feature.values.len() {
             self.columns
                 .resize_with(feature.values.len(), ColumnSurvey::default);
         }
-        self.columns
-            .iter_mut()
-            .zip(&feature.values)
-            .for_each(|(column, value)| column.add(value));
+        for (column, value) in self.columns.iter_mut().zip(&feature.values) {
+            column.add(value);
+        }
+
         self.ids.add(&feature.id);
         self.ascending_id = match (self.ascending_id, &feature.id) {
             (Some(last), Value::Integer(id)) if *id > last => Some(*id),
@@ -114,6 +115,7 @@ impl Survey {
         }
         self.fields_equal_to_id
             .retain(|field| *feature.value(*field) == feature.id);
+
         self.features += 1;
     }
 
@@ -128,10 +130,10 @@ impl Survey {
     /// The index and name of the type that every geometry has.
     pub(crate) fn sole_geometry(&self) -> Option<(usize, &'static str)> {
         let mut present = (0..GEOMETRY_NAMES.len()).filter(|index| self.geometries[*index] > 0);
-        present
-            .next()
-            .filter(|_| present.next().is_none())
-            .map(|index| (index, GEOMETRY_NAMES[index]))
+        match (present.next(), present.next()) {
+            (Some(index), None) => Some((index, GEOMETRY_NAMES[index])),
+            _ => None,
+        }
     }
 
     /// How many features have a value in the field.
@@ -155,6 +157,7 @@ impl ColumnSurvey {
         self.filled += 1;
         self.kind = Some(self.kind.map_or(kind, |own| own.merge(kind)));
         self.any_typed |= !kind.is_text();
+
         let width = match value {
             Value::Text(text) => text.len(),
             Value::Integer(number) => {
@@ -170,10 +173,8 @@ impl ColumnSurvey {
                     .split_once('.')
                     .filter(|(_, fraction)| !fraction.contains('e'))
                 {
-                    self.digits = (
-                        self.digits.0.max(whole.len()),
-                        self.digits.1.max(fraction.len()),
-                    );
+                    self.digits.0 = self.digits.0.max(whole.len());
+                    self.digits.1 = self.digits.1.max(fraction.len());
                 }
                 text.len()
             }

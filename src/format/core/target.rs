@@ -50,25 +50,23 @@ impl Target<'_> {
 
     /// The text of a .prj, or else a warning. The other formats have room for a bare code.
     pub fn prj(&mut self, crs: Option<&Crs>) -> Option<String> {
-        let text = crs?.to_prj();
-        if text.is_none() {
+        let crs = crs?;
+        let Some(text) = crs.to_prj() else {
             self.warn(format!(
-                "no WKT is known for its CRS, {}, so none is written; give that with --input-crs",
-                crs?
+                "no WKT is known for its CRS, {crs}, so none is written; give that with --input-crs"
             ));
-        }
+            return None;
+        };
+
         // The keywords of WKT 2 end so, and those of WKT 1 in "CS".
-        if text
-            .as_deref()
-            .and_then(|text| text.split('[').next())
-            .is_some_and(|keyword| keyword.ends_with("CRS"))
-        {
+        let keyword = text.split('[').next().unwrap_or_default();
+        if keyword.ends_with("CRS") {
             self.warn(
                 "its CRS is known only in WKT 2, which GDAL 3.6 does not read in a .prj; a \
                  GeoPackage keeps it",
             );
         }
-        text
+        Some(text)
     }
 
     /// For the formats that have no place for a CRS.
