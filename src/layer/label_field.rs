@@ -1,8 +1,12 @@
 //! Guesses which field holds the features' names.
+//!
+//! Each field scores up to 5 for its heading, and up to 1 for the share of a sample that holds
+//! distinct, name-like text. The highest score wins. The numbers are a ranking and no measure: a
+//! heading that says "name" must beat any content, and content decides between headings alike.
 
 use foldhash::HashSet;
 
-use super::{Feature, FieldType, Schema, Value};
+use super::{Feature, Field, FieldType, Schema, Value};
 
 /// How many features, from the first, the guess looks at.
 pub(crate) const LABEL_SAMPLE: usize = 1000;
@@ -10,17 +14,17 @@ pub(crate) const LABEL_SAMPLE: usize = 1000;
 /// Words for a name or a label, best first.
 #[rustfmt::skip]
 const NAME_WORDS: &[&str] = &[
-    "name", "label", "title", "nom", "nombre", "nome", "naam", "namn", "navn", "nimi", "nazwa", "nazev",
-    "název", "név", "nama", "название", "имя", "назва", "名称", "名前", "이름", "toponym", "bezeichnung", "gen",
-    "text", "station", "site",
+    "name", "label", "title", "nom", "nombre", "nome", "naam", "namn", "navn", "nimi", "nazwa",
+    "nazev", "název", "név", "nama", "название", "имя", "назва", "名称", "名前", "이름", "toponym",
+    "bezeichnung", "gen", "text", "station", "site",
 ];
 
 /// Things that layers are of. A field headed so holds their names, unless its values repeat.
 #[rustfmt::skip]
 const KIND_WORDS: &[&str] = &[
-    "airport", "school", "university", "hospital", "museum", "library", "stadium", "venue", "hotel", "restaurant",
-    "store", "shop", "company", "facility", "plant", "building", "park", "peak", "mountain", "volcano", "lake",
-    "island", "beach", "port", "village",
+    "airport", "school", "university", "hospital", "museum", "library", "stadium", "venue",
+    "hotel", "restaurant", "store", "shop", "company", "facility", "plant", "building", "park",
+    "peak", "mountain", "volcano", "lake", "island", "beach", "port", "village",
 ];
 
 /// Places, which may be the features themselves or only where they lie.
@@ -29,8 +33,8 @@ const PLACE_WORDS: &[&str] = &["city", "town", "place", "ort"];
 /// Headings of text that is distinct for each feature, and yet no name.
 #[rustfmt::skip]
 const OTHER_WORDS: &[&str] = &[
-    "id", "code", "url", "file", "user", "path", "photo", "image", "email", "phone", "address", "description", "notes",
-    "comment", "comments", "remarks",
+    "id", "code", "url", "file", "user", "path", "photo", "image", "email", "phone", "address",
+    "description", "notes", "comment", "comments", "remarks",
 ];
 
 /// What a sample of a field's values is like, as shares of the sample.
@@ -51,29 +55,11 @@ pub(super) fn guess(schema: &Schema, features: &[Feature]) -> Option<usize> {
         .filter(|(field, _)| !has_word(&field.name, OTHER_WORDS));
     let most_names = rivals.map(|(_, content)| content.names).fold(0.0, f64::max);
 
-    let scores = schema.fields.iter().zip(&contents).map(|(field, content)| {
-        // A few namesakes are ordinary. Many mean that this is the city which each airport serves.
-        let repeats = content.names < 0.85 * most_names;
-        let by_heading = if content.filled > 0.0 || sample.is_empty() {
-            heading_score(&field.name, repeats)
-        } else {
-            0.0
-        };
-        let by_content = if has_word(&field.name, OTHER_WORDS) {
-            content.names / 2.0
-        } else {
-            content.names
-        };
-        // Numbers make labels only under a heading that says so outright.
-        let usable =
-            field.kind == FieldType::Text || (by_heading >= 3.0 && field.kind != FieldType::Blob);
-        // So do paths, under a heading such as "photo_name".
-        if usable && (content.names > 0.0 || by_heading > 1.0 || sample.is_empty()) {
-            by_heading + by_content
-        } else {
-            0.0
-        }
-    });
+    let scores = schema
+        .fields
+        .iter()
+        .zip(&contents)
+        .map(|(field, content)| score(field, content, most_names, sample.is_empty()));
     // Reversed, so that the first of equals wins.
     scores
         .enumerate()
@@ -81,6 +67,32 @@ pub(super) fn guess(schema: &Schema, features: &[Feature]) -> Option<usize> {
         .rev()
         .max_by(|a, b| a.1.total_cmp(&b.1))
         .map(|(index, _)| index)
+}
+
+/// Zero for a field that makes no label. `most_names` is the best share of names in any field.
+fn score(field: &Field, content: &Content, most_names: f64, is_layer_empty: bool) -> f64 {
+    // A few namesakes are ordinary. Many mean that this is the city which each airport serves.
+    let repeats = content.names < 0.85 * most_names;
+    let by_heading = if content.filled > 0.0 || is_layer_empty {
+        heading_score(&field.name, repeats)
+    } else {
+        0.0
+    };
+    let by_content = if has_word(&field.name, OTHER_WORDS) {
+        content.names / 2.0
+    } else {
+        content.names
+    };
+
+    // Numbers make labels only under a heading that says so outright.
+    let usable =
+        field.kind == FieldType::Text || (by_heading >= 3.0 && field.kind != FieldType::Blob);
+    // So do paths, under a heading such as "photo_name".
+    if usable && (content.names > 0.0 || by_heading > 1.0 || is_layer_empty) {
+        by_heading + by_content
+    } else {
+        0.0
+    }
 }
 
 fn has_word(heading: &str, known: &[&str]) -> bool {

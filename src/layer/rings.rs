@@ -1,6 +1,14 @@
 //! The direction and nesting of polygon rings, on which the formats disagree.
+//!
+//! Direction comes from the shoelace formula, and containment from counting the crossings of a ray.
+//! [`assemble`] follows the Shapefile's rule, and takes the rings largest first, so that an outline
+//! is known before its holes. It compares boxes pair by pair, which is quadratic at worst. Only a
+//! few edges of a ring are tested, so rings that cross each other may be nested either way.
 
 use crate::geometry::{Bounds, Coord, Geometry, Polygon};
+
+/// Nesting compares every pair of rings. Beyond this many, directions are taken at their word.
+const MOST_RINGS_TO_NEST: usize = 500;
 
 /// Twice the area, positive when the ring runs anticlockwise.
 pub(crate) fn signed_area(ring: &[Coord]) -> f64 {
@@ -40,58 +48,82 @@ pub(crate) fn assemble(mut rings: Vec<Vec<Coord>>) -> Vec<Polygon> {
     if rings.len() <= 1 {
         return rings.into_iter().map(|ring| vec![ring]).collect();
     }
+
+    let owners = find_owners(&rings);
+    group_by_owner(rings, owners)
+}
+
+/// For each ring, the outline that it is a hole in. None for an outline.
+fn find_owners(rings: &[Vec<Coord>]) -> Vec<Option<usize>> {
     let areas: Vec<f64> = rings.iter().map(|ring| signed_area(ring)).collect();
     let boxes: Vec<Bounds> = rings.iter().map(|ring| ring_bounds(ring)).collect();
     let mut largest_first: Vec<usize> = (0..rings.len()).collect();
     largest_first.sort_by(|a, b| areas[*b].abs().total_cmp(&areas[*a].abs()));
+
     // The largest ring is surely an outline. If it runs the wrong way, directions say nothing and
     // nesting decides.
     let outline_sign = areas[largest_first[0]].signum();
     let by_nesting = outline_sign > 0.0 && rings.len() <= MOST_RINGS_TO_NEST;
 
     let mut owners: Vec<Option<usize>> = vec![None; rings.len()];
+    // The rings so far that may lie round a later one, the smallest last.
     let mut larger: Vec<usize> = Vec::new();
     for ring in largest_first {
-        if by_nesting || areas[ring] * outline_sign < 0.0 {
-            let around = larger
-                .iter()
-                .rev()
-                .copied()
+        let runs_as_hole = areas[ring] * outline_sign < 0.0;
+        let smallest_first = larger.iter().rev().copied();
+
+        let mut container = None;
+        if by_nesting || runs_as_hole {
+            let around = smallest_first
+                .clone()
                 .filter(|other| boxes[*other].encloses(&boxes[ring]));
-            let mut around = around.peekable();
-            while let Some(other) = around.next() {
-                // An ocean has a hole for every island, too many to test against its whole coast.
-                let is_obvious = rings.len() > MOST_RINGS_TO_NEST && around.peek().is_none();
-                if is_obvious || encloses(&rings[other], &rings[ring], !by_nesting) {
-                    // A ring inside a hole is an island.
-                    owners[ring] = owners[other].is_none().then_some(other);
-                    break;
-                }
-            }
+            container = first_enclosing(rings, ring, around, !by_nesting);
         }
-        if owners[ring].is_none()
-            && areas[ring] * outline_sign < 0.0
-            && rings.len() <= MOST_RINGS_TO_NEST
-        {
-            // A carelessly drawn hole reaches a little past its outline.
-            let mut near = larger
-                .iter()
-                .rev()
-                .copied()
-                .filter(|other| boxes[*other].intersects(&boxes[ring]));
-            let outline = near.find(|other| lies_mostly_inside(&rings[ring], &rings[*other]));
-            owners[ring] = outline.filter(|other| owners[*other].is_none());
+        // A ring inside a hole is an island.
+        let mut owner = container.filter(|other| owners[*other].is_none());
+
+        // A carelessly drawn hole reaches a little past its outline.
+        if owner.is_none() && runs_as_hole && rings.len() <= MOST_RINGS_TO_NEST {
+            owner = smallest_first
+                .filter(|other| boxes[*other].intersects(&boxes[ring]))
+                .find(|other| lies_mostly_inside(&rings[ring], &rings[*other]))
+                .filter(|other| owners[*other].is_none());
         }
-        if by_nesting || owners[ring].is_none() {
+
+        owners[ring] = owner;
+        if by_nesting || owner.is_none() {
             larger.push(ring);
         }
     }
+    owners
+}
 
-    let outline = |(ring, owner): (&mut Vec<Coord>, &Option<usize>)| match owner {
-        None => vec![std::mem::take(ring)],
-        Some(_) => Vec::new(),
-    };
-    let mut polygons: Vec<Polygon> = rings.iter_mut().zip(&owners).map(outline).collect();
+/// The first of the `candidates` that lies round the ring.
+fn first_enclosing(
+    rings: &[Vec<Coord>],
+    ring: usize,
+    candidates: impl Iterator<Item = usize>,
+    marked_as_hole: bool,
+) -> Option<usize> {
+    let mut candidates = candidates.peekable();
+    while let Some(other) = candidates.next() {
+        // An ocean has a hole for every island, too many to test against its whole coast.
+        let is_obvious = rings.len() > MOST_RINGS_TO_NEST && candidates.peek().is_none();
+        if is_obvious || encloses(&rings[other], &rings[ring], marked_as_hole) {
+            return Some(other);
+        }
+    }
+    None
+}
+
+/// Outlines and holes keep the order that they had.
+fn group_by_owner(mut rings: Vec<Vec<Coord>>, owners: Vec<Option<usize>>) -> Vec<Polygon> {
+    let mut polygons: Vec<Polygon> = vec![Vec::new(); rings.len()];
+    for (index, owner) in owners.iter().enumerate() {
+        if owner.is_none() {
+            polygons[index] = vec![std::mem::take(&mut rings[index])];
+        }
+    }
     for (hole, owner) in rings.into_iter().zip(owners) {
         if let Some(owner) = owner {
             polygons[owner].push(hole);
@@ -101,13 +133,11 @@ pub(crate) fn assemble(mut rings: Vec<Vec<Coord>>) -> Vec<Polygon> {
     polygons
 }
 
-/// Nesting compares every pair of rings. Beyond this many, directions are taken at their word.
-const MOST_RINGS_TO_NEST: usize = 500;
-
 fn ring_bounds(ring: &[Coord]) -> Bounds {
     let mut bounds = Bounds::EMPTY;
-    ring.iter()
-        .for_each(|corner| bounds.include(corner.x, corner.y));
+    for corner in ring {
+        bounds.include(corner.x, corner.y);
+    }
     bounds
 }
 
@@ -153,11 +183,11 @@ pub(crate) fn contains(ring: &[Coord], x: f64, y: f64) -> bool {
     let crosses = |a: &Coord, b: &Coord| {
         (a.y > y) != (b.y > y) && x < a.x + (y - a.y) / (b.y - a.y) * (b.x - a.x)
     };
-    ring.windows(2)
+    let crossings = ring
+        .windows(2)
         .filter(|edge| crosses(&edge[0], &edge[1]))
-        .count()
-        % 2
-        == 1
+        .count();
+    crossings % 2 == 1
 }
 
 #[cfg(test)]

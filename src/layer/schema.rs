@@ -51,6 +51,7 @@ impl FieldType {
 
     /// `Date` or `DateTime` for text that is exactly a real one, else `Text`.
     pub fn of_text(text: &str) -> Self {
+        // A date has ten characters.
         match text.as_bytes().split_at_checked(10) {
             Some((date, [])) if is_date(date) => Self::Date,
             Some((date, [b'T', time @ ..])) if is_date(date) && is_time(time) => Self::DateTime,
@@ -92,6 +93,7 @@ fn is_time(text: &[u8]) -> bool {
     let [h1, h2, b':', m1, m2, b':', s1, s2, ref rest @ ..] = *text else {
         return false;
     };
+
     let zone = match rest {
         [b'.', b'0'..=b'9', more @ ..] => {
             &more[more.iter().take_while(|byte| byte.is_ascii_digit()).count()..]
@@ -103,6 +105,8 @@ fn is_time(text: &[u8]) -> bool {
         [b'+' | b'-', h1, h2, b':', m1, m2] => below(h1, h2, 24) && below(m1, m2, 60),
         _ => false,
     };
+
+    // A leap second has the number 60.
     below(h1, h2, 24) && below(m1, m2, 60) && below(s1, s2, 61) && zone_is_valid
 }
 
@@ -150,6 +154,7 @@ impl Schema {
         if let Some(index) = self.names().position(|field| field == name) {
             return Ok(index);
         }
+
         let fold = |name: &str| composed(name).to_lowercase();
         let folded = fold(name);
         let alike: Vec<_> = self

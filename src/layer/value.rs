@@ -142,12 +142,13 @@ impl Value {
             }
             Self::Text(text) => text.clone(),
             Self::Json(text) => text.as_ref().into(),
-            Self::Blob(bytes) => bytes
-                .iter()
-                .fold(CompactString::default(), |mut text, byte| {
+            Self::Blob(bytes) => {
+                let mut text = CompactString::default();
+                for byte in bytes {
                     let _ = write!(text, "{byte:02X}");
-                    text
-                }),
+                }
+                text
+            }
         }
     }
 
@@ -177,13 +178,20 @@ fn grouped_number(text: &str) -> Option<f64> {
         .chars()
         .find(|c| matches!(c, ',' | ' ' | '\'' | '’' | '\u{a0}' | '\u{202f}'))?;
     let groups: Vec<_> = whole.trim_start_matches('-').split(separator).collect();
-    let regular =
-        (1..=3).contains(&groups[0].len()) && groups[1..].iter().all(|group| group.len() == 3);
-    let ambiguous = separator == ',' && groups.len() == 2 && fraction.is_empty();
-    if separator == ',' && groups.len() == 2 && groups[1].len() != 3 {
+
+    // One comma is a decimal one, unless three digits follow it.
+    let has_one_comma = separator == ',' && groups.len() == 2;
+    if has_one_comma && groups[1].len() != 3 {
         return text.replace(',', ".").parse().ok();
     }
-    (regular && !ambiguous).then(|| text.replace(separator, "").parse().ok())?
+
+    let is_regular =
+        (1..=3).contains(&groups[0].len()) && groups[1..].iter().all(|group| group.len() == 3);
+    let is_ambiguous = has_one_comma && fraction.is_empty();
+    if !is_regular || is_ambiguous {
+        return None;
+    }
+    text.replace(separator, "").parse().ok()
 }
 
 #[cfg(test)]
