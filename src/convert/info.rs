@@ -62,9 +62,12 @@ pub struct FieldInfo {
 
 /// Reads the layer at `input` from end to end. `-` is standard input.
 pub fn info(input: &Path, options: &InputOptions) -> Result<LayerInfo> {
-    let (mut warnings, mut survey, mut sample) =
-        (Warnings::default(), Survey::default(), Vec::new());
-    let (options, mut degrees) = (options.resolve()?, DegreeCheck::new(input));
+    let options = options.resolve()?;
+    let mut warnings = Warnings::default();
+    let mut survey = Survey::default();
+    let mut degrees = DegreeCheck::new(input);
+    let mut sample = Vec::new();
+
     let header = format::read_features(input, &options, &mut warnings, &mut |header, feature| {
         survey.add(&feature);
         degrees.note(header, &feature);
@@ -87,33 +90,11 @@ pub fn info(input: &Path, options: &InputOptions) -> Result<LayerInfo> {
         schema: header.schema,
         features: sample,
     };
-    let fields = table
-        .schema
-        .fields
-        .iter()
-        .enumerate()
-        .map(|(index, field)| FieldInfo {
-            name: field.name.clone(),
-            kind: field.kind.name().into(),
-            nulls: survey.features - survey.filled(index),
-            example: table
-                .features
-                .iter()
-                .map(|row| row.value(index))
-                .find(|value| !value.is_null())
-                .map(example),
-        });
-    let mut geometry: BTreeMap<String, u64> = survey
-        .geometry_counts()
-        .map(|(name, count)| (name.into(), count))
-        .collect();
-    let without = survey.features - geometry.values().sum::<u64>();
-    geometry.extend((without > 0).then(|| ("None".into(), without)));
     Ok(LayerInfo {
         name: table.name.clone(),
         format: header.format.title.into(),
         features: survey.features,
-        geometry,
+        geometry: geometry_counts(&survey),
         has_z: survey.any_z,
         extent: (!survey.bounds.is_empty()).then(|| survey.bounds.to_array()),
         crs: table.crs.as_ref().map(|crs| crs.name()),
@@ -126,23 +107,58 @@ pub fn info(input: &Path, options: &InputOptions) -> Result<LayerInfo> {
         label_field: table
             .guess_label_field()
             .map(|index| table.schema.fields[index].name.clone()),
-        fields: fields.collect(),
+        fields: describe_fields(&table, &survey),
         notes: header.notes,
         warnings: warnings.into_vec(),
     })
+}
+
+fn describe_fields(sample: &Table, survey: &Survey) -> Vec<FieldInfo> {
+    let mut fields = Vec::new();
+    for (index, field) in sample.schema.fields.iter().enumerate() {
+        let mut values = sample.features.iter().map(|row| row.value(index));
+        fields.push(FieldInfo {
+            name: field.name.clone(),
+            kind: field.kind.name().into(),
+            nulls: survey.features - survey.filled(index),
+            example: values.find(|value| !value.is_null()).map(example),
+        });
+    }
+    fields
+}
+
+fn geometry_counts(survey: &Survey) -> BTreeMap<String, u64> {
+    let mut counts: BTreeMap<String, u64> = survey
+        .geometry_counts()
+        .map(|(name, count)| (name.into(), count))
+        .collect();
+    let without = survey.features - counts.values().sum::<u64>();
+    if without > 0 {
+        counts.insert("None".into(), without);
+    }
+    counts
 }
 
 fn example(value: &Value) -> String {
     value.to_text().chars().take(60).collect()
 }
 
-impl fmt::Display for LayerInfo {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+impl LayerInfo {
+    fn summary_lines(&self) -> Vec<String> {
         let counts: Vec<_> = self
             .geometry
             .iter()
             .map(|(name, count)| format!("{count} {name}"))
             .collect();
+        let geometry = if counts.is_empty() {
+            "none".into()
+        } else {
+            counts.join(", ")
+        };
+        let extent = match self.extent {
+            Some(edges) => edges.map(|edge| edge.to_string()).join(","),
+            None => "none".into(),
+        };
         let heights = if self.has_z { ", with heights" } else { "" };
         let crs = match (&self.crs, &self.crs_name) {
             (Some(crs), Some(name)) => format!("{crs} ({name})"),
@@ -150,24 +166,13 @@ impl fmt::Display for LayerInfo {
                 .clone()
                 .unwrap_or("not known; name it with --input-crs".into()),
         };
-        let mut lines = vec![
+
+        vec![
             format!("layer:       {}", self.name),
             format!("format:      {}", self.format),
             format!("features:    {}", self.features),
-            format!(
-                "geometry:    {}{heights}",
-                if counts.is_empty() {
-                    "none".into()
-                } else {
-                    counts.join(", ")
-                }
-            ),
-            format!(
-                "extent:      {}",
-                self.extent.map_or("none".into(), |edges| edges
-                    .map(|edge| edge.to_string())
-                    .join(","))
-            ),
+            format!("geometry:    {geometry}{heights}"),
+            format!("extent:      {extent}"),
             format!("CRS:         {crs}"),
             format!("encoding:    {}", self.encoding),
             format!(
@@ -175,13 +180,19 @@ impl fmt::Display for LayerInfo {
                 self.label_field.as_deref().unwrap_or("none")
             ),
             format!("fields:      {}", self.fields.len()),
-        ];
+        ]
+    }
+
+    /// A line for each field, in columns.
+    fn field_lines(&self) -> Vec<String> {
         let width = self
             .fields
             .iter()
             .map(|field| field.name.chars().count().min(40))
             .max()
             .unwrap_or(0);
+
+        let mut lines = Vec::new();
         for FieldInfo {
             name,
             kind,
@@ -199,6 +210,15 @@ impl fmt::Display for LayerInfo {
                 example.as_deref().unwrap_or_default()
             ));
         }
+        lines
+    }
+}
+
+impl fmt::Display for LayerInfo {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let mut lines = self.summary_lines();
+        lines.extend(self.field_lines());
+
         // The data's control characters must not drive the terminal.
         let lines: Vec<_> = lines
             .iter()

@@ -6,7 +6,8 @@
 //! # fn main() -> Result<(), Box<dyn std::error::Error>> {
 //! let folder = tempfile::tempdir()?;
 //! let (input, output) = (folder.path().join("towns.csv"), folder.path().join("towns.gpkg"));
-//! std::fs::write(&input, "name,lon,lat,population\nBern,7.45,46.95,134000\nThun,7.63,46.76,43000\n")?;
+//! let towns = "name,lon,lat,population\nBern,7.45,46.95,134000\nThun,7.63,46.76,43000\n";
+//! std::fs::write(&input, towns)?;
 //!
 //! let mut options = ConvertOptions::default();
 //! options.crs = Some("EPSG:2056".into());
@@ -57,10 +58,12 @@ pub fn convert(input: &Path, output: &Path, options: &ConvertOptions) -> Result<
         &mut warnings,
         &mut |header, feature| pipeline.pass(header, feature, &mut writer),
     )?;
+
     if header.count > 0 || !header.format.has(Ability::GrowingSchema) {
         check_field_types(&read_options.field_types, &header.schema)
             .map_err(|error| error.at(shown_input(input).display()))?;
     }
+
     if options.raw_cells && !format.has(Ability::Cells) {
         warnings.push("--raw-cells has no effect, as the output is not CSV");
     }
@@ -106,6 +109,7 @@ fn check_output(
     if is_standard_stream(output) {
         return Ok(());
     }
+
     let inputs = format::companions(input, options.format.or_else(|| Format::from_path(input)));
     let outputs = format::companions(output, Some(format));
     let mut existing = outputs.iter().filter(|path| path.is_file());
@@ -115,10 +119,11 @@ fn check_output(
     if let Some(path) = existing.clone().find(|path| is_input(path)) {
         return Err(Error::usage("it is the input too; write to another name").at(path.display()));
     }
+
     match existing.next() {
         Some(path) if !overwrite => {
-            let message = "it exists already; give --overwrite to replace it (the input comes first, \
-                 then the output)";
+            let message = "it exists already; give --overwrite to replace it (the input comes \
+                           first, then the output)";
             Err(Error::usage(message).at(path.display()))
         }
         _ => Ok(()),

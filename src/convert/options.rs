@@ -69,6 +69,7 @@ impl InputOptions {
             .iter()
             .map(|text| parse_field_type(text))
             .collect();
+
         Ok(ReadOptions {
             format: self.format.as_deref().map(Format::from_name).transpose()?,
             input_crs: crs.map_err(|error| error.at("--input-crs"))?,

@@ -1,4 +1,8 @@
 //! What happens to each feature between the reader and the writer: filter, transform, select.
+//!
+//! Features pass one at a time. The only ones kept are those at the start of a layer that may prove
+//! not to be in degrees. Lines and outlines are not cut at the antimeridian, and no corners are
+//! added along their edges.
 
 use std::path::Path;
 
@@ -29,20 +33,19 @@ pub(super) struct Pipeline<'a> {
     condition: Option<Expression>,
     dimension: Option<usize>,
     /// Made at the first feature, when the input's CRS is final.
-    place: Option<Place>,
+    plan: Option<CrsPlan>,
     /// Made again whenever the input's schema has grown.
-    fields: Option<Fields>,
+    fields: Option<FieldPlan>,
     read: u64,
     written: u64,
-    any_projected: bool,
-    unprojected: Tally,
-    leaping: Tally,
+    outcomes: TransformOutcomes,
     degrees: DegreeCheck<'a>,
     /// Features that are not written until it is known whether the layer is in degrees at all.
     held_back: Vec<Feature>,
 }
 
-struct Place {
+/// What is done to the coordinates.
+struct CrsPlan {
     crs: Option<Crs>,
     transform: Option<Transform>,
     /// Whether the transform goes from a projection to degrees.
@@ -52,12 +55,85 @@ struct Place {
     copies_faithfully: bool,
 }
 
-struct Fields {
+/// What `--where` and `--select` do, in the indices of the input's schema.
+struct FieldPlan {
     /// How many the input had when these were bound, and whether it had ids.
     known: (usize, bool),
     filter: Option<Filter>,
     /// The output's schema, and where each of its fields is in the input's, if it has appeared.
     selection: Option<(Schema, Vec<Option<usize>>)>,
+}
+
+/// How the geometries have fared in the transform.
+#[derive(Default)]
+struct TransformOutcomes {
+    any_succeeded: bool,
+    failed: Tally,
+    across_antimeridian: Tally,
+}
+
+impl CrsPlan {
+    /// Whether `--bbox` and `--geometry` let the feature through.
+    fn admits(&self, feature: &Feature, dimension: Option<usize>) -> bool {
+        match (&feature.geometry, &self.window) {
+            (Some(geometry), Some(window)) => window.touches(geometry),
+            (Some(_), None) => true,
+            (None, window) => window.is_none() && dimension.is_none(),
+        }
+    }
+
+    /// A geometry with a position that cannot be transformed is taken away.
+    fn apply(&self, header: &Header, feature: &mut Feature, outcomes: &mut TransformOutcomes) {
+        let (Some(transform), Some(geometry)) = (&self.transform, &mut feature.geometry) else {
+            return;
+        };
+        let transformed = geometry.try_edit(&mut |at| {
+            (at.x, at.y) = transform.apply(at.x, at.y).ok_or((at.x, at.y))?;
+            Ok::<(), (f64, f64)>(())
+        });
+
+        match transformed {
+            Ok(()) => {
+                outcomes.any_succeeded = true;
+                if self.unprojects && leaps_antimeridian(geometry) {
+                    outcomes.across_antimeridian.add(|| header.place());
+                }
+            }
+            Err((x, y)) => {
+                outcomes
+                    .failed
+                    .add(|| format!("{} at ({x}, {y})", header.place()));
+                feature.geometry = None;
+            }
+        }
+    }
+}
+
+impl FieldPlan {
+    fn admits(&self, feature: &Feature) -> bool {
+        self.filter
+            .as_ref()
+            .is_none_or(|filter| filter.matches(feature))
+    }
+
+    /// Keeps the selected values, in their new order.
+    fn select(&self, feature: &mut Feature) {
+        let Some((_, sources)) = &self.selection else {
+            return;
+        };
+        let values = sources.iter().map(|source| match *source {
+            Some(ID_FIELD) => feature.id.clone(),
+            Some(index) => feature.values.get(index).cloned().unwrap_or(Value::Absent),
+            None => Value::Absent,
+        });
+        feature.values = values.collect();
+    }
+
+    fn output_schema<'a>(&'a self, input: &'a Schema) -> &'a Schema {
+        self.selection
+            .as_ref()
+            .map_or(input, |(selected, _)| selected)
+    }
 }
 
 impl<'a> Pipeline<'a> {
@@ -67,16 +143,10 @@ impl<'a> Pipeline<'a> {
             Some(text) => Some(Crs::parse(text).map_err(|error| error.at("--crs"))?),
             None => format.has(Ability::DefaultsToWgs84).then(Crs::wgs84),
         };
-        let dimension = options.geometry.as_ref().map(|name| {
-            let is_named = |kind: &&str| {
-                [*kind, kind.trim_end_matches('s')].contains(&name.to_lowercase().as_str())
-            };
-            GEOMETRY_KINDS
-                .iter()
-                .position(is_named)
-                .ok_or(Error::usage("--geometry takes points, lines or polygons"))
-        });
-        options.bbox.map_or(Ok(()), Window::check)?;
+        if let Some(bbox) = options.bbox {
+            Window::check(bbox)?;
+        }
+
         Ok(Self {
             input,
             format,
@@ -87,14 +157,16 @@ impl<'a> Pipeline<'a> {
                 .as_deref()
                 .map(Expression::parse)
                 .transpose()?,
-            dimension: dimension.transpose()?,
-            place: None,
+            dimension: options
+                .geometry
+                .as_deref()
+                .map(parse_dimension)
+                .transpose()?,
+            plan: None,
             fields: None,
             read: 0,
             written: 0,
-            any_projected: false,
-            unprojected: Tally::default(),
-            leaping: Tally::default(),
+            outcomes: TransformOutcomes::default(),
             degrees: DegreeCheck::new(input),
             held_back: Vec::new(),
         })
@@ -107,12 +179,12 @@ impl<'a> Pipeline<'a> {
         writer: &mut Writer,
     ) -> Result<()> {
         self.read += 1;
-        let place = match &self.place {
-            Some(place) => place,
-            None => self.place.insert(self.locate(header)?),
+        let plan = match &self.plan {
+            Some(plan) => plan,
+            None => self.plan.insert(self.plan_crs(header)?),
         };
         let fields = match &self.fields {
-            Some(fields) if fields.known == extent_of(&header.schema) => fields,
+            Some(fields) if fields.known == schema_size(&header.schema) => fields,
             _ => self.fields.insert(bind(
                 self.input,
                 self.options,
@@ -121,14 +193,11 @@ impl<'a> Pipeline<'a> {
                 header.format.has(Ability::GrowingSchema),
             )?),
         };
-        if fields
-            .filter
-            .as_ref()
-            .is_some_and(|filter| !filter.matches(&feature))
-        {
+
+        if !fields.admits(&feature) {
             return Ok(());
         }
-        if place.copies_faithfully {
+        if plan.copies_faithfully {
             self.degrees.note(header, &feature);
         } else {
             self.degrees.mend(header, &mut feature)?;
@@ -138,50 +207,12 @@ impl<'a> Pipeline<'a> {
                 .geometry
                 .and_then(|geometry| parts_of_dimension(geometry, dimension));
         }
-        let is_wanted = |geometry| {
-            place
-                .window
-                .as_ref()
-                .is_none_or(|window| window.touches(geometry))
-        };
-        if !feature.geometry.as_ref().map_or(
-            place.window.is_none() && self.dimension.is_none(),
-            is_wanted,
-        ) {
+        if !plan.admits(&feature, self.dimension) {
             return Ok(());
         }
-        if let (Some(transform), Some(geometry)) = (&place.transform, &mut feature.geometry) {
-            match geometry.try_edit(&mut |at| {
-                transform
-                    .apply(at.x, at.y)
-                    .map(|to| (at.x, at.y) = to)
-                    .ok_or((at.x, at.y))
-            }) {
-                Ok(()) => {
-                    self.any_projected = true;
-                    if place.unprojects && leaps_antimeridian(geometry) {
-                        self.leaping.add(|| header.place());
-                    }
-                }
-                Err((x, y)) => {
-                    self.unprojected
-                        .add(|| format!("{} at ({x}, {y})", header.place()));
-                    feature.geometry = None;
-                }
-            }
-        }
-        let mut schema = &header.schema;
-        if let Some((selected, sources)) = &fields.selection {
-            let value = |source: &Option<usize>| match *source {
-                Some(ID_FIELD) => Some(feature.id.clone()),
-                source => source.and_then(|index| feature.values.get(index)).cloned(),
-            };
-            feature.values = sources
-                .iter()
-                .map(|source| value(source).unwrap_or(Value::Absent))
-                .collect();
-            schema = selected;
-        }
+
+        plan.apply(header, &mut feature, &mut self.outcomes);
+        fields.select(&mut feature);
         if header.ids_count_rows && !self.format.has(Ability::OwnIds) {
             feature.id = Value::Null;
         }
@@ -189,19 +220,21 @@ impl<'a> Pipeline<'a> {
         // What has gone down a pipe cannot be taken back if the layer is then refused.
         self.written += 1;
         if self.degrees.is_in_doubt()
-            && !place.copies_faithfully
+            && !plan.copies_faithfully
             && self.held_back.len() < MOST_HELD_BACK
         {
             self.held_back.push(feature);
             return Ok(());
         }
+
+        let schema = fields.output_schema(&header.schema);
         for held in self.held_back.drain(..) {
-            writer.write(place.crs.as_ref(), schema, &held)?;
+            writer.write(plan.crs.as_ref(), schema, &held)?;
         }
-        writer.write(place.crs.as_ref(), schema, &feature)
+        writer.write(plan.crs.as_ref(), schema, &feature)
     }
 
-    fn locate(&self, header: &Header) -> Result<Place> {
+    fn plan_crs(&self, header: &Header) -> Result<CrsPlan> {
         let shown = shown_input(self.input).display();
         let (crs, transform) = match (&header.crs, &self.wanted_crs) {
             (Some(from), Some(to)) if from != to => {
@@ -226,19 +259,20 @@ impl<'a> Pipeline<'a> {
             (Some(_), Some(same)) => (Some(same.clone()), None),
             (own, _) => (own.clone(), None),
         };
+
         let window = self
             .options
             .bbox
             .map(|bbox| Window::new(bbox, header.crs.as_ref()))
             .transpose()?;
-        let unprojects = [&header.crs, &crs]
-            .map(|crs| crs.as_ref().is_some_and(Crs::is_geographic))
-            == [false, true];
+        let was_geographic = header.crs.as_ref().is_some_and(Crs::is_geographic);
+        let unprojects = !was_geographic && crs.as_ref().is_some_and(Crs::is_geographic);
+
         // A file that itself claims degrees can be copied with all that it holds, and a warning.
         let copies_faithfully = self.options.input.crs.is_none()
             && !header.format.has(Ability::Text)
             && transform.is_none();
-        Ok(Place {
+        Ok(CrsPlan {
             crs,
             transform,
             unprojects,
@@ -253,7 +287,10 @@ impl<'a> Pipeline<'a> {
         mut writer: Writer,
         mut warnings: Warnings,
     ) -> Result<Conversion> {
-        let place = self.place.take().map_or_else(|| self.locate(&header), Ok)?;
+        let plan = self
+            .plan
+            .take()
+            .map_or_else(|| self.plan_crs(&header), Ok)?;
         // An empty GeoJSON file says nothing of its fields, so no name can be wrong.
         let fields = bind(
             self.input,
@@ -262,76 +299,89 @@ impl<'a> Pipeline<'a> {
             &header,
             header.format.has(Ability::GrowingSchema) && self.read == 0,
         )?;
-        let shown = shown_input(self.input).display();
-        let mut notes = header.notes;
-        if place.copies_faithfully {
+
+        if plan.copies_faithfully {
             self.degrees.finish_unchanged(&mut warnings);
         } else {
             self.degrees.finish(&mut warnings)?;
         }
-        let schema = fields
-            .selection
-            .as_ref()
-            .map_or(&header.schema, |(selected, _)| selected);
-        self.held_back
-            .iter()
-            .try_for_each(|feature| writer.write(place.crs.as_ref(), schema, feature))?;
-        header.losses.iter().for_each(|loss| warnings.push(loss));
-        match (&header.crs, &place.crs, &place.transform) {
-            (Some(from), Some(to), Some(transform)) => {
-                notes.push(format!("transformed from {from} to {to}"));
-                transform
-                    .warning()
-                    .iter()
-                    .for_each(|warning| warnings.push(warning));
-                if let Some(features) = self.unprojected.summary() {
-                    let problem =
-                        format!("{shown}: {features} cannot be transformed from {from} to {to}");
-                    if !self.any_projected {
-                        return Err(Error::data(format!(
-                            "{problem}; check --input-crs and --crs"
-                        )));
-                    }
-                    warnings.push(format!(
-                        "{problem}; such features are kept without geometry"
-                    ));
-                }
-            }
-            (None, ..)
-                if self.options.input.crs.is_none()
-                    && (!header.is_plain || self.format.has(Ability::DefaultsToWgs84)) =>
-            {
-                warnings.push(format!(
-                    "{shown}: its CRS is not known, so the coordinates pass through unchanged; \
-                     name it with --input-crs"
-                ))
-            }
-            _ => {}
+        let schema = fields.output_schema(&header.schema);
+        for feature in &self.held_back {
+            writer.write(plan.crs.as_ref(), schema, feature)?;
         }
-        if let Some(features) = self.leaping.summary() {
-            warnings.push(format!(
-                "{shown}: lines and outlines that cross the antimeridian are not cut there: \
-                 {features}"
-            ));
+
+        for loss in &header.losses {
+            warnings.push(loss);
         }
-        notes.extend(place.window.and_then(|window| window.note));
-        let of_all = if self.written == self.read {
-            String::new()
-        } else {
-            format!(" of {}", self.read)
-        };
-        notes.push(format!(
-            "wrote {}{of_all} as {}",
-            counted(self.written, "feature"),
-            self.format.title
-        ));
-        writer.commit(&header.name, place.crs.as_ref(), schema, &mut warnings)?;
+        let mut notes = header.notes.clone();
+        self.report_crs(&header, &plan, &mut notes, &mut warnings)?;
+        if let Some(note) = plan.window.and_then(|window| window.note) {
+            notes.push(note);
+        }
+        notes.push(self.count_note());
+
+        writer.commit(&header.name, plan.crs.as_ref(), schema, &mut warnings)?;
         Ok(Conversion {
             read: self.read,
             written: self.written,
             notes,
             warnings: warnings.into_vec(),
         })
+    }
+
+    /// Tells what became of the coordinates. Fails if none could be transformed.
+    fn report_crs(
+        &self,
+        header: &Header,
+        plan: &CrsPlan,
+        notes: &mut Vec<String>,
+        warnings: &mut Warnings,
+    ) -> Result<()> {
+        let shown = shown_input(self.input).display();
+        if let (Some(from), Some(to), Some(transform)) = (&header.crs, &plan.crs, &plan.transform) {
+            notes.push(format!("transformed from {from} to {to}"));
+            if let Some(warning) = transform.warning() {
+                warnings.push(warning);
+            }
+            if let Some(features) = self.outcomes.failed.summary() {
+                let problem =
+                    format!("{shown}: {features} cannot be transformed from {from} to {to}");
+                if !self.outcomes.any_succeeded {
+                    return Err(Error::data(format!(
+                        "{problem}; check --input-crs and --crs"
+                    )));
+                }
+                warnings.push(format!(
+                    "{problem}; such features are kept without geometry"
+                ));
+            }
+        }
+
+        let needs_crs = !header.is_plain || self.format.has(Ability::DefaultsToWgs84);
+        if header.crs.is_none() && self.options.input.crs.is_none() && needs_crs {
+            warnings.push(format!(
+                "{shown}: its CRS is not known, so the coordinates pass through unchanged; name \
+                 it with --input-crs"
+            ));
+        }
+
+        if let Some(features) = self.outcomes.across_antimeridian.summary() {
+            warnings.push(format!(
+                "{shown}: lines and outlines that cross the antimeridian are not cut there: \
+                 {features}"
+            ));
+        }
+        Ok(())
+    }
+
+    fn count_note(&self) -> String {
+        let written = counted(self.written, "feature");
+        let title = self.format.title;
+        if self.written == self.read {
+            format!("wrote {written} as {title}")
+        } else {
+            format!("wrote {written} of {} as {title}", self.read)
+        }
     }
 }
 
@@ -343,59 +393,72 @@ fn bind(
     condition: &Option<Expression>,
     header: &Header,
     may_grow: bool,
-) -> Result<Fields> {
+) -> Result<FieldPlan> {
     let schema = &header.schema;
-    let in_input = |error: Error| error.at(shown_input(input).display());
-    let filter = condition.as_ref().map(|own| {
-        if may_grow {
-            Ok(own.bind_so_far(schema))
-        } else {
-            own.bind(schema)
+    let selection = match &options.select {
+        Some(names) => Some(bind_selection(input, names, schema, may_grow)?),
+        None => None,
+    };
+    let filter = match condition {
+        Some(condition) if may_grow => Some(condition.bind_so_far(schema)),
+        Some(condition) => {
+            let bound = condition.bind(schema);
+            Some(bound.map_err(|error| error.at(shown_input(input).display()))?)
         }
-    });
-    let mut selection = None;
-    if let Some(names) = &options.select {
-        let (selected, sources) = selection.insert((
-            Schema {
-                fields: Vec::new(),
-                id: schema.id.clone(),
-            },
-            Vec::new(),
-        ));
-        for name in names
-            .iter()
-            .map(|name| name.trim())
-            .filter(|name| !name.is_empty())
-        {
-            let source = match schema.find(name) {
-                Err(error) if !may_grow => return Err(in_input(error.at("--select"))),
-                found => found.ok(),
-            };
-            let field = source.map_or_else(
-                || Field::new(name, FieldType::Text),
-                |index| schema.field(index).clone(),
-            );
-            if selected.names().any(|own| own == field.name) {
-                return Err(Error::usage(format!(
-                    "--select names the field \"{}\" twice",
-                    field.name
-                )));
-            }
-            selected.fields.push(field);
-            sources.push(source);
-        }
-    }
-    Ok(Fields {
-        known: extent_of(schema),
-        filter: filter.transpose().map_err(in_input)?,
+        None => None,
+    };
+    Ok(FieldPlan {
+        known: schema_size(schema),
+        filter,
         selection,
     })
 }
 
-fn extent_of(schema: &Schema) -> (usize, bool) {
+/// The output's schema, and where each of its fields is in the input's.
+fn bind_selection(
+    input: &Path,
+    names: &[String],
+    schema: &Schema,
+    may_grow: bool,
+) -> Result<(Schema, Vec<Option<usize>>)> {
+    let mut selected = Schema {
+        fields: Vec::new(),
+        id: schema.id.clone(),
+    };
+    let mut sources = Vec::new();
+
+    for name in names
+        .iter()
+        .map(|name| name.trim())
+        .filter(|name| !name.is_empty())
+    {
+        let source = match schema.find(name) {
+            Ok(index) => Some(index),
+            Err(_) if may_grow => None,
+            Err(error) => return Err(error.at("--select").at(shown_input(input).display())),
+        };
+        let field = match source {
+            Some(index) => schema.field(index).clone(),
+            None => Field::new(name, FieldType::Text),
+        };
+        if selected.names().any(|own| own == field.name) {
+            return Err(Error::usage(format!(
+                "--select names the field \"{}\" twice",
+                field.name
+            )));
+        }
+        selected.fields.push(field);
+        sources.push(source);
+    }
+    Ok((selected, sources))
+}
+
+fn schema_size(schema: &Schema) -> (usize, bool) {
     (schema.fields.len(), schema.id.is_some())
 }
 
+/// Whether an edge spans more than half the world. One that spans all of it, as along a pole, is
+/// meant so.
 fn leaps_antimeridian(geometry: &Geometry) -> bool {
     let leaps = |line: &[Coord]| {
         line.windows(2)
@@ -408,6 +471,15 @@ fn leaps_antimeridian(geometry: &Geometry) -> bool {
         Part::Polygon(rings) => found |= rings.iter().any(|ring| leaps(ring)),
     });
     found
+}
+
+/// Takes a value of `--geometry`, in the plural or the singular.
+fn parse_dimension(name: &str) -> Result<usize> {
+    let name = name.to_lowercase();
+    GEOMETRY_KINDS
+        .iter()
+        .position(|kind| name == *kind || name == kind.trim_end_matches('s'))
+        .ok_or(Error::usage("--geometry takes points, lines or polygons"))
 }
 
 fn dimension(part: Part) -> usize {

@@ -1,4 +1,8 @@
 //! `--bbox`: whether a geometry touches a box. Nothing is clipped.
+//!
+//! The test is exact for straight edges, and linear in the positions. A polygon touches the box if
+//! an edge does, or if it covers a corner. Only the positions of a projected geometry are turned
+//! into degrees, so its edges are taken to be straight there.
 
 use crate::crs::{Crs, Transform};
 use crate::error::{Error, Result};
@@ -31,16 +35,10 @@ impl Window {
     /// The box is in degrees, unless it cannot be or the layer has no CRS.
     pub fn new(bbox: [f64; 4], crs: Option<&Crs>) -> Result<Self> {
         let [west, south, east, north] = bbox;
-        let in_degrees = || {
-            // A west edge beyond the east one spans the antimeridian.
-            let east = if west > east { east + 360.0 } else { east };
-            [0.0, -360.0, 360.0]
-                .map(|turn| Bounds::new(west + turn, south, east + turn, north))
-                .into()
-        };
+
         match crs {
             Some(crs) if are_degrees(bbox) => Ok(Self {
-                boxes: in_degrees(),
+                boxes: boxes_in_degrees(bbox),
                 to_degrees: Some(Transform::new(crs, &Crs::wgs84())?),
                 note: None,
             }),
@@ -49,7 +47,7 @@ impl Window {
             }
             _ => Ok(Self {
                 boxes: if west > east {
-                    in_degrees()
+                    boxes_in_degrees(bbox)
                 } else {
                     vec![Bounds::new(west, south, east, north)]
                 },
@@ -61,24 +59,30 @@ impl Window {
 
     pub fn touches(&self, geometry: &Geometry) -> bool {
         let mut geometry = geometry.clone();
-        if let Some(transform) = &self.to_degrees
-            && geometry
-                .try_edit(&mut |at| {
-                    transform
-                        .apply(at.x, at.y)
-                        .map(|to| (at.x, at.y) = to)
-                        .ok_or(())
-                })
-                .is_err()
-        {
-            return false;
+        if let Some(transform) = &self.to_degrees {
+            let transformed = geometry.try_edit(&mut |at| {
+                (at.x, at.y) = transform.apply(at.x, at.y).ok_or(())?;
+                Ok::<(), ()>(())
+            });
+            if transformed.is_err() {
+                return false;
+            }
         }
+
         let mut touches = false;
         geometry.for_each_part(&mut |part| {
             touches = touches || self.boxes.iter().any(|own| part_touches(part, own))
         });
         touches
     }
+}
+
+fn boxes_in_degrees([west, south, east, north]: [f64; 4]) -> Vec<Bounds> {
+    // A west edge beyond the east one spans the antimeridian.
+    let east = if west > east { east + 360.0 } else { east };
+    [0.0, -360.0, 360.0]
+        .map(|turn| Bounds::new(west + turn, south, east + turn, north))
+        .into()
 }
 
 fn are_degrees([west, south, east, north]: [f64; 4]) -> bool {
@@ -92,12 +96,11 @@ fn part_touches(part: Part, window: &Bounds) -> bool {
             .windows(2)
             .any(|edge| edge_touches(edge[0], edge[1], window)),
         Part::Polygon(polygon) => {
-            let covers_corner = polygon
+            let rings_round_corner = polygon
                 .iter()
                 .filter(|ring| rings::contains(ring, window.min_x, window.min_y))
-                .count()
-                % 2
-                == 1;
+                .count();
+            let covers_corner = rings_round_corner % 2 == 1;
             covers_corner
                 || polygon
                     .iter()
@@ -112,11 +115,9 @@ fn edge_touches(a: Coord, b: Coord, window: &Bounds) -> bool {
     let sides =
         [window.min_x, window.max_x].map(|x| [side(x, window.min_y), side(x, window.max_y)]);
     let sides = sides.as_flattened();
-    window.intersects(&Bounds::new(
-        a.x.min(b.x),
-        a.y.min(b.y),
-        a.x.max(b.x),
-        a.y.max(b.y),
-    )) && sides.iter().any(|side| *side <= 0.0)
+
+    let edge_box = Bounds::new(a.x.min(b.x), a.y.min(b.y), a.x.max(b.x), a.y.max(b.y));
+    window.intersects(&edge_box)
+        && sides.iter().any(|side| *side <= 0.0)
         && sides.iter().any(|side| *side >= 0.0)
 }
