@@ -13,8 +13,8 @@
 
 use std::f64::consts::TAU;
 
+use super::lattice::lattice;
 use super::near;
-use super::projection::lattice;
 use super::sphere::{position_from, seen_from};
 use crate::geometry::Bounds;
 use crate::plane::{Polyline, Xy, between};

@@ -5,6 +5,7 @@ mod degrees;
 mod domain;
 mod fit;
 mod horizon;
+mod lattice;
 mod projection;
 mod route;
 mod sphere;
@@ -19,6 +20,9 @@ use crate::geometry::Bounds;
 use crate::plane::Xy;
 use projection::Globe;
 
+/// How far beyond the canvas things are kept, in px: their strokes and markers may reach in.
+const MARGIN: f64 = 48.0;
+
 pub(crate) struct View {
     /// `None` is plain x and y.
     pub crs: Option<Crs>,
@@ -32,7 +36,7 @@ pub(crate) struct View {
 
 impl View {
     fn new(crs: Option<Crs>, globe: Option<Globe>, extent: Bounds, canvas: Bounds) -> Self {
-        let margin = route::MARGIN * extent.width() / canvas.width();
+        let margin = MARGIN * extent.width() / canvas.width();
         let window = globe.as_ref().map_or(Bounds::EMPTY, |globe| {
             globe.window(&extent.grown(margin, margin))
         });

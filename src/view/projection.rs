@@ -3,17 +3,17 @@
 use super::degrees::{close_over_pole, copies_in, densified};
 use super::domain::Domain;
 use super::horizon::{CLEARANCE, Horizon};
+use super::lattice::lattice;
 use super::near;
 use crate::crs::{Crs, Transform};
 use crate::error::Result;
 use crate::geometry::Bounds;
-use crate::plane::{Polyline, Xy, between, bounds_of, clip_ring};
+use crate::plane::{Polyline, Xy, bounds_of, clip_ring};
 
 /// Keeps a point on the seam on its own side.
 const HALF_TURN: f64 = 180.0 - 1e-7;
 /// In degrees. Data that was cut at the seam often overshoots it by a rounding error.
 const SEAM_TOLERANCE: f64 = 1e-3;
-const SAMPLES: usize = 16;
 
 pub(super) struct Globe {
     forward: Transform,
@@ -35,19 +35,6 @@ struct Cylinder {
     meridian: f64,
     x_at_meridian: f64,
     x_per_degree: f64,
-}
-
-/// A lattice over a rectangle, with its corners and sides.
-pub(super) fn lattice(bounds: Bounds) -> impl Iterator<Item = Xy> {
-    let steps = || (0..=SAMPLES).map(|step| step as f64 / SAMPLES as f64);
-    let diagonal = move |share| {
-        between(
-            [bounds.min_x, bounds.min_y],
-            [bounds.max_x, bounds.max_y],
-            share,
-        )
-    };
-    steps().flat_map(move |across| steps().map(move |up| [diagonal(across)[0], diagonal(up)[1]]))
 }
 
 impl Cylinder {

@@ -3,14 +3,12 @@
 
 use super::degrees::{close_over_pole, continuous, copies_in, densified, is_cut};
 use super::projection::Globe;
-use super::{View, near};
+use super::{MARGIN, View, near};
 use crate::crs::{Crs, Transform};
 use crate::error::{Error, Result};
 use crate::geometry::{Bounds, Coord, Polygon};
 use crate::plane::{Polyline, Xy, bounds_of, clip_line, clip_ring};
 
-/// How far beyond the canvas things are kept, in px: their strokes and markers may reach in.
-pub(super) const MARGIN: f64 = 48.0;
 /// Vertices closer than this, in px, add nothing that can be seen.
 const LEAST_STEP: f64 = 0.2;
 

@@ -2,8 +2,8 @@
 
 use super::bulk::Bulk;
 use super::degrees::densified;
+use super::lattice::lattice;
 use super::near;
-use super::projection::lattice;
 use crate::crs::Crs;
 use crate::error::Result;
 use crate::geometry::Bounds;
