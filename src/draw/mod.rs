@@ -7,10 +7,12 @@ mod list;
 mod pdf;
 mod png;
 mod svg;
+mod symbols;
 
-pub(crate) use compose::{SymbolSet, compose};
+pub(crate) use compose::compose;
 pub(crate) use furniture::{Furniture, headroom};
 pub(crate) use list::Drawing;
 pub(crate) use pdf::to_pdf;
 pub(crate) use png::{Raster, Stamps};
 pub(crate) use svg::write_svg;
+pub(crate) use symbols::SymbolSet;

@@ -1,6 +1,6 @@
 //! Finds the corner in which a panel hides least.
 
-use super::INSET;
+use super::dimensions::INSET;
 use crate::geometry::Bounds;
 use crate::plane::{Xy, clip_ring, clip_segment, ring_area_and_centroid};
 use crate::scene::{Scene, Shape};

@@ -1,9 +1,10 @@
 //! A row for each layer and class on the map, and for the steps of their scales.
 
+use super::dimensions::TEXT_SIZE;
+use super::numbers::{figure, round_down};
 use super::typesetter::PanelTypesetter;
-use super::{TEXT_SIZE, figure, round_down};
-use crate::draw::compose::{SymbolSet, edge_stroke, line_stroke};
 use crate::draw::list::{Item, Pen, Text};
+use crate::draw::symbols::{SymbolSet, edge_stroke, line_stroke};
 use crate::error::Result;
 use crate::geometry::Bounds;
 use crate::layer::Value;

@@ -1,13 +1,15 @@
 //! The title, the attribution, the scale bar and the legend.
 
 mod corner;
+mod dimensions;
 mod legend;
+mod numbers;
 mod room;
 mod scale_bar;
 mod typesetter;
 
-use super::compose::SymbolSet;
 use super::list::{Group, Item, Stroke};
+use super::symbols::SymbolSet;
 use crate::error::{Result, Warnings};
 use crate::geometry::Bounds;
 use crate::place::{Align, line_step};
@@ -16,13 +18,8 @@ use crate::scene::{Appearance, Scene, StyledLayer};
 use crate::style::{Color, Corner, MapStyle};
 use crate::text::{FontLibrary, Typesetter};
 use crate::view::Bands;
+use dimensions::{INSET, PADDING, TEXT_SIZE};
 use typesetter::PanelTypesetter;
-
-/// Between a panel and the canvas's edge or the next panel.
-const INSET: f64 = 10.0;
-/// Between a panel's edge and its content.
-const PADDING: f64 = 7.0;
-const TEXT_SIZE: f64 = 11.0;
 
 #[derive(Default)]
 pub(crate) struct Furniture {
@@ -182,25 +179,4 @@ fn shift(item: &mut Item, [x, y]: Xy) {
         Item::Marker(marker) => marker.at = [marker.at[0] + x as f32, marker.at[1] + y as f32],
         Item::Text(text) => text.origin = [text.origin[0] + x, text.origin[1] + y],
     }
-}
-
-/// The largest of 1, 2 or 5 times a power of ten that is at most `limit`.
-fn round_down(limit: f64) -> f64 {
-    let power = 10_f64.powf(limit.log10().floor());
-    [5.0, 2.0]
-        .into_iter()
-        .map(|step| step * power)
-        .find(|value| *value <= limit)
-        .unwrap_or(power)
-}
-
-/// With at most four significant digits after the point, and separators.
-fn figure(number: f64) -> String {
-    let decimals = (3.0 - number.abs().max(1e-9).log10().floor()).max(0.0) as usize;
-    let digits = format!("{number:.decimals$}");
-    crate::words::grouped(if decimals > 0 {
-        digits.trim_end_matches('0').trim_end_matches('.')
-    } else {
-        &digits
-    })
 }

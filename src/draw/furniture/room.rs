@@ -1,7 +1,7 @@
 //! Works out how the frame could make room for panels that hide data.
 
-use super::INSET;
 use super::corner::hidden_by;
+use super::dimensions::INSET;
 use crate::geometry::Bounds;
 use crate::scene::Scene;
 use crate::view::Bands;

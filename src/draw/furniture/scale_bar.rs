@@ -1,7 +1,8 @@
 //! A bar that is true in the middle of the map.
 
+use super::dimensions::TEXT_SIZE;
+use super::numbers::{figure, round_down};
 use super::typesetter::PanelTypesetter;
-use super::{TEXT_SIZE, figure, round_down};
 use crate::draw::list::{Item, Stroke};
 use crate::error::Result;
 use crate::geometry::Bounds;

@@ -7,7 +7,6 @@ use tiny_skia::{
     FillRule, LineCap, LineJoin, Paint, Path, Pixmap, PixmapMut, PixmapPaint, StrokeDash, Transform,
 };
 
-use super::Raster;
 use super::stamps::{Figure, Key, PHASES, Stamp, Stamps, traced};
 use crate::draw::list::{Drawing, Form, Item, MARKER_STROKE_WIDTH, Marker, Shape, Text, path_of};
 use crate::style::Color;
@@ -63,10 +62,9 @@ fn dimmed(pixel: u32, factor: u32) -> u32 {
 }
 
 impl<'a> Band<'a> {
-    pub fn new(raster: &Raster<'a>, store: &'a Stamps) -> Self {
-        let (scale, width) = (raster.scale as f32, raster.width as usize);
+    pub fn new(drawing: &'a Drawing, scale: f32, width: usize, store: &'a Stamps) -> Self {
         Self {
-            drawing: raster.drawing,
+            drawing,
             scale,
             width,
             top: 0,

@@ -97,8 +97,12 @@ impl<'a> Raster<'a> {
         };
         let finish = |(index, items): &(usize, Vec<&Item>)| {
             let resources = spare().pop();
-            let (mut band, mut compressor) =
-                resources.unwrap_or_else(|| (Band::new(self, stamps), Compressor::new(level)));
+            let (mut band, mut compressor) = resources.unwrap_or_else(|| {
+                (
+                    Band::new(self.drawing, self.scale as f32, self.width as usize, stamps),
+                    Compressor::new(level),
+                )
+            });
             let top = index * rows;
             let pixels = band.draw(top, rows.min(self.height as usize - top), items);
             let piece = compressor.compress(pixels, self.width as usize, opaque, *index == last);

@@ -1,0 +1,84 @@
+//! The markers and strokes of each look, which the map and its legend share.
+
+use std::path::PathBuf;
+
+use super::icon::Icon;
+use super::list::{Form, Item, Marker, Stroke};
+use crate::error::Result;
+use crate::plane::Xy;
+use crate::scene::{Appearance, Scene};
+use crate::style::{Color, Symbol};
+
+/// The scene's looks, ready to draw with.
+pub(crate) struct SymbolSet {
+    forms: Vec<Option<Form>>,
+    pub(super) icons: Vec<Icon>,
+}
+
+impl SymbolSet {
+    pub fn new(looks: &[Appearance]) -> Result<Self> {
+        let mut paths: Vec<&PathBuf> = Vec::new();
+        let mut forms = Vec::new();
+        for look in looks {
+            forms.push(match &look.style.symbol {
+                Symbol::None => None,
+                Symbol::Circle => Some(Form::Circle),
+                Symbol::Square => Some(Form::Square),
+                Symbol::Triangle => Some(Form::Triangle),
+                Symbol::Star => Some(Form::Star),
+                Symbol::Icon(path) => {
+                    paths.extend((!paths.contains(&path)).then_some(path));
+                    paths
+                        .iter()
+                        .position(|known| *known == path)
+                        .map(|index| Form::Icon(index as u16))
+                }
+            });
+        }
+        Ok(Self {
+            forms,
+            icons: paths
+                .into_iter()
+                .map(|path| Icon::read(path))
+                .collect::<Result<_>>()?,
+        })
+    }
+
+    pub(super) fn marker(
+        &self,
+        scene: &Scene,
+        look: u16,
+        at: Xy,
+        radius: f32,
+        fill: Color,
+    ) -> Option<Item> {
+        let style = &scene.look(look).style;
+        let (form, stroke) = (
+            self.forms[usize::from(look)]?,
+            style.marker_stroke.faded(style.opacity),
+        );
+        Some(Item::Marker(Marker {
+            at: at.map(|value| value as f32),
+            radius,
+            form,
+            fill,
+            stroke,
+        }))
+    }
+}
+
+pub(super) fn edge_stroke(look: &Appearance) -> Stroke {
+    Stroke {
+        color: look.edge,
+        width: look.edge_width() as f32,
+        dash: look.style.dash.clone(),
+    }
+}
+
+pub(super) fn line_stroke(look: &Appearance, color: Option<Color>) -> Stroke {
+    Stroke {
+        color: color.unwrap_or(look.line),
+        width: look.line_width() as f32,
+        dash: look.style.dash.clone(),
+    }
+}
