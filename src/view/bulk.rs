@@ -13,6 +13,7 @@ use super::near;
 use crate::geometry::Bounds;
 use crate::plane::Xy;
 
+/// Up to a quarter of the weight may lie far off and not move the core.
 const CORE_SHARE: f64 = 0.75;
 /// A gap wider than this part of the core shows on the map as empty space.
 const GAPS_PER_CORE: usize = 16;
@@ -57,6 +58,7 @@ impl Bulk {
         let (west, width) = (near(degrees.min_x, 0.0), degrees.width().min(360.0));
         let area = width * degrees.height().min(180.0) * degrees.center()[1].to_radians().cos();
         let weight = (area * WEIGHT_PER_SQUARE_DEGREE) as u64;
+
         self.longitudes
             .spread(whole_degrees(west, west + width), weight);
         self.latitudes.spread(
@@ -80,6 +82,7 @@ impl Bulk {
             degrees.min_y.max(-90.0),
             degrees.max_y.min(90.0),
         ))?;
+
         Some([longitude, latitude])
     }
 }
@@ -155,6 +158,7 @@ impl Histogram {
 fn core(shares: &[f64]) -> Option<(usize, usize)> {
     // Rounding must not deny that three of four are three quarters.
     let needed = (CORE_SHARE - 1e-9) * shares.iter().sum::<f64>();
+
     let runs = (0..shares.len()).filter_map(|first| {
         let mut held = 0.0;
         let length = shares[first..].iter().position(|share| {

@@ -136,6 +136,7 @@ impl Domain {
                 Self::within(cap(cut))
             }
         };
+
         match crs.method() {
             "merc" | "webmerc" => Self {
                 south: -MERCATOR_LATITUDE,

@@ -1,10 +1,15 @@
 //! Chooses the projection, the extent and the canvas from the settings and the data.
+//!
+//! The projection is the one given, else that of projected data, else one that suits the data's
+//! place. The extent is the one given, else the bounds of the layers that the map is about, with
+//! margins for their labels. The cost is a few passes over the vertices. The margins rest on
+//! a guess of each label's size, since no text is shaped yet.
 
 use rayon::prelude::*;
 
 use super::degrees::continuous;
 use super::projection::Globe;
-use super::route::Way;
+use super::route::Conversion;
 use super::suit::{Spread, suitable_crs};
 use super::{View, metres_per_unit};
 use crate::crs::{Crs, Transform};
@@ -20,6 +25,9 @@ const MOST_SHRINKING: f64 = 1.6;
 const LEAST_SPAN_METRES: f64 = 2_000.0;
 /// Margins come in steps, so that a few more points seldom change the frame.
 const MARGIN_STEP: f64 = 16.0;
+/// The tallest canvas, in widths, for a frame that was given and for one fitted to the data.
+const TALLEST_GIVEN: f64 = 4.0;
+const TALLEST_FITTED: f64 = 1.5;
 
 /// Features that the frame may have to show.
 pub(crate) struct Subject<'a> {
@@ -59,6 +67,7 @@ impl Bands {
     }
 }
 
+/// The view that shows the `subjects` and leaves the `bands` free.
 pub(crate) fn fit(style: &MapStyle, subjects: &[Subject], bands: Bands) -> Result<View> {
     let has_leader = subjects
         .iter()
@@ -66,12 +75,14 @@ pub(crate) fn fit(style: &MapStyle, subjects: &[Subject], bands: Bands) -> Resul
     let (leaders, others): (Vec<_>, Vec<_>) = subjects
         .iter()
         .partition(|subject| subject.leads || !has_leader);
+
     let own_crs = leaders
         .iter()
         .rev()
         .chain(&others)
         .find_map(|subject| subject.crs);
     let is_projected = own_crs.is_none_or(|crs| !crs.is_geographic());
+
     let mut data = Spread::default();
     let degrees = match (style.framing, style.center) {
         (Framing::Degrees(bounds), _) => Some(bounds),
@@ -83,6 +94,7 @@ pub(crate) fn fit(style: &MapStyle, subjects: &[Subject], bands: Bands) -> Resul
             Some(data.bounds())
         }
     };
+
     let base_crs = if matches!(style.crs, CrsChoice::Automatic) {
         projection_around(&others, degrees)
     } else {
@@ -100,28 +112,18 @@ pub(crate) fn fit(style: &MapStyle, subjects: &[Subject], bands: Bands) -> Resul
             ));
         }
     };
-    // A CRS that cannot be transformed still serves for layers that are already in it.
-    let mut globe = match (
-        crs.as_ref()
-            .map(|crs| Globe::new(crs, &degrees.unwrap_or(Bounds::EMPTY))),
-        &style.crs,
-    ) {
-        (Some(globe), CrsChoice::Given(_)) => Some(globe?),
-        (globe, _) => globe.and_then(Result::ok),
+    let globe = match &crs {
+        Some(crs) => globe_facing(crs, style, degrees)?,
+        None => None,
     };
-    match (&mut globe, style.framing, degrees) {
-        (Some(globe), Framing::Extent(extent), _) => globe.face_extent(&extent),
-        (Some(globe), _, Some(degrees)) if !degrees.is_empty() => {
-            globe.face(degrees.min_x, degrees.max_x)
-        }
-        _ => {}
-    }
+
     let fitting = Fitting {
         style,
         crs: crs.as_ref(),
         globe: globe.as_ref(),
     };
     let (extent, canvas) = fitting.solve(&leaders, &others, bands)?;
+
     if !(extent.width() / canvas.width()).is_normal() || !extent.height().is_normal() {
         return Err(Error::data(
             "the frame is too small or too large to compute; check --extent, or the data's \
@@ -131,6 +133,25 @@ pub(crate) fn fit(style: &MapStyle, subjects: &[Subject], bands: Bands) -> Resul
     Ok(View::new(crs, globe, extent, canvas))
 }
 
+/// The projection, with its seam moved out of the frame where that can be done.
+fn globe_facing(crs: &Crs, style: &MapStyle, degrees: Option<Bounds>) -> Result<Option<Globe>> {
+    let degrees = degrees.unwrap_or(Bounds::EMPTY);
+    let mut globe = match Globe::new(crs, &degrees) {
+        Ok(globe) => globe,
+        Err(error) if matches!(style.crs, CrsChoice::Given(_)) => return Err(error),
+        // A CRS that cannot be transformed still serves for layers that are already in it.
+        Err(_) => return Ok(None),
+    };
+
+    if let Framing::Extent(extent) = style.framing {
+        globe.face_extent(&extent);
+    } else if !degrees.is_empty() {
+        globe.face(degrees.min_x, degrees.max_x);
+    }
+    Ok(Some(globe))
+}
+
+/// Finds the extent and the canvas, once the projection is chosen.
 struct Fitting<'a> {
     style: &'a MapStyle,
     crs: Option<&'a Crs>,
@@ -145,55 +166,62 @@ impl Fitting<'_> {
         others: &[&Subject],
         bands: Bands,
     ) -> Result<(Bounds, Bounds)> {
-        let center = self
-            .style
-            .center
-            .map(|[x, y]| self.of_degrees(Bounds::new(x, y, x, y), "--center"))
-            .transpose()?;
-        let given = match self.style.framing {
-            Framing::Extent(extent) => Some(extent),
-            Framing::Degrees(degrees) => Some(self.of_degrees(degrees, "--bbox")?),
+        let center = match self.style.center {
+            Some([x, y]) => Some(
+                self.of_degrees(Bounds::new(x, y, x, y), "--center")?
+                    .center(),
+            ),
+            None => None,
+        };
+
+        let (given, most_headroom) = match self.style.framing {
+            // An extent is kept exactly, so the title lies on it.
+            Framing::Extent(extent) => (extent, 0.0),
+            Framing::Degrees(degrees) => {
+                let height = self.style.size.height.unwrap_or(f64::MAX);
+                (self.of_degrees(degrees, "--bbox")?, height / 4.0)
+            }
             Framing::Scale(denominator) => {
-                let center = center
-                    .map_or_else(
-                        || self.bounds(leaders).map(|bounds| self.spanned(bounds)),
-                        Ok,
-                    )?
-                    .center();
+                let center = match center {
+                    Some(center) => center,
+                    None => self.spanned(self.bounds(leaders)?).center(),
+                };
                 return self.at_scale(denominator, center);
             }
-            Framing::Data => None,
-        };
-        if let Some(given) = given {
-            if center.is_some() {
-                return Err(Error::usage(
-                    "--center cannot move a frame given by --extent or --bbox; use it with --scale",
-                ));
+            Framing::Data => {
+                let data = self.data_to_show(leaders, others, center)?;
+                return self.with_margins(data, leaders, bands);
             }
-            // An extent is kept exactly, so the title lies on it.
-            let most = if matches!(self.style.framing, Framing::Extent(_)) {
-                0.0
-            } else {
-                self.style.size.height.unwrap_or(f64::MAX) / 4.0
-            };
-            return Ok(self.framed(
-                self.spanned(given),
-                [0.0; 2],
-                Bands::at_top(bands.top.min(most)),
-                4.0,
+        };
+
+        if center.is_some() {
+            return Err(Error::usage(
+                "--center cannot move a frame given by --extent or --bbox; use it with --scale",
             ));
         }
-        let mut data = self.bounds(leaders)?;
+        let bands = Bands::at_top(bands.top.min(most_headroom));
+        Ok(self.framed(self.spanned(given), [0.0; 2], bands, TALLEST_GIVEN))
+    }
+
+    /// The bounds of the leaders, and of each other layer that is not much larger.
+    fn data_to_show(
+        &self,
+        leaders: &[&Subject],
+        others: &[&Subject],
+        center: Option<Xy>,
+    ) -> Result<Bounds> {
         let span = |bounds: Bounds| bounds.width().max(bounds.height());
+        let mut data = self.bounds(leaders)?;
         for other in others {
             let both = data.union(&self.bounds(&[other])?);
             if span(data) == 0.0 || data.is_empty() || span(both) <= MOST_SHRINKING * span(data) {
                 data = both;
             }
         }
+
+        // With their mirror image, the bounds have the centre in their middle.
         if let Some([x, y]) = center
-            .map(|center| center.center())
-            .filter(|_| !data.is_empty())
+            && !data.is_empty()
         {
             data = data.union(&Bounds::new(
                 2.0 * x - data.max_x,
@@ -202,36 +230,32 @@ impl Fitting<'_> {
                 2.0 * y - data.min_y,
             ));
         }
-        let data = self.spanned(data);
+        Ok(self.spanned(data))
+    }
+
+    /// The extent and the canvas that show `data`, with room for the labels at its edges.
+    fn with_margins(
+        &self,
+        data: Bounds,
+        leaders: &[&Subject],
+        bands: Bands,
+    ) -> Result<(Bounds, Bounds)> {
         let size = self.style.size;
         let most = [size.width, size.height.unwrap_or(size.width)].map(|side| side / 4.0);
+
         // The scale is underestimated, so that the room found is enough.
-        let (tight, canvas) = self.framed(data, most, Bands::default(), 1.5);
+        let (tight, canvas) = self.framed(data, most, Bands::default(), TALLEST_FITTED);
         let room = self.room(leaders, data, canvas.width() / tight.width())?;
         let margins = [0, 1]
             .map(|axis| (((room[axis] + 8.0) / MARGIN_STEP).ceil() * MARGIN_STEP).min(most[axis]));
 
-        // The margins at the sides are as wide as a name. A panel may lie in them, up to a step
-        // from the data.
-        let beyond_margin = |band: f64| {
-            if band > 0.0 {
-                (band + 2.0 * MARGIN_STEP - margins[0]).clamp(0.0, band)
-            } else {
-                0.0
-            }
+        let bands = Bands {
+            top: bands.top.min(most[1]),
+            left: beyond_margin(bands.left, margins[0]),
+            right: beyond_margin(bands.right, margins[0]),
+            ..bands
         };
-        let (left, right) = (beyond_margin(bands.left), beyond_margin(bands.right));
-        Ok(self.framed(
-            data,
-            margins,
-            Bands {
-                top: bands.top.min(most[1]),
-                left,
-                right,
-                ..bands
-            },
-            1.5,
-        ))
+        Ok(self.framed(data, margins, bands, TALLEST_FITTED))
     }
 
     /// Grows `data` to the canvas's shape. A canvas with no given height is at most `tallest`
@@ -272,6 +296,7 @@ impl Fitting<'_> {
             Error::usage("--scale needs a CRS; give the input's with --input-crs, or use --extent")
         })?;
         let nominal = metres_per_unit(crs);
+
         // On a national grid the scale is the grid's own, as on printed sheets; on Mercator it is
         // the ground's.
         let on_ground = self
@@ -281,20 +306,15 @@ impl Fitting<'_> {
             .filter(|metres| (metres / nominal - 1.0).abs() > 0.01)
             .unwrap_or(nominal);
         let per_px = denominator / (PX_PER_MM * 1000.0) / metres_per_unit;
+
         let size = self.style.size;
-        let canvas = Bounds::new(
-            0.0,
-            0.0,
-            size.width,
-            size.height.unwrap_or((size.width * 0.75).round().max(1.0)),
+        let height = size.height.unwrap_or((size.width * 0.75).round().max(1.0));
+        let canvas = Bounds::new(0.0, 0.0, size.width, height);
+        let extent = Bounds::new(x, y, x, y).grown(
+            canvas.width() * per_px / 2.0,
+            canvas.height() * per_px / 2.0,
         );
-        Ok((
-            Bounds::new(x, y, x, y).grown(
-                canvas.width() * per_px / 2.0,
-                canvas.height() * per_px / 2.0,
-            ),
-            canvas,
-        ))
+        Ok((extent, canvas))
     }
 
     /// With no CRS, the numbers are taken as they are.
@@ -302,17 +322,18 @@ impl Fitting<'_> {
         if self.crs.is_none() {
             return Ok(degrees);
         }
+
         let globe = self
             .globe
             .filter(|_| degrees.max_y.abs() <= 90.0 && degrees.min_x.abs() <= 360.0);
         let bounds = globe.map_or(Bounds::EMPTY, |globe| globe.project_bounds(degrees));
-        match bounds.is_empty() {
-            true => Err(Error::usage(format!(
+        if bounds.is_empty() {
+            return Err(Error::usage(format!(
                 "{flag} lies where the map's CRS cannot show it; give longitude first, in \
                  degrees, or another --crs"
-            ))),
-            false => Ok(bounds),
+            )));
         }
+        Ok(bounds)
     }
 
     /// Gives a lone point, or nothing, some extent.
@@ -322,17 +343,18 @@ impl Fitting<'_> {
         } else {
             bounds
         };
+
         let magnitude = bounds.min_x.abs().max(bounds.min_y.abs());
         let least = self.crs.map_or((magnitude * 1e-6).max(1.0), |crs| {
             LEAST_SPAN_METRES / metres_per_unit(crs)
         });
-        let is_point = bounds.width().max(bounds.height())
-            <= if self.crs.is_some() {
-                least * 1e-6
-            } else {
-                magnitude * 1e-12
-            };
-        if is_point {
+        let negligible = if self.crs.is_some() {
+            least * 1e-6
+        } else {
+            magnitude * 1e-12
+        };
+
+        if bounds.width().max(bounds.height()) <= negligible {
             bounds.grown(least / 2.0, least / 3.0)
         } else {
             bounds
@@ -340,17 +362,19 @@ impl Fitting<'_> {
     }
 
     fn bounds(&self, subjects: &[&Subject]) -> Result<Bounds> {
-        subjects.iter().try_fold(Bounds::EMPTY, |all, subject| {
-            let include =
-                |bounds: &mut Bounds, _: Option<&Feature>, [x, y]: Xy| bounds.include(x, y);
-            Ok(all.union(&self.fold(subject, Bounds::EMPTY, include, |a, b| a.union(&b))?))
-        })
+        let include = |bounds: &mut Bounds, _: Option<&Feature>, [x, y]: Xy| bounds.include(x, y);
+        let mut all = Bounds::EMPTY;
+        for subject in subjects {
+            all = all.union(&self.fold(subject, Bounds::EMPTY, include, |a, b| a.union(&b))?);
+        }
+        Ok(all)
     }
 
     /// How far labels would stick out of `data`, in px.
     fn room(&self, subjects: &[&Subject], data: Bounds, px_per_unit: f64) -> Result<Xy> {
         let larger = |a: Xy, b: Xy| [a[0].max(b[0]), a[1].max(b[1])];
-        subjects.iter().try_fold([0.0; 2], |room, subject| {
+        let mut room = [0.0; 2];
+        for subject in subjects {
             let include = |room: &mut Xy, point: Option<&Feature>, [x, y]: Xy| {
                 let inset = [
                     (x - data.min_x).min(data.max_x - x),
@@ -363,8 +387,9 @@ impl Fitting<'_> {
                     *room = larger(*room, [reach[0] - across, reach[1] - down]);
                 }
             };
-            Ok(larger(room, self.fold(subject, [0.0; 2], include, larger)?))
-        })
+            room = larger(room, self.fold(subject, [0.0; 2], include, larger)?);
+        }
+        Ok(room)
     }
 
     /// Folds a subject's points in the map's CRS.
@@ -375,32 +400,42 @@ impl Fitting<'_> {
         include: impl Fn(&mut T, Option<&Feature>, Xy) + Sync,
         merge: impl Fn(T, T) -> T + Sync + Send,
     ) -> Result<T> {
-        let way = Way::new(subject.crs, self.crs)?;
-        let to_degrees = if let Way::ThroughDegrees(transform) = &way {
-            Some(&**transform)
-        } else {
-            None
+        let conversion = Conversion::new(subject.crs, self.crs)?;
+        let to_degrees = match &conversion {
+            Conversion::ThroughDegrees(transform) => Some(&**transform),
+            Conversion::Direct => None,
         };
-        let add = |total: &mut T, feature: &Feature, shape: Shape| match (
-            shape,
-            to_degrees.and(self.globe),
-        ) {
+        let globe = to_degrees.and(self.globe);
+
+        let add = |total: &mut T, feature: &Feature, shape: Shape| match (shape, globe) {
             (Shape::Point(point), Some(globe)) => {
-                globe
-                    .project_within(point)
-                    .into_iter()
-                    .for_each(|point| include(total, Some(feature), point));
+                if let Some(point) = globe.project_within(point) {
+                    include(total, Some(feature), point);
+                }
             }
             (Shape::Line { points, is_ring }, Some(globe)) => {
                 globe.trace(points, is_ring, |point| include(total, None, point));
             }
+            // The layer cannot be projected, which `Route::new` reports.
             (_, None) if to_degrees.is_some() => {}
             (Shape::Point(point), None) => include(total, Some(feature), point),
-            (Shape::Line { points, .. }, None) => points
-                .into_iter()
-                .for_each(|point| include(total, None, point)),
+            (Shape::Line { points, .. }, None) => {
+                for point in points {
+                    include(total, None, point);
+                }
+            }
         };
         Ok(fold_shapes(subject, to_degrees, start, add, merge))
+    }
+}
+
+/// The margins at the sides are as wide as a name. A panel may lie in them, up to a step from the
+/// data, so its band need only be the rest.
+fn beyond_margin(band: f64, margin: f64) -> f64 {
+    if band > 0.0 {
+        (band + 2.0 * MARGIN_STEP - margin).clamp(0.0, band)
+    } else {
+        0.0
     }
 }
 
@@ -413,6 +448,7 @@ fn projection_around<'a>(subjects: &[&Subject<'a>], degrees: Option<Bounds>) -> 
                 .encloses(&degrees)
         })
     };
+
     let mut projected = subjects
         .iter()
         .rev()
@@ -422,6 +458,7 @@ fn projection_around<'a>(subjects: &[&Subject<'a>], degrees: Option<Bounds>) -> 
         .crs
 }
 
+/// Where on the globe the subjects lie. Those with no CRS have no say.
 fn spread(subjects: &[&Subject]) -> Result<Spread> {
     let add = |spread: &mut Spread, _: &Feature, shape: Shape| match shape {
         Shape::Point(point) => spread.add_point(point),
@@ -470,6 +507,7 @@ fn fold_shapes<T: Clone + Send + Sync>(
         });
         total
     };
+
     subject
         .members
         .par_iter()
@@ -489,6 +527,7 @@ fn shape_of(part: Part, to_degrees: Option<&Transform>) -> Option<Shape> {
         Part::Line(line) => (line, false),
         Part::Polygon(rings) => (rings.first()?.as_slice(), true),
     };
+
     let points = match to_degrees {
         Some(transform) => continuous(coords, transform),
         None => coords.iter().map(|coord| [coord.x, coord.y]).collect(),

@@ -103,7 +103,10 @@ impl Horizon {
             return Vec::new();
         };
 
-        let mut pieces = Vec::from_iter(previous.is_visible.then(|| vec![previous.degrees]));
+        let mut pieces = Vec::new();
+        if previous.is_visible {
+            pieces.push(vec![previous.degrees]);
+        }
         for vertex in vertices {
             self.follow(previous, vertex, BISECTIONS, &mut pieces);
             previous = vertex;
@@ -123,13 +126,10 @@ impl Horizon {
         if pieces.is_empty() || (starts_in_view && pieces.len() == 1) {
             if self.is_stretch_inside(0.0, TAU, ring) {
                 let start = self.edge_at(0.0);
-                pieces.push(
-                    [start]
-                        .into_iter()
-                        .chain(self.edge_between(0.0, TAU))
-                        .chain([start])
-                        .collect(),
-                );
+                let mut edge = vec![start];
+                edge.extend(self.edge_between(0.0, TAU));
+                edge.push(start);
+                pieces.push(edge);
             }
             return pieces;
         }
@@ -152,10 +152,9 @@ impl Horizon {
 
         let step = (to.chart[0] - from.chart[0]).hypot(to.chart[1] - from.chart[1]);
         if from.is_visible && to.is_visible && step <= LONGEST_STEP {
-            pieces
-                .last_mut()
-                .into_iter()
-                .for_each(|piece| piece.push(to.degrees));
+            if let Some(piece) = pieces.last_mut() {
+                piece.push(to.degrees);
+            }
         } else if bisections > 0 {
             let middle = self.vertex(between(from.degrees, to.degrees, 0.5));
             self.follow(from, middle, bisections - 1, pieces);
@@ -165,8 +164,8 @@ impl Horizon {
         }
     }
 
-    /// For each end of each piece, the end that it is joined to, and the way there along the edge.
-    fn links(&self, pieces: &[Polyline], ring: &[Xy]) -> Vec<(usize, Polyline)> {
+    /// Where the pieces begin and end, in order round the edge.
+    fn crossings(&self, pieces: &[Polyline]) -> Vec<Crossing> {
         let ends = pieces
             .iter()
             .flat_map(|piece| [piece[0], piece[piece.len() - 1]]);
@@ -178,6 +177,12 @@ impl Horizon {
             })
             .collect();
         crossings.sort_by(|a, b| a.angle.total_cmp(&b.angle));
+        crossings
+    }
+
+    /// For each end of each piece, the end that it is joined to, and the way there along the edge.
+    fn links(&self, pieces: &[Polyline], ring: &[Xy]) -> Vec<(usize, Polyline)> {
+        let crossings = self.crossings(pieces);
 
         // Stretch `index` runs from that crossing to the next. The longest is the safest to test
         // against the ring.
@@ -195,7 +200,8 @@ impl Horizon {
 
         let mut links = vec![(0, Vec::new()); count];
         for index in (first_inside..count).step_by(2) {
-            let (from, to) = (crossings[index].end, crossings[(index + 1) % count].end);
+            let from = crossings[index].end;
+            let to = crossings[(index + 1) % count].end;
             let way: Polyline = self
                 .edge_between(stretch(index).0, stretch(index).1)
                 .collect();
@@ -245,8 +251,8 @@ impl Horizon {
         match self {
             Self::Cap { center, radius } => {
                 let [east, north, up] = seen_from(center, point);
-                let (distance, (sine, cosine)) =
-                    (east.hypot(north).atan2(up), north.atan2(east).sin_cos());
+                let distance = east.hypot(north).atan2(up);
+                let (sine, cosine) = north.atan2(east).sin_cos();
                 [cosine, sine].map(|share| share * distance.to_degrees() / radius)
             }
             Self::Belt {
@@ -298,6 +304,7 @@ fn joined(pieces: &[Polyline], links: &[(usize, Polyline)]) -> Vec<Polyline> {
                 ring.extend(piece.iter().rev());
             }
 
+            // A piece is left by its other end.
             let (next, way) = &links[entry ^ 1];
             ring.extend(way);
             entry = *next;
@@ -318,11 +325,8 @@ fn ring_holds(ring: &[Xy], [x, y]: Xy) -> bool {
         .windows(2)
         .filter(|ends| (ends[0][1] > y) != (ends[1][1] > y));
     let copies_to_the_west = crossing_edges.map(|ends| {
-        let [longitude, _] = between(
-            ends[0],
-            ends[1],
-            (y - ends[0][1]) / (ends[1][1] - ends[0][1]),
-        );
+        let share = (y - ends[0][1]) / (ends[1][1] - ends[0][1]);
+        let [longitude, _] = between(ends[0], ends[1], share);
         ((longitude - x) / 360.0).floor()
     });
     copies_to_the_west.sum::<f64>() % 2.0 != 0.0

@@ -3,6 +3,7 @@
 use crate::geometry::Bounds;
 use crate::plane::{Xy, between};
 
+/// Steps along each side.
 const SAMPLES: usize = 16;
 
 /// A lattice over a rectangle, with its corners and sides.

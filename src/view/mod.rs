@@ -40,6 +40,7 @@ impl View {
         let window = globe.as_ref().map_or(Bounds::EMPTY, |globe| {
             globe.window(&extent.grown(margin, margin))
         });
+
         // A frame's corners often leave the region of a national datum, so only its middle and its
         // markers count.
         if let Some(globe) = &globe
@@ -47,6 +48,7 @@ impl View {
         {
             globe.note_shown(middle);
         }
+
         Self {
             crs,
             extent,
@@ -76,17 +78,14 @@ impl View {
 
     /// On the ground, from west to east in the middle of the map.
     pub fn metres_per_px(&self) -> Option<f64> {
-        Some(
-            self.globe
-                .as_ref()?
-                .metres_per_unit_at(self.extent.center())?
-                * self.units_per_px(),
-        )
+        let globe = self.globe.as_ref()?;
+        Some(globe.metres_per_unit_at(self.extent.center())? * self.units_per_px())
     }
 }
 
 /// Nominally; for degrees, along the equator.
 pub(crate) fn metres_per_unit(crs: &Crs) -> f64 {
+    /// A 360th of the equator of WGS 84.
     const METRES_PER_DEGREE: f64 = 111_319.49;
     if crs.is_geographic() {
         METRES_PER_DEGREE

@@ -1,4 +1,7 @@
 //! A map's projection, with its seam or its horizon.
+//!
+//! Boxes are taken between degrees and the map by projecting a lattice of samples, at a constant
+//! cost. An extreme can lie between the samples, so such bounds are close but not exact.
 
 use super::degrees::{close_over_pole, copies_in, densified};
 use super::domain::Domain;
@@ -30,6 +33,7 @@ pub(super) struct Globe {
     has_shifted_seam: bool,
 }
 
+/// How x follows the longitude on a cylindrical map.
 #[derive(Clone, Copy)]
 struct Cylinder {
     meridian: f64,
@@ -49,16 +53,26 @@ impl Cylinder {
             x_per_degree,
         })
     }
+
+    /// What to add to a projected `x`, in whole turns, to reach the repeat that holds `longitude`.
+    fn shift_to(self, longitude: f64, x: f64) -> f64 {
+        let period = 360.0 * self.x_per_degree;
+        let wanted = self.x_at_meridian + (longitude - self.meridian) * self.x_per_degree;
+        ((wanted - x) / period).round() * period
+    }
+
+    fn longitude_at(self, x: f64) -> f64 {
+        self.meridian + (x - self.x_at_meridian) / self.x_per_degree
+    }
 }
 
 impl Globe {
     /// `data` is the box of degrees that the map is about, if that is known.
     pub fn new(crs: &Crs, data: &Bounds) -> Result<Self> {
-        let (forward, inverse) = (
-            Transform::new(&Crs::wgs84(), crs)?,
-            Transform::new(crs, &Crs::wgs84())?,
-        );
+        let forward = Transform::new(&Crs::wgs84(), crs)?;
+        let inverse = Transform::new(crs, &Crs::wgs84())?;
         let drawn = Domain::drawn(crs);
+
         // With +over, longitudes are not brought round to the central meridian, so the seam stays
         // at 180°.
         let keeps_seam =
@@ -69,12 +83,15 @@ impl Globe {
             crs.method(),
             "longlat" | "merc" | "webmerc" | "eqc" | "cea" | "mill"
         );
-        let cylinder = is_cylindrical
-            .then(|| Cylinder::measure(&forward, meridian))
-            .flatten();
+        let cylinder = if is_cylindrical {
+            Cylinder::measure(&forward, meridian)
+        } else {
+            None
+        };
         let has_shifted_seam =
             forward.shifts_datum() && cylinder.is_none() && drawn.horizon.is_none();
         let framed = drawn.framed(crs, data);
+
         Ok(Self {
             forward,
             inverse,
@@ -124,17 +141,14 @@ impl Globe {
     }
 
     pub fn face_extent(&mut self, extent: &Bounds) {
-        if let Some(Cylinder {
-            meridian,
-            x_at_meridian,
-            x_per_degree,
-        }) = self.cylinder
+        // An extent wider than the world shows it once, in its usual place.
+        if let Some(cylinder) = self.cylinder
+            && extent.width() <= 360.0 * cylinder.x_per_degree
         {
-            let longitude = |x: f64| meridian + (x - x_at_meridian) / x_per_degree;
-            // An extent wider than the world shows it once, in its usual place.
-            if extent.width() <= 360.0 * x_per_degree {
-                self.face(longitude(extent.min_x), longitude(extent.max_x));
-            }
+            self.face(
+                cylinder.longitude_at(extent.min_x),
+                cylinder.longitude_at(extent.max_x),
+            );
         }
     }
 
@@ -144,23 +158,15 @@ impl Globe {
             latitude = latitude.clamp(-89.9, 89.9);
             half_turn -= CLEARANCE / latitude.to_radians().cos();
         }
+
         let longitude =
             near(longitude, self.center).clamp(self.center - half_turn, self.center + half_turn);
         let (x, y) = self.forward.probe(near(longitude, 0.0), latitude)?;
 
-        let turns = self.cylinder.map_or(
-            0.0,
-            |Cylinder {
-                 meridian,
-                 x_at_meridian,
-                 x_per_degree,
-             }| {
-                let period = 360.0 * x_per_degree;
-                ((x_at_meridian + (longitude - meridian) * x_per_degree - x) / period).round()
-                    * period
-            },
-        );
-        Some([x + turns, y])
+        let shift = self
+            .cylinder
+            .map_or(0.0, |cylinder| cylinder.shift_to(longitude, x));
+        Some([x + shift, y])
     }
 
     /// Where a point counts for the frame. A latitude too near infinity stops short, and a hidden
@@ -200,11 +206,12 @@ impl Globe {
                 } else {
                     horizon.clip_line(&dense)
                 };
-                return pieces
-                    .into_iter()
-                    .flatten()
-                    .filter_map(|point| self.project(point))
-                    .for_each(visit);
+                for point in pieces.into_iter().flatten() {
+                    if let Some(on_map) = self.project(point) {
+                        visit(on_map);
+                    }
+                }
+                return;
             }
             None if is_ring && self.is_cut_by_seam(&bounds) => {
                 let world = Bounds {
@@ -219,6 +226,7 @@ impl Globe {
             }
             _ => vec![line],
         };
+
         for piece in pieces {
             densified(&piece, 1.0)
                 .filter_map(|point| self.project_within(point))
@@ -234,9 +242,8 @@ impl Globe {
     /// What a box of degrees covers on the map. One that holds the seam reaches both of the map's
     /// edges.
     pub fn project_bounds(&self, degrees: Bounds) -> Bounds {
-        let holds_seam = (near(self.center + 180.0, degrees.center()[0]) - degrees.center()[0])
-            .abs()
-            < degrees.width() / 2.0;
+        let middle = degrees.center()[0];
+        let holds_seam = (near(self.center + 180.0, middle) - middle).abs() < degrees.width() / 2.0;
         let edges = [-HALF_TURN, HALF_TURN]
             .map(|offset| self.center + offset)
             .into_iter()
@@ -253,12 +260,10 @@ impl Globe {
             .filter_map(|point| self.project_within(point));
         let mut bounds = bounds_of(&samples.collect::<Vec<_>>());
 
-        let is_cut = self
-            .framed
-            .horizon
-            .map_or(self.framed.half_width < 180.0, |horizon| {
-                !horizon.encloses(&degrees)
-            });
+        let is_cut = match self.framed.horizon {
+            Some(horizon) => !horizon.encloses(&degrees),
+            None => self.framed.half_width < 180.0,
+        };
         if is_cut && degrees.width() <= 720.0 && degrees.height() <= 360.0 {
             self.trace(degrees.ring().to_vec(), true, |[x, y]| bounds.include(x, y));
         }
@@ -275,8 +280,10 @@ impl Globe {
     pub fn window(&self, extent: &Bounds) -> Bounds {
         let world = self.drawn.bounds(self.center);
         let tolerance = extent.width() / 100.0;
+
         let mut window = Bounds::EMPTY;
         for point in lattice(*extent) {
+            // A sample that does not project back to itself lies off the map of the world.
             let returns = |degrees: &Xy| {
                 self.project(*degrees)
                     .is_some_and(|[x, y]| (x - point[0]).hypot(y - point[1]) < tolerance)
@@ -286,6 +293,8 @@ impl Globe {
             };
             window.include(longitude, latitude);
         }
+
+        // Round a pole in view, every longitude is.
         for pole in [-90.0, 90.0] {
             if self
                 .project([self.center, pole])
@@ -294,6 +303,7 @@ impl Globe {
                 window = window.union(&Bounds::new(world.min_x, pole, world.max_x, pole));
             }
         }
+
         // The extremes can lie between the samples.
         window
             .grown(window.width() / 10.0 + 1e-7, window.height() / 10.0 + 1e-7)
@@ -302,16 +312,17 @@ impl Globe {
 
     /// Along the x axis, on the ellipsoid.
     pub fn metres_per_unit_at(&self, point: Xy) -> Option<f64> {
+        // The ellipsoid is that of WGS 84.
         const EQUATORIAL_RADIUS: f64 = 6_378_137.0;
         const ECCENTRICITY_SQUARED: f64 = 0.006_694_38;
         const STEP_DEGREES: f64 = 1e-4;
+
         let [longitude, latitude] = self.unproject(point)?;
         // A step east has no length at a pole.
         let latitude = latitude.clamp(-89.9, 89.9);
-        let (here, east) = (
-            self.project([longitude, latitude])?,
-            self.project([longitude + STEP_DEGREES, latitude])?,
-        );
+        let here = self.project([longitude, latitude])?;
+        let east = self.project([longitude + STEP_DEGREES, latitude])?;
+
         let (sine, cosine) = latitude.to_radians().sin_cos();
         let parallel_radius =
             EQUATORIAL_RADIUS * cosine / (1.0 - ECCENTRICITY_SQUARED * sine * sine).sqrt();

@@ -1,5 +1,10 @@
 //! Takes a layer's geometry to the canvas: cut at the seam or the horizon, clipped, and densified
 //! so that it curves.
+//!
+//! A layer in the map's own projected CRS is only scaled. Any other goes to degrees, is clipped to
+//! the degrees in view, gains vertices at even steps, and is projected. Last it is thinned and
+//! clipped to the canvas. The cost is linear in the vertices. Edges are taken to be straight in
+//! longitude and latitude, and are not great circles.
 
 use super::degrees::{close_over_pole, continuous, copies_in, densified, is_cut};
 use super::projection::Globe;
@@ -13,12 +18,12 @@ use crate::plane::{Polyline, Xy, bounds_of, clip_line, clip_ring};
 const LEAST_STEP: f64 = 0.2;
 
 /// From one CRS to a map's.
-pub(super) enum Way {
+pub(super) enum Conversion {
     Direct,
     ThroughDegrees(Box<Transform>),
 }
 
-impl Way {
+impl Conversion {
     pub fn new(from: Option<&Crs>, to: Option<&Crs>) -> Result<Self> {
         match from.zip(to) {
             Some((from, to)) if from != to || from.is_geographic() => Ok(Self::ThroughDegrees(
@@ -29,9 +34,11 @@ impl Way {
     }
 }
 
+/// The way from one layer's CRS to px.
 pub(crate) struct Route<'a> {
     view: &'a View,
     by_degrees: Option<(Box<Transform>, &'a Globe)>,
+    /// The canvas and its margin.
     kept: Bounds,
 }
 
@@ -47,9 +54,9 @@ pub(crate) struct Outline {
 
 impl<'a> Route<'a> {
     pub fn new(view: &'a View, from: Option<&Crs>) -> Result<Self> {
-        let by_degrees = match (Way::new(from, view.crs.as_ref())?, &view.globe) {
-            (Way::Direct, _) => None,
-            (Way::ThroughDegrees(transform), Some(globe)) => Some((transform, globe)),
+        let by_degrees = match (Conversion::new(from, view.crs.as_ref())?, &view.globe) {
+            (Conversion::Direct, _) => None,
+            (Conversion::ThroughDegrees(transform), Some(globe)) => Some((transform, globe)),
             (_, None) => {
                 return Err(Error::data(
                     "the map's CRS cannot be reached from this layer's; choose another with --crs",
@@ -74,8 +81,8 @@ impl<'a> Route<'a> {
     /// `None` when it is well outside the canvas.
     pub fn point(&self, coord: Coord) -> Option<Xy> {
         let Some((transform, globe)) = &self.by_degrees else {
-            return Some(self.view.to_px([coord.x, coord.y]))
-                .filter(|&[x, y]| self.kept.contains(x, y));
+            let [x, y] = self.view.to_px([coord.x, coord.y]);
+            return self.kept.contains(x, y).then_some([x, y]);
         };
 
         let degrees = Xy::from(transform.apply(coord.x, coord.y)?);
@@ -106,9 +113,9 @@ impl<'a> Route<'a> {
             outline.edges.extend(self.strokes(&ring, true));
             rings.extend(self.fills(ring));
         }
-        outline
-            .polygons
-            .extend((!rings.is_empty()).then_some(rings));
+        if !rings.is_empty() {
+            outline.polygons.push(rings);
+        }
     }
 
     /// The closed rings in px that fill what is in view of a ring.
@@ -116,27 +123,21 @@ impl<'a> Route<'a> {
         let mut fills = Vec::new();
         if let Some((_, globe)) = &self.by_degrees {
             close_over_pole(&mut ring);
-            for piece in self.in_window(globe, &ring, |ring, window| vec![clip_ring(ring, window)])
-            {
-                match globe.horizon_near(&piece) {
-                    None => fills.push(
-                        self.projected(globe, densified(&piece, self.step()))
-                            .concat(),
-                    ),
-                    Some(horizon) => {
-                        let parts =
-                            horizon.clip_ring(&densified(&piece, self.step()).collect::<Vec<_>>());
-                        fills.extend(
-                            parts
-                                .into_iter()
-                                .map(|part| self.projected(globe, part.into_iter()).concat()),
-                        );
+            let pieces = self.in_window(globe, &ring, |ring, window| vec![clip_ring(ring, window)]);
+            for piece in pieces {
+                let dense = densified(&piece, self.step());
+                if let Some(horizon) = globe.horizon_near(&piece) {
+                    for part in horizon.clip_ring(&dense.collect::<Polyline>()) {
+                        fills.push(self.projected(globe, part.into_iter()).concat());
                     }
+                } else {
+                    fills.push(self.projected(globe, dense).concat());
                 }
             }
         } else {
             fills.push(self.scaled(&ring));
         }
+
         fills
             .into_iter()
             .map(|ring| clip_ring(ring, &self.kept))
@@ -149,25 +150,23 @@ impl<'a> Route<'a> {
         let mut runs = Vec::new();
         if let Some((_, globe)) = &self.by_degrees {
             let is_true_edge = |from, to| !(is_ring && is_cut(from, to));
-            for piece in self.in_window(globe, line, |line, window| {
+            let pieces = self.in_window(globe, line, |line, window| {
                 clip_line(&line, window, is_true_edge)
-            }) {
-                match globe.horizon_near(&piece) {
-                    None => runs.extend(self.projected(globe, densified(&piece, self.step()))),
-                    Some(horizon) => {
-                        let parts =
-                            horizon.clip_line(&densified(&piece, self.step()).collect::<Vec<_>>());
-                        runs.extend(
-                            parts
-                                .into_iter()
-                                .flat_map(|part| self.projected(globe, part.into_iter())),
-                        );
+            });
+            for piece in pieces {
+                let dense = densified(&piece, self.step());
+                if let Some(horizon) = globe.horizon_near(&piece) {
+                    for part in horizon.clip_line(&dense.collect::<Polyline>()) {
+                        runs.extend(self.projected(globe, part.into_iter()));
                     }
+                } else {
+                    runs.extend(self.projected(globe, dense));
                 }
             }
         } else {
             runs.push(self.scaled(line));
         }
+
         runs.iter()
             .flat_map(|run| clip_line(run, &self.kept, |_, _| true))
             .collect()
@@ -188,7 +187,8 @@ impl<'a> Route<'a> {
         line: &[Xy],
         clip: impl Fn(Polyline, &Bounds) -> Vec<Polyline>,
     ) -> Vec<Polyline> {
-        let (window, bounds) = (&self.view.window, bounds_of(line));
+        let window = &self.view.window;
+        let bounds = bounds_of(line);
         if bounds.is_empty() || bounds.min_y > window.max_y || bounds.max_y < window.min_y {
             return Vec::new();
         }
@@ -196,14 +196,12 @@ impl<'a> Route<'a> {
         // Where all meridians are in view and none is a seam, a cut would only split a shape and
         // its name's room.
         if !globe.has_seam() && window.width() > 359.999 {
-            return clip(
-                line.to_vec(),
-                &Bounds {
-                    min_x: bounds.min_x - 1.0,
-                    max_x: bounds.max_x + 1.0,
-                    ..*window
-                },
-            );
+            let unbounded = Bounds {
+                min_x: bounds.min_x - 1.0,
+                max_x: bounds.max_x + 1.0,
+                ..*window
+            };
+            return clip(line.to_vec(), &unbounded);
         }
         copies_in(line, &bounds, window)
             .flat_map(|line| clip(line, window))
@@ -231,6 +229,7 @@ impl<'a> Route<'a> {
     }
 }
 
+/// Leaves out each point that is within [`LEAST_STEP`] of the last one kept.
 fn thinned(points: impl Iterator<Item = Xy>) -> Polyline {
     let mut kept: Polyline = Vec::new();
     let mut skipped = None;
@@ -238,9 +237,17 @@ fn thinned(points: impl Iterator<Item = Xy>) -> Polyline {
         let is_new = kept.last().is_none_or(|last| {
             (last[0] - point[0]).abs() + (last[1] - point[1]).abs() >= LEAST_STEP
         });
-        kept.extend(is_new.then_some(point));
-        skipped = (!is_new).then_some(point);
+        if is_new {
+            kept.push(point);
+            skipped = None;
+        } else {
+            skipped = Some(point);
+        }
     }
-    kept.extend(skipped);
+
+    // The last point always stays, so that a ring stays closed.
+    if let Some(last) = skipped {
+        kept.push(last);
+    }
     kept
 }

@@ -18,10 +18,8 @@ pub(super) fn seen_from(origin: Xy, [longitude, latitude]: Xy) -> [f64; 3] {
 /// The inverse of [`seen_from`].
 pub(super) fn position_from(origin: Xy, [east, north, up]: [f64; 3]) -> Xy {
     let (origin_sine, origin_cosine) = origin[1].to_radians().sin_cos();
-    let (height, front) = (
-        north * origin_cosine + up * origin_sine,
-        up * origin_cosine - north * origin_sine,
-    );
+    let height = north * origin_cosine + up * origin_sine;
+    let front = up * origin_cosine - north * origin_sine;
     [
         origin[0] + east.atan2(front).to_degrees(),
         height.atan2(east.hypot(front)).to_degrees(),
@@ -30,9 +28,7 @@ pub(super) fn position_from(origin: Xy, [east, north, up]: [f64; 3]) -> Xy {
 
 /// The end of a great circle's arc that leaves `origin` at an azimuth from north.
 pub(super) fn destination(origin: Xy, azimuth: f64, distance: f64) -> Xy {
-    let ((east, north), (outward, up)) = (
-        azimuth.to_radians().sin_cos(),
-        distance.to_radians().sin_cos(),
-    );
+    let (east, north) = azimuth.to_radians().sin_cos();
+    let (outward, up) = distance.to_radians().sin_cos();
     position_from(origin, [east * outward, north * outward, up])
 }

@@ -1,4 +1,8 @@
 //! Finds where data lies on the globe, and a projection that suits it.
+//!
+//! The data's bounds are kept for each degree of longitude, so the widest empty stretch shows
+//! whether it is best read across 180°. The cost is linear in the vertices. Only equal-area
+//! projections are chosen, and never a national grid.
 
 use super::bulk::Bulk;
 use super::degrees::densified;
@@ -41,7 +45,9 @@ impl Spread {
     }
 
     pub fn add_line(&mut self, line: &[Xy]) {
-        densified(line, 1.0).for_each(|point| self.include(point));
+        for point in densified(line, 1.0) {
+            self.include(point);
+        }
         self.bulk.add_shape(&bounds_of(line));
     }
 
@@ -51,10 +57,9 @@ impl Spread {
     }
 
     pub fn merge(mut self, other: Self) -> Self {
-        self.strips
-            .iter_mut()
-            .zip(other.strips)
-            .for_each(|(ours, theirs)| *ours = ours.union(&theirs));
+        for (ours, theirs) in self.strips.iter_mut().zip(other.strips) {
+            *ours = ours.union(&theirs);
+        }
         Self {
             bulk: self.bulk.merge(&other.bulk),
             ..self
@@ -63,8 +68,11 @@ impl Spread {
 
     /// The middle of most of the data, in the longitudes of [`Self::bounds`].
     pub fn bulk_center(&self) -> Option<Xy> {
-        self.bulk
-            .center(&Some(self.bounds()).filter(|bounds| !bounds.is_empty())?)
+        let bounds = self.bounds();
+        if bounds.is_empty() {
+            return None;
+        }
+        self.bulk.center(&bounds)
     }
 
     /// East runs past 180 where the data is better read as one piece across it.
@@ -77,6 +85,8 @@ impl Spread {
         let plain = filled
             .iter()
             .fold(Bounds::EMPTY, |all, bounds| all.union(bounds));
+
+        // Each gap between two strips could be the one that is left outside.
         let across = filled.windows(2).map(|pair| Bounds {
             min_x: pair[1].min_x,
             max_x: pair[0].max_x + 360.0,
@@ -97,28 +107,8 @@ pub(super) fn suitable_crs(degrees: Bounds, bulk_center: Option<Xy>) -> Result<C
     } else {
         degrees
     };
-    let per_degree = if degrees.width().max(degrees.height()) > 3.0 {
-        1.0
-    } else {
-        10.0
-    };
-    let [longitude, mut latitude] = degrees
-        .center()
-        .map(|angle| (angle * per_degree).round() / per_degree + 0.0);
-    let mut longitude = (near(longitude, 0.0) * per_degree).round() / per_degree;
-    if degrees.width() > 180.0 && (degrees.min_y > 40.0 || degrees.max_y < -40.0) {
-        latitude = 90.0_f64.copysign(latitude);
-    }
-    if degrees.width() > WIDEST_REGION && degrees.max_x <= 180.0 && degrees.min_x >= -180.0 {
-        longitude = 0.0;
-    }
-    let (sine, cosine) = latitude.to_radians().sin_cos();
-    let is_near = |[x, y]: [f64; 2]| {
-        let closeness = sine * y.to_radians().sin()
-            + cosine * y.to_radians().cos() * (x - longitude).to_radians().cos();
-        closeness >= FARTHEST_IN_REGION.to_radians().cos()
-    };
-    let is_region = lattice(degrees).all(is_near);
+    let [mut longitude, mut latitude] = rounded_center(&degrees);
+    let is_region = is_region_around([longitude, latitude], degrees);
 
     // A map of the world or of a pole has its usual centre, wherever the data is thickest.
     if degrees.width() <= WIDEST_REGION
@@ -141,6 +131,38 @@ pub(super) fn suitable_crs(degrees: Bounds, bulk_center: Option<Xy>) -> Result<C
     }
 }
 
+/// The middle of the bounds, or the pole that they surround, or Greenwich for a world map.
+fn rounded_center(degrees: &Bounds) -> Xy {
+    let per_degree = if degrees.width().max(degrees.height()) > 3.0 {
+        1.0
+    } else {
+        10.0
+    };
+    // Adding zero turns a negative zero, which would be written "-0", into zero.
+    let [longitude, mut latitude] = degrees
+        .center()
+        .map(|angle| (angle * per_degree).round() / per_degree + 0.0);
+    let mut longitude = (near(longitude, 0.0) * per_degree).round() / per_degree;
+
+    if degrees.width() > 180.0 && (degrees.min_y > 40.0 || degrees.max_y < -40.0) {
+        latitude = 90.0_f64.copysign(latitude);
+    }
+    if degrees.width() > WIDEST_REGION && degrees.max_x <= 180.0 && degrees.min_x >= -180.0 {
+        longitude = 0.0;
+    }
+    [longitude, latitude]
+}
+
+/// Whether all of the box is within [`FARTHEST_IN_REGION`], by the spherical law of cosines.
+fn is_region_around([longitude, latitude]: Xy, degrees: Bounds) -> bool {
+    let (sine, cosine) = latitude.to_radians().sin_cos();
+    lattice(degrees).all(|[x, y]| {
+        let closeness = sine * y.to_radians().sin()
+            + cosine * y.to_radians().cos() * (x - longitude).to_radians().cos();
+        closeness >= FARTHEST_IN_REGION.to_radians().cos()
+    })
+}
+
 /// The centre for data whose bulk lies well off the middle of its bounds. Without it, north would
 /// lean there.
 fn moved_center(degrees: &Bounds, bulk: Xy) -> Option<Xy> {
@@ -148,6 +170,7 @@ fn moved_center(degrees: &Bounds, bulk: Xy) -> Option<Xy> {
     if (bulk[0] - middle[0]).abs().max((bulk[1] - middle[1]).abs()) < LEAST_PULL {
         return None;
     }
+
     // The seam must not come between the bulk and the far features.
     let longitude = bulk[0]
         .max(degrees.max_x - 175.0)
