@@ -65,6 +65,7 @@ const ON_DARK: Palette = Palette {
     line: Color::hex(0x7d8590),
 };
 
+/// How one layer, or one class of it, is drawn.
 pub(crate) struct Appearance {
     pub layer: usize,
     /// For the legend.
@@ -100,6 +101,21 @@ pub(super) struct LayerTraits {
     pub map_has_polygons: bool,
 }
 
+/// The background where that is what lies behind the names, and else a contrast to the text.
+fn default_halo(text: Color, background: Color, traits: LayerTraits) -> Color {
+    // Beside polygons a tinted background is the sea, and would fringe every name on land.
+    let is_ground =
+        background.alpha() == u8::MAX && (background.is_dark() || !traits.map_has_polygons);
+
+    if is_ground {
+        background
+    } else if text.is_dark() || (!background.is_dark() && background.is_visible()) {
+        Color::WHITE
+    } else {
+        Color::hex(0x14171a)
+    }
+}
+
 impl Appearance {
     pub(super) fn new(
         layer: usize,
@@ -113,43 +129,40 @@ impl Appearance {
         } else {
             &ON_LIGHT
         };
-        let (fill, edge, line, area_text) = match traits.is_water {
-            true => (
+        let (fill, edge, line, area_text) = if traits.is_water {
+            (
                 palette.water,
                 palette.shore,
                 palette.shore,
                 palette.water_text,
-            ),
-            false => (
+            )
+        } else {
+            (
                 palette.land,
                 palette.border,
                 palette.line,
                 palette.area_text,
-            ),
+            )
         };
-        let text = style.color.unwrap_or(if traits.has_points {
+        let usual_text = if traits.has_points {
             palette.text
         } else {
             area_text
-        });
-        let contrast = if text.is_dark() || !map.background.is_dark() && map.background.is_visible()
-        {
-            Color::WHITE
-        } else {
-            Color::hex(0x14171a)
         };
-        // Beside polygons a tinted background is the sea, and would fringe every name on land.
-        let is_ground = map.background.alpha() == u8::MAX
-            && (map.background.is_dark() || !traits.map_has_polygons);
+        let text = style.color.unwrap_or(usual_text);
         let halo = style
             .halo_color
-            .unwrap_or(if is_ground { map.background } else { contrast });
+            .unwrap_or(default_halo(text, map.background, traits));
+        let usual_marker = palette.markers[traits.dotted_below % palette.markers.len()];
+
         let follows_paper = map.solver.solver == Solver::Paper;
         style.stack &= !follows_paper;
+
         // Two names a word space apart would read as one, so their ends get more room.
         let padding = style
             .padding
             .map_or([style.typeface.size / 4.0, 1.0], |padding| [padding; 2]);
+
         Self {
             layer,
             name,
@@ -159,7 +172,7 @@ impl Appearance {
             line: style.stroke.unwrap_or(line).faded(style.opacity),
             marker: style
                 .marker_color
-                .unwrap_or(palette.markers[traits.dotted_below % palette.markers.len()])
+                .unwrap_or(usual_marker)
                 .faded(style.opacity),
             text,
             halo: if style.halo > 0.0 { halo } else { Color::NONE },

@@ -40,6 +40,7 @@ pub(crate) struct StyledLayer {
     pub obstacle: Obstacle,
 }
 
+/// A number for each feature, such as its priority.
 #[derive(Clone, Copy)]
 pub(crate) enum Measure {
     Field(usize),
@@ -59,6 +60,7 @@ impl Measure {
 }
 
 impl StyledLayer {
+    /// The look of the first class that matches, or else the layer's own.
     pub fn look_of(&self, feature: &Feature) -> u16 {
         let class = self
             .classes
@@ -83,57 +85,65 @@ impl StyledLayer {
         })
     }
 
-    /// What the frame needs to know, of these members.
+    /// What the view needs to know, to be fitted to these members.
     pub fn subject<'a>(
         &'a self,
         members: &'a [u32],
         leads: bool,
         looks: &'a [Appearance],
     ) -> Subject<'a> {
-        let room = move |feature: &Feature| -> Xy {
-            let look = &looks[usize::from(self.look_of(feature))];
-            let marker =
-                self.marker_radius(feature, look) * look.style.symbol.reach() + look.style.gap;
-            let Some((template, _)) = &self.label else {
-                return [marker; 2];
-            };
-            // The text is not shaped until it is known to be on the map, so this is a generous
-            // guess.
-            let ems = |c: char| {
-                if c >= '\u{1100}' || c.is_uppercase() {
-                    0.9
-                } else {
-                    0.58
-                }
-            };
-            let (text, typeface) = (template.text(feature, &look.style), &look.style.typeface);
-            let width = |line: &str| {
-                line.chars()
-                    .map(|c| ems(c) * typeface.size + typeface.letter_spacing)
-                    .sum()
-            };
-            let callouts = if look.style.callouts {
-                4.0 * typeface.size
-            } else {
-                0.0
-            };
-            let height = 1.2 * typeface.size * text.lines().count() as f64;
-            [text.lines().map(width).fold(0.0, f64::max), height]
-                .map(|length| length + marker + callouts)
-        };
         Subject {
             crs: self.crs.as_ref(),
             features: &self.data.table.features,
             members,
             leads,
-            room: Box::new(room),
+            room: Box::new(move |feature: &Feature| self.room_for(feature, looks)),
         }
+    }
+
+    /// How far a point's marker and label may reach. The text is not shaped until it is known to
+    /// be on the map, so this is a generous guess.
+    fn room_for(&self, feature: &Feature, looks: &[Appearance]) -> Xy {
+        let look = &looks[usize::from(self.look_of(feature))];
+        let marker = self.marker_radius(feature, look) * look.style.symbol.reach() + look.style.gap;
+        let Some((template, _)) = &self.label else {
+            return [marker; 2];
+        };
+
+        let text = template.text(feature, &look.style);
+        let typeface = &look.style.typeface;
+        let line_widths = text.lines().map(|line| {
+            line.chars()
+                .map(|c| guessed_ems(c) * typeface.size + typeface.letter_spacing)
+                .sum::<f64>()
+        });
+        let width = line_widths.fold(0.0, f64::max);
+        let height = 1.2 * typeface.size * text.lines().count() as f64;
+
+        let callouts = if look.style.callouts {
+            4.0 * typeface.size
+        } else {
+            0.0
+        };
+        [width, height].map(|length| length + marker + callouts)
+    }
+}
+
+/// The wide scripts of East Asia begin at U+1100, with Hangul.
+fn guessed_ems(c: char) -> f64 {
+    if c >= '\u{1100}' || c.is_uppercase() {
+        0.9
+    } else {
+        0.58
     }
 }
 
 /// A flag applies to every layer that it can, and is an error only when it fits none.
 #[derive(Default)]
-struct Lookups(Vec<(String, Option<Error>)>);
+struct Lookups {
+    /// Each flag that was tried on a layer, with its error if it did not fit.
+    outcomes: Vec<(String, Option<Error>)>,
+}
 
 impl Lookups {
     fn find<V, T>(
@@ -146,35 +156,40 @@ impl Lookups {
         let Some(named) = named else { return Ok(None) };
         match find(&named.value).map_err(|error| error.at(flag).at(path)) {
             Ok(found) => {
-                self.0
-                    .extend((!named.required).then(|| (flag.into(), None)));
+                if !named.required {
+                    self.outcomes.push((flag.into(), None));
+                }
                 Ok(Some(found))
             }
             // An empty GeoJSON file has no fields at all.
             Err(_) if data.table.features.is_empty() => {
-                self.0.push((flag.into(), None));
+                self.outcomes.push((flag.into(), None));
                 Ok(None)
             }
             Err(error) if named.required => Err(error),
             Err(error) => {
-                self.0.push((flag.into(), Some(error)));
+                self.outcomes.push((flag.into(), Some(error)));
                 Ok(None)
             }
         }
     }
 
+    /// Fails with the last error of a flag that fitted no layer.
     fn finish(self) -> Result<()> {
-        let fits_some = |flag: &str| {
-            self.0
-                .iter()
-                .any(|(other, error)| *other == flag && error.is_none())
-        };
-        let unfit = self
-            .0
+        for (flag, error) in self.outcomes.iter().rev() {
+            if let Some(error) = error
+                && !self.fits_some_layer(flag)
+            {
+                return Err(error.clone());
+            }
+        }
+        Ok(())
+    }
+
+    fn fits_some_layer(&self, flag: &str) -> bool {
+        self.outcomes
             .iter()
-            .rev()
-            .find_map(|(flag, error)| error.clone().filter(|_| !fits_some(flag)));
-        unfit.map_or(Ok(()), Err)
+            .any(|(other, error)| other == flag && error.is_none())
     }
 }
 
@@ -183,51 +198,49 @@ pub(crate) fn bind(
     layers: &[(&LayerStyle, Arc<Dataset>)],
     warnings: &mut Warnings,
 ) -> Result<(Vec<StyledLayer>, Vec<Appearance>)> {
-    if layers
+    let look_count: usize = layers
         .iter()
         .map(|(style, _)| 1 + style.classes.len())
-        .sum::<usize>()
-        > usize::from(u16::MAX)
-    {
+        .sum();
+    if look_count > usize::from(u16::MAX) {
         return Err(Error::data(format!(
             "the map is over the limit of {} layers and classes; merge some",
             u16::MAX
         )));
     }
+
     let any_points = layers.iter().any(|(_, data)| data.has_points);
     let any_polygons = layers.iter().any(|(_, data)| data.has_polygons);
     let mut lookups = Lookups::default();
-    let (mut styled, mut looks) = (Vec::<StyledLayer>::new(), Vec::new());
+    let mut styled = Vec::new();
+    let mut looks = Vec::new();
     let mut dotted = 0;
+
     for (style, data) in layers {
         let path = shown_input(&style.source).display().to_string();
-        let wanted = style
-            .name
-            .clone()
-            .unwrap_or_else(|| data.table.name.clone());
-        let names =
-            std::iter::once(wanted.clone()).chain((2..).map(|count| format!("{wanted}-{count}")));
-        let name = names
-            .into_iter()
-            .find(|name| styled.iter().all(|layer| layer.name != *name))
-            .unwrap_or_default();
+        let name = unique_name(style.name.as_deref().unwrap_or(&data.table.name), &styled);
+
+        // Unless asked otherwise, points are labelled; polygons only on a map without points.
         let leads = data.has_points
             || (!any_points && (data.has_polygons || !any_polygons && style.label.is_some()));
         let is_labelled = style.asks_for_labels || leads || data.bounds.is_empty();
+
         let crs = crs_of(style, data, map, layers, &path, warnings)?;
         let mut layer = bind_layer(style, data, is_labelled, path, &mut lookups, warnings)?;
-        (layer.crs, layer.first_look) = (crs, looks.len() as u16);
+        layer.crs = crs;
+        layer.first_look = looks.len() as u16;
+
         let traits = LayerTraits {
             is_water: is_water(&name) && !data.has_points,
             has_points: data.has_points,
             dotted_below: dotted,
             map_has_polygons: any_polygons,
         };
-        dotted += usize::from(
-            data.has_points
-                && style.look.marker_color.is_none()
-                && style.look.symbol != Symbol::None,
-        );
+        if data.has_points && style.look.marker_color.is_none() && style.look.symbol != Symbol::None
+        {
+            dotted += 1;
+        }
+
         let class_names = style.classes.iter().map(|class| {
             class
                 .name
@@ -243,12 +256,27 @@ pub(crate) fn bind(
                 map,
             ));
         }
+
         layer.name = name;
         styled.push(layer);
     }
-    lookups.finish().map(|()| (styled, looks))
+
+    lookups.finish()?;
+    Ok((styled, looks))
 }
 
+/// `wanted`, or the first of `wanted-2`, `wanted-3` and so on that no layer has.
+fn unique_name(wanted: &str, layers: &[StyledLayer]) -> String {
+    let mut name = wanted.to_owned();
+    let mut count = 1;
+    while layers.iter().any(|layer| layer.name == name) {
+        count += 1;
+        name = format!("{wanted}-{count}");
+    }
+    name
+}
+
+/// The caller fills in the name, the CRS and the first look.
 fn bind_layer(
     style: &LayerStyle,
     data: &Arc<Dataset>,
@@ -257,26 +285,11 @@ fn bind_layer(
     lookups: &mut Lookups,
     warnings: &mut Warnings,
 ) -> Result<StyledLayer> {
-    let (schema, features) = (&data.table.schema, &data.table.features);
+    let schema = &data.table.schema;
+    let features = &data.table.features;
     let file = (path.as_str(), &**data);
-    for Named {
-        value: types,
-        required,
-    } in style.field_types.iter()
-    {
-        for (name, _) in types {
-            let named = Named {
-                value: name,
-                required: *required,
-            };
-            lookups.find(
-                &format!("--field-type {name}"),
-                Some(&named),
-                file,
-                |name| schema.find(name),
-            )?;
-        }
-    }
+    check_field_types(style, file, lookups)?;
+
     let filter = lookups.find("--where", style.filter.as_ref(), file, |filter| {
         filter.bind(schema)
     })?;
@@ -286,6 +299,7 @@ fn bind_layer(
             .is_none_or(|filter| filter.matches(&features[member as usize]))
     };
     let members: Vec<u32> = (0..features.len() as u32).filter(passes).collect();
+
     let mut classes = Vec::new();
     for class in &style.classes {
         let when = class.when.clone().map(|value| Named {
@@ -294,42 +308,18 @@ fn bind_layer(
         });
         classes.push(lookups.find("when", when.as_ref(), file, |when| when.bind(schema))?);
     }
+
     let label = if is_labelled {
         bind_label(style, file, lookups, warnings)?
     } else {
         None
     };
+
     let of_labels = |named| Option::as_ref(named).filter(|_| label.is_some());
     let field = |name: &String| schema.find(name);
-    let numeric_field = |name: &String| {
-        let field = schema.find(name)?;
-        let mut values = features
-            .iter()
-            .map(|feature| feature.value(field))
-            .filter(|value| !value.to_text().is_empty());
-        match values
-            .clone()
-            .next()
-            .filter(|_| values.all(|value| value.as_number().is_none()))
-        {
-            Some(first) => Err(Error::data(format!(
-                "the field {name:?} holds no numbers (its first value is {:?}); name a numeric \
-                 field",
-                first.to_text()
-            ))),
-            None => Ok(field),
-        }
-    };
-    let measure = |name: &String| {
-        let constant = name
-            .trim()
-            .parse()
-            .ok()
-            .filter(|number: &f64| number.is_finite());
-        numeric_field(name)
-            .map(Measure::Field)
-            .or_else(|error| constant.map(Measure::Constant).ok_or(error))
-    };
+    let numeric_field = |name: &String| find_numeric_field(name, data);
+    let measure = |name: &String| find_measure(name, data);
+
     let shown = || members.iter().map(|&member| &features[member as usize]);
     let largest_radius = style.max_marker_radius.unwrap_or(DEFAULT_MAX_MARKER_RADIUS);
     let sizes = lookups.find(
@@ -338,6 +328,7 @@ fn bind_layer(
         file,
         numeric_field,
     )?;
+
     let colors = lookups.find("--color-by", style.color_by.as_ref(), file, field)?;
     // A base map that happens to have the field, with one value throughout, is not what the flag
     // was for.
@@ -350,6 +341,7 @@ fn bind_layer(
              with --colors"
         ));
     }
+
     Ok(StyledLayer {
         name: String::new(),
         data: data.clone(),
@@ -367,6 +359,59 @@ fn bind_layer(
         members,
         path,
     })
+}
+
+/// Looks for each field that `--field-type` names.
+fn check_field_types(
+    style: &LayerStyle,
+    file @ (_, data): (&str, &Dataset),
+    lookups: &mut Lookups,
+) -> Result<()> {
+    for types in style.field_types.iter() {
+        for (name, _) in &types.value {
+            let flag = format!("--field-type {name}");
+            let named = Named {
+                value: name,
+                required: types.required,
+            };
+            lookups.find(&flag, Some(&named), file, |name| {
+                data.table.schema.find(name)
+            })?;
+        }
+    }
+    Ok(())
+}
+
+/// A field is refused only if it has values and none of them is a number.
+fn find_numeric_field(name: &str, data: &Dataset) -> Result<usize> {
+    let field = data.table.schema.find(name)?;
+    let mut values = data
+        .table
+        .features
+        .iter()
+        .map(|feature| feature.value(field))
+        .filter(|value| !value.to_text().is_empty());
+
+    if let Some(first) = values.clone().next()
+        && values.all(|value| value.as_number().is_none())
+    {
+        return Err(Error::data(format!(
+            "the field {name:?} holds no numbers (its first value is {:?}); name a numeric field",
+            first.to_text()
+        )));
+    }
+    Ok(field)
+}
+
+/// The numeric field of this name, or else the number that the name spells.
+fn find_measure(name: &str, data: &Dataset) -> Result<Measure> {
+    match find_numeric_field(name, data) {
+        Ok(field) => Ok(Measure::Field(field)),
+        Err(error) => match name.trim().parse::<f64>() {
+            Ok(number) if number.is_finite() => Ok(Measure::Constant(number)),
+            _ => Err(error),
+        },
+    }
 }
 
 fn bind_label(
@@ -389,9 +434,12 @@ fn bind_label(
         }
         return Ok(None);
     };
+
+    // "none" turns the labels off, unless a field has that name.
     if named.value == "none" && schema.find("none").is_err() {
         return Ok(None);
     }
+
     let bound = Template::bind(&named.value, schema)?;
     Ok(lookups
         .find("--label", Some(named), file, |_| bound)?
@@ -413,6 +461,7 @@ fn crs_of(
     if data.table.crs.is_some() || data.bounds.is_empty() {
         return Ok(data.table.crs.clone());
     }
+
     if data.fits_degrees() {
         warnings.push(format!(
             "{path}: no CRS is given, so it is read as WGS 84 degrees; if that is wrong, use \
@@ -420,9 +469,8 @@ fn crs_of(
         ));
         return Ok(Some(Crs::wgs84()));
     }
-    let has_crs = |data: &Dataset| {
-        !data.bounds.is_empty() && (data.table.crs.is_some() || data.fits_degrees())
-    };
+
+    // Not degrees, so perhaps the projection of a layer that it overlaps, or the map's.
     let given = if let CrsChoice::Given(crs) = &map.crs {
         Some(crs)
     } else {
@@ -439,18 +487,21 @@ fn crs_of(
         ));
         return Ok(Some(crs.clone()));
     }
+
+    // Plain x and y cannot share a map with anything that has a CRS.
+    let has_crs = |data: &Dataset| {
+        !data.bounds.is_empty() && (data.table.crs.is_some() || data.fits_degrees())
+    };
     if given.is_some() || layers.iter().any(|(_, other)| has_crs(other)) {
-        let fault = match data.table.is_plain {
-            true => {
-                "its plain x and y have no place on a map with a CRS; name theirs with \
-                 --input-crs, or give --crs none"
-            }
-            false => {
-                "no CRS is given and the coordinates are not degrees; name it with --input-crs"
-            }
+        let fault = if data.table.is_plain {
+            "its plain x and y have no place on a map with a CRS; name theirs with --input-crs, \
+             or give --crs none"
+        } else {
+            "no CRS is given and the coordinates are not degrees; name it with --input-crs"
         };
         return Err(Error::data(fault).at(path));
     }
+
     if !matches!(style.input_crs, CrsChoice::Plain) {
         warnings.push(format!(
             "{path}: no CRS is given, so it is drawn as plain x and y; name it with --input-crs"

@@ -2,7 +2,7 @@
 //!
 //! Overlap is judged from samples: a few points just inside one polygon are looked for in the
 //! other. So neighbours that share a border, or overlap by a sliver, do not count. A cover that
-//! crosses between the samples is missed.
+//! crosses between the samples is missed. An R-tree limits the tests to polygons whose boxes meet.
 
 use rayon::prelude::*;
 use rstar::RTree;
@@ -23,6 +23,7 @@ const LEAST_AREA: f64 = 60.0;
 /// across them.
 const LEAST_VISIBLE_SHARE: f64 = 0.05;
 
+/// One polygon of a shape.
 struct Piece<'a> {
     shape: usize,
     rings: &'a [Polyline],
@@ -34,6 +35,7 @@ pub(super) fn find_covers(sites: &mut [Site], shapes: &[Shape], looks: &[Appeara
     if sites.iter().all(|site| site.area.is_none()) {
         return;
     }
+
     let pieces = shapes.par_iter().enumerate().flat_map_iter(|(shape, own)| {
         own.outline
             .polygons
@@ -45,6 +47,7 @@ pub(super) fn find_covers(sites: &mut [Site], shapes: &[Shape], looks: &[Appeara
         .iter()
         .map(|piece| GeomWithData::new(Rectangle::from(envelope(&hull(piece.rings))), piece));
     let tree = RTree::bulk_load(leaves.collect());
+
     let shape_of: foldhash::HashMap<u32, usize> = shapes
         .iter()
         .enumerate()
@@ -55,27 +58,16 @@ pub(super) fn find_covers(sites: &mut [Site], shapes: &[Shape], looks: &[Appeara
         let (Some(area), Some(&own)) = (&mut site.area, shape_of.get(&site.entry)) else {
             return;
         };
-        let own_area = area_of(&area.rings);
-        let look_of = |shape: usize| &looks[usize::from(shapes[shape].look)];
-        let lies_on_it = |other: &&Piece| {
-            let is_filled = shapes[other.shape]
-                .color
-                .unwrap_or(look_of(other.shape).fill)
-                .is_visible();
-            let is_inner =
-                look_of(other.shape).layer == look_of(own).layer && other.area < own_area;
-            other.shape != own
-                && (is_inner || other.shape > own && is_filled)
-                && other
-                    .samples
-                    .iter()
-                    .any(|sample| contains(&area.rings, *sample))
-        };
 
+        let own_area = area_of(&area.rings);
         let near = tree
             .locate_in_envelope_intersecting(envelope(&hull(&area.rings)))
             .map(|leaf| leaf.data);
-        let covers: Vec<_> = near.filter(lies_on_it).collect();
+        let covers: Vec<_> = near
+            .filter(|other| other.is_above(own, own_area, shapes, looks))
+            .filter(|other| other.reaches_into(&area.rings))
+            .collect();
+
         if !covers.is_empty() && visible_share(&area.rings, &covers) >= LEAST_VISIBLE_SHARE {
             area.covers = covers.iter().map(|cover| cover.rings.into()).collect();
         }
@@ -84,23 +76,16 @@ pub(super) fn find_covers(sites: &mut [Site], shapes: &[Shape], looks: &[Appeara
 
 impl<'a> Piece<'a> {
     fn new(shape: usize, rings: &'a [Polyline]) -> Option<Self> {
-        let area = Some(area_of(rings)).filter(|area| *area >= LEAST_AREA)?;
+        let area = area_of(rings);
+        if area < LEAST_AREA {
+            return None;
+        }
+
         let outline = rings.first()?;
-        let beside = |edge: &[Xy]| {
-            let ([x, y], length) = (
-                between(edge[0], edge[1], 0.5),
-                (edge[1][0] - edge[0][0]).hypot(edge[1][1] - edge[0][1]),
-            );
-            let [across, down] = [edge[0][1] - edge[1][1], edge[1][0] - edge[0][0]]
-                .map(|step| step * INSET / length);
-            [[x + across, y + down], [x - across, y - down]]
-                .into_iter()
-                .find(|point| contains(rings, *point))
-        };
         let samples = outline
             .windows(2)
             .step_by(outline.len() / SAMPLES + 1)
-            .filter_map(beside)
+            .filter_map(|edge| sample_beside(edge[0], edge[1], rings))
             .collect();
         Some(Self {
             shape,
@@ -109,6 +94,31 @@ impl<'a> Piece<'a> {
             samples,
         })
     }
+
+    /// Whether it is filled and drawn after the shape `own`, or is a smaller part of its layer.
+    fn is_above(&self, own: usize, own_area: f64, shapes: &[Shape], looks: &[Appearance]) -> bool {
+        let shape = &shapes[self.shape];
+        let look = &looks[usize::from(shape.look)];
+        let own_layer = looks[usize::from(shapes[own].look)].layer;
+
+        let is_filled = shape.color.unwrap_or(look.fill).is_visible();
+        let is_inner = look.layer == own_layer && self.area < own_area;
+        self.shape != own && (is_inner || (self.shape > own && is_filled))
+    }
+
+    fn reaches_into(&self, rings: &[Polyline]) -> bool {
+        self.samples.iter().any(|sample| contains(rings, *sample))
+    }
+}
+
+/// The point [`INSET`] from the middle of an edge, on whichever side is inside the rings.
+fn sample_beside(from: Xy, to: Xy, rings: &[Polyline]) -> Option<Xy> {
+    let [x, y] = between(from, to, 0.5);
+    let length = (to[0] - from[0]).hypot(to[1] - from[1]);
+    let [across, down] = [from[1] - to[1], to[0] - from[0]].map(|step| step * INSET / length);
+    [[x + across, y + down], [x - across, y - down]]
+        .into_iter()
+        .find(|point| contains(rings, *point))
 }
 
 fn hull(rings: &[Polyline]) -> Bounds {
@@ -117,6 +127,7 @@ fn hull(rings: &[Polyline]) -> Bounds {
         .fold(Bounds::EMPTY, |all, ring| all.union(&bounds_of(ring)))
 }
 
+/// Of the largest ring, which is the outline. Holes are not taken off.
 fn area_of(rings: &[Polyline]) -> f64 {
     rings
         .iter()
@@ -127,13 +138,9 @@ fn area_of(rings: &[Polyline]) -> f64 {
 /// Counted on a grid over the polygon.
 fn visible_share(rings: &[Polyline], covers: &[&Piece]) -> f64 {
     const SIDE: u32 = 16;
-    let (bounds, hulls) = (
-        hull(rings),
-        covers
-            .iter()
-            .map(|cover| hull(cover.rings))
-            .collect::<Vec<_>>(),
-    );
+    let bounds = hull(rings);
+    let hulls: Vec<_> = covers.iter().map(|cover| hull(cover.rings)).collect();
+
     let share = |step: u32| (f64::from(step) + 0.5) / f64::from(SIDE);
     let grid = (0..SIDE * SIDE).map(|at| {
         [
@@ -142,6 +149,7 @@ fn visible_share(rings: &[Polyline], covers: &[&Piece]) -> f64 {
         ]
     });
     let inside: Vec<_> = grid.filter(|point| contains(rings, *point)).collect();
+
     let is_covered = |&[x, y]: &Xy| {
         covers
             .iter()

@@ -1,4 +1,7 @@
 //! Projects every feature, and sorts it into shapes, markers and sites.
+//!
+//! Runs of features are worked on in parallel and joined in input order, so the scene does not
+//! depend on the number of threads.
 
 use rayon::prelude::*;
 
@@ -9,7 +12,7 @@ use crate::geometry::Part;
 use crate::layer::Feature;
 use crate::plane::{Polyline, Xy, clip_ring, ring_area_and_centroid};
 use crate::solve::{Importance, Solver};
-use crate::style::{Crowding, MAX_LABEL_CHARACTERS, MapStyle};
+use crate::style::{Color, Crowding, MAX_LABEL_CHARACTERS, MapStyle};
 use crate::view::{Outline, Route, View};
 use crate::words::counted;
 
@@ -37,78 +40,97 @@ pub(crate) fn gather(
 ) -> Result<Scene> {
     let mut all = SceneParts::default();
     for layer in &layers {
-        let route = Route::new(&view, layer.crs.as_ref()).map_err(|error| error.at(&layer.path))?;
-        let gatherer = Gatherer {
-            layer,
-            looks: &looks,
-            view: &view,
-            route,
-        };
-        let run_length = if layer.data.has_points { 1024 } else { 8 };
-        let runs: Vec<_> = layer
-            .members
-            .par_chunks(run_length)
-            .map(|members| gatherer.run(members))
-            .collect();
-        let runs = runs.into_iter().collect::<Result<Vec<_>>>()?;
-        gatherer
-            .route
-            .warnings()
-            .for_each(|warning| warnings.push(warning));
-        all.reserve_for(&runs);
-        runs.into_iter().for_each(|run| all.append(run));
-        let lines = std::mem::take(&mut all.unlabelled_lines);
-        if lines > 0 {
-            warnings.push(format!(
-                "{}: names along lines are not supported, so {} drawn without a label",
-                layer.path,
-                counted(lines, "line")
-            ));
-        }
-        if layer.members.is_empty() {
-            let cause = if layer.data.table.features.is_empty() {
-                "the layer has no features"
-            } else {
-                "no feature matches the filter"
-            };
-            warnings.push(format!("{}: {cause}", layer.path));
-        }
+        gather_layer(layer, &looks, &view, &mut all, warnings)?;
     }
+
     give_least_weights(&mut all.sites, &layers, &looks, warnings);
-    let weighted = layers
-        .iter()
-        .any(|layer| layer.priority.is_some() || layer.rank.is_some());
-    let crowding = match (map.crowding, map.solver.solver == Solver::Paper) {
-        (None | Some(Crowding::Overlap), true) => Crowding::Overlap,
-        (Some(_), true) => {
-            return Err(Error::usage(
-                "--solver paper keeps every label; leave out --crowding, or choose another solver",
-            ));
-        }
-        (given, false) => given.unwrap_or(if weighted {
-            Crowding::DropPoints
-        } else {
-            Crowding::DropLabels
-        }),
-    };
-    let SceneParts {
-        shapes,
-        markers,
-        mut sites,
-        entries,
-        ..
-    } = all;
-    find_covers(&mut sites, &shapes, &looks);
+    let crowding = choose_crowding(map, &layers)?;
+    find_covers(&mut all.sites, &all.shapes, &looks);
+
     Ok(Scene {
         view,
         crowding,
         layers,
         looks,
-        shapes,
-        markers,
-        sites,
-        entries,
+        shapes: all.shapes,
+        markers: all.markers,
+        sites: all.sites,
+        entries: all.entries,
     })
+}
+
+fn gather_layer(
+    layer: &StyledLayer,
+    looks: &[Appearance],
+    view: &View,
+    all: &mut SceneParts,
+    warnings: &mut Warnings,
+) -> Result<()> {
+    let route = Route::new(view, layer.crs.as_ref()).map_err(|error| error.at(&layer.path))?;
+    let gatherer = Gatherer {
+        layer,
+        looks,
+        view,
+        route,
+    };
+
+    // A point is little work, while one polygon may be a whole coast.
+    let run_length = if layer.data.has_points { 1024 } else { 8 };
+    let runs: Vec<_> = layer
+        .members
+        .par_chunks(run_length)
+        .map(|members| gatherer.run(members))
+        .collect();
+    // Collected in two steps, so that the error is the first in input order.
+    let runs = runs.into_iter().collect::<Result<Vec<_>>>()?;
+    for warning in gatherer.route.warnings() {
+        warnings.push(warning);
+    }
+
+    all.reserve_for(&runs);
+    for run in runs {
+        all.append(run);
+    }
+
+    let lines = std::mem::take(&mut all.unlabelled_lines);
+    if lines > 0 {
+        warnings.push(format!(
+            "{}: names along lines are not supported, so {} drawn without a label",
+            layer.path,
+            counted(lines, "line")
+        ));
+    }
+    if layer.members.is_empty() {
+        let cause = if layer.data.table.features.is_empty() {
+            "the layer has no features"
+        } else {
+            "no feature matches the filter"
+        };
+        warnings.push(format!("{}: {cause}", layer.path));
+    }
+    Ok(())
+}
+
+/// By default, points go with their labels only where some are known to matter more than others.
+fn choose_crowding(map: &MapStyle, layers: &[StyledLayer]) -> Result<Crowding> {
+    if map.solver.solver == Solver::Paper {
+        return match map.crowding {
+            None | Some(Crowding::Overlap) => Ok(Crowding::Overlap),
+            Some(_) => Err(Error::usage(
+                "--solver paper keeps every label; leave out --crowding, or choose another solver",
+            )),
+        };
+    }
+
+    let weighted = layers
+        .iter()
+        .any(|layer| layer.priority.is_some() || layer.rank.is_some());
+    let usual = if weighted {
+        Crowding::DropPoints
+    } else {
+        Crowding::DropLabels
+    };
+    Ok(map.crowding.unwrap_or(usual))
 }
 
 impl SceneParts {
@@ -121,8 +143,11 @@ impl SceneParts {
             .reserve_exact(runs.iter().map(|run| run.entries.len()).sum());
     }
 
+    /// Shifts the run's indexes to count from the start of the whole.
     fn append(&mut self, run: Self) {
-        let (entries, sites) = (self.entries.len() as u32, self.sites.len() as u32);
+        let entries = self.entries.len() as u32;
+        let sites = self.sites.len() as u32;
+
         self.shapes
             .extend(run.shapes.into_iter().map(|shape| Shape {
                 entry: shape.entry.map(|entry| entry + entries),
@@ -146,6 +171,7 @@ impl SceneParts {
     }
 }
 
+/// Replaces each [`LEAST`] by the least weight given, and applies the looks' own weights.
 fn give_least_weights(
     sites: &mut [Site],
     layers: &[StyledLayer],
@@ -161,17 +187,18 @@ fn give_least_weights(
         .filter(|weight| *weight > 0.0)
         .reduce(f64::min)
         .unwrap_or(1.0);
+
     let mut unfit = 0;
     for site in sites {
-        unfit += usize::from(site.importance.weight == LEAST && layer_of(site).priority.is_some());
-        let weight = if site.importance.weight == LEAST {
-            least
-        } else {
-            site.importance.weight
-        };
+        let mut weight = site.importance.weight;
+        if weight == LEAST {
+            weight = least;
+            unfit += usize::from(layer_of(site).priority.is_some());
+        }
         site.importance.weight =
             (weight * looks[usize::from(site.look)].style.weight).clamp(1.0 / LARGEST, LARGEST);
     }
+
     if unfit > 0 {
         warnings.push(format!(
             "the priority is null, zero, negative or not a number in {}; such features get the \
@@ -181,6 +208,7 @@ fn give_least_weights(
     }
 }
 
+/// Turns the features of one layer into parts of the scene.
 struct Gatherer<'a> {
     layer: &'a StyledLayer,
     looks: &'a [Appearance],
@@ -197,124 +225,124 @@ struct Spot {
 
 impl Gatherer<'_> {
     fn run(&self, members: &[u32]) -> Result<SceneParts> {
-        let mut harvest = SceneParts::default();
+        let mut parts = SceneParts::default();
         for &member in members {
             let feature = &self.layer.data.table.features[member as usize];
             let look = self.layer.look_of(feature);
-            let spot = self.draw(feature, look, &mut harvest);
-            if self.layer.label.is_some() {
-                let site = match spot {
-                    Ok(spot) => {
-                        self.add_site(feature, look, spot, &mut harvest)
-                            .map_err(|error| {
-                                error.at(format_args!("{}: feature {member}", self.layer.path))
-                            })?
-                    }
-                    Err(reason) => Err(reason),
-                };
-                harvest.entries.push(Entry {
-                    feature: member,
-                    look,
-                    site,
-                });
+            let spot = self.draw(feature, look, &mut parts);
+            if self.layer.label.is_none() {
+                continue;
             }
+
+            let locate =
+                |error: Error| error.at(format_args!("{}: feature {member}", self.layer.path));
+            let site = match spot {
+                Ok(spot) => self
+                    .add_site(feature, look, spot, &mut parts)
+                    .map_err(locate)?,
+                Err(reason) => Err(reason),
+            };
+            parts.entries.push(Entry {
+                feature: member,
+                look,
+                site,
+            });
         }
-        Ok(harvest)
+        Ok(parts)
     }
 
-    /// Adds the feature's markers and shape.
+    /// Adds the feature's markers and shape, and says where its label belongs or why it has none.
     fn draw(
         &self,
         feature: &Feature,
         look: u16,
-        harvest: &mut SceneParts,
+        parts: &mut SceneParts,
     ) -> std::result::Result<Spot, Reason> {
-        let (layer, appearance) = (self.layer, &self.looks[usize::from(look)]);
-        let color = || {
-            layer
-                .colors
-                .as_ref()?
-                .color(feature.value(layer.colors.as_ref()?.field))
-                .map(|color| color.faded(appearance.style.opacity))
-        };
-        let entry = layer
+        let geometry = feature.geometry.as_ref().ok_or(Reason::NoGeometry)?;
+        let appearance = &self.looks[usize::from(look)];
+        let entry = self
+            .layer
             .label
             .is_some()
-            .then_some(harvest.entries.len() as u32);
-        let first_marker = harvest.markers.len();
+            .then_some(parts.entries.len() as u32);
+
+        let first_marker = parts.markers.len();
         let mut outline = Outline::default();
-        let (mut can_be_labelled, mut has_line) = (false, false);
-        feature
-            .geometry
-            .as_ref()
-            .ok_or(Reason::NoGeometry)?
-            .for_each_part(&mut |part| match part {
-                Part::Point(coord) => {
-                    can_be_labelled = true;
-                    if let Some(at) = self.route.point(coord) {
-                        let (radius, color) = (
-                            layer.marker_radius(feature, appearance) as f32,
-                            color().unwrap_or(appearance.marker),
-                        );
-                        harvest.markers.push(Marker {
-                            at,
-                            radius,
-                            color,
-                            look,
-                            entry,
-                            bears_label: false,
-                        });
-                    }
+        let mut can_be_labelled = false;
+        let mut has_line = false;
+        geometry.for_each_part(&mut |part| match part {
+            Part::Point(coord) => {
+                can_be_labelled = true;
+                if let Some(at) = self.route.point(coord) {
+                    parts.markers.push(Marker {
+                        at,
+                        radius: self.layer.marker_radius(feature, appearance) as f32,
+                        color: self.color(feature, appearance).unwrap_or(appearance.marker),
+                        look,
+                        entry,
+                        bears_label: false,
+                    });
                 }
-                Part::Line(line) => {
-                    has_line = true;
-                    self.route.add_line(line, &mut outline);
-                }
-                Part::Polygon(rings) => {
-                    can_be_labelled |= rings.iter().any(|ring| !ring.is_empty());
-                    self.route.add_polygon(rings, &mut outline);
-                }
-            });
+            }
+            Part::Line(line) => {
+                has_line = true;
+                self.route.add_line(line, &mut outline);
+            }
+            Part::Polygon(rings) => {
+                can_be_labelled |= rings.iter().any(|ring| !ring.is_empty());
+                self.route.add_polygon(rings, &mut outline);
+            }
+        });
+
         let spot = entry.and_then(|_| {
-            self.central_marker(&mut harvest.markers[first_marker..], appearance)
+            self.central_marker(&mut parts.markers[first_marker..], appearance)
                 .or_else(|| self.largest_piece(&outline))
         });
-        // An island too small to draw is still on the map.
-        let unplaced = if outline
-            .edges
-            .iter()
-            .flatten()
-            .any(|&[x, y]| self.view.canvas.contains(x, y))
-        {
+        let reason = if !can_be_labelled {
+            Reason::NoGeometry
+        } else if self.has_edge_on_canvas(&outline) {
+            // An island too small to draw is still on the map.
             Reason::TooSmall
         } else {
             Reason::Outside
         };
+
         if !(outline.polygons.is_empty() && outline.lines.is_empty()) {
-            harvest.shapes.push(Shape {
+            parts.shapes.push(Shape {
                 look,
-                color: color(),
+                color: self.color(feature, appearance),
                 outline,
                 entry,
             });
         }
-        harvest.unlabelled_lines += usize::from(has_line && !can_be_labelled && entry.is_some());
-        spot.ok_or(if can_be_labelled {
-            unplaced
-        } else {
-            Reason::NoGeometry
-        })
+        if has_line && !can_be_labelled && entry.is_some() {
+            parts.unlabelled_lines += 1;
+        }
+        spot.ok_or(reason)
+    }
+
+    /// From `--color-by`.
+    fn color(&self, feature: &Feature, look: &Appearance) -> Option<Color> {
+        let scale = self.layer.colors.as_ref()?;
+        let color = scale.color(feature.value(scale.field))?;
+        Some(color.faded(look.style.opacity))
+    }
+
+    fn has_edge_on_canvas(&self, outline: &Outline) -> bool {
+        let mut vertices = outline.edges.iter().flatten();
+        vertices.any(|&[x, y]| self.view.canvas.contains(x, y))
     }
 
     /// A multipoint is labelled once, at the visible point nearest their middle.
     fn central_marker(&self, markers: &mut [Marker], look: &Appearance) -> Option<Spot> {
         let is_visible = |marker: &Marker| self.view.canvas.contains(marker.at[0], marker.at[1]);
-        let (count, x, y) = markers
-            .iter()
-            .filter(|marker| is_visible(marker))
-            .fold((0.0, 0.0, 0.0), |(count, x, y), marker| {
-                (count + 1.0, x + marker.at[0], y + marker.at[1])
-            });
+        let (mut count, mut x, mut y) = (0.0, 0.0, 0.0);
+        for marker in markers.iter().filter(|marker| is_visible(marker)) {
+            count += 1.0;
+            x += marker.at[0];
+            y += marker.at[1];
+        }
+
         let off_center = |marker: &Marker| {
             (marker.at[0] - x / count).powi(2) + (marker.at[1] - y / count).powi(2)
         };
@@ -322,6 +350,7 @@ impl Gatherer<'_> {
             .iter_mut()
             .filter(|marker| is_visible(marker))
             .min_by(|a, b| off_center(a).total_cmp(&off_center(b)))?;
+
         marker.bears_label = true;
         Some(Spot {
             at: marker.at,
@@ -330,42 +359,45 @@ impl Gatherer<'_> {
         })
     }
 
+    /// A multipolygon is labelled once, in the piece of which most is on the canvas.
     fn largest_piece(&self, outline: &Outline) -> Option<Spot> {
-        let visible = |rings: &Vec<Polyline>| {
-            let clipped = rings
-                .iter()
-                .map(|ring| clip_ring(ring.clone(), &self.view.canvas));
-            let rings: Box<[_]> = clipped.filter(|ring| !ring.is_empty()).collect();
-            let (area, centroid) = rings
-                .iter()
-                .map(|ring| ring_area_and_centroid(ring))
-                .max_by(|a, b| a.0.total_cmp(&b.0))?;
-            (area > 0.0).then_some((
-                area,
-                Spot {
-                    at: centroid,
-                    reach: 0.0,
-                    area: Some(Box::new(Area {
-                        rings,
-                        covers: Vec::new(),
-                    })),
-                },
-            ))
-        };
         outline
             .polygons
             .iter()
-            .filter_map(visible)
+            .filter_map(|rings| self.visible_piece(rings))
             .max_by(|a, b| a.0.total_cmp(&b.0))
             .map(|(_, spot)| spot)
     }
 
+    /// What the canvas shows of a polygon: its area, and a spot at its centroid.
+    fn visible_piece(&self, rings: &[Polyline]) -> Option<(f64, Spot)> {
+        let clipped = rings
+            .iter()
+            .map(|ring| clip_ring(ring.clone(), &self.view.canvas));
+        let rings: Box<[_]> = clipped.filter(|ring| !ring.is_empty()).collect();
+        let (area, centroid) = rings
+            .iter()
+            .map(|ring| ring_area_and_centroid(ring))
+            .max_by(|a, b| a.0.total_cmp(&b.0))?;
+
+        let spot = Spot {
+            at: centroid,
+            reach: 0.0,
+            area: Some(Box::new(Area {
+                rings,
+                covers: Vec::new(),
+            })),
+        };
+        (area > 0.0).then_some((area, spot))
+    }
+
+    /// The new site's index, or why the feature gets none.
     fn add_site(
         &self,
         feature: &Feature,
         look: u16,
         spot: Spot,
-        harvest: &mut SceneParts,
+        parts: &mut SceneParts,
     ) -> Result<std::result::Result<u32, Reason>> {
         let layer = self.layer;
         let style = &self.looks[usize::from(look)].style;
@@ -377,12 +409,14 @@ impl Gatherer<'_> {
         if text.is_empty() {
             return Ok(Err(Reason::NoText));
         }
+        // The length in bytes is known at once, and spares most labels the count.
         if text.len() > MAX_LABEL_CHARACTERS && text.chars().count() > MAX_LABEL_CHARACTERS {
             return Err(Error::data(format!(
                 "the label is over the limit of {MAX_LABEL_CHARACTERS} characters; shorten it, \
                  or choose another field with --label"
             )));
         }
+
         let importance = Importance {
             weight: layer
                 .priority
@@ -398,9 +432,10 @@ impl Gatherer<'_> {
         let forced = layer
             .force
             .is_some_and(|field| feature.value(field).as_bool() == Some(true));
+
         let Spot { at, reach, area } = spot;
-        harvest.sites.push(Site {
-            entry: harvest.entries.len() as u32,
+        parts.sites.push(Site {
+            entry: parts.entries.len() as u32,
             look,
             forced,
             at,
@@ -409,6 +444,6 @@ impl Gatherer<'_> {
             text,
             area,
         });
-        Ok(Ok(harvest.sites.len() as u32 - 1))
+        Ok(Ok(parts.sites.len() as u32 - 1))
     }
 }

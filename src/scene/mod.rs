@@ -21,6 +21,7 @@ use crate::solve::Importance;
 use crate::style::{Color, Crowding};
 use crate::view::{Outline, View, metres_per_unit};
 
+/// Everything that is on the map before any label is placed, in px.
 pub(crate) struct Scene {
     pub view: View,
     pub crowding: Crowding,
@@ -35,6 +36,7 @@ pub(crate) struct Scene {
     pub entries: Vec<Entry>,
 }
 
+/// The lines and polygons of one feature.
 pub(crate) struct Shape {
     pub look: u16,
     /// From `color-by`.
@@ -56,6 +58,7 @@ pub(crate) struct Marker {
     pub bears_label: bool,
 }
 
+/// A point or an area that wants a label.
 pub(crate) struct Site {
     pub entry: u32,
     pub look: u16,
@@ -75,6 +78,7 @@ pub(crate) struct Area {
     pub covers: Vec<Box<[Polyline]>>,
 }
 
+/// A feature of a labelled layer, whether or not it is on the map.
 #[derive(Clone, Copy)]
 pub(crate) struct Entry {
     pub feature: u32,

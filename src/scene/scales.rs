@@ -7,6 +7,7 @@ use compact_str::CompactString;
 use crate::layer::{Feature, Value};
 use crate::style::Color;
 
+/// For numbers: from light to dark, so that their order survives printing in grey.
 const RAMP: [Color; 4] = [
     Color::hex(0xf6d38b),
     Color::hex(0xec8a4b),
@@ -54,6 +55,7 @@ impl SizeScale {
     }
 }
 
+/// Numbers run along a ramp of colours. Any other values take one colour each.
 pub(crate) struct ColorScale {
     pub field: usize,
     colors: Vec<Color>,
@@ -66,6 +68,23 @@ enum Domain {
     Categories(BTreeMap<CompactString, usize>),
 }
 
+impl Domain {
+    fn range_of(values: &[&Value]) -> Self {
+        let numbers = || values.iter().filter_map(|value| value.as_number());
+        let low = numbers().fold(f64::INFINITY, f64::min);
+        let high = numbers().fold(f64::NEG_INFINITY, f64::max);
+        Self::Range(low, high)
+    }
+
+    fn categories_of(values: &[&Value]) -> Self {
+        let mut places: BTreeMap<_, _> = values.iter().map(|value| (value.to_text(), 0)).collect();
+        for (at, place) in places.values_mut().enumerate() {
+            *place = at;
+        }
+        Self::Categories(places)
+    }
+}
+
 impl ColorScale {
     pub(super) fn new<'a>(
         field: usize,
@@ -76,26 +95,14 @@ impl ColorScale {
             .map(|feature| feature.value(field))
             .filter(|value| **value != Value::Null)
             .collect();
-        let (domain, usual) = if values
+        let is_numeric = values
             .iter()
-            .all(|value| matches!(value, Value::Integer(_) | Value::Real(_)))
-        {
-            let numbers = || values.iter().filter_map(|value| value.as_number());
-            (
-                Domain::Range(
-                    numbers().fold(f64::INFINITY, f64::min),
-                    numbers().fold(f64::NEG_INFINITY, f64::max),
-                ),
-                &RAMP[..],
-            )
+            .all(|value| matches!(value, Value::Integer(_) | Value::Real(_)));
+
+        let (domain, usual) = if is_numeric {
+            (Domain::range_of(&values), &RAMP[..])
         } else {
-            let mut places: BTreeMap<_, _> =
-                values.iter().map(|value| (value.to_text(), 0)).collect();
-            places
-                .values_mut()
-                .enumerate()
-                .for_each(|(at, place)| *place = at);
-            (Domain::Categories(places), &CATEGORIES[..])
+            (Domain::categories_of(&values), &CATEGORIES[..])
         };
         Self {
             field,
@@ -111,11 +118,12 @@ impl ColorScale {
                 .get(&value.to_text())
                 .map(|place| self.colors[place % self.colors.len()]),
             Domain::Range(low, high) => {
+                let number = value.as_number()?;
                 let last = self.colors.len() - 1;
                 let along = if high > low {
-                    (value.as_number()? - low) / (high - low) * last as f64
+                    (number - low) / (high - low) * last as f64
                 } else {
-                    value.as_number().map(|_| 0.0)?
+                    0.0
                 };
                 let step = (along as usize).min(last);
                 Some(self.colors[step].mix(self.colors[(step + 1).min(last)], along.fract()))
@@ -148,11 +156,8 @@ impl ColorScale {
                     .map(Value::Real)
                     .collect()
             }
-            Domain::Range(low, _) => low
-                .is_finite()
-                .then_some(Value::Real(*low))
-                .into_iter()
-                .collect(),
+            Domain::Range(low, _) if low.is_finite() => vec![Value::Real(*low)],
+            Domain::Range(..) => Vec::new(),
         }
     }
 }
