@@ -8,11 +8,12 @@ use crate::geometry::{Coord, Geometry};
 use crate::layer::{Feature, Field, FieldType, Schema, Table, Value};
 use crate::place::{Anchor, LabelShape, LabelStatus, Labelling, Record, ShapedLabels};
 use crate::plane::Xy;
-use crate::scene::{Entry, Scene};
+use crate::scene::{Entry, Scene, StyledLayer};
 use crate::style::{AnchorGeometry, MapStyle};
 use crate::view::near;
 use crate::words::counted;
 
+/// The fields that follow the input's own. Each name fits the ten characters of a shapefile's.
 const FIELDS: [(&str, FieldType); 20] = [
     ("lbl_layer", FieldType::Text),
     ("lbl_index", FieldType::Integer),
@@ -41,29 +42,53 @@ struct ToFile(Option<Transform>);
 
 impl ToFile {
     fn new(from: Option<&Crs>, to: Option<&Crs>) -> Result<Self> {
-        let transform = from
-            .zip(to)
-            .filter(|(from, to)| from != to)
-            .map(|(from, to)| Transform::new(from, to))
-            .transpose()?;
-        Ok(Self(transform))
+        match (from, to) {
+            (Some(from), Some(to)) if from != to => Ok(Self(Some(Transform::new(from, to)?))),
+            _ => Ok(Self(None)),
+        }
     }
 
     fn point(&self, [x, y]: Xy) -> Option<Xy> {
-        self.0.as_ref().map_or(Some([x, y]), |transform| {
-            transform.apply(x, y).map(Xy::from)
-        })
+        match &self.0 {
+            Some(transform) => transform.apply(x, y).map(Xy::from),
+            None => Some([x, y]),
+        }
     }
 
     fn geometry(&self, mut geometry: Geometry) -> Option<Geometry> {
-        geometry
-            .try_edit(&mut |coord| {
-                self.point([coord.x, coord.y])
-                    .map(|point| [coord.x, coord.y] = point)
-                    .ok_or(())
-            })
-            .ok()?;
+        let moved: std::result::Result<(), ()> = geometry.try_edit(&mut |coord| {
+            [coord.x, coord.y] = self.point([coord.x, coord.y]).ok_or(())?;
+            Ok(())
+        });
+        moved.ok()?;
         Some(geometry)
+    }
+}
+
+/// How one layer's features go into the file.
+struct LayerExport {
+    to_file: ToFile,
+    /// For each of the file's columns, the layer's field of that name.
+    columns: Vec<Option<usize>>,
+}
+
+impl LayerExport {
+    fn new(layer: &StyledLayer, fields: &[Field], crs: Option<&Crs>) -> Result<Self> {
+        let own = &layer.data.table.schema.fields;
+        let columns = fields
+            .iter()
+            .map(|field| {
+                own.iter()
+                    .position(|candidate| candidate.name == field.name)
+            })
+            .collect();
+
+        // A layer with no labels is not exported, so its CRS cannot be at fault.
+        let from = layer.crs.as_ref().filter(|_| layer.label.is_some());
+        Ok(Self {
+            to_file: ToFile::new(from, crs)?,
+            columns,
+        })
     }
 }
 
@@ -75,8 +100,8 @@ struct Exporter<'a> {
     in_degrees: bool,
     from_map: ToFile,
     from_pins: ToFile,
-    /// For each layer: its way to the file's CRS, and each column's field in it.
-    layers: Vec<(ToFile, Vec<Option<usize>>)>,
+    layers: Vec<LayerExport>,
+    /// For each entry.
     has_marker: Vec<bool>,
 }
 
@@ -88,65 +113,26 @@ pub(crate) fn anchors_table(
     crs: Option<Crs>,
     warnings: &mut Warnings,
 ) -> Result<Table> {
-    let labelled = || scene.layers.iter().filter(|layer| layer.label.is_some());
-    let mut fields: Vec<Field> = Vec::new();
-    for field in labelled().flat_map(|layer| &layer.data.table.schema.fields) {
-        match fields.iter_mut().find(|known| known.name == field.name) {
-            Some(known) => known.kind = common_type(known.kind, field.kind),
-            None if FIELDS
-                .iter()
-                .any(|(ours, _)| ours.eq_ignore_ascii_case(&field.name)) => {}
-            None => fields.push(field.clone()),
-        }
-    }
+    let mut fields = input_fields(scene);
     let mut layers = Vec::new();
     for layer in &scene.layers {
-        let own = &layer.data.table.schema.fields;
-        let columns = fields
-            .iter()
-            .map(|field| {
-                own.iter()
-                    .position(|candidate| candidate.name == field.name)
-            })
-            .collect();
-        layers.push((
-            ToFile::new(
-                layer.crs.as_ref().filter(|_| layer.label.is_some()),
-                crs.as_ref(),
-            )?,
-            columns,
-        ));
+        layers.push(LayerExport::new(layer, &fields, crs.as_ref())?);
     }
-    let mut has_marker = vec![false; scene.entries.len()];
-    for marker in scene
-        .markers
-        .iter()
-        .filter(|marker| labelling.shows(scene, marker))
-    {
-        marker
-            .entry
-            .iter()
-            .for_each(|&entry| has_marker[entry as usize] = true);
-    }
-    let from_map = ToFile::new(scene.view.crs.as_ref(), crs.as_ref())?;
-    let from_pins = ToFile::new(
-        labelling
-            .idle_pins
-            .first()
-            .and_then(|(_, pin)| pin.crs.as_ref()),
-        crs.as_ref(),
-    )?;
-    let in_degrees = crs.as_ref().is_some_and(Crs::is_geographic);
+
+    let pins_crs = labelling
+        .idle_pins
+        .first()
+        .and_then(|(_, pin)| pin.crs.as_ref());
     let exporter = Exporter {
         style,
         scene,
         shaped,
         labelling,
-        in_degrees,
-        from_map,
-        from_pins,
+        in_degrees: crs.as_ref().is_some_and(Crs::is_geographic),
+        from_map: ToFile::new(scene.view.crs.as_ref(), crs.as_ref())?,
+        from_pins: ToFile::new(pins_crs, crs.as_ref())?,
         layers,
-        has_marker,
+        has_marker: entries_with_marker(scene, labelling),
     };
     let (features, lost): (Vec<_>, Vec<bool>) = scene
         .entries
@@ -154,15 +140,9 @@ pub(crate) fn anchors_table(
         .enumerate()
         .filter_map(|(index, entry)| exporter.feature(index, entry))
         .unzip();
-    // Only now do the transforms know whether a point lay outside their region.
-    let ways = exporter
-        .layers
-        .iter()
-        .map(|(way, _)| way)
-        .chain([&exporter.from_map, &exporter.from_pins]);
-    ways.filter_map(|way| way.0.as_ref()?.warning())
-        .for_each(|warning| warnings.push(warning));
 
+    // Only now do the transforms know whether a point lay outside their region.
+    exporter.report_transforms(warnings);
     let lost = lost.into_iter().filter(|lost| *lost).count();
     if lost > 0 {
         warnings.push(format!(
@@ -171,14 +151,8 @@ pub(crate) fn anchors_table(
             counted(lost, "feature")
         ));
     }
-    let id_type = scene
-        .entries
-        .iter()
-        .filter_map(|entry| scene.id(entry).kind())
-        .reduce(common_type);
-    fields.extend(FIELDS.map(|(name, kind)| {
-        Field::new(name, id_type.filter(|_| name == "lbl_id").unwrap_or(kind))
-    }));
+
+    add_label_fields(scene, &mut fields);
     Ok(Table {
         name: "labels".into(),
         crs,
@@ -186,6 +160,55 @@ pub(crate) fn anchors_table(
         schema: Schema::new(fields),
         features,
     })
+}
+
+/// The fields of all labelled layers, each name once, less those of an earlier export.
+fn input_fields(scene: &Scene) -> Vec<Field> {
+    let is_ours = |name: &str| {
+        FIELDS
+            .iter()
+            .any(|(ours, _)| ours.eq_ignore_ascii_case(name))
+    };
+    let labelled = scene.layers.iter().filter(|layer| layer.label.is_some());
+
+    let mut fields: Vec<Field> = Vec::new();
+    for field in labelled.flat_map(|layer| &layer.data.table.schema.fields) {
+        if let Some(known) = fields.iter_mut().find(|known| known.name == field.name) {
+            known.kind = common_type(known.kind, field.kind);
+        } else if !is_ours(&field.name) {
+            fields.push(field.clone());
+        }
+    }
+    fields
+}
+
+/// `lbl_id` takes the type of the ids.
+fn add_label_fields(scene: &Scene, fields: &mut Vec<Field>) {
+    let id_type = scene
+        .entries
+        .iter()
+        .filter_map(|entry| scene.id(entry).kind())
+        .reduce(common_type);
+    for (name, kind) in FIELDS {
+        let kind = if name == "lbl_id" {
+            id_type.unwrap_or(kind)
+        } else {
+            kind
+        };
+        fields.push(Field::new(name, kind));
+    }
+}
+
+fn entries_with_marker(scene: &Scene, labelling: &Labelling) -> Vec<bool> {
+    let mut has_marker = vec![false; scene.entries.len()];
+    for marker in &scene.markers {
+        if labelling.shows(scene, marker)
+            && let Some(entry) = marker.entry
+        {
+            has_marker[entry as usize] = true;
+        }
+    }
+    has_marker
 }
 
 fn common_type(a: FieldType, b: FieldType) -> FieldType {
@@ -203,20 +226,26 @@ fn text(text: &str) -> Value {
 }
 
 impl Exporter<'_> {
+    fn report_transforms(&self, warnings: &mut Warnings) {
+        let of_layers = self.layers.iter().map(|layer| &layer.to_file);
+        for to_file in of_layers.chain([&self.from_map, &self.from_pins]) {
+            if let Some(warning) = to_file.0.as_ref().and_then(Transform::warning) {
+                warnings.push(warning);
+            }
+        }
+    }
+
     /// The feature, and whether some of it was lost to the CRS.
     fn feature(&self, index: usize, entry: &Entry) -> Option<(Feature, bool)> {
-        let (scene, status) = (self.scene, self.labelling.status(entry));
+        let status = self.labelling.status(entry);
         let shape = status.shape();
-        let idle = &self.labelling.idle_pins;
-        let idle_pin: Option<&Record> = idle
-            .binary_search_by_key(&(index as u32), |(entry, _)| *entry)
-            .ok()
-            .map(|at| &idle[at].1);
+        let idle_pin = self.idle_pin(index);
         if self.style.placed_only && shape.is_none() && idle_pin.is_none() {
             return None;
         }
-        let (source, look) = (scene.feature(entry), scene.look(entry.look));
-        let (to_file, columns) = &self.layers[look.layer];
+
+        let source = self.scene.feature(entry);
+        let layer = &self.layers[self.scene.look(entry.look).layer];
         let (anchor, point) = match (shape, idle_pin) {
             (Some(shape), _) => self.anchor(shape),
             (None, Some(pin)) => (
@@ -225,16 +254,17 @@ impl Exporter<'_> {
             ),
             (None, None) => (None, None),
         };
-        let beside = self.longitude_of(source, look.layer);
-        let point = point.map(|[x, y]| [beside.map_or(x, |longitude| near(x, longitude)), y]);
+        let beside = self.longitude_of(source, layer);
+        let point = point.map(|point| on_turn_of(beside, point));
+
         let (geometry, expected) = match self.style.anchor_geometry {
-            AnchorGeometry::Feature => (
-                source
-                    .geometry
-                    .clone()
-                    .and_then(|geometry| to_file.geometry(geometry)),
-                source.geometry.is_some(),
-            ),
+            AnchorGeometry::Feature => {
+                let own = source.geometry.clone();
+                (
+                    own.and_then(|own| layer.to_file.geometry(own)),
+                    source.geometry.is_some(),
+                )
+            }
             AnchorGeometry::Anchor => (
                 point.map(|[x, y]| Geometry::Point(Coord::new(x, y))),
                 shape.is_some(),
@@ -245,53 +275,17 @@ impl Exporter<'_> {
             ),
         };
         let lost = (expected && geometry.is_none()) || (shape.is_some() && point.is_none());
-        let (status_name, reason) = match status {
-            LabelStatus::Placed(_) => ("placed", Value::Null),
-            LabelStatus::Pinned(_) => ("pinned", Value::Null),
-            LabelStatus::Dropped(reason) => ("dropped", text(reason.name())),
-        };
-        let words = shape
-            .map(|shape| self.shaped.text(shape).into())
-            .or(idle_pin.map(|pin| pin.text.clone()))
-            .unwrap_or_else(|| scene.text(entry));
-        let size = shape
-            .map(|shape| Value::single(shape.size))
-            .or(idle_pin.and_then(|pin| pin.size).map(Value::Real));
-        let mut values = Vec::with_capacity(columns.len() + FIELDS.len());
-        values.extend(
-            columns
-                .iter()
-                .map(|column| column.map_or(Value::Null, |field| source.value(field).clone())),
-        );
-        values.extend([
-            text(&scene.layers[look.layer].name),
-            Value::Integer(entry.feature.into()),
-            scene.id(entry).clone(),
-        ]);
-        values.extend([
-            Value::Bool(self.has_marker[index]),
-            Value::Text(words),
-            text(status_name),
-            reason,
-        ]);
-        values.push(shape.map_or(Value::Null, |shape| text(shape.position.name())));
-        values.extend(or_nulls(point, Value::Real));
-        values.extend(or_nulls(anchor.map(Anchor::names), text));
-        values.push(size.unwrap_or_else(|| Value::single(look.style.typeface.size as f32)));
-        values.extend(or_nulls(
-            shape.map(|shape| shape.ink().to_array()),
-            Value::Real,
-        ));
-        values.push(Value::Bool(
-            matches!(status, LabelStatus::Pinned(_)) || idle_pin.is_some(),
-        ));
-        values.extend([
-            Value::Bool(shape.is_some_and(|shape| shape.has_leader)),
-            Value::Integer(entry.look.into()),
-        ]);
+
+        let mut values = Vec::with_capacity(layer.columns.len() + FIELDS.len());
+        for column in &layer.columns {
+            values.push(column.map_or(Value::Null, |field| source.value(field).clone()));
+        }
+        values.extend(self.label_values(index, entry, idle_pin, anchor, point));
+
+        let id = source.id.clone();
         Some((
             Feature {
-                id: source.id.clone(),
+                id,
                 geometry,
                 values,
             },
@@ -299,59 +293,118 @@ impl Exporter<'_> {
         ))
     }
 
+    /// In the order of [`FIELDS`].
+    fn label_values(
+        &self,
+        index: usize,
+        entry: &Entry,
+        idle_pin: Option<&Record>,
+        anchor: Option<Anchor>,
+        point: Option<Xy>,
+    ) -> [Value; FIELDS.len()] {
+        let scene = self.scene;
+        let look = scene.look(entry.look);
+        let status = self.labelling.status(entry);
+        let shape = status.shape();
+
+        let (status_name, reason) = match status {
+            LabelStatus::Placed(_) => ("placed", Value::Null),
+            LabelStatus::Pinned(_) => ("pinned", Value::Null),
+            LabelStatus::Dropped(reason) => ("dropped", text(reason.name())),
+        };
+        let words = match (shape, idle_pin) {
+            (Some(shape), _) => self.shaped.text(shape).into(),
+            (None, Some(pin)) => pin.text.clone(),
+            (None, None) => scene.text(entry),
+        };
+        let size = match (shape, idle_pin.and_then(|pin| pin.size)) {
+            (Some(shape), _) => Value::single(shape.size),
+            (None, Some(size)) => Value::Real(size),
+            (None, None) => Value::single(look.style.typeface.size as f32),
+        };
+
+        let [x, y] = or_nulls(point, Value::Real);
+        let [halign, valign] = or_nulls(anchor.map(Anchor::names), text);
+        let [left, top, right, bottom] =
+            or_nulls(shape.map(|shape| shape.ink().to_array()), Value::Real);
+        [
+            text(&scene.layers[look.layer].name),
+            Value::Integer(entry.feature.into()),
+            scene.id(entry).clone(),
+            Value::Bool(self.has_marker[index]),
+            Value::Text(words),
+            text(status_name),
+            reason,
+            shape.map_or(Value::Null, |shape| text(shape.position.name())),
+            x,
+            y,
+            halign,
+            valign,
+            size,
+            left,
+            top,
+            right,
+            bottom,
+            Value::Bool(matches!(status, LabelStatus::Pinned(_)) || idle_pin.is_some()),
+            Value::Bool(shape.is_some_and(|shape| shape.has_leader)),
+            Value::Integer(entry.look.into()),
+        ]
+    }
+
+    /// The pin of an entry, if it has one that this map does not use.
+    fn idle_pin(&self, index: usize) -> Option<&Record> {
+        let pins = &self.labelling.idle_pins;
+        let at = pins
+            .binary_search_by_key(&(index as u32), |(entry, _)| *entry)
+            .ok()?;
+        Some(&pins[at].1)
+    }
+
+    /// The side or corner by which a label is held, and where that is in the file's CRS.
     fn anchor(&self, shape: &LabelShape) -> (Option<Anchor>, Option<Xy>) {
         let layout = self.shaped.layout(self.scene, shape);
         let anchor = Anchor::facing(shape.position, &layout);
         let metrics = &self.shaped.metrics[usize::from(self.scene.sites[shape.site as usize].look)];
+
         let [x, y] = shape.origin(&layout);
+        let px = [x, y + anchor.drop_from_baseline(&layout, metrics)];
         (
             Some(anchor),
-            self.from_map.point(
-                self.scene
-                    .view
-                    .to_map([x, y + anchor.drop_from_baseline(&layout, metrics)]),
-            ),
+            self.from_map.point(self.scene.view.to_map(px)),
         )
     }
 
     /// In a file in degrees, a label belongs on its feature's turn of the globe, wherever the map's
     /// seam was.
-    fn longitude_of(&self, feature: &Feature, layer: usize) -> Option<f64> {
-        let middle = feature
-            .geometry
-            .as_ref()
-            .filter(|_| self.in_degrees)?
-            .bounds()
-            .center();
-        self.layers[layer]
-            .0
-            .point(middle)
-            .map(|[longitude, _]| longitude)
+    fn longitude_of(&self, feature: &Feature, layer: &LayerExport) -> Option<f64> {
+        if !self.in_degrees {
+            return None;
+        }
+        let middle = feature.geometry.as_ref()?.bounds().center();
+        let [longitude, _] = layer.to_file.point(middle)?;
+        Some(longitude)
     }
 
     fn outline(&self, shape: &LabelShape, beside: Option<f64>) -> Option<Geometry> {
-        let corner = |px: Xy| {
-            let [x, y] = self.from_map.point(self.scene.view.to_map(px))?;
-            Some(Coord::new(
-                beside.map_or(x, |longitude| near(x, longitude)),
-                y,
-            ))
-        };
-        Some(Geometry::Polygon(vec![
-            shape
-                .ink()
-                .ring()
-                .into_iter()
-                .rev()
-                .map(corner)
-                .collect::<Option<_>>()?,
-        ]))
+        let mut ring = Vec::new();
+        // Reversed, so that it runs anticlockwise on the map.
+        for px in shape.ink().ring().into_iter().rev() {
+            let corner = self.from_map.point(self.scene.view.to_map(px))?;
+            let [x, y] = on_turn_of(beside, corner);
+            ring.push(Coord::new(x, y));
+        }
+        Some(Geometry::Polygon(vec![ring]))
     }
 }
 
+/// Moves a point by whole turns to lie near a longitude, if one is given.
+fn on_turn_of(longitude: Option<f64>, [x, y]: Xy) -> Xy {
+    [longitude.map_or(x, |longitude| near(x, longitude)), y]
+}
+
 fn or_nulls<T, const N: usize>(items: Option<[T; N]>, value: impl Fn(T) -> Value) -> [Value; N] {
-    items.map_or_else(
-        || std::array::from_fn(|_| Value::Null),
-        |items| items.map(value),
-    )
+    match items {
+        Some(items) => items.map(value),
+        None => std::array::from_fn(|_| Value::Null),
+    }
 }

@@ -33,6 +33,7 @@ pub(crate) fn write_style(
         && looks
             .iter()
             .all(|(_, look)| scene.layers[look.layer].data.has_points);
+
     writeln!(
         out,
         "<!DOCTYPE qgis PUBLIC 'http://mrcc.com/qgis.dtd' 'SYSTEM'>\n{STYLE_SIGNATURE}"
@@ -41,28 +42,37 @@ pub(crate) fn write_style(
         out,
         r#"<qgis version="3.22.0" styleCategories="Symbology|Labeling" labelsEnabled="1">"#
     )?;
+
     if has_markers {
         write_markers(&looks, out)?;
     } else {
         writeln!(out, r#"  <renderer-v2 type="nullSymbol"/>"#)?;
     }
-    if let [(index, look)] = looks[..] {
+    write_labeling(&looks, shaped, out)?;
+    writeln!(out, "</qgis>")
+}
+
+/// Several looks need a rule each, which picks its features by `lbl_style`.
+fn write_labeling(
+    looks: &[(usize, &Appearance)],
+    shaped: &ShapedLabels,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    if let [(index, look)] = *looks {
         writeln!(out, r#"  <labeling type="simple">"#)?;
         write_settings(look, shaped, index, out)?;
     } else {
         writeln!(out, r#"  <labeling type="rule-based"><rules key="labels">"#)?;
-        for &(index, look) in &looks {
-            writeln!(
-                out,
-                r#"  <rule key="labels-{index}" description="{}" filter="&quot;lbl_style&quot; = {index}">"#,
-                Escaped(&look.name)
-            )?;
+        for &(index, look) in looks {
+            let name = Escaped(&look.name);
+            write!(out, r#"  <rule key="labels-{index}" description="{name}" "#)?;
+            writeln!(out, r#"filter="&quot;lbl_style&quot; = {index}">"#)?;
             write_settings(look, shaped, index, out)?;
             writeln!(out, "  </rule>")?;
         }
         writeln!(out, "  </rules>")?;
     }
-    writeln!(out, "  </labeling>\n</qgis>")
+    writeln!(out, "  </labeling>")
 }
 
 fn options(pairs: &[(&str, String)]) -> String {
@@ -78,10 +88,9 @@ fn options(pairs: &[(&str, String)]) -> String {
 }
 
 fn symbol(name: &str, kind: &str, class: &str, pairs: &[(&str, String)]) -> String {
-    format!(
-        r#"<symbol type="{kind}" name="{name}" alpha="1"><layer class="{class}" enabled="1"><Option type="Map">{}</Option></layer></symbol>"#,
-        options(pairs)
-    )
+    let options = format!(r#"<Option type="Map">{}</Option>"#, options(pairs));
+    let layer = format!(r#"<layer class="{class}" enabled="1">{options}</layer>"#);
+    format!(r#"<symbol type="{kind}" name="{name}" alpha="1">{layer}</symbol>"#)
 }
 
 fn write_markers(looks: &[(usize, &Appearance)], out: &mut dyn Write) -> io::Result<()> {
@@ -98,42 +107,42 @@ fn write_markers(looks: &[(usize, &Appearance)], out: &mut dyn Write) -> io::Res
             Escaped(&filter)
         )?;
     }
+
     writeln!(out, "  </rules><symbols>")?;
     for (index, look) in looks {
-        let (name, radii) = match look.style.symbol {
-            Symbol::Square => (
-                "square",
-                Symbol::Square.reach() * std::f64::consts::FRAC_1_SQRT_2,
-            ),
-            Symbol::Triangle => ("equilateral_triangle", Symbol::Triangle.reach()),
-            Symbol::Star => ("star", Symbol::Star.reach()),
-            Symbol::Circle | Symbol::Icon(_) | Symbol::None => ("circle", 1.0),
-        };
-        let pairs = [
-            ("name", name.into()),
-            ("color", rgba(look.marker)),
-            ("size", (2.0 * radii * look.style.marker_radius).to_string()),
-            ("size_unit", "Pixel".into()),
-            (
-                "outline_style",
-                if look.style.marker_stroke.is_visible() {
-                    "solid"
-                } else {
-                    "no"
-                }
-                .into(),
-            ),
-            ("outline_color", rgba(look.style.marker_stroke)),
-            ("outline_width", "1".into()),
-            ("outline_width_unit", "Pixel".into()),
-        ];
-        writeln!(
-            out,
-            "    {}",
-            symbol(&index.to_string(), "marker", "SimpleMarker", &pairs)
-        )?;
+        writeln!(out, "    {}", marker_symbol(*index, look))?;
     }
     writeln!(out, "  </symbols></renderer-v2>")
+}
+
+fn marker_symbol(index: usize, look: &Appearance) -> String {
+    let (name, radii) = match look.style.symbol {
+        // QGIS measures a square by its side, and `reach` is to its corner.
+        Symbol::Square => (
+            "square",
+            Symbol::Square.reach() * std::f64::consts::FRAC_1_SQRT_2,
+        ),
+        Symbol::Triangle => ("equilateral_triangle", Symbol::Triangle.reach()),
+        Symbol::Star => ("star", Symbol::Star.reach()),
+        Symbol::Circle | Symbol::Icon(_) | Symbol::None => ("circle", 1.0),
+    };
+    let outline_style = if look.style.marker_stroke.is_visible() {
+        "solid"
+    } else {
+        "no"
+    };
+
+    let pairs = [
+        ("name", name.into()),
+        ("color", rgba(look.marker)),
+        ("size", (2.0 * radii * look.style.marker_radius).to_string()),
+        ("size_unit", "Pixel".into()),
+        ("outline_style", outline_style.into()),
+        ("outline_color", rgba(look.style.marker_stroke)),
+        ("outline_width", "1".into()),
+        ("outline_width_unit", "Pixel".into()),
+    ];
+    symbol(&index.to_string(), "marker", "SimpleMarker", &pairs)
 }
 
 /// Data-defined properties: each is a field's name, or else an expression.
@@ -158,6 +167,34 @@ fn bindings(pairs: &[(&str, String)]) -> String {
     )
 }
 
+/// The properties that each label takes from its own row.
+fn label_bindings() -> String {
+    bindings(&[
+        ("PositionX", "lbl_x".into()),
+        ("PositionY", "lbl_y".into()),
+        ("Hali", "lbl_halign".into()),
+        ("Vali", "lbl_valign".into()),
+        ("Size", "lbl_size".into()),
+        ("Show", r#""lbl_status" <> 'dropped'"#.into()),
+        (
+            "MultiLineAlignment",
+            r#"coalesce("lbl_halign", 'Left')"#.into(),
+        ),
+        ("CalloutDraw", is_set("lbl_leader")),
+    ])
+}
+
+/// The same line as the leaders on the map.
+fn callout_options(look: &Appearance) -> String {
+    let leader = [
+        ("line_color", rgba(look.text.faded(0.65))),
+        ("line_width", "0.7".into()),
+        ("line_width_unit", "Pixel".into()),
+    ];
+    let line = symbol("symbol", "line", "SimpleLine", &leader);
+    options(&[("enabled", "1".into()), ("lineSymbol", line)])
+}
+
 fn write_settings(
     look: &Appearance,
     shaped: &ShapedLabels,
@@ -165,66 +202,74 @@ fn write_settings(
     out: &mut dyn Write,
 ) -> io::Result<()> {
     const FOLLOW_PLACEMENT: u8 = 3;
-    const ROUND_JOIN: u8 = 128;
-    let (typeface, metrics) = (&look.style.typeface, &shaped.metrics[index]);
-    let family = Escaped(&shaped.families[index]);
-    let (size, weight, italic) = (
-        typeface.size,
-        if typeface.is_bold() { 75 } else { 50 },
-        u8::from(typeface.italic),
-    );
-    // QGIS gives it as a multiple of the font's own line height.
-    let line_height =
-        line_step(size) / ((metrics.ascent * size).ceil() + (metrics.descent * size).ceil());
-    let (color, opacity, spacing) = (
-        rgba(look.text),
-        look.text.opacity(),
-        typeface.letter_spacing,
-    );
-    let (has_halo, halo, halo_color, halo_opacity) = (
-        u8::from(look.halo.is_visible()),
-        look.style.halo,
-        rgba(look.halo),
-        look.halo.opacity(),
-    );
-    let fields = [
-        ("PositionX", "lbl_x"),
-        ("PositionY", "lbl_y"),
-        ("Hali", "lbl_halign"),
-        ("Vali", "lbl_valign"),
-        ("Size", "lbl_size"),
-    ];
-    let mut bound = fields.map(|(key, field)| (key, field.to_string())).to_vec();
-    bound.push(("Show", r#""lbl_status" <> 'dropped'"#.into()));
-    bound.push((
-        "MultiLineAlignment",
-        r#"coalesce("lbl_halign", 'Left')"#.into(),
-    ));
-    bound.push(("CalloutDraw", is_set("lbl_leader")));
-    let leader = [
-        ("line_color", rgba(look.text.faded(0.65))),
-        ("line_width", "0.7".into()),
-        ("line_width_unit", "Pixel".into()),
-    ];
-    let callout = options(&[
-        ("enabled", "1".into()),
-        (
-            "lineSymbol",
-            symbol("symbol", "line", "SimpleLine", &leader),
-        ),
-    ]);
+
+    writeln!(out, r#"    <settings calloutType="simple">"#)?;
+    write_text_style(look, shaped, index, out)?;
     writeln!(
         out,
-        r#"    <settings calloutType="simple">
-      <text-style fieldName="lbl_text" isExpression="0" allowHtml="0" fontFamily="{family}" fontSize="{size}" fontSizeUnit="Pixel" fontWeight="{weight}" fontItalic="{italic}" fontKerning="1" fontLetterSpacing="{spacing}" textColor="{color}" textOpacity="{opacity}" multilineHeight="{line_height:.4}">
-        <text-buffer bufferDraw="{has_halo}" bufferSize="{halo}" bufferSizeUnits="Pixel" bufferColor="{halo_color}" bufferOpacity="{halo_opacity}" bufferJoinStyle="{ROUND_JOIN}" bufferNoFill="1"/>
-      </text-style>
-      <text-format multilineAlign="{FOLLOW_PLACEMENT}" wrapChar=""/>
+        r#"      <text-format multilineAlign="{FOLLOW_PLACEMENT}" wrapChar=""/>
       <placement placement="1" overlapHandling="AllowOverlapAtNoCost" allowDegraded="1"/>
       <rendering drawLabels="1" displayAll="1" obstacle="0" labelPerPart="0"/>
       <dd_properties><Option type="Map">{}</Option></dd_properties>
-      <callout type="simple"><Option type="Map">{callout}</Option></callout>
+      <callout type="simple"><Option type="Map">{}</Option></callout>
     </settings>"#,
-        bindings(&bound)
+        label_bindings(),
+        callout_options(look)
+    )
+}
+
+fn write_text_style(
+    look: &Appearance,
+    shaped: &ShapedLabels,
+    index: usize,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let typeface = &look.style.typeface;
+    let metrics = &shaped.metrics[index];
+    let size = typeface.size;
+    // QGIS gives it as a multiple of the font's own line height.
+    let line_height =
+        line_step(size) / ((metrics.ascent * size).ceil() + (metrics.descent * size).ceil());
+
+    writeln!(
+        out,
+        concat!(
+            r#"      <text-style fieldName="lbl_text" isExpression="0" allowHtml="0" "#,
+            r#"fontFamily="{family}" fontSize="{size}" fontSizeUnit="Pixel" "#,
+            r#"fontWeight="{weight}" fontItalic="{italic}" fontKerning="1" "#,
+            r#"fontLetterSpacing="{spacing}" textColor="{color}" textOpacity="{opacity}" "#,
+            r#"multilineHeight="{line_height:.4}">"#,
+        ),
+        family = Escaped(&shaped.families[index]),
+        size = size,
+        // Qt 5's weights for bold and normal.
+        weight = if typeface.is_bold() { 75 } else { 50 },
+        italic = u8::from(typeface.italic),
+        spacing = typeface.letter_spacing,
+        color = rgba(look.text),
+        opacity = look.text.opacity(),
+        line_height = line_height,
+    )?;
+    write_halo(look, out)?;
+    writeln!(out, "      </text-style>")
+}
+
+/// QGIS calls a halo a buffer.
+fn write_halo(look: &Appearance, out: &mut dyn Write) -> io::Result<()> {
+    /// `Qt::RoundJoin`.
+    const ROUND_JOIN: u8 = 128;
+
+    writeln!(
+        out,
+        concat!(
+            r#"        <text-buffer bufferDraw="{is_drawn}" bufferSize="{size}" "#,
+            r#"bufferSizeUnits="Pixel" bufferColor="{color}" bufferOpacity="{opacity}" "#,
+            r#"bufferJoinStyle="{join}" bufferNoFill="1"/>"#,
+        ),
+        is_drawn = u8::from(look.halo.is_visible()),
+        size = look.style.halo,
+        color = rgba(look.halo),
+        opacity = look.halo.opacity(),
+        join = ROUND_JOIN,
     )
 }

@@ -29,6 +29,7 @@ pub(crate) fn write_world_files(
     staging.write(&world, |out| {
         writeln!(out, "{step}\n0\n0\n{}\n{x}\n{y}", -step)
     })?;
+
     match view.crs.as_ref().and_then(|crs| crs.to_wkt()) {
         Some(wkt) => staging.write(&auxiliary, |out| {
             writeln!(
