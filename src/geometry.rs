@@ -52,16 +52,28 @@ impl Geometry {
     pub fn for_each_part<'a>(&'a self, visit: &mut impl FnMut(Part<'a>)) {
         match self {
             Self::Point(point) => visit(Part::Point(*point)),
-            Self::MultiPoint(points) => points.iter().for_each(|point| visit(Part::Point(*point))),
+            Self::MultiPoint(points) => {
+                for point in points {
+                    visit(Part::Point(*point));
+                }
+            }
             Self::LineString(line) => visit(Part::Line(line)),
-            Self::MultiLineString(lines) => lines.iter().for_each(|line| visit(Part::Line(line))),
+            Self::MultiLineString(lines) => {
+                for line in lines {
+                    visit(Part::Line(line));
+                }
+            }
             Self::Polygon(polygon) => visit(Part::Polygon(polygon)),
-            Self::MultiPolygon(polygons) => polygons
-                .iter()
-                .for_each(|polygon| visit(Part::Polygon(polygon))),
-            Self::Collection(members) => members
-                .iter()
-                .for_each(|member| member.for_each_part(visit)),
+            Self::MultiPolygon(polygons) => {
+                for polygon in polygons {
+                    visit(Part::Polygon(polygon));
+                }
+            }
+            Self::Collection(members) => {
+                for member in members {
+                    member.for_each_part(visit);
+                }
+            }
         }
     }
 
@@ -112,6 +124,7 @@ pub(crate) struct Bounds {
 }
 
 impl Bounds {
+    /// Inside out, so that its union with any box is that box.
     pub const EMPTY: Self = Self::new(
         f64::INFINITY,
         f64::INFINITY,
@@ -211,6 +224,7 @@ impl Bounds {
     }
 
     pub fn center(&self) -> [f64; 2] {
+        // Halved first, so that the sum cannot overflow.
         [
             self.min_x / 2.0 + self.max_x / 2.0,
             self.min_y / 2.0 + self.max_y / 2.0,

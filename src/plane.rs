@@ -1,4 +1,7 @@
 //! Plane geometry of rings and lines: clipping, area, crossings and distances.
+//!
+//! The methods are the textbook ones, each linear in the vertices. They use plain floating point,
+//! with no exact predicates, so a point on an edge may fall to either side.
 
 use crate::geometry::Bounds;
 
@@ -7,10 +10,13 @@ pub(crate) type Polyline = Vec<Xy>;
 
 pub(crate) fn bounds_of(points: &[Xy]) -> Bounds {
     let mut bounds = Bounds::EMPTY;
-    points.iter().for_each(|&[x, y]| bounds.include(x, y));
+    for &[x, y] in points {
+        bounds.include(x, y);
+    }
     bounds
 }
 
+/// The point at this share of the way.
 pub(crate) fn between(from: Xy, to: Xy, share: f64) -> Xy {
     [
         from[0] + (to[0] - from[0]) * share,
@@ -25,31 +31,36 @@ pub(crate) fn clip_ring(mut ring: Polyline, window: &Bounds) -> Polyline {
     if !window.intersects(&bounds) {
         return Vec::new();
     }
+
     if !window.encloses(&bounds) {
-        for (axis, limit, sign) in [
-            (0, window.min_x, 1.0),
-            (0, window.max_x, -1.0),
-            (1, window.min_y, 1.0),
-            (1, window.max_y, -1.0),
-        ] {
-            let inside = |point: Xy| (point[axis] - limit) * sign >= 0.0;
-            let mut kept = Vec::with_capacity(ring.len());
-            for (&from, &to) in ring.iter().zip(ring.iter().cycle().skip(1)) {
-                kept.extend(inside(from).then_some(from));
-                if inside(from) != inside(to) {
-                    let mut crossing =
-                        between(from, to, (limit - from[axis]) / (to[axis] - from[axis]));
-                    crossing[axis] = limit;
-                    kept.push(crossing);
-                }
-            }
-            ring = kept;
-        }
+        ring = clip_to_side(&ring, 0, window.min_x, 1.0);
+        ring = clip_to_side(&ring, 0, window.max_x, -1.0);
+        ring = clip_to_side(&ring, 1, window.min_y, 1.0);
+        ring = clip_to_side(&ring, 1, window.max_y, -1.0);
     }
+
     if ring.first() != ring.last() {
         ring.push(ring[0]);
     }
     if ring.len() < 4 { Vec::new() } else { ring }
+}
+
+/// What lies at or above `limit` on an axis, or with a negative `sign` at or below it.
+fn clip_to_side(ring: &[Xy], axis: usize, limit: f64, sign: f64) -> Polyline {
+    let inside = |point: Xy| (point[axis] - limit) * sign >= 0.0;
+    let mut kept = Vec::with_capacity(ring.len());
+    for (&from, &to) in ring.iter().zip(ring.iter().cycle().skip(1)) {
+        if inside(from) {
+            kept.push(from);
+        }
+        if inside(from) != inside(to) {
+            let mut crossing = between(from, to, (limit - from[axis]) / (to[axis] - from[axis]));
+            // Rounding could leave it just off the side.
+            crossing[axis] = limit;
+            kept.push(crossing);
+        }
+    }
+    kept
 }
 
 /// Liang-Barsky.
@@ -61,21 +72,25 @@ pub(crate) fn clip_segment(from: Xy, to: Xy, window: &Bounds) -> Option<[Xy; 2]>
     ] {
         let step = to[axis] - from[axis];
         if step == 0.0 {
-            (low..=high).contains(&from[axis]).then_some(())?;
+            if !(low..=high).contains(&from[axis]) {
+                return None;
+            }
         } else {
-            let (a, b) = ((low - from[axis]) / step, (high - from[axis]) / step);
-            (enter, leave) = (enter.max(a.min(b)), leave.min(a.max(b)));
+            let at_low = (low - from[axis]) / step;
+            let at_high = (high - from[axis]) / step;
+            enter = enter.max(at_low.min(at_high));
+            leave = leave.min(at_low.max(at_high));
         }
     }
+
+    // An end that is not cut stays exact, so that the next segment can be joined to it.
     (enter <= leave).then(|| {
-        [
-            between(from, to, enter),
-            if leave == 1.0 {
-                to
-            } else {
-                between(from, to, leave)
-            },
-        ]
+        let end = if leave == 1.0 {
+            to
+        } else {
+            between(from, to, leave)
+        };
+        [between(from, to, enter), end]
     })
 }
 
@@ -96,7 +111,7 @@ pub(crate) fn clip_line(
     pieces
 }
 
-/// Of a closed ring. The area is never negative.
+/// Of a closed ring, by the shoelace formula. The area is never negative.
 pub(crate) fn ring_area_and_centroid(ring: &[Xy]) -> (f64, Xy) {
     let (mut twice_area, mut x, mut y) = (0.0, 0.0, 0.0);
     for ends in ring.windows(2) {
@@ -116,15 +131,12 @@ pub(crate) fn contains(rings: &[Polyline], [x, y]: Xy) -> bool {
     let crosses = |[a, b]: [Xy; 2]| {
         (a[1] > y) != (b[1] > y) && x < a[0] + (y - a[1]) / (b[1] - a[1]) * (b[0] - a[0])
     };
-    rings
-        .iter()
-        .flat_map(|ring| ring.windows(2))
-        .filter(|edge| crosses([edge[0], edge[1]]))
-        .count()
-        % 2
-        == 1
+    let edges = rings.iter().flat_map(|ring| ring.windows(2));
+    let crossings = edges.filter(|edge| crosses([edge[0], edge[1]])).count();
+    crossings % 2 == 1
 }
 
+/// Whether each has the other's ends on its two sides.
 pub(crate) fn segments_cross([a, b]: [Xy; 2], [c, d]: [Xy; 2]) -> bool {
     let is_left = |from: Xy, to: Xy, point: Xy| {
         (to[0] - from[0]) * (point[1] - from[1]) > (to[1] - from[1]) * (point[0] - from[0])
@@ -133,10 +145,8 @@ pub(crate) fn segments_cross([a, b]: [Xy; 2], [c, d]: [Xy; 2]) -> bool {
 }
 
 pub(crate) fn distance_squared_to_segment(point: Xy, [from, to]: [Xy; 2]) -> f64 {
-    let (step, offset) = (
-        [to[0] - from[0], to[1] - from[1]],
-        [point[0] - from[0], point[1] - from[1]],
-    );
+    let step = [to[0] - from[0], to[1] - from[1]];
+    let offset = [point[0] - from[0], point[1] - from[1]];
     let share = (offset[0] * step[0] + offset[1] * step[1])
         / (step[0] * step[0] + step[1] * step[1]).max(f64::MIN_POSITIVE);
     let nearest = between(from, to, share.clamp(0.0, 1.0));
