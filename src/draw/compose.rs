@@ -6,14 +6,17 @@ use super::furniture::Furniture;
 use super::list::{Drawing, Group, Item, Pen, Stroke, Text};
 use super::symbols::{SymbolSet, edge_stroke, line_stroke};
 use crate::place::{Align, LabelShape, Labelling, ShapedLabels};
-use crate::plane::between;
+use crate::plane::{Polyline, Xy, between};
 use crate::scene::{Appearance, Scene, Shape};
 use crate::style::{Color, MapStyle};
 use crate::text::Face;
 
+/// In px. The QGIS style gives its callouts the same width.
 const LEADER_WIDTH: f32 = 0.7;
+/// Translucent, so that the map shows through what `--show-dropped` adds.
 const DROPPED_COLOR: Color = Color([220, 40, 110, 105]);
 
+/// From the bottom up: the layers, what was dropped, the leaders, the labels, and the furniture.
 pub(crate) fn compose(
     style: &MapStyle,
     scene: &Scene,
@@ -22,61 +25,118 @@ pub(crate) fn compose(
     symbols: SymbolSet,
     furniture: Furniture,
 ) -> Drawing {
-    let groups_named = |suffix: &str| -> Vec<_> {
-        scene
-            .layers
-            .iter()
-            .map(|layer| Group {
-                name: format!("{}{suffix}", layer.name),
-                items: Vec::new(),
-            })
-            .collect()
-    };
-    let (mut layers, mut labels) = (groups_named(""), groups_named(" labels"));
-    for (layer, group) in layers.iter_mut().enumerate() {
-        let shapes = scene
-            .shapes
-            .iter()
-            .filter(|shape| scene.look(shape.look).layer == layer);
-        group.items = shapes
-            .flat_map(|shape| shape_items(shape, scene.look(shape.look)))
-            .collect();
-        let mut markers: Vec<_> = scene
-            .markers
-            .iter()
-            .filter(|marker| {
-                scene.look(marker.look).layer == layer && labelling.shows(scene, marker)
-            })
-            .collect();
-        if scene.layers[layer].sizes.is_some() {
-            markers.sort_by(|a, b| b.radius.total_cmp(&a.radius));
+    let layers =
+        (0..scene.layers.len()).map(|layer| layer_group(layer, scene, labelling, &symbols));
+    let mut groups: Vec<_> = layers.collect();
+
+    let (leaders, labels) = label_groups(scene, shaped, labelling);
+    let dropped = dropped_group(style, scene, shaped, labelling, &symbols);
+    let above = [dropped, leaders]
+        .into_iter()
+        .chain(labels)
+        .chain(furniture.groups);
+    groups.extend(above.filter(|group| !group.items.is_empty()));
+
+    let title = style
+        .title
+        .as_deref()
+        .map(|title| crate::style::tidy(title.into()).replace('\n', " "));
+    Drawing {
+        width: scene.view.canvas.width(),
+        height: scene.view.canvas.height(),
+        on_paper: style.size.on_paper,
+        background: style.background,
+        title,
+        groups,
+        faces,
+        icons: symbols.icons,
+    }
+}
+
+/// A layer's shapes, and over them its markers.
+fn layer_group(layer: usize, scene: &Scene, labelling: &Labelling, symbols: &SymbolSet) -> Group {
+    let mut group = Group::named(scene.layers[layer].name.clone());
+    for shape in &scene.shapes {
+        let look = scene.look(shape.look);
+        if look.layer == layer {
+            add_shape(shape, look, &mut group.items);
         }
-        group.items.extend(markers.into_iter().filter_map(|marker| {
-            symbols.marker(scene, marker.look, marker.at, marker.radius, marker.color)
-        }));
     }
 
-    let pen = |look: &Appearance, color, halo| {
-        Arc::new(Pen {
-            color,
-            halo,
-            halo_width: look.style.halo as f32,
-            typeface: look.style.typeface.clone(),
-        })
-    };
-    let text = |label: &LabelShape, pens: &[Arc<Pen>]| {
-        let (origin, pen) = (
-            label.origin(&shaped.layout(scene, label)),
-            pens[usize::from(scene.sites[label.site as usize].look)].clone(),
-        );
-        Item::Text(Box::new(Text {
-            lines: shaped.block(label).into(),
-            origin,
-            align: Align::of(label.position),
-            size: label.size,
-            pen,
-        }))
-    };
+    let mut markers: Vec<_> = scene
+        .markers
+        .iter()
+        .filter(|marker| scene.look(marker.look).layer == layer && labelling.shows(scene, marker))
+        .collect();
+    if scene.layers[layer].sizes.is_some() {
+        // The small ones go on top, where the large cannot hide them.
+        markers.sort_by(|a, b| b.radius.total_cmp(&a.radius));
+    }
+    for marker in markers {
+        if let Some(item) =
+            symbols.marker(scene, marker.look, marker.at, marker.radius, marker.color)
+        {
+            group.items.push(item);
+        }
+    }
+    group
+}
+
+fn add_shape(shape: &Shape, look: &Appearance, items: &mut Vec<Item>) {
+    let outline = &shape.outline;
+    let fill = shape.color.unwrap_or(look.fill);
+    let rings: Vec<_> = outline.polygons.iter().flatten().cloned().collect();
+
+    // Where a polygon was cut, its fill has edges that must not be stroked.
+    if rings == outline.edges {
+        add_if_visible(rings, fill, edge_stroke(look), items);
+    } else {
+        add_if_visible(rings, fill, Stroke::NONE, items);
+        add_if_visible(outline.edges.clone(), Color::NONE, edge_stroke(look), items);
+    }
+
+    let stroke = line_stroke(look, shape.color);
+    add_if_visible(outline.lines.clone(), Color::NONE, stroke, items);
+}
+
+fn add_if_visible(lines: Vec<Polyline>, fill: Color, stroke: Stroke, items: &mut Vec<Item>) {
+    if !lines.is_empty() && (fill.is_visible() || stroke.is_visible()) {
+        items.push(Item::shape(lines, fill, stroke));
+    }
+}
+
+/// The group of all leaders, and a group of labels for each layer.
+fn label_groups(
+    scene: &Scene,
+    shaped: &ShapedLabels,
+    labelling: &Labelling,
+) -> (Group, Vec<Group>) {
+    let pens: Vec<_> = scene
+        .looks
+        .iter()
+        .map(|look| pen(look, look.text, look.halo))
+        .collect();
+    let mut leaders = Group::named("leaders".into());
+    let mut labels: Vec<_> = scene
+        .layers
+        .iter()
+        .map(|layer| Group::named(format!("{} labels", layer.name)))
+        .collect();
+
+    for label in in_drawing_order(scene, labelling) {
+        let site = &scene.sites[label.site as usize];
+        let look = scene.look(site.look);
+        labels[look.layer]
+            .items
+            .push(text_item(label, &pens, scene, shaped));
+        if let Some(ends) = label.leader(site.at) {
+            leaders.items.push(leader_item(ends, site.reach, look));
+        }
+    }
+    (leaders, labels)
+}
+
+fn in_drawing_order<'a>(scene: &Scene, labelling: &'a Labelling) -> Vec<&'a LabelShape> {
     let mut placed: Vec<_> = labelling
         .statuses
         .iter()
@@ -84,105 +144,68 @@ pub(crate) fn compose(
         .collect();
     if labelling.overlapping > 0 {
         // The important ones go on top.
+        let importance = |label: &LabelShape| &scene.sites[label.site as usize].importance;
         placed.reverse();
-        placed.sort_by(|a, b| {
-            scene.sites[b.site as usize]
-                .importance
-                .compare(&scene.sites[a.site as usize].importance)
-        });
+        placed.sort_by(|a, b| importance(b).compare(importance(a)));
     }
-    let pens: Vec<_> = scene
-        .looks
-        .iter()
-        .map(|look| pen(look, look.text, look.halo))
-        .collect();
-    let mut leaders = Group {
-        name: "leaders".into(),
-        items: Vec::new(),
-    };
-    for label in placed {
-        let site = &scene.sites[label.site as usize];
-        let look = scene.look(site.look);
-        labels[look.layer].items.push(text(label, &pens));
-        leaders
-            .items
-            .extend(label.leader(site.at).map(|[from, to]| {
-                let start = between(
-                    from,
-                    to,
-                    (site.reach / (to[0] - from[0]).hypot(to[1] - from[1])).min(1.0),
-                );
-                Item::shape(
-                    vec![vec![start, to]],
-                    Color::NONE,
-                    Stroke::solid(look.text.faded(0.65), LEADER_WIDTH),
-                )
-            }));
+    placed
+}
+
+/// The line starts at the marker's edge, which is `reach` from its middle.
+fn leader_item([from, to]: [Xy; 2], reach: f64, look: &Appearance) -> Item {
+    let length = (to[0] - from[0]).hypot(to[1] - from[1]);
+    let start = between(from, to, (reach / length).min(1.0));
+    let stroke = Stroke::solid(look.text.faded(0.65), LEADER_WIDTH);
+    Item::shape(vec![vec![start, to]], Color::NONE, stroke)
+}
+
+/// The markers and labels that were left off the map, for `--show-dropped`.
+fn dropped_group(
+    style: &MapStyle,
+    scene: &Scene,
+    shaped: &ShapedLabels,
+    labelling: &Labelling,
+    symbols: &SymbolSet,
+) -> Group {
+    let mut group = Group::named("dropped".into());
+    for marker in &scene.markers {
+        if style.show_dropped
+            && !labelling.shows(scene, marker)
+            && let Some(item) =
+                symbols.marker(scene, marker.look, marker.at, marker.radius, DROPPED_COLOR)
+        {
+            group.items.push(item);
+        }
     }
 
-    let dropped_pens: Vec<_> = scene
+    let pens: Vec<_> = scene
         .looks
         .iter()
         .map(|look| pen(look, DROPPED_COLOR, Color::NONE))
         .collect();
-    let hidden = scene
-        .markers
-        .iter()
-        .filter(|marker| style.show_dropped && !labelling.shows(scene, marker));
-    let hidden = hidden.filter_map(|marker| {
-        symbols.marker(scene, marker.look, marker.at, marker.radius, DROPPED_COLOR)
-    });
-    let dropped = Group {
-        name: "dropped".into(),
-        items: hidden
-            .chain(
-                labelling
-                    .dropped_shapes
-                    .iter()
-                    .map(|label| text(label, &dropped_pens)),
-            )
-            .collect(),
-    };
-
-    let extras = [dropped, leaders]
-        .into_iter()
-        .chain(labels)
-        .chain(furniture.groups)
-        .filter(|group| !group.items.is_empty());
-    Drawing {
-        width: scene.view.canvas.width(),
-        height: scene.view.canvas.height(),
-        on_paper: style.size.on_paper,
-        background: style.background,
-        title: style
-            .title
-            .as_deref()
-            .map(|title| crate::style::tidy(title.into()).replace('\n', " ")),
-        groups: layers.into_iter().chain(extras).collect(),
-        faces,
-        icons: symbols.icons,
+    for label in &labelling.dropped_shapes {
+        group.items.push(text_item(label, &pens, scene, shaped));
     }
+    group
 }
 
-fn shape_items(shape: &Shape, look: &Appearance) -> Vec<Item> {
-    let (outline, fill) = (&shape.outline, shape.color.unwrap_or(look.fill));
-    let rings: Vec<_> = outline.polygons.iter().flatten().cloned().collect();
-    let parts = match rings == outline.edges {
-        true => vec![(rings, fill, edge_stroke(look))],
-        false => vec![
-            (rings, fill, Stroke::NONE),
-            (outline.edges.clone(), Color::NONE, edge_stroke(look)),
-        ],
-    };
-    let parts = parts.into_iter().chain([(
-        outline.lines.clone(),
-        Color::NONE,
-        line_stroke(look, shape.color),
-    )]);
-    let visible = parts.filter(|(lines, fill, stroke)| {
-        !lines.is_empty() && (fill.is_visible() || stroke.is_visible())
-    });
-    visible
-        .map(|(lines, fill, stroke)| Item::shape(lines, fill, stroke))
-        .collect()
+fn pen(look: &Appearance, color: Color, halo: Color) -> Arc<Pen> {
+    Arc::new(Pen {
+        color,
+        halo,
+        halo_width: look.style.halo as f32,
+        typeface: look.style.typeface.clone(),
+    })
+}
+
+/// `pens` has one for each look.
+fn text_item(label: &LabelShape, pens: &[Arc<Pen>], scene: &Scene, shaped: &ShapedLabels) -> Item {
+    let look = scene.sites[label.site as usize].look;
+    Item::Text(Box::new(Text {
+        lines: shaped.block(label).into(),
+        origin: label.origin(&shaped.layout(scene, label)),
+        align: Align::of(label.position),
+        size: label.size,
+        pen: pens[usize::from(look)].clone(),
+    }))
 }

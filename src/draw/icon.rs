@@ -31,15 +31,15 @@ impl Icon {
                 "its elements are nested beyond the limit of {MAX_DEPTH} levels"
             ));
         }
+
         let mut resolvers = Resolvers::default();
         resolvers.image_href.resolve_data = Box::new(|_, _, _, _| None);
         resolvers.image_href.resolve_string = Box::new(|_, _, _| None);
         let tree = Tree::from_data(bytes, &Options::default(), &resolvers);
         let tree = tree.map_err(|error| format!("not an SVG icon ({error})"))?;
-        if reaches_beyond(
-            tree.root(),
-            MAX_REACH * tree.size().width().max(tree.size().height()),
-        ) {
+
+        let side = tree.size().width().max(tree.size().height());
+        if reaches_beyond(tree.root(), MAX_REACH * side) {
             Err(format!(
                 "a shape lies more than {MAX_REACH} times the icon's size away, which is the limit"
             ))
@@ -72,6 +72,7 @@ impl Icon {
             id_prefix: Some(id_prefix),
             ..WriteOptions::default()
         });
+
         // The writer escapes only quotes, so every other piece between them is an attribute's
         // value.
         let pieces = svg.split('"').enumerate();
@@ -104,18 +105,25 @@ fn plain_value(value: &str) -> String {
 
 /// Clip paths, masks and patterns count too.
 fn reaches_beyond(group: &Group, limit: f32) -> bool {
-    group.children().iter().any(|node| {
-        let mut found = false;
-        node.subroots(|root| found |= reaches_beyond(root, limit));
-        found
-            || match node {
-                Node::Group(inner) => reaches_beyond(inner, limit),
-                _ => node.abs_stroke_bounding_box().is_none_or(|bounds| {
-                    [bounds.left(), bounds.top(), bounds.right(), bounds.bottom()]
-                        .iter()
-                        .any(|side| side.abs() > limit)
-                }),
-            }
+    group
+        .children()
+        .iter()
+        .any(|node| node_reaches_beyond(node, limit))
+}
+
+fn node_reaches_beyond(node: &Node, limit: f32) -> bool {
+    let mut found = false;
+    node.subroots(|root| found |= reaches_beyond(root, limit));
+    if found {
+        return true;
+    }
+
+    if let Node::Group(inner) = node {
+        return reaches_beyond(inner, limit);
+    }
+    node.abs_stroke_bounding_box().is_none_or(|bounds| {
+        let sides = [bounds.left(), bounds.top(), bounds.right(), bounds.bottom()];
+        sides.iter().any(|side| side.abs() > limit)
     })
 }
 

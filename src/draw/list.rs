@@ -88,6 +88,28 @@ pub(super) struct Text {
     pub pen: Arc<Pen>,
 }
 
+impl Drawing {
+    /// Those of all groups, from the bottom up.
+    pub(super) fn items(&self) -> impl Iterator<Item = &Item> {
+        self.groups.iter().flat_map(|group| &group.items)
+    }
+
+    /// A glyph's outline, taken from ems by `transform`.
+    pub(super) fn glyph_outline(&self, face: u16, id: u16, transform: Transform) -> Option<Path> {
+        let outline = self.faces[usize::from(face)].outline(id)?;
+        (*outline).clone().transform(transform)
+    }
+}
+
+impl Group {
+    pub fn named(name: String) -> Self {
+        Self {
+            name,
+            items: Vec::new(),
+        }
+    }
+}
+
 impl Stroke {
     pub const NONE: Self = Self::solid(Color::NONE, 0.0);
 
@@ -117,6 +139,7 @@ impl Item {
         Self::shape(vec![bounds.ring().into()], fill, stroke)
     }
 
+    /// With its stroke or halo. Every marker is taken to reach as far as a star.
     pub fn bounds(&self) -> Bounds {
         let (bounds, margin) = match self {
             Self::Shape(shape) => (
@@ -141,13 +164,9 @@ impl Text {
     pub fn placed_lines(&self) -> impl Iterator<Item = (&Line, Xy)> {
         let size = f64::from(self.size);
         self.lines.iter().zip(0..).map(move |(line, row)| {
-            (
-                line,
-                [
-                    self.origin[0] - self.align.share() * f64::from(line.advance) * size,
-                    self.origin[1] + f64::from(row) * line_step(size),
-                ],
-            )
+            let x = self.origin[0] - self.align.share() * f64::from(line.advance) * size;
+            let y = self.origin[1] + f64::from(row) * line_step(size);
+            (line, [x, y])
         })
     }
 
@@ -155,13 +174,11 @@ impl Text {
     pub fn glyphs(&self) -> impl Iterator<Item = (&Glyph, [f32; 2])> {
         self.placed_lines().flat_map(move |(line, [x, y])| {
             line.glyphs.iter().map(move |glyph| {
-                (
-                    glyph,
-                    [
-                        x as f32 + glyph.x * self.size,
-                        y as f32 + glyph.y * self.size,
-                    ],
-                )
+                let origin = [
+                    x as f32 + glyph.x * self.size,
+                    y as f32 + glyph.y * self.size,
+                ];
+                (glyph, origin)
             })
         })
     }
@@ -176,15 +193,18 @@ impl Text {
 }
 
 impl Marker {
-    /// From its form's outline to the canvas.
-    pub fn transform(&self) -> Transform {
-        Transform::from_row(self.radius, 0.0, 0.0, self.radius, self.at[0], self.at[1])
+    /// On the canvas. An icon has none.
+    pub fn outline(&self) -> Option<Path> {
+        let [x, y] = self.at;
+        let to_canvas = Transform::from_row(self.radius, 0.0, 0.0, self.radius, x, y);
+        self.form.outline()?.transform(to_canvas)
     }
 }
 
 impl Form {
     /// Around the origin, for a radius of 1. An icon has none.
     pub fn outline(self) -> Option<Path> {
+        // `first` is how far round from the top the first corner is, in steps between corners.
         let (symbol, corners, first) = match self {
             Self::Circle => return PathBuilder::from_circle(0.0, 0.0, 1.0),
             Self::Icon(_) => return None,
@@ -192,16 +212,12 @@ impl Form {
             Self::Triangle => (Symbol::Triangle, 3, 0.0),
             Self::Star => (Symbol::Star, 10, 0.0),
         };
+
         let corner = |step: u8| {
-            let radius = symbol.reach()
-                * if self == Self::Star && step % 2 == 1 {
-                    0.45
-                } else {
-                    1.0
-                };
-            let (sine, cosine) = ((f64::from(step % corners) + first) / f64::from(corners)
-                * std::f64::consts::TAU)
-                .sin_cos();
+            let is_notch = self == Self::Star && step % 2 == 1;
+            let radius = symbol.reach() * if is_notch { 0.45 } else { 1.0 };
+            let turns = (f64::from(step % corners) + first) / f64::from(corners);
+            let (sine, cosine) = (turns * std::f64::consts::TAU).sin_cos();
             [radius * sine, -radius * cosine]
         };
         path_of([&(0..=corners).map(corner).collect::<Vec<_>>()[..]])
@@ -214,8 +230,9 @@ pub(super) fn path_of<'a>(lines: impl IntoIterator<Item = &'a [Xy]>) -> Option<P
     for line in lines {
         let [first, rest @ ..] = line else { continue };
         builder.move_to(first[0] as f32, first[1] as f32);
-        rest.iter()
-            .for_each(|point| builder.line_to(point[0] as f32, point[1] as f32));
+        for point in rest {
+            builder.line_to(point[0] as f32, point[1] as f32);
+        }
         if rest.last() == Some(first) {
             builder.close();
         }

@@ -12,11 +12,12 @@ use krilla::surface::Surface;
 use krilla::text::{Font, GlyphId, KrillaGlyph, Tag};
 use tiny_skia::PathSegment;
 
+use super::icon::Icon;
 use super::list::{Drawing, Form, Item, MARKER_STROKE_WIDTH, Marker, Stroke, Text, path_of};
 use crate::error::{Error, Result};
 use crate::geometry::Bounds;
 use crate::style::{Color, PX_PER_INCH};
-use crate::text::{Glyph, Line};
+use crate::text::{Face, Glyph, Line};
 
 const POINTS_PER_PX: f32 = 72.0 / PX_PER_INCH as f32;
 /// The longest side that PDF allows a page. A longer one needs a unit larger than the point.
@@ -25,83 +26,73 @@ const MOST_UNITS: f32 = 14_400.0;
 const ICON_SIDE: u32 = 512;
 
 pub(crate) fn to_pdf(drawing: &Drawing) -> Result<Vec<u8>> {
-    let embed = |face: &std::sync::Arc<crate::text::Face>| {
-        let axes: Vec<_> = face
-            .variations
-            .iter()
-            .map(|(tag, value)| (Tag::new(&tag.to_be_bytes()), *value))
-            .collect();
-        Font::new_variable(face.bytes.clone().into(), face.index, &axes).ok_or_else(|| {
-            Error::data(format!(
-                "the font {:?} cannot be embedded; give --font another",
-                face.family
-            ))
-        })
-    };
-    let picture = |icon: &super::icon::Icon| {
-        let radius = ICON_SIDE as f32 / 2.0;
-        icon.render(ICON_SIDE, [radius; 2], radius)
-            .map(|pixmap| Image::from_rgba8(pixmap.take_demultiplied(), ICON_SIDE, ICON_SIDE))
-    };
     let mut document = Document::new();
-    let metadata = Metadata::new().creator("maplabel".into());
-    document.set_metadata(
-        drawing
-            .title
-            .iter()
-            .fold(metadata, |metadata, title| metadata.title(title.clone())),
-    );
+    let mut metadata = Metadata::new().creator("maplabel".into());
+    if let Some(title) = &drawing.title {
+        metadata = metadata.title(title.clone());
+    }
+    document.set_metadata(metadata);
 
-    let points_per_unit = (drawing.width.max(drawing.height) as f32 * POINTS_PER_PX / MOST_UNITS)
-        .ceil()
-        .max(1.0);
+    let longest_side = drawing.width.max(drawing.height) as f32;
+    let points_per_unit = (longest_side * POINTS_PER_PX / MOST_UNITS).ceil().max(1.0);
     let units_per_px = POINTS_PER_PX / points_per_unit;
-    let (width, height) = (
-        drawing.width as f32 * units_per_px,
-        drawing.height as f32 * units_per_px,
-    );
+    let width = drawing.width as f32 * units_per_px;
+    let height = drawing.height as f32 * units_per_px;
+
+    // The art box only holds a place for `set_user_unit`.
     let placeholder = Rect::from_xywh(0.0, 0.0, width, height).filter(|_| points_per_unit > 1.0);
-    let settings =
-        PageSettings::from_wh(width, height).map(|settings| settings.with_art_box(placeholder));
-    let mut page = document.start_page_with(
-        settings.ok_or_else(|| Error::usage("the page has no area; check --size"))?,
-    );
-    let fonts = drawing.faces.iter().map(embed).collect::<Result<_>>()?;
-    let mut painter = Painter {
+    let settings = PageSettings::from_wh(width, height)
+        .ok_or_else(|| Error::usage("the page has no area; check --size"))?;
+    let mut page = document.start_page_with(settings.with_art_box(placeholder));
+    let fonts = drawing
+        .faces
+        .iter()
+        .map(|face| embedded(face))
+        .collect::<Result<_>>()?;
+    let painter = Painter {
         drawing,
         surface: page.surface(),
         fonts,
-        icons: drawing.icons.iter().map(picture).collect(),
+        icons: drawing.icons.iter().map(picture_of).collect(),
     };
-    painter
-        .surface
-        .push_transform(&Transform::from_scale(units_per_px, units_per_px));
-    painter.paint(&Item::rectangle(
-        Bounds::new(0.0, 0.0, drawing.width, drawing.height),
-        drawing.background,
-        Stroke::NONE,
-    ));
-    drawing
-        .groups
-        .iter()
-        .flat_map(|group| &group.items)
-        .for_each(|item| painter.paint(item));
-    painter.surface.pop();
-    drop(painter);
+    painter.paint_page(units_per_px);
     page.finish();
+
     let mut bytes = document.finish().map_err(|error| {
         Error::data(format!(
             "the PDF could not be made ({error:?}); try another --font, or write SVG"
         ))
     })?;
-    if placeholder.is_some() {
-        set_user_unit(&mut bytes, points_per_unit).ok_or_else(|| {
-            Error::usage(
-                "the page is over 200 inches, the limit of PDF; lower --size, or write SVG",
-            )
-        })?;
+    if placeholder.is_some() && set_user_unit(&mut bytes, points_per_unit).is_none() {
+        return Err(Error::usage(
+            "the page is over 200 inches, the limit of PDF; lower --size, or write SVG",
+        ));
     }
     Ok(bytes)
+}
+
+fn embedded(face: &Face) -> Result<Font> {
+    let axes: Vec<_> = face
+        .variations
+        .iter()
+        .map(|(tag, value)| (Tag::new(&tag.to_be_bytes()), *value))
+        .collect();
+    Font::new_variable(face.bytes.clone().into(), face.index, &axes).ok_or_else(|| {
+        Error::data(format!(
+            "the font {:?} cannot be embedded; give --font another",
+            face.family
+        ))
+    })
+}
+
+fn picture_of(icon: &Icon) -> Option<Image> {
+    let radius = ICON_SIDE as f32 / 2.0;
+    let pixmap = icon.render(ICON_SIDE, [radius; 2], radius)?;
+    Some(Image::from_rgba8(
+        pixmap.take_demultiplied(),
+        ICON_SIDE,
+        ICON_SIDE,
+    ))
 }
 
 /// krilla cannot write a page's unit. It takes the place of the art box, so that no offset in the
@@ -111,7 +102,12 @@ fn set_user_unit(pdf: &mut [u8], points: f32) -> Option<()> {
     let start = memchr::memmem::find(pdf, b"/ArtBox")?;
     let length = memchr::memchr(b']', &pdf[start..])? + 1;
     let entry = format!("{:length$}", format!("/UserUnit {points}"));
-    (entry.len() == length).then(|| pdf[start..start + length].copy_from_slice(entry.as_bytes()))
+    if entry.len() != length {
+        return None;
+    }
+
+    pdf[start..start + length].copy_from_slice(entry.as_bytes());
+    Some(())
 }
 
 struct Painter<'a> {
@@ -122,121 +118,127 @@ struct Painter<'a> {
 }
 
 impl Painter<'_> {
+    fn paint_page(mut self, units_per_px: f32) {
+        let drawing = self.drawing;
+        self.surface
+            .push_transform(&Transform::from_scale(units_per_px, units_per_px));
+
+        let canvas = Bounds::new(0.0, 0.0, drawing.width, drawing.height);
+        self.paint(&Item::rectangle(canvas, drawing.background, Stroke::NONE));
+        for item in drawing.items() {
+            self.paint(item);
+        }
+        self.surface.pop();
+    }
+
     fn paint(&mut self, item: &Item) {
         match item {
-            Item::Shape(shape) => self.path(
-                path_of(shape.lines.iter().map(Vec::as_slice)),
-                shape.fill,
-                &shape.stroke,
-            ),
-            Item::Marker(
-                marker @ Marker {
-                    form: Form::Icon(index),
-                    ..
-                },
-            ) => self.icon(marker, usize::from(*index)),
-            Item::Marker(marker) => {
-                let outline = marker
-                    .form
-                    .outline()
-                    .and_then(|outline| outline.transform(marker.transform()));
-                self.path(
-                    outline,
-                    marker.fill,
-                    &Stroke::solid(marker.stroke, MARKER_STROKE_WIDTH),
-                );
+            Item::Shape(shape) => {
+                let path = path_of(shape.lines.iter().map(Vec::as_slice));
+                self.path(path, shape.fill, &shape.stroke);
             }
+            Item::Marker(marker) => self.marker(marker),
             Item::Text(text) => self.text(text),
         }
     }
 
     fn path(&mut self, path: Option<tiny_skia::Path>, fill: Color, stroke: &Stroke) {
-        if let Some(path) = path
-            .filter(|_| fill.is_visible() || stroke.is_visible())
-            .and_then(|path| converted(&path))
-        {
-            self.surface
-                .set_fill(fill.is_visible().then(|| filled(fill, FillRule::EvenOdd)));
-            self.surface
-                .set_stroke(stroke.is_visible().then(|| stroked(stroke)));
-            self.surface.draw_path(&path);
+        if !fill.is_visible() && !stroke.is_visible() {
+            return;
+        }
+        let Some(path) = path.as_ref().and_then(converted) else {
+            return;
+        };
+
+        self.surface
+            .set_fill(fill.is_visible().then(|| filled(fill, FillRule::EvenOdd)));
+        self.surface
+            .set_stroke(stroke.is_visible().then(|| stroked(stroke)));
+        self.surface.draw_path(&path);
+    }
+
+    fn marker(&mut self, marker: &Marker) {
+        if let Form::Icon(index) = marker.form {
+            self.icon(marker, usize::from(index));
+        } else {
+            let stroke = Stroke::solid(marker.stroke, MARKER_STROKE_WIDTH);
+            self.path(marker.outline(), marker.fill, &stroke);
         }
     }
 
     fn icon(&mut self, marker: &Marker, index: usize) {
-        if let Some((image, size)) = self.icons[index]
-            .clone()
-            .zip(Size::from_wh(2.0 * marker.radius, 2.0 * marker.radius))
-        {
-            self.surface.push_transform(&Transform::from_translate(
-                marker.at[0] - marker.radius,
-                marker.at[1] - marker.radius,
-            ));
-            self.surface.push_opacity(opacity(marker.fill));
-            self.surface.draw_image(image, size);
-            self.surface.pop();
-            self.surface.pop();
-        }
+        let Some(image) = self.icons[index].clone() else {
+            return;
+        };
+        let Some(size) = Size::from_wh(2.0 * marker.radius, 2.0 * marker.radius) else {
+            return;
+        };
+
+        let [left, top] = marker.at.map(|middle| middle - marker.radius);
+        self.surface
+            .push_transform(&Transform::from_translate(left, top));
+        self.surface.push_opacity(opacity(marker.fill));
+        self.surface.draw_image(image, size);
+        self.surface.pop();
+        self.surface.pop();
     }
 
     fn text(&mut self, text: &Text) {
-        // The halo is a path, so that a search finds each name once.
         if text.pen.halo.is_visible() {
-            let mut halo = tiny_skia::PathBuilder::new();
-            for (glyph, [x, y]) in text.glyphs() {
-                let transform =
-                    tiny_skia::Transform::from_row(text.size, 0.0, 0.0, text.size, x, y);
-                let outline = self.drawing.faces[usize::from(glyph.face)].outline(glyph.id);
-                outline
-                    .and_then(|outline| (*outline).clone().transform(transform))
-                    .iter()
-                    .for_each(|outline| halo.push_path(outline));
-            }
-            self.path(
-                halo.finish(),
-                Color::NONE,
-                &Stroke::solid(text.pen.halo, 2.0 * text.pen.halo_width),
-            );
+            self.halo(text);
         }
+
         self.surface.set_stroke(None);
         self.surface
             .set_fill(Some(filled(text.pen.color, FillRule::NonZero)));
-        for (line, [x, y]) in text.placed_lines() {
-            let ends = line
-                .glyphs
-                .iter()
-                .skip(1)
-                .map(|next| next.x)
-                .chain([line.advance]);
-            let glyphs: Vec<_> = line.glyphs.iter().zip(ends).collect();
-            for run in glyphs.chunk_by(|a, b| a.0.face == b.0.face) {
-                let first = run[0].0;
-                let start = Point::from_xy(x as f32 + first.x * text.size, y as f32);
-                let glyphs: Vec<_> = run
-                    .iter()
-                    .map(|(glyph, end)| {
-                        KrillaGlyph::new(
-                            GlyphId::new(glyph.id.into()),
-                            end - glyph.x,
-                            0.0,
-                            -glyph.y,
-                            0.0,
-                            cluster(line, glyph),
-                            None,
-                        )
-                    })
-                    .collect();
-                self.surface.draw_glyphs(
-                    start,
-                    &glyphs,
-                    self.fonts[usize::from(first.face)].clone(),
-                    &line.text,
-                    text.size,
-                    false,
-                );
-            }
+        for (line, start) in text.placed_lines() {
+            self.line(line, start, text.size);
         }
     }
+
+    /// The halo is a path, so that a search finds each name once.
+    fn halo(&mut self, text: &Text) {
+        let mut halo = tiny_skia::PathBuilder::new();
+        for (glyph, [x, y]) in text.glyphs() {
+            let transform = tiny_skia::Transform::from_row(text.size, 0.0, 0.0, text.size, x, y);
+            if let Some(outline) = self.drawing.glyph_outline(glyph.face, glyph.id, transform) {
+                halo.push_path(&outline);
+            }
+        }
+
+        let stroke = Stroke::solid(text.pen.halo, 2.0 * text.pen.halo_width);
+        self.path(halo.finish(), Color::NONE, &stroke);
+    }
+
+    /// Draws each run of glyphs that share a font.
+    fn line(&mut self, line: &Line, [x, y]: [f64; 2], size: f32) {
+        // A glyph advances to where the next one starts.
+        let ends = line
+            .glyphs
+            .iter()
+            .skip(1)
+            .map(|next| next.x)
+            .chain([line.advance]);
+        let glyphs: Vec<_> = line.glyphs.iter().zip(ends).collect();
+
+        for run in glyphs.chunk_by(|a, b| a.0.face == b.0.face) {
+            let first = run[0].0;
+            let start = Point::from_xy(x as f32 + first.x * size, y as f32);
+            let font = self.fonts[usize::from(first.face)].clone();
+            let glyphs: Vec<_> = run
+                .iter()
+                .map(|&(glyph, end)| pdf_glyph(line, glyph, end))
+                .collect();
+            self.surface
+                .draw_glyphs(start, &glyphs, font, &line.text, size, false);
+        }
+    }
+}
+
+fn pdf_glyph(line: &Line, glyph: &Glyph, end: f32) -> KrillaGlyph {
+    let id = GlyphId::new(glyph.id.into());
+    let advance = end - glyph.x;
+    KrillaGlyph::new(id, advance, 0.0, -glyph.y, 0.0, cluster(line, glyph), None)
 }
 
 /// The bytes of the line's text that a glyph stands for.

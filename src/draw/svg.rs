@@ -1,4 +1,7 @@
 //! Writes the display list as SVG.
+//!
+//! Each group is an Inkscape layer. A glyph's outline is defined once and used by reference, so the
+//! file needs no fonts and stays small.
 
 use std::collections::{BTreeSet, HashSet};
 use std::fmt::{self, Display, Formatter};
@@ -21,48 +24,55 @@ const MOST_REFERENCES: usize = 450_000;
 
 /// `as_text` writes editable text instead of outlines.
 pub(crate) fn write_svg(drawing: &Drawing, as_text: bool, out: &mut dyn Write) -> Result<()> {
+    write_header(drawing, out)?;
+    write_definitions(drawing, as_text, out)?;
+    if drawing.background.is_visible() {
+        let (width, height) = (Number(drawing.width), Number(drawing.height));
+        let fill = Paint("fill", drawing.background);
+        writeln!(out, r#"<rect width="{width}" height="{height}"{fill}/>"#)?;
+    }
+    write_groups(drawing, as_text, out)?;
+    writeln!(out, "</svg>")
+}
+
+fn write_header(drawing: &Drawing, out: &mut dyn Write) -> Result<()> {
+    const NAMESPACES: &str = concat!(
+        r#"xmlns="http://www.w3.org/2000/svg" "#,
+        r#"xmlns:xlink="http://www.w3.org/1999/xlink" "#,
+        r#"xmlns:inkscape="http://www.inkscape.org/namespaces/inkscape""#,
+    );
     let (unit, px) = if drawing.on_paper {
         ("mm", PX_PER_MM)
     } else {
         ("", 1.0)
     };
-    let (width, height) = (Number(drawing.width), Number(drawing.height));
+
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
-    write!(
-        out,
-        r#"<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" "#
-    )?;
-    write!(
-        out,
-        r#"xmlns:inkscape="http://www.inkscape.org/namespaces/inkscape" "#
-    )?;
     writeln!(
         out,
-        r#"width="{}{unit}" height="{}{unit}" viewBox="0 0 {width} {height}">"#,
+        r#"<svg {NAMESPACES} width="{}{unit}" height="{}{unit}" viewBox="0 0 {} {}">"#,
         Number(drawing.width / px),
-        Number(drawing.height / px)
+        Number(drawing.height / px),
+        Number(drawing.width),
+        Number(drawing.height)
     )?;
     if let Some(title) = &drawing.title {
         writeln!(out, "<title>{}</title>", Escaped(title))?;
     }
-    write_definitions(drawing, as_text, out)?;
-    if drawing.background.is_visible() {
-        writeln!(
-            out,
-            r#"<rect width="{width}" height="{height}"{}/>"#,
-            Paint("fill", drawing.background)
-        )?;
-    }
+    Ok(())
+}
+
+fn write_groups(drawing: &Drawing, as_text: bool, out: &mut dyn Write) -> Result<()> {
     let mut ids = HashSet::new();
     let mut texts = 0;
     let mut references_left = MOST_REFERENCES.saturating_sub(icon_references(drawing));
+
     for group in &drawing.groups {
         let id = unique_id(&group.name, &mut ids);
-        writeln!(
-            out,
-            r#"<g id="{id}" inkscape:groupmode="layer" inkscape:label="{}" stroke-linejoin="round">"#,
-            Escaped(&group.name)
-        )?;
+        let label = Escaped(&group.name);
+        write!(out, r#"<g id="{id}" inkscape:groupmode="layer" "#)?;
+        writeln!(out, r#"inkscape:label="{label}" stroke-linejoin="round">"#)?;
+
         for item in &group.items {
             match item {
                 Item::Shape(shape) => write_shape(shape, out)?,
@@ -80,7 +90,7 @@ pub(crate) fn write_svg(drawing: &Drawing, as_text: bool, out: &mut dyn Write) -
         }
         writeln!(out, "</g>")?;
     }
-    writeln!(out, "</svg>")
+    Ok(())
 }
 
 /// A valid id that no other group has. Ours for glyphs, icons and texts start with an underscore.
@@ -94,6 +104,7 @@ fn unique_id(name: &str, taken: &mut HashSet<String>) -> String {
     } else {
         format!("layer-{plain}")
     };
+
     while !taken.insert(id.clone()) {
         id.push('_');
     }
@@ -102,30 +113,29 @@ fn unique_id(name: &str, taken: &mut HashSet<String>) -> String {
 
 fn write_definitions(drawing: &Drawing, as_text: bool, out: &mut dyn Write) -> Result<()> {
     let mut glyphs = BTreeSet::new();
-    for item in drawing
-        .groups
-        .iter()
-        .flat_map(|group| &group.items)
-        .filter(|_| !as_text)
-    {
-        if let Item::Text(text) = item {
+    for item in drawing.items() {
+        if !as_text && let Item::Text(text) = item {
             glyphs.extend(text.glyphs().map(|(glyph, _)| (glyph.face, glyph.id)));
         }
     }
+
     writeln!(out, "<defs>")?;
     for (face, id) in glyphs {
-        let outline = drawing.faces[usize::from(face)].outline(id);
-        let outline =
-            outline.and_then(|outline| (*outline).clone().transform(Transform::from_scale(EM, EM)));
-        writeln!(out, r#"<path id="_{face}-{id}" d="{}"/>"#, Data(outline))?;
+        let outline = drawing.glyph_outline(face, id, Transform::from_scale(EM, EM));
+        writeln!(
+            out,
+            r#"<path id="_{face}-{id}" d="{}"/>"#,
+            PathData(outline)
+        )?;
     }
     for (index, icon) in drawing.icons.iter().enumerate() {
         let Transform { sx, tx, ty, .. } = icon.to_unit_square();
-        writeln!(
+        let content = icon.to_svg(format!("_icon{index}-"));
+        write!(
             out,
-            r#"<g id="_icon{index}" transform="matrix({sx} 0 0 {sx} {tx} {ty})" stroke-linejoin="miter">{}</g>"#,
-            icon.to_svg(format!("_icon{index}-"))
+            r#"<g id="_icon{index}" transform="matrix({sx} 0 0 {sx} {tx} {ty})" "#
         )?;
+        writeln!(out, r#"stroke-linejoin="miter">{content}</g>"#)?;
     }
     writeln!(out, "</defs>")
 }
@@ -136,7 +146,7 @@ fn write_shape(shape: &Shape, out: &mut dyn Write) -> Result<()> {
     } else {
         ""
     };
-    let data = Data(path_of(shape.lines.iter().map(Vec::as_slice)));
+    let data = PathData(path_of(shape.lines.iter().map(Vec::as_slice)));
     writeln!(
         out,
         r#"<path{}{rule}{} d="{data}"/>"#,
@@ -146,14 +156,11 @@ fn write_shape(shape: &Shape, out: &mut dyn Write) -> Result<()> {
 }
 
 fn write_marker(marker: &Marker, out: &mut dyn Write) -> Result<()> {
-    let ([x, y], radius) = (
-        marker.at.map(|value| Number(value.into())),
-        Number(marker.radius.into()),
-    );
-    let (fill, stroke) = (
-        Paint("fill", marker.fill),
-        Stroke::solid(marker.stroke, MARKER_STROKE_WIDTH),
-    );
+    let [x, y] = marker.at.map(|value| Number(value.into()));
+    let radius = Number(marker.radius.into());
+    let fill = Paint("fill", marker.fill);
+    let stroke = Stroke::solid(marker.stroke, MARKER_STROKE_WIDTH);
+
     match marker.form {
         Form::Circle => writeln!(
             out,
@@ -161,35 +168,26 @@ fn write_marker(marker: &Marker, out: &mut dyn Write) -> Result<()> {
         ),
         Form::Icon(index) => {
             let opacity = Number(marker.fill.opacity().into());
+            write!(out, r##"<use xlink:href="#_icon{index}" "##)?;
             writeln!(
                 out,
-                r##"<use xlink:href="#_icon{index}" transform="matrix({radius} 0 0 {radius} {x} {y})" opacity="{opacity}"/>"##
+                r#"transform="matrix({radius} 0 0 {radius} {x} {y})" opacity="{opacity}"/>"#
             )
         }
-        form => writeln!(
+        _ => writeln!(
             out,
             r#"<path{fill}{stroke} d="{}"/>"#,
-            Data(
-                form.outline()
-                    .and_then(|outline| outline.transform(marker.transform()))
-            )
+            PathData(marker.outline())
         ),
     }
 }
 
 fn icon_references(drawing: &Drawing) -> usize {
-    let items = drawing.groups.iter().flat_map(|group| &group.items);
-    items
-        .filter(|item| {
-            matches!(
-                item,
-                Item::Marker(Marker {
-                    form: Form::Icon(_),
-                    ..
-                })
-            )
-        })
-        .count()
+    let is_icon = |item: &&Item| match item {
+        Item::Marker(marker) => matches!(marker.form, Form::Icon(_)),
+        _ => false,
+    };
+    drawing.items().filter(is_icon).count()
 }
 
 /// A halo refers to the whole text, and so to each of its glyphs again.
@@ -229,12 +227,8 @@ fn write_as_path(drawing: &Drawing, text: &Text, out: &mut dyn Write) -> Result<
     let mut whole = PathBuilder::new();
     for (glyph, at) in text.glyphs() {
         let [x, y] = [0, 1].map(|axis| ((at[axis] - text.origin[axis] as f32) / scale).round());
-        let outline = drawing.faces[usize::from(glyph.face)].outline(glyph.id);
-        if let Some(placed) = outline.and_then(|own| {
-            (*own)
-                .clone()
-                .transform(Transform::from_row(EM, 0.0, 0.0, EM, x, y))
-        }) {
+        let transform = Transform::from_row(EM, 0.0, 0.0, EM, x, y);
+        if let Some(placed) = drawing.glyph_outline(glyph.face, glyph.id, transform) {
             whole.push_path(&placed);
         }
     }
@@ -244,12 +238,15 @@ fn write_as_path(drawing: &Drawing, text: &Text, out: &mut dyn Write) -> Result<
     writeln!(
         out,
         r#"<path paint-order="stroke"{halo} d="{}"/></g>"#,
-        Data(whole.finish())
+        PathData(whole.finish())
     )
 }
 
+/// The text as references to its glyphs. The halo is one more, to all of them, and is drawn first.
 fn write_outlines(text: &Text, number: usize, out: &mut dyn Write) -> Result<()> {
-    let (scale, [x, y]) = (text.size / EM, text.origin);
+    let scale = text.size / EM;
+    let [x, y] = text.origin;
+
     begin_outlines(text, out)?;
     if text.pen.halo.is_visible() {
         let halo = Stroke::solid(text.pen.halo, 2.0 * text.pen.halo_width / scale);
@@ -258,42 +255,61 @@ fn write_outlines(text: &Text, number: usize, out: &mut dyn Write) -> Result<()>
             r##"<use xlink:href="#_t{number}" fill="none"{halo}/>"##
         )?;
     }
+
     write!(out, r#"<g id="_t{number}">"#)?;
     for (line, start) in text.placed_lines() {
         let [left, top] = [start[0] - x, start[1] - y].map(|offset| offset as f32 / scale);
         for glyph in &line.glyphs {
-            let (x, y) = (
-                (left + glyph.x * EM).round() as i32,
-                (top + glyph.y * EM).round() as i32,
-            );
+            let x = (left + glyph.x * EM).round() as i32;
+            let y = (top + glyph.y * EM).round() as i32;
             write!(
                 out,
                 r##"<use xlink:href="#_{}-{}" x="{x}""##,
                 glyph.face, glyph.id
             )?;
-            if y == 0 {
-                write!(out, "/>")
-            } else {
-                write!(out, r#" y="{y}"/>"#)
-            }?;
+            if y != 0 {
+                write!(out, r#" y="{y}""#)?;
+            }
+            write!(out, "/>")?;
         }
     }
     writeln!(out, "</g></g>")
 }
 
-fn write_text(drawing: &Drawing, text: &Text, out: &mut dyn Write) -> Result<()> {
-    let (pen, typeface) = (&text.pen, &text.pen.typeface);
-    let faces: BTreeSet<_> = text.glyphs().map(|(glyph, _)| glyph.face).collect();
-    let families: String = faces
-        .iter()
-        .map(|&face| {
-            format!(
-                "'{}', ",
-                drawing.faces[usize::from(face)]
-                    .family
-                    .replace(['\'', '\\'], "")
-            )
-        })
+/// Where editable text carries its letter spacing.
+#[derive(Clone, Copy)]
+enum Spacing {
+    None,
+    WholeText(Number),
+    /// A viewer would tear apart the scripts whose letters join, so only the other runs are spaced.
+    SomeRuns(Number),
+}
+
+impl Spacing {
+    fn of(text: &Text) -> Self {
+        let typeface = &text.pen.typeface;
+        if typeface.letter_spacing == 0.0 {
+            return Self::None;
+        }
+
+        let amount = Number(typeface.letter_spacing * f64::from(text.size) / typeface.size);
+        let mut runs = text.lines.iter().flat_map(|line| spacing_runs(&line.text));
+        if runs.all(|(_, takes_spacing)| takes_spacing) {
+            Self::WholeText(amount)
+        } else {
+            Self::SomeRuns(amount)
+        }
+    }
+}
+
+/// Opens the group of an editable text, with its fonts and its paint.
+fn begin_text(drawing: &Drawing, text: &Text, spacing: Spacing, out: &mut dyn Write) -> Result<()> {
+    let pen = &text.pen;
+    let used: BTreeSet<_> = text.glyphs().map(|(glyph, _)| glyph.face).collect();
+    let faces = || used.iter().map(|&face| &drawing.faces[usize::from(face)]);
+
+    let families: String = faces()
+        .map(|face| format!("'{}', ", face.family.replace(['\'', '\\'], "")))
         .collect();
     write!(
         out,
@@ -302,45 +318,35 @@ fn write_text(drawing: &Drawing, text: &Text, out: &mut dyn Write) -> Result<()>
         Number(text.size.into()),
         Paint("fill", pen.color)
     )?;
-    let spacing = Number(typeface.letter_spacing * f64::from(text.size) / typeface.size);
-    let is_spaced = typeface.letter_spacing != 0.0;
-    // A viewer would tear apart the scripts whose letters join, so then only the other stretches
-    // are spaced.
-    let spaces_all = is_spaced
-        && text
-            .lines
-            .iter()
-            .flat_map(|line| spacing_runs(&line.text))
-            .all(|(_, spaced)| spaced);
+
     // What was drawn and measured, which may not be what was asked for.
-    let cuts = || {
-        faces
-            .iter()
-            .map(|&face| drawing.faces[usize::from(face)].cut)
-    };
-    let weight = cuts().next().map_or(typeface.weight, |cut| cut.weight);
-    let optional = [
-        (weight != 400).then(|| format!(r#" font-weight="{weight}""#)),
-        cuts()
-            .any(|cut| cut.italic)
-            .then(|| r#" font-style="italic""#.into()),
-        spaces_all.then(|| format!(r#" letter-spacing="{spacing}""#)),
-        typeface
-            .language
-            .as_ref()
-            .map(|language| format!(r#" xml:lang="{}""#, Escaped(language))),
-        pen.halo.is_visible().then(|| {
-            format!(
-                r#" paint-order="stroke"{}"#,
-                Stroke::solid(pen.halo, 2.0 * pen.halo_width)
-            )
-        }),
-    ];
-    write!(
-        out,
-        "{}>",
-        optional.into_iter().flatten().collect::<String>()
-    )?;
+    let weight = faces()
+        .next()
+        .map_or(pen.typeface.weight, |face| face.cut.weight);
+    if weight != 400 {
+        write!(out, r#" font-weight="{weight}""#)?;
+    }
+    if faces().any(|face| face.cut.italic) {
+        write!(out, r#" font-style="italic""#)?;
+    }
+
+    if let Spacing::WholeText(amount) = spacing {
+        write!(out, r#" letter-spacing="{amount}""#)?;
+    }
+    if let Some(language) = &pen.typeface.language {
+        write!(out, r#" xml:lang="{}""#, Escaped(language))?;
+    }
+    if pen.halo.is_visible() {
+        let halo = Stroke::solid(pen.halo, 2.0 * pen.halo_width);
+        write!(out, r#" paint-order="stroke"{halo}"#)?;
+    }
+    write!(out, ">")
+}
+
+fn write_text(drawing: &Drawing, text: &Text, out: &mut dyn Write) -> Result<()> {
+    let spacing = Spacing::of(text);
+    begin_text(drawing, text, spacing, out)?;
+
     for (line, [left, y]) in text.placed_lines() {
         // Viewers disagree on which end a right-to-left line starts at, but not on its middle.
         let (align, direction) = if line.right_to_left {
@@ -355,11 +361,12 @@ fn write_text(drawing: &Drawing, text: &Text, out: &mut dyn Write) -> Result<()>
             r#"<text x="{x}" y="{}" text-anchor="{anchor}"{direction} xml:space="preserve">"#,
             Number(y)
         )?;
+
         for (run, takes_spacing) in spacing_runs(&line.text) {
-            if is_spaced && takes_spacing && !spaces_all {
+            if takes_spacing && let Spacing::SomeRuns(amount) = spacing {
                 write!(
                     out,
-                    r#"<tspan letter-spacing="{spacing}">{}</tspan>"#,
+                    r#"<tspan letter-spacing="{amount}">{}</tspan>"#,
                     Escaped(run)
                 )?;
             } else {
@@ -383,6 +390,7 @@ impl Display for Number {
     }
 }
 
+/// The attributes that give a property, `fill` or `stroke`, its colour.
 struct Paint(&'static str, Color);
 
 impl Display for Paint {
@@ -406,12 +414,14 @@ impl Display for Stroke {
         if !self.is_visible() {
             return Ok(());
         }
+
         write!(
             f,
             r#"{} stroke-width="{}""#,
             Paint("stroke", self.color),
             Number(self.width.into())
         )?;
+
         let dashes: Vec<_> = self
             .dash
             .iter()
@@ -425,10 +435,10 @@ impl Display for Stroke {
     }
 }
 
-/// Path data.
-struct Data(Option<Path>);
+/// The value of a `d` attribute.
+struct PathData(Option<Path>);
 
-impl Display for Data {
+impl Display for PathData {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         for segment in self.0.iter().flat_map(Path::segments) {
             let (command, points) = match segment {
@@ -440,13 +450,10 @@ impl Display for Data {
             };
             f.write_str(command)?;
             for (at, point) in points.iter().enumerate() {
-                write!(
-                    f,
-                    "{}{} {}",
-                    if at == 0 { "" } else { " " },
-                    Number(point.x.into()),
-                    Number(point.y.into())
-                )?;
+                if at > 0 {
+                    f.write_str(" ")?;
+                }
+                write!(f, "{} {}", Number(point.x.into()), Number(point.y.into()))?;
             }
         }
         Ok(())

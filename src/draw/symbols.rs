@@ -27,21 +27,21 @@ impl SymbolSet {
                 Symbol::Triangle => Some(Form::Triangle),
                 Symbol::Star => Some(Form::Star),
                 Symbol::Icon(path) => {
-                    paths.extend((!paths.contains(&path)).then_some(path));
-                    paths
-                        .iter()
-                        .position(|known| *known == path)
-                        .map(|index| Form::Icon(index as u16))
+                    // Looks that name the same file share one icon.
+                    if !paths.contains(&path) {
+                        paths.push(path);
+                    }
+                    let index = paths.iter().position(|known| *known == path);
+                    index.map(|index| Form::Icon(index as u16))
                 }
             });
         }
-        Ok(Self {
-            forms,
-            icons: paths
-                .into_iter()
-                .map(|path| Icon::read(path))
-                .collect::<Result<_>>()?,
-        })
+
+        let icons = paths
+            .into_iter()
+            .map(|path| Icon::read(path))
+            .collect::<Result<_>>()?;
+        Ok(Self { forms, icons })
     }
 
     pub(super) fn marker(
@@ -53,10 +53,8 @@ impl SymbolSet {
         fill: Color,
     ) -> Option<Item> {
         let style = &scene.look(look).style;
-        let (form, stroke) = (
-            self.forms[usize::from(look)]?,
-            style.marker_stroke.faded(style.opacity),
-        );
+        let form = self.forms[usize::from(look)]?;
+        let stroke = style.marker_stroke.faded(style.opacity);
         Some(Item::Marker(Marker {
             at: at.map(|value| value as f32),
             radius,

@@ -1,4 +1,7 @@
 //! Finds the corner in which a panel hides least.
+//!
+//! Each of the four corners is tried, with one pass over the scene's markers and shapes. Labels do
+//! not count, since they are placed afterwards and keep clear of the panels.
 
 use super::dimensions::INSET;
 use crate::geometry::Bounds;
@@ -38,6 +41,7 @@ pub(super) fn choose(panel: &Bounds, corner: Corner, others: &[Bounds], scene: &
     if corner != Corner::Emptiest {
         return offset_to(corner);
     }
+
     CORNERS
         .map(offset_to)
         .into_iter()
@@ -59,11 +63,14 @@ fn offset(panel: &Bounds, corner: Corner, others: &[Bounds], canvas: &Bounds) ->
     } else {
         inside.max_y - panel.max_y
     };
-    while others.iter().any(|other| {
-        other
-            .grown(INSET / 2.0, INSET / 2.0)
-            .overlaps(&panel.shifted(x, y))
-    }) {
+
+    // Panels in the same corner stack towards the middle.
+    let is_taken = |place: Bounds| {
+        others
+            .iter()
+            .any(|other| other.grown(INSET / 2.0, INSET / 2.0).overlaps(&place))
+    };
+    while is_taken(panel.shifted(x, y)) {
         y += if is_top { 1.0 } else { -1.0 };
     }
     [x.round(), y.round()]
@@ -95,6 +102,7 @@ pub(super) fn hidden_by(panel: &Bounds, scene: &Scene) -> Hidden {
     }
 }
 
+/// How much of a shape lies under the panel, in square px.
 fn covered(shape: &Shape, panel: &Bounds) -> f64 {
     let area_within = |ring: &Vec<Xy>| ring_area_and_centroid(&clip_ring(ring.clone(), panel)).0;
     // The largest ring is the outline, and the rest are holes.
@@ -102,6 +110,7 @@ fn covered(shape: &Shape, panel: &Bounds) -> f64 {
         let areas: Vec<_> = rings.iter().map(area_within).collect();
         (2.0 * areas.iter().copied().fold(0.0, f64::max) - areas.iter().sum::<f64>()).abs()
     });
+
     let segments = shape.outline.lines.iter().flat_map(|line| line.windows(2));
     let lengths = segments
         .filter_map(|ends| clip_segment(ends[0], ends[1], panel))

@@ -10,9 +10,10 @@ use crate::geometry::Bounds;
 use crate::layer::Value;
 use crate::place::Align;
 use crate::scene::{Appearance, Scene, StyledLayer};
-use crate::style::{Case, Color, Symbol, Typeface};
+use crate::style::{Case, Color, Look, Symbol, Typeface};
 
 const ROW_HEIGHT: f64 = 17.0;
+/// Half the width and half the height of the sample of a fill or a line.
 const SWATCH: [f64; 2] = [9.0, 5.0];
 const MOST_CATEGORIES: usize = 12;
 
@@ -24,73 +25,83 @@ struct Row {
     radius: f64,
 }
 
+/// The top layer comes first. Symbols are centred on x = 0, with their text to the right.
 pub(super) fn items(
     typesetter: &mut PanelTypesetter,
     scene: &Scene,
     symbols: &SymbolSet,
 ) -> Result<Vec<Item>> {
-    let mut on_map = vec![false; scene.looks.len()];
-    scene
-        .markers
-        .iter()
-        .map(|marker| marker.look)
-        .chain(scene.shapes.iter().map(|shape| shape.look))
-        .for_each(|look| on_map[usize::from(look)] = true);
-    let rows: Vec<_> = scene
-        .layers
-        .iter()
-        .enumerate()
-        .rev()
-        .flat_map(|(index, layer)| rows_of(scene, index, layer, &on_map))
-        .collect();
+    let on_map = looks_on_map(scene);
+    let mut rows = Vec::new();
+    for (index, layer) in scene.layers.iter().enumerate().rev() {
+        rows.extend(rows_of(scene, index, layer, &on_map));
+    }
     let half_width = rows
         .iter()
         .fold(SWATCH[0], |widest, row| row.radius.max(widest));
+
     let mut items = Vec::new();
     let mut top = 0.0;
     for row in rows {
         let height = ROW_HEIGHT.max(2.0 * row.radius + 4.0).round();
         let y = (top + height / 2.0).round();
         top += height;
-        let x = if row.look.is_some() {
-            half_width + 7.0
-        } else {
+
+        let is_heading = row.look.is_none();
+        let x = if is_heading {
             -half_width
-        };
-        items.push(Item::Text(typesetter.write(
-            &row.text,
-            TEXT_SIZE,
-            row.look.is_none(),
-            [x, y + 4.0],
-            Align::Left,
-        )?));
-        let Some(index) = row.look else { continue };
-        let (look, data) = (scene.look(index), &scene.layer_of(index).data);
-        items.extend(if data.has_points && look.style.symbol == Symbol::None {
-            Some(Item::Text(sample(typesetter, look, y)?))
-        } else if data.has_points {
-            symbols.marker(
-                scene,
-                index,
-                [0.0, y],
-                row.radius as f32,
-                row.color.unwrap_or(look.marker),
-            )
-        } else if data.has_polygons {
-            Some(Item::rectangle(
-                Bounds::new(0.0, y, 0.0, y).grown(SWATCH[0], SWATCH[1]),
-                row.color.unwrap_or(look.fill),
-                edge_stroke(look),
-            ))
         } else {
-            Some(Item::shape(
-                vec![vec![[-SWATCH[0], y], [SWATCH[0], y]]],
-                Color::NONE,
-                line_stroke(look, row.color),
-            ))
-        });
+            half_width + 7.0
+        };
+        let text = typesetter.write(&row.text, TEXT_SIZE, is_heading, [x, y + 4.0], Align::Left)?;
+        items.push(Item::Text(text));
+        if let Some(symbol) = symbol_of(&row, y, typesetter, scene, symbols)? {
+            items.push(symbol);
+        }
     }
     Ok(items)
+}
+
+/// For each look, whether anything is drawn in it.
+fn looks_on_map(scene: &Scene) -> Vec<bool> {
+    let mut on_map = vec![false; scene.looks.len()];
+    for marker in &scene.markers {
+        on_map[usize::from(marker.look)] = true;
+    }
+    for shape in &scene.shapes {
+        on_map[usize::from(shape.look)] = true;
+    }
+    on_map
+}
+
+/// What stands before a row's text, with its middle at the height `y`.
+fn symbol_of(
+    row: &Row,
+    y: f64,
+    typesetter: &mut PanelTypesetter,
+    scene: &Scene,
+    symbols: &SymbolSet,
+) -> Result<Option<Item>> {
+    let Some(index) = row.look else {
+        return Ok(None);
+    };
+    let look = scene.look(index);
+    let data = &scene.layer_of(index).data;
+
+    Ok(if data.has_points && look.style.symbol == Symbol::None {
+        Some(Item::Text(sample(typesetter, look, y)?))
+    } else if data.has_points {
+        let fill = row.color.unwrap_or(look.marker);
+        symbols.marker(scene, index, [0.0, y], row.radius as f32, fill)
+    } else if data.has_polygons {
+        let swatch = Bounds::new(0.0, y, 0.0, y).grown(SWATCH[0], SWATCH[1]);
+        let fill = row.color.unwrap_or(look.fill);
+        Some(Item::rectangle(swatch, fill, edge_stroke(look)))
+    } else {
+        let line = vec![[-SWATCH[0], y], [SWATCH[0], y]];
+        let stroke = line_stroke(look, row.color);
+        Some(Item::shape(vec![line], Color::NONE, stroke))
+    })
 }
 
 /// Points that have no marker are known by their type alone.
@@ -118,71 +129,94 @@ fn sample(typesetter: &mut PanelTypesetter, look: &Appearance, y: f64) -> Result
 
 fn rows_of(scene: &Scene, index: usize, layer: &StyledLayer, on_map: &[bool]) -> Vec<Row> {
     let own = layer.first_look;
-    let row = |text, look: u16| Row {
+    let has_symbol =
+        |look: u16| !layer.data.has_points || scene.look(look).style.symbol != Symbol::None;
+
+    // The classes, and then the layer itself, unless its scales speak for it.
+    let mut looks: Vec<_> = (own + 1..scene.looks.len() as u16)
+        .take_while(|&look| scene.look(look).layer == index)
+        .collect();
+    if layer.sizes.is_none() && layer.colors.is_none() {
+        looks.push(own);
+    }
+
+    let mut rows = Vec::new();
+    for look in looks {
+        let Appearance { name, style, .. } = scene.look(look);
+        let can_be_shown = has_symbol(look) || layer.label.is_some();
+        if on_map[usize::from(look)] && style.in_legend && can_be_shown {
+            rows.push(Row {
+                text: name.clone(),
+                look: Some(look),
+                color: None,
+                radius: style.marker_radius,
+            });
+        }
+    }
+
+    let style = &scene.look(own).style;
+    if style.in_legend && has_symbol(own) {
+        add_size_rows(layer, style, &mut rows);
+        add_color_rows(layer, style, &mut rows);
+    }
+    rows
+}
+
+fn heading(text: String) -> Row {
+    Row {
         text,
-        look: Some(look),
-        color: None,
-        radius: scene.look(look).style.marker_radius,
-    };
-    let heading = |field| Row {
-        text: layer.field_name(field).into(),
         look: None,
         color: None,
         radius: 0.0,
-    };
-    let classes =
-        (own + 1..scene.looks.len() as u16).take_while(|&look| scene.look(look).layer == index);
-    let has_scale = layer.sizes.is_some() || layer.colors.is_some();
-    let has_marker =
-        |look: u16| !layer.data.has_points || scene.look(look).style.symbol != Symbol::None;
-    let listed = classes
-        .chain((!has_scale).then_some(own))
-        .filter(|&look| on_map[usize::from(look)] && scene.look(look).style.in_legend)
-        .filter(|&look| has_marker(look) || layer.label.is_some());
-    let mut rows: Vec<_> = listed
-        .map(|look| row(scene.look(look).name.clone(), look))
-        .collect();
-    let style = &scene.look(own).style;
-    if let Some(sizes) = layer
+    }
+}
+
+/// Three round values: about the largest, a quarter of it and a twentieth.
+fn add_size_rows(layer: &StyledLayer, style: &Look, rows: &mut Vec<Row>) {
+    let Some(sizes) = layer
         .sizes
         .as_ref()
-        .filter(|sizes| style.in_legend && has_marker(own) && sizes.largest > f64::MIN_POSITIVE)
-    {
-        rows.push(heading(sizes.field));
-        let color = layer.colors.is_some().then_some(Color::hex(0x8a8f96));
-        let steps = [1.0, 4.0, 20.0].map(|divisor| round_down(round_down(sizes.largest) / divisor));
-        rows.extend(steps.map(|value| Row {
-            radius: sizes.radius(Some(value), style.marker_radius),
+        .filter(|sizes| sizes.largest > f64::MIN_POSITIVE)
+    else {
+        return;
+    };
+    rows.push(heading(layer.field_name(sizes.field).into()));
+
+    // Grey, where a colour would stand for a value.
+    let color = layer.colors.is_some().then_some(Color::hex(0x8a8f96));
+    for divisor in [1.0, 4.0, 20.0] {
+        let value = round_down(round_down(sizes.largest) / divisor);
+        rows.push(Row {
+            text: figure(value),
+            look: Some(layer.first_look),
             color,
-            ..row(figure(value), own)
-        }));
+            radius: sizes.radius(Some(value), style.marker_radius),
+        });
     }
-    if let Some(colors) = layer
-        .colors
-        .as_ref()
-        .filter(|_| style.in_legend && has_marker(own))
-    {
-        rows.push(heading(colors.field));
-        let samples = colors.samples(round_down);
-        for value in samples.iter().take(MOST_CATEGORIES) {
-            let text = if let Value::Real(number) = value {
-                figure(*number)
-            } else {
-                value.to_text().into()
-            };
-            let color = colors.color(value).map(|color| color.faded(style.opacity));
-            rows.push(Row {
-                color,
-                radius: style.marker_radius.max(4.0),
-                ..row(text, own)
-            });
-        }
-        if samples.len() > MOST_CATEGORIES {
-            rows.push(Row {
-                text: format!("and {} more", samples.len() - MOST_CATEGORIES),
-                ..heading(colors.field)
-            });
-        }
+}
+
+fn add_color_rows(layer: &StyledLayer, style: &Look, rows: &mut Vec<Row>) {
+    let Some(colors) = &layer.colors else {
+        return;
+    };
+    rows.push(heading(layer.field_name(colors.field).into()));
+
+    let samples = colors.samples(round_down);
+    for value in samples.iter().take(MOST_CATEGORIES) {
+        let text = match value {
+            Value::Real(number) => figure(*number),
+            _ => value.to_text().into(),
+        };
+        rows.push(Row {
+            text,
+            look: Some(layer.first_look),
+            color: colors.color(value).map(|color| color.faded(style.opacity)),
+            radius: style.marker_radius.max(4.0),
+        });
     }
-    rows
+
+    if samples.len() > MOST_CATEGORIES {
+        let more = samples.len() - MOST_CATEGORIES;
+        rows.push(heading(format!("and {more} more")));
+    }
 }

@@ -47,13 +47,10 @@ pub(crate) fn headroom(
     let Some(title) = &style.title else {
         return Ok(0.0);
     };
+
     let mut typesetter = Typesetter::new(fonts);
-    let text = PanelTypesetter::new(&mut typesetter, style, layers, looks).wrap(
-        title,
-        title_size(style),
-        true,
-        room(style),
-    )?;
+    let mut typesetter = PanelTypesetter::new(&mut typesetter, style, layers, looks);
+    let text = typesetter.wrap(title, title_size(style), true, room(style))?;
     Ok(text.lines.len() as f64 * line_step(text.size.into()) + 2.0 * PADDING)
 }
 
@@ -71,68 +68,52 @@ impl Furniture {
             style.background
         } else {
             Color::WHITE
-        }
-        .faded(0.9);
+        };
+        let paper = paper.faded(0.9);
 
         if let Some(title) = &style.title {
             let text = typesetter.wrap(title, title_size(style), true, room(style))?;
-            furniture.add(
-                "title",
-                vec![Item::Text(text)],
-                Corner::TopLeft,
-                paper,
-                scene,
-            );
+            let items = vec![Item::Text(text)];
+            furniture.add("title", items, Corner::TopLeft, paper, scene);
         }
+
         if let Some(attribution) = &style.attribution {
             let mut text = typesetter.wrap(attribution, TEXT_SIZE - 2.0, false, room(style))?;
             if text.lines.len() > 1 {
                 text.align = Align::Right;
             }
-            furniture.add(
-                "attribution",
-                vec![Item::Text(text)],
-                Corner::BottomRight,
-                paper,
-                scene,
-            );
-        }
-        match scene.view.metres_per_px().filter(|_| style.scale_bar) {
-            Some(metres_per_px) => {
-                let items = scale_bar::items(&mut typesetter, metres_per_px, room(style))?;
-                furniture.add("scale bar", items, Corner::BottomLeft, paper, scene);
-            }
-            None if style.scale_bar => warnings.push(match scene.view.crs {
-                Some(_) => {
-                    "no scale bar is drawn, since the scale in the middle of the map cannot be \
-                     computed"
-                }
-                None => {
-                    "no scale bar is drawn, since the map has no known CRS; name the input's \
-                     with --input-crs"
-                }
-            }),
-            None => {}
-        }
-        if let Some(corner) = style.legend {
-            furniture.add(
-                "legend",
-                legend::items(&mut typesetter, scene, symbols)?,
-                corner,
-                paper,
-                scene,
-            );
+            let items = vec![Item::Text(text)];
+            furniture.add("attribution", items, Corner::BottomRight, paper, scene);
         }
 
-        for (panel, group) in furniture.panels.iter().zip(&furniture.groups) {
-            if !scene.view.canvas.encloses(panel) {
+        if style.scale_bar {
+            if let Some(metres_per_px) = scene.view.metres_per_px() {
+                let items = scale_bar::items(&mut typesetter, metres_per_px, room(style))?;
+                furniture.add("scale bar", items, Corner::BottomLeft, paper, scene);
+            } else {
+                warnings.push(why_no_scale_bar(scene));
+            }
+        }
+
+        // The legend comes last, so that it can choose among the corners as the others left them.
+        if let Some(corner) = style.legend {
+            let items = legend::items(&mut typesetter, scene, symbols)?;
+            furniture.add("legend", items, corner, paper, scene);
+        }
+
+        furniture.warn_of_overflow(&scene.view.canvas, warnings);
+        Ok(furniture)
+    }
+
+    fn warn_of_overflow(&self, canvas: &Bounds, warnings: &mut Warnings) {
+        for (panel, group) in self.panels.iter().zip(&self.groups) {
+            if !canvas.encloses(panel) {
                 warnings.push(format!(
                     "the {} does not fit on the canvas; give a larger --size",
                     group.name
                 ));
             }
         }
-        Ok(furniture)
     }
 
     /// The bands that the frame would have to leave free for no panel to hide data.
@@ -155,11 +136,14 @@ impl Furniture {
         if content.is_empty() {
             return;
         }
+
         let padding = PADDING.min(content.height() / 2.0);
         let sized = content.grown(padding, padding);
         let [x, y] = corner::choose(&sized, corner, &self.panels, scene);
 
-        items.iter_mut().for_each(|item| shift(item, [x, y]));
+        for item in &mut items {
+            shift(item, [x, y]);
+        }
         items.insert(0, Item::rectangle(sized.shifted(x, y), paper, Stroke::NONE));
         self.panels.push(sized.shifted(x, y));
         self.groups.push(Group {
@@ -169,13 +153,21 @@ impl Furniture {
     }
 }
 
+fn why_no_scale_bar(scene: &Scene) -> &'static str {
+    if scene.view.crs.is_some() {
+        "no scale bar is drawn, since the scale in the middle of the map cannot be computed"
+    } else {
+        "no scale bar is drawn, since the map has no known CRS; name the input's with --input-crs"
+    }
+}
+
 fn shift(item: &mut Item, [x, y]: Xy) {
     match item {
-        Item::Shape(shape) => shape
-            .lines
-            .iter_mut()
-            .flatten()
-            .for_each(|point| *point = [point[0] + x, point[1] + y]),
+        Item::Shape(shape) => {
+            for point in shape.lines.iter_mut().flatten() {
+                *point = [point[0] + x, point[1] + y];
+            }
+        }
         Item::Marker(marker) => marker.at = [marker.at[0] + x as f32, marker.at[1] + y as f32],
         Item::Text(text) => text.origin = [text.origin[0] + x, text.origin[1] + y],
     }

@@ -13,20 +13,20 @@ const MOST_GIVEN_UP: f64 = 0.4;
 /// Widens `bands` so that each panel that hides data gets a band to lie in.
 pub(super) fn widen(mut bands: Bands, panels: &[Bounds], scene: &Scene) -> Bands {
     let canvas = &scene.view.canvas;
-    for panel in panels
-        .iter()
-        .filter(|panel| hidden_by(panel, scene).is_data())
-    {
-        let fits = |bands: &Bands| {
-            bands.across() <= MOST_GIVEN_UP * canvas.width()
-                && bands.down() <= MOST_GIVEN_UP * canvas.height()
-        };
-        let share =
-            |bands: &Bands| bands.across() / canvas.width() + bands.down() / canvas.height();
+    let fits = |bands: &Bands| {
+        bands.across() <= MOST_GIVEN_UP * canvas.width()
+            && bands.down() <= MOST_GIVEN_UP * canvas.height()
+    };
+    let share = |bands: &Bands| bands.across() / canvas.width() + bands.down() / canvas.height();
+
+    for panel in panels {
+        if !hidden_by(panel, scene).is_data() {
+            continue;
+        }
         let ways = ways_to_clear(bands, panel, canvas).into_iter().filter(fits);
-        bands = ways
-            .min_by(|a, b| share(a).total_cmp(&share(b)))
-            .unwrap_or(bands);
+        if let Some(cheapest) = ways.min_by(|a, b| share(a).total_cmp(&share(b))) {
+            bands = cheapest;
+        }
     }
     bands
 }
@@ -35,7 +35,8 @@ pub(super) fn widen(mut bands: Bands, panels: &[Bounds], scene: &Scene) -> Bands
 /// inset.
 fn ways_to_clear(bands: Bands, panel: &Bounds, canvas: &Bounds) -> [Bands; 2] {
     let inside = canvas.grown(-INSET, -INSET);
-    let ([x, y], [middle_x, middle_y]) = (panel.center(), canvas.center());
+    let [x, y] = panel.center();
+    let [middle_x, middle_y] = canvas.center();
 
     let level = if y < middle_y {
         Bands {

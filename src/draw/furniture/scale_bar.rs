@@ -11,6 +11,7 @@ use crate::style::Color;
 
 const HEIGHT: f64 = 4.0;
 
+/// The bar is a round distance, up to about a fifth of the `room`.
 pub(super) fn items(
     typesetter: &mut PanelTypesetter,
     metres_per_px: f64,
@@ -23,41 +24,34 @@ pub(super) fn items(
     } else {
         (metres, "m")
     };
-    let steps = if figure(count)
-        .trim_start_matches(['0', '.'])
-        .starts_with('5')
-    {
-        5
-    } else {
-        4
-    };
-    let mut items = Vec::new();
-    for step in 0..steps {
-        let [left, right] =
-            [step, step + 1].map(|step| length * f64::from(step) / f64::from(steps));
-        let fill = if step % 2 == 0 {
-            typesetter.color
-        } else {
-            Color::NONE
-        };
-        items.push(Item::rectangle(
-            Bounds::new(left, 0.5, right, HEIGHT + 0.5),
-            fill,
-            Stroke::solid(typesetter.color, 1.0),
-        ));
-    }
+
+    // Five segments for a distance such as 50 and four for 10 or 20, so that each is round too.
+    let number = figure(count);
+    let is_five = number.trim_start_matches(['0', '.']).starts_with('5');
+    let mut items = segments(length, if is_five { 5 } else { 4 }, typesetter.color);
+
     let size = TEXT_SIZE - 1.0;
+    let distance = format!("{number} {unit}");
     let zero = Item::Text(typesetter.write("0", size, false, [0.0, -4.0], Align::Left)?);
-    let end = Item::Text(typesetter.write(
-        &format!("{} {unit}", figure(count)),
-        size,
-        false,
-        [length, -4.0],
-        Align::Right,
-    )?);
+    let end = Item::Text(typesetter.write(&distance, size, false, [length, -4.0], Align::Right)?);
+
     // Less than an em apart, the two would read as one number.
-    let has_room = end.bounds().min_x - zero.bounds().max_x >= size;
-    items.extend(has_room.then_some(zero));
+    if end.bounds().min_x - zero.bounds().max_x >= size {
+        items.push(zero);
+    }
     items.push(end);
     Ok(items)
+}
+
+/// Boxes that are filled and empty by turns.
+fn segments(length: f64, count: i32, color: Color) -> Vec<Item> {
+    let mut items = Vec::new();
+    for step in 0..count {
+        let [left, right] =
+            [step, step + 1].map(|step| length * f64::from(step) / f64::from(count));
+        let bounds = Bounds::new(left, 0.5, right, HEIGHT + 0.5);
+        let fill = if step % 2 == 0 { color } else { Color::NONE };
+        items.push(Item::rectangle(bounds, fill, Stroke::solid(color, 1.0)));
+    }
+    items
 }

@@ -37,6 +37,7 @@ impl<'a, 'b> PanelTypesetter<'a, 'b> {
             letter_spacing: 0.0,
             ..typeface.unwrap_or_default()
         };
+
         let color = Color::hex(if style.background.is_dark() {
             0xe8e8e4
         } else {
@@ -62,17 +63,13 @@ impl<'a, 'b> PanelTypesetter<'a, 'b> {
             weight: if bold { 700 } else { 400 },
             ..self.typeface.clone()
         };
-        self.write_with(
-            text,
-            Pen {
-                color: self.color,
-                halo: Color::NONE,
-                halo_width: 0.0,
-                typeface,
-            },
-            origin,
-            align,
-        )
+        let pen = Pen {
+            color: self.color,
+            halo: Color::NONE,
+            halo_width: 0.0,
+            typeface,
+        };
+        self.write_with(text, pen, origin, align)
     }
 
     pub fn write_with(
@@ -84,14 +81,13 @@ impl<'a, 'b> PanelTypesetter<'a, 'b> {
     ) -> Result<Box<Text>> {
         // Wrapping adds a break here and there to a text that was within the limit.
         let text = tidy(text.chars().take(2 * MAX_LABEL_CHARACTERS).collect());
-        let typeset = self.typesetter.set(
-            &[&pen.typeface],
-            &[Request {
-                text: &text,
-                typeface: 0,
-                may_stack: false,
-            }],
-        )?;
+        let request = Request {
+            text: &text,
+            typeface: 0,
+            may_stack: false,
+        };
+        let typeset = self.typesetter.set(&[&pen.typeface], &[request])?;
+
         let size = pen.typeface.size as f32;
         Ok(Box::new(Text {
             lines: typeset[0].block(false).into(),
@@ -126,7 +122,8 @@ impl<'a, 'b> PanelTypesetter<'a, 'b> {
 
         // The narrowest measure that takes no more lines, so that no word is left alone on the
         // last.
-        let (mut ems, count) = (room / size, lines_at(room / size).len());
+        let mut ems = room / size;
+        let count = lines_at(ems).len();
         while ems > 1.0 && lines_at(0.97 * ems).len() == count {
             ems *= 0.97;
         }
@@ -140,42 +137,49 @@ impl<'a, 'b> PanelTypesetter<'a, 'b> {
             weight: if bold { 700 } else { 400 },
             ..self.typeface.clone()
         };
-        let mut measure = |pieces: Vec<&'t str>| -> Result<Vec<(&'t str, f64)>> {
-            let requests: Vec<_> = pieces
-                .iter()
-                .map(|text| Request {
-                    text,
-                    typeface: 0,
-                    may_stack: false,
-                })
-                .collect();
-            let widths = self
-                .typesetter
-                .set(&[&typeface], &requests)?
-                .into_iter()
-                .map(|set| set.block(false)[0].advance);
-            Ok(pieces.iter().copied().zip(widths.map(f64::from)).collect())
-        };
 
         let mut pieces = Vec::new();
-        for (word, width) in measure(text.split_inclusive(' ').collect())? {
-            match width > most {
-                true => pieces.extend(measure(word.graphemes(true).collect())?),
-                false => pieces.push((word, width)),
+        for (word, width) in self.measure(text.split_inclusive(' ').collect(), &typeface)? {
+            if width > most {
+                pieces.extend(self.measure(word.graphemes(true).collect(), &typeface)?);
+            } else {
+                pieces.push((word, width));
             }
         }
         Ok(pieces)
+    }
+
+    /// Each piece with its width in ems.
+    fn measure<'t>(
+        &mut self,
+        pieces: Vec<&'t str>,
+        typeface: &Typeface,
+    ) -> Result<Vec<(&'t str, f64)>> {
+        let requests: Vec<_> = pieces
+            .iter()
+            .map(|text| Request {
+                text,
+                typeface: 0,
+                may_stack: false,
+            })
+            .collect();
+        let typeset = self.typesetter.set(&[typeface], &requests)?;
+        let widths = typeset
+            .into_iter()
+            .map(|set| f64::from(set.block(false)[0].advance));
+        Ok(pieces.iter().copied().zip(widths).collect())
     }
 }
 
 /// Puts as many pieces on each line as fit into `most` ems.
 fn fill_lines(pieces: &[(&str, f64)], most: f64) -> Vec<String> {
-    let (mut lines, mut used) = (Vec::<String>::new(), 0.0);
+    let mut lines: Vec<String> = Vec::new();
+    let mut used = 0.0;
     for (piece, width) in pieces {
         used += width;
-        match lines.last_mut().filter(|_| used <= most) {
-            Some(line) => line.push_str(piece),
-            None => {
+        match lines.last_mut() {
+            Some(line) if used <= most => line.push_str(piece),
+            _ => {
                 lines.push((*piece).into());
                 used = *width;
             }

@@ -1,4 +1,7 @@
 //! Draws the items that reach into one band of rows.
+//!
+//! Shapes are drawn by tiny-skia. Glyphs and markers are copied from stamps, so they are placed to
+//! a quarter of a pixel, and each costs only the pixels that it covers.
 
 use std::sync::Arc;
 
@@ -8,7 +11,10 @@ use tiny_skia::{
 };
 
 use super::stamps::{Figure, Key, PHASES, Stamp, Stamps, traced};
-use crate::draw::list::{Drawing, Form, Item, MARKER_STROKE_WIDTH, Marker, Shape, Text, path_of};
+use crate::draw::list::{
+    Drawing, Form, Item, MARKER_STROKE_WIDTH, Marker, Shape, Stroke, Text, path_of,
+};
+use crate::plane::{Polyline, Xy};
 use crate::style::Color;
 
 /// In pixels. Anything larger is drawn from its outline each time, as a stamp would take too much
@@ -43,6 +49,7 @@ fn paint(color: Color) -> Paint<'static> {
 /// The pixel that a coordinate falls in, and its phase within it.
 #[inline]
 fn split(coordinate: f32) -> (i32, usize) {
+    // A cast rounds towards zero, so the offset keeps what is cast positive.
     const OFFSET: i32 = 1 << 16;
     let steps = (coordinate * PHASES as f32 + (OFFSET as f32 + 0.5)) as i32 - OFFSET;
     (
@@ -59,6 +66,94 @@ fn dimmed(pixel: u32, factor: u32) -> u32 {
         (product + (product >> 8 & 0x00ff_00ff)) >> 8 & 0x00ff_00ff
     };
     pair(pixel) | pair(pixel >> 8) << 8
+}
+
+/// The heights, in px, between which a shape can mark a band.
+#[derive(Clone, Copy)]
+struct Reach {
+    top: f64,
+    bottom: f64,
+}
+
+impl Reach {
+    /// -1 above, 0 within, and 1 below.
+    fn side(self, [_, y]: Xy) -> i8 {
+        i8::from(y > self.bottom) - i8::from(y < self.top)
+    }
+
+    fn meets(self, line: &[Xy]) -> bool {
+        line.iter().any(|&point| self.side(point) <= 0)
+            && line.iter().any(|&point| self.side(point) >= 0)
+    }
+
+    /// A stretch that stays above or below is replaced by its ends.
+    fn shortened(self, line: &[Xy]) -> Polyline {
+        let matters = |at: usize| match line.get(at.wrapping_sub(1)..at + 2) {
+            Some(&[before, here, after]) => {
+                let side = self.side(here);
+                side == 0 || self.side(before) != side || self.side(after) != side
+            }
+            _ => true,
+        };
+        (0..line.len())
+            .filter(|&at| matters(at))
+            .map(|at| line[at])
+            .collect()
+    }
+}
+
+fn skia_stroke(stroke: &Stroke) -> tiny_skia::Stroke {
+    let line_cap = if stroke.dash.is_empty() {
+        LineCap::Round
+    } else {
+        LineCap::Butt
+    };
+    tiny_skia::Stroke {
+        width: stroke.width,
+        line_cap,
+        line_join: LineJoin::Round,
+        dash: StrokeDash::new(stroke.dash.clone(), 0.0),
+        ..Default::default()
+    }
+}
+
+/// Lays `color` through a stamp's coverage over rows of `width` pixels, with its origin at `at`.
+#[inline]
+fn print(
+    stamp: &Stamp,
+    at: [f32; 2],
+    color: Color,
+    pixels: &mut [u8],
+    width: usize,
+    first_row: usize,
+) {
+    let (x, right) = split(at[0]);
+    let (y, down) = split(at[1]);
+    let left = x + stamp.corner[0];
+    let top = y + stamp.corner[1] - first_row as i32;
+
+    // A stamp that begins left of the picture loses its first columns.
+    let skipped = (-left).max(0) as usize;
+    let start = left.max(0) as usize;
+    if skipped >= stamp.width || start >= width {
+        return;
+    }
+
+    let source = u32::from_le_bytes(premultiplied(color));
+    let masks = stamp
+        .coverage([right, down])
+        .chunks_exact(stamp.width)
+        .skip((-top).max(0) as usize);
+    let (pixels, _) = pixels.as_chunks_mut::<4>();
+    let rows = pixels.chunks_exact_mut(width).skip(top.max(0) as usize);
+    for (mask, row) in masks.zip(rows) {
+        for (&coverage, pixel) in mask[skipped..].iter().zip(&mut row[start..]) {
+            // Porter and Duff's "over". Alpha is the top byte.
+            let ink = dimmed(source, coverage.into());
+            let beneath = dimmed(u32::from_le_bytes(*pixel), 255 - (ink >> 24));
+            *pixel = (ink + beneath).to_le_bytes();
+        }
+    }
 }
 
 impl<'a> Band<'a> {
@@ -82,6 +177,7 @@ impl<'a> Band<'a> {
             .as_chunks_mut()
             .0
             .fill(premultiplied(self.drawing.background));
+
         for item in items {
             match item {
                 Item::Shape(shape) => self.shape(shape),
@@ -101,67 +197,38 @@ impl<'a> Band<'a> {
         PixmapMut::from_bytes(&mut self.pixels, self.width as u32, rows)
     }
 
-    fn shape(&mut self, shape: &Shape) {
-        let transform =
-            Transform::from_scale(self.scale, self.scale).post_translate(0.0, -(self.top as f32));
+    /// The shape's path, less what is far from this band.
+    fn path_within(&self, shape: &Shape) -> Option<Path> {
         let margin = f64::from(shape.stroke.width + 2.0 / self.scale);
         let [top, bottom] =
             [self.top, self.top + self.rows()].map(|row| row as f64 / f64::from(self.scale));
-        let side = |y: f64| i8::from(y > bottom + margin) - i8::from(y < top - margin);
-        let is_solid = shape.stroke.dash.is_empty();
-        // A stretch that stays above or below the band is replaced by its ends. Dashes need their
-        // whole length.
-        let shortened = |line: &Vec<[f64; 2]>| -> Vec<_> {
-            let matters = |at: usize| match line.get(at.wrapping_sub(1)..at + 2) {
-                Some([before, here, after]) if is_solid => {
-                    side(here[1]) == 0
-                        || side(before[1]) != side(here[1])
-                        || side(after[1]) != side(here[1])
-                }
-                _ => true,
-            };
-            (0..line.len())
-                .filter(|&at| matters(at))
-                .map(|at| line[at])
-                .collect()
+        let reach = Reach {
+            top: top - margin,
+            bottom: bottom + margin,
         };
-        let reaches_in = |line: &&Vec<[f64; 2]>| {
-            line.iter().any(|point| side(point[1]) <= 0)
-                && line.iter().any(|point| side(point[1]) >= 0)
-        };
-        let lines: Vec<_> = shape
-            .lines
-            .iter()
-            .filter(reaches_in)
-            .map(shortened)
-            .collect();
-        let Some((path, mut pixmap)) = path_of(lines.iter().map(Vec::as_slice)).zip(self.pixmap())
-        else {
+
+        let near = shape.lines.iter().filter(|line| reach.meets(line));
+        // Dashes need their whole length.
+        if !shape.stroke.dash.is_empty() {
+            return path_of(near.map(Vec::as_slice));
+        }
+        let lines: Vec<_> = near.map(|line| reach.shortened(line)).collect();
+        path_of(lines.iter().map(Vec::as_slice))
+    }
+
+    fn shape(&mut self, shape: &Shape) {
+        let transform =
+            Transform::from_scale(self.scale, self.scale).post_translate(0.0, -(self.top as f32));
+        let Some((path, mut pixmap)) = self.path_within(shape).zip(self.pixmap()) else {
             return;
         };
+
         if shape.fill.is_visible() && path.bounds().width() > 0.0 && path.bounds().height() > 0.0 {
-            pixmap.fill_path(
-                &path,
-                &paint(shape.fill),
-                FillRule::EvenOdd,
-                transform,
-                None,
-            );
+            let fill = paint(shape.fill);
+            pixmap.fill_path(&path, &fill, FillRule::EvenOdd, transform, None);
         }
         if shape.stroke.is_visible() {
-            let line_cap = if is_solid {
-                LineCap::Round
-            } else {
-                LineCap::Butt
-            };
-            let dash = StrokeDash::new(shape.stroke.dash.clone(), 0.0);
-            let stroke = tiny_skia::Stroke {
-                width: shape.stroke.width,
-                line_cap,
-                line_join: LineJoin::Round,
-                dash,
-                ..Default::default()
-            };
+            let stroke = skia_stroke(&shape.stroke);
             pixmap.stroke_path(&path, &paint(shape.stroke.color), &stroke, transform, None);
         }
     }
@@ -172,6 +239,7 @@ impl<'a> Band<'a> {
         if let Form::Icon(index) = marker.form {
             return self.icon(index, marker, radius);
         }
+
         for (color, stroke) in [
             (marker.fill, 0.0),
             (marker.stroke, MARKER_STROKE_WIDTH * self.scale),
@@ -189,26 +257,28 @@ impl<'a> Band<'a> {
     }
 
     fn icon(&mut self, index: u16, marker: &Marker, radius: f32) {
+        /// At four bytes a pixel, 64 MiB.
         const MOST_KEPT_PIXELS: usize = 1 << 24;
         let radius = radius.min(2_000.0);
+
         let [(x, right), (y, down)] = marker.at.map(|coordinate| split(coordinate * self.scale));
         let reach = radius as i32 + 2;
         if self.icons.len() * (4 * reach * reach) as usize > MOST_KEPT_PIXELS {
             self.icons.clear();
         }
+
         let center = [right, down].map(|phase| reach as f32 + phase as f32 / PHASES as f32);
         let render =
             || self.drawing.icons[usize::from(index)].render(2 * reach as u32, center, radius);
-        let (rows, top) = (self.rows() as u32, self.top as i32);
+        let rows = self.rows() as u32;
+        let top = self.top as i32;
         let icon = self
             .icons
             .entry((index, radius.to_bits(), [right, down]))
             .or_insert_with(render);
-        if let Some((icon, mut pixmap)) = icon.as_ref().zip(PixmapMut::from_bytes(
-            &mut self.pixels,
-            self.width as u32,
-            rows,
-        )) {
+
+        let band = PixmapMut::from_bytes(&mut self.pixels, self.width as u32, rows);
+        if let Some((icon, mut pixmap)) = icon.as_ref().zip(band) {
             let paint = PixmapPaint {
                 opacity: marker.fill.opacity(),
                 ..PixmapPaint::default()
@@ -225,12 +295,18 @@ impl<'a> Band<'a> {
     }
 
     fn text(&mut self, text: &Text) {
-        let (faces, size) = (&self.drawing.faces, text.size * self.scale);
+        let faces = &self.drawing.faces;
+        let size = text.size * self.scale;
+
+        // All halos come first, so that none covers a neighbouring letter.
         for (color, stroke) in [
             (text.pen.halo, 2.0 * text.pen.halo_width * self.scale),
             (text.pen.color, 0.0),
         ] {
-            for (glyph, at) in text.glyphs().take_while(|_| color.is_visible()) {
+            if !color.is_visible() {
+                continue;
+            }
+            for (glyph, at) in text.glyphs() {
                 let face = &faces[usize::from(glyph.face)];
                 self.figure(
                     Figure::Glyph(Arc::as_ptr(face).addr(), glyph.id),
@@ -243,6 +319,7 @@ impl<'a> Band<'a> {
         }
     }
 
+    /// Draws a glyph or a marker: its fill if `stroke` is zero, and otherwise its stroke.
     #[inline]
     fn figure(
         &mut self,
@@ -263,41 +340,18 @@ impl<'a> Band<'a> {
             }
             return;
         }
+
         let key = Key {
             figure,
             size: size.to_bits(),
             stroke: stroke.to_bits(),
         };
-        let Some(stamp) = self
+        let stamp = self
             .stamps
             .entry(key)
-            .or_insert_with(|| self.store.get(key, outline))
-        else {
-            return;
-        };
-        let ((x, right), (y, down)) = (split(x), split(y));
-        let (left, top) = (x + stamp.corner[0], y + stamp.corner[1] - self.top as i32);
-        let (skipped, start) = ((-left).max(0) as usize, left.max(0) as usize);
-        if skipped >= stamp.width || start >= self.width {
-            return;
-        }
-        let source = u32::from_le_bytes(premultiplied(color));
-        let masks = stamp
-            .coverage([right, down])
-            .chunks_exact(stamp.width)
-            .skip((-top).max(0) as usize);
-        let rows = self
-            .pixels
-            .as_chunks_mut::<4>()
-            .0
-            .chunks_exact_mut(self.width)
-            .skip(top.max(0) as usize);
-        for (mask, row) in masks.zip(rows) {
-            for (&coverage, pixel) in mask[skipped..].iter().zip(&mut row[start..]) {
-                let ink = dimmed(source, coverage.into());
-                *pixel =
-                    (ink + dimmed(u32::from_le_bytes(*pixel), 255 - (ink >> 24))).to_le_bytes();
-            }
+            .or_insert_with(|| self.store.get(key, outline));
+        if let Some(stamp) = stamp {
+            print(stamp, [x, y], color, &mut self.pixels, self.width, self.top);
         }
     }
 }

@@ -6,6 +6,7 @@ mod encode;
 mod stamps;
 
 use std::io::{self, Write};
+use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
@@ -23,7 +24,9 @@ const MAX_PIXELS: f64 = 1e9;
 /// bytes would.
 const BAND_PIXELS: usize = 1 << 17;
 /// Each band traces the shapes that reach into it, so there are fewer where there are shapes.
-const LEAST_ROWS: [usize; 2] = [32, 128];
+const LEAST_ROWS_WITH_SHAPES: usize = 128;
+const LEAST_ROWS: usize = 32;
+/// Bounds the compressed bands that wait in memory for their turn to be written.
 const BANDS_AT_ONCE: usize = 128;
 
 pub(crate) struct Raster<'a> {
@@ -63,63 +66,79 @@ impl<'a> Raster<'a> {
     }
 
     pub fn write(&self, level: i32, stamps: &Stamps, out: &mut dyn Write) -> io::Result<()> {
-        let items = || self.drawing.groups.iter().flat_map(|group| &group.items);
-        let has_shapes = items()
-            .any(|item| matches!(item, Item::Shape(shape) if shape.lines.iter().map(Vec::len).sum::<usize>() > 100));
-        let rows = (BAND_PIXELS / self.width as usize)
-            .max(LEAST_ROWS[usize::from(has_shapes)])
-            .min(self.height as usize);
-        let mut bands = vec![Vec::new(); (self.height as usize).div_ceil(rows)];
+        let (width, height) = (self.width as usize, self.height as usize);
+        let rows = self.rows_per_band();
+        let bands: Vec<_> = self.items_by_band(rows).into_iter().enumerate().collect();
         let last = bands.len() - 1;
-        for (item, bounds) in items()
-            .map(|item| (item, item.bounds().grown(1.0, 1.0)))
-            .filter(|(_, bounds)| !bounds.is_empty())
-        {
-            let band_at = |y: f64| ((y * self.scale) as usize / rows).min(last);
-            bands[band_at(bounds.min_y - 1.0 / self.scale)
-                ..=band_at(bounds.max_y + 1.0 / self.scale)]
-                .iter_mut()
-                .for_each(|band| band.push(item));
-        }
+
         let opaque = self.drawing.background.alpha() == u8::MAX;
-        let mut encoder = Encoder::start(
-            out,
-            [self.width, self.height],
-            opaque,
-            self.scale * PX_PER_INCH,
-        )?;
-        // The tools outlive each task, since making them costs as much as drawing a band.
-        let spare = std::sync::Mutex::new(Vec::new());
-        let spare = || {
-            spare
-                .lock()
-                .unwrap_or_else(std::sync::PoisonError::into_inner)
-        };
-        let finish = |(index, items): &(usize, Vec<&Item>)| {
-            let resources = spare().pop();
-            let (mut band, mut compressor) = resources.unwrap_or_else(|| {
-                (
-                    Band::new(self.drawing, self.scale as f32, self.width as usize, stamps),
-                    Compressor::new(level),
-                )
+        let dpi = self.scale * PX_PER_INCH;
+        let mut encoder = Encoder::start(out, [self.width, self.height], opaque, dpi)?;
+
+        // Buffers and compressors outlive each task, since making them costs as much as drawing a
+        // band.
+        let spare = Mutex::new(Vec::new());
+        let spare = || spare.lock().unwrap_or_else(PoisonError::into_inner);
+        let draw_and_compress = |(index, items): &(usize, Vec<&Item>)| {
+            let reused = spare().pop();
+            let (mut band, mut compressor) = reused.unwrap_or_else(|| {
+                let band = Band::new(self.drawing, self.scale as f32, width, stamps);
+                (band, Compressor::new(level))
             });
+
             let top = index * rows;
-            let pixels = band.draw(top, rows.min(self.height as usize - top), items);
-            let piece = compressor.compress(pixels, self.width as usize, opaque, *index == last);
+            let pixels = band.draw(top, rows.min(height - top), items);
+            let piece = compressor.compress(pixels, width, opaque, *index == last);
             spare().push((band, compressor));
             piece
         };
-        for wave in bands
-            .into_iter()
-            .enumerate()
-            .collect::<Vec<_>>()
-            .chunks(BANDS_AT_ONCE)
-        {
-            let pieces: Vec<_> = wave.par_iter().with_max_len(1).map(finish).collect();
-            pieces
-                .into_iter()
-                .try_for_each(|piece| encoder.add(&piece?))?;
+
+        for wave in bands.chunks(BANDS_AT_ONCE) {
+            let pieces: Vec<_> = wave
+                .par_iter()
+                .with_max_len(1)
+                .map(draw_and_compress)
+                .collect();
+            for piece in pieces {
+                encoder.add(&piece?)?;
+            }
         }
         encoder.finish()
+    }
+
+    fn rows_per_band(&self) -> usize {
+        // A panel or a leader has too few vertices to count.
+        let has_shapes = self.drawing.items().any(|item| match item {
+            Item::Shape(shape) => shape.lines.iter().map(Vec::len).sum::<usize>() > 100,
+            _ => false,
+        });
+        let least = if has_shapes {
+            LEAST_ROWS_WITH_SHAPES
+        } else {
+            LEAST_ROWS
+        };
+        (BAND_PIXELS / self.width as usize)
+            .max(least)
+            .min(self.height as usize)
+    }
+
+    /// For each band of so many rows, the items that may reach into it, in drawing order.
+    fn items_by_band(&self, rows: usize) -> Vec<Vec<&'a Item>> {
+        let mut bands = vec![Vec::new(); (self.height as usize).div_ceil(rows)];
+        let last = bands.len() - 1;
+        let band_at = |y: f64| ((y * self.scale) as usize / rows).min(last);
+
+        for item in self.drawing.items() {
+            let bounds = item.bounds().grown(1.0, 1.0);
+            if bounds.is_empty() {
+                continue;
+            }
+            let from = band_at(bounds.min_y - 1.0 / self.scale);
+            let to = band_at(bounds.max_y + 1.0 / self.scale);
+            for band in &mut bands[from..=to] {
+                band.push(item);
+            }
+        }
+        bands
     }
 }

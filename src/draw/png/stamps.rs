@@ -1,4 +1,7 @@
 //! Glyphs and markers, rasterised once and then copied wherever they recur.
+//!
+//! A stamp is a mask drawn at [`PHASES`] times its size. Averaging it in blocks, from a shifted
+//! start, gives the coverage at each fraction of a pixel, and each is worked out on first use.
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
@@ -42,15 +45,14 @@ impl Stamps {
         if let Some(stamp) = known().get(&key) {
             return stamp.clone();
         }
+
+        // The lock is not held meanwhile. If two threads make the same stamp, the first one stays.
+        let size = f32::from_bits(key.size);
+        let stroke = f32::from_bits(key.stroke);
         let stamp = outline()
-            .and_then(|outline| {
-                Stamp::new(
-                    &outline,
-                    f32::from_bits(key.size),
-                    f32::from_bits(key.stroke),
-                )
-            })
+            .and_then(|outline| Stamp::new(&outline, size, stroke))
             .map(Arc::new);
+
         let mut known = known();
         if known.len() >= MOST_KEPT {
             known.clear();
@@ -91,11 +93,13 @@ impl Stamp {
         const MOST_PIXELS_A_SIDE: f32 = 512.0;
         let zoom = PHASES as f32;
         let path = traced(outline, size * zoom, stroke * zoom)?;
+
         let bounds = path.bounds();
         let [left, top] = [bounds.left(), bounds.top()].map(|side| (side / zoom).floor());
         // One pixel more, for the phases to shift into.
         let [width, height] = [bounds.right() / zoom - left, bounds.bottom() / zoom - top]
             .map(|side| side.ceil().min(MOST_PIXELS_A_SIDE) + 1.0);
+
         let mut master = Mask::new((width * zoom) as u32, (height * zoom) as u32)?;
         master.fill_path(
             &path,
@@ -114,23 +118,26 @@ impl Stamp {
     /// Its coverage, row by row, when shifted right and down by these fractions of a pixel.
     #[inline]
     pub fn coverage(&self, [right, down]: [usize; 2]) -> &[u8] {
-        self.phases[down * PHASES + right].get_or_init(|| {
-            let mut sums = vec![0_u16; self.master.data().len() / (PHASES * PHASES)];
-            let rows = self
-                .master
-                .data()
-                .chunks_exact(self.width * PHASES)
-                .take(self.master.height() as usize - PHASES);
-            for (y, row) in rows.enumerate() {
-                let sums = &mut sums[(y + down) / PHASES * self.width..];
-                row[..row.len() - PHASES]
-                    .iter()
-                    .enumerate()
-                    .for_each(|(x, value)| sums[(x + right) / PHASES] += u16::from(*value));
+        self.phases[down * PHASES + right].get_or_init(|| self.averaged(right, down))
+    }
+
+    fn averaged(&self, right: usize, down: usize) -> Box<[u8]> {
+        let master = self.master.data();
+        let mut sums = vec![0_u16; master.len() / (PHASES * PHASES)];
+
+        // The last pixel of each side is left out: it is the room to shift into.
+        let rows = master
+            .chunks_exact(self.width * PHASES)
+            .take(self.master.height() as usize - PHASES);
+        for (y, row) in rows.enumerate() {
+            let sums = &mut sums[(y + down) / PHASES * self.width..];
+            for (x, value) in row[..row.len() - PHASES].iter().enumerate() {
+                sums[(x + right) / PHASES] += u16::from(*value);
             }
-            sums.into_iter()
-                .map(|sum| (sum / (PHASES * PHASES) as u16) as u8)
-                .collect()
-        })
+        }
+
+        sums.into_iter()
+            .map(|sum| (sum / (PHASES * PHASES) as u16) as u8)
+            .collect()
     }
 }
