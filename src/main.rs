@@ -6,6 +6,8 @@ use std::process::ExitCode;
 
 use maplabel::ErrorKind;
 
+use cli::exit_code;
+
 /// What a shell reports for a process ended by Ctrl-C.
 const INTERRUPTED: i32 = 130;
 
@@ -18,9 +20,9 @@ fn main() -> ExitCode {
         Err(error) => {
             cli::console::error(&error);
             ExitCode::from(if error.kind() == ErrorKind::Usage {
-                cli::BAD_USAGE
+                exit_code::BAD_USAGE
             } else {
-                cli::BAD_DATA
+                exit_code::BAD_DATA
             })
         }
     }

@@ -9,6 +9,7 @@ use maplabel::{Error, Map};
 use serde::Deserialize;
 use serde_json::json;
 
+use super::arguments::thread_count;
 use super::console::{self, Console};
 use super::jobs::{self, Ending, Job};
 use super::render::Render;
@@ -30,7 +31,7 @@ pub struct Batch {
     #[arg(long)]
     skip_existing: bool,
     /// How many threads to use [default: all cores]
-    #[arg(long, value_name = "N", value_parser = super::thread_count())]
+    #[arg(long, value_name = "N", value_parser = thread_count())]
     threads: Option<usize>,
 }
 

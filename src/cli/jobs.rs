@@ -7,6 +7,7 @@ use std::sync::{Mutex, PoisonError, mpsc};
 use maplabel::{Error, Map, Report};
 
 use super::console::Console;
+use super::exit_code;
 use super::progress::Bar;
 
 /// What the caller knows the job by, its map or why it has none, and whether to skip it if its
@@ -34,10 +35,10 @@ impl Tally {
             self.made, self.skipped, self.failed
         ));
         ExitCode::from(match self {
-            Self { failed: 1.., .. } => super::BAD_DATA,
+            Self { failed: 1.., .. } => exit_code::BAD_DATA,
             Self {
                 unsatisfied: 1.., ..
-            } => super::LABEL_DROPPED,
+            } => exit_code::LABEL_DROPPED,
             _ => 0,
         })
     }
@@ -61,7 +62,7 @@ pub fn run<Name: Send>(
     // Each worker has a pool of its own. In a shared one, a thread that is reading a layer could
     // take up another job that waits for that very layer.
     let pools = (0..workers)
-        .map(|_| super::thread_pool(cores / workers))
+        .map(|_| thread_pool(cores / workers))
         .collect::<maplabel::Result<Vec<_>>>()?;
     let queue = Mutex::new(jobs.into_iter().enumerate());
     let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
@@ -118,4 +119,13 @@ fn finish(map: maplabel::Result<Map>, skip_existing: bool) -> Ending {
             .and_then(|map| map.render())
             .map_or_else(Ending::Failed, |report| Ending::Made(Box::new(report))),
     }
+}
+
+pub fn thread_pool(threads: usize) -> maplabel::Result<rayon::ThreadPool> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+    pool.map_err(|error| {
+        Error::usage(format!(
+            "cannot start {threads} threads: {error}; lower --threads"
+        ))
+    })
 }

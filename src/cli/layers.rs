@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use maplabel::Error;
 use maplabel::convert::{self, ConvertOptions, InputOptions};
 
+use super::arguments::four_numbers;
 use super::console::{self, Console};
 
 const CONVERT_EXAMPLES: &str = "\
@@ -51,7 +52,7 @@ pub struct Convert {
     #[arg(long = "where", value_name = "CONDITION", allow_hyphen_values = true)]
     condition: Option<String>,
     /// Keep the features that touch this box, in degrees
-    #[arg(long, value_name = "W,S,E,N", allow_hyphen_values = true, value_parser = super::four_numbers)]
+    #[arg(long, value_name = "W,S,E,N", allow_hyphen_values = true, value_parser = four_numbers)]
     bbox: Option<[f64; 4]>,
     /// Keep only the points, lines or polygons of a mixed layer
     #[arg(long, value_name = "KIND")]

@@ -1,7 +1,9 @@
 //! The command line: parses arguments, calls the library and prints what it returns.
 
+mod arguments;
 mod batch;
 pub mod console;
+pub mod exit_code;
 mod jobs;
 mod layers;
 mod progress;
@@ -16,10 +18,6 @@ use clap::{CommandFactory, Parser, Subcommand};
 use maplabel::Error;
 
 use console::Console;
-
-pub const BAD_DATA: u8 = 1;
-pub const BAD_USAGE: u8 = 2;
-const LABEL_DROPPED: u8 = 3;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -77,27 +75,4 @@ pub fn run() -> maplabel::Result<ExitCode> {
         }
     }
     Ok(ExitCode::SUCCESS)
-}
-
-fn thread_pool(threads: usize) -> maplabel::Result<rayon::ThreadPool> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-    pool.map_err(|error| {
-        Error::usage(format!(
-            "cannot start {threads} threads: {error}; lower --threads"
-        ))
-    })
-}
-
-fn thread_count() -> clap::builder::RangedU64ValueParser<usize> {
-    clap::builder::RangedU64ValueParser::new().range(1..=1024)
-}
-
-fn four_numbers(text: &str) -> Result<[f64; 4], &'static str> {
-    let numbers: Option<Vec<f64>> = text
-        .split(',')
-        .map(|number| number.trim().parse().ok())
-        .collect();
-    numbers
-        .and_then(|numbers| numbers.try_into().ok())
-        .ok_or("give four numbers with commas between")
 }

@@ -7,6 +7,7 @@ use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Command, value_parser};
 use maplabel::{Error, Layer, Map, Setting};
 
 use super::console::{self, Console};
+use super::exit_code;
 use super::jobs::{self, Ending, Tally};
 use super::progress::Bar;
 
@@ -154,7 +155,7 @@ impl Render {
         Ok(if report.satisfied {
             ExitCode::SUCCESS
         } else {
-            ExitCode::from(super::LABEL_DROPPED)
+            ExitCode::from(exit_code::LABEL_DROPPED)
         })
     }
 

@@ -5,7 +5,9 @@ use std::path::PathBuf;
 use maplabel::Error;
 use maplabel::solve::{Effort, Options, Problem, Solver};
 
+use super::arguments::{four_numbers, thread_count};
 use super::console::Console;
+use super::jobs::thread_pool;
 use super::progress::Bar;
 
 const EXAMPLES: &str = "\
@@ -45,7 +47,7 @@ pub struct Solve {
     #[arg(long, value_name = "N", default_value_t = Options::default().seed)]
     seed: u64,
     /// How many threads to use [default: all cores]
-    #[arg(long, value_name = "N", value_parser = super::thread_count())]
+    #[arg(long, value_name = "N", value_parser = thread_count())]
     threads: Option<usize>,
     /// Let settled genes change too
     #[arg(long, help_heading = "Genetic algorithms")]
@@ -60,7 +62,7 @@ pub struct Solve {
     #[arg(long, value_name = "N", help_heading = "Genetic algorithms")]
     population: Option<usize>,
     /// For paper: the factors of overlaps, area, distance and position rank [default: 1,0,0.0001,0]
-    #[arg(long, value_name = "A,B,C,D", help_heading = "Genetic algorithms", value_parser = super::four_numbers)]
+    #[arg(long, value_name = "A,B,C,D", help_heading = "Genetic algorithms", value_parser = four_numbers)]
     fitness: Option<[f64; 4]>,
 }
 
@@ -96,7 +98,7 @@ impl Solve {
         let problem = Problem::read(&self.problem)?;
         let bar = Bar::new(console);
         let solve = || problem.solve_with_progress(&options, &|share| bar.advance("solve", share));
-        let solution = super::thread_pool(self.threads.unwrap_or(0))?.install(solve);
+        let solution = thread_pool(self.threads.unwrap_or(0))?.install(solve);
         bar.finish();
         let solution = solution?;
         solution.write(&self.output)?;
