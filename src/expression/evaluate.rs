@@ -2,12 +2,29 @@
 
 use std::cmp::Ordering;
 
-use super::{Comparison, Condition, Filter, Meaning, Operand};
+use super::syntax::{Comparison, Condition, Operand};
 use crate::layer::{Feature, Value};
 use crate::words::composed;
 
+/// An expression tied to the fields of one layer.
+#[derive(Clone, Debug)]
+pub(crate) struct Filter {
+    pub(super) condition: Condition,
+    pub(super) meanings: Vec<Meaning>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Meaning {
+    Field(usize),
+    Constant(Value),
+}
+
 impl Filter {
-    pub(super) fn truth(&self, condition: &Condition, feature: &Feature) -> Option<bool> {
+    pub fn matches(&self, feature: &Feature) -> bool {
+        self.truth(&self.condition, feature) == Some(true)
+    }
+
+    fn truth(&self, condition: &Condition, feature: &Feature) -> Option<bool> {
         let present = |operand| Some(self.value(operand, feature)).filter(|value| !value.is_null());
         match condition {
             Condition::Any(parts) => self.decided_by(true, parts, feature),

@@ -2,73 +2,26 @@
 
 mod evaluate;
 mod parse;
+mod syntax;
 mod token;
 
 #[cfg(test)]
 mod tests;
 
+pub(crate) use evaluate::Filter;
+
 use crate::error::{Error, Result};
-use crate::layer::{Feature, Schema, Value};
+use crate::layer::{Schema, Value};
+use evaluate::Meaning;
+use syntax::{Condition, Name};
 
 /// A condition on a feature's attributes, not yet tied to a layer.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Expression {
     source: String,
     condition: Condition,
-    /// Each name that the condition mentions, in the order of [`Operand::Name`].
+    /// Each name that the condition mentions, in the order of [`syntax::Operand::Name`].
     names: Vec<Name>,
-}
-
-/// An expression tied to the fields of one layer.
-#[derive(Clone, Debug)]
-pub(crate) struct Filter {
-    condition: Condition,
-    meanings: Vec<Meaning>,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-enum Condition {
-    Any(Vec<Condition>),
-    All(Vec<Condition>),
-    Not(Box<Condition>),
-    Compare(Operand, Comparison, Operand),
-    Like {
-        text: Operand,
-        pattern: Vec<char>,
-        any_case: bool,
-    },
-    IsNull(Operand),
-    IsTrue(Operand),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Comparison {
-    Equal,
-    NotEqual,
-    Less,
-    LessOrEqual,
-    Greater,
-    GreaterOrEqual,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-enum Operand {
-    Name(usize),
-    Constant(Value),
-}
-
-#[derive(Clone, Debug, PartialEq)]
-struct Name {
-    text: String,
-    /// In `name = "Bern"` people mean text, though SQL reads a field. It is text unless such a
-    /// field exists.
-    may_be_text: bool,
-}
-
-#[derive(Clone, Debug)]
-enum Meaning {
-    Field(usize),
-    Constant(Value),
 }
 
 impl Expression {
@@ -111,11 +64,5 @@ impl Expression {
             condition: self.condition.clone(),
             meanings: self.names.iter().map(meaning).collect(),
         }
-    }
-}
-
-impl Filter {
-    pub fn matches(&self, feature: &Feature) -> bool {
-        self.truth(&self.condition, feature) == Some(true)
     }
 }

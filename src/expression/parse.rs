@@ -1,7 +1,7 @@
 //! A recursive-descent parser: `or` binds loosest, then `and`, then `not`, then the tests.
 
+use super::syntax::{Comparison, Condition, Name, Operand};
 use super::token::{Token, split};
-use super::{Comparison, Condition, Name, Operand};
 use crate::layer::Value;
 
 const MOST_NESTING: usize = 64;

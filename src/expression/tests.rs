@@ -1,7 +1,7 @@
 //! The filter language, on one feature.
 
 use super::*;
-use crate::layer::{Field, FieldType};
+use crate::layer::{Feature, Field, FieldType};
 
 fn holds(source: &str) -> Result<bool> {
     let text = |text: &str| Value::Text(text.into());
