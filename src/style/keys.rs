@@ -6,17 +6,15 @@ use super::color::Color;
 use super::model::*;
 use super::position::Position;
 use super::size::{MAX_SIDE, Size};
+use super::template::MAX_LABEL_CHARACTERS;
 use super::values::{
-    degrees_box, extent, items, length, name, number, numbers, scale, switch, whole,
+    LIST_SEPARATOR, degrees_box, extent, items, length, name, number, numbers, scale, switch, whole,
 };
 use crate::crs::Crs;
 use crate::error::{Error, Result};
 use crate::expression::Expression;
 use crate::format::{Format, parse_field_type};
 use crate::words::choose;
-
-/// Joins the items of a list into one value. No path or name can hold it.
-pub(crate) const LIST_SEPARATOR: char = '\0';
 
 const MAX_FONT_SIZE: f64 = 1_000.0;
 /// For markers, gaps, padding and strokes.
@@ -272,10 +270,10 @@ fn crs(text: &str) -> Result<CrsChoice> {
 }
 
 fn caption(text: &str) -> Result<String> {
-    if text.chars().count() > super::MAX_LABEL_CHARACTERS {
+    if text.chars().count() > MAX_LABEL_CHARACTERS {
         return Err(Error::usage(format!(
             "the text is over the limit of {} characters; shorten it",
-            super::MAX_LABEL_CHARACTERS
+            MAX_LABEL_CHARACTERS
         )));
     }
     name(&text.replace("\\n", "\n"))

@@ -13,9 +13,10 @@ mod values;
 pub use keys::Setting;
 
 pub(crate) use color::Color;
-pub(crate) use keys::{Apply, LIST_SEPARATOR, find_setting};
+pub(crate) use keys::{Apply, find_setting};
 pub(crate) use model::*;
 pub(crate) use position::Position;
 pub(crate) use size::MAX_SIDE;
 pub(crate) use template::{MAX_LABEL_CHARACTERS, Template, tidy};
 pub(crate) use toml_file::read_map_file;
+pub(crate) use values::LIST_SEPARATOR;

@@ -5,9 +5,9 @@ use std::path::Path;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::keys::{Apply, LIST_SEPARATOR, Setting, find_setting};
+use super::keys::{Apply, Setting, find_setting};
 use super::model::{Class, LayerStyle, Look, MapStyle};
-use super::values::name;
+use super::values::{LIST_SEPARATOR, name};
 use crate::error::{Error, Result};
 use crate::expression::Expression;
 use crate::text_file::read_text;

@@ -6,6 +6,9 @@ use crate::error::{Error, Result};
 use crate::geometry::Bounds;
 use crate::words::choose;
 
+/// Joins the items of a list into one value. No path or name can hold it.
+pub(crate) const LIST_SEPARATOR: char = '\0';
+
 pub(crate) const PX_PER_INCH: f64 = 96.0;
 pub(crate) const PX_PER_MM: f64 = PX_PER_INCH / 25.4;
 
@@ -86,8 +89,8 @@ pub(super) fn name(text: &str) -> Result<String> {
 
 /// The items of a list given as an array, or as one text with commas.
 pub(super) fn items(text: &str) -> impl Iterator<Item = &str> {
-    let separator = if text.contains(super::LIST_SEPARATOR) {
-        super::LIST_SEPARATOR
+    let separator = if text.contains(LIST_SEPARATOR) {
+        LIST_SEPARATOR
     } else {
         ','
     };
@@ -111,7 +114,7 @@ pub(super) fn numbers<const N: usize>(text: &str, form: &str) -> Result<[f64; N]
         .ok_or_else(|| {
             Error::usage(format!(
                 "{:?} is not {N} finite numbers; give {form}",
-                text.replace(super::LIST_SEPARATOR, ",")
+                text.replace(LIST_SEPARATOR, ",")
             ))
         })
 }
