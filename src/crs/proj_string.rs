@@ -1,8 +1,9 @@
 //! Reads a PROJ string, with the definition that its `+init` names.
 
-use super::Definition;
+use super::code::Code;
 use super::datum::Datum;
-use super::registry::{self, Code};
+use super::definition::Definition;
+use super::registry;
 use super::terms::{ELLIPSOID, Terms};
 
 pub(super) fn read(text: &str) -> Result<Definition, String> {

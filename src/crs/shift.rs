@@ -10,6 +10,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use proj4rs::Proj;
 
 use super::datum::{Datum, WGS84_RADIUS};
+use super::longitude::near;
 use crate::geometry::Bounds;
 
 /// In degrees. So near a region its shift is still used, or a map that reaches over a border would
@@ -102,5 +103,5 @@ impl RegionalShifts {
 
 /// In degrees, the short way round.
 fn distance_squared(region: &Bounds, [longitude, latitude]: [f64; 2]) -> f64 {
-    region.distance_squared([super::near(longitude, region.center()[0]), latitude])
+    region.distance_squared([near(longitude, region.center()[0]), latitude])
 }

@@ -3,8 +3,9 @@
 use proj4rs::Proj;
 use proj4rs::transform::transform;
 
+use super::longitude::near;
 use super::shift::RegionalShifts;
-use super::{Crs, near};
+use super::system::Crs;
 use crate::error::{Error, Result};
 
 /// Longitude and latitude in radians, and the height that a datum shift adds.

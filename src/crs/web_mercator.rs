@@ -4,8 +4,8 @@
 //! for that, so many programs wrote a true Mercator, which is up to 43 km away, and only the name
 //! or the code tells the two apart.
 
+use super::code::Code;
 use super::datum::WGS84_RADIUS;
-use super::registry::Code;
 use super::terms::Terms;
 use super::wkt_node::{Node, plain};
 

@@ -1,6 +1,6 @@
 //! The syntax of WKT, which all its versions share: a tree of keywords with words and numbers.
 
-use super::registry::Code;
+use super::code::Code;
 
 const MOST_NESTING: usize = 16;
 

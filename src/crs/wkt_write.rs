@@ -2,8 +2,10 @@
 
 use proj4rs::Proj;
 
+use super::code::Code;
+use super::definition::Definition;
 use super::terms::degrees;
-use super::{Code, Definition, wkt_methods, wkt_read};
+use super::{wkt_methods, wkt_read};
 
 const ESRI_WGS84: &str = r#"GEOGCS["GCS_WGS_1984",DATUM["D_WGS_1984",SPHEROID["WGS_1984",6378137.0,298.257223563]],PRIMEM["Greenwich",0.0],UNIT["Degree",0.0174532925199433]]"#;
 

@@ -18,7 +18,8 @@ from osgeo import gdal, osr
 
 WGS84 = "6326"
 ARC_SECOND = math.radians(1 / 3600)
-# EPSG's Helmert methods on geographic coordinates, and the sign that turns each rotation into PROJ's.
+# EPSG's Helmert methods on geographic coordinates, and the sign that turns each rotation into
+# PROJ's.
 ROTATION_SIGN = {"9603": 1, "9606": 1, "9607": -1, "9636": -1, "1063": 1}
 # In metres, as in datum.rs.
 POOR_ACCURACY = 3
@@ -80,11 +81,13 @@ def shifts_between(db: sqlite3.Connection) -> dict[tuple[str, str], list[Shift]]
         FROM helmert_transformation h
         JOIN geodetic_crs s ON (s.auth_name, s.code) = (source_crs_auth_name, source_crs_code)
         JOIN geodetic_crs t ON (t.auth_name, t.code) = (target_crs_auth_name, target_crs_code)
-        JOIN usage ON (object_table_name, object_auth_name, object_code) = ('helmert_transformation', 'EPSG', h.code)
+        JOIN usage ON (object_table_name, object_auth_name, object_code) \
+= ('helmert_transformation', 'EPSG', h.code)
         JOIN extent e ON (e.auth_name, e.code) = (extent_auth_name, extent_code)
         WHERE h.auth_name = 'EPSG' AND NOT h.deprecated AND h.code NOT IN (
             SELECT superseded_code FROM supersession WHERE same_source_target_crs
-            AND superseded_table_name = 'helmert_transformation' AND replacement_table_name = superseded_table_name)
+            AND superseded_table_name = 'helmert_transformation' \
+AND replacement_table_name = superseded_table_name)
         ORDER BY h.code DESC"""):
         if str(row["method_code"]) in ROTATION_SIGN:
             east = row["east_lon"] + (360 if row["east_lon"] < row["west_lon"] else 0)
@@ -100,7 +103,9 @@ def shifts_between(db: sqlite3.Connection) -> dict[tuple[str, str], list[Shift]]
 
 
 def shifts_to_wgs84(datum: str, between: dict[tuple[str, str], list[Shift]]) -> list[Shift]:
-    """Best first, without those that a better one hides. Failing a direct shift, one to a datum equal to WGS 84."""
+    """Best first, without those that a better one hides. Failing a direct shift, one to a datum
+    equal to WGS 84.
+    """
     if datum == WGS84:
         return []
     shifts = between.get((datum, WGS84)) or [
@@ -142,13 +147,17 @@ def is_patchy(db: sqlite3.Connection, datum: str, shifts: list[Shift]) -> bool:
 def successor_shifts(
     db: sqlite3.Connection, datum: str, between: dict[tuple[str, str], list[Shift]]
 ) -> list[Shift]:
-    """The good shifts, beyond the datum's own regions, of the datums to which EPSG has moved some of its systems."""
+    """The good shifts, beyond the datum's own regions, of the datums to which EPSG has moved
+    some of its systems.
+    """
     successors = db.execute(
         """SELECT DISTINCT new.code FROM deprecation
         JOIN projected_crs p ON (p.auth_name, p.code) = (deprecated_auth_name, deprecated_code)
         JOIN projected_crs q ON (q.auth_name, q.code) = (replacement_auth_name, replacement_code)
-        JOIN geodetic_crs g ON (g.auth_name, g.code) = (p.geodetic_crs_auth_name, p.geodetic_crs_code)
-        JOIN geodetic_crs h ON (h.auth_name, h.code) = (q.geodetic_crs_auth_name, q.geodetic_crs_code)
+        JOIN geodetic_crs g ON (g.auth_name, g.code) \
+= (p.geodetic_crs_auth_name, p.geodetic_crs_code)
+        JOIN geodetic_crs h ON (h.auth_name, h.code) \
+= (q.geodetic_crs_auth_name, q.geodetic_crs_code)
         JOIN geodetic_datum old ON (old.auth_name, old.code) = (g.datum_auth_name, g.datum_code)
         JOIN geodetic_datum new ON (new.auth_name, new.code) = (h.datum_auth_name, h.datum_code)
         WHERE table_name = 'projected_crs' AND (old.auth_name, old.code) = ('EPSG', ?)
@@ -165,14 +174,17 @@ def successor_shifts(
 
 
 def datum_rows(db: sqlite3.Connection) -> list[str]:
-    """Code, semi-major axis, names and shifts of each datum, a mark if they are patchy, and its successors' shifts."""
+    """Code, semi-major axis, names and shifts of each datum, a mark if they are patchy, and its
+    successors' shifts.
+    """
     between = shifts_between(db)
     # A datum on another prime meridian shares the shifts of its Greenwich twins.
     twins = db.execute("""
         SELECT DISTINCT s.datum_code, t.datum_code FROM other_transformation o
         JOIN geodetic_crs s ON (s.auth_name, s.code) = (source_crs_auth_name, source_crs_code)
         JOIN geodetic_crs t ON (t.auth_name, t.code) = (target_crs_auth_name, target_crs_code)
-        WHERE o.auth_name = 'EPSG' AND method_code = 9601 AND NOT o.deprecated ORDER BY o.code""").fetchall()
+        WHERE o.auth_name = 'EPSG' AND method_code = 9601 AND NOT o.deprecated \
+ORDER BY o.code""").fetchall()
     rows = []
     for code, name, radius in db.execute("""
         SELECT d.code, d.name, semi_major_axis * conv_factor FROM geodetic_datum d
@@ -180,7 +192,8 @@ def datum_rows(db: sqlite3.Connection) -> list[str]:
         JOIN unit_of_measure u ON (u.auth_name, u.code) = (uom_auth_name, uom_code)
         WHERE d.auth_name = 'EPSG' ORDER BY d.deprecated, d.code""").fetchall():
         aliases = db.execute(
-            """SELECT alt_name FROM alias_name WHERE (table_name, auth_name, code) = ('geodetic_datum', 'EPSG', ?1)
+            """SELECT alt_name FROM alias_name \
+WHERE (table_name, auth_name, code) = ('geodetic_datum', 'EPSG', ?1)
             UNION ALL SELECT name FROM geodetic_crs
             WHERE (datum_auth_name, datum_code, type) = ('EPSG', ?1, 'geographic 2D')""",
             [code],
@@ -203,7 +216,9 @@ def datum_rows(db: sqlite3.Connection) -> list[str]:
 
 
 def proj_string(crs: osr.SpatialReference) -> str:
-    """Without its datum shift and needless terms, and with the axes of the old Bohemian grids, which GDAL omits."""
+    """Without its datum shift and needless terms, and with the axes of the old Bohemian grids,
+    which GDAL omits.
+    """
     terms = re.sub(
         r" \+(no_defs|wktext|units=m|[xy]_0=0|lat_0=0|towgs84=\S+)(?= |$)", "", crs.ExportToProj4()
     )
@@ -215,7 +230,9 @@ def proj_string(crs: osr.SpatialReference) -> str:
 
 
 def is_misstated(crs: osr.SpatialReference, terms: str, stated: str) -> bool:
-    """Whether `stated` has another ellipsoid than the CRS's `terms`, or puts the middle of its area a metre away."""
+    """Whether `stated` has another ellipsoid than the CRS's `terms`, or puts the middle of its
+    area a metre away.
+    """
     own, other, degrees = (osr.SpatialReference() for _ in range(3))
     if own.ImportFromProj4(terms) or other.ImportFromProj4(stated):
         return False
@@ -241,9 +258,11 @@ def code_rows(db: sqlite3.Connection, known: dict[int, str]) -> list[str]:
     for authority, code, name, datum in db.execute("""
         SELECT v.auth_name, CAST(v.code AS INTEGER) AS number, v.name, g.datum_code FROM crs_view v
         LEFT JOIN projected_crs p ON (p.auth_name, p.code) = (v.auth_name, v.code)
-        LEFT JOIN geodetic_crs g ON (g.auth_name, g.code) = (p.geodetic_crs_auth_name, p.geodetic_crs_code)
+        LEFT JOIN geodetic_crs g ON (g.auth_name, g.code) \
+= (p.geodetic_crs_auth_name, p.geodetic_crs_code)
         WHERE v.type IN ('projected', 'geographic 2D')
-        AND (v.auth_name = 'ESRI' OR v.auth_name = 'EPSG' AND NOT v.deprecated) ORDER BY v.auth_name, number"""):
+        AND (v.auth_name = 'ESRI' OR v.auth_name = 'EPSG' AND NOT v.deprecated) \
+ORDER BY v.auth_name, number"""):
         crs = osr.SpatialReference()
         wanted = authority == "EPSG" or any(code in span for span in ESRI_RANGES)
         if (
@@ -254,7 +273,8 @@ def code_rows(db: sqlite3.Connection, known: dict[int, str]) -> list[str]:
             continue
         if code not in known or is_misstated(crs, terms, known[code]):
             rows.append(
-                f"{authority}:{code}\t{name}\t{crs.GetAuthorityCode('DATUM') or datum or ''}\t{terms}"
+                f"{authority}:{code}\t{name}\t"
+                f"{crs.GetAuthorityCode('DATUM') or datum or ''}\t{terms}"
             )
     return rows
 
@@ -269,7 +289,10 @@ def main() -> None:
     )
     known = {int(code): terms for code, terms in entries}
     (version,) = db.execute("SELECT value FROM metadata WHERE key = 'EPSG.VERSION'").fetchone()
-    credit = f"# Made by generate.py from the EPSG Dataset {version} (IOGP) and Esri's records, as PROJ holds them."
+    credit = (
+        f"# Made by generate.py from the EPSG Dataset {version} (IOGP) "
+        "and Esri's records, as PROJ holds them."
+    )
     for name, rows in (("datums.tsv", datum_rows(db)), ("codes.tsv", code_rows(db, known))):
         Path(__file__).with_name(name).write_text("\n".join([credit, *rows, ""]), "utf-8")
 
