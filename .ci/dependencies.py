@@ -8,7 +8,8 @@ import tomllib
 from pathlib import Path
 
 PERMISSIVE = set(
-    "0BSD Apache-2.0 BSD-2-Clause BSD-3-Clause BSL-1.0 CC0-1.0 ISC MIT MIT-0 Unicode-3.0 Unlicense Zlib".split()
+    "0BSD Apache-2.0 BSD-2-Clause BSD-3-Clause BSL-1.0 CC0-1.0 ISC MIT MIT-0 "
+    "Unicode-3.0 Unlicense Zlib".split()
 )
 
 
@@ -24,7 +25,10 @@ def is_permissive(expression: str) -> bool:
 
 def main() -> None:
     """Command line entry point."""
-    tree = "cargo tree --locked --edges normal,build --target all --prefix none --no-dedupe --format {p}|{l}".split()
+    tree = (
+        "cargo tree --locked --edges normal,build --target all --prefix none "
+        "--no-dedupe --format {p}|{l}"
+    ).split()
     crates = {
         line.partition("|") for line in subprocess.check_output(tree, text=True).splitlines()[1:]
     }

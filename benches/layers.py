@@ -7,7 +7,10 @@ import random
 from collections.abc import Iterator
 from pathlib import Path
 
-SYLLABLES = "an ber ca dor el fen gar ham is jor kel lin mar nor os pen quin ros sta ton ur val wick york zell".split()
+SYLLABLES = (
+    "an ber ca dor el fen gar ham is jor kel lin mar nor "
+    "os pen quin ros sta ton ur val wick york zell"
+).split()
 BBOX = (0.0, 40.0, 20.0, 54.0)
 
 
@@ -29,7 +32,10 @@ def clustered(count: int, generator: random.Random) -> Iterator[tuple[float, flo
 
 
 def write_layer(file: Path, count: int, on_one_spot: bool = False) -> Path:
-    """Write GeoJSON with made-up names, a fifth of them of two words, and heavy-tailed populations."""
+    """Write GeoJSON with made-up names and heavy-tailed populations.
+
+    A fifth of the names have two words.
+    """
     generator = random.Random(count)
 
     def word() -> str:

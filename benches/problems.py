@@ -1,7 +1,9 @@
-"""Write each scene as a `solve` problem that has exactly the candidates of QGIS 3.22's cartographic placement.
+"""Write each scene as a `solve` problem that has exactly the candidates of QGIS 3.22's cartographic
+placement.
 
-A label is one line of Qt's metrics, in eight positions. In NAME.json the other points' markers are obstacles, and
-in NAME-weighted.json they are not and a label weighs its population. Run it with the Python that has QGIS.
+A label is one line of Qt's metrics, in eight positions. In NAME.json the other points' markers are
+obstacles, and in NAME-weighted.json they are not and a label weighs its population. Run it with the
+Python that has QGIS.
 """
 
 from __future__ import annotations

@@ -1,4 +1,6 @@
-"""Time maplabel on made-up layers from a hundred points to a million, on a poster, and on a batch."""
+"""Time maplabel on made-up layers from a hundred points to a million, on a poster,
+and on a batch.
+"""
 
 from __future__ import annotations
 

@@ -1,7 +1,9 @@
-"""Draw the same scenes with QGIS, Mapnik, MapServer and maplabel, and print labels, seconds and memory.
+"""Draw the same scenes with QGIS, Mapnik, MapServer and maplabel, and print labels, seconds and
+memory.
 
-SCENES is a JSON list of {name, file, bbox, width, height, font_px, marker_radius, gap}: GeoJSON points with a
-name and a population, and a frame in EPSG:3857. Run it with the Python that has the three peers' bindings.
+SCENES is a JSON list of {name, file, bbox, width, height, font_px, marker_radius, gap}: GeoJSON
+points with a name and a population, and a frame in EPSG:3857. Run it with the Python that has the
+three peers' bindings.
 """
 
 from __future__ import annotations
@@ -48,7 +50,9 @@ def read_scenes(listing: Path) -> list[Scene]:
 
 
 def side_by_side(binary: Path, scenes: list[Scene], png: Path, repeats: int) -> None:
-    """A peer's time is that of loading, placing, drawing and saving; maplabel's is its whole process."""
+    """A peer's time is that of loading, placing, drawing and saving; maplabel's is its whole
+    process.
+    """
     head("scene", "program", "labels", "seconds", "peak MB", "PNG, MB")
     ratios = []
     for scene in scenes:
@@ -86,7 +90,8 @@ def side_by_side(binary: Path, scenes: list[Scene], png: Path, repeats: int) -> 
         ratios.append(seconds["MapServer"] / done.seconds)
     each = ", ".join(f"{ratio:.1f}" for ratio in ratios)
     print(
-        f"\nTimes as fast as MapServer: {each}; geometric mean {statistics.geometric_mean(ratios):.1f}"
+        f"\nTimes as fast as MapServer: {each}; "
+        f"geometric mean {statistics.geometric_mean(ratios):.1f}"
     )
 
 

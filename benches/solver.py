@@ -1,4 +1,5 @@
-"""Time `maplabel solve` on JSON problems and on .dat graphs, with and without its mask and its crossover.
+"""Time `maplabel solve` on JSON problems and on .dat graphs, with and without its mask and its
+crossover.
 
 Each JSON problem gets its own rows. The graphs keep every label, and get rows for their mean.
 """

@@ -41,7 +41,8 @@ def run(command: Sequence[object]) -> Run:
 def medians(
     commands: Sequence[Sequence[object]], repeats: int, output: Path | None = None
 ) -> list[Run]:
-    """Each command's run of middling duration. They take turns, so that a slow spell costs them all alike.
+    """Each command's run of middling duration. They take turns, so that a slow spell costs them all
+    alike.
 
     `output` is removed before each run, since a file system flushes a file that replaces another.
     """

@@ -1,4 +1,6 @@
-"""What the peers' scripts share. Each takes a scene as JSON and a PNG's path, and prints one line of JSON."""
+"""What the peers' scripts share. Each takes a scene as JSON and a PNG's path, and prints one
+line of JSON.
+"""
 
 from __future__ import annotations
 

@@ -18,7 +18,10 @@ def placement(scene: Scene, across: int, down: int) -> str:
         ("left", "middle", "right")[across + 1],
         ("top", "middle", "bottom")[down + 1],
     )
-    return f'dx="{across * reach}" dy="{down * reach}" horizontal-alignment="{horizontal}" vertical-alignment="{vertical}"'
+    return (
+        f'dx="{across * reach}" dy="{down * reach}" '
+        f'horizontal-alignment="{horizontal}" vertical-alignment="{vertical}"'
+    )
 
 
 def draw(scene: Scene, png: str) -> Callable[[], int]:
@@ -30,7 +33,8 @@ def draw(scene: Scene, png: str) -> Callable[[], int]:
     style = f"""
         <Map srs="epsg:3857" background-color="white">
           <Style name="dots"><Rule>
-            <MarkersSymbolizer width="{dot}" height="{dot}" fill="#cc3333" stroke-width="0" allow-overlap="true"/>
+            <MarkersSymbolizer width="{dot}" height="{dot}" fill="#cc3333" stroke-width="0" \
+allow-overlap="true"/>
           </Rule></Style>
           <Style name="names"><Rule>
             <TextSymbolizer face-name="Noto Sans Regular" size="{scene.font_px}" avoid-edges="true"
@@ -39,7 +43,8 @@ def draw(scene: Scene, png: str) -> Callable[[], int]:
           <Layer name="points" srs="epsg:4326" cache-features="true">
             <StyleName>dots</StyleName><StyleName>names</StyleName>
             <Datasource>
-              <Parameter name="type">geojson</Parameter><Parameter name="file">{escape(scene.file)}</Parameter>
+              <Parameter name="type">geojson</Parameter>\
+<Parameter name="file">{escape(scene.file)}</Parameter>
             </Datasource>
           </Layer>
         </Map>"""

@@ -12,7 +12,8 @@ from scene import FONT, Scene, measure
 
 
 def draw(scene: Scene, png: str) -> Callable[[], int]:
-    """Its extent runs between pixel centres, its font size is in points, and it labels last in, first out.
+    """Its extent runs between pixel centres, its font size is in points, and it labels last in,
+    first out.
 
     A marker blocks less than it covers, so an invisible, larger style comes first.
     """
@@ -25,8 +26,10 @@ def draw(scene: Scene, png: str) -> Callable[[], int]:
         Path(folder, "fonts").write_text(f"noto {FONT}\n", encoding="utf-8")
         canvas = mapscript.fromstring(f"""
             MAP
-              MAXSIZE {max(scene.width, scene.height)} SIZE {scene.width} {scene.height} EXTENT {extent} UNITS METERS
-              PROJECTION "init=epsg:3857" END IMAGETYPE png IMAGECOLOR 255 255 255 FONTSET "{folder}/fonts"
+              MAXSIZE {max(scene.width, scene.height)} SIZE {scene.width} {scene.height} \
+EXTENT {extent} UNITS METERS
+              PROJECTION "init=epsg:3857" END IMAGETYPE png IMAGECOLOR 255 255 255 \
+FONTSET "{folder}/fonts"
               SYMBOL NAME "dot" TYPE ELLIPSE FILLED TRUE POINTS 1 1 END END
               LAYER
                 NAME "points" TYPE POINT STATUS ON CONNECTIONTYPE OGR CONNECTION "{scene.file}"

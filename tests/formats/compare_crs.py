@@ -1,11 +1,13 @@
 #!/usr/bin/python3
 """Compare maplabel's reading and writing of EPSG's projected systems with GDAL's.
 
-Usage: compare_crs.py MAPLABEL [STEP]     (every STEPth code, and each known exception; all codes by default)
+Usage: compare_crs.py MAPLABEL [STEP]     (every STEPth code, and each known exception; all codes by
+default)
 
-The middle of each system's area goes to WGS 84 from its code, its ESRI WKT (a .prj, which has no datum shift) and
-its WKT 2, and GDAL reads the .prj that maplabel writes. The run fails on a refusal or a difference of over 3 m that
-is not listed in EXCEPTIONS, and on a listed one that has changed or gone.
+The middle of each system's area goes to WGS 84 from its code, its ESRI WKT (a .prj, which has no
+datum shift) and its WKT 2, and GDAL reads the .prj that maplabel writes. The run fails on a refusal
+or a difference of over 3 m that is not listed in EXCEPTIONS, and on a listed one that has changed
+or gone.
 """
 
 from __future__ import annotations
@@ -65,7 +67,8 @@ EXCEPTIONS: list[tuple[str, str, tuple[str, ...], list[int]]] = [
     ),
     ("GDAL misses the datum shift of our .prj", "wrong", ("written",), [22091, 26632, 26692]),
     (
-        "given our .prj alone, GDAL swaps these polar axes; with its Shapefile it reads them rightly",
+        "given our .prj alone, GDAL swaps these polar axes; "
+        "with its Shapefile it reads them rightly",
         "wrong",
         ("written",),
         [5482, 32661, 32761],
