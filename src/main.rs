@@ -8,12 +8,13 @@ use maplabel::ErrorKind;
 
 use cli::exit_code;
 
-/// What a shell reports for a process ended by Ctrl-C.
+/// What a shell reports for a process ended by Ctrl-C: 128 plus the number of SIGINT.
 const INTERRUPTED: i32 = 130;
 
 fn main() -> ExitCode {
     // Without a handler the program still works; an interrupt then leaves hidden `.part` files.
     let _ = ctrlc::set_handler(|| maplabel::abandon_outputs_and_exit(INTERRUPTED));
+
     match cli::run() {
         Ok(code) => code,
         Err(error) if error.kind() == ErrorKind::ClosedPipe => ExitCode::SUCCESS,

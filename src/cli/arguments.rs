@@ -1,5 +1,6 @@
 //! Parsers for the values of flags that several commands share.
 
+/// The same range as the library's `threads` setting.
 pub fn thread_count() -> clap::builder::RangedU64ValueParser<usize> {
     clap::builder::RangedU64ValueParser::new().range(1..=1024)
 }

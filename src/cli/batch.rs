@@ -7,11 +7,11 @@ use std::process::ExitCode;
 use clap::{Args, FromArgMatches};
 use maplabel::{Error, Map};
 use serde::Deserialize;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::arguments::thread_count;
 use super::console::{self, Console};
-use super::jobs::{self, Ending, Job};
+use super::jobs::{self, Job, Outcome};
 use super::render::Render;
 
 const EXAMPLES: &str = "\
@@ -41,74 +41,110 @@ struct Line {
     args: Vec<String>,
 }
 
+/// What a line asks for.
+struct Request {
+    map: Map,
+    skip_existing: bool,
+}
+
+/// How a job is named in its row of output.
+struct JobName {
+    line: usize,
+    outputs: Vec<String>,
+}
+
 impl Batch {
     pub fn run(self, console: Console) -> maplabel::Result<ExitCode> {
-        let quiet = clap::Arg::new("quiet")
-            .short('q')
-            .long("quiet")
-            .action(clap::ArgAction::SetTrue);
-        let mut parser = Render::augment_args(clap::Command::new("render"))
-            .no_binary_name(true)
-            .disable_help_flag(true)
-            .arg(quiet);
         let text = maplabel::read_text(&self.jobs)?;
-        let lines = (1..)
-            .zip(text.lines())
-            .filter(|(_, line)| !line.trim().is_empty());
-        let mut parsed: Vec<(usize, _)> = lines
-            .map(|(number, line)| (number, parse(line, &mut parser)))
-            .collect();
-        Map::share(
-            parsed
-                .iter_mut()
-                .filter_map(|(_, job)| Some(&mut job.as_mut().ok()?.0)),
-        );
+        let mut requests = parse_lines(&text);
+
+        let maps = requests
+            .iter_mut()
+            .filter_map(|(_, request)| Some(&mut request.as_mut().ok()?.map));
+        Map::share(maps);
+
+        let list = self.plan(requests);
+        let tally = jobs::run(list, self.threads, console, |name, outcome| {
+            self.print_row(name, outcome)
+        })?;
+        Ok(tally.finish(console))
+    }
+
+    /// One job for each page of each request. A bad line is a job that fails in its turn.
+    fn plan(&self, requests: Vec<(usize, maplabel::Result<Request>)>) -> Vec<Job<JobName>> {
         let mut claimed = HashMap::new();
-        let mut list: Vec<Job<(usize, Vec<String>)>> = Vec::new();
-        for (number, job) in parsed {
-            let skip = self.skip_existing || job.as_ref().is_ok_and(|(_, skip)| *skip);
-            let pages = job.and_then(|(map, _)| map.pages()).map_or_else(
-                |error| vec![Err(error)],
-                |pages| pages.into_iter().map(Ok).collect(),
-            );
+        let mut list = Vec::new();
+        for (line, request) in requests {
+            let skip_existing =
+                self.skip_existing || request.as_ref().is_ok_and(|request| request.skip_existing);
+            let pages = match request.and_then(|request| request.map.pages()) {
+                Ok(pages) => pages.into_iter().map(Ok).collect(),
+                Err(error) => vec![Err(error)],
+            };
+
             for page in pages {
                 let outputs = page
                     .iter()
                     .flat_map(Map::outputs)
                     .map(|path| path.display().to_string())
                     .collect();
-                list.push((
-                    (number, outputs),
-                    page.and_then(|map| claim(map, number, &mut claimed)),
-                    skip,
-                ));
+                list.push(Job {
+                    name: JobName { line, outputs },
+                    map: page.and_then(|map| claim(map, line, &mut claimed)),
+                    skip_existing,
+                });
             }
         }
-        let tally = jobs::run(list, self.threads, console, |(line, outputs), ending| {
-            let mut row = json!({"line": line, "ok": !matches!(ending, Ending::Failed(_)), "outputs": outputs});
-            match ending {
-                Ending::Made(report) => json!(report)
-                    .as_object()
-                    .into_iter()
-                    .flatten()
-                    .for_each(|(key, value)| row[key] = value.clone()),
-                Ending::Skipped => row["skipped"] = true.into(),
-                Ending::Failed(error) => {
-                    console::error(format_args!(
-                        "{}: line {line}: {error}",
-                        self.jobs.display()
-                    ));
-                    row["error"] = error.to_string().into();
+        list
+    }
+
+    fn print_row(&self, name: JobName, outcome: &Outcome) -> maplabel::Result<()> {
+        let JobName { line, outputs } = name;
+        let ok = !matches!(outcome, Outcome::Failed(_));
+        let mut row = json!({"line": line, "ok": ok, "outputs": outputs});
+
+        match outcome {
+            Outcome::Made(report) => {
+                if let Value::Object(figures) = json!(report) {
+                    for (key, value) in figures {
+                        row[key] = value;
+                    }
                 }
             }
-            console::print(row)
-        })?;
-        Ok(tally.finish(console))
+            Outcome::Skipped => row["skipped"] = true.into(),
+            Outcome::Failed(error) => {
+                let file = self.jobs.display();
+                console::error(format_args!("{file}: line {line}: {error}"));
+                row["error"] = error.to_string().into();
+            }
+        }
+        console::print(row)
     }
 }
 
-/// The job's map, and whether it asks to be skipped if its files exist.
-fn parse(line: &str, parser: &mut clap::Command) -> maplabel::Result<(Map, bool)> {
+/// The request of each line that is not blank, with the line's number.
+fn parse_lines(text: &str) -> Vec<(usize, maplabel::Result<Request>)> {
+    let mut parser = render_parser();
+    (1..)
+        .zip(text.lines())
+        .filter(|(_, line)| !line.trim().is_empty())
+        .map(|(number, line)| (number, parse(line, &mut parser)))
+        .collect()
+}
+
+/// Also takes `--quiet`, to no effect, so that any `render` call can be copied into a job.
+fn render_parser() -> clap::Command {
+    let quiet = clap::Arg::new("quiet")
+        .short('q')
+        .long("quiet")
+        .action(clap::ArgAction::SetTrue);
+    Render::augment_args(clap::Command::new("render"))
+        .no_binary_name(true)
+        .disable_help_flag(true)
+        .arg(quiet)
+}
+
+fn parse(line: &str, parser: &mut clap::Command) -> maplabel::Result<Request> {
     let Line { args } = serde_json::from_str(line).map_err(|error| {
         let fault = error.to_string().replace("at line 1 column", "at column");
         Error::usage(format!(
@@ -116,40 +152,47 @@ fn parse(line: &str, parser: &mut clap::Command) -> maplabel::Result<(Map, bool)
              in quotes"
         ))
     })?;
+
     let render = parser
         .try_get_matches_from_mut(args)
         .and_then(|matches| Render::from_arg_matches(&matches))
-        .map_err(|error| {
-            let text = error.to_string();
-            let fault = text
-                .split("\n\nUsage")
-                .next()
-                .unwrap_or_default()
-                .trim_start_matches("error: ");
-            Error::usage(fault.split_whitespace().collect::<Vec<_>>().join(" "))
-        })?;
+        .map_err(|error| Error::usage(on_one_line(&error)))?;
+
     let map = render.to_map()?;
     if render.uses_standard_input() || map.outputs().any(|path| path == Path::new("-")) {
         return Err(Error::usage(
             "a job cannot use standard input or output, which belong to the batch; name a file",
         ));
     }
-    Ok((map, render.skip_existing))
+    Ok(Request {
+        map,
+        skip_existing: render.skip_existing,
+    })
+}
+
+/// Clap's message, without its prefix and its usage text.
+fn on_one_line(error: &clap::Error) -> String {
+    let text = error.to_string();
+    let fault = text.split("\n\nUsage").next().unwrap_or_default();
+    let words: Vec<_> = fault
+        .trim_start_matches("error: ")
+        .split_whitespace()
+        .collect();
+    words.join(" ")
 }
 
 /// Two jobs that wrote one file would leave whichever ended last.
 fn claim(map: Map, line: usize, claimed: &mut HashMap<PathBuf, usize>) -> maplabel::Result<Map> {
     let paths: Vec<_> = map.outputs().map(identity).collect();
-    if let Some((path, earlier)) = map
-        .outputs()
-        .zip(&paths)
-        .find_map(|(path, absolute)| Some((path, claimed.get(absolute)?)))
-    {
-        return Err(Error::usage(format!(
-            "{}: the job on line {earlier} writes this file too; choose another name",
-            path.display()
-        )));
+    for (path, absolute) in map.outputs().zip(&paths) {
+        if let Some(earlier) = claimed.get(absolute) {
+            return Err(Error::usage(format!(
+                "{}: the job on line {earlier} writes this file too; choose another name",
+                path.display()
+            )));
+        }
     }
+
     claimed.extend(paths.into_iter().map(|path| (path, line)));
     Ok(map)
 }
@@ -157,19 +200,10 @@ fn claim(map: Map, line: usize, claimed: &mut HashMap<PathBuf, usize>) -> maplab
 /// One spelling for all the names of a file that need not exist yet.
 fn identity(path: &Path) -> PathBuf {
     let absolute = std::path::absolute(path).unwrap_or(path.into());
-    let in_real_folder = || {
-        Some(
-            absolute
-                .parent()?
-                .canonicalize()
-                .ok()?
-                .join(absolute.file_name()?),
-        )
-    };
     let real = absolute
         .canonicalize()
         .ok()
-        .or_else(in_real_folder)
+        .or_else(|| in_real_folder(&absolute))
         .unwrap_or(absolute);
 
     // The usual file systems of these two ignore letter case.
@@ -178,4 +212,9 @@ fn identity(path: &Path) -> PathBuf {
     } else {
         real
     }
+}
+
+fn in_real_folder(path: &Path) -> Option<PathBuf> {
+    let folder = path.parent()?.canonicalize().ok()?;
+    Some(folder.join(path.file_name()?))
 }

@@ -20,9 +20,9 @@ impl Console {
     }
 
     pub fn warn(self, warnings: &[String]) {
-        warnings
-            .iter()
-            .for_each(|warning| to_stderr("warning: ", warning));
+        for warning in warnings {
+            to_stderr("warning: ", warning);
+        }
     }
 }
 

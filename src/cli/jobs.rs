@@ -1,20 +1,27 @@
 //! Runs many maps side by side, one to a core, so that memory is bounded by the number of cores.
+//!
+//! Workers take jobs from one queue. Their outcomes are held back until all earlier ones are in, so
+//! that what is printed does not depend on timing.
 
 use std::collections::BTreeMap;
 use std::process::ExitCode;
 use std::sync::{Mutex, PoisonError, mpsc};
 
-use maplabel::{Error, Map, Report};
+use maplabel::{Error, ErrorKind, Map, Report};
 
 use super::console::Console;
 use super::exit_code;
 use super::progress::Bar;
 
-/// What the caller knows the job by, its map or why it has none, and whether to skip it if its
-/// files exist.
-pub type Job<Name> = (Name, maplabel::Result<Map>, bool);
+pub struct Job<Name> {
+    /// What the caller knows the job by.
+    pub name: Name,
+    /// The map, or why there is none.
+    pub map: maplabel::Result<Map>,
+    pub skip_existing: bool,
+}
 
-pub enum Ending {
+pub enum Outcome {
     Made(Box<Report>),
     Skipped,
     Failed(Error),
@@ -29,18 +36,31 @@ pub struct Tally {
 }
 
 impl Tally {
+    fn count(&mut self, outcome: &Outcome) {
+        match outcome {
+            Outcome::Made(report) => {
+                self.made += 1;
+                self.unsatisfied += usize::from(!report.satisfied);
+            }
+            Outcome::Skipped => self.skipped += 1,
+            Outcome::Failed(_) => self.failed += 1,
+        }
+    }
+
+    /// Prints the totals, and gives the exit code of the worst outcome.
     pub fn finish(self, console: Console) -> ExitCode {
         console.say(format_args!(
             "maps made: {}, skipped: {}, failed: {}",
             self.made, self.skipped, self.failed
         ));
-        ExitCode::from(match self {
-            Self { failed: 1.., .. } => exit_code::BAD_DATA,
-            Self {
-                unsatisfied: 1.., ..
-            } => exit_code::LABEL_DROPPED,
-            _ => 0,
-        })
+
+        if self.failed > 0 {
+            ExitCode::from(exit_code::BAD_DATA)
+        } else if self.unsatisfied > 0 {
+            ExitCode::from(exit_code::LABEL_DROPPED)
+        } else {
+            ExitCode::SUCCESS
+        }
     }
 }
 
@@ -54,73 +74,71 @@ pub fn run<Name: Send>(
     jobs: Vec<Job<Name>>,
     threads: Option<usize>,
     console: Console,
-    mut tell: impl FnMut(Name, &Ending) -> maplabel::Result<()>,
+    mut tell: impl FnMut(Name, &Outcome) -> maplabel::Result<()>,
 ) -> maplabel::Result<Tally> {
     let cores =
         threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
-    let (count, workers) = (jobs.len(), cores.min(jobs.len()));
+    let count = jobs.len();
+    let workers = cores.min(count);
+
     // Each worker has a pool of its own. In a shared one, a thread that is reading a layer could
     // take up another job that waits for that very layer.
     let pools = (0..workers)
         .map(|_| thread_pool(cores / workers))
         .collect::<maplabel::Result<Vec<_>>>()?;
+
     let queue = Mutex::new(jobs.into_iter().enumerate());
     let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
     let (sender, receiver) = mpsc::channel();
-    let (bar, mut tally) = (Bar::new(console), Tally::default());
+    let bar = Bar::new(console);
+    let mut tally = Tally::default();
     let mut told = Ok(());
+
     std::thread::scope(|scope| {
         for (pool, sender) in pools.iter().zip(vec![sender; workers]) {
             scope.spawn(move || {
-                while let Some((index, (name, map, skip_existing))) = next() {
-                    let _ =
-                        sender.send((index, (name, pool.install(|| finish(map, skip_existing)))));
+                while let Some((index, job)) = next() {
+                    let outcome = pool.install(|| run_one(job.map, job.skip_existing));
+                    let _ = sender.send((index, (job.name, outcome)));
                 }
             });
         }
-        let (mut waiting, mut turn) = (BTreeMap::new(), 0);
+
+        // Jobs end in any order, and each waits here for its turn to be told.
+        let mut waiting = BTreeMap::new();
+        let mut turn = 0;
         for (index, result) in receiver {
             waiting.insert(index, result);
             bar.advance("maps", 1.0 / count as f64);
-            while let Some((name, ending)) = waiting.remove(&turn) {
+            while let Some((name, outcome)) = waiting.remove(&turn) {
                 turn += 1;
-                match &ending {
-                    Ending::Made(report) => {
-                        (tally.made, tally.unsatisfied) = (
-                            tally.made + 1,
-                            tally.unsatisfied + usize::from(!report.satisfied),
-                        )
-                    }
-                    Ending::Skipped => tally.skipped += 1,
-                    Ending::Failed(_) => tally.failed += 1,
-                }
+                tally.count(&outcome);
                 if told.is_ok() {
-                    told = bar.around(|| tell(name, &ending));
+                    told = bar.around(|| tell(name, &outcome));
                 }
             }
         }
     });
     bar.finish();
-    // The maps matter more than the lines about them, so a closed pipe stops none.
-    told.or_else(|error| {
-        if error.kind() == maplabel::ErrorKind::ClosedPipe {
-            Ok(())
-        } else {
-            Err(error)
-        }
-    })
-    .map(|()| tally)
-}
 
-fn finish(map: maplabel::Result<Map>, skip_existing: bool) -> Ending {
-    match map {
-        Ok(map) if skip_existing && is_done(&map) => Ending::Skipped,
-        map => map
-            .and_then(|map| map.render())
-            .map_or_else(Ending::Failed, |report| Ending::Made(Box::new(report))),
+    // The maps matter more than the lines about them, so a closed pipe stops none.
+    match told {
+        Err(error) if error.kind() != ErrorKind::ClosedPipe => Err(error),
+        _ => Ok(tally),
     }
 }
 
+fn run_one(map: maplabel::Result<Map>, skip_existing: bool) -> Outcome {
+    if skip_existing && map.as_ref().is_ok_and(is_done) {
+        return Outcome::Skipped;
+    }
+    match map.and_then(|map| map.render()) {
+        Ok(report) => Outcome::Made(Box::new(report)),
+        Err(error) => Outcome::Failed(error),
+    }
+}
+
+/// Zero threads leaves the number to rayon, which takes all cores.
 pub fn thread_pool(threads: usize) -> maplabel::Result<rayon::ThreadPool> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
     pool.map_err(|error| {

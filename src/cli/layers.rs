@@ -143,9 +143,12 @@ impl Convert {
         options.geometry = self.geometry;
         options.raw_cells = self.raw_cells;
         options.overwrite = self.overwrite;
+
         let done = convert::convert(&self.input, &self.output, &options)?;
         console.warn(&done.warnings);
-        done.notes.iter().for_each(|note| console.say(note));
+        for note in &done.notes {
+            console.say(note);
+        }
         Ok(())
     }
 }
@@ -154,7 +157,10 @@ impl Info {
     fn run(self, console: Console) -> maplabel::Result<()> {
         let found = convert::info(&self.input, &self.reading.into())?;
         console.warn(&found.warnings);
-        found.notes.iter().for_each(|note| console.say(note));
+        for note in &found.notes {
+            console.say(note);
+        }
+
         if self.json {
             console::print(serde_json::to_string_pretty(&found).map_err(Error::usage)?)
         } else {

@@ -65,14 +65,16 @@ pub fn run() -> maplabel::Result<ExitCode> {
         Command::Batch(batch) => return batch.run(console),
         Command::Layers(command) => command.run(console)?,
         Command::Solve(solve) => solve.run(console)?,
-        Command::Completions { shell } => {
-            // The generator panics on a failed write, so it writes to memory.
-            let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Cli::command(), "maplabel", &mut script);
-            std::io::stdout()
-                .write_all(&script)
-                .map_err(|error| Error::writing(Path::new("standard output"), &error))?;
-        }
+        Command::Completions { shell } => print_completions(shell)?,
     }
     Ok(ExitCode::SUCCESS)
+}
+
+fn print_completions(shell: clap_complete::Shell) -> maplabel::Result<()> {
+    // The generator panics on a failed write, so it writes to memory.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "maplabel", &mut script);
+    std::io::stdout()
+        .write_all(&script)
+        .map_err(|error| Error::writing(Path::new("standard output"), &error))
 }

@@ -7,7 +7,11 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use super::console::Console;
 
+/// A shorter run shows no bar, which would only flicker.
 const DELAY: Duration = Duration::from_millis(700);
+/// How often the spinner and the clock are redrawn.
+const TICK: Duration = Duration::from_millis(100);
+/// The bar counts in whole steps, so there are enough for a tiny share not to round to none.
 const STEPS: f64 = 1e9;
 
 #[derive(Clone)]
@@ -15,27 +19,18 @@ pub struct Bar(Option<ProgressBar>);
 
 impl Bar {
     pub fn new(console: Console) -> Self {
-        Self(
-            (!console.quiet && std::io::stderr().is_terminal()).then(|| {
-                let style = ProgressStyle::with_template("{spinner} {msg:8} [{bar:40}] {elapsed}");
-                let bar =
-                    ProgressBar::with_draw_target(Some(STEPS as u64), ProgressDrawTarget::hidden());
-                bar.set_style(
-                    style
-                        .unwrap_or(ProgressStyle::default_bar())
-                        .progress_chars("=> "),
-                );
-                let later = bar.clone();
-                std::thread::spawn(move || {
-                    std::thread::sleep(DELAY);
-                    if !later.is_finished() {
-                        later.set_draw_target(ProgressDrawTarget::stderr());
-                        later.enable_steady_tick(Duration::from_millis(100));
-                    }
-                });
-                bar
-            }),
-        )
+        if console.quiet || !std::io::stderr().is_terminal() {
+            return Self(None);
+        }
+
+        let style = ProgressStyle::with_template("{spinner} {msg:8} [{bar:40}] {elapsed}")
+            .unwrap_or(ProgressStyle::default_bar())
+            .progress_chars("=> ");
+        let bar = ProgressBar::with_draw_target(Some(STEPS as u64), ProgressDrawTarget::hidden());
+        bar.set_style(style);
+
+        show_after_delay(bar.clone());
+        Self(Some(bar))
     }
 
     /// A new stage starts the bar afresh.
@@ -57,6 +52,18 @@ impl Bar {
     }
 
     pub fn finish(&self) {
-        self.0.iter().for_each(ProgressBar::finish_and_clear);
+        if let Some(bar) = &self.0 {
+            bar.finish_and_clear();
+        }
     }
+}
+
+fn show_after_delay(bar: ProgressBar) {
+    std::thread::spawn(move || {
+        std::thread::sleep(DELAY);
+        if !bar.is_finished() {
+            bar.set_draw_target(ProgressDrawTarget::stderr());
+            bar.enable_steady_tick(TICK);
+        }
+    });
 }

@@ -1,6 +1,7 @@
 //! The `render` command. Its flags come from the library's table of settings.
 
-use std::path::PathBuf;
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Command, value_parser};
@@ -8,14 +9,15 @@ use maplabel::{Error, Layer, Map, Setting};
 
 use super::console::{self, Console};
 use super::exit_code;
-use super::jobs::{self, Ending, Tally};
+use super::jobs::{self, Job, Outcome};
 use super::progress::Bar;
 
 const EXAMPLES: &str = "\
 Examples:
   maplabel render towns.shp -o map.png
   maplabel render borders.shp towns.shp --priority population -o map.svg -o labels.geojson
-  maplabel render peaks.csv --label \"{name} ({ele:.0} m)\" --bbox 7,45.8,8.5,46.6 --size A4 -o peaks.pdf
+  maplabel render peaks.csv --label \"{name} ({ele:.0} m)\" --bbox 7,45.8,8.5,46.6 \
+    --size A4 -o peaks.pdf
   maplabel render map.toml --pins labels.geojson -o map.png -o labels.geojson
   maplabel render towns.shp --each canton -o \"out/{canton}.png\"";
 
@@ -26,17 +28,17 @@ pub struct Render {
 }
 
 fn flag(setting: &'static Setting) -> Arg {
-    let arg = Arg::new(setting.name)
+    let mut arg = Arg::new(setting.name)
         .long(setting.name)
         .help(setting.help)
         .help_heading(setting.group);
-    let arg = if setting.name == "output" {
-        arg.short('o')
-    } else {
-        arg
-    };
+    if setting.name == "output" {
+        arg = arg.short('o');
+    }
+
     match setting.value.strip_suffix("...") {
         Some(value) => arg.value_name(value).action(ArgAction::Append),
+        // A switch takes its value only after `=`, or it would swallow the next input.
         None if setting.value.is_empty() => arg
             .value_name("VALUE")
             .num_args(0..=1)
@@ -56,18 +58,18 @@ impl clap::Args for Render {
             .value_name("INPUT")
             .required(true)
             .num_args(1..)
-            .value_parser(value_parser!(PathBuf));
+            .value_parser(value_parser!(PathBuf))
+            .help("Layers, the first at the bottom, or one map.toml; - is standard input");
         let skip = Arg::new("skip-existing")
             .long("skip-existing")
             .action(ArgAction::SetTrue)
-            .help_heading("Output");
+            .help_heading("Output")
+            .help("Leave a map alone if all its files exist");
+
         command
-            .arg(
-                inputs
-                    .help("Layers, the first at the bottom, or one map.toml; - is standard input"),
-            )
+            .arg(inputs)
             .args(Setting::all().map(flag))
-            .arg(skip.help("Leave a map alone if all its files exist"))
+            .arg(skip)
             .group(ArgGroup::new("frame").args(["extent", "bbox", "scale"]))
             .args_override_self(true)
             .after_help(EXAMPLES)
@@ -80,26 +82,24 @@ impl clap::Args for Render {
 
 impl clap::FromArgMatches for Render {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        let given = |setting: &'static Setting| {
-            Some((
-                setting.name,
-                matches.get_many(setting.name)?.cloned().collect(),
-            ))
-        };
+        let mut settings = Vec::new();
+        for setting in Setting::all() {
+            if let Some(values) = matches.get_many::<String>(setting.name) {
+                settings.push((setting.name, values.cloned().collect()));
+            }
+        }
+
+        let inputs = matches.get_many("inputs").into_iter().flatten();
         Ok(Self {
-            inputs: matches
-                .get_many("inputs")
-                .into_iter()
-                .flatten()
-                .cloned()
-                .collect(),
-            settings: Setting::all().filter_map(given).collect(),
+            inputs: inputs.cloned().collect(),
+            settings,
             skip_existing: matches.get_flag("skip-existing"),
         })
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
-        Self::from_arg_matches(matches).map(|parsed| *self = parsed)
+        *self = Self::from_arg_matches(matches)?;
+        Ok(())
     }
 }
 
@@ -109,28 +109,25 @@ impl Render {
     }
 
     pub fn to_map(&self) -> maplabel::Result<Map> {
-        let is_toml = |path: &PathBuf| {
-            path.extension()
-                .is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
-        };
         let mut map = match &self.inputs[..] {
             [file] if is_toml(file) => Map::open(file)?,
-            inputs if inputs.iter().any(is_toml) => {
+            inputs if inputs.iter().any(|input| is_toml(input)) => {
                 return Err(Error::usage(
                     "a map.toml stands alone; name the other layers inside it",
                 ));
             }
             inputs => {
                 let mut map = Map::new();
-                inputs
-                    .iter()
-                    .for_each(|input| _ = map.add(Layer::new(input)));
+                for input in inputs {
+                    map.add(Layer::new(input));
+                }
                 map
             }
         };
-        self.settings
-            .iter()
-            .try_for_each(|(key, values)| map.set_list(key, values).map(|_| ()))?;
+
+        for (key, values) in &self.settings {
+            map.set_list(key, values)?;
+        }
         Ok(map)
     }
 
@@ -143,12 +140,14 @@ impl Render {
             console.say("skipped, as the files exist");
             return Ok(ExitCode::SUCCESS);
         }
+
         let bar = Bar::new(console);
         let moving = bar.clone();
         let report = map
             .on_progress(move |stage, share| moving.advance(stage, share))
             .render();
         bar.finish();
+
         let report = report?;
         console.warn(&report.warnings);
         console.say(&report);
@@ -160,46 +159,53 @@ impl Render {
     }
 
     fn run_atlas(&self, map: &Map, console: Console) -> maplabel::Result<ExitCode> {
-        let name = |page: &Map| {
-            page.outputs()
-                .next()
-                .map(|path| path.display().to_string())
-                .unwrap_or_default()
-        };
         if map.outputs().next().is_none() {
             return Err(Error::usage(
                 "there is nothing to write; name the files with -o, such as -o \"out/{name}.png\"",
             ));
         }
-        let pages: Vec<_> = map
-            .pages()?
-            .into_iter()
-            .map(|page| (name(&page), Ok(page), self.skip_existing))
-            .collect();
-        let threads = self
-            .settings
-            .iter()
-            .find(|(key, _)| *key == "threads")
-            .and_then(|(_, values)| values.last()?.parse().ok());
-        let mut warned = std::collections::HashSet::new();
-        let tally: Tally = jobs::run(pages, threads, console, |name, ending| {
-            match ending {
-                Ending::Made(report) => {
-                    console.warn(
-                        &report
-                            .warnings
-                            .iter()
-                            .filter(|warning| warned.insert((*warning).clone()))
-                            .cloned()
-                            .collect::<Vec<_>>(),
-                    );
+
+        let mut pages = Vec::new();
+        for page in map.pages()? {
+            pages.push(Job {
+                name: first_output(&page),
+                map: Ok(page),
+                skip_existing: self.skip_existing,
+            });
+        }
+
+        // Pages share their layers, and would repeat each warning about them.
+        let mut warned = HashSet::new();
+        let tally = jobs::run(pages, self.threads(), console, |name, outcome| {
+            match outcome {
+                Outcome::Made(report) => {
+                    let mut warnings = report.warnings.clone();
+                    warnings.retain(|warning| warned.insert(warning.clone()));
+                    console.warn(&warnings);
                     console.say(format_args!("{name}: {} placed", report.placed));
                 }
-                Ending::Skipped => {}
-                Ending::Failed(error) => console::error(format_args!("{name}: {error}")),
+                Outcome::Skipped => {}
+                Outcome::Failed(error) => console::error(format_args!("{name}: {error}")),
             }
             Ok(())
         })?;
         Ok(tally.finish(console))
     }
+
+    fn threads(&self) -> Option<usize> {
+        let (_, values) = self.settings.iter().find(|(key, _)| *key == "threads")?;
+        values.last()?.parse().ok()
+    }
+}
+
+fn is_toml(path: &Path) -> bool {
+    path.extension()
+        .is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
+}
+
+fn first_output(page: &Map) -> String {
+    page.outputs()
+        .next()
+        .map(|path| path.display().to_string())
+        .unwrap_or_default()
 }

@@ -11,7 +11,8 @@ use super::jobs::thread_pool;
 use super::progress::Bar;
 
 const EXAMPLES: &str = "\
-A problem is {\"features\": [{\"weight\": 1, \"candidates\": [[left, top, right, bottom], ...]}, ...]},
+A problem is {\"features\": [{\"weight\": 1, \"candidates\": [[left, top, right, bottom], \
+...]}, ...]},
 or a .dat conflict graph.
 
 Examples:
@@ -53,42 +54,39 @@ pub struct Solve {
     #[arg(long, help_heading = "Genetic algorithms")]
     no_mask: bool,
     /// The share of pairings that cross over; masked-ga only tells 0 from the rest
-    #[arg(long, value_name = "RATE", help_heading = "Genetic algorithms", default_value_t = Options::default().crossover_rate)]
+    #[arg(
+        long,
+        value_name = "RATE",
+        help_heading = "Genetic algorithms",
+        default_value_t = Options::default().crossover_rate
+    )]
     crossover_rate: f64,
     /// For paper: the share of children that have one gene redrawn
-    #[arg(long, value_name = "RATE", help_heading = "Genetic algorithms", default_value_t = Options::default().mutation_rate)]
+    #[arg(
+        long,
+        value_name = "RATE",
+        help_heading = "Genetic algorithms",
+        default_value_t = Options::default().mutation_rate
+    )]
     mutation_rate: f64,
     /// For paper: the number of chromosomes [default: 200 to 500, by size]
     #[arg(long, value_name = "N", help_heading = "Genetic algorithms")]
     population: Option<usize>,
     /// For paper: the factors of overlaps, area, distance and position rank [default: 1,0,0.0001,0]
-    #[arg(long, value_name = "A,B,C,D", help_heading = "Genetic algorithms", value_parser = four_numbers)]
+    #[arg(
+        long,
+        value_name = "A,B,C,D",
+        help_heading = "Genetic algorithms",
+        value_parser = four_numbers
+    )]
     fitness: Option<[f64; 4]>,
 }
 
 impl Solve {
     pub fn run(self, console: Console) -> maplabel::Result<()> {
-        if self.solver == Solver::Paper && self.crowding == Some(Crowding::DropLabels) {
-            return Err(Error::usage(
-                "--solver paper keeps every label; leave out --crowding, or choose another solver",
-            ));
-        }
-        if same_file::is_same_file(&self.problem, &self.output).unwrap_or(false) {
-            return Err(Error::usage(format!(
-                "{}: the output is also the input, and would replace it; choose another name",
-                self.output.display()
-            )));
-        }
-        let mut options = Options::default();
-        (options.solver, options.effort, options.seed) = (self.solver, self.effort, self.seed);
-        (options.overlap, options.mask) = (self.crowding == Some(Crowding::Overlap), !self.no_mask);
-        (options.crossover_rate, options.mutation_rate) = (self.crossover_rate, self.mutation_rate);
-        (options.population, options.fitness) =
-            (self.population, self.fitness.unwrap_or(options.fitness));
-        let usual = Options::default();
-        let is_tuned = (options.population, options.mutation_rate, options.fitness)
-            != (None, usual.mutation_rate, usual.fitness);
-        if is_tuned && options.solver != Solver::Paper {
+        self.check()?;
+        let options = self.options();
+        if tunes_paper_solver(&options) && options.solver != Solver::Paper {
             console.warn(&[
                 "--population, --mutation-rate and --fitness have no effect without --solver paper"
                     .into(),
@@ -100,17 +98,58 @@ impl Solve {
         let solve = || problem.solve_with_progress(&options, &|share| bar.advance("solve", share));
         let solution = thread_pool(self.threads.unwrap_or(0))?.install(solve);
         bar.finish();
+
         let solution = solution?;
         solution.write(&self.output)?;
+
         let bound = solution
             .upper_bound
             .map(|bound| format!("; no placement exceeds {bound}"))
             .unwrap_or_default();
-        let (placed, features) = (solution.placed, solution.choice.len());
+        let placed = solution.placed;
+        let features = solution.choice.len();
         console.say(format_args!(
             "{placed} of {features} placed, {} overlapping, weighing {}{bound}",
             solution.overlapping, solution.weight
         ));
         Ok(())
     }
+
+    /// Refuses arguments that contradict each other.
+    fn check(&self) -> maplabel::Result<()> {
+        if self.solver == Solver::Paper && self.crowding == Some(Crowding::DropLabels) {
+            return Err(Error::usage(
+                "--solver paper keeps every label; leave out --crowding, or choose another solver",
+            ));
+        }
+        if same_file::is_same_file(&self.problem, &self.output).unwrap_or(false) {
+            return Err(Error::usage(format!(
+                "{}: the output is also the input, and would replace it; choose another name",
+                self.output.display()
+            )));
+        }
+        Ok(())
+    }
+
+    fn options(&self) -> Options {
+        let mut options = Options::default();
+        options.solver = self.solver;
+        options.effort = self.effort;
+        options.seed = self.seed;
+        options.overlap = self.crowding == Some(Crowding::Overlap);
+        options.mask = !self.no_mask;
+        options.crossover_rate = self.crossover_rate;
+        options.mutation_rate = self.mutation_rate;
+        options.population = self.population;
+        options.fitness = self.fitness.unwrap_or(options.fitness);
+        options
+    }
+}
+
+/// Whether an option that only `--solver paper` reads differs from its default.
+fn tunes_paper_solver(options: &Options) -> bool {
+    let usual = Options::default();
+    options.population.is_some()
+        || options.mutation_rate != usual.mutation_rate
+        || options.fitness != usual.fitness
 }
