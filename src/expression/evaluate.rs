@@ -1,4 +1,7 @@
 //! Three-valued logic: a test of a null is neither true nor false, and so is its negation.
+//!
+//! These are SQL's rules, with `None` for unknown. A feature matches only if the whole is true. The
+//! tree is walked once for each feature, and `and` and `or` stop at the first part that decides.
 
 use std::cmp::Ordering;
 
@@ -10,11 +13,12 @@ use crate::words::composed;
 #[derive(Clone, Debug)]
 pub(crate) struct Filter {
     pub(super) condition: Condition,
-    pub(super) meanings: Vec<Meaning>,
+    pub(super) bindings: Vec<Binding>,
 }
 
+/// What a name stands for in one layer.
 #[derive(Clone, Debug)]
-pub(super) enum Meaning {
+pub(super) enum Binding {
     Field(usize),
     Constant(Value),
 }
@@ -25,27 +29,26 @@ impl Filter {
     }
 
     fn truth(&self, condition: &Condition, feature: &Feature) -> Option<bool> {
-        let present = |operand| Some(self.value(operand, feature)).filter(|value| !value.is_null());
         match condition {
             Condition::Any(parts) => self.decided_by(true, parts, feature),
             Condition::All(parts) => self.decided_by(false, parts, feature),
             Condition::Not(inner) => self.truth(inner, feature).map(|truth| !truth),
-            Condition::IsNull(operand) => Some(present(operand).is_none()),
-            Condition::IsTrue(operand) => present(operand)?.as_bool(),
+            Condition::IsNull(operand) => Some(self.non_null(operand, feature).is_none()),
+            Condition::IsTrue(operand) => self.non_null(operand, feature)?.as_bool(),
             Condition::Compare(left, comparison, right) => {
-                comparison.holds(order(present(left)?, present(right)?))
+                let left = self.non_null(left, feature)?;
+                let right = self.non_null(right, feature)?;
+                comparison.holds(order(left, right))
             }
             Condition::Like {
                 text,
                 pattern,
                 any_case,
             } => {
-                let text = present(text)?.to_text();
+                let text = self.non_null(text, feature)?.to_text();
                 let text = if *any_case { text.to_lowercase() } else { text };
-                Some(is_like(
-                    &composed(&text).chars().collect::<Vec<_>>(),
-                    pattern,
-                ))
+                let characters: Vec<_> = composed(&text).chars().collect();
+                Some(is_like(&characters, pattern))
             }
         }
     }
@@ -63,12 +66,17 @@ impl Filter {
         result
     }
 
+    fn non_null<'a>(&'a self, operand: &'a Operand, feature: &'a Feature) -> Option<&'a Value> {
+        let value = self.value(operand, feature);
+        if value.is_null() { None } else { Some(value) }
+    }
+
     fn value<'a>(&'a self, operand: &'a Operand, feature: &'a Feature) -> &'a Value {
         match operand {
             Operand::Constant(value) => value,
-            Operand::Name(index) => match &self.meanings[*index] {
-                Meaning::Field(field) => feature.value(*field),
-                Meaning::Constant(value) => value,
+            Operand::Name(index) => match &self.bindings[*index] {
+                Binding::Field(field) => feature.value(*field),
+                Binding::Constant(value) => value,
             },
         }
     }
@@ -89,15 +97,10 @@ impl Comparison {
 }
 
 fn order(left: &Value, right: &Value) -> Option<Ordering> {
-    // Integers are compared as such, since a real cannot tell large neighbours apart.
-    let integer = |value: &Value| match value {
-        Value::Integer(number) => Some(*number),
-        Value::Text(text) => text.trim().parse().ok(),
-        _ => None,
-    };
     match (left, right) {
         (Value::Text(left), Value::Text(right)) => Some(composed(left).cmp(&composed(right))),
         (Value::Bool(_), _) | (_, Value::Bool(_)) => Some(left.as_bool()?.cmp(&right.as_bool()?)),
+        // Integers are compared as such, since a real cannot tell large neighbours apart.
         _ => match (integer(left), integer(right)) {
             (Some(left), Some(right)) => Some(left.cmp(&right)),
             _ => left.as_number()?.partial_cmp(&right.as_number()?),
@@ -105,11 +108,22 @@ fn order(left: &Value, right: &Value) -> Option<Ordering> {
     }
 }
 
+fn integer(value: &Value) -> Option<i64> {
+    match value {
+        Value::Integer(number) => Some(*number),
+        Value::Text(text) => text.trim().parse().ok(),
+        _ => None,
+    }
+}
+
 /// `%` stands for any run of characters and `_` for one. Only the last `%` is ever retried, so time
 /// stays quadratic.
 fn is_like(text: &[char], pattern: &[char]) -> bool {
-    let (mut in_text, mut in_pattern) = (0, 0);
+    let mut in_text = 0;
+    let mut in_pattern = 0;
+    // Where to go on after a mismatch, with the last `%` taking one more character.
     let mut retry = None;
+
     while in_text < text.len() {
         match (pattern.get(in_pattern), retry) {
             (Some('%'), _) => {
@@ -117,7 +131,8 @@ fn is_like(text: &[char], pattern: &[char]) -> bool {
                 retry = Some((in_text + 1, in_pattern));
             }
             (Some(&wanted), _) if wanted == '_' || wanted == text[in_text] => {
-                (in_text, in_pattern) = (in_text + 1, in_pattern + 1);
+                in_text += 1;
+                in_pattern += 1;
             }
             (_, Some(start)) => {
                 (in_text, in_pattern) = start;
@@ -126,5 +141,6 @@ fn is_like(text: &[char], pattern: &[char]) -> bool {
             (_, None) => return false,
         }
     }
+
     pattern[in_pattern..].iter().all(|wanted| *wanted == '%')
 }

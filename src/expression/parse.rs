@@ -1,10 +1,24 @@
 //! A recursive-descent parser: `or` binds loosest, then `and`, then `not`, then the tests.
+//!
+//! ```text
+//! disjunction = conjunction {"or" conjunction}
+//! conjunction = factor {"and" factor}
+//! factor      = "not" factor | "(" disjunction ")" | predicate
+//! predicate   = operand [comparison operand | "is" ["not"] "null" | ["not"] test]
+//! test        = "in" "(" operand {"," operand} ")" | "between" operand "and" operand
+//!             | ("like" | "ilike") pattern
+//! ```
+//!
+//! It looks one token ahead and never goes back. `in` and `between` become plain comparisons.
+//! There is no arithmetic, and there are no functions.
 
 use super::syntax::{Comparison, Condition, Name, Operand};
 use super::token::{Token, split};
 use crate::layer::Value;
 
+/// Parsing and evaluation recurse, so the depth is bounded to keep them within the stack.
 const MOST_NESTING: usize = 64;
+/// Words that name a field only in quotes.
 const KEYWORDS: [&str; 8] = ["and", "or", "not", "in", "is", "like", "ilike", "between"];
 
 type Parsed<T> = Result<T, String>;
@@ -21,7 +35,7 @@ pub(super) fn parse(source: &str) -> Parsed<(Condition, Vec<Name>)> {
         next: 0,
         names: Vec::new(),
     };
-    let condition = parser.any(0)?;
+    let condition = parser.disjunction(0)?;
     if parser.next < parser.tokens.len() {
         return Err(parser.expected("\"and\", \"or\" or the end"));
     }
@@ -45,7 +59,9 @@ impl Parser<'_> {
             matches!(token, Token::Word(_) | Token::Sign(_))
                 && spellings.iter().any(|s| text.eq_ignore_ascii_case(s))
         });
-        self.next += usize::from(found);
+        if found {
+            self.next += 1;
+        }
         found
     }
 
@@ -69,13 +85,14 @@ impl Parser<'_> {
         Ok(items)
     }
 
-    fn any(&mut self, depth: usize) -> Parsed<Condition> {
-        let all = |parser: &mut Self| {
-            parser
-                .list(&["and", "&&"], |parser| parser.factor(depth))
-                .map(Condition::All)
-        };
-        self.list(&["or", "||"], all).map(Condition::Any)
+    fn disjunction(&mut self, depth: usize) -> Parsed<Condition> {
+        let parts = self.list(&["or", "||"], |parser| parser.conjunction(depth))?;
+        Ok(Condition::Any(parts))
+    }
+
+    fn conjunction(&mut self, depth: usize) -> Parsed<Condition> {
+        let parts = self.list(&["and", "&&"], |parser| parser.factor(depth))?;
+        Ok(Condition::All(parts))
     }
 
     fn factor(&mut self, depth: usize) -> Parsed<Condition> {
@@ -84,18 +101,20 @@ impl Parser<'_> {
         } else if self.take(&["not", "!"]) {
             Ok(Condition::Not(self.factor(depth + 1)?.into()))
         } else if self.take(&["("]) {
-            let inner = self.any(depth + 1)?;
-            self.require(")").map(|()| inner)
+            let inner = self.disjunction(depth + 1)?;
+            self.require(")")?;
+            Ok(inner)
         } else {
-            self.test()
+            self.predicate()
         }
     }
 
-    fn test(&mut self) -> Parsed<Condition> {
+    fn predicate(&mut self) -> Parsed<Condition> {
         let left = self.operand(false)?;
         if let Some(comparison) = self.comparison() {
             return self.compare(&left, comparison);
         }
+
         let is = self.take(&["is"]);
         let negated = self.take(&["not"]);
         let condition = if is {
@@ -119,6 +138,7 @@ impl Parser<'_> {
         } else {
             Condition::IsTrue(left)
         };
+
         Ok(if negated {
             Condition::Not(condition.into())
         } else {
@@ -142,11 +162,9 @@ impl Parser<'_> {
     }
 
     fn compare(&mut self, left: &Operand, comparison: Comparison) -> Parsed<Condition> {
-        Ok(Condition::Compare(
-            left.clone(),
-            comparison,
-            self.operand(matches!(left, Operand::Name(_)))?,
-        ))
+        let follows_a_field = matches!(left, Operand::Name(_));
+        let right = self.operand(follows_a_field)?;
+        Ok(Condition::Compare(left.clone(), comparison, right))
     }
 
     fn like(&mut self, text: Operand, any_case: bool) -> Parsed<Condition> {
@@ -155,6 +173,7 @@ impl Parser<'_> {
             Some((Token::Quoted(pattern), _)) => pattern,
             _ => return Err(self.expected("a pattern such as 'San %'")),
         };
+
         let pattern = crate::words::composed(pattern);
         let pattern = if any_case {
             pattern.to_lowercase().chars().collect()
@@ -170,17 +189,11 @@ impl Parser<'_> {
     }
 
     fn operand(&mut self, follows_a_field: bool) -> Parsed<Operand> {
-        let mut name = |text: &str, may_be_text| {
-            self.names.push(Name {
-                text: text.into(),
-                may_be_text,
-            });
-            Some(Operand::Name(self.names.len() - 1))
-        };
         let operand = match self.tokens.get(self.next) {
             Some((Token::Constant(value), _)) => Some(Operand::Constant(value.clone())),
             Some((Token::Quoted(text), source)) => {
-                name(text, follows_a_field && source.starts_with('"'))
+                let may_be_text = follows_a_field && source.starts_with('"');
+                Some(add_name(&mut self.names, text, may_be_text))
             }
             Some((Token::Word(word), _)) => match word.to_ascii_lowercase().as_str() {
                 "true" => Some(Operand::Constant(Value::Bool(true))),
@@ -189,12 +202,21 @@ impl Parser<'_> {
                     return Err("nothing equals null; write \"is null\" or \"is not null\"".into());
                 }
                 keyword if KEYWORDS.contains(&keyword) => None,
-                _ => name(word, false),
+                _ => Some(add_name(&mut self.names, word, false)),
             },
             _ => None,
         };
+
         let operand = operand.ok_or_else(|| self.expected("a field or a value"))?;
         self.next += 1;
         Ok(operand)
     }
+}
+
+fn add_name(names: &mut Vec<Name>, text: &str, may_be_text: bool) -> Operand {
+    names.push(Name {
+        text: text.into(),
+        may_be_text,
+    });
+    Operand::Name(names.len() - 1)
 }

@@ -14,6 +14,7 @@ pub(super) enum Condition {
         any_case: bool,
     },
     IsNull(Operand),
+    /// An operand that stands alone, as in `capital and not coastal`.
     IsTrue(Operand),
 }
 
@@ -29,6 +30,7 @@ pub(super) enum Comparison {
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Operand {
+    /// An index into the expression's list of names.
     Name(usize),
     Constant(Value),
 }

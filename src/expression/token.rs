@@ -1,7 +1,11 @@
 //! Splits a condition into words, constants and signs.
+//!
+//! One pass, in which the first character decides the kind of each token. Quotes are as in SQL:
+//! single for text, double or backticks for a field, and doubled to stand for themselves.
 
 use crate::layer::Value;
 
+/// The longer come first, so that `<=` is not read as `<` and `=`.
 const SIGNS: [&str; 14] = [
     "<=", ">=", "<>", "!=", "==", "&&", "||", "=", "<", ">", "!", "(", ")", ",",
 ];
@@ -21,41 +25,44 @@ pub(super) fn split(source: &str) -> Result<Vec<(Token, &str)>, String> {
     let mut tokens = Vec::new();
     let mut rest = source.trim_start();
     while let Some(first) = rest.chars().next() {
-        let (token, length) =
-            if let Some(sign) = SIGNS.into_iter().find(|sign| rest.starts_with(sign)) {
-                (Token::Sign(sign), sign.len())
-            } else if matches!(first, '\'' | '"' | '`') {
-                let (text, length) = quoted(rest, first)?;
-                (
-                    if first == '\'' {
-                        Token::Constant(Value::Text(text.into()))
-                    } else {
-                        Token::Quoted(text)
-                    },
-                    length,
-                )
-            } else if first.is_ascii_digit() || matches!(first, '-' | '+' | '.') {
-                number(rest)?
-            } else {
-                let is_part = |c: char| {
-                    c.is_alphanumeric()
-                        || matches!(c, '_' | ':' | '.')
-                        || !(c.is_ascii() || c.is_whitespace())
-                };
-                match rest.find(|c| !is_part(c)).unwrap_or(rest.len()) {
-                    0 => {
-                        return Err(format!(
-                            "\"{first}\" has no meaning here; put a field name that holds it in \
-                             double quotes"
-                        ));
-                    }
-                    length => (Token::Word(rest[..length].into()), length),
-                }
-            };
+        let (token, length) = next_token(rest, first)?;
         tokens.push((token, &rest[..length]));
         rest = rest[length..].trim_start();
     }
     Ok(tokens)
+}
+
+/// The token at the start of `source`, whose first character is `first`, and its length in bytes.
+fn next_token(source: &str, first: char) -> Result<(Token, usize), String> {
+    if let Some(sign) = SIGNS.into_iter().find(|sign| source.starts_with(sign)) {
+        return Ok((Token::Sign(sign), sign.len()));
+    }
+
+    match first {
+        '\'' => {
+            let (text, length) = quoted(source, first)?;
+            Ok((Token::Constant(Value::Text(text.into())), length))
+        }
+        '"' | '`' => {
+            let (text, length) = quoted(source, first)?;
+            Ok((Token::Quoted(text), length))
+        }
+        '0'..='9' | '-' | '+' | '.' => number(source),
+        _ if is_word_character(first) => {
+            let length = source
+                .find(|c| !is_word_character(c))
+                .unwrap_or(source.len());
+            Ok((Token::Word(source[..length].into()), length))
+        }
+        _ => Err(format!(
+            "\"{first}\" has no meaning here; put a field name that holds it in double quotes"
+        )),
+    }
+}
+
+/// Field names come in any script, and with colons and dots, as in `name:de`.
+fn is_word_character(c: char) -> bool {
+    c.is_alphanumeric() || matches!(c, '_' | ':' | '.') || !(c.is_ascii() || c.is_whitespace())
 }
 
 /// The text between the quotes, in which a doubled quote stands for one, and the length with the
@@ -73,6 +80,8 @@ fn quoted(source: &str, quote: char) -> Result<(String, usize), String> {
 }
 
 fn number(source: &str) -> Result<(Token, usize), String> {
+    // A sign belongs to the number at its start and after an exponent's `e`. Letters are taken in
+    // too, so that `5km` is refused whole.
     let mut previous = 'e';
     let ends = |c: char| {
         let is_sign = matches!(c, '-' | '+') && matches!(previous, 'e' | 'E');
@@ -80,17 +89,18 @@ fn number(source: &str) -> Result<(Token, usize), String> {
         !(c.is_alphanumeric() || matches!(c, '.' | '_') || is_sign)
     };
     let text = &source[..source.find(ends).unwrap_or(source.len())];
+
     let digits = text.replace('_', "");
-    let real = || {
-        digits
-            .parse()
-            .ok()
-            .filter(|number: &f64| number.is_finite())
-            .map(Value::Real)
+    let value = if let Ok(integer) = digits.parse() {
+        Value::Integer(integer)
+    } else if let Ok(real) = digits.parse::<f64>()
+        && real.is_finite()
+    {
+        Value::Real(real)
+    } else {
+        return Err(format!(
+            "{text} is not a number; put text in single quotes and a field in double quotes"
+        ));
     };
-    let value = digits.parse().ok().map(Value::Integer).or_else(real);
-    let value = value.ok_or(format!(
-        "{text} is not a number; put text in single quotes and a field in double quotes"
-    ))?;
     Ok((Token::Constant(value), text.len()))
 }
