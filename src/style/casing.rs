@@ -1,4 +1,6 @@
 //! Capitals and small letters, by the rules of the text's language.
+//!
+//! The mappings are Unicode's full ones, from ICU4X, so a text may change its length: ß becomes SS.
 
 use compact_str::CompactString;
 use icu_casemap::CaseMapper;
@@ -18,18 +20,20 @@ fn parse(tag: &str) -> Option<LanguageIdentifier> {
     }
 }
 
+fn identify(tag: Option<&str>) -> LanguageIdentifier {
+    tag.and_then(parse).unwrap_or(LanguageIdentifier::UNKNOWN)
+}
+
+fn is_greek(c: char) -> bool {
+    !c.is_ascii() && c.script() == Script::Greek
+}
+
 /// `language` is a tag such as `tr` or `az-Latn`.
 pub(super) fn recase(text: CompactString, case: Case, language: Option<&str>) -> CompactString {
-    let language = || {
-        language
-            .and_then(parse)
-            .unwrap_or(LanguageIdentifier::UNKNOWN)
-    };
-    let is_greek = |c: char| !c.is_ascii() && c.script() == Script::Greek;
     match case {
         Case::AsGiven => text,
         Case::Lower => CaseMapper::new()
-            .lowercase_to_string(&text, &language())
+            .lowercase_to_string(&text, &identify(language))
             .into(),
         Case::Upper => {
             // Greek drops its accents in capitals, whatever the language of the other names on the
@@ -37,7 +41,7 @@ pub(super) fn recase(text: CompactString, case: Case, language: Option<&str>) ->
             let language = if text.contains(is_greek) {
                 langid!("el")
             } else {
-                language()
+                identify(language)
             };
             CaseMapper::new()
                 .uppercase_to_string(&text, &language)

@@ -19,6 +19,7 @@ impl Color {
         if text.trim().eq_ignore_ascii_case("none") {
             return Ok(Self::NONE);
         }
+
         let color = csscolorparser::parse(text)
             .ok()
             .filter(|color| color.to_array().iter().all(|part| part.is_finite()));
@@ -47,15 +48,19 @@ impl Color {
         Self([red, green, blue, (f64::from(alpha) * opacity).round() as u8])
     }
 
+    /// `share` is that of `other`, from 0 to 1.
     pub fn mix(self, other: Self, share: f64) -> Self {
         Self(std::array::from_fn(|at| {
             (f64::from(self.0[at]) * (1.0 - share) + f64::from(other.0[at]) * share).round() as u8
         }))
     }
 
+    /// Whether it is more than half opaque, and somewhat darker than middle grey.
     pub fn is_dark(self) -> bool {
         let [red, green, blue, alpha] = self.0.map(f64::from);
-        alpha > 127.0 && 0.3 * red + 0.59 * green + 0.11 * blue < 110.0
+        // The weights are those of ITU-R BT.601, rounded.
+        let luma = 0.3 * red + 0.59 * green + 0.11 * blue;
+        alpha > 127.0 && luma < 110.0
     }
 
     /// `#rrggbb`, without the alpha.

@@ -14,8 +14,10 @@ use crate::crs::Crs;
 use crate::error::{Error, Result};
 use crate::expression::Expression;
 use crate::format::{Format, parse_field_type};
+use crate::layer::FieldType;
 use crate::words::choose;
 
+// Lengths are in px. The limits lie far beyond what a map needs, and are there to refuse a slip.
 const MAX_FONT_SIZE: f64 = 1_000.0;
 /// For markers, gaps, padding and strokes.
 const MAX_SMALL_LENGTH: f64 = 500.0;
@@ -37,11 +39,14 @@ pub struct Setting {
     pub(crate) apply: Apply,
 }
 
+/// The last argument tells whether the value is meant for this very layer.
+type LayerEdit = fn(&mut LayerStyle, &str, bool) -> Result<()>;
+
+/// What a setting changes, and the function that does it.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Apply {
     Map(fn(&mut MapStyle, &str) -> Result<()>),
-    /// The last argument tells whether the value is meant for this very layer.
-    Layer(fn(&mut LayerStyle, &str, bool) -> Result<()>),
+    Layer(LayerEdit),
     Look(LookEdit),
 }
 
@@ -68,150 +73,349 @@ impl Setting {
 
 /// The error names the nearest known key, counting the caller's `others`.
 pub(crate) fn find_setting(key: &str, others: &[&'static str]) -> Result<&'static Setting> {
-    Setting::all()
-        .find(|setting| setting.name == key)
-        .ok_or_else(|| {
-            let known = others
-                .iter()
-                .copied()
-                .chain(Setting::all().map(|setting| setting.name));
-            let nearest = known
-                .min_by_key(|known| strsim::damerau_levenshtein(known, key))
-                .unwrap_or_default();
-            Error::usage(format!("unknown key {key:?}; did you mean {nearest:?}?"))
-        })
+    if let Some(setting) = Setting::all().find(|setting| setting.name == key) {
+        return Ok(setting);
+    }
+
+    let names = Setting::all().map(|setting| setting.name);
+    let nearest = others
+        .iter()
+        .copied()
+        .chain(names)
+        .min_by_key(|known| strsim::damerau_levenshtein(known, key))
+        .unwrap_or_default();
+    Err(Error::usage(format!(
+        "unknown key {key:?}; did you mean {nearest:?}?"
+    )))
 }
 
+/// Makes the settings under one heading. A row has three parts:
+///
+/// ```text
+/// "name" "VALUE"
+///     "One line of help"
+///     Scope(arguments) field = value;
+/// ```
+///
+/// The scope is a variant of [`Apply`], and so tells whose field is set. `v` is the text given.
 macro_rules! group {
-    ($group:literal; $($name:literal $value:literal $help:literal $scope:ident($($arg:ident),*) $($field:ident).+ = $parse:expr;)*) => {
-        &[$(Setting { name: $name, value: $value, help: $help, group: $group,
-            apply: Apply::$scope(|target, $($arg),*| { target.$($field).+ = $parse; Ok(()) }) }),*]
+    (
+        $group:literal;
+        $(
+            $name:literal $value:literal
+            $help:literal
+            $scope:ident($($arg:ident),*) $($field:ident).+ = $parse:expr;
+        )*
+    ) => {
+        &[$(Setting {
+            name: $name,
+            value: $value,
+            help: $help,
+            group: $group,
+            apply: Apply::$scope(|target, $($arg),*| {
+                target.$($field).+ = $parse;
+                Ok(())
+            }),
+        }),*]
     };
 }
 
 #[rustfmt::skip]
 static GROUPS: [&[Setting]; 9] = [
     group! { "Output";
-        "output" "FILE..." "A map (.svg, .png, .pdf) or the anchors (.geojson, .shp, .gpkg, .fgb, .csv); repeatable"
+        "output" "FILE..."
+            "A map (.svg, .png, .pdf) or the anchors (.geojson, .shp, .gpkg, .fgb, .csv); \
+             repeatable"
             Map(v) outputs = v.split(LIST_SEPARATOR).map(path).collect::<Result<_>>()?;
-        "to" "FORMAT" "The format of `-o -`, standard output" Map(v) to = Some(name(v)?);
-        "report" "FILE" "Write the figures as JSON" Map(v) report = Some(path(v)?);
-        "require-all" "" "Exit with 3 if a label is dropped" Map(v) require_all = switch(v)?;
-        "dpi" "N" "Raster resolution; placement does not change [default: 96]" Map(v) dpi = number(v, 1.0..=4800.0)?;
-        "compression" "LEVEL" "PNG compression: fast, best, or 0 to 9 [default: 2]" Map(v) compression = compression(v)?;
-        "world-file" "" "Georeference each PNG with a .pgw and a .png.aux.xml" Map(v) world_file = switch(v)?;
-        "svg-text" "MODE" "outlines (the same in every viewer) or text (editable) [default: outlines]"
+        "to" "FORMAT"
+            "The format of `-o -`, standard output"
+            Map(v) to = Some(name(v)?);
+        "report" "FILE"
+            "Write the figures as JSON"
+            Map(v) report = Some(path(v)?);
+        "require-all" ""
+            "Exit with 3 if a label is dropped"
+            Map(v) require_all = switch(v)?;
+        "dpi" "N"
+            "Raster resolution; placement does not change [default: 96]"
+            Map(v) dpi = number(v, 1.0..=4800.0)?;
+        "compression" "LEVEL"
+            "PNG compression: fast, best, or 0 to 9 [default: 2]"
+            Map(v) compression = compression(v)?;
+        "world-file" ""
+            "Georeference each PNG with a .pgw and a .png.aux.xml"
+            Map(v) world_file = switch(v)?;
+        "svg-text" "MODE"
+            "outlines (the same in every viewer) or text (editable) [default: outlines]"
             Map(v) svg_as_text = choose(v, &[("outlines", false), ("text", true)])?;
-        "each" "FIELD" "One map for each value of a field, which fills {FIELD} in -o" Map(v) each = Some(name(v)?);
-        "coverage" "FILE" "With --each: one map for each feature of this layer" Map(v) coverage = Some(path(v)?);
+        "each" "FIELD"
+            "One map for each value of a field, which fills {FIELD} in -o"
+            Map(v) each = Some(name(v)?);
+        "coverage" "FILE"
+            "With --each: one map for each feature of this layer"
+            Map(v) coverage = Some(path(v)?);
     },
     group! { "Input";
-        "from" "FORMAT" "The input's format, for `-` or an unusual extension"
+        "from" "FORMAT"
+            "The input's format, for `-` or an unusual extension"
             Layer(v, _own) read.format = Some(Format::from_name(v)?);
-        "input-crs" "CRS" "The input's CRS, where the file is silent or wrong; none for plain x and y"
+        "input-crs" "CRS"
+            "The input's CRS, where the file is silent or wrong; none for plain x and y"
             Layer(v, _own) input_crs = crs(v)?;
-        "encoding" "NAME" "The input's text encoding" Layer(v, _own) read.encoding = Some(name(v)?);
-        "layer" "NAME" "The layer to read from a file that holds several" Layer(v, _own) read.layer = Some(name(v)?);
-        "x-field" "FIELD" "The CSV column of x or longitude" Layer(v, _own) read.x_field = Some(name(v)?);
-        "y-field" "FIELD" "The CSV column of y or latitude" Layer(v, _own) read.y_field = Some(name(v)?);
-        "swap-xy" "" "The input has latitude first" Layer(v, _own) read.swap_xy = switch(v)?;
-        "field-type" "NAME=TYPE..." "A field's type, in place of the guess: text, integer, real, boolean or date; repeatable"
-            Layer(v, required) field_types = Some(Named { value: v.split(LIST_SEPARATOR).map(parse_field_type).collect::<Result<_>>()?, required });
-        "where" "FILTER" "Draw only the features that match, such as \"population > 5000\""
+        "encoding" "NAME"
+            "The input's text encoding"
+            Layer(v, _own) read.encoding = Some(name(v)?);
+        "layer" "NAME"
+            "The layer to read from a file that holds several"
+            Layer(v, _own) read.layer = Some(name(v)?);
+        "x-field" "FIELD"
+            "The CSV column of x or longitude"
+            Layer(v, _own) read.x_field = Some(name(v)?);
+        "y-field" "FIELD"
+            "The CSV column of y or latitude"
+            Layer(v, _own) read.y_field = Some(name(v)?);
+        "swap-xy" ""
+            "The input has latitude first"
+            Layer(v, _own) read.swap_xy = switch(v)?;
+        "field-type" "NAME=TYPE..."
+            "A field's type, in place of the guess: text, integer, real, boolean or date; \
+             repeatable"
+            Layer(v, required) field_types = Some(Named { value: field_types(v)?, required });
+        "where" "FILTER"
+            "Draw only the features that match, such as \"population > 5000\""
             Layer(v, required) filter = Some(Named { value: Expression::parse(v)?, required });
     },
     group! { "Frame";
-        "size" "SIZE" "1600x1100, 1600 (height from the data), A4, A3-landscape, 210x297mm [default: 1600]"
+        "size" "SIZE"
+            "1600x1100, 1600 (height from the data), A4, A3-landscape, 210x297mm [default: 1600]"
             Map(v) size = Size::parse(v)?;
-        "crs" "CRS" "EPSG:3857, a PROJ string, WKT, or none for plain x and y [default: suits the data]" Map(v) crs = crs(v)?;
-        "extent" "XMIN,YMIN,XMAX,YMAX" "The frame, in the map's CRS" Map(v) framing = Framing::Extent(extent(v)?);
-        "bbox" "W,S,E,N" "The frame, in degrees" Map(v) framing = Framing::Degrees(degrees_box(v)?);
-        "scale" "1:N" "The frame by map scale, around --center" Map(v) framing = Framing::Scale(scale(v)?);
-        "center" "LON,LAT" "The middle of the frame [default: the data's]" Map(v) center = Some(numbers(v, "LON,LAT")?);
+        "crs" "CRS"
+            "EPSG:3857, a PROJ string, WKT, or none for plain x and y [default: suits the data]"
+            Map(v) crs = crs(v)?;
+        "extent" "XMIN,YMIN,XMAX,YMAX"
+            "The frame, in the map's CRS"
+            Map(v) framing = Framing::Extent(extent(v)?);
+        "bbox" "W,S,E,N"
+            "The frame, in degrees"
+            Map(v) framing = Framing::Degrees(degrees_box(v)?);
+        "scale" "1:N"
+            "The frame by map scale, around --center"
+            Map(v) framing = Framing::Scale(scale(v)?);
+        "center" "LON,LAT"
+            "The middle of the frame [default: the data's]"
+            Map(v) center = Some(numbers(v, "LON,LAT")?);
     },
     group! { "Which labels";
-        "label" "FIELD" "A field, a template such as \"{name} ({ele:.0} m)\", or none [default: the name-like field]"
+        "label" "FIELD"
+            "A field, a template such as \"{name} ({ele:.0} m)\", or none \
+             [default: the name-like field]"
             Layer(v, own) label = field(v, own)?;
-        "priority" "FIELD" "Each label's weight; the total placed is maximised" Layer(v, own) priority = field(v, own)?;
-        "weight" "N" "Multiplies the priority, to set layers or classes against each other [default: 1]"
+        "priority" "FIELD"
+            "Each label's weight; the total placed is maximised"
+            Layer(v, own) priority = field(v, own)?;
+        "weight" "N"
+            "Multiplies the priority, to set layers or classes against each other [default: 1]"
             Look(v) weight = number(v, 1e-12..=1e12)?;
-        "rank" "FIELD" "Smaller is more important, strictly; a field or a number" Layer(v, own) rank = field(v, own)?;
-        "force" "FIELD" "Where this field is true, the label is always shown" Layer(v, own) force = field(v, own)?;
-        "crowding" "MODE" "drop-labels, drop-points or overlap [default: drop-points with --priority or --rank, else drop-labels]"
+        "rank" "FIELD"
+            "Smaller is more important, strictly; a field or a number"
+            Layer(v, own) rank = field(v, own)?;
+        "force" "FIELD"
+            "Where this field is true, the label is always shown"
+            Layer(v, own) force = field(v, own)?;
+        "crowding" "MODE"
+            "drop-labels, drop-points or overlap \
+             [default: drop-points with --priority or --rank, else drop-labels]"
             Map(v) crowding = Some(choose(v, &Crowding::NAMES)?);
-        "min-repeat" "LENGTH" "Drop a label when the same text is placed this near" Map(v) min_repeat = length(v, 0.0..=MAX_SIDE)?;
+        "min-repeat" "LENGTH"
+            "Drop a label when the same text is placed this near"
+            Map(v) min_repeat = length(v, 0.0..=MAX_SIDE)?;
     },
     group! { "Where labels go";
-        "positions" "LIST" "4, 8, slide, or a list in order of preference such as NE,E,SE [default: slide]"
+        "positions" "LIST"
+            "4, 8, slide, or a list in order of preference such as NE,E,SE [default: slide]"
             Look(v) positions = Some(positions(v)?);
-        "gap" "LENGTH" "From the marker's edge to its label [default: 2]" Look(v) gap = small(v)?;
-        "padding" "LENGTH" "Clear space round each label [default: 1, and a quarter em at its ends]"
-            Look(v) padding = Some(small(v)?);
-        "allow-ambiguous" "" "Let a label lie nearer to another marker than to its own" Map(v) allow_ambiguous = switch(v)?;
-        "no-stack" "" "Never break a name into two lines" Look(v) stack = !switch(v)?;
-        "min-font-size" "LENGTH" "Let a crowded label shrink to this" Look(v) min_font_size = Some(font_size(v)?);
-        "callouts" "" "Move crowded labels outward on leader lines" Look(v) callouts = switch(v)?;
-        "overhang" "" "Let a name that does not fit inside its polygon reach over the edge" Look(v) overhang = switch(v)?;
-        "obstacle" "KIND" "Keep labels off lines and outlines: hard, soft or none [default: none]"
-            Layer(v, _own) obstacle = choose(v, &[("none", Obstacle::None), ("soft", Obstacle::Soft), ("hard", Obstacle::Hard)])?;
+        "gap" "LENGTH"
+            "From the marker's edge to its label [default: 2]"
+            Look(v) gap = small_length(v)?;
+        "padding" "LENGTH"
+            "Clear space round each label [default: 1, and a quarter em at its ends]"
+            Look(v) padding = Some(small_length(v)?);
+        "allow-ambiguous" ""
+            "Let a label lie nearer to another marker than to its own"
+            Map(v) allow_ambiguous = switch(v)?;
+        "no-stack" ""
+            "Never break a name into two lines"
+            Look(v) stack = !switch(v)?;
+        "min-font-size" "LENGTH"
+            "Let a crowded label shrink to this"
+            Look(v) min_font_size = Some(font_size(v)?);
+        "callouts" ""
+            "Move crowded labels outward on leader lines"
+            Look(v) callouts = switch(v)?;
+        "overhang" ""
+            "Let a name that does not fit inside its polygon reach over the edge"
+            Look(v) overhang = switch(v)?;
+        "obstacle" "KIND"
+            "Keep labels off lines and outlines: hard, soft or none [default: none]"
+            Layer(v, _own) obstacle = choose(v, &[
+                ("none", Obstacle::None),
+                ("soft", Obstacle::Soft),
+                ("hard", Obstacle::Hard),
+            ])?;
     },
     group! { "Text";
-        "font" "FONT..." "A font file or family; repeat it for fallbacks [default: the bundled Noto Sans]"
+        "font" "FONT..."
+            "A font file or family; repeat it for fallbacks [default: the bundled Noto Sans]"
             Look(v) typeface.fonts = v.split(LIST_SEPARATOR).map(font).collect::<Result<_>>()?;
-        "font-size" "LENGTH" "Lengths are px unless they end in pt or mm [default: 11]" Look(v) typeface.size = font_size(v)?;
-        "font-weight" "WEIGHT" "normal, bold, or 100 to 900" Look(v) typeface.weight = font_weight(v)?;
-        "italic" "" "Slant the text" Look(v) typeface.italic = switch(v)?;
-        "letter-spacing" "LENGTH" "Extra space between letters" Look(v) typeface.letter_spacing = length(v, -2.0..=MAX_SMALL_LENGTH)?;
-        "case" "CASE" "upper, lower or none" Look(v) case = choose(v, &[("none", Case::AsGiven), ("upper", Case::Upper), ("lower", Case::Lower)])?;
-        "lang" "TAG" "The names' language, for their capitals and Han forms: tr, ja, zh-Hant" Look(v) typeface.language = Some(name(v)?.replace('_', "-"));
-        "color" "COLOR" "The text's CSS colour" Look(v) color = Some(Color::parse(v)?);
-        "halo" "LENGTH" "The outline that keeps text clear of the map [default: 1.25]" Look(v) halo = length(v, 0.0..=MAX_HALO)?;
-        "halo-color" "COLOR" "The halo's colour [default: the background's]" Look(v) halo_color = Some(Color::parse(v)?);
+        "font-size" "LENGTH"
+            "Lengths are px unless they end in pt or mm [default: 11]"
+            Look(v) typeface.size = font_size(v)?;
+        "font-weight" "WEIGHT"
+            "normal, bold, or 100 to 900"
+            Look(v) typeface.weight = font_weight(v)?;
+        "italic" ""
+            "Slant the text"
+            Look(v) typeface.italic = switch(v)?;
+        "letter-spacing" "LENGTH"
+            "Extra space between letters"
+            Look(v) typeface.letter_spacing = length(v, -2.0..=MAX_SMALL_LENGTH)?;
+        "case" "CASE"
+            "upper, lower or none"
+            Look(v) case = choose(v, &[
+                ("none", Case::AsGiven),
+                ("upper", Case::Upper),
+                ("lower", Case::Lower),
+            ])?;
+        "lang" "TAG"
+            "The names' language, for their capitals and Han forms: tr, ja, zh-Hant"
+            Look(v) typeface.language = Some(name(v)?.replace('_', "-"));
+        "color" "COLOR"
+            "The text's CSS colour"
+            Look(v) color = Some(Color::parse(v)?);
+        "halo" "LENGTH"
+            "The outline that keeps text clear of the map [default: 1.25]"
+            Look(v) halo = length(v, 0.0..=MAX_HALO)?;
+        "halo-color" "COLOR"
+            "The halo's colour [default: the background's]"
+            Look(v) halo_color = Some(Color::parse(v)?);
     },
     group! { "Drawing";
-        "marker" "SHAPE" "circle, square, triangle, star, none, or an .svg file [default: circle]" Look(v) symbol = symbol(v)?;
-        "marker-radius" "LENGTH" "The marker's size [default: 2]" Look(v) marker_radius = small(v)?;
-        "marker-color" "COLOR" "The marker's colour" Look(v) marker_color = Some(Color::parse(v)?);
-        "marker-stroke" "COLOR" "The marker's outline [default: none]" Look(v) marker_stroke = Color::parse(v)?;
-        "size-by" "FIELD" "Make each marker's area follow a field" Layer(v, own) size_by = field(v, own)?;
-        "max-marker-radius" "LENGTH" "With --size-by: the largest value's radius [default: 10]"
-            Layer(v, _own) max_marker_radius = Some(small(v)?);
-        "color-by" "FIELD" "Colour markers, fills and lines by a field" Layer(v, own) color_by = field(v, own)?;
-        "colors" "LIST" "With --color-by: a ramp for numbers, or a palette for categories"
+        "marker" "SHAPE"
+            "circle, square, triangle, star, none, or an .svg file [default: circle]"
+            Look(v) symbol = symbol(v)?;
+        "marker-radius" "LENGTH"
+            "The marker's size [default: 2]"
+            Look(v) marker_radius = small_length(v)?;
+        "marker-color" "COLOR"
+            "The marker's colour"
+            Look(v) marker_color = Some(Color::parse(v)?);
+        "marker-stroke" "COLOR"
+            "The marker's outline [default: none]"
+            Look(v) marker_stroke = Color::parse(v)?;
+        "size-by" "FIELD"
+            "Make each marker's area follow a field"
+            Layer(v, own) size_by = field(v, own)?;
+        "max-marker-radius" "LENGTH"
+            "With --size-by: the largest value's radius [default: 10]"
+            Layer(v, _own) max_marker_radius = Some(small_length(v)?);
+        "color-by" "FIELD"
+            "Colour markers, fills and lines by a field"
+            Layer(v, own) color_by = field(v, own)?;
+        "colors" "LIST"
+            "With --color-by: a ramp for numbers, or a palette for categories"
             Layer(v, _own) colors = items(v).map(Color::parse).collect::<Result<_>>()?;
-        "fill" "COLOR" "Polygons' fill" Look(v) fill = Some(Color::parse(v)?);
-        "stroke" "COLOR" "Lines and outlines" Look(v) stroke = Some(Color::parse(v)?);
-        "stroke-width" "LENGTH" "Their width" Look(v) stroke_width = Some(small(v)?);
-        "dash" "LIST" "Lengths of dash and space, such as 4,2, or none" Look(v) dash = dash(v)?;
-        "opacity" "N" "Of fills, lines and markers, from 0 to 1" Look(v) opacity = number(v, 0.0..=1.0)?;
-        "background" "COLOR" "A CSS colour, or transparent [default: white]" Map(v) background = Color::parse(v)?;
-        "title" "TEXT" "A title at the top" Map(v) title = Some(caption(v)?);
-        "attribution" "TEXT" "A credit at the bottom right" Map(v) attribution = Some(caption(v)?);
-        "scale-bar" "" "A scale bar at the bottom left" Map(v) scale_bar = switch(v)?;
-        "legend" "" "A legend in the emptiest corner; or --legend=top-right and so on" Map(v) legend = corner(v)?;
-        "no-legend-entry" "" "Leave a layer or class out of the legend" Look(v) in_legend = !switch(v)?;
-        "show-dropped" "" "Draw the dropped labels faintly, to see what was lost" Map(v) show_dropped = switch(v)?;
+        "fill" "COLOR"
+            "Polygons' fill"
+            Look(v) fill = Some(Color::parse(v)?);
+        "stroke" "COLOR"
+            "Lines and outlines"
+            Look(v) stroke = Some(Color::parse(v)?);
+        "stroke-width" "LENGTH"
+            "Their width"
+            Look(v) stroke_width = Some(small_length(v)?);
+        "dash" "LIST"
+            "Lengths of dash and space, such as 4,2, or none"
+            Look(v) dash = dash(v)?;
+        "opacity" "N"
+            "Of fills, lines and markers, from 0 to 1"
+            Look(v) opacity = number(v, 0.0..=1.0)?;
+        "background" "COLOR"
+            "A CSS colour, or transparent [default: white]"
+            Map(v) background = Color::parse(v)?;
+        "title" "TEXT"
+            "A title at the top"
+            Map(v) title = Some(caption(v)?);
+        "attribution" "TEXT"
+            "A credit at the bottom right"
+            Map(v) attribution = Some(caption(v)?);
+        "scale-bar" ""
+            "A scale bar at the bottom left"
+            Map(v) scale_bar = switch(v)?;
+        "legend" ""
+            "A legend in the emptiest corner; or --legend=top-right and so on"
+            Map(v) legend = corner(v)?;
+        "no-legend-entry" ""
+            "Leave a layer or class out of the legend"
+            Look(v) in_legend = !switch(v)?;
+        "show-dropped" ""
+            "Draw the dropped labels faintly, to see what was lost"
+            Map(v) show_dropped = switch(v)?;
     },
     group! { "Anchors and pins";
-        "anchor-geometry" "KIND" "feature, anchor or box [default: feature]"
-            Map(v) anchor_geometry = choose(v, &[("feature", AnchorGeometry::Feature), ("anchor", AnchorGeometry::Anchor), ("box", AnchorGeometry::Box)])?;
-        "anchors-crs" "CRS" "The anchors' CRS [default: WGS 84 for GeoJSON, else the input's]" Map(v) anchors_crs = Some(Crs::parse(v)?);
-        "placed-only" "" "Leave dropped labels out of the anchors" Map(v) placed_only = switch(v)?;
-        "no-qml" "" "Write no QGIS style beside the anchors" Map(v) write_qml = !switch(v)?;
-        "raw-cells" "" "In CSV, leave text that looks like a formula as it is" Map(v) raw_cells = switch(v)?;
-        "pins" "FILE" "An earlier anchors file: pinned labels stay, and the rest move only where they must" Map(v) pins = Some(path(v)?);
-        "id" "FIELD" "The field that identifies a feature from run to run" Layer(v, own) id = field(v, own)?;
+        "anchor-geometry" "KIND"
+            "feature, anchor or box [default: feature]"
+            Map(v) anchor_geometry = choose(v, &[
+                ("feature", AnchorGeometry::Feature),
+                ("anchor", AnchorGeometry::Anchor),
+                ("box", AnchorGeometry::Box),
+            ])?;
+        "anchors-crs" "CRS"
+            "The anchors' CRS [default: WGS 84 for GeoJSON, else the input's]"
+            Map(v) anchors_crs = Some(Crs::parse(v)?);
+        "placed-only" ""
+            "Leave dropped labels out of the anchors"
+            Map(v) placed_only = switch(v)?;
+        "no-qml" ""
+            "Write no QGIS style beside the anchors"
+            Map(v) write_qml = !switch(v)?;
+        "raw-cells" ""
+            "In CSV, leave text that looks like a formula as it is"
+            Map(v) raw_cells = switch(v)?;
+        "pins" "FILE"
+            "An earlier anchors file: pinned labels stay, and the rest move only where they must"
+            Map(v) pins = Some(path(v)?);
+        "id" "FIELD"
+            "The field that identifies a feature from run to run"
+            Layer(v, own) id = field(v, own)?;
     },
     group! { "Solver";
-        "solver" "NAME" "masked-ga, paper or greedy [default: masked-ga]" Map(v) solver.solver = v.parse()?;
-        "effort" "LEVEL" "fast, normal or best [default: normal]" Map(v) solver.effort = v.parse()?;
-        "seed" "N" "The same seed gives the same bytes [default: 1]" Map(v) solver.seed = whole(v, 0..=u64::MAX)?;
-        "threads" "N" "How many threads to use [default: all cores]" Map(v) threads = Some(whole(v, 1..=MAX_THREADS)? as usize);
-        "no-mask" "" "Let settled genes change too" Map(v) solver.mask = !switch(v)?;
-        "population" "N" "For --solver paper [default: 200 to 500, by size]" Map(v) solver.population = Some(whole(v, 0..=u32::MAX.into())? as usize);
-        "crossover-rate" "RATE" "For --solver paper [default: 0.9]" Map(v) solver.crossover_rate = number(v, 0.0..=1.0)?;
-        "mutation-rate" "RATE" "For --solver paper [default: 0.1]" Map(v) solver.mutation_rate = number(v, 0.0..=1.0)?;
-        "fitness" "A,B,C,D" "For --solver paper [default: 1,0,0.0001,0]" Map(v) solver.fitness = numbers(v, "a,b,c,d")?;
+        "solver" "NAME"
+            "masked-ga, paper or greedy [default: masked-ga]"
+            Map(v) solver.solver = v.parse()?;
+        "effort" "LEVEL"
+            "fast, normal or best [default: normal]"
+            Map(v) solver.effort = v.parse()?;
+        "seed" "N"
+            "The same seed gives the same bytes [default: 1]"
+            Map(v) solver.seed = whole(v, 0..=u64::MAX)?;
+        "threads" "N"
+            "How many threads to use [default: all cores]"
+            Map(v) threads = Some(whole(v, 1..=MAX_THREADS)? as usize);
+        "no-mask" ""
+            "Let settled genes change too"
+            Map(v) solver.mask = !switch(v)?;
+        "population" "N"
+            "For --solver paper [default: 200 to 500, by size]"
+            Map(v) solver.population = Some(whole(v, 0..=u32::MAX.into())? as usize);
+        "crossover-rate" "RATE"
+            "For --solver paper [default: 0.9]"
+            Map(v) solver.crossover_rate = number(v, 0.0..=1.0)?;
+        "mutation-rate" "RATE"
+            "For --solver paper [default: 0.1]"
+            Map(v) solver.mutation_rate = number(v, 0.0..=1.0)?;
+        "fitness" "A,B,C,D"
+            "For --solver paper [default: 1,0,0.0001,0]"
+            Map(v) solver.fitness = numbers(v, "a,b,c,d")?;
     },
 ];
 
@@ -226,7 +430,11 @@ fn field(text: &str, required: bool) -> Result<Option<Named>> {
     }))
 }
 
-fn small(text: &str) -> Result<f64> {
+fn field_types(text: &str) -> Result<Vec<(String, FieldType)>> {
+    text.split(LIST_SEPARATOR).map(parse_field_type).collect()
+}
+
+fn small_length(text: &str) -> Result<f64> {
     length(text, 0.0..=MAX_SMALL_LENGTH)
 }
 
@@ -245,20 +453,14 @@ fn font_weight(text: &str) -> Result<u16> {
 }
 
 fn compression(text: &str) -> Result<i32> {
-    choose(
-        text,
-        &[
-            ("fast", 1),
-            ("default", MapStyle::default().compression),
-            ("best", 9),
-        ],
-    )
-    .or_else(|_| whole(text, 0..=9).map(|level| level as i32))
-    .map_err(|_| {
-        Error::usage(format!(
-            "{text:?} is not a level; give fast, best, or 0 to 9"
-        ))
-    })
+    let default = MapStyle::default().compression;
+    choose(text, &[("fast", 1), ("default", default), ("best", 9)])
+        .or_else(|_| whole(text, 0..=9).map(|level| level as i32))
+        .map_err(|_| {
+            Error::usage(format!(
+                "{text:?} is not a level; give fast, best, or 0 to 9"
+            ))
+        })
 }
 
 fn crs(text: &str) -> Result<CrsChoice> {
@@ -286,12 +488,15 @@ fn positions(text: &str) -> Result<Vec<Position>> {
         word if word.eq_ignore_ascii_case("slide") => return Ok(Position::sliding()),
         _ => {}
     }
+
     let mut list = Vec::new();
     for item in items(text) {
         let position = choose(item, &Position::COMPASS).map_err(|error| {
             Error::usage(format!("{error}; give 4, 8, slide, or a list of those"))
         })?;
-        list.extend((!list.contains(&position)).then_some(position));
+        if !list.contains(&position) {
+            list.push(position);
+        }
     }
     Ok(list)
 }
@@ -300,13 +505,14 @@ fn dash(text: &str) -> Result<Vec<f32>> {
     if text.trim() == "none" {
         return Ok(Vec::new());
     }
+
     let lengths = items(text)
         .flat_map(|item| item.split(' '))
-        .map(|item| length(item, 0.25..=MAX_SMALL_LENGTH).map(|length| length as f32));
+        .map(|item| length(item, 0.25..=MAX_SMALL_LENGTH).map(|length| length as f32))
+        .collect::<Result<Vec<_>>>()?;
+
     // As in SVG, an odd list is repeated.
-    lengths
-        .collect::<Result<Vec<_>>>()
-        .map(|lengths| lengths.repeat(1 + lengths.len() % 2))
+    Ok(lengths.repeat(1 + lengths.len() % 2))
 }
 
 fn corner(text: &str) -> Result<Option<Corner>> {
@@ -368,15 +574,7 @@ impl LayerStyle {
         self.asks_for_labels |= own && setting.name == "label";
         match setting.apply {
             Apply::Layer(apply) if own => {
-                let mut alone = Self {
-                    read: self.own_read.clone(),
-                    ..Self::default()
-                };
-                apply(&mut alone, value, own)?;
-                self.own_read = alone.read;
-                if let CrsChoice::Given(crs) = alone.input_crs {
-                    self.own_read.input_crs = Some(crs);
-                }
+                self.note_own_reading(apply, value)?;
                 apply(self, value, own)
             }
             Apply::Layer(apply) => apply(self, value, own),
@@ -385,5 +583,21 @@ impl LayerStyle {
                 "this is a setting of the whole map; move it to [map]",
             )),
         }
+    }
+
+    /// Keeps `own_read` up to date. The setting is tried on a blank layer, where it cannot mix with
+    /// what was given for all layers.
+    fn note_own_reading(&mut self, apply: LayerEdit, value: &str) -> Result<()> {
+        let mut alone = Self {
+            read: self.own_read.clone(),
+            ..Self::default()
+        };
+        apply(&mut alone, value, true)?;
+
+        self.own_read = alone.read;
+        if let CrsChoice::Given(crs) = alone.input_crs {
+            self.own_read.input_crs = Some(crs);
+        }
+        Ok(())
     }
 }

@@ -193,15 +193,16 @@ pub(crate) struct LayerStyle {
 impl LayerStyle {
     /// Its own look, then each class's.
     pub fn looks(&self) -> impl Iterator<Item = Result<Look>> {
-        let edited = |class: &Class| {
-            let mut look = self.look.clone();
-            class
-                .edits
-                .iter()
-                .try_for_each(|(edit, value)| edit(&mut look, value))
-                .map(|()| look)
-        };
-        std::iter::once(Ok(self.look.clone())).chain(self.classes.iter().map(edited))
+        let of_classes = self.classes.iter().map(|class| self.look_of(class));
+        std::iter::once(Ok(self.look.clone())).chain(of_classes)
+    }
+
+    fn look_of(&self, class: &Class) -> Result<Look> {
+        let mut look = self.look.clone();
+        for (edit, value) in &class.edits {
+            edit(&mut look, value)?;
+        }
+        Ok(look)
     }
 }
 
@@ -235,6 +236,7 @@ pub(crate) struct Typeface {
 }
 
 impl Typeface {
+    /// From CSS's semi-bold upward.
     pub fn is_bold(&self) -> bool {
         self.weight >= 600
     }

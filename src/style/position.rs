@@ -11,6 +11,7 @@ impl Position {
     pub const FULL: i8 = 10;
     pub const CENTER: Self = Self::new(0, 0);
 
+    /// In order of preference. The corners come first, and are what `--positions 4` takes.
     pub const COMPASS: [(&str, Self); 8] = [
         ("NE", Self::new(10, -10)),
         ("NW", Self::new(-10, -10)),
@@ -32,27 +33,30 @@ impl Position {
 
     /// The compass positions, then those between them.
     pub fn sliding() -> Vec<Self> {
-        let between = [(10, 6), (4, 10), (8, 10)];
-        let mirrored = between
-            .into_iter()
-            .flat_map(|(x, y)| [(x, -y), (-x, -y), (x, y), (-x, y)]);
-        Self::compass()
-            .into_iter()
-            .chain(mirrored.map(|(x, y)| Self::new(x, y)))
-            .collect()
+        let mut positions = Self::compass();
+        for (x, y) in [(10, 6), (4, 10), (8, 10)] {
+            // Mirrored into each quadrant, in the order of the corners.
+            for (x, y) in [(x, -y), (-x, -y), (x, y), (-x, y)] {
+                positions.push(Self::new(x, y));
+            }
+        }
+        positions
     }
 
     /// The compass position nearest to a direction, y down.
     pub fn toward(x: f64, y: f64) -> Self {
-        // A side takes the 45 degrees around it.
-        let side = |along: f64, across: f64| {
-            if along.abs() > 0.414 * across.abs() {
-                along.signum() as i8 * Self::FULL
-            } else {
-                0
-            }
-        };
-        Self::new(side(x, y), side(y, x))
+        Self::new(Self::side(x, y), Self::side(y, x))
+    }
+
+    /// One coordinate of [`Self::toward`].
+    fn side(along: f64, across: f64) -> i8 {
+        // The tangent of 22.5°, so that each position takes the 45° around it.
+        const SLOPE: f64 = 0.414;
+        if along.abs() > SLOPE * across.abs() {
+            along.signum() as i8 * Self::FULL
+        } else {
+            0
+        }
     }
 
     /// The nearest compass position, or the centre.

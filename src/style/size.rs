@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 /// The longest side, in px: 13 m at 96 dpi.
 pub(crate) const MAX_SIDE: f64 = 50_000.0;
 
-/// Upright, in mm.
+/// Upright, in mm: the A series of ISO 216, and the North American sizes.
 const PAPERS: [(&str, f64, f64); 10] = [
     ("a0", 841.0, 1189.0),
     ("a1", 594.0, 841.0),
@@ -33,52 +33,55 @@ pub(crate) struct Size {
 impl Size {
     pub fn parse(text: &str) -> Result<Self> {
         let lower = text.trim().to_ascii_lowercase();
-        let landscape = lower.strip_suffix("-landscape");
-        let name = landscape
-            .or(lower.strip_suffix("-portrait"))
-            .unwrap_or(&lower);
-        if let Some(&(_, short, long)) = PAPERS.iter().find(|(known, ..)| *known == name) {
-            let (width, height) = if landscape.is_some() {
-                (long, short)
-            } else {
-                (short, long)
-            };
-            return Ok(Self {
-                width: width * PX_PER_MM,
-                height: Some(height * PX_PER_MM),
-                on_paper: true,
-            });
-        }
-        let unit = split_unit(&lower).1;
-        let sides = lower.replace("px", "");
-        let side = |side: &str| {
-            length(
-                &if split_unit(side).1.is_empty() {
-                    format!("{side}{unit}")
-                } else {
-                    side.into()
-                },
-                1.0..=MAX_SIDE,
-            )
-        };
-        let size = |width, height| Self {
-            width,
-            height,
-            on_paper: !matches!(unit, "" | "px"),
-        };
-        match sides.split_once(['x', '×']) {
-            Some((width, height)) => {
-                side(width).and_then(|width| Ok(size(width, Some(side(height)?))))
-            }
-            None => side(&sides).map(|width| size(width, None)),
-        }
-        .map_err(|_| {
+        Self::of_paper(&lower).or_else(|| Self::of_sides(&lower)).ok_or_else(|| {
             Error::usage(format!(
                 "{text:?} is not a size within the limit of {MAX_SIDE} px a side; give one such \
                  as 1600x1100, 1600, A4, A3-landscape or 210x297mm"
             ))
+})
+    }
+
+    /// Such as `a4` or `a3-landscape`.
+    fn of_paper(text: &str) -> Option<Self> {
+        let landscape = text.strip_suffix("-landscape");
+        let name = landscape.or(text.strip_suffix("-portrait")).unwrap_or(text);
+        let &(_, short, long) = PAPERS.iter().find(|(known, ..)| *known == name)?;
+
+        let (width, height) = if landscape.is_some() {
+            (long, short)
+        } else {
+            (short, long)
+        };
+        Some(Self {
+            width: width * PX_PER_MM,
+            height: Some(height * PX_PER_MM),
+            on_paper: true,
         })
     }
+
+    /// Such as `1600`, `1600x1100` or `210x297mm`.
+    fn of_sides(text: &str) -> Option<Self> {
+        let (_, unit, _) = split_unit(text);
+        // The x of "px" must not be taken for the one between the sides.
+        let sides = text.replace("px", "");
+
+        let (width, height) = match sides.split_once(['x', '×']) {
+            Some((width, height)) => (side(width, unit)?, Some(side(height, unit)?)),
+            None => (side(&sides, unit)?, None),
+        };
+        Some(Self {
+            width,
+            height,
+            on_paper: !matches!(unit, "" | "px"),
+        })
+    }
+}
+
+/// In px. A side without a unit of its own has the `shared_unit`.
+fn side(text: &str, shared_unit: &str) -> Option<f64> {
+    let (_, own_unit, _) = split_unit(text);
+    let suffix = if own_unit.is_empty() { shared_unit } else { "" };
+    length(&format!("{text}{suffix}"), 1.0..=MAX_SIDE).ok()
 }
 
 #[cfg(test)]

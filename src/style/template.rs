@@ -1,4 +1,8 @@
 //! Label templates such as `{name} ({ele:,.0} m)`.
+//!
+//! The syntax is a small part of Python's format strings: `{field}`, with `:,` for thousands and
+//! `:.N` for decimals, and doubled braces for plain ones. A template is parsed once for a layer, in
+//! one pass, into pieces that are joined for each feature.
 
 use compact_str::{CompactString, format_compact};
 
@@ -10,6 +14,7 @@ use crate::words::grouped;
 
 /// The longest label. Far above any name, and it keeps byte offsets within 16 bits.
 pub(crate) const MAX_LABEL_CHARACTERS: usize = 1_000;
+/// More than the 17 digits that an `f64` holds. It keeps a format from making a huge label.
 const MAX_DECIMALS: usize = 20;
 
 #[derive(Clone, Debug)]
@@ -39,11 +44,17 @@ impl Template {
         if whole.is_ok() || !source.contains(['{', '}']) {
             return Ok(whole);
         }
+        Self::parse(source, schema)
+    }
+
+    /// A missing field is kept until the end, so that an error of syntax comes first.
+    fn parse(source: &str, schema: &Schema) -> Result<Result<Self>> {
         let mut pieces = Vec::new();
         let mut rest = source;
         while let Some(at) = rest.find(['{', '}']) {
             pieces.push(Ok(Piece::Literal(rest[..at].replace("\\n", "\n"))));
             rest = &rest[at..];
+
             if rest.starts_with("{{") || rest.starts_with("}}") {
                 pieces.push(Ok(Piece::Literal(rest[..1].into())));
                 rest = &rest[2..];
@@ -59,6 +70,7 @@ impl Template {
                 )));
             }
         }
+
         pieces.push(Ok(Piece::Literal(rest.replace("\\n", "\n"))));
         Ok(pieces.into_iter().collect::<Result<_>>().map(Self))
     }
@@ -66,7 +78,8 @@ impl Template {
     /// Empty when every field in it is.
     pub fn text(&self, feature: &Feature, look: &Look) -> CompactString {
         let mut text = CompactString::default();
-        let (mut fields, mut filled) = (0, 0);
+        let mut fields = 0;
+        let mut filled = 0;
         for piece in &self.0 {
             match *piece {
                 Piece::Literal(ref literal) => text.push_str(literal),
@@ -82,6 +95,7 @@ impl Template {
                 }
             }
         }
+
         if fields > 0 && filled == 0 {
             return CompactString::default();
         }
@@ -96,6 +110,7 @@ fn field(inside: &str, schema: &Schema) -> Result<Result<Piece>> {
         .rsplit_once(':')
         .filter(|(_, format)| is_format(format) && schema.find(inside).is_err());
     let (name, format) = split.unwrap_or((inside, ""));
+
     let precision = format.trim_start_matches(',').trim_end_matches('f');
     let decimals = precision
         .strip_prefix('.')
@@ -107,6 +122,7 @@ fn field(inside: &str, schema: &Schema) -> Result<Result<Piece>> {
              {{{name}:,.1}}"
         )));
     }
+
     Ok(schema.find(name).map(|index| Piece::Field {
         index,
         thousands: format.starts_with(','),
@@ -115,19 +131,22 @@ fn field(inside: &str, schema: &Schema) -> Result<Result<Piece>> {
 }
 
 fn formatted(value: &Value, thousands: bool, decimals: Option<usize>) -> CompactString {
-    let Some(number) = (thousands || decimals.is_some())
-        .then(|| value.as_number())
-        .flatten()
-    else {
+    if !thousands && decimals.is_none() {
+        return value.to_text();
+    }
+    let Some(number) = value.as_number() else {
         return value.to_text();
     };
-    let mut digits = decimals.map_or_else(
-        || value.to_text(),
-        |decimals| format_compact!("{number:.decimals$}"),
-    );
+
+    let mut digits = match decimals {
+        Some(decimals) => format_compact!("{number:.decimals$}"),
+        None => value.to_text(),
+    };
+    // A small negative number rounds to "-0".
     if digits.starts_with('-') && digits.bytes().all(|byte| b"-0.".contains(&byte)) {
         digits.remove(0);
     }
+
     if thousands {
         grouped(digits).into()
     } else {
@@ -138,11 +157,10 @@ fn formatted(value: &Value, thousands: bool, decimals: Option<usize>) -> Compact
 /// Trims each line, drops empty ones, and turns characters that cannot be drawn or stored in XML
 /// into spaces.
 pub(crate) fn tidy(text: CompactString) -> CompactString {
-    let is_break = |c: char| matches!(c, '\n' | '\r' | '\u{2028}' | '\u{2029}');
-    let is_unfit = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
     if !text.contains(|c| is_break(c) || is_unfit(c)) && text.trim().len() == text.len() {
         return text;
     }
+
     let lines: Vec<_> = text
         .split(is_break)
         .map(|line| line.replace(is_unfit, " "))
@@ -153,6 +171,14 @@ pub(crate) fn tidy(text: CompactString) -> CompactString {
         .filter(|line| !line.is_empty())
         .collect();
     lines.join("\n").into()
+}
+
+fn is_break(c: char) -> bool {
+    matches!(c, '\n' | '\r' | '\u{2028}' | '\u{2029}')
+}
+
+fn is_unfit(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}')
 }
 
 #[cfg(test)]

@@ -1,4 +1,8 @@
 //! Reads map.toml.
+//!
+//! The `toml` crate gives a tree in which each key knows its place, so that an error can name its
+//! line. Each value is turned into the text that its flag would take, and goes through the table in
+//! `keys`. Paths are relative to the file's folder. Reading stops at the first error.
 
 use std::path::Path;
 
@@ -39,43 +43,61 @@ impl MapFile<'_> {
             self.locate(fault, error.span().map_or(0, |span| span.start))
         })?;
         let root = root.get_ref();
-        if let Some(key) = root
-            .keys()
-            .find(|key| !["map", "layer"].contains(&key.get_ref().as_ref()))
-        {
-            let error = match find_setting(key.get_ref(), &["map", "layer"]) {
-                Ok(setting) => Error::data(format!(
-                    "{} stands outside any table; put it under [map] or [[layer]]",
-                    setting.name
-                )),
-                Err(error) => error,
-            };
-            return Err(self.locate(error, key.span().start));
-        }
-        let (mut map, mut common) = (MapStyle::default(), LayerStyle::default());
+        self.check_top_level(root)?;
+
+        let mut map = MapStyle::default();
+        // What [map] says of layers is where each layer starts from.
+        let mut common = LayerStyle::default();
         if let Some(table) = root.get("map") {
-            self.each_key(table, "[map]", |key, value| {
-                let (setting, text) = self.setting(key, value, &[])?;
-                match setting.apply {
-                    Apply::Map(apply) => apply(&mut map, &text),
-                    _ => common.apply(setting, &text, false),
-                }
-                .map_err(|error| error.at(key))
-            })?;
+            self.read_map_table(table, &mut map, &mut common)?;
         }
-        let layers = self.tables(root.get("layer"), "[[layer]]")?;
-        if layers.is_empty() {
+
+        let tables = self.tables(root.get("layer"), "[[layer]]")?;
+        if tables.is_empty() {
             return Err(Error::data(
                 "there is no layer; add [[layer]] with source = \"FILE\"",
             ));
         }
-        Ok((
-            map,
-            layers
-                .iter()
-                .map(|table| self.layer(table, common.clone()))
-                .collect::<Result<_>>()?,
-        ))
+        let layers = tables
+            .iter()
+            .map(|table| self.layer(table, common.clone()))
+            .collect::<Result<_>>()?;
+        Ok((map, layers))
+    }
+
+    fn check_top_level(&self, root: &DeTable) -> Result<()> {
+        const TABLES: [&str; 2] = ["map", "layer"];
+        let Some(key) = root
+            .keys()
+            .find(|key| !TABLES.contains(&key.get_ref().as_ref()))
+        else {
+            return Ok(());
+        };
+
+        let error = match find_setting(key.get_ref(), &TABLES) {
+            Ok(setting) => Error::data(format!(
+                "{} stands outside any table; put it under [map] or [[layer]]",
+                setting.name
+            )),
+            Err(error) => error,
+        };
+        Err(self.locate(error, key.span().start))
+    }
+
+    fn read_map_table(
+        &self,
+        table: &Value,
+        map: &mut MapStyle,
+        common: &mut LayerStyle,
+    ) -> Result<()> {
+        self.each_key(table, "[map]", |key, value| {
+            let (setting, text) = self.setting(key, value, &[])?;
+            let applied = match setting.apply {
+                Apply::Map(apply) => apply(map, &text),
+                _ => common.apply(setting, &text, false),
+            };
+            applied.map_err(|error| error.at(key))
+        })
     }
 
     fn layer(&self, table: &Value, mut layer: LayerStyle) -> Result<LayerStyle> {
@@ -93,12 +115,14 @@ impl MapFile<'_> {
             }
             Ok(())
         })?;
+
         if layer.source.as_os_str().is_empty() {
             return Err(self.locate(
                 Error::data("this layer has no source; add source = \"FILE\""),
                 table.span().start,
             ));
         }
+
         let classes = self.tables(table.get_ref().get("class"), "[[layer.class]]")?;
         layer.classes = classes
             .iter()
@@ -113,13 +137,12 @@ impl MapFile<'_> {
             name: None,
             edits: Vec::new(),
         };
+
         self.each_key(table, "[[layer.class]]", |key, value| {
             match key {
                 "when" => {
-                    class.when = Some(
-                        Expression::parse(&plain_name(key, value)?)
-                            .map_err(|error| error.at(key))?,
-                    )
+                    let source = plain_name(key, value)?;
+                    class.when = Some(Expression::parse(&source).map_err(|error| error.at(key))?);
                 }
                 "name" => class.name = Some(plain_name(key, value)?),
                 _ => {
@@ -130,6 +153,7 @@ impl MapFile<'_> {
                              with `where`"
                         )));
                     };
+                    // Tried now, while the line of a bad value is known.
                     edit(&mut Look::default(), &text).map_err(|error| error.at(key))?;
                     class.edits.push((edit, text));
                 }
@@ -139,6 +163,7 @@ impl MapFile<'_> {
         Ok(class)
     }
 
+    /// The setting of a key, and its value as text. `others` are the table's other keys.
     fn setting(
         &self,
         key: &str,
@@ -146,35 +171,38 @@ impl MapFile<'_> {
         others: &[&'static str],
     ) -> Result<(&'static Setting, String)> {
         let setting = find_setting(key, others)?;
-        let item = |value: &DeValue| scalar(value).map(|text| setting.rebase(&text, self.folder));
-        let text = match value {
-            DeValue::Array(list) => {
-                let is_list = setting.value.ends_with("...")
-                    || setting.value.contains(',')
-                    || setting.value == "LIST";
-                let items: Option<Vec<_>> =
-                    list.iter().map(|value| item(value.get_ref())).collect();
-                items
-                    .filter(|_| is_list)
-                    .map(|items| items.join(&LIST_SEPARATOR.to_string()))
-            }
-            DeValue::Boolean(false) if key == "label" => Some("none".into()),
-            _ => item(value),
-        };
+        if let Some(text) = self.flag_text(setting, value) {
+            return Ok((setting, text));
+        }
+
         let expected = if setting.value.is_empty() {
             "true or false"
         } else {
             setting.value
         };
-        Ok((
-            setting,
-            text.ok_or_else(|| {
-                Error::data(format!(
-                    "{key} cannot be this {}; give {expected}",
-                    value.type_str()
-                ))
-            })?,
-        ))
+        Err(Error::data(format!(
+            "{key} cannot be this {}; give {expected}",
+            value.type_str()
+        )))
+    }
+
+    /// The value as its flag would take it. None if the setting takes no value of that type.
+    fn flag_text(&self, setting: &Setting, value: &DeValue) -> Option<String> {
+        match value {
+            DeValue::Array(list) if takes_list(setting) => {
+                let items: Vec<_> = list
+                    .iter()
+                    .map(|item| self.item_text(setting, item.get_ref()))
+                    .collect::<Option<_>>()?;
+                Some(items.join(&LIST_SEPARATOR.to_string()))
+            }
+            DeValue::Boolean(false) if setting.name == "label" => Some("none".into()),
+            _ => self.item_text(setting, value),
+        }
+    }
+
+    fn item_text(&self, setting: &Setting, value: &DeValue) -> Option<String> {
+        Some(setting.rebase(&scalar(value)?, self.folder))
     }
 
     fn tables<'v, 'a>(
@@ -204,12 +232,14 @@ impl MapFile<'_> {
                 table.span().start,
             ));
         };
+
         entries.iter().try_for_each(|(key, value)| {
             visit(key.get_ref(), value.get_ref())
                 .map_err(|error| self.locate(error, key.span().start))
         })
     }
 
+    /// Puts the line of a byte offset before the message.
     fn locate(&self, error: Error, offset: usize) -> Error {
         let line = self
             .text
@@ -220,6 +250,10 @@ impl MapFile<'_> {
             + 1;
         error.at(format_args!("line {line}"))
     }
+}
+
+fn takes_list(setting: &Setting) -> bool {
+    setting.value.ends_with("...") || setting.value.contains(',') || setting.value == "LIST"
 }
 
 fn scalar(value: &DeValue) -> Option<String> {

@@ -9,9 +9,11 @@ use crate::words::choose;
 /// Joins the items of a list into one value. No path or name can hold it.
 pub(crate) const LIST_SEPARATOR: char = '\0';
 
+/// As in CSS and SVG.
 pub(crate) const PX_PER_INCH: f64 = 96.0;
 pub(crate) const PX_PER_MM: f64 = PX_PER_INCH / 25.4;
 
+/// Each with its length in px.
 const UNITS: [(&str, f64); 5] = [
     ("px", 1.0),
     ("pt", PX_PER_INCH / 72.0),
@@ -32,45 +34,44 @@ pub(super) fn split_unit(text: &str) -> (&str, &str, f64) {
 /// In px.
 pub(super) fn length(text: &str, range: RangeInclusive<f64>) -> Result<f64> {
     let (digits, _, px) = split_unit(text);
-    let length = digits
-        .trim()
-        .parse()
-        .ok()
-        .map(|number: f64| number * px)
-        .filter(|length| range.contains(length));
-    length.ok_or_else(|| {
-        let (least, most) = range.into_inner();
-        Error::usage(format!(
-            "{text:?} is not a length from {least} to {most} px; give one such as 2, 8pt or 1.5mm"
-        ))
-    })
+    if let Ok(number) = digits.trim().parse::<f64>()
+        && range.contains(&(number * px))
+    {
+        return Ok(number * px);
+    }
+
+    let (least, most) = range.into_inner();
+    Err(Error::usage(format!(
+        "{text:?} is not a length from {least} to {most} px; give one such as 2, 8pt or 1.5mm"
+    )))
 }
 
 pub(super) fn number(text: &str, range: RangeInclusive<f64>) -> Result<f64> {
-    text.trim()
-        .parse()
-        .ok()
-        .filter(|number| range.contains(number))
-        .ok_or_else(|| {
-            // Only `Debug` writes a huge number with an exponent.
-            let [least, most] = [range.start(), range.end()]
-                .map(|end| format!("{end:?}").trim_end_matches(".0").to_owned());
-            Error::usage(format!("{text:?} is not a number from {least} to {most}"))
-        })
+    if let Ok(number) = text.trim().parse::<f64>()
+        && range.contains(&number)
+    {
+        return Ok(number);
+    }
+
+    // Only `Debug` writes a huge number with an exponent.
+    let [least, most] = [range.start(), range.end()]
+        .map(|end| format!("{end:?}").trim_end_matches(".0").to_owned());
+    Err(Error::usage(format!(
+        "{text:?} is not a number from {least} to {most}"
+    )))
 }
 
 pub(super) fn whole(text: &str, range: RangeInclusive<u64>) -> Result<u64> {
-    text.trim()
-        .parse()
-        .ok()
-        .filter(|number| range.contains(number))
-        .ok_or_else(|| {
-            Error::usage(format!(
-                "{text:?} is not a whole number from {} to {}",
-                range.start(),
-                range.end()
-            ))
-        })
+    if let Ok(number) = text.trim().parse::<u64>()
+        && range.contains(&number)
+    {
+        return Ok(number);
+    }
+
+    let (least, most) = range.into_inner();
+    Err(Error::usage(format!(
+        "{text:?} is not a whole number from {least} to {most}"
+    )))
 }
 
 pub(super) fn switch(text: &str) -> Result<bool> {
@@ -94,6 +95,7 @@ pub(super) fn items(text: &str) -> impl Iterator<Item = &str> {
     } else {
         ','
     };
+
     // A comma within brackets belongs to a colour.
     let mut depth = 0;
     let splits = move |character: char| {
@@ -104,7 +106,9 @@ pub(super) fn items(text: &str) -> impl Iterator<Item = &str> {
 }
 
 pub(super) fn numbers<const N: usize>(text: &str, form: &str) -> Result<[f64; N]> {
+    // The product of two or three such numbers is still finite.
     const LARGEST: f64 = 1e100;
+
     let parsed: Result<Vec<_>> = items(text)
         .map(|item| number(item, -LARGEST..=LARGEST))
         .collect();
@@ -133,6 +137,7 @@ pub(super) fn extent(text: &str) -> Result<Bounds> {
 pub(super) fn degrees_box(text: &str) -> Result<Bounds> {
     let [west, south, east, north] = numbers(text, "west,south,east,north")?;
     let east = if east < west { east + 360.0 } else { east };
+
     if south > north
         || south < -90.0
         || north > 90.0
