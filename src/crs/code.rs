@@ -18,12 +18,14 @@ impl Code {
     /// Takes `EPSG:4326`, `4326`, `WGS84`, and OGC's URNs and URLs.
     pub fn parse(text: &str) -> Option<Self> {
         let text = text.to_ascii_uppercase();
+        // A PROJ string or WKT may end in something like a code, but has other characters too.
         if !text
             .bytes()
             .all(|byte| byte.is_ascii_alphanumeric() || b":/.#- ".contains(&byte))
         {
             return None;
         }
+
         let (authority, last) = text.rsplit_once([':', '/', '#']).unwrap_or(("EPSG", &text));
         match last.trim() {
             "CRS84" | "CRS84H" | "WGS84" | "WGS 84" => Some(Self::WGS84),

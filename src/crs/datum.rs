@@ -3,6 +3,9 @@
 //! A .prj names its datum but seldom says how to shift it, so the name is looked up in a table of
 //! EPSG's Helmert transformations. A datum that spans a continent has several, each with its
 //! region.
+//!
+//! A look-up scans the table once. Survey grids are never applied, so a shift may be metres off;
+//! the caveats here say when.
 
 use super::terms::Terms;
 use crate::geometry::Bounds;
@@ -11,6 +14,7 @@ use crate::geometry::Bounds;
 /// "patchy" and the shifts of the datum's successors.
 const TABLE: &str = include_str!("tables/datums.tsv");
 const WGS84_CODE: u32 = 6326;
+/// The semi-major axis, in metres, which GRS 80 shares.
 pub(super) const WGS84_RADIUS: f64 = 6_378_137.0;
 /// A shift that EPSG rates this poorly, in metres, gets a warning.
 const POOR_ACCURACY: f64 = 3.0;
@@ -83,6 +87,14 @@ impl Shift {
         self.helmert == [0.0; 7]
     }
 
+    /// Files round the terms to fewer digits than EPSG gives.
+    fn is_close_to(&self, helmert: [f64; 7]) -> bool {
+        self.helmert
+            .iter()
+            .zip(helmert)
+            .all(|(own, given)| (own - given).abs() < 0.01)
+    }
+
     fn is_large(&self) -> bool {
         self.helmert.iter().any(|term| term.abs() > LARGE_SHIFT)
     }
@@ -92,10 +104,15 @@ impl Shift {
     }
 }
 
+fn shifts_from_table(cell: &str) -> Vec<Shift> {
+    cell.split(';').filter_map(Shift::from_table).collect()
+}
+
 fn numbers(list: &str) -> Option<Vec<f64>> {
     list.split(',').map(|number| number.parse().ok()).collect()
 }
 
+/// Three translations alone, or with three rotations and a scale.
 fn helmert(list: &str) -> Option<[f64; 7]> {
     match numbers(list)?[..] {
         [x, y, z] => Some([x, y, z, 0.0, 0.0, 0.0, 0.0]),
@@ -116,6 +133,7 @@ fn folded(name: &str) -> impl Iterator<Item = u8> {
 }
 
 impl Datum {
+    /// The first row of the table whose code, semi-major axis and names match.
     fn find(matches: impl Fn(&str, &str, &str) -> bool) -> Option<Self> {
         TABLE.lines().skip(1).find_map(|line| {
             let mut cells = line.split('\t');
@@ -123,27 +141,19 @@ impl Datum {
             if !matches(code, radius, names) {
                 return None;
             }
-            let mut shifts: Vec<_> = cells
-                .next()?
-                .split(';')
-                .filter_map(Shift::from_table)
-                .collect();
+
+            let mut shifts = shifts_from_table(cells.next()?);
             // Satellite-era datums lie within a metre or two of WGS 84, so EPSG often lists no
             // shift.
             if shifts.is_empty() && radius.parse() == Ok(WGS84_RADIUS) {
                 shifts.push(Shift::everywhere([0.0; 7]));
             }
-            let name = names.split('|').next().map(Into::into);
+
             let is_patchy = cells.next() == Some("patchy");
-            let successor_shifts = cells
-                .next()
-                .unwrap_or_default()
-                .split(';')
-                .filter_map(Shift::from_table)
-                .collect();
+            let successor_shifts = shifts_from_table(cells.next().unwrap_or_default());
             Some(Self {
                 code: code.parse().ok(),
-                name,
+                name: names.split('|').next().map(Into::into),
                 shifts,
                 is_patchy,
                 successor_shifts,
@@ -202,9 +212,39 @@ impl Datum {
     /// Takes the datum's terms out of a PROJ string. A shift given there overrides that of the
     /// `named` datum.
     pub fn take_from(terms: &mut Terms, named: Option<Self>) -> Result<Self, String> {
+        let mut datum = Self::take_name(terms, named)?;
+
+        let grid = terms.take("nadgrids");
+        let shift = terms.take("towgs84");
+
+        // The null grid says that no shift is to be made, and overrides any other.
+        if matches!(grid.as_deref(), Some("@null" | "null")) {
+            return Ok(Self::wgs84());
+        }
+
+        if let Some(list) = shift {
+            let given = helmert(&list).ok_or(SHIFT_SYNTAX)?;
+            // Programs write one of EPSG's shifts into every file of a datum, wherever its data
+            // lies.
+            if !datum.shifts.iter().any(|shift| shift.is_close_to(given)) {
+                datum.use_only(&list)?;
+            }
+        } else if datum.shifts.is_empty() && datum.name.is_none() {
+            match &grid {
+                Some(grid) => datum.name = Some(grid.clone()),
+                None if has_global_ellipsoid(terms) => datum = Self::wgs84(),
+                None => {}
+            }
+        }
+        Ok(Self { grid, ..datum })
+    }
+
+    /// Takes `+datum` out of the terms, and sees to it that they name an ellipsoid.
+    fn take_name(terms: &mut Terms, named: Option<Self>) -> Result<Self, String> {
         let has_ellipsoid = ["ellps", "a", "R"]
             .iter()
             .any(|key| terms.get(key).is_some());
+
         let mut datum = named;
         if let Some(name) = terms.take("datum") {
             let known = PROJ_DATUMS
@@ -220,38 +260,7 @@ impl Datum {
         } else if !has_ellipsoid {
             terms.set("ellps", "WGS84");
         }
-        let mut datum = datum.unwrap_or_default();
-
-        let (grid, shift) = (terms.take("nadgrids"), terms.take("towgs84"));
-        // The null grid says that no shift is to be made, and overrides any other.
-        if grid
-            .as_deref()
-            .is_some_and(|grid| ["@null", "null"].contains(&grid))
-        {
-            return Ok(Self::wgs84());
-        }
-        if let Some(list) = shift {
-            let given = helmert(&list).ok_or(SHIFT_SYNTAX)?;
-            let is_given = |shift: &Shift| {
-                shift
-                    .helmert
-                    .iter()
-                    .zip(given)
-                    .all(|(own, given)| (own - given).abs() < 0.01)
-            };
-            // Programs write one of EPSG's shifts into every file of a datum, wherever its data
-            // lies.
-            if !datum.shifts.iter().any(is_given) {
-                datum.use_only(&list)?;
-            }
-        } else if datum.shifts.is_empty() && datum.name.is_none() {
-            match &grid {
-                Some(grid) => datum.name = Some(grid.clone()),
-                None if has_global_ellipsoid(terms) => datum = Self::wgs84(),
-                None => {}
-            }
-        }
-        Ok(Self { grid, ..datum })
+        Ok(datum.unwrap_or_default())
     }
 
     /// Puts the numbers of a `+towgs84` in the place of the table's shifts.
@@ -281,12 +290,11 @@ impl Datum {
         {
             return " +nadgrids=@null".into();
         }
-        match (
-            PROJ_DATUMS
-                .iter()
-                .find(|(_, code, _)| self.code == Some(*code)),
-            self.widest_shift(),
-        ) {
+
+        let named = PROJ_DATUMS
+            .iter()
+            .find(|(_, code, _)| self.code == Some(*code));
+        match (named, self.widest_shift()) {
             (_, None) => String::new(),
             (Some((name, ..)), Some(shift)) if shift.accuracy > 0.0 || shift.is_null() => {
                 format!(" +datum={name}")
@@ -302,7 +310,7 @@ impl Datum {
     }
 
     /// What to say once a position has been met outside the regions of all its shifts.
-    pub fn doubt_outside_regions(&self) -> String {
+    pub fn caveat_outside_regions(&self) -> String {
         format!(
             "some positions lie outside the region where the shift of {} is known, and may be \
              off by hundreds of metres; check the CRS, or give it as a PROJ string with +ellps \
@@ -312,7 +320,7 @@ impl Datum {
     }
 
     /// That the definition names a survey grid, which is not applied.
-    pub fn doubt_of_grid(&self) -> Option<String> {
+    pub fn grid_caveat(&self) -> Option<String> {
         let grid = self.grid.as_ref().filter(|_| !self.shifts.is_empty())?;
         Some(format!(
             "the survey grid \"{grid}\" is not used: {} is shifted by a formula, which may be \
@@ -322,7 +330,7 @@ impl Datum {
     }
 
     /// Why a shift from or to this datum may be metres off, wherever the positions lie.
-    pub fn doubt(&self) -> Option<String> {
+    pub fn caveat(&self) -> Option<String> {
         let name = self.phrase();
         match self.widest_shift() {
             None => Some(format!(

@@ -1,4 +1,8 @@
 //! Coordinate reference systems: recognising them and transforming between them.
+//!
+//! `system` reads a code (`registry`), a PROJ string (`proj_string`) or WKT (`wkt_read`) into one
+//! `definition`: PROJ terms and a datum. `proj4rs` computes the projections. Datums are shifted by
+//! Helmert transformations only, never by survey grids.
 
 mod code;
 mod datum;

@@ -12,8 +12,8 @@ pub(super) fn read(text: &str) -> Result<Definition, String> {
         return complete(terms, None);
     };
 
-    let registered =
-        registry::look_up(Code::parse(&code).ok_or("+init takes a code such as epsg:4326")?)?;
+    let code = Code::parse(&code).ok_or("+init takes a code such as epsg:4326")?;
+    let registered = registry::look_up(code)?;
     if terms.to_string().is_empty() {
         return Ok(registered);
     }
@@ -30,6 +30,7 @@ pub(super) fn read(text: &str) -> Result<Definition, String> {
 /// As in PROJ, the terms beside `+init` override those of the code.
 fn amend(registered: &Definition, mut terms: Terms) -> Result<Definition, String> {
     let mut defaults = registered.terms.clone();
+    // Any term on the left displaces all those on the right, which say the same in another way.
     let synonyms: [(&[&str], &[&str]); 3] = [
         (&["ellps", "datum", "R"], ELLIPSOID),
         (&["k", "k_0"], &["k", "k_0"]),
@@ -37,7 +38,9 @@ fn amend(registered: &Definition, mut terms: Terms) -> Result<Definition, String
     ];
     for (given, overridden) in synonyms {
         if given.iter().any(|key| terms.get(key).is_some()) {
-            overridden.iter().for_each(|key| _ = defaults.take(key));
+            for key in overridden {
+                defaults.take(key);
+            }
         }
     }
     terms.fill_from(&defaults);
@@ -46,6 +49,7 @@ fn amend(registered: &Definition, mut terms: Terms) -> Result<Definition, String
     complete(terms, keeps_datum.then(|| registered.datum.clone()))
 }
 
+/// Takes the datum out of the terms, and checks that the rest can be computed.
 fn complete(mut terms: Terms, named: Option<Datum>) -> Result<Definition, String> {
     // PROJ takes the datum's own ellipsoid when both are named.
     if terms.get("datum").is_some() {

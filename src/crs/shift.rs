@@ -15,7 +15,9 @@ use crate::geometry::Bounds;
 
 /// In degrees. So near a region its shift is still used, or a map that reaches over a border would
 /// tear there.
-const BORDERLAND: f64 = 1.0;
+const REGION_MARGIN: f64 = 1.0;
+/// The semi-minor axis of WGS 84, in metres.
+const WGS84_POLAR_RADIUS: f64 = 6_356_752.3;
 
 #[derive(Default)]
 pub(super) struct RegionalShifts {
@@ -30,8 +32,9 @@ pub(super) struct RegionalShifts {
 
 impl RegionalShifts {
     pub fn new(datum: &Datum, (major, minor): (f64, f64)) -> Result<Self, proj4rs::errors::Error> {
+        // On any other ellipsoid, even a null shift changes the latitude.
         let is_global = major == minor
-            || ((major - WGS84_RADIUS).abs() < 1.0 && (minor - 6_356_752.3).abs() < 1.0);
+            || ((major - WGS84_RADIUS).abs() < 1.0 && (minor - WGS84_POLAR_RADIUS).abs() < 1.0);
         if datum.is_wgs84()
             || datum
                 .shifts
@@ -47,14 +50,14 @@ impl RegionalShifts {
                 "+proj=longlat +a={major} +b={minor} +towgs84={}",
                 shift.towgs84()
             );
-            let moves = !(shift.is_null() && is_global);
-            regions.push((
-                shift.region,
-                moves
-                    .then(|| Proj::from_proj_string(&definition))
-                    .transpose()?,
-            ));
+            let shifted = if shift.is_null() && is_global {
+                None
+            } else {
+                Some(Proj::from_proj_string(&definition)?)
+            };
+            regions.push((shift.region, shifted));
         }
+
         let is_uniform = datum.shifts.len() == 1 && !datum.is_patchy;
         Ok(Self {
             regions,
@@ -83,9 +86,11 @@ impl RegionalShifts {
         if takes_note && self.moves_far && !self.met_outsider() {
             self.met_outsider.store(true, Ordering::Relaxed);
         }
+
         if self.is_uniform {
             return self.regions.first()?.1.as_ref();
         }
+
         let distances = self
             .regions
             .iter()
@@ -93,7 +98,7 @@ impl RegionalShifts {
         let (distance, shifted) = distances.min_by(|a, b| a.0.total_cmp(&b.0))?;
         shifted
             .as_ref()
-            .filter(|_| distance <= BORDERLAND * BORDERLAND)
+            .filter(|_| distance <= REGION_MARGIN * REGION_MARGIN)
     }
 
     pub fn met_outsider(&self) -> bool {

@@ -22,10 +22,18 @@ fn trimmed(text: &str) -> &str {
     let Some((start, _)) = text.split_once('[').filter(|_| text.ends_with(']')) else {
         return text;
     };
+
     let preamble = start
         .trim_end()
         .trim_end_matches(|c: char| c.is_ascii_alphabetic() || c == '_');
     &text[preamble.len()..]
+}
+
+/// Quotes only a line's worth of the text, since WKT runs to many.
+fn unusable(text: &str, cause: &str) -> Error {
+    let start: String = text.chars().take(80).collect();
+    let more = if start.len() < text.len() { "..." } else { "" };
+    Error::usage(format!("cannot use the CRS \"{start}{more}\": {cause}"))
 }
 
 impl Crs {
@@ -43,13 +51,11 @@ impl Crs {
         } else {
             Err("give a code such as EPSG:3857, a PROJ string or WKT".into())
         };
-        definition
-            .map(|definition| Self(Arc::new(definition)))
-            .map_err(|cause| {
-                let start: String = text.chars().take(80).collect();
-                let more = if start.len() < text.len() { "..." } else { "" };
-                Error::usage(format!("cannot use the CRS \"{start}{more}\": {cause}"))
-            })
+
+        match definition {
+            Ok(definition) => Ok(Self(Arc::new(definition))),
+            Err(cause) => Err(unusable(text, &cause)),
+        }
     }
 
     /// Takes the first of a file's definitions that can be read, and keeps the file's WKT for
@@ -75,6 +81,7 @@ impl Crs {
             Some(_) => wkt_read::describes(text, &self.0),
             None => wkt_read::is_crs(text),
         });
+
         match fitting.min_by_key(|text| !wkt_write::is_version_1(text)) {
             Some(wkt) => Self(Arc::new(Definition {
                 wkt: Some(wkt.into()),
@@ -131,6 +138,7 @@ impl Crs {
         let Some(projection) = &self.0.projection else {
             return [0.0; 2];
         };
+
         let terms = &self.0.terms;
         let longitude = match terms.method() {
             "longlat" => terms.number("lon_wrap"),

@@ -1,4 +1,8 @@
 //! The `+key=value` terms of a PROJ string.
+//!
+//! The syntax and the terms are PROJ's. As there, the first of two equal keys wins; unlike there,
+//! an unknown key is refused. The terms are few, so they are kept as a list in the order given and
+//! searched from the start.
 
 use std::fmt;
 
@@ -24,9 +28,10 @@ const COMPILED: &[&str] = &[
 /// The other terms that some method reads.
 #[rustfmt::skip]
 const OTHERS: &[&str] = &[
-    "init", "datum", "towgs84", "nadgrids", "lat_ts", "lonc", "alpha", "gamma", "azi", "h", "h_0", "shape",
-    "tilt", "sweep", "lon_1", "lon_2", "no_uoff", "no_off", "no_rot", "guam", "hyperbolic", "czech", "over",
-    "geoc", "approx", "algo", "north", "R_A", "R_V", "R_a", "R_g", "R_h", "lon_wrap",
+    "init", "datum", "towgs84", "nadgrids", "lat_ts", "lonc", "alpha", "gamma", "azi", "h", "h_0",
+    "shape", "tilt", "sweep", "lon_1", "lon_2", "no_uoff", "no_off", "no_rot", "guam", "hyperbolic",
+    "czech", "over", "geoc", "approx", "algo", "north", "R_A", "R_V", "R_a", "R_g", "R_h",
+    "lon_wrap",
 ];
 const ANGLES: &[&str] = &[
     "lat_0", "lat_1", "lat_2", "lat_ts", "lon_0", "lon_1", "lon_2", "lonc", "lon_wrap", "alpha",
@@ -41,43 +46,28 @@ pub(super) struct Terms(Vec<(String, String)>);
 impl Terms {
     pub fn parse(text: &str) -> Result<Self, String> {
         let mut terms = Self::default();
-        for word in text
-            .split_whitespace()
-            .map(|word| word.trim_start_matches('+'))
-            .filter(|word| !word.is_empty())
-        {
+        for word in text.split_whitespace() {
+            let word = word.trim_start_matches('+');
+            if word.is_empty() {
+                continue;
+            }
             let (key, value) = word.split_once('=').unwrap_or((word, ""));
             if IGNORED.contains(&key) || terms.get(key).is_some() {
                 continue;
             }
-            if key == "R_C" {
-                return Err("+R_C is not supported; give the sphere's radius with +R".into());
-            }
-            // PROJ passes over a misspelt term, and then draws a map that nobody asked for.
-            if !COMPILED.contains(&key) && !OTHERS.contains(&key) {
-                return Err(format!("the term +{key} is not known"));
-            }
-            if value
-                .split(',')
-                .any(|number| number.parse().is_ok_and(|number: f64| !number.is_finite()))
-            {
-                return Err(format!("+{key} must be a finite number"));
-            }
+            check_term(key, value)?;
             terms.set(key, value.replace('°', "d"));
         }
+
         if matches!(terms.method(), "geocent" | "cart") {
             return Err("it is geocentric, and a layer needs a horizontal CRS".into());
         }
+
         terms.normalise();
-        let is_number = |key: &str| {
-            ANGLES.contains(&key) || ["x_0", "y_0", "k", "k_0", "to_meter"].contains(&key)
-        };
-        if let Some((key, value)) = terms
-            .0
-            .iter()
-            .find(|(key, value)| is_number(key) && value.parse::<f64>().is_err())
-        {
-            return Err(format!("+{key} is \"{value}\"; give a number"));
+        for (key, value) in &terms.0 {
+            if takes_number(key) && value.parse::<f64>().is_err() {
+                return Err(format!("+{key} is \"{value}\"; give a number"));
+            }
         }
         Ok(terms)
     }
@@ -85,18 +75,17 @@ impl Terms {
     /// Gives one spelling to what has several, so that terms can be compared and written as WKT.
     fn normalise(&mut self) {
         for (key, value) in &mut self.0 {
-            if ANGLES.contains(&key.as_str())
-                && value.parse::<f64>().is_err()
+            if ANGLES.contains(&key.as_str()) && value.parse::<f64>().is_err() {
                 // PROJ lets the mark of minutes be left out.
-                && let Some(degrees) = decimal_degrees(value).or_else(|| decimal_degrees(&format!("{value}'")))
-            {
-                *value = degrees.to_string();
+                let degrees =
+                    decimal_degrees(value).or_else(|| decimal_degrees(&format!("{value}'")));
+                if let Some(degrees) = degrees {
+                    *value = degrees.to_string();
+                }
             } else if key == "to_meter"
-                && let Some((Ok(above), Ok(below))) = value
-                    .split_once('/')
-                    .map(|(a, b)| (a.parse::<f64>(), b.parse::<f64>()))
+                && let Some(metres) = quotient(value)
             {
-                *value = (above / below).to_string();
+                *value = metres.to_string();
             }
         }
 
@@ -179,6 +168,32 @@ impl Terms {
     }
 
     pub fn compile(&self) -> Result<Proj, String> {
+        self.check_values()?;
+
+        let projection =
+            Proj::from_proj_string(&self.to_string()).map_err(|error| match error {
+                proj4rs::errors::Error::ProjectionNotFound => format!(
+                    "the projection \"{}\" is not supported; merc, tmerc, utm, lcc, aea, laea, \
+                     stere, eqearth, robin and moll are among those that are",
+                    self.method()
+                ),
+                other => other.to_string(),
+            })?;
+
+        let sizes = [
+            projection.to_meter(),
+            projection.scaling_factor(),
+            projection.ellipse_parameters().1,
+        ];
+        if sizes.iter().all(|size| size.is_normal() && *size > 0.0) {
+            Ok(projection)
+        } else {
+            Err("its unit, scale and radius must be above zero".into())
+        }
+    }
+
+    /// Refuses what `proj4rs` would panic on, misread or explain poorly.
+    fn check_values(&self) -> Result<(), String> {
         // proj4rs panics on an angle with such a character in it.
         if let Some((key, _)) = self
             .0
@@ -189,9 +204,11 @@ impl Terms {
                 "+{key} has a character that is not ASCII; write an angle as 2.5 or 2d30'"
             ));
         }
+
         if self.method() == "utm" && self.get("zone").is_none() {
             return Err("+proj=utm needs +zone".into());
         }
+
         if self.method() == "longlat"
             && self
                 .number("lon_0")
@@ -203,6 +220,7 @@ impl Terms {
                     .into(),
             );
         }
+
         if self.get("lon_wrap").is_some()
             && !self
                 .number("lon_wrap")
@@ -213,6 +231,7 @@ impl Terms {
                     .into(),
             );
         }
+
         if let Some(key) = ["lat_0", "lat_1", "lat_2", "lat_ts"]
             .into_iter()
             .find(|key| {
@@ -222,25 +241,7 @@ impl Terms {
         {
             return Err(format!("+{key} must lie between -90 and 90"));
         }
-        let projection =
-            Proj::from_proj_string(&self.to_string()).map_err(|error| match error {
-                proj4rs::errors::Error::ProjectionNotFound => format!(
-                    "the projection \"{}\" is not supported; merc, tmerc, utm, lcc, aea, laea, \
-                     stere, eqearth, robin and moll are among those that are",
-                    self.method()
-                ),
-                other => other.to_string(),
-            })?;
-        let sizes = [
-            projection.to_meter(),
-            projection.scaling_factor(),
-            projection.ellipse_parameters().1,
-        ];
-        if sizes.iter().all(|size| size.is_normal() && *size > 0.0) {
-            Ok(projection)
-        } else {
-            Err("its unit, scale and radius must be above zero".into())
-        }
+        Ok(())
     }
 
     /// Why these terms cannot be computed, if their method can be with others.
@@ -256,31 +257,31 @@ impl Terms {
 
     /// Whether two lists, each with what it compiles to, describe one projection.
     pub fn agree(&self, projection: &Proj, other: &Self, other_projection: &Proj) -> bool {
-        let near = |a: f64, b: f64| (a - b).abs() <= 1e-9 * a.abs().max(1.0);
-        let other_term_agrees =
-            |key: &str| match (self.get(key).unwrap_or("0"), other.get(key).unwrap_or("0")) {
-                // The angle of the Czech cone has one value, which writers round or leave out.
-                _ if COMPILED.contains(&key) || (key == "alpha" && self.method() == "krovak") => {
-                    true
-                }
-                (a, b) => a
-                    .parse()
-                    .ok()
-                    .zip(b.parse().ok())
-                    .map_or(a == b, |(a, b)| near(a, b)),
-            };
-        self.family() == other.family()
-            && projection.axis() == other_projection.axis()
-            && self
-                .figures(projection)
-                .into_iter()
-                .zip(other.figures(other_projection))
-                .all(|(a, b)| near(a, b))
-            && self
-                .0
-                .iter()
-                .chain(&other.0)
-                .all(|(key, _)| other_term_agrees(key))
+        if self.family() != other.family() || projection.axis() != other_projection.axis() {
+            return false;
+        }
+
+        let mut figures = self
+            .figures(projection)
+            .into_iter()
+            .zip(other.figures(other_projection));
+        let mut terms = self.0.iter().chain(&other.0);
+        figures.all(|(a, b)| is_near(a, b)) && terms.all(|(key, _)| self.agree_on(key, other))
+    }
+
+    /// Compares a term that [`Self::figures`] does not cover. One that is missing counts as zero.
+    fn agree_on(&self, key: &str, other: &Self) -> bool {
+        // The angle of the Czech cone has one value, which writers round or leave out.
+        if COMPILED.contains(&key) || (key == "alpha" && self.method() == "krovak") {
+            return true;
+        }
+
+        let own = self.get(key).unwrap_or("0");
+        let theirs = other.get(key).unwrap_or("0");
+        match (own.parse(), theirs.parse()) {
+            (Ok(a), Ok(b)) => is_near(a, b),
+            _ => own == theirs,
+        }
     }
 
     /// The method, with its other spellings folded into one.
@@ -292,6 +293,7 @@ impl Terms {
         }
     }
 
+    /// The numbers that the `COMPILED` terms come to, however they were spelt.
     fn figures(&self, projection: &Proj) -> [f64; 11] {
         let (major, minor) = projection.ellipse_parameters();
         let first = self.number("lat_1").unwrap_or(0.0);
@@ -317,12 +319,48 @@ impl Terms {
     }
 }
 
+fn check_term(key: &str, value: &str) -> Result<(), String> {
+    if key == "R_C" {
+        return Err("+R_C is not supported; give the sphere's radius with +R".into());
+    }
+    // PROJ passes over a misspelt term, and then draws a map that nobody asked for.
+    if !COMPILED.contains(&key) && !OTHERS.contains(&key) {
+        return Err(format!("the term +{key} is not known"));
+    }
+    if value
+        .split(',')
+        .any(|number| number.parse().is_ok_and(|number: f64| !number.is_finite()))
+    {
+        return Err(format!("+{key} must be a finite number"));
+    }
+    Ok(())
+}
+
+fn takes_number(key: &str) -> bool {
+    ANGLES.contains(&key) || ["x_0", "y_0", "k", "k_0", "to_meter"].contains(&key)
+}
+
+/// Equal to nine digits, or to nine decimals for numbers below one.
+fn is_near(a: f64, b: f64) -> bool {
+    (a - b).abs() <= 1e-9 * a.abs().max(1.0)
+}
+
+/// The value of a fraction such as `1200/3937`.
+fn quotient(fraction: &str) -> Option<f64> {
+    let (above, below) = fraction.split_once('/')?;
+    Some(above.parse::<f64>().ok()? / below.parse::<f64>().ok()?)
+}
+
 /// Reads an angle such as `2d30'W` or `0.5r`, for which proj4rs has no function of its own.
 fn decimal_degrees(angle: &str) -> Option<f64> {
-    let projection = angle
-        .is_ascii()
-        .then(|| Proj::from_proj_string(&format!("+proj=longlat +lon_0={angle}")))?;
-    Some(degrees(projection.ok()?.longitude_of_origin())).filter(|degrees| degrees.is_finite())
+    // proj4rs panics on other characters.
+    if !angle.is_ascii() {
+        return None;
+    }
+
+    let projection = Proj::from_proj_string(&format!("+proj=longlat +lon_0={angle}")).ok()?;
+    let degrees = degrees(projection.longitude_of_origin());
+    degrees.is_finite().then_some(degrees)
 }
 
 /// Without the noise that the round trip through radians adds.
@@ -332,15 +370,11 @@ pub(super) fn degrees(radians: f64) -> f64 {
 
 impl fmt::Display for Terms {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        self.0
-            .iter()
-            .enumerate()
-            .try_for_each(|(index, (key, value))| {
-                let (space, equals) = (
-                    if index == 0 { "" } else { " " },
-                    if value.is_empty() { "" } else { "=" },
-                );
-                write!(formatter, "{space}+{key}{equals}{value}")
-            })
+        for (index, (key, value)) in self.0.iter().enumerate() {
+            let space = if index == 0 { "" } else { " " };
+            let equals = if value.is_empty() { "" } else { "=" };
+            write!(formatter, "{space}+{key}{equals}{value}")?;
+        }
+        Ok(())
     }
 }

@@ -28,6 +28,7 @@ impl Node<'_> {
         {
             return None;
         }
+
         let own = self.child(&["SOURCECRS"]).unwrap_or(self);
         own.find(PROJECTED).or_else(|| own.find(GEOGRAPHIC))
     }
@@ -35,17 +36,14 @@ impl Node<'_> {
     pub fn datum(&self) -> Option<Datum> {
         let node = self.find(DATUM)?;
         let ellipsoid = node.find(&["SPHEROID", "ELLIPSOID"])?;
-        let radius = ellipsoid.value()?
-            * ellipsoid
-                .child(&["LENGTHUNIT"])
-                .and_then(Node::value)
-                .unwrap_or(1.0);
+        let unit = ellipsoid.child(&["LENGTHUNIT"]).and_then(Node::value);
+        let radius = ellipsoid.value()? * unit.unwrap_or(1.0);
+
         let mut names = [node.name(), self.find(GEOGRAPHIC)?.name()];
         // ESRI has one datum on several meridians where EPSG has several datums, which the CRS's
         // name tells apart.
         if self
-            .find(&["PRIMEM"])
-            .and_then(Node::value)
+            .prime_meridian()
             .is_some_and(|meridian| meridian != 0.0)
         {
             names.reverse();
@@ -55,6 +53,7 @@ impl Node<'_> {
             .and_then(|code| Datum::from_code(&code.0.to_string()));
         let known =
             by_code.or_else(|| names.iter().find_map(|name| Datum::from_name(name, radius)));
+
         // A sphere serves small-scale maps, on which no shift shows.
         let is_sphere = ellipsoid
             .words
@@ -65,6 +64,10 @@ impl Node<'_> {
         } else {
             known.unwrap_or_else(|| Datum::unknown(node.name()))
         })
+    }
+
+    pub fn prime_meridian(&self) -> Option<f64> {
+        self.find(&["PRIMEM"])?.value()
     }
 
     /// Whether it is geographic, in grads or some other unit.
@@ -130,10 +133,22 @@ impl Node<'_> {
     }
 }
 
-/// What a PROJ string lacks: the title, the datum, and whether the angles are other than degrees.
-pub(super) fn particulars(wkt: &str) -> (Option<String>, Option<Datum>, bool) {
-    Node::parse(wkt, 0).map_or((None, None, false), |root| {
-        (root.title(), root.datum(), root.has_odd_angles())
-    })
+/// What WKT says of a CRS and a PROJ string does not.
+#[derive(Default)]
+pub(super) struct Metadata {
+    pub title: Option<String>,
+    pub datum: Option<Datum>,
+    /// Its angles are in another unit than degrees.
+    pub has_odd_angles: bool,
 }
 
+pub(super) fn metadata(wkt: &str) -> Metadata {
+    let Ok(root) = Node::parse(wkt, 0) else {
+        return Metadata::default();
+    };
+    Metadata {
+        title: root.title(),
+        datum: root.datum(),
+        has_odd_angles: root.has_odd_angles(),
+    }
+}

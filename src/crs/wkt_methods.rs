@@ -208,6 +208,8 @@ pub(super) fn value(key: &str, terms: &Terms, projection: &Proj) -> f64 {
         ("lat_2", "leac") if terms.get("south").is_some() => -90.0,
         ("lat_2", "leac") => 90.0,
         ("alpha" | "gamma", "somerc") => 90.0,
+        // Krovak's cone is fixed: its axis at a co-latitude of 30°17'17.303", its parallel at
+        // 78°30'.
         ("cone_axis", _) => 30.288_139_722_222_2,
         ("cone_parallel", _) => 78.5,
         _ => given(key),

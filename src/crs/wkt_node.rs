@@ -1,12 +1,18 @@
 //! The syntax of WKT, which all its versions share: a tree of keywords with words and numbers.
+//!
+//! Read by recursive descent in one pass, with slices of the text in place of copies. The grammar
+//! is that of OGC 01-009 and ISO 19162, taken leniently: either kind of bracket closes a node, and
+//! a doubled quote splits a word in two.
 
 use super::code::Code;
 
+/// The parser recurses, so the depth is bounded. A real CRS nests about half as deep.
 const MOST_NESTING: usize = 16;
 
 /// `KEYWORD[word, ..., child, ...]`
 pub(super) struct Node<'a> {
     pub keyword: &'a str,
+    /// The node's whole text, from its keyword to its closing bracket.
     pub source: &'a str,
     pub words: Vec<&'a str>,
     pub children: Vec<Node<'a>>,
@@ -19,8 +25,11 @@ impl<'a> Node<'a> {
         if depth > MOST_NESTING {
             return Err(format!("its WKT is nested more than {MOST_NESTING} deep"));
         }
+
         let (keyword, mut rest) = text.split_once(['[', '(']).ok_or_else(malformed)?;
-        let (mut words, mut children) = (Vec::new(), Vec::new());
+        let mut words = Vec::new();
+        let mut children = Vec::new();
+
         loop {
             rest = rest.trim_start_matches(|c: char| c == ',' || c.is_whitespace());
             if let Some(after) = rest.strip_prefix([']', ')']) {

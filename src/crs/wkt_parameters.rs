@@ -17,14 +17,7 @@ const MERCATOR_NAMES: &[&str] = &["mercator1sp", "mercator1spgoogle", "pseudomer
 pub(super) fn translate(crs: &Node) -> Result<(Terms, Option<String>), String> {
     let method = crs.find(&["PROJECTION", "METHOD"]);
     let method_name = method.map_or("", Node::name);
-    let source = match method.filter(|_| MERCATOR_NAMES.contains(&plain(method_name).as_str())) {
-        Some(method) => crs.source.replacen(
-            method.source,
-            &method.source.replace(method_name, "Mercator_1SP"),
-            1,
-        ),
-        None => crs.source.into(),
-    };
+    let source = with_known_method_name(crs, method);
     let proj_string = proj4wkt::wkt_to_projstring(&source).map_err(|error| error.to_string())?;
     let mut terms = Terms::parse(&proj_string)?;
 
@@ -43,6 +36,7 @@ pub(super) fn translate(crs: &Node) -> Result<(Terms, Option<String>), String> {
             "its WKT has more than {MOST_PARAMETERS} parameters"
         ));
     }
+
     for node in parameters {
         let parameter = Parameter::new(node, crs);
         let is_lost = !parameter.is_neutral() && is_passed_over(node, &source, &proj_string);
@@ -58,6 +52,18 @@ pub(super) fn translate(crs: &Node) -> Result<(Terms, Option<String>), String> {
     Ok((terms, None))
 }
 
+/// The CRS's text, with any other name for Mercator replaced by the one that `proj4wkt` knows.
+fn with_known_method_name(crs: &Node, method: Option<&Node>) -> String {
+    match method {
+        Some(method) if MERCATOR_NAMES.contains(&plain(method.name()).as_str()) => {
+            let renamed = method.source.replace(method.name(), "Mercator_1SP");
+            crs.source.replacen(method.source, &renamed, 1)
+        }
+        _ => crs.source.into(),
+    }
+}
+
+/// Whether the translation stays the same when the parameter is given another value.
 fn is_passed_over(parameter: &Node, source: &str, proj_string: &str) -> bool {
     let other_value = parameter.value().unwrap_or(0.0) + 0.5;
     let children: String = parameter
@@ -69,6 +75,7 @@ fn is_passed_over(parameter: &Node, source: &str, proj_string: &str) -> bool {
         "PARAMETER[\"{}\",{other_value}{children}]",
         parameter.name()
     );
+
     proj4wkt::wkt_to_projstring(&source.replacen(parameter.source, &altered, 1))
         .is_ok_and(|new| new == proj_string)
 }
@@ -88,6 +95,7 @@ impl Parameter {
             .child(&["ANGLEUNIT", "UNIT"])
             .or_else(|| crs.child(&["GEOGCS"])?.child(&["UNIT"]));
         let degrees_per_unit = unit.and_then(Node::value).map_or(1.0, f64::to_degrees);
+
         // A degree is written with few digits, which must not make 45 into 44.9999999.
         let degrees = if (degrees_per_unit - 1.0).abs() < 1e-6 {
             value
@@ -103,7 +111,8 @@ impl Parameter {
 
     /// Whether it has the value that changes nothing.
     fn is_neutral(&self) -> bool {
-        self.value == if self.name.contains("scal") { 1.0 } else { 0.0 }
+        let neutral = if self.name.contains("scal") { 1.0 } else { 0.0 };
+        self.value == neutral
     }
 
     /// Adds it to the terms. False if it has no meaning there, or contradicts them.
@@ -120,24 +129,24 @@ impl Parameter {
             // Old versions of GDAL wrote the parallel of true scale under this name.
             ("merc", _) if is_origin_latitude && MERCATOR_NAMES.contains(&method_name) => {
                 terms.number("k").is_none_or(|scale| scale == 1.0)
-                    && settle(terms, "lat_ts", self.degrees)
+                    && set_if_missing(terms, "lat_ts", self.degrees)
             }
             ("merc", name) if is_origin_latitude || name == "standardparallel1" => {
                 agrees(terms, "lat_ts", self.degrees)
             }
             (method, _) if is_origin_latitude => {
-                has_origin_latitude(method) && settle(terms, "lat_0", self.degrees)
+                has_origin_latitude(method) && set_if_missing(terms, "lat_0", self.degrees)
             }
             ("omerc", "centralmeridian" | "longitudeoforigin") => {
-                settle(terms, "lonc", self.degrees)
+                set_if_missing(terms, "lonc", self.degrees)
             }
             (_, "centralmeridian" | "longitudeofcenter" | "longitudeoforigin") => {
-                settle(terms, "lon_0", self.degrees)
+                set_if_missing(terms, "lon_0", self.degrees)
             }
 
             // Esri has one name for all Lambert's conics, with a scale and two parallels.
             ("lcc", "scalefactor") => {
-                method_name == "lambertconformalconic" && settle(terms, "k_0", self.value)
+                method_name == "lambertconformalconic" && set_if_missing(terms, "k_0", self.value)
             }
             ("lcc", "standardparallel1" | "standardparallel2") => {
                 agrees(terms, "lat_1", self.degrees)
@@ -167,6 +176,7 @@ fn has_origin_latitude(method: &str) -> bool {
     .contains(&method)
 }
 
+/// Whether the term has this value. The tolerance is about a millimetre, for degrees.
 fn agrees(terms: &Terms, key: &str, value: f64) -> bool {
     terms
         .number(key)
@@ -174,7 +184,7 @@ fn agrees(terms: &Terms, key: &str, value: f64) -> bool {
 }
 
 /// Sets a term that is missing. False if it is there with another value.
-fn settle(terms: &mut Terms, key: &str, value: f64) -> bool {
+fn set_if_missing(terms: &mut Terms, key: &str, value: f64) -> bool {
     if terms.get(key).is_none() {
         terms.set(key, value);
     }

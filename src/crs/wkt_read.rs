@@ -1,5 +1,9 @@
 //! Reads WKT 1, ESRI's dialect of it, and WKT 2. `proj4wkt` translates the projection; names and
 //! codes are read here.
+//!
+//! The parameters decide what the CRS is, and a code in the text counts only where it agrees with
+//! them or they cannot be translated. A CRS whose method is not known is still read, so that it can
+//! be copied to another file. Heights are ignored.
 
 use super::datum::Datum;
 use super::definition::Definition;
@@ -8,7 +12,7 @@ use super::wkt_crs::{DATUM, ODD_ANGLES, PROJECTED};
 use super::wkt_node::Node;
 use super::{registry, web_mercator, wkt_parameters};
 
-/// In degrees.
+/// In degrees. Wide enough for both meridians of Paris, 2°20'14.025" and 2°20'13.95".
 const PARIS: std::ops::Range<f64> = 2.337..2.338;
 
 pub(super) fn read(text: &str) -> Result<Definition, String> {
@@ -85,36 +89,12 @@ fn translate(root: &Node, crs: &Node) -> Result<Definition, String> {
                     ..untranslated(crs)
                 });
             }
-            web_mercator::put_on_sphere(crs, &mut terms);
-            // The crate gives every datum on a modern ellipsoid a null shift, which is 225 m wrong
-            // in Vietnam.
-            if crs.find(&["TOWGS84"]).is_none() {
-                terms.take("towgs84");
-            }
-            if let Some(axes) = crs.reversed_axes() {
-                terms.set("axis", axes);
-            }
+            correct_translation(crs, &mut terms);
             terms
         }
     };
+    add_datum_terms(root, crs, &mut terms);
 
-    if let Some(shift) = root
-        .child(&["ABRIDGEDTRANSFORMATION"])
-        .and_then(bound_shift)
-    {
-        terms.set("towgs84", shift);
-    }
-    if let Some(file) = root.grid_file() {
-        terms.set("nadgrids", file);
-    }
-    // WKT 1 often gives the meridians of Paris in degrees, although the CRS's unit is the grad.
-    if let Some(meridian) = crs
-        .find(&["PRIMEM"])
-        .and_then(Node::value)
-        .filter(|value| PARIS.contains(value))
-    {
-        terms.set("pm", meridian);
-    }
     if crs.has_odd_angles() {
         terms.set("proj", ODD_ANGLES);
     } else if terms.method() == "longlat" {
@@ -126,49 +106,72 @@ fn translate(root: &Node, crs: &Node) -> Result<Definition, String> {
     Ok(Definition::new(terms, datum))
 }
 
+/// Mends what `proj4wkt` gets wrong or leaves out.
+fn correct_translation(crs: &Node, terms: &mut Terms) {
+    web_mercator::put_on_sphere(crs, terms);
+
+    // The crate gives every datum on a modern ellipsoid a null shift, which is 225 m wrong in
+    // Vietnam.
+    if crs.find(&["TOWGS84"]).is_none() {
+        terms.take("towgs84");
+    }
+    if let Some(axes) = crs.reversed_axes() {
+        terms.set("axis", axes);
+    }
+}
+
+/// The shift, the survey grid and the prime meridian.
+fn add_datum_terms(root: &Node, crs: &Node, terms: &mut Terms) {
+    if let Some(shift) = root
+        .child(&["ABRIDGEDTRANSFORMATION"])
+        .and_then(bound_shift)
+    {
+        terms.set("towgs84", shift);
+    }
+    if let Some(file) = root.grid_file() {
+        terms.set("nadgrids", file);
+    }
+
+    // WKT 1 often gives the meridians of Paris in degrees, although the CRS's unit is the grad.
+    if let Some(meridian) = crs.prime_meridian()
+        && PARIS.contains(&meridian)
+    {
+        terms.set("pm", meridian);
+    }
+}
+
 /// The `+towgs84` of a WKT 2 bound CRS, which lists metres, arc-seconds and a scale factor in
 /// EPSG's order.
 fn bound_shift(transformation: &Node) -> Option<String> {
     let parameters = transformation.children_named(&["PARAMETER"]);
     let mut terms: Vec<f64> = parameters.map(Node::value).collect::<Option<_>>()?;
+
     if let [_, _, _, rotations @ .., scale] = &mut terms[..] {
+        // PROJ takes parts per million, and rotations in the position vector convention.
         *scale = (*scale - 1.0) * 1e6;
-        if transformation
-            .child(&["METHOD"])?
-            .name()
-            .to_lowercase()
-            .contains("coordinate frame")
-        {
-            rotations
-                .iter_mut()
-                .for_each(|rotation| *rotation = -*rotation);
+        let method = transformation.child(&["METHOD"])?.name().to_lowercase();
+        if method.contains("coordinate frame") {
+            for rotation in rotations {
+                *rotation = -*rotation;
+            }
         }
     }
-    matches!(terms.len(), 3 | 7).then(|| {
-        terms
-            .iter()
-            .map(f64::to_string)
-            .collect::<Vec<_>>()
-            .join(",")
-    })
+
+    if !matches!(terms.len(), 3 | 7) {
+        return None;
+    }
+    let texts: Vec<_> = terms.iter().map(f64::to_string).collect();
+    Some(texts.join(","))
 }
 
 /// A CRS whose method is not known.
 fn untranslated(crs: &Node) -> Definition {
-    let mut terms = Terms::default();
     let method = crs.find(&["PROJECTION", "METHOD"]).map_or("", Node::name);
-    terms.set(
-        "proj",
-        format!(
-            "unsupported_{}",
-            method.replace(|c: char| !c.is_alphanumeric(), "_")
-        ),
-    );
-    terms.set(
-        "to_meter",
-        crs.child(&["UNIT", "LENGTHUNIT"])
-            .and_then(Node::value)
-            .unwrap_or(1.0),
-    );
+    let method = method.replace(|c: char| !c.is_alphanumeric(), "_");
+    let unit = crs.child(&["UNIT", "LENGTHUNIT"]).and_then(Node::value);
+
+    let mut terms = Terms::default();
+    terms.set("proj", format!("unsupported_{method}"));
+    terms.set("to_meter", unit.unwrap_or(1.0));
     Definition::new(terms, crs.datum().unwrap_or_else(|| Datum::unknown("")))
 }

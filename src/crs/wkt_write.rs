@@ -1,4 +1,8 @@
 //! Writes a CRS as WKT 1.
+//!
+//! A text that exists already, the registry's or the file's own, is preferred. Otherwise one is
+//! composed from the terms and read back; if that gives another projection, the PROJ string is
+//! added in GDAL's `EXTENSION`, which other readers may pass over.
 
 use proj4rs::Proj;
 
@@ -7,16 +11,21 @@ use super::definition::Definition;
 use super::terms::degrees;
 use super::{wkt_methods, wkt_read};
 
-const ESRI_WGS84: &str = r#"GEOGCS["GCS_WGS_1984",DATUM["D_WGS_1984",SPHEROID["WGS_1984",6378137.0,298.257223563]],PRIMEM["Greenwich",0.0],UNIT["Degree",0.0174532925199433]]"#;
+const ESRI_WGS84: &str = concat!(
+    r#"GEOGCS["GCS_WGS_1984",DATUM["D_WGS_1984",SPHEROID["WGS_1984",6378137.0,298.257223563]],"#,
+    r#"PRIMEM["Greenwich",0.0],UNIT["Degree",0.0174532925199433]]"#,
+);
 
 /// ArcGIS needs its own dialect for WGS 84 and web Mercator, and reads the standard one otherwise.
 pub(super) fn prj(definition: &Definition) -> Option<String> {
     match (definition.code, &definition.wkt) {
         (Some(Code::WGS84), _) => Some(ESRI_WGS84.into()),
         (Some(Code::WEB_MERCATOR), _) => Some(format!(
-            "PROJCS[\"WGS_1984_Web_Mercator_Auxiliary_Sphere\",{ESRI_WGS84},PROJECTION[\"Mercator_Auxiliary_Sphere\"],\
-             PARAMETER[\"False_Easting\",0.0],PARAMETER[\"False_Northing\",0.0],PARAMETER[\"Central_Meridian\",0.0],\
-             PARAMETER[\"Standard_Parallel_1\",0.0],PARAMETER[\"Auxiliary_Sphere_Type\",0.0],UNIT[\"Meter\",1.0]]"
+            "PROJCS[\"WGS_1984_Web_Mercator_Auxiliary_Sphere\",{ESRI_WGS84},\
+             PROJECTION[\"Mercator_Auxiliary_Sphere\"],\
+             PARAMETER[\"False_Easting\",0.0],PARAMETER[\"False_Northing\",0.0],\
+             PARAMETER[\"Central_Meridian\",0.0],PARAMETER[\"Standard_Parallel_1\",0.0],\
+             PARAMETER[\"Auxiliary_Sphere_Type\",0.0],UNIT[\"Meter\",1.0]]"
         )),
         (_, Some(wkt)) if is_version_1(wkt) => Some(wkt.clone()),
         // GDAL 3.6 finds no CRS in a .prj of WKT 2, so that is the last resort.
@@ -76,6 +85,7 @@ fn compose(definition: &Definition, projection: &Proj) -> String {
         let agrees = |compiled| definition.terms.agree(projection, &read.terms, compiled);
         read.projection.as_ref().is_some_and(agrees)
     });
+
     // Readers differ in what they make of reversed axes, and of WGS 84 on another ellipsoid.
     let is_portable =
         projection.is_normalized_axis() && !definition.proj_string.contains("+nadgrids");
@@ -92,6 +102,7 @@ fn compose_uncomputed(definition: &Definition) -> Option<String> {
     if definition.terms.method().starts_with("unsupported_") {
         return None;
     }
+
     let mut stand_in = definition.terms.clone();
     stand_in.set("proj", "sinu");
     let is_named = wkt_methods::of(&definition.terms).is_some();
@@ -101,16 +112,7 @@ fn compose_uncomputed(definition: &Definition) -> Option<String> {
 fn text(definition: &Definition, projection: &Proj, with_proj_string: bool) -> String {
     let title = quoted(definition.title.as_deref().unwrap_or("unknown"));
     let geodetic = geodetic_part(definition, projection);
-    let mut ending = String::new();
-    if with_proj_string {
-        ending += &format!(
-            ",EXTENSION[\"PROJ4\",{}]",
-            quoted(&portable_proj_string(definition, projection))
-        );
-    }
-    if let Some(code) = definition.code {
-        ending += &format!(",AUTHORITY[\"{}\",\"{}\"]", code.authority(), code.0);
-    }
+    let ending = closing_nodes(definition, projection, with_proj_string);
     if projection.is_latlong() {
         return format!("GEOGCS[{title},{geodetic}{ending}]");
     }
@@ -131,22 +133,40 @@ fn text(definition: &Definition, projection: &Proj, with_proj_string: bool) -> S
     };
     let base = quoted(definition.datum.name.as_deref().unwrap_or("unknown"));
     format!(
-        "PROJCS[{title},GEOGCS[{base},{geodetic}],PROJECTION[\"{}\"]{parameters},UNIT[\"{unit_name}\",{unit}]{ending}]",
+        "PROJCS[{title},GEOGCS[{base},{geodetic}],PROJECTION[\"{}\"]{parameters},\
+         UNIT[\"{unit_name}\",{unit}]{ending}]",
         method.name
     )
+}
+
+/// The PROJ string and the code, each after a comma.
+fn closing_nodes(definition: &Definition, projection: &Proj, with_proj_string: bool) -> String {
+    let mut ending = String::new();
+    if with_proj_string {
+        ending += &format!(
+            ",EXTENSION[\"PROJ4\",{}]",
+            quoted(&portable_proj_string(definition, projection))
+        );
+    }
+    if let Some(code) = definition.code {
+        ending += &format!(",AUTHORITY[\"{}\",\"{}\"]", code.authority(), code.0);
+    }
+    ending
 }
 
 /// PROJ would convert latitudes from the ellipsoid of `+datum=WGS84` to a projection's sphere,
 /// where we mean no shift.
 fn portable_proj_string(definition: &Definition, projection: &Proj) -> String {
     let (major, minor) = projection.ellipse_parameters();
-    match major == minor && definition.datum.is_wgs84() {
-        true => format!("{} +nadgrids=@null", definition.terms),
-        false => definition.proj_string.clone(),
+    if major == minor && definition.datum.is_wgs84() {
+        format!("{} +nadgrids=@null", definition.terms)
+    } else {
+        definition.proj_string.clone()
     }
 }
 
-fn geodetic_part(definition: &Definition, projection: &Proj) -> String {
+/// The semi-axes of the `SPHEROID`.
+fn written_axes(definition: &Definition, projection: &Proj) -> (f64, f64) {
     // Terms such as +R_A ask for a sphere in the ellipsoid's place. Only Miller's method implies
     // one.
     let terms = &definition.terms;
@@ -154,11 +174,17 @@ fn geodetic_part(definition: &Definition, projection: &Proj) -> String {
         .iter()
         .any(|key| terms.get(key).is_some());
     let writes_sphere = asks_for_sphere && terms.method() != "mill" && definition.datum.is_wgs84();
-    let (major, minor) = terms
+    terms
         .axes()
         .filter(|_| !writes_sphere)
-        .unwrap_or(projection.ellipse_parameters());
-    let flattening = if major == minor {
+        .unwrap_or(projection.ellipse_parameters())
+}
+
+/// The datum, the prime meridian and the angular unit.
+fn geodetic_part(definition: &Definition, projection: &Proj) -> String {
+    let (major, minor) = written_axes(definition, projection);
+    // WKT has 0 for a sphere. Nine decimals hide the noise of working back from the axes.
+    let inverse_flattening = if major == minor {
         0.0
     } else {
         (major / (major - minor) * 1e9).round() / 1e9
@@ -175,6 +201,7 @@ fn geodetic_part(definition: &Definition, projection: &Proj) -> String {
     } else {
         (datum.name.as_deref(), datum.code)
     };
+
     let shift = match &datum.shifts[..] {
         [only] if !only.is_null() || (code.is_none() && !is_sphere) => {
             format!(",TOWGS84[{}]", only.towgs84())
@@ -184,9 +211,10 @@ fn geodetic_part(definition: &Definition, projection: &Proj) -> String {
     let authority = code
         .map(|code| format!(",AUTHORITY[\"EPSG\",\"{code}\"]"))
         .unwrap_or_default();
+
     format!(
-        "DATUM[{},SPHEROID[{},{major},{flattening}]{shift}{authority}],PRIMEM[\"{}\",{meridian}],\
-         UNIT[\"degree\",0.0174532925199433]",
+        "DATUM[{},SPHEROID[{},{major},{inverse_flattening}]{shift}{authority}],\
+         PRIMEM[\"{}\",{meridian}],UNIT[\"degree\",0.0174532925199433]",
         quoted(name.unwrap_or("unknown")),
         quoted(definition.terms.get("ellps").unwrap_or("unknown")),
         if meridian == 0.0 {

@@ -93,12 +93,16 @@ fn codes_that_the_main_registry_misstates_agree_with_gdal() {
 
 #[test]
 fn the_supplement_is_in_the_order_that_its_search_needs() {
-    assert!(registry::supplement().map(|(code, ..)| code.0).is_sorted());
+    assert!(registry::supplement().map(|row| row.code.0).is_sorted());
 }
 
 #[test]
 fn axes_that_run_south_and_west_are_read_from_wkt() {
-    let wkt = r#"PROJCS["a",GEOGCS["b",DATUM["c",SPHEROID["d",6376045,310]],PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433]],PROJECTION["Cassini_Soldner"],UNIT["metre",1],AXIS["X",SOUTH],AXIS["Y",WEST]]"#;
+    let wkt = concat!(
+        r#"PROJCS["a",GEOGCS["b",DATUM["c",SPHEROID["d",6376045,310]],PRIMEM["Greenwich",0],"#,
+        r#"UNIT["degree",0.0174532925199433]],PROJECTION["Cassini_Soldner"],UNIT["metre",1],"#,
+        r#"AXIS["X",SOUTH],AXIS["Y",WEST]]"#,
+    );
     let (longitude, latitude) = to_degrees(wkt).apply(222_000.0, 111_000.0).unwrap();
     assert_eq!((longitude.round(), latitude.round()), (-1.0, -2.0));
 }
@@ -107,7 +111,9 @@ fn axes_that_run_south_and_west_are_read_from_wkt() {
 fn a_meridian_of_paris_may_be_in_degrees_or_in_grads() {
     for meridian in ["2.337208333333", "2.596898148148"] {
         let wkt = format!(
-            r#"PROJCS["a",GEOGCS["GCS_ATF_Paris",DATUM["D_ATF",SPHEROID["Plessis_1817",6376523,308.64]],PRIMEM["Paris_RGS",{meridian}],UNIT["Grad",0.0157079632679489]],PROJECTION["Transverse_Mercator"],UNIT["Meter",1]]"#
+            "PROJCS[\"a\",GEOGCS[\"GCS_ATF_Paris\",DATUM[\"D_ATF\",SPHEROID[\"Plessis_1817\",6376523,308.64]],\
+             PRIMEM[\"Paris_RGS\",{meridian}],UNIT[\"Grad\",0.0157079632679489]],\
+             PROJECTION[\"Transverse_Mercator\"],UNIT[\"Meter\",1]]"
         );
         let found = crs(&wkt)
             .0

@@ -170,7 +170,11 @@ fn terms_that_cannot_be_honoured_are_refused() {
 
 #[test]
 fn a_rotated_pole_is_not_taken_for_its_base() {
-    let rotated = r#"GEOGCRS["rotated",BASEGEOGCRS["WGS 84",DATUM["World Geodetic System 1984",ELLIPSOID["WGS 84",6378137,298.257223563]],ID["EPSG",4326]],DERIVINGCONVERSION["pole",METHOD["Pole rotation"]],CS[ellipsoidal,2]]"#;
+    let rotated = concat!(
+        r#"GEOGCRS["rotated",BASEGEOGCRS["WGS 84",DATUM["World Geodetic System 1984",ELLIPSOID["WGS 84",6378137,298.257223563]],"#,
+        r#"ID["EPSG",4326]],DERIVINGCONVERSION["pole",METHOD["Pole rotation"]],"#,
+        r#"CS[ellipsoidal,2]]"#,
+    );
     let error = Transform::new(&crs(rotated), &Crs::wgs84()).err().unwrap();
     assert!(error.to_string().contains("Pole rotation"), "{error}");
     assert_eq!(crs(rotated).to_wkt().as_deref(), Some(rotated));

@@ -2,7 +2,10 @@
 
 use super::*;
 
-const BOGOTA: &str = r#"PROJCRS["Bogota urban grid",BASEGEOGCRS["MAGNA-SIRGAS",DATUM["MAGNA",ELLIPSOID["GRS 1980",6378137,298.257222101]]],CONVERSION["urban",METHOD["Colombia Urban"]],CS[Cartesian,2],ID["EPSG",6247]]"#;
+const BOGOTA: &str = concat!(
+    r#"PROJCRS["Bogota urban grid",BASEGEOGCRS["MAGNA-SIRGAS",DATUM["MAGNA",ELLIPSOID["GRS 1980",6378137,298.257222101]]],"#,
+    r#"CONVERSION["urban",METHOD["Colombia Urban"]],CS[Cartesian,2],ID["EPSG",6247]]"#,
+);
 
 #[test]
 fn a_code_that_cannot_be_computed_keeps_the_wkt_beside_it() {
