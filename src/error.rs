@@ -100,15 +100,11 @@ impl Error {
     }
 
     /// The same fault, found in a file and not on the command line.
-    pub(crate) fn in_data(self) -> Self {
-        Self {
-            kind: if self.kind == ErrorKind::Usage {
-                ErrorKind::Data
-            } else {
-                self.kind
-            },
-            ..self
+    pub(crate) fn in_data(mut self) -> Self {
+        if self.kind == ErrorKind::Usage {
+            self.kind = ErrorKind::Data;
         }
+        self
     }
 }
 
@@ -125,7 +121,9 @@ impl Warnings {
     }
 
     pub fn extend(&mut self, other: &Warnings) {
-        other.0.iter().for_each(|message| self.push(message));
+        for message in &other.0 {
+            self.push(message);
+        }
     }
 
     pub fn into_vec(self) -> Vec<String> {

@@ -11,14 +11,15 @@ use std::path::{Path, PathBuf};
 use crate::staging::folder_of;
 
 /// QGIS drops comments when it saves a style, so a style with this in it holds nobody's work.
-pub(crate) const STYLE_SIGNATURE: &str = "<!-- Written by maplabel, which replaces it on each run. Delete this line to keep \
-     your edits. -->";
+pub(crate) const STYLE_SIGNATURE: &str = "<!-- Written by maplabel, which replaces it on each run. \
+     Delete this line to keep your edits. -->";
 
 /// What QGIS opens as a vector layer, and so draws with the .qml of its name.
 #[rustfmt::skip]
 const LAYER_EXTENSIONS: &[&str] = &[
-    "shp", "zip", "shz", "gpkg", "sqlite", "fgb", "geojson", "json", "geojsonl", "geojsons", "ndjson", "jsonl",
-    "topojson", "csv", "tsv", "kml", "kmz", "gpx", "gml", "tab", "mif", "dxf", "parquet", "xlsx", "ods", "vrt",
+    "shp", "zip", "shz", "gpkg", "sqlite", "fgb", "geojson", "json", "geojsonl", "geojsons",
+    "ndjson", "jsonl", "topojson", "csv", "tsv", "kml", "kmz", "gpx", "gml", "tab", "mif", "dxf",
+    "parquet", "xlsx", "ods", "vrt",
 ];
 
 pub(crate) fn has_extension(path: &Path, extensions: &[&str]) -> bool {
@@ -34,18 +35,21 @@ pub(crate) fn has_extension(path: &Path, extensions: &[&str]) -> bool {
 ///
 /// The folder is not listed, which would make a batch of many maps take quadratic time.
 pub(crate) fn namesakes(path: &Path, extensions: &[&str]) -> Vec<PathBuf> {
-    let mut found: Vec<PathBuf> = Vec::new();
-    for spelling in extensions
+    let spellings = extensions
         .iter()
-        .flat_map(|extension| [extension.to_lowercase(), extension.to_uppercase()])
-    {
+        .flat_map(|extension| [extension.to_lowercase(), extension.to_uppercase()]);
+
+    let mut found: Vec<PathBuf> = Vec::new();
+    for spelling in spellings {
         let mut name = path.file_stem().unwrap_or_default().to_owned();
         name.extend([OsStr::new("."), spelling.as_ref()]);
         let other = path.with_file_name(name);
-        let is_new = |other: &Path| {
-            !is_same_file(other, path) && !found.iter().any(|own| is_same_file(own, other))
-        };
-        if other.is_file() && is_new(&other) {
+
+        // Where the file system ignores letter case, both spellings find one file.
+        if other.is_file()
+            && !is_same_file(&other, path)
+            && !found.iter().any(|own| is_same_file(own, &other))
+        {
             found.push(other);
         }
     }
@@ -54,24 +58,20 @@ pub(crate) fn namesakes(path: &Path, extensions: &[&str]) -> Vec<PathBuf> {
 
 /// The files in the folder of `path` whose names begin with its stem and a dot, in any letter case.
 pub(crate) fn with_same_start(path: &Path) -> Vec<PathBuf> {
-    let start = [
-        path.file_stem().unwrap_or_default().as_encoded_bytes(),
-        b".",
-    ]
-    .concat();
-    let names = fs::read_dir(folder_of(path))
-        .into_iter()
-        .flatten()
-        .flatten()
-        .map(|entry| entry.file_name());
-    let mut found: Vec<_> = names
-        .filter(|name| {
-            name.as_encoded_bytes()
-                .get(..start.len())
-                .is_some_and(|own| own.eq_ignore_ascii_case(&start))
-        })
-        .map(|name| path.with_file_name(name))
-        .collect();
+    let stem = path.file_stem().unwrap_or_default();
+    let start = [stem.as_encoded_bytes(), b"."].concat();
+    let Ok(entries) = fs::read_dir(folder_of(path)) else {
+        return Vec::new();
+    };
+
+    let mut found = Vec::new();
+    for entry in entries.flatten() {
+        let name = entry.file_name();
+        let own_start = name.as_encoded_bytes().get(..start.len());
+        if own_start.is_some_and(|own| own.eq_ignore_ascii_case(&start)) {
+            found.push(path.with_file_name(name));
+        }
+    }
     found.sort();
     found
 }
@@ -104,6 +104,7 @@ pub(crate) enum StyleAuthor {
 pub(crate) fn style_author(qml: &Path) -> StyleAuthor {
     // The signature is the second line.
     const START_BYTES: u64 = 1024;
+
     let mut start = Vec::new();
     match File::open(qml).and_then(|file| file.take(START_BYTES).read_to_end(&mut start)) {
         Ok(_) if String::from_utf8_lossy(&start).contains(STYLE_SIGNATURE) => StyleAuthor::Maplabel,
@@ -130,13 +131,8 @@ pub(crate) fn of_picture(picture: &Path) -> Vec<PathBuf> {
 
         // These serve a raster of any format.
         let shared = namesakes(picture, &["wld", "aux", "rrd"]);
-        if !shared.is_empty()
-            && namesakes(
-                picture,
-                &["jpg", "jpeg", "tif", "tiff", "gif", "bmp", "jp2"],
-            )
-            .is_empty()
-        {
+        let other_rasters = ["jpg", "jpeg", "tif", "tiff", "gif", "bmp", "jp2"];
+        if !shared.is_empty() && namesakes(picture, &other_rasters).is_empty() {
             found.extend(shared);
         }
     }

@@ -1,4 +1,8 @@
 //! Output files that appear whole or not at all.
+//!
+//! Each file is written under a hidden name in its target's folder, and renamed on commit. For a
+//! set of files, the old ones are first set aside, so that a failure can put them back. Nothing is
+//! synced to the disk: this guards against errors and Ctrl-C, not against a power cut.
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
@@ -7,6 +11,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::error::{Error, Result};
 
+/// Eight times the default of `BufWriter`, for fewer system calls on large outputs.
 const BUFFER_BYTES: usize = 1 << 16;
 
 /// Every temporary file of this process, so that an interrupt can remove them. Holding the lock
@@ -104,12 +109,8 @@ impl Staging {
         let sink: Box<dyn Write + Send> = if is_standard_stream(target) {
             Box::new(io::stdout())
         } else if fs::metadata(target).is_ok_and(|found| !found.is_file() && !found.is_dir()) {
-            Box::new(
-                File::options()
-                    .write(true)
-                    .open(target)
-                    .map_err(|error| Error::writing(target, &error))?,
-            )
+            let device = File::options().write(true).open(target);
+            Box::new(device.map_err(|error| Error::writing(target, &error))?)
         } else {
             Box::new(self.create(target)?.0)
         };
@@ -145,9 +146,10 @@ impl Staging {
         }
 
         // A transaction cannot be taken back once committed, so all that can fail comes first.
-        transactions
-            .iter_mut()
-            .try_for_each(|transaction| transaction.prepare())?;
+        for transaction in &mut transactions {
+            transaction.prepare()?;
+        }
+
         let mut swap = Swap::default();
         let done = self.swap_files(&mut swap).and_then(|()| {
             transactions
@@ -162,12 +164,8 @@ impl Staging {
     }
 
     fn swap_files(&self, swap: &mut Swap) -> Result<()> {
-        for old in self
-            .files
-            .iter()
-            .map(|file| &file.target)
-            .chain(&self.obsolete)
-        {
+        let targets = self.files.iter().map(|file| &file.target);
+        for old in targets.chain(&self.obsolete) {
             swap.set_aside(old)
                 .map_err(|error| Error::writing(old, &error))?;
         }
@@ -241,17 +239,15 @@ impl Swap {
 
 /// Renaming over a link would cut it, so the file behind it is the one replaced.
 fn resolved(target: &Path) -> PathBuf {
-    let in_real_folder = || {
-        Some(
-            fs::canonicalize(folder_of(target))
-                .ok()?
-                .join(target.file_name()?),
-        )
-    };
-    fs::canonicalize(target)
-        .ok()
-        .or_else(in_real_folder)
-        .unwrap_or(target.into())
+    if let Ok(real) = fs::canonicalize(target) {
+        return real;
+    }
+
+    // A file that does not exist yet may still lie in a linked folder.
+    match (fs::canonicalize(folder_of(target)), target.file_name()) {
+        (Ok(folder), Some(name)) => folder.join(name),
+        _ => target.into(),
+    }
 }
 
 /// The folder that a file is in, also for a bare name.
@@ -269,6 +265,7 @@ fn hidden_file_beside(neighbour: &Path, suffix: &str) -> io::Result<(File, PathB
         .make_in(folder_of(neighbour), |path| {
             File::create_new(path).inspect_err(|error| cause = Some(io::Error::from(error.kind())))
         });
+
     // tempfile's own error names the temporary file, which means nothing to the user.
     made.map_err(|error| cause.unwrap_or(error))?
         .keep()

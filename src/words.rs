@@ -9,13 +9,17 @@ use crate::error::{Error, Result};
 
 /// The value that `name` stands for. The error lists the names.
 pub(crate) fn choose<T: Copy>(name: &str, choices: &[(&str, T)]) -> Result<T> {
-    let found = choices
-        .iter()
-        .find(|(known, _)| known.eq_ignore_ascii_case(name.trim()));
-    found.map(|(_, value)| *value).ok_or_else(|| {
-        let names: Vec<_> = choices.iter().map(|(known, _)| *known).collect();
-        Error::usage(format!("{name:?} is not one of {}", names.join(", ")))
-    })
+    for (known, value) in choices {
+        if known.eq_ignore_ascii_case(name.trim()) {
+            return Ok(*value);
+        }
+    }
+
+    let names: Vec<_> = choices.iter().map(|(known, _)| *known).collect();
+    Err(Error::usage(format!(
+        "{name:?} is not one of {}",
+        names.join(", ")
+    )))
 }
 
 /// Text as it is compared: "ü" is the same whether it is one character or, as from macOS, two.
@@ -30,12 +34,15 @@ pub(crate) fn composed(text: &str) -> Cow<'_, str> {
 /// `7179` as `7,179`.
 pub(crate) fn grouped(number: impl ToString) -> String {
     let text = number.to_string();
+
+    // Only the first run of digits is grouped, which leaves out a sign and the decimals.
     let start = text
         .find(|c: char| c.is_ascii_digit())
         .unwrap_or(text.len());
     let end = text[start..]
         .find(|c: char| !c.is_ascii_digit())
         .map_or(text.len(), |length| start + length);
+
     let mut result = String::with_capacity(text.len() * 4 / 3);
     for (at, character) in text.char_indices() {
         if at > start && at < end && (end - at).is_multiple_of(3) {
