@@ -111,7 +111,8 @@ fn axes_that_run_south_and_west_are_read_from_wkt() {
 fn a_meridian_of_paris_may_be_in_degrees_or_in_grads() {
     for meridian in ["2.337208333333", "2.596898148148"] {
         let wkt = format!(
-            "PROJCS[\"a\",GEOGCS[\"GCS_ATF_Paris\",DATUM[\"D_ATF\",SPHEROID[\"Plessis_1817\",6376523,308.64]],\
+            "PROJCS[\"a\",GEOGCS[\"GCS_ATF_Paris\",DATUM[\"D_ATF\",\
+             SPHEROID[\"Plessis_1817\",6376523,308.64]],\
              PRIMEM[\"Paris_RGS\",{meridian}],UNIT[\"Grad\",0.0157079632679489]],\
              PROJECTION[\"Transverse_Mercator\"],UNIT[\"Meter\",1]]"
         );

@@ -171,7 +171,8 @@ fn terms_that_cannot_be_honoured_are_refused() {
 #[test]
 fn a_rotated_pole_is_not_taken_for_its_base() {
     let rotated = concat!(
-        r#"GEOGCRS["rotated",BASEGEOGCRS["WGS 84",DATUM["World Geodetic System 1984",ELLIPSOID["WGS 84",6378137,298.257223563]],"#,
+        r#"GEOGCRS["rotated",BASEGEOGCRS["WGS 84","#,
+        r#"DATUM["World Geodetic System 1984",ELLIPSOID["WGS 84",6378137,298.257223563]],"#,
         r#"ID["EPSG",4326]],DERIVINGCONVERSION["pole",METHOD["Pole rotation"]],"#,
         r#"CS[ellipsoidal,2]]"#,
     );

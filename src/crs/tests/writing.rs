@@ -3,7 +3,8 @@
 use super::*;
 
 const BOGOTA: &str = concat!(
-    r#"PROJCRS["Bogota urban grid",BASEGEOGCRS["MAGNA-SIRGAS",DATUM["MAGNA",ELLIPSOID["GRS 1980",6378137,298.257222101]]],"#,
+    r#"PROJCRS["Bogota urban grid",BASEGEOGCRS["MAGNA-SIRGAS","#,
+    r#"DATUM["MAGNA",ELLIPSOID["GRS 1980",6378137,298.257222101]]],"#,
     r#"CONVERSION["urban",METHOD["Colombia Urban"]],CS[Cartesian,2],ID["EPSG",6247]]"#,
 );
 
