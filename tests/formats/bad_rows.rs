@@ -413,3 +413,14 @@ fn one_slip_does_not_decide_the_order_of_pairs() {
         &["either order"],
     );
 }
+
+#[test]
+fn no_character_ends_a_table_early() {
+    let table = "name,lon,lat\n\"A\n\u{fdd0}\",7,47\n\u{fdd0}\nB,8,47\n";
+    assert_eq!(
+        read_bytes("a.csv", table, &[]).column("name"),
+        json!(["A\n\u{fdd0}", "\u{fdd0}", "B"])
+    );
+    let last = read_bytes("a.csv", "lon,lat,name\n7,47,\"A\n\u{fdd0}\"", &[]);
+    assert_eq!(last.column("name"), json!(["A\n\u{fdd0}"]));
+}

@@ -11,7 +11,7 @@ use crate::format::core::fault::{Outcome, refuse};
 use crate::format::core::input::{BUFFER_BYTES, read_up_to};
 
 /// Follows the file as a row of its own. If it turns up inside a cell, a quote was never closed.
-/// It is a Unicode noncharacter, which text is not meant to hold.
+/// A file may hold this character too, so it counts only at the very end.
 const END_MARK: &str = "\u{fdd0}";
 /// A row is held whole, and a stray quote makes one row of the rest of the file.
 const MOST_ROW_BYTES: u64 = 64 << 20;
@@ -44,6 +44,8 @@ pub(super) fn holds_rows(row: &StringRecord, width: usize, delimiter: u8) -> boo
 struct Metered<R> {
     inner: R,
     since_row: u64,
+    /// The reader asks for more only when it must, so this turns true with the very last row.
+    has_ended: bool,
 }
 
 impl<R: Read> Read for Metered<R> {
@@ -54,6 +56,7 @@ impl<R: Read> Read for Metered<R> {
             self.inner.read(buffer)?
         };
         self.since_row += count as u64;
+        self.has_ended |= count == 0;
         Ok(count)
     }
 }
@@ -80,6 +83,7 @@ impl Table {
         let stream = Metered {
             inner: self.text.rewind()?.chain(ending.as_bytes()),
             since_row: 0,
+            has_ended: false,
         };
         let mut reader = layout::reader_builder(self.layout.delimiter)
             .buffer_capacity(BUFFER_BYTES)
@@ -96,10 +100,12 @@ impl Table {
                      look for a stray quote"
                 ));
             }
-            if !found.map_err(std::io::Error::from)? || (row.len() == 1 && &row[0] == END_MARK) {
+
+            let is_last = reader.get_ref().has_ended;
+            if !found.map_err(std::io::Error::from)? || (is_last && row.iter().eq([END_MARK])) {
                 break;
             }
-            if row.as_slice().ends_with(&ending) {
+            if is_last && row.as_slice().ends_with(&ending) {
                 return refuse(format!(
                     "line {}: a quote is opened and never closed; mend it, or copy the file again",
                     line + 1
