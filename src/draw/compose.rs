@@ -5,14 +5,12 @@ use std::sync::Arc;
 use super::furniture::Furniture;
 use super::list::{Drawing, Group, Item, Pen, Stroke, Text};
 use super::symbols::{SymbolSet, edge_stroke, line_stroke};
-use crate::place::{Align, LabelShape, Labelling, ShapedLabels};
+use crate::place::{Align, LEADER_OPACITY, LEADER_WIDTH, LabelShape, Labelling, ShapedLabels};
 use crate::plane::{Polyline, Xy, between};
 use crate::scene::{Appearance, Scene, Shape};
 use crate::style::{Color, MapStyle};
 use crate::text::Face;
 
-/// In px. The QGIS style gives its callouts the same width.
-const LEADER_WIDTH: f32 = 0.7;
 /// Translucent, so that the map shows through what `--show-dropped` adds.
 const DROPPED_COLOR: Color = Color([220, 40, 110, 105]);
 
@@ -155,7 +153,7 @@ fn in_drawing_order<'a>(scene: &Scene, labelling: &'a Labelling) -> Vec<&'a Labe
 fn leader_item([from, to]: [Xy; 2], reach: f64, look: &Appearance) -> Item {
     let length = (to[0] - from[0]).hypot(to[1] - from[1]);
     let start = between(from, to, (reach / length).min(1.0));
-    let stroke = Stroke::solid(look.text.faded(0.65), LEADER_WIDTH);
+    let stroke = Stroke::solid(look.text.faded(LEADER_OPACITY), LEADER_WIDTH);
     Item::shape(vec![vec![start, to]], Color::NONE, stroke)
 }
 

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use crate::place::{ShapedLabels, line_step};
+use crate::place::{LEADER_OPACITY, LEADER_WIDTH, ShapedLabels, line_step};
 use crate::scene::{Appearance, Scene};
 use crate::sidecars::STYLE_SIGNATURE;
 use crate::style::{AnchorGeometry, Color, Symbol};
@@ -187,8 +187,8 @@ fn label_bindings() -> String {
 /// The same line as the leaders on the map.
 fn callout_options(look: &Appearance) -> String {
     let leader = [
-        ("line_color", rgba(look.text.faded(0.65))),
-        ("line_width", "0.7".into()),
+        ("line_color", rgba(look.text.faded(LEADER_OPACITY))),
+        ("line_width", LEADER_WIDTH.to_string()),
         ("line_width_unit", "Pixel".into()),
     ];
     let line = symbol("symbol", "line", "SimpleLine", &leader);

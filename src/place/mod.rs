@@ -26,6 +26,6 @@ mod status;
 pub(crate) use anchor::Anchor;
 pub(crate) use labelling::{Labelling, Premise, Task};
 pub(crate) use pins::{Record, SIGNATURE_FIELD, read_records};
-pub(crate) use shape::{Align, LabelShape, line_step};
+pub(crate) use shape::{Align, LEADER_OPACITY, LEADER_WIDTH, LabelShape, line_step};
 pub(crate) use shaped::ShapedLabels;
 pub(crate) use status::LabelStatus;

@@ -8,6 +8,11 @@ use crate::text::{Block, Metrics};
 /// From baseline to baseline, in ems: tight, so that two lines read as one name.
 pub(crate) const LINE_HEIGHT: f64 = 1.1;
 
+/// In px: thinner than the strokes of small text, so that the name stands out and not its line.
+pub(crate) const LEADER_WIDTH: f32 = 0.7;
+/// A leader has its label's colour, this much as strong.
+pub(crate) const LEADER_OPACITY: f64 = 0.65;
+
 /// Boxes lie on a grid of this many steps to the px, so that they are exact in single precision and
 /// in text.
 const GRID: f64 = 64.0;
