@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::*;
 
-fn files_in(folder: &Path) -> Vec<PathBuf> {
+pub(super) fn files_in(folder: &Path) -> Vec<PathBuf> {
     let entries = fs::read_dir(folder)
         .unwrap()
         .map(|entry| entry.unwrap().path());
@@ -119,60 +119,4 @@ fn every_setting_is_in_the_manual() {
         .filter(|name| !is_named(name))
         .collect();
     assert!(missing.is_empty(), "{missing:?}");
-}
-
-#[test]
-fn imports_follow_the_architecture_page() {
-    let page = fs::read_to_string(common::repository().join("docs/architecture.md")).unwrap();
-    let table = page
-        .split("\n## ")
-        .next()
-        .unwrap()
-        .lines()
-        .filter(|line| line.starts_with("| `"));
-    let mut above: Vec<&str> = Vec::new();
-    let source = common::repository().join("src");
-    let module_of = |file: &Path| {
-        let first = file.strip_prefix(&source).unwrap().iter().next().unwrap();
-        first.to_str().unwrap().trim_end_matches(".rs").to_string()
-    };
-    for row in table {
-        let modules: Vec<_> = row
-            .split('|')
-            .nth(1)
-            .unwrap()
-            .split('`')
-            .skip(1)
-            .step_by(2)
-            .collect();
-        for file in files_in(&source)
-            .iter()
-            .filter(|file| modules.contains(&module_of(file).as_str()))
-        {
-            let text = fs::read_to_string(file).unwrap();
-            let code: String = text
-                .lines()
-                .filter(|line| !line.trim_start().starts_with("//"))
-                .collect();
-            for path in code.split("crate::").skip(1) {
-                let used = path
-                    .split(|c: char| !c.is_alphanumeric() && c != '_')
-                    .next()
-                    .unwrap();
-                assert!(
-                    used == module_of(file) || above.contains(&used),
-                    "{} imports {used}",
-                    file.display()
-                );
-            }
-        }
-        above.extend(modules);
-    }
-    let is_listed =
-        |module: String| above.contains(&module.as_str()) || module == "lib" || module == "main";
-    assert!(
-        files_in(&source)
-            .iter()
-            .all(|file| is_listed(module_of(file)))
-    );
 }

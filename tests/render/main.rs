@@ -13,6 +13,7 @@ mod frames;
 mod furniture;
 mod fuzz;
 mod golden;
+mod layering;
 mod layers;
 mod library;
 mod outputs;
