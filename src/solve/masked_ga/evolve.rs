@@ -1,7 +1,7 @@
 //! The masked genetic algorithm's generations, whatever is being optimised.
 //!
 //! Method: each member is mutated by a short anneal of its open genes, and now and then crossed
-//! with another. The crossover is a partition crossover (Whitley, Hains and Howe, 2009), so an
+//! with another. The crossover is a partition crossover (after Whitley and others), so an
 //! elite that is crossed with every member gathers the best region of each.
 //!
 //! Cost: population × generations × sweeps passes over the open genes, the members in parallel.
