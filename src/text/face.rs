@@ -45,11 +45,14 @@ pub(super) fn nearest_cut(font: &Font, wanted: Cut) -> (Cut, Vec<(Tag, f32)>) {
         weight: attributes.weight.value() as u16,
         italic: attributes.style != Style::Normal,
     };
+
     let mut variations = Vec::new();
     let mut set = |tag: &[u8; 4], value: f32| {
         let axis = font.axes().get_by_tag(Tag::new(tag))?;
         let value = value.min(axis.max_value()).max(axis.min_value());
-        variations.extend((value != axis.default_value()).then_some((axis.tag(), value)));
+        if value != axis.default_value() {
+            variations.push((axis.tag(), value));
+        }
         Some(value)
     };
 
@@ -86,43 +89,26 @@ impl Face {
             font = font.instance_builder().variations(&variations).build();
         }
         ScalerFont::force_unhinted(font.clone(), None).outline_source()?;
-        let units_per_em = f32::from(font.units_per_em());
-        let metrics = font.metrics();
-        let line = metrics.hhea_line?;
-        let cap_height = metrics
-            .cap_height
-            .map(|height| height.to_f32() / units_per_em);
+
         let face = Self {
             family: family_of(&font).unwrap_or_default(),
-            units_per_em,
-            metrics: Metrics {
-                ascent: (line.ascender.to_f32() / units_per_em)
-                    .clamp(0.3, 3.0)
-                    .into(),
-                descent: (line.descender.to_f32() / units_per_em)
-                    .abs()
-                    .min(3.0)
-                    .into(),
-                cap_height: cap_height
-                    .filter(|height| (0.3..1.5).contains(height))
-                    .unwrap_or(0.7)
-                    .into(),
-            },
-            has_color: FontRef::from_index((*bytes).as_ref(), index).is_ok_and(|tables| {
-                [b"COLR", b"sbix", b"CBDT", b"SVG "]
-                    .iter()
-                    .any(|tag| tables.table_data(Tag::new(tag)).is_some())
-            }),
+            units_per_em: font.units_per_em().into(),
+            metrics: metrics_of(&font)?,
+            has_color: has_color_tables(&bytes, index),
             inks: Mutex::default(),
             outlines: Mutex::default(),
-            font: font.clone(),
+            font,
             variations,
             cut,
             bytes,
             index,
         };
-        (units_per_em >= 16.0 && face.font.charmap().has_unicode() && face.inks(&[0]).is_some())
-            .then_some(face)
+
+        // OpenType allows no fewer units.
+        let is_sound = face.units_per_em >= 16.0
+            && face.font.charmap().has_unicode()
+            && face.inks(&[0]).is_some();
+        is_sound.then_some(face)
     }
 
     pub fn covers(&self, character: char) -> bool {
@@ -187,6 +173,35 @@ impl Face {
         };
         known.entry(glyph).or_insert_with(trace).clone()
     }
+}
+
+/// Values far from those of any real font are taken for damage, and brought into range.
+fn metrics_of(font: &Font) -> Option<Metrics> {
+    const USUAL_CAP_HEIGHT: f32 = 0.7;
+    let units_per_em = f32::from(font.units_per_em());
+    let metrics = font.metrics();
+    let line = metrics.hhea_line?;
+
+    let ascent = line.ascender.to_f32() / units_per_em;
+    let descent = line.descender.to_f32() / units_per_em;
+    let cap_height = metrics
+        .cap_height
+        .map(|height| height.to_f32() / units_per_em);
+    let cap_height = cap_height.filter(|height| (0.3..1.5).contains(height));
+
+    Some(Metrics {
+        ascent: ascent.clamp(0.3, 3.0).into(),
+        descent: descent.abs().min(3.0).into(),
+        cap_height: cap_height.unwrap_or(USUAL_CAP_HEIGHT).into(),
+    })
+}
+
+fn has_color_tables(bytes: &Bytes, index: u32) -> bool {
+    let Ok(tables) = FontRef::from_index((**bytes).as_ref(), index) else {
+        return false;
+    };
+    let tags = [b"COLR", b"sbix", b"CBDT", b"SVG "].map(Tag::new);
+    tags.into_iter().any(|tag| tables.table_data(tag).is_some())
 }
 
 struct Pen(PathBuilder);

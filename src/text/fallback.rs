@@ -16,9 +16,14 @@ use crate::style::Typeface;
 pub(super) type Missing = BTreeMap<&'static str, char>;
 
 /// Characters that shape text or steer its direction, and need no glyph.
+#[rustfmt::skip]
 pub(super) fn is_invisible(character: char) -> bool {
-    matches!(character, '\n' | '\u{ad}' | '\u{34f}' | '\u{61c}' | '\u{180b}'..='\u{180f}' | '\u{200b}'..='\u{200f}'
-        | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{206f}' | '\u{fe00}'..='\u{fe0f}' | '\u{feff}' | '\u{e0000}'..='\u{e0fff}')
+    matches!(
+        character,
+        '\n' | '\u{ad}' | '\u{34f}' | '\u{61c}' | '\u{180b}'..='\u{180f}' | '\u{200b}'..='\u{200f}'
+            | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{206f}' | '\u{fe00}'..='\u{fe0f}'
+            | '\u{feff}' | '\u{e0000}'..='\u{e0fff}'
+    )
 }
 
 /// The faces to try in order: those named, then bundled and installed ones as far as `characters`
@@ -29,71 +34,104 @@ pub(super) fn chain(
     mut characters: BTreeSet<char>,
     missing: &mut Missing,
 ) -> Result<Vec<Arc<Face>>> {
-    let mut chain = typeface
-        .fonts
-        .iter()
-        .map(|name| library.named(name, typeface))
-        .collect::<Result<Vec<_>>>()?;
-    chain.push(library.bundled(0, typeface)?);
+    let mut faces = Vec::new();
+    for name in &typeface.fonts {
+        faces.push(library.named(name, typeface)?);
+    }
+    faces.push(library.bundled(0, typeface)?);
     characters.retain(|&character| {
-        !is_invisible(character) && !chain.iter().any(|face| face.covers(character))
+        !is_invisible(character) && !faces.iter().any(|face| face.covers(character))
     });
-    let mut offer = |face: Arc<Face>, characters: &mut BTreeSet<char>| {
-        let before = characters.len();
-        characters.retain(|&character| !face.covers(character));
-        chain.extend((characters.len() < before).then_some(face));
+
+    let mut search = Search {
+        faces,
+        lacking: characters,
     };
     for family in 1..FontLibrary::BUNDLED_FAMILIES {
-        if !characters.is_empty() {
-            offer(library.bundled(family, typeface)?, &mut characters);
+        if !search.lacking.is_empty() {
+            search.offer(library.bundled(family, typeface)?);
         }
     }
-    let scripts: BTreeMap<_, _> = characters
-        .iter()
-        .map(|c| (c.script().full_name(), c.script()))
-        .collect();
-    let mut scripts: Vec<_> = scripts.into_values().collect();
-    // Han first, since its font sets the forms for the language; punctuation last, since those
-    // fonts have it.
-    scripts.sort_by_key(|script| {
-        (
-            matches!(script, Script::Common | Script::Inherited),
-            *script != Script::Han,
-        )
-    });
-    for script in scripts {
-        let mut wanted: Vec<_> = characters
-            .iter()
-            .copied()
-            .filter(|c| c.script() == script)
-            .collect();
-        for info in if wanted.is_empty() {
-            Vec::new()
-        } else {
-            by_preference(library, script, typeface)
-        } {
-            let covers_any = |bytes: &[u8], index| {
-                let Ok(map) = FontRef::from_index(bytes, index).map(|font| font.charmap()) else {
-                    return false;
-                };
-                wanted.iter().any(|&character| map.map(character).is_some())
-            };
+
+    for script in search.scripts() {
+        if let Some(character) = search.try_installed(library, script, typeface) {
+            missing.entry(script.full_name()).or_insert(character);
+        }
+    }
+    Ok(search.faces)
+}
+
+struct Search {
+    faces: Vec<Arc<Face>>,
+    /// The characters that none of them has.
+    lacking: BTreeSet<char>,
+}
+
+impl Search {
+    /// Takes the face if it has any character that is lacking.
+    fn offer(&mut self, face: Arc<Face>) {
+        let before = self.lacking.len();
+        self.lacking.retain(|&character| !face.covers(character));
+        if self.lacking.len() < before {
+            self.faces.push(face);
+        }
+    }
+
+    /// Han comes first, since its font sets the forms for the language; punctuation last, since
+    /// those fonts have it.
+    fn scripts(&self) -> Vec<Script> {
+        let scripts = self.lacking.iter().map(|character| character.script());
+        let by_name: BTreeMap<_, _> = scripts.map(|script| (script.full_name(), script)).collect();
+
+        let mut scripts: Vec<_> = by_name.into_values().collect();
+        scripts.sort_by_key(|script| {
+            let is_punctuation = matches!(script, Script::Common | Script::Inherited);
+            (is_punctuation, *script != Script::Han)
+        });
+        scripts
+    }
+
+    /// Returns one of the script's characters that no installed font has, if any is left.
+    fn try_installed(
+        &mut self,
+        library: &FontLibrary,
+        script: Script,
+        typeface: &Typeface,
+    ) -> Option<char> {
+        let mut wanted: Vec<_> = self.lacking.iter().copied().collect();
+        wanted.retain(|character| character.script() == script);
+        if wanted.is_empty() {
+            return None;
+        }
+
+        for info in by_preference(library, script, typeface) {
             // An installed font that cannot be loaded is just one more font without the glyph.
-            if library.system().with_face_data(info.id, covers_any) == Some(true)
+            if has_any(library, info, &wanted)
                 && let Ok(face) = library.installed(info, typeface)
             {
-                offer(face, &mut characters);
-                wanted.retain(|character| characters.contains(character));
+                self.offer(face);
+                wanted.retain(|character| self.lacking.contains(character));
                 if wanted.is_empty() {
                     break;
                 }
             }
         }
-        if let Some(&character) = wanted.first() {
-            missing.entry(script.full_name()).or_insert(character);
-        }
+        wanted.first().copied()
     }
-    Ok(chain)
+}
+
+/// Looks at the character map alone, which is far cheaper than loading the face.
+fn has_any(library: &FontLibrary, info: &FaceInfo, characters: &[char]) -> bool {
+    let found = library.system().with_face_data(info.id, |bytes, index| {
+        let Ok(font) = FontRef::from_index(bytes, index) else {
+            return false;
+        };
+        let map = font.charmap();
+        characters
+            .iter()
+            .any(|&character| map.map(character).is_some())
+    });
+    found == Some(true)
 }
 
 fn by_preference<'a>(

@@ -26,6 +26,7 @@ pub(super) fn measure(font: &[u8], index: u32, glyphs: &[u16]) -> Option<Vec<Ink
         scale: FLATTENING_SIZE,
         load_substitutions: false,
     };
+
     // fontdue indexes its glyph list unchecked, even for glyph 0.
     let count = read_u16(
         font,
@@ -37,6 +38,7 @@ pub(super) fn measure(font: &[u8], index: u32, glyphs: &[u16]) -> Option<Vec<Ink
         .filter(|&glyph| usize::from(glyph) < count)
         .collect();
     let font = Font::from_bytes(with_character_map(font, index, &present)?, settings).ok()?;
+
     let ink_of = |&glyph: &u16| {
         let bounds = (usize::from(glyph) < count).then(|| font.metrics_indexed(glyph, 1.0).bounds);
         bounds
@@ -82,6 +84,7 @@ fn with_character_map(font: &[u8], index: u32, glyphs: &[u16]) -> Option<Vec<u8>
     copy.get_mut(record + 8..record + 16)?
         .copy_from_slice(place.as_flattened());
     copy.extend(table.into_iter().flat_map(u32::to_be_bytes));
+
     // Neither bears on ink, and fontdue panics on a name that is not valid UTF-16.
     for record in [b"name", b"kern"]
         .into_iter()

@@ -11,6 +11,7 @@ use super::face::{Bytes, Cut, Face, family_of, nearest_cut};
 use crate::error::{Error, Result};
 use crate::style::{FontName, Typeface};
 
+/// Well above the largest collections of CJK fonts.
 const MAX_FONT_BYTES: u64 = 256 << 20;
 
 macro_rules! bundled {
@@ -80,51 +81,46 @@ impl FontLibrary {
             FontName::File(path) => return self.file(path, None, typeface),
             FontName::Family(family) => family,
         };
-        if let Some(bundled) = BUNDLED
-            .iter()
-            .position(|(known, _)| known.eq_ignore_ascii_case(family))
-        {
+
+        let is_bundled = |(known, _): &(&str, _)| known.eq_ignore_ascii_case(family);
+        if let Some(bundled) = BUNDLED.iter().position(is_bundled) {
             return self.bundled(bundled, typeface);
         }
-        let in_family = |info: &&FaceInfo| {
-            info.families
-                .iter()
-                .any(|(name, _)| name.eq_ignore_ascii_case(family))
-        };
-        // The database lists a variable font under its default weight, so its axes must be looked
-        // at.
-        let by_axes = |info: &FaceInfo| {
-            let read = |bytes: &[u8], index| {
-                Font::new(bytes.to_vec(), index).map(|font| nearest_cut(&font, cut_of(typeface)).0)
-            };
-            self.system()
-                .with_face_data(info.id, read)
-                .flatten()
-                .map(|cut| distance(cut, typeface))
-        };
-        let listed = || self.system().faces().filter(in_family);
-        let is_exact = |info: &&FaceInfo| {
-            info.weight.0 == typeface.weight && (info.style != Style::Normal) == typeface.italic
-        };
-        let best = listed()
-            .min_by_key(|info| mismatch(info, typeface))
-            .filter(is_exact)
-            .or_else(|| {
-                listed().min_by_key(|info| {
-                    (
-                        info.stretch != fontdb::Stretch::Normal,
-                        by_axes(info),
-                        mismatch(info, typeface),
-                    )
-                })
-            });
-        best.map(|info| self.installed(info, typeface))
-            .unwrap_or_else(|| {
-                Err(Error::data(format!(
-                    "no font family {family:?} is installed; give --font a .ttf or .otf file, or \
-                     leave it out for Noto Sans"
-                )))
+
+        match self.best_installed(family, typeface) {
+            Some(info) => self.installed(info, typeface),
+            None => Err(Error::data(format!(
+                "no font family {family:?} is installed; give --font a .ttf or .otf file, or \
+                 leave it out for Noto Sans"
+            ))),
+        }
+    }
+
+    fn best_installed(&self, family: &str, typeface: &Typeface) -> Option<&FaceInfo> {
+        let listed = || {
+            self.system().faces().filter(|info| {
+                let mut names = info.families.iter();
+                names.any(|(name, _)| name.eq_ignore_ascii_case(family))
             })
+        };
+
+        let best = listed().min_by_key(|info| mismatch(info, typeface))?;
+        if best.weight.0 == typeface.weight && (best.style != Style::Normal) == typeface.italic {
+            return Some(best);
+        }
+
+        // The database lists a variable font under its default weight, so its axes must be read.
+        listed().min_by_key(|info| {
+            let is_stretched = info.stretch != fontdb::Stretch::Normal;
+            let by_axes = self.distance_by_axes(info, typeface);
+            (is_stretched, by_axes, mismatch(info, typeface))
+        })
+    }
+
+    fn distance_by_axes(&self, info: &FaceInfo, typeface: &Typeface) -> Option<(bool, u16)> {
+        let read = |bytes: &[u8], index| Font::new(bytes.to_vec(), index);
+        let font = self.system().with_face_data(info.id, read)??;
+        Some(distance(nearest_cut(&font, cut_of(typeface)).0, typeface))
     }
 
     pub fn system(&self) -> &Database {
@@ -154,12 +150,14 @@ impl FontLibrary {
                  .otf or .ttc file";
             Error::data(fault).at(path.display())
         };
+
         let bytes = self.bytes(path)?;
         let index = index.unwrap_or_else(|| best_in_collection(&bytes, typeface));
         let (_, variations) = nearest_cut(
             &Font::new(bytes.clone(), index).ok_or_else(unusable)?,
             cut_of(typeface),
         );
+
         self.load(Origin::File(path.into(), index, variations), || {
             Face::new(bytes, index, cut_of(typeface)).ok_or_else(unusable)
         })
@@ -170,6 +168,7 @@ impl FontLibrary {
         if let Some(bytes) = files.get(path) {
             return Ok(bytes.clone());
         }
+
         let bytes: Bytes = Arc::new(crate::text_file::read_at_most(
             path,
             MAX_FONT_BYTES,
@@ -184,6 +183,7 @@ impl FontLibrary {
         if let Some((_, face)) = loaded.iter().find(|(known, _)| *known == origin) {
             return Ok(face.clone());
         }
+
         let face = Arc::new(read()?);
         loaded.push((origin, face.clone()));
         Ok(face)
@@ -227,6 +227,7 @@ fn best_in_collection(bytes: &Bytes, typeface: &Typeface) -> u32 {
     let faces: Vec<_> = (0..count)
         .map_while(|index| Font::new(bytes.clone(), index))
         .collect();
+
     let relatives = faces
         .iter()
         .zip(0..)
