@@ -1,6 +1,6 @@
 //! The result of a conversion.
 
-/// What [`convert`] did.
+/// What [`convert`](super::convert) did.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Conversion {
