@@ -117,13 +117,13 @@ impl Placement {
         Ok(compose(style, scene, text, labelling, symbols, furniture))
     }
 
-    /// The present warnings, with that of clashing pins brought up to date.
+    /// The present warnings, with those of pins brought up to date.
     fn warnings_with(&self, labelling: &Labelling) -> Warnings {
         let mut messages = self.warnings.clone().into_vec();
-        messages.retain(|message| Some(message) != self.labelling.clashing_pins.as_ref());
+        messages.retain(|message| !self.labelling.pin_warnings.contains(message));
 
         let mut warnings = Warnings::default();
-        for message in messages.iter().chain(&labelling.clashing_pins) {
+        for message in messages.iter().chain(&labelling.pin_warnings) {
             warnings.push(message);
         }
         warnings

@@ -53,10 +53,10 @@ impl Layer {
         name: &str,
         features: impl IntoIterator<Item = impl Serialize>,
     ) -> Result<Self> {
-        // One feature a line, so that a line in a message is the feature's number.
+        // One feature a line, so that the line in a message tells the feature.
         let mut text = b"[".to_vec();
-        for (number, feature) in (1_u64..).zip(features) {
-            if number > 1 {
+        for (number, feature) in (0_u64..).zip(features) {
+            if number > 0 {
                 text.extend(b",\n");
             }
             serde_json::to_writer(&mut text, &feature).map_err(|error| {

@@ -112,8 +112,8 @@ impl Map {
         let (table, records) = pins.unzip();
 
         let labelling = Labelling::new(task, records, &|share| self.tell("place", share), warnings);
-        if let Some(clash) = &labelling.clashing_pins {
-            warnings.push(clash);
+        for warning in &labelling.pin_warnings {
+            warnings.push(warning);
         }
         Ok((labelling, table))
     }

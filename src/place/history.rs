@@ -2,9 +2,11 @@
 //! changed.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::ControlFlow;
 
 use compact_str::CompactString;
 
+use super::candidates::{Scope, generate};
 use super::matching::words;
 use super::pinned::{MOVED, shape_of_record};
 use super::pins::Record;
@@ -71,6 +73,20 @@ impl Recalled {
         }
     }
 
+    fn had_a_place_of_today(&self, scene: &Scene, shaped: &ShapedLabels) -> bool {
+        let Some((site, then)) = self.site.zip(self.record.ink) else {
+            return false;
+        };
+        let search = generate(scene, shaped, site, Scope::Forced, |shape, _| {
+            if is_in_place(then, shape.ink()) {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
+        });
+        search.is_break()
+    }
+
     fn was_moved_by_hand(&self) -> bool {
         self.record.stored.is_some() && (self.stayed == Some(false) || !self.record.was_placed)
     }
@@ -81,6 +97,22 @@ fn is_in_place(then: Bounds, now: Bounds) -> bool {
     let (then, now) = (then.to_array(), now.to_array());
     let holds = |side: usize| (then[side] - now[side]).abs() < MOVED;
     (holds(0) || holds(2)) && (holds(1) || holds(3))
+}
+
+/// On another frame every box moves, and a move by hand cannot be told from that.
+fn is_same_frame(labels: &[Recalled], scene: &Scene, shaped: &ShapedLabels) -> bool {
+    let those = |stayed| {
+        labels
+            .iter()
+            .filter(move |label| label.stayed == Some(stayed))
+    };
+    let moved = those(false).count();
+    if those(true).count() >= moved.max(1) {
+        return true;
+    }
+
+    // Most anchors have moved. The frame has not if each old box is still a place for its label.
+    moved > 0 && those(false).all(|label| label.had_a_place_of_today(scene, shaped))
 }
 
 impl History {
@@ -100,25 +132,18 @@ impl History {
             ..Self::default()
         };
 
-        // On another frame every box moves, and a move by hand cannot be told from that.
-        let count = |answer| {
-            labels
-                .iter()
-                .filter(|label| label.stayed == Some(answer))
-                .count()
-        };
-        let same_frame = count(true) >= count(false).max(1);
-        if !same_frame && count(false) > 0 {
+        let same_frame = is_same_frame(&labels, scene, shaped);
+        if !same_frame && labels.iter().any(|label| label.stayed == Some(false)) {
             warnings.push(
                 "the frame is not that of the pins file, so a moved label is pinned only if its \
                  lbl_pin is true",
             );
         }
-        if same_frame
-            && labels
-                .iter()
-                .any(|label| !label.record.pinned && label.record.was_placed)
-        {
+
+        // A file with a dropped label lists every feature of its day, so any other is new.
+        let records = || labels.iter().map(|label| &label.record);
+        let is_placed_only = records().all(|record| record.was_placed || record.pinned);
+        if same_frame && is_placed_only && records().any(|record| !record.pinned) {
             history.recall_left_out(scene, &labels);
         }
 
@@ -136,26 +161,10 @@ impl History {
             }
         }
 
-        let outside: Vec<_> = history
-            .idle_pins
-            .iter()
-            .map(|(_, record)| record.text.clone())
-            .collect();
         history.idle_pins.sort_by_key(|(entry, _)| *entry);
-        let faults = [
-            (
-                vanished,
-                "on a feature that has vanished from the layer or has another text, and left out",
-            ),
-            (
-                outside,
-                "outside the frame, or on a feature that is; kept in the anchors, but not drawn",
-            ),
-        ];
-        for warning in faults
-            .iter()
-            .filter_map(|(names, fault)| describe(names, fault))
-        {
+        let fault =
+            "on a feature that has vanished from the layer or has another text, and left out";
+        if let Some(warning) = describe(&vanished, fault) {
             warnings.push(warning);
         }
         history
@@ -243,8 +252,20 @@ impl History {
         history
     }
 
-    /// A warning that names the pins which lie on each other, if any do.
-    pub fn clashing_pins(&self, shaped: &ShapedLabels) -> Option<String> {
+    /// Names the pins that cannot be shown, and those that lie on each other.
+    pub fn pin_warnings(&self, shaped: &ShapedLabels) -> Vec<String> {
+        let idle = self.idle_pins.iter().map(|(_, record)| record.text.clone());
+        let outside = describe(
+            &idle.collect::<Vec<_>>(),
+            "outside the frame, or on a feature that is; kept in the anchors, but not drawn",
+        );
+        outside
+            .into_iter()
+            .chain(self.clashing_pins(shaped))
+            .collect()
+    }
+
+    fn clashing_pins(&self, shaped: &ShapedLabels) -> Option<String> {
         let inks: Vec<_> = self.pins.iter().map(LabelShape::ink).collect();
         let clashing = self
             .pins

@@ -54,8 +54,8 @@ pub(crate) struct Labelling {
     pub premises: Vec<Premise>,
     /// Pins that this map cannot show, by entry, kept so that they are not lost.
     pub idle_pins: Vec<(u32, Record)>,
-    /// The warning of pins that lie on each other, if any do.
-    pub clashing_pins: Option<String>,
+    /// Of the pins that cannot be shown, or lie on each other.
+    pub pin_warnings: Vec<String>,
     /// With `--show-dropped`, where the dropped labels would have liked to be.
     pub dropped_shapes: Vec<LabelShape>,
     /// Sites pinned without a position.
@@ -175,6 +175,9 @@ impl Labelling {
 
         // The certificate, which the solver gave for the free labels alone.
         let weight = placed_weight(scene, &decided);
+        if !history.pins.is_empty() {
+            outcome.proof = None;
+        }
         if let Some(proof) = &mut outcome.proof {
             proof.bound += fixed_weight;
         }
@@ -200,7 +203,7 @@ impl Labelling {
             upper_bound,
             optimal: meets_bound || (options.overlap && overlapping == 0),
             premises: premises.unwrap_or_default(),
-            clashing_pins: history.clashing_pins(task.shaped),
+            pin_warnings: history.pin_warnings(task.shaped),
             idle_pins: history.idle_pins,
             forced_by_pins: history.forced,
             edits: BTreeMap::new(),
@@ -280,7 +283,12 @@ fn fix_forced(
     let problem = LabelProblem::new(context, forced, Scope::Forced);
     for (_, shape) in history.solve(&problem, &keep_all, &|_| {}).chosen {
         context.fix(shape, false);
-        decided[shape.site as usize] = Some(LabelStatus::Placed(shape));
+        // A pin that had no position has one now, and keeps it.
+        decided[shape.site as usize] = Some(if history.forced.contains(&shape.site) {
+            LabelStatus::Pinned(shape)
+        } else {
+            LabelStatus::Placed(shape)
+        });
     }
 }
 

@@ -8,6 +8,7 @@ use super::history::{EarlierLabel, History};
 use super::problem::LabelProblem;
 use super::shape::LabelShape;
 use crate::geometry::Bounds;
+use crate::plane::Xy;
 use crate::solve::{self, Candidate, CandidateSource, Options, Outcome, Prior, Progress, envelope};
 
 /// Today's candidate for an earlier label: its number, and its shape.
@@ -34,10 +35,14 @@ impl History {
             .collect();
 
         if options.overlap {
-            // Nothing is dropped, so those with a past are simply held while the rest are solved.
+            // Nothing is dropped, so those with a past are held, unless a pin has come to lie on them.
+            let changes = tree_of(&self.changes);
             let mut held = vec![None; self.earlier.len()];
             for (_, shape) in matches.iter().flatten() {
-                held[shape.site as usize] = Some(*shape);
+                let mut near = changes.locate_in_envelope_intersecting(envelope(&shape.ink()));
+                let is_under_pin = near.next().is_some()
+                    && self.pins.iter().any(|pin| pin.ink().overlaps(&shape.ink()));
+                held[shape.site as usize] = (!is_under_pin).then_some(*shape);
             }
             solve::place(
                 &LabelProblem {
@@ -92,12 +97,7 @@ impl History {
                 changes.push(shape.ink());
             }
         }
-        let changes = RTree::bulk_load(
-            changes
-                .iter()
-                .map(|bounds| Rectangle::from(envelope(bounds)))
-                .collect(),
-        );
+        let changes = tree_of(&changes);
 
         let is_undisturbed = |feature: usize| {
             let reach = envelope(&reach_of(problem.footprint(feature)));
@@ -116,6 +116,10 @@ impl History {
             )
             .collect()
     }
+}
+
+fn tree_of(boxes: &[Bounds]) -> RTree<Rectangle<Xy>> {
+    RTree::bulk_load(boxes.iter().map(|bounds| envelope(bounds).into()).collect())
 }
 
 /// How far the four sides of the ink have moved, in all.

@@ -7,6 +7,7 @@ use crate::error::{Result, Warnings};
 use crate::format::{ReadOptions, read_table, read_table_of_geojson};
 use crate::geometry::{Bounds, Part};
 use crate::layer::Table;
+use crate::staging::is_standard_stream;
 
 /// The features, and what every map needs to know of them.
 pub(crate) struct Dataset {
@@ -80,7 +81,13 @@ impl DatasetCache {
     /// For a layer in memory, `path` is only its name.
     pub fn load(&self, path: &Path, options: &ReadOptions) -> Result<Arc<Dataset>> {
         let reading = self.reading(options);
-        reading.get_or_init(|| self.read(path, options)).clone()
+        let result = reading.get_or_init(|| self.read(path, options)).clone();
+        // The file may be mended before the next try. A pipe cannot be read again.
+        if result.is_err() && !is_standard_stream(path) {
+            let mut readings = self.readings.lock().unwrap_or_else(PoisonError::into_inner);
+            readings.retain(|(_, other)| !Arc::ptr_eq(other, &reading));
+        }
+        result
     }
 
     fn reading(&self, options: &ReadOptions) -> Reading {

@@ -245,3 +245,12 @@ fn pins_that_clash_are_warned_of_until_one_is_freed() {
         );
     }
 }
+
+#[test]
+fn a_file_that_was_missing_is_read_at_the_next_try() {
+    let scratch = Scratch::new();
+    let map = small_map(Layer::new(scratch.path("late.geojson")));
+    assert!(map.place().is_err());
+    scratch.write("late.geojson", collection(&towns_in_memory()));
+    assert!(map.place().unwrap().labels().count() > 0);
+}

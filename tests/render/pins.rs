@@ -293,3 +293,60 @@ fn dropped_labels_are_remembered_without_their_geometry_or_their_rows() {
         );
     }
 }
+
+#[test]
+fn a_feature_that_the_last_run_left_out_is_new_and_may_displace_a_lesser() {
+    let scratch = Scratch::new();
+    let towns = [
+        weighted("City", 200.0, 150.0, json!(90)),
+        weighted("Village", 200.5, 150.0, json!(2)),
+        weighted("Hamlet", 201.0, 150.0, json!(1)),
+    ];
+    scratch.write("a.geojson", collection(&towns));
+    let flags = ["a.geojson", "--priority", "n"];
+    render_in(&scratch, &[&flags, PLAIN, &["--where", "n < 50"]]);
+    let map = render_in(&scratch, &[&flags, PLAIN, AGAIN]);
+    assert_eq!(map.column("lbl_status")[0], "placed");
+}
+
+#[test]
+fn a_pin_without_an_anchor_gets_one_and_lasts() {
+    let (scratch, render) = towns(&[]);
+    let first = render(&scratch, &[]);
+    assert_eq!(first.column("lbl_reason")[0], "blocked");
+    edit(&scratch, "labels.geojson", |features| {
+        features[0]["properties"]["lbl_pin"] = json!(true)
+    });
+    let rounds = [render(&scratch, AGAIN), render(&scratch, AGAIN)];
+    assert_eq!(rounds[1].column("lbl_status")[0], "pinned");
+    assert_eq!(ink(&rounds[0].features[0]), ink(&rounds[1].features[0]));
+}
+
+#[test]
+fn the_only_label_can_be_moved_by_hand() {
+    let scratch = Scratch::new();
+    scratch.write("a.geojson", collection(&[point("Alone", 200.0, 150.0)]));
+    render_in(&scratch, &[&["a.geojson"], PLAIN]);
+    edit(&scratch, "labels.geojson", |features| {
+        shift(&mut features[0], "lbl_x", 20.0)
+    });
+    let map = render_in(&scratch, &[&["a.geojson"], PLAIN, AGAIN]);
+    assert_eq!(map.column("lbl_status"), json!(["pinned"]));
+    assert_eq!(map.report["warnings"], json!([]));
+    assert_eq!(map.report["upper_bound"], Value::Null);
+}
+
+#[test]
+fn a_label_steps_aside_for_a_pin_where_overlaps_are_allowed() {
+    let scratch = Scratch::new();
+    let towns = [point("Moved", 100.0, 150.0), point("Host", 200.0, 150.0)];
+    scratch.write("a.geojson", collection(&towns));
+    let flags = ["a.geojson", "--crowding", "overlap"];
+    render_in(&scratch, &[&flags, PLAIN]);
+    edit(&scratch, "labels.geojson", |features| {
+        shift(&mut features[0], "lbl_x", 100.0)
+    });
+    let map = render_in(&scratch, &[&flags, PLAIN, AGAIN]);
+    assert_eq!(map.column("lbl_status"), json!(["pinned", "placed"]));
+    assert_eq!(map.number("overlapping"), 0.0);
+}
