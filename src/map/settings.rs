@@ -15,8 +15,8 @@ type ProgressCallback = Arc<dyn Fn(&str, f64) + Send + Sync>;
 
 /// A map to be made: layers, and settings named as the flags of `maplabel render`.
 ///
-/// Clones share their fonts, the data that their layers have read, and the text that has been
-/// shaped.
+/// Clones share their fonts, the data that their layers have read, and the text shaped after
+/// their first placement.
 ///
 /// ```
 /// use maplabel::{Layer, Map};

@@ -93,7 +93,7 @@ impl<'a> ConflictRules<'a> {
             })
     }
 
-    /// All that a pose can conflict through.
+    /// All that a shape can conflict through.
     #[inline]
     pub fn hull(&self, shape: &LabelShape) -> Bounds {
         let (site, look) = self.site(shape);

@@ -1,4 +1,4 @@
-//! How much work each effort buys: the one table of the solver's budgets.
+//! How much work each effort buys: the one table of all that `--effort` changes.
 //!
 //! Budgets count steps and never seconds, so a busy machine gives the same answer. None can make a
 //! placement or a bound wrong; they trade time for weight. `Normal` aims at a fraction of a percent

@@ -51,7 +51,7 @@ pub(super) fn forms(look: &Appearance) -> impl Iterator<Item = Form> {
     forms.into_iter().flatten()
 }
 
-/// One site's text in one form, measured. It is all that a generator is given.
+/// One site's text in one form, measured.
 pub(super) struct Variant<'a> {
     index: u32,
     pub site: &'a Site,
