@@ -13,7 +13,7 @@ use super::progress::Bar;
 const EXAMPLES: &str = "\
 A problem is {\"features\": [{\"weight\": 1, \"candidates\": [[left, top, right, bottom], \
 ...]}, ...]},
-or a .dat conflict graph.
+or a .dat conflict graph. A candidate may also be {\"box\": [...], \"penalty\": 0.2}.
 
 Examples:
   maplabel solve problem.json
@@ -102,14 +102,21 @@ impl Solve {
         let solution = solution?;
         solution.write(&self.output)?;
 
+        let has_penalties =
+            solution.score != solution.weight || solution.score_bound != solution.upper_bound;
+        let score = if has_penalties {
+            format!(" and scoring {}", solution.score)
+        } else {
+            String::new()
+        };
         let bound = solution
-            .upper_bound
+            .score_bound
             .map(|bound| format!("; no placement exceeds {bound}"))
             .unwrap_or_default();
         let placed = solution.placed;
         let features = solution.choice.len();
         console.say(format_args!(
-            "{placed} of {features} placed, {} overlapping, weighing {}{bound}",
+            "{placed} of {features} placed, {} overlapping, weighing {}{score}{bound}",
             solution.overlapping, solution.weight
         ));
         Ok(())

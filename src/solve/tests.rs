@@ -3,6 +3,8 @@
 use rand::RngExt;
 
 use super::model::conflicts::{DROPPED, Gene, Row, Set, full_set, members};
+use super::model::lists::Lists;
+use super::model::worths::Worths;
 use super::model::options::{Options, Random};
 use super::model::overlap_table::OverlapTable;
 use super::model::reduce::{Goal, reduce};
@@ -73,13 +75,13 @@ pub(crate) fn collisions(table: &[Row], genes: &[Gene]) -> i64 {
         .count() as i64
 }
 
-pub(crate) fn heaviest(table: &[Row], alive: &[Set], weights: &[i64]) -> i64 {
+pub(crate) fn heaviest(table: &[Row], alive: &[Set], worths: &Worths) -> i64 {
     let weight = |genes: &[Gene]| {
         genes
             .iter()
-            .zip(weights)
-            .filter(|(gene, _)| **gene != DROPPED)
-            .map(|(_, weight)| weight)
+            .enumerate()
+            .filter(|(_, gene)| **gene != DROPPED)
+            .map(|(feature, &gene)| worths.of(feature, gene.into()))
             .sum()
     };
     best(alive, true, &mut Vec::new(), &|genes| {
@@ -91,19 +93,31 @@ pub(crate) fn heaviest(table: &[Row], alive: &[Set], weights: &[i64]) -> i64 {
     })
 }
 
-pub(crate) fn weights(count: usize, random: &mut Random) -> Vec<i64> {
+pub(crate) fn worths(table: &[Row], has_penalties: bool, random: &mut Random) -> Worths {
     let most = [1, 3, 1_000][random.random_range(0..3)];
-    (0..count)
-        .map(|_| random.random_range(1..=most) << 20)
-        .collect()
+    let weights: Vec<i64> = table.iter().map(|_| random.random_range(1..=most) << 20).collect();
+    if !has_penalties {
+        return Worths::Alike(weights);
+    }
+
+    let mut each = Lists::default();
+    for (row, weight) in table.iter().zip(weights) {
+        let mut worth = weight;
+        each.push((0..row.count).map(|_| {
+            worth -= weight / 8 * random.random_range(0..3);
+            worth
+        }));
+    }
+    Worths::Each(each)
 }
 
 #[test]
 fn reductions_keep_the_optimum() {
     let mut removed = 0;
-    for seed in 0..300 {
+    for seed in 0..600 {
         let random = &mut Options::default().random(seed);
-        let (table, weights) = (table(7, 0.5, random), weights(7, random));
+        let table = table(7, 0.5, random);
+let weights = worths(&table, seed % 2 == 0, random);
         let (all, alive) = (
             everything(&table),
             reduce(&table, &Goal::Heaviest(&weights)),

@@ -140,3 +140,28 @@ fn fuzz_problem() {
     ];
     fuzz(seeds, &["drop", "overlap", "paper"], solve_file);
 }
+
+#[test]
+fn a_candidate_may_have_a_penalty() {
+    let scratch = Scratch::new();
+    let with = |second: Value| {
+        let features = json!([
+            {"weight": 10, "candidates": [second, [0, 0, 40, 10]]},
+            {"weight": 4, "candidates": [{"box": [0, 0, 40, 10]}]},
+        ]);
+        scratch.write("p.json", json!({ "features": features }).to_string());
+    };
+
+    for (penalty, choice, score) in [(0.25, json!([0, 0]), 11.5), (0.5, json!([1, null]), 10.0)] {
+        with(json!({"box": [0, 20, 40, 30], "penalty": penalty}));
+        scratch.succeed(&["solve", "p.json", "-o", "s.json"]);
+        let solution = scratch.json("s.json");
+        assert_eq!((&solution["choice"], &solution["upper_bound"]), (&choice, &json!(14)));
+        assert!(solution["score"] == score && solution["score_bound"] == score);
+    }
+
+    with(json!({"box": [0, 20, 40, 30], "penalty": 1.5}));
+    scratch.fail(&["solve", "p.json"], 1, &["p.json: feature 0", "candidate 0", "0 to 1"]);
+    with(json!({"box": [0, 20, 40, 30], "penalti": 0.5}));
+    scratch.fail(&["solve", "p.json"], 1, &["p.json", "penalti"]);
+}

@@ -185,3 +185,79 @@ fn the_papers_mask_helps() {
         unmasked.overlapping
     );
 }
+
+/// Each feature's weight, and its candidates with their penalties.
+type Penalised = Vec<(f64, Vec<([f64; 4], f64)>)>;
+
+fn penalised(seed: u64, features: Features) -> (Penalised, Problem) {
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
+    let (mut all, mut problem) = (Vec::new(), Problem::new());
+    for (weight, boxes) in features {
+        let mut penalty = || [0.0, 0.0, 0.05, 0.2, 0.6, 1.0][random.random_range(0..6)];
+        let candidates: Vec<_> = boxes.into_iter().map(|sides| (sides, penalty())).collect();
+        problem.add_with_penalties(weight, &candidates).unwrap();
+        all.push((weight, candidates));
+    }
+    (all, problem)
+}
+
+fn best_score(features: &Penalised, from: usize, taken: &mut Vec<[f64; 4]>) -> f64 {
+    let Some((weight, candidates)) = features.get(from) else {
+        return 0.0;
+    };
+    let mut best = best_score(features, from + 1, taken);
+    for &(sides, penalty) in candidates {
+        if taken.iter().all(|other| !overlap(*other, sides)) {
+            taken.push(sides);
+            best = best.max(weight * (1.0 - penalty) + best_score(features, from + 1, taken));
+            taken.pop();
+        }
+    }
+    best
+}
+
+fn score_of(features: &Penalised, choice: &[Option<usize>]) -> f64 {
+    let pairs = features.iter().zip(choice);
+    pairs
+        .filter_map(|((weight, candidates), choice)| Some(weight * (1.0 - candidates[(*choice)?].1)))
+        .sum()
+}
+
+#[test]
+fn penalties_are_traded_to_the_optimum_and_both_bounds_hold() {
+    let mut traded = 0;
+    for seed in 0..300 {
+        let plain = scattered(seed, 9, 30.0, 4, seed % 2 == 0);
+        let (features, problem) = penalised(seed, plain.clone());
+        let solution = problem.solve(&Options::default()).unwrap();
+
+        let optimum = best_score(&features, 0, &mut Vec::new());
+        assert!((solution.score - optimum).abs() < 1e-9 && solution.optimal, "seed {seed}");
+        assert!((score_of(&features, &solution.choice) - optimum).abs() < 1e-9);
+        assert_eq!(solution.score_bound, Some(solution.score));
+        assert_eq!(colliding(&plain, &solution.choice), 0);
+
+        let most_weight = heaviest(&plain, &mut Vec::new());
+        assert!((solution.upper_bound.unwrap() - most_weight).abs() < 1e-9);
+        traded += usize::from(solution.weight < most_weight - 1e-9);
+    }
+    assert!(traded > 30, "{traded}");
+}
+
+#[test]
+fn large_problems_with_penalties_beat_greedy_and_stay_near_their_bound() {
+    // The second is too thick for one table.
+    for (count, has_bound) in [(700, true), (6_000, false)] {
+        let plain = scattered(2, count, 450.0, 8, true);
+        let (features, problem) = penalised(2, plain.clone());
+        let mut options = Options::default();
+        let solution = problem.solve(&options).unwrap();
+        options.solver = Solver::Greedy;
+
+        assert_eq!(colliding(&plain, &solution.choice), 0);
+        assert!((score_of(&features, &solution.choice) / solution.score - 1.0).abs() < 1e-12);
+        assert!(solution.score > problem.solve(&options).unwrap().score);
+        assert_eq!(solution.score_bound.is_some(), has_bound);
+        assert!(solution.score_bound.is_none_or(|bound| bound < 1.03 * solution.score));
+    }
+}

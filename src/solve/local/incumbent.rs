@@ -16,6 +16,19 @@ pub(crate) trait Incumbent: Sync {
 
     fn penalty(&self, member: usize, candidate: usize) -> u16;
 
+    /// The member's importance, less what this candidate's penalty takes from its weight.
+    fn worth(&self, member: usize, _candidate: usize) -> Importance {
+        self.importance(member)
+    }
+
+    /// What the placement would lose with this member.
+    fn present_worth(&self, member: usize) -> Importance {
+        match self.choice(member) {
+            Some(candidate) => self.worth(member, candidate),
+            None => self.importance(member).scaled(0.0),
+        }
+    }
+
     fn choice(&self, member: usize) -> Option<usize>;
 
     fn set(&mut self, member: usize, choice: Option<usize>);
@@ -177,9 +190,10 @@ impl<'a, S: CandidateSource> GridIncumbent<'a, S> {
 impl<S: CandidateSource> Admission<S::Shape> for GridIncumbent<'_, S> {
     fn wants(&self, importance: Importance, candidates: &[Candidate<S::Shape>]) -> bool {
         candidates.iter().any(|candidate| {
-            let mut allowance = EvictionBudget::new(importance);
+            let worth = importance.scaled(self.pool.source.share_kept(candidate));
+            let mut allowance = EvictionBudget::new(worth);
             self.all_in_way(candidate, |other| {
-                allowance.charge(other, self.importance(other))
+                allowance.charge(other, self.present_worth(other))
             })
         })
     }
@@ -205,6 +219,12 @@ impl<S: CandidateSource> Incumbent for GridIncumbent<'_, S> {
 
     fn penalty(&self, member: usize, candidate: usize) -> u16 {
         self.pool.members[member].candidates[candidate].penalty
+    }
+
+    #[inline]
+    fn worth(&self, member: usize, candidate: usize) -> Importance {
+        let Member { importance, candidates, .. } = &self.pool.members[member];
+        importance.scaled(self.pool.source.share_kept(&candidates[candidate]))
     }
 
     fn choice(&self, member: usize) -> Option<usize> {

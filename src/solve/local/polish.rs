@@ -48,9 +48,9 @@ fn better_choice(incumbent: &impl Incumbent, member: usize) -> Option<usize> {
     }
 
     let affordable = (0..incumbent.candidate_count(member)).find(|&candidate| {
-        let mut budget = EvictionBudget::new(incumbent.importance(member));
+        let mut budget = EvictionBudget::new(incumbent.worth(member, candidate));
         incumbent.all_blockers(member, candidate, |other| {
-            budget.charge(other, incumbent.importance(other))
+            budget.charge(other, incumbent.present_worth(other))
         })
     })?;
     Some(incumbent.first_free(member).unwrap_or(affordable))
@@ -80,6 +80,41 @@ pub(crate) fn cheapen(incumbent: &mut impl Incumbent) {
             }
         }
     }
+}
+
+/// Where penalties count: moves labels to better candidates if that gains more than it costs those
+/// in the way, who step aside or go. The `most_dropped` most important of the dropped try too.
+pub(crate) fn trade(incumbent: &mut impl Incumbent, mut most_dropped: usize) {
+    for member in incumbent.order() {
+        let better = match incumbent.choice(member) {
+            Some(present) => present,
+            None if most_dropped == 0 => continue,
+            None => {
+                most_dropped -= 1;
+                incumbent.candidate_count(member)
+            }
+        };
+        (0..better).any(|candidate| try_trade(incumbent, member, candidate));
+    }
+}
+
+fn try_trade(incumbent: &mut impl Incumbent, member: usize, candidate: usize) -> bool {
+    let own = incumbent.worth(member, candidate);
+    let mut gain = own.weight - incumbent.present_worth(member).weight;
+
+    let mut log = UndoLog::default();
+    for (other, old) in log.take(incumbent, member, candidate) {
+        let (then, new) = (incumbent.worth(other, old), incumbent.first_free(other));
+        log.set(incumbent, other, new);
+        gain -= then.weight - incumbent.present_worth(other).weight;
+
+        // No gain pays for dropping a better rank.
+        if gain <= 0.0 || (new.is_none() && then.rank < own.rank) {
+            log.undo(incumbent, 0);
+            return false;
+        }
+    }
+    true
 }
 
 /// What a move from the `old` candidate to the `new` adds to a member's penalty.

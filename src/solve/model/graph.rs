@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::conflicts::{Conflicts, DROPPED, Gene, Set, members};
 use super::lists::Lists;
+use super::worths::Worths;
 
 /// A vertex is a candidate. Siblings are neighbours too.
 pub(crate) struct Graph {
@@ -15,7 +16,7 @@ pub(crate) struct Graph {
 
 impl Graph {
     /// Features and candidates are numbered as by [`crate::solve::model::conflicts::extract`].
-    pub fn new(conflicts: &Conflicts, alive: &[Set], component: &[usize], weights: &[i64]) -> Self {
+    pub fn new(conflicts: &Conflicts, alive: &[Set], component: &[usize], worths: &Worths) -> Self {
         let mut graph = Self {
             neighbours: Lists::default(),
             weight: Vec::new(),
@@ -25,7 +26,8 @@ impl Graph {
         for (local, &feature) in component.iter().enumerate() {
             let end = graph.owner.len() + alive[feature].count_ones() as usize;
             graph.owner.resize(end, local as u32);
-            graph.weight.resize(end, weights[feature]);
+            let own = members(alive[feature]).map(|candidate| worths.of(feature, candidate));
+            graph.weight.extend(own);
             graph.starts.push(end);
         }
 

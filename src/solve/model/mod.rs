@@ -11,3 +11,4 @@ pub(super) mod reduce;
 pub(super) mod rtree;
 pub(super) mod source;
 pub(super) mod weights;
+pub(super) mod worths;

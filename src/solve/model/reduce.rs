@@ -1,6 +1,7 @@
 //! Removes candidates that some best placement does without.
 //!
-//! - A candidate goes when a sibling has only conflicts that it has too. This holds in every mode.
+//! - A candidate goes when a sibling that is worth as much has only conflicts that it has too. This
+//!   holds in every mode.
 //! - Where labels may be dropped, a candidate goes when it excludes every candidate of another
 //!   feature, and that feature outweighs it together with whatever else one of those would evict.
 //!
@@ -12,6 +13,7 @@
 use rayon::prelude::*;
 
 use super::conflicts::{Conflicts, MAX_CANDIDATES, Set, full_set, has, members};
+use super::worths::Worths;
 
 /// The second rule costs the square of a feature's neighbours, and seldom applies to one with more.
 const MOST_NEIGHBOURS: usize = 20;
@@ -20,8 +22,8 @@ const MOST_NEIGHBOURS: usize = 20;
 const LEAST_BATCH: usize = 32;
 
 pub(crate) enum Goal<'a> {
-    /// The heaviest set of labels free of conflict, given each feature's weight.
-    Heaviest(&'a [i64]),
+    /// The heaviest set of labels free of conflict, given each candidate's worth.
+    Heaviest(&'a Worths),
     /// The fewest colliding labels, given the candidates that collide with something outside the
     /// table.
     FewestCollisions(&'a [Set]),
@@ -74,10 +76,10 @@ fn removals_around(
 ) -> Vec<Removal> {
     let removals = beaten_siblings(conflicts, alive, goal, feature);
     match goal {
-        Goal::Heaviest(weights)
+        Goal::Heaviest(worths)
             if removals.is_empty() && conflicts[feature].neighbours().len() <= MOST_NEIGHBOURS =>
         {
-            beaten_neighbours(conflicts, alive, weights, feature)
+            beaten_neighbours(conflicts, alive, worths, feature)
         }
         _ => removals,
     }
@@ -136,7 +138,10 @@ fn beaten_siblings(
     let mut left = own;
     let mut removals = Vec::new();
     for witness in members(own) {
-        let candidates = no_better[witness] & left & !(1 << witness);
+        let mut candidates = no_better[witness] & left & !(1 << witness);
+        if let Goal::Heaviest(worths) = goal {
+            candidates &= !worths.above(feature, worths.of(feature, witness));
+        }
         if has(left, witness) && candidates != 0 {
             left &= !candidates;
             removals.push(Removal {
@@ -153,17 +158,16 @@ fn beaten_siblings(
 fn beaten_neighbours(
     conflicts: &Conflicts,
     alive: &[Set],
-    weights: &[i64],
+    worths: &Worths,
     feature: usize,
 ) -> Vec<Removal> {
     let own = alive[feature];
     let mut removals = Vec::new();
-    for (rival, sets) in conflicts[feature]
-        .links()
-        .filter(|(rival, _)| weights[*rival] <= weights[feature])
-    {
-        for victim in members(alive[rival]).filter(|&victim| sets[victim] & own == own) {
-            if let Some(witness) = replacement(conflicts, alive, weights, feature, (rival, victim))
+    let best = worths.best_of(feature, own);
+    for (rival, sets) in conflicts[feature].links() {
+        let lighter = alive[rival] & !worths.above(rival, best);
+        for victim in members(lighter).filter(|&victim| sets[victim] & own == own) {
+            if let Some(witness) = replacement(conflicts, alive, worths, feature, (rival, victim))
             {
                 removals.push(Removal {
                     feature: rival,
@@ -181,12 +185,12 @@ fn beaten_neighbours(
 fn replacement(
     conflicts: &Conflicts,
     alive: &[Set],
-    weights: &[i64],
+    worths: &Worths,
     feature: usize,
     (rival, victim): (usize, usize),
 ) -> Option<usize> {
-    let margin = weights[feature] - weights[rival];
-    let mut witnesses = alive[feature];
+    let lost = worths.of(rival, victim);
+    let mut witnesses = alive[feature] & worths.above(feature, lost - 1);
     let mut evicted = [0; MAX_CANDIDATES];
 
     for (third, ours) in conflicts[feature]
@@ -199,8 +203,8 @@ fn replacement(
         let evicting = beside_victim.fold(0, |set, candidate| set | ours[candidate]);
 
         for witness in members(evicting & witnesses) {
-            evicted[witness] += weights[third];
-            if evicted[witness] > margin {
+            evicted[witness] += worths.best_of(third, alive[third]);
+            if evicted[witness] > worths.of(feature, witness) - lost {
                 witnesses &= !(1 << witness);
             }
         }

@@ -11,7 +11,8 @@ pub(crate) struct Candidate<Shape> {
     pub hull: Bounds,
     /// The label itself. The solver only hands it back to the source, to be tested for conflict.
     pub shape: Shape,
-    /// What it costs in looks, such as a line break. It never outweighs placing another label.
+    /// What it costs in looks, such as a line break. It outweighs placing another label only where
+    /// the source [trades](CandidateSource::trades).
     pub penalty: u16,
 }
 
@@ -23,6 +24,15 @@ pub(crate) struct Importance {
 }
 
 impl Importance {
+    /// With a share of its weight.
+    #[inline]
+    pub fn scaled(self, share: f64) -> Self {
+        Self {
+            weight: self.weight * share,
+            ..self
+        }
+    }
+
     /// Orders the more important first.
     pub fn compare(&self, other: &Self) -> Ordering {
         self.rank
@@ -63,6 +73,16 @@ pub(crate) trait CandidateSource: Sync {
         true
     }
 
+    /// Whether penalties are part of the objective, so that looks are traded against labels.
+    fn trades(&self) -> bool {
+        false
+    }
+
+    /// The share of its feature's weight that a candidate is worth. It never rises along a list.
+    fn share_kept(&self, _candidate: &Candidate<Self::Shape>) -> f64 {
+        1.0
+    }
+
     /// Whether the most important feature must be placed, even at a loss in total weight.
     fn keeps_heaviest(&self) -> bool {
         false
@@ -87,7 +107,7 @@ pub(crate) struct Outcome<Shape> {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Proof {
-    /// No placement of all the candidates weighs more.
+    /// No placement of all the candidates scores more. Without trades, the score is the weight.
     pub bound: f64,
     /// Whether this placement reaches the bound.
     pub met: bool,
@@ -103,13 +123,13 @@ impl<Shape> Outcome<Shape> {
         }
     }
 
-    /// The upper bound and whether it is met, for a placement of this `weight`.
-    pub fn certificate(&self, weight: f64) -> (Option<f64>, bool) {
+    /// The bound on the score and whether it is met, for a placement of this `score`.
+    pub fn certificate(&self, score: f64) -> (Option<f64>, bool) {
         let bound = self.proof.map(|proof| {
             if proof.met {
-                weight
+                score
             } else {
-                proof.bound.max(weight)
+                proof.bound.max(score)
             }
         });
         (bound, self.proof.is_some_and(|proof| proof.met))

@@ -1,6 +1,8 @@
 //! Turns weights and ranks into whole numbers, which the search can add and subtract without drift.
 
+use super::lists::Lists;
 use super::source::Importance;
+use super::worths::Worths;
 
 /// Leaves room for the heaviest label's bonus, which can double the total.
 const TOTAL_BITS: i32 = 60;
@@ -14,7 +16,8 @@ pub(crate) struct Weights {
     pub whole: Vec<i64>,
     /// What one unit weighs; `None` where ranks distort the weights.
     unit: Option<f64>,
-    bonus: i64,
+    /// The favoured member, and what its weight was raised by.
+    bonus: (usize, i64),
 }
 
 impl Weights {
@@ -36,7 +39,7 @@ impl Weights {
                 .map(|weight| (weight / unit).ceil() as i64)
                 .collect(),
             unit: (ranks.len() <= 1).then_some(unit),
-            bonus: 0,
+            bonus: (0, 0),
         }
     }
 
@@ -48,12 +51,25 @@ impl Weights {
     pub fn favour(&mut self, member: usize, rivals: impl Iterator<Item = usize>) {
         let bonus: i64 = rivals.map(|rival| self.whole[rival]).sum();
         self.whole[member] += bonus;
-        self.bonus += bonus;
+        self.bonus = (member, bonus);
+    }
+
+    /// Given the share of its member's weight that each candidate keeps. Worths are rounded up, so
+    /// that a bound on them holds for the true ones.
+    pub fn worths(&self, shares: impl Iterator<Item = impl Iterator<Item = f64>>) -> Worths {
+        let mut each = Lists::default();
+        for (member, shares) in shares.enumerate() {
+            // No penalty touches the bonus, so the favoured member wins in its worst position too.
+            let bonus = if member == self.bonus.0 { self.bonus.1 } else { 0 };
+            let weight = (self.whole[member] - bonus) as f64;
+            each.push(shares.map(|share| (weight * share).ceil() as i64 + bonus));
+        }
+        Worths::Each(each)
     }
 
     /// A total in the caller's weights, given that the favoured member is placed.
     pub fn real(&self, total: i64) -> Option<f64> {
-        self.unit.map(|unit| (total - self.bonus) as f64 * unit)
+        self.unit.map(|unit| (total - self.bonus.1) as f64 * unit)
     }
 }
 

@@ -8,10 +8,18 @@ use crate::solve::model::source::{Candidate, CandidateSource, Importance};
 pub(super) struct Boxes {
     pub weights: Vec<f64>,
     pub candidates: Lists<Bounds>,
+    /// For each box of all the features in turn, as far as the last that has a penalty.
+    pub penalties: Vec<f64>,
+}
+
+impl Boxes {
+    pub fn penalty(&self, number: usize) -> f64 {
+        self.penalties.get(number).copied().unwrap_or(0.0)
+    }
 }
 
 impl CandidateSource for Boxes {
-    /// The box's place among its feature's.
+    /// The box's number among those of all the features.
     type Shape = usize;
 
     fn feature_count(&self) -> usize {
@@ -40,11 +48,24 @@ impl CandidateSource for Boxes {
     }
 
     fn candidates(&self, feature: usize, list: &mut Vec<Candidate<usize>>) {
-        let boxes = self.candidates[feature].iter().enumerate();
+        let start = list.len();
+        let boxes = self.candidates.range(feature).zip(&self.candidates[feature]);
         list.extend(boxes.map(|(shape, &bounds)| Candidate {
             hull: bounds,
-            penalty: 0,
+            penalty: (self.penalty(shape) * f64::from(u16::MAX)) as u16,
             shape,
         }));
+
+        if self.trades() {
+            list[start..].sort_by(|a, b| self.penalty(a.shape).total_cmp(&self.penalty(b.shape)));
+        }
+    }
+
+    fn trades(&self) -> bool {
+        !self.penalties.is_empty()
+    }
+
+    fn share_kept(&self, candidate: &Candidate<usize>) -> f64 {
+        1.0 - self.penalty(candidate.shape)
     }
 }

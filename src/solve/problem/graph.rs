@@ -7,6 +7,7 @@ use crate::solve::model::conflicts::{DROPPED, Gene, Row};
 use crate::solve::model::options::{Options, Solver};
 use crate::solve::model::overlap_table::OverlapTable;
 use crate::solve::model::source::{Outcome, Progress, Proof};
+use crate::solve::model::worths::Worths;
 use crate::solve::overlap;
 use crate::solve::selection::table::select;
 
@@ -74,7 +75,7 @@ fn keep_most(
 
     let selected = select(
         conflicts,
-        &vec![WEIGHT; conflicts.len()],
+        &Worths::Alike(vec![WEIGHT; conflicts.len()]),
         None,
         options,
         progress,

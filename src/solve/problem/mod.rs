@@ -8,6 +8,7 @@ use serde::{Serialize, Serializer};
 
 use super::model::conflicts::Row;
 use super::model::options::Options;
+use super::model::source::CandidateSource;
 use crate::error::{Error, Result};
 use crate::geometry::Bounds;
 use boxes::Boxes;
@@ -53,8 +54,14 @@ pub struct Solution {
     /// Proven: no placement free of conflict weighs more.
     #[serde(serialize_with = "plainly")]
     pub upper_bound: Option<f64>,
-    /// True only when proven.
+    /// True only when it is proven that no placement scores more.
     pub optimal: bool,
+    /// What is maximised: the weight placed, less the penalties of the chosen candidates.
+    #[serde(serialize_with = "plainly")]
+    pub score: f64,
+    /// Proven: no placement free of conflict scores more.
+    #[serde(serialize_with = "plainly")]
+    pub score_bound: Option<f64>,
 }
 
 /// Writes a whole number without ".0".
@@ -133,6 +140,45 @@ impl Problem {
         Ok(())
     }
 
+    /// Like [`Self::add`], with a penalty from 0 to 1 for each candidate. A candidate is worth its
+    /// feature's weight times (1 - penalty).
+    ///
+    /// ```
+    /// use maplabel::solve::{Options, Problem};
+    ///
+    /// let (best, worse) = ([0.0, 0.0, 40.0, 10.0], [0.0, 20.0, 40.0, 30.0]);
+    /// let mut problem = Problem::new();
+    /// problem.add_with_penalties(10.0, &[(best, 0.0), (worse, 0.25)])?;
+    /// problem.add(1.0, &[best])?;
+    /// let solution = problem.solve(&Options::default())?;
+    /// assert_eq!((solution.choice, solution.score), (vec![Some(0), None], 10.0));
+    /// # Ok::<(), maplabel::Error>(())
+    /// ```
+    pub fn add_with_penalties(
+        &mut self,
+        weight: f64,
+        candidates: &[([f64; 4], f64)],
+    ) -> Result<()> {
+        let feature = self.boxes.weights.len();
+        let (boxes, penalties): (Vec<_>, Vec<_>) = candidates.iter().copied().unzip();
+        if let Some(index) = penalties.iter().position(|share| !(0.0..=1.0).contains(share)) {
+            return Err(Error::data(format!(
+                "feature {feature}: the penalty of candidate {index} is {:?}; give a number from 0 \
+                 to 1",
+                penalties[index]
+            )));
+        }
+
+        self.add(weight, &boxes)?;
+        if penalties.iter().any(|share| *share > 0.0) {
+            let first = self.boxes.candidates.range(feature).start;
+            self.boxes.penalties.resize(first, 0.0);
+            // Adding zero makes a negative zero sort as zero.
+            self.boxes.penalties.extend(penalties.iter().map(|share| share + 0.0));
+        }
+        Ok(())
+    }
+
     /// Solves on rayon's current thread pool.
     pub fn solve(&self, options: &Options) -> Result<Solution> {
         self.solve_with_progress(options, &|_| {})
@@ -154,21 +200,38 @@ impl Problem {
         };
 
         let mut choice = vec![None; count];
-        let mut weight = 0.0;
-        for &(feature, candidate) in &outcome.chosen {
-            choice[feature] = Some(candidate);
-            weight += self.boxes.weights.get(feature).unwrap_or(&1.0);
+        let (mut weight, mut score) = (0.0, 0.0);
+        for &(feature, number) in &outcome.chosen {
+            let (own, first) = match self.graph {
+                Some(_) => (1.0, 0),
+                None => (self.boxes.weights[feature], self.boxes.candidates.range(feature).start),
+            };
+            choice[feature] = Some(number - first);
+            weight += own;
+            score += own * (1.0 - self.boxes.penalty(number));
         }
 
-        let (upper_bound, optimal) = outcome.certificate(weight);
-        let optimal = optimal || (options.keeps_every_label() && outcome.overlapping == 0);
+        let (score_bound, optimal) = outcome.certificate(score);
+        let upper_bound = match score_bound {
+            Some(_) if self.boxes.trades() => self.weight_bound(options)?,
+            same => same,
+        };
         Ok(Solution {
             choice,
             placed: outcome.chosen.len(),
             overlapping: outcome.overlapping,
             weight,
             upper_bound,
-            optimal,
+            optimal: optimal || (options.keeps_every_label() && outcome.overlapping == 0),
+            score,
+            score_bound,
         })
+    }
+
+    /// A bound on the score is none on the weight, so the boxes are solved again without penalties.
+    fn weight_bound(&self, options: &Options) -> Result<Option<f64>> {
+        let mut plain = self.clone();
+        plain.boxes.penalties.clear();
+        Ok(plain.solve(options)?.upper_bound)
     }
 }

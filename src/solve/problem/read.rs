@@ -1,9 +1,12 @@
 //! Reads problem files: JSON boxes, or the conflict graphs of the literature.
 
 use std::collections::BTreeMap;
+use std::fmt;
 use std::path::Path;
 
-use serde::Deserialize;
+use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
+use serde::de::{MapAccess, SeqAccess, Visitor};
+use serde::{Deserialize, Deserializer};
 
 use super::Problem;
 use crate::error::{Error, Result};
@@ -20,7 +23,44 @@ struct File {
 #[serde(expecting = "an object with a list of \"candidates\"")]
 struct Feature {
     weight: Option<f64>,
-    candidates: Vec<[f64; 4]>,
+    candidates: Vec<Candidate>,
+}
+
+#[derive(Deserialize)]
+#[serde(remote = "Self", deny_unknown_fields)]
+struct Candidate {
+    #[serde(rename = "box")]
+    sides: [f64; 4],
+    #[serde(default)]
+    penalty: f64,
+}
+
+/// Takes a bare box too. An untagged enum would, but its errors do not say what is wrong.
+impl<'de> Deserialize<'de> for Candidate {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> std::result::Result<Self, D::Error> {
+        deserializer.deserialize_any(CandidateVisitor)
+    }
+}
+
+struct CandidateVisitor;
+
+impl<'de> Visitor<'de> for CandidateVisitor {
+    type Value = Candidate;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("a box, or an object with a \"box\" and a \"penalty\"")
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, list: A) -> std::result::Result<Candidate, A::Error> {
+        Ok(Candidate {
+            sides: Deserialize::deserialize(SeqAccessDeserializer::new(list))?,
+            penalty: 0.0,
+        })
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, object: A) -> std::result::Result<Candidate, A::Error> {
+        Candidate::deserialize(MapAccessDeserializer::new(object))
+    }
 }
 
 impl Problem {
@@ -51,7 +91,9 @@ fn from_json(text: &str) -> Result<Problem> {
     })?;
     let mut problem = Problem::new();
     for feature in &file.features {
-        problem.add(feature.weight.unwrap_or(1.0), &feature.candidates)?;
+        let candidates = feature.candidates.iter();
+        let candidates: Vec<_> = candidates.map(|one| (one.sides, one.penalty)).collect();
+        problem.add_with_penalties(feature.weight.unwrap_or(1.0), &candidates)?;
     }
     Ok(problem)
 }

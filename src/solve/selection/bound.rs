@@ -46,7 +46,7 @@ pub(crate) fn relax(graph: &Graph, effort: Effort) -> Relaxation {
         .map(|feature| graph.weight[graph.vertices(feature).start])
         .collect();
 
-    // At first each feature's own candidates are the only cliques, priced at its weight.
+    // At first each feature's own candidates are the only cliques, priced at its best worth.
     let mut prices = Prices {
         graph,
         cliques: Lists::default(),
@@ -68,7 +68,7 @@ pub(crate) fn relax(graph: &Graph, effort: Effort) -> Relaxation {
         .collect();
 
     // Every placement weighs a multiple of this, so the bound can be rounded down to one.
-    let unit = weights.iter().copied().fold(0, greatest_common_divisor);
+    let unit = (graph.weight.iter().copied()).fold(0, greatest_common_divisor);
     let bound = (prices.tightened_bound() * (1.0 + SAFETY)) as i64;
     Relaxation {
         bound: (bound / unit * unit).min(weights.iter().sum()),

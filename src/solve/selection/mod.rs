@@ -13,12 +13,13 @@ pub(super) mod table;
 
 use super::budgets::Budget;
 use super::local::incumbent::{GridIncumbent, Incumbent};
-use super::local::polish::{cheapen, make_room, settle};
+use super::local::polish::{cheapen, make_room, settle, trade};
 use super::model::conflicts::{DROPPED, MAX_CANDIDATES};
 use super::model::options::{Options, Solver};
 use super::model::rtree::{CandidateTree, hull};
 use super::model::source::{CandidateSource, Outcome, Progress, Proof};
 use super::model::weights::Weights;
+use super::model::worths::Worths;
 use super::thinning::load::Load;
 use super::thinning::pool::{Pool, member};
 use rounds::solve_by_shortlists;
@@ -49,14 +50,15 @@ pub(crate) fn place<S: CandidateSource>(
         favour_heaviest(&mut incumbent, &mut weights);
     }
 
-    let bound = search(&mut incumbent, &weights, options, progress);
+    let worths = worths_of(&incumbent.pool, &weights);
+    let bound = search(&mut incumbent, &weights, &worths, options, progress);
 
     if weights.has_ranks() {
         enforce_ranks(&mut incumbent);
     }
-    polish(&mut incumbent);
+    polish(&mut incumbent, options);
 
-    let proof = bound.and_then(|bound| prove(bound, &incumbent, &weights));
+    let proof = bound.and_then(|bound| prove(bound, &incumbent, &weights, &worths));
     incumbent.outcome(proof)
 }
 
@@ -101,11 +103,20 @@ fn favour_heaviest<S: CandidateSource>(incumbent: &mut GridIncumbent<S>, weights
     importance.rank = importance.rank.next_down();
 }
 
+fn worths_of<S: CandidateSource>(pool: &Pool<S>, weights: &Weights) -> Worths {
+    if !pool.source.trades() {
+        return Worths::Alike(weights.whole.clone());
+    }
+    let share = |candidate| pool.source.share_kept(candidate);
+    weights.worths(pool.members.iter().map(|member| member.candidates.iter().map(share)))
+}
+
 /// Runs the masked genetic algorithm, on all candidates or on shortlists. Returns a bound if it saw
 /// every candidate of every feature.
 fn search<S: CandidateSource>(
     incumbent: &mut GridIncumbent<S>,
     weights: &Weights,
+    worths: &Worths,
     options: &Options,
     progress: Progress,
 ) -> Option<i64> {
@@ -114,16 +125,16 @@ fn search<S: CandidateSource>(
     let mut members = incumbent.pool.members.iter();
     let fits_table = members.all(|member| member.candidates.len() <= MAX_CANDIDATES);
     if !(fits_table && load.is_within(budget.whole_table)) {
-        solve_by_shortlists(incumbent, weights, &load, options, progress);
+        solve_by_shortlists(incumbent, weights, worths, &load, options, progress);
         return None;
     }
 
-    let bound = solve_whole(incumbent, weights, options, progress);
+    let bound = solve_whole(incumbent, worths, options, progress);
 
     // The mask comes from the bound's prices. Where the bound is over 1% away they are poor, and
     // shortlists do better.
-    if budget.shortlists_after_loose_bound && total(incumbent, weights) < bound - bound / 100 {
-        solve_by_shortlists(incumbent, weights, &load, options, &|_| {});
+    if budget.shortlists_after_loose_bound && total(incumbent, weights, worths) < bound - bound / 100 {
+        solve_by_shortlists(incumbent, weights, worths, &load, options, &|_| {});
     }
     incumbent.pool.is_complete().then_some(bound)
 }
@@ -131,12 +142,12 @@ fn search<S: CandidateSource>(
 /// Returns the proven bound.
 fn solve_whole<S: CandidateSource>(
     incumbent: &mut GridIncumbent<S>,
-    weights: &Weights,
+    worths: &Worths,
     options: &Options,
     progress: Progress,
 ) -> i64 {
     let conflicts = CandidateTree::new(&incumbent.pool.bundles()).conflicts(incumbent.pool.source);
-    let selected = select(&conflicts, &weights.whole, None, options, progress);
+    let selected = select(&conflicts, worths, None, options, progress);
     for (member, &gene) in selected.genes.iter().enumerate() {
         incumbent.set(member, (gene != DROPPED).then_some(gene.into()));
     }
@@ -153,9 +164,13 @@ fn enforce_ranks(incumbent: &mut impl Incumbent) {
 }
 
 /// Moves labels to better positions, and brings in the waiting features that then have a place.
-fn polish<S: CandidateSource>(incumbent: &mut GridIncumbent<S>) {
+fn polish<S: CandidateSource>(incumbent: &mut GridIncumbent<S>, options: &Options) {
     settle(incumbent);
-    cheapen(incumbent);
+    if incumbent.pool.source.trades() {
+        trade(incumbent, Budget::of(options.effort).nudges);
+    } else {
+        cheapen(incumbent);
+    }
 
     loop {
         settle(incumbent);
@@ -168,8 +183,8 @@ fn polish<S: CandidateSource>(incumbent: &mut GridIncumbent<S>) {
 }
 
 /// The bound in the caller's weights, unless ranks have distorted those.
-fn prove(bound: i64, incumbent: &impl Incumbent, weights: &Weights) -> Option<Proof> {
-    let total = total(incumbent, weights);
+fn prove(bound: i64, incumbent: &impl Incumbent, weights: &Weights, worths: &Worths) -> Option<Proof> {
+    let total = total(incumbent, weights, worths);
     // The certificate never shows a bound under the weight, so this is the only place where a false
     // one shows.
     debug_assert!(total <= bound, "the bound is false");
@@ -179,7 +194,7 @@ fn prove(bound: i64, incumbent: &impl Incumbent, weights: &Weights) -> Option<Pr
     })
 }
 
-fn total(incumbent: &impl Incumbent, weights: &Weights) -> i64 {
-    let placed = (0..weights.whole.len()).filter(|&member| incumbent.choice(member).is_some());
-    placed.map(|member| weights.whole[member]).sum()
+fn total(incumbent: &impl Incumbent, weights: &Weights, worths: &Worths) -> i64 {
+    let worth = |member| Some(worths.of(member, incumbent.choice(member)?));
+    (0..weights.whole.len()).filter_map(worth).sum()
 }

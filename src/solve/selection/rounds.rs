@@ -17,12 +17,14 @@ use crate::solve::model::options::Options;
 use crate::solve::model::rtree::CandidateTree;
 use crate::solve::model::source::{CandidateSource, Progress};
 use crate::solve::model::weights::Weights;
+use crate::solve::model::worths::Worths;
 use crate::solve::thinning::load::Load;
 use crate::solve::thinning::pool::Pool;
 
 pub(super) fn solve_by_shortlists<S: CandidateSource>(
     incumbent: &mut GridIncumbent<S>,
     weights: &Weights,
+    worths: &Worths,
     load: &Load,
     options: &Options,
     progress: Progress,
@@ -38,9 +40,14 @@ pub(super) fn solve_by_shortlists<S: CandidateSource>(
     first_fit(incumbent);
     for round in 0..rounds {
         let lists = shortlist(incumbent, &weights.whole, cap, options, round);
-        improve(incumbent, &lists, &weights.whole, options, &|done| {
+        improve(incumbent, &lists, &worths.shortlisted(&lists), options, &|done| {
             progress(done / rounds as f64)
         });
+    }
+
+    // A nudge minds no penalties. Where those count, the polishing trades in its place.
+    if incumbent.pool.source.trades() {
+        return;
     }
 
     // No shortlist held every candidate, so the best of the dropped may still get in by nudging a
@@ -56,7 +63,7 @@ pub(super) fn solve_by_shortlists<S: CandidateSource>(
 fn improve<S: CandidateSource>(
     incumbent: &mut GridIncumbent<S>,
     lists: &[Vec<usize>],
-    weights: &[i64],
+    worths: &Worths,
     options: &Options,
     progress: Progress,
 ) {
@@ -65,10 +72,10 @@ fn improve<S: CandidateSource>(
         .map(|member| gene_of(incumbent.choice(member), &lists[member]))
         .collect();
 
-    let genes = select(&conflicts, weights, Some(&start), options, progress).genes;
+    let genes = select(&conflicts, worths, Some(&start), options, progress).genes;
 
     // The reductions may have removed a candidate that the start used, so the answer can be worse.
-    if total(&genes, weights) >= total(&start, weights) {
+    if total(&genes, worths) >= total(&start, worths) {
         for member in (0..genes.len()).filter(|&member| genes[member] != start[member]) {
             incumbent.set(
                 member,
@@ -92,10 +99,7 @@ fn gene_of(choice: Option<usize>, list: &[usize]) -> Gene {
     place.map_or(DROPPED, |place| place as Gene)
 }
 
-fn total(genes: &[Gene], weights: &[i64]) -> i64 {
-    let placed = genes
-        .iter()
-        .zip(weights)
-        .filter(|(gene, _)| **gene != DROPPED);
-    placed.map(|(_, weight)| weight).sum()
+fn total(genes: &[Gene], worths: &Worths) -> i64 {
+    let placed = genes.iter().enumerate().filter(|(_, gene)| **gene != DROPPED);
+    placed.map(|(member, &gene)| worths.of(member, gene.into())).sum()
 }

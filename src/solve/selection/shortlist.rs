@@ -1,6 +1,7 @@
 //! Where candidates pile up, picks the few that could best improve the present placement.
 //!
-//! A candidate's score is what it would evict, plus some noise. Each cell keeps its lowest.
+//! A candidate's score is what it would evict, plus its penalty and some noise. Each cell keeps
+//! its lowest.
 
 use rand::RngExt;
 use rayon::prelude::*;
@@ -75,7 +76,9 @@ fn score_candidates<S: CandidateSource>(
         let score = if incumbent.choice(member) == Some(index) {
             CHOSEN
         } else {
-            burden(incumbent, weights, member, index, &mut in_way) + NOISE * random.random::<f32>()
+            let penalty = (1.0 - incumbent.pool.source.share_kept(candidate)) as f32;
+            let burden = burden(incumbent, weights, member, index, &mut in_way);
+            burden + penalty + NOISE * random.random::<f32>()
         };
         scored.push(Scored {
             cell: incumbent.pool.cells.at(candidate.hull.center()),

@@ -16,6 +16,7 @@ use crate::solve::model::graph::Graph;
 use crate::solve::model::options::Options;
 use crate::solve::model::reduce::{Goal, reduce};
 use crate::solve::model::source::Progress;
+use crate::solve::model::worths::Worths;
 
 pub(crate) struct Selected {
     pub genes: Vec<Gene>,
@@ -23,17 +24,17 @@ pub(crate) struct Selected {
     pub bound: i64,
 }
 
-/// `start` is a placement to improve on. Features of no weight are left out.
+/// `start` is a placement to improve on. Candidates of no worth are left out.
 pub(crate) fn select(
     conflicts: &Conflicts,
-    weights: &[i64],
+    worths: &Worths,
     start: Option<&[Gene]>,
     options: &Options,
     progress: Progress,
 ) -> Selected {
-    let mut alive = reduce(conflicts, &Goal::Heaviest(weights));
-    for feature in (0..alive.len()).filter(|&feature| weights[feature] == 0) {
-        alive[feature] = 0;
+    let mut alive = reduce(conflicts, &Goal::Heaviest(worths));
+    for (feature, candidates) in alive.iter_mut().enumerate() {
+        *candidates &= worths.above(feature, 0);
     }
     let components = components(conflicts, &alive);
     let contested: usize = components
@@ -49,10 +50,10 @@ pub(crate) fn select(
             if let [feature] = component[..] {
                 return Selected {
                     genes: vec![0],
-                    bound: weights[feature],
+                    bound: worths.best_of(feature, alive[feature]),
                 };
             }
-            let graph = Graph::new(conflicts, &alive, component, weights);
+            let graph = Graph::new(conflicts, &alive, component, worths);
             let start = start.map(|genes| renumber(genes, &alive, component));
             let share = component.len() as f64 / contested as f64;
             solve_component(&graph, start, options, component[0] as u64, &|done| {
@@ -129,9 +130,9 @@ mod tests {
     use crate::solve::Effort;
     use crate::solve::masked_ga::evolve::Operators;
     use crate::solve::model::options::Random;
-    use crate::solve::tests::{collisions, everything, heaviest, table, weights};
+    use crate::solve::tests::{collisions, everything, heaviest, table, worths};
 
-    fn graph_of(table: &Conflicts, weights: &[i64]) -> Graph {
+    fn graph_of(table: &Conflicts, weights: &Worths) -> Graph {
         Graph::new(
             table,
             &everything(table),
@@ -145,7 +146,8 @@ mod tests {
         let mut tight = 0;
         for seed in 0..300 {
             let random = &mut Options::default().random(seed);
-            let (table, weights) = (table(7, 0.8, random), weights(7, random));
+            let table = table(7, 0.8, random);
+let weights = worths(&table, seed % 3 == 0, random);
             let (graph, optimum) = (
                 graph_of(&table, &weights),
                 heaviest(&table, &everything(&table), &weights),
@@ -169,7 +171,8 @@ mod tests {
         let mut better = 0;
         for seed in 0..200 {
             let random = &mut Options::default().random(seed);
-            let (table, weights) = (table(60, 0.05, random), weights(60, random));
+            let table = table(60, 0.05, random);
+let weights = worths(&table, seed % 3 == 0, random);
             let graph = graph_of(&table, &weights);
             let parent = |random: &mut Random| {
                 let (mut order, mut chosen): (Vec<_>, Vec<_>) =
