@@ -2,6 +2,8 @@
 
 compare FILE     draw it on the frame of report.json, and compare that with ours.png
 move FILE NAME   move one label north through an edit session, and save
+
+The answer goes to qgis.json, since QGIS may print on standard output.
 """
 
 import json
@@ -10,6 +12,8 @@ import sys
 from pathlib import Path
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
+# Tests run side by side, and would race to make one profile.
+os.environ["QGIS_CUSTOM_CONFIG_PATH"] = str(Path("profile").resolve())
 
 import numpy as np
 from PIL import Image
@@ -103,8 +107,7 @@ application = QgsApplication([], False)
 application.initQgis()
 opened = QgsVectorLayer(sys.argv[2], "labels", "ogr")
 assert opened.isValid() and opened.labelsEnabled()
-print(
-    json.dumps({"compare": compare, "move": move}[sys.argv[1]](opened, *sys.argv[3:])), flush=True
-)
+found = {"compare": compare, "move": move}[sys.argv[1]](opened, *sys.argv[3:])
+Path("qgis.json").write_text(json.dumps(found))
 del opened
 os._exit(0)  # QGIS 3.22 can crash while Python shuts down

@@ -11,8 +11,8 @@ fn qgis(scratch: &Scratch, args: &[&str]) -> Value {
     let script = common::repository().join("tests/render/in_qgis.py");
     scratch
         .run_program(PYTHON, &[&[script.to_str().unwrap()], args].concat(), b"")
-        .expect(0, &[])
-        .json()
+        .expect(0, &[]);
+    scratch.json("qgis.json")
 }
 
 #[test]
