@@ -8,6 +8,8 @@
 //! callback. Work runs on rayon's current thread pool, and gives the same bytes for any number of
 //! threads.
 
+mod auto;
+mod basemap;
 pub mod convert;
 mod crs;
 mod draw;

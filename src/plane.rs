@@ -126,6 +126,11 @@ pub(crate) fn ring_area_and_centroid(ring: &[Xy]) -> (f64, Xy) {
     )
 }
 
+#[inline]
+pub(crate) fn distance(a: Xy, b: Xy) -> f64 {
+    ((a[0] - b[0]).powi(2) + (a[1] - b[1]).powi(2)).sqrt()
+}
+
 /// By the even-odd rule, for closed rings.
 pub(crate) fn contains(rings: &[Polyline], [x, y]: Xy) -> bool {
     let crosses = |[a, b]: [Xy; 2]| {

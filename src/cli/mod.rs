@@ -21,7 +21,7 @@ use console::Console;
 
 const EXAMPLES: &str = "\
 Examples:
-  maplabel render towns.shp -o map.png
+  maplabel auto towns.shp -o map.png
   maplabel render borders.shp towns.shp --priority population -o map.svg -o labels.geojson
   maplabel convert towns.shp towns.gpkg
   maplabel info towns.shp
@@ -40,6 +40,9 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Make a finished map: `render`, with every setting that is not given chosen from the data
+    #[command(after_help = render::AUTO_EXAMPLES)]
+    Auto(render::Render),
     /// Draw layers with their labels, and write the labels' anchors
     Render(render::Render),
     #[command(flatten)]
@@ -61,6 +64,7 @@ pub fn run() -> maplabel::Result<ExitCode> {
     let cli = Cli::parse();
     let console = Console { quiet: cli.quiet };
     match cli.command {
+        Command::Auto(render) => return render.with_auto().run(console),
         Command::Render(render) => return render.run(console),
         Command::Batch(batch) => return batch.run(console),
         Command::Layers(command) => command.run(console)?,

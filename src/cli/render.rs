@@ -21,6 +21,12 @@ Examples:
   maplabel render map.toml --pins labels.geojson -o map.png -o labels.geojson
   maplabel render towns.shp --each canton -o \"out/{canton}.png\"";
 
+pub const AUTO_EXAMPLES: &str = "\
+Examples:
+  maplabel auto towns.shp -o map.png
+  maplabel auto states.shp towns.csv --theme print --size A4-landscape -o map.pdf
+  maplabel auto towns.shp --density 0.3 --save-map map.toml -o map.svg";
+
 pub struct Render {
     inputs: Vec<PathBuf>,
     settings: Vec<(&'static str, Vec<String>)>,
@@ -104,6 +110,12 @@ impl clap::FromArgMatches for Render {
 }
 
 impl Render {
+    /// As if `--auto` were the first flag.
+    pub fn with_auto(mut self) -> Self {
+        self.settings.insert(0, ("auto", vec!["true".into()]));
+        self
+    }
+
     pub fn uses_standard_input(&self) -> bool {
         self.inputs.iter().any(|input| input.as_os_str() == "-")
     }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::basemap::basemap_group;
 use super::furniture::Furniture;
 use super::list::{Drawing, Group, Item, Pen, Stroke, Text};
 use super::symbols::{SymbolSet, edge_stroke, line_stroke};
@@ -14,7 +15,11 @@ use crate::text::Face;
 /// Translucent, so that the map shows through what `--show-dropped` adds.
 const DROPPED_COLOR: Color = Color([220, 40, 110, 105]);
 
-/// From the bottom up: the layers, what was dropped, the leaders, the labels, and the furniture.
+/// The radius, in px: about three widths of the leader across.
+const LEADER_DOT: f32 = 1.1;
+
+/// From the bottom up: the base map, the layers, what was dropped, the leaders, the labels, and the
+/// furniture.
 pub(crate) fn compose(
     style: &MapStyle,
     scene: &Scene,
@@ -25,7 +30,10 @@ pub(crate) fn compose(
 ) -> Drawing {
     let layers =
         (0..scene.layers.len()).map(|layer| layer_group(layer, scene, labelling, &symbols));
-    let mut groups: Vec<_> = layers.collect();
+    let mut groups: Vec<_> = basemap_group(style, scene)
+        .into_iter()
+        .chain(layers)
+        .collect();
 
     let (leaders, labels) = label_groups(scene, shaped, labelling);
     let dropped = dropped_group(style, scene, shaped, labelling, &symbols);
@@ -43,7 +51,7 @@ pub(crate) fn compose(
         width: scene.view.canvas.width(),
         height: scene.view.canvas.height(),
         on_paper: style.size.on_paper,
-        background: style.background,
+        background: style.background(),
         title,
         groups,
         faces,
@@ -70,13 +78,16 @@ fn layer_group(layer: usize, scene: &Scene, labelling: &Labelling, symbols: &Sym
         // The small ones go on top, where the large cannot hide them.
         markers.sort_by(|a, b| b.radius.total_cmp(&a.radius));
     }
-    for marker in markers {
-        if let Some(item) =
-            symbols.marker(scene, marker.look, marker.at, marker.radius, marker.color)
-        {
-            group.items.push(item);
-        }
-    }
+    let (pale, full): (Vec<_>, Vec<_>) = markers
+        .into_iter()
+        .partition(|marker| labelling.fades(scene, marker));
+    let pale = pale
+        .into_iter()
+        .map(|marker| symbols.pale_marker(scene, marker));
+    let full = full
+        .into_iter()
+        .map(|marker| symbols.marker(scene, marker.look, marker.at, marker.radius, marker.color));
+    group.items.extend(pale.chain(full).flatten());
     group
 }
 
@@ -127,8 +138,13 @@ fn label_groups(
         labels[look.layer]
             .items
             .push(text_item(label, &pens, scene, shaped));
-        if let Some(ends) = label.leader(site.at) {
+        if let Some(ends) = label.leader(|| site.foot()) {
             leaders.items.push(leader_item(ends, site.reach, look));
+            // A polygon has no marker to show where its leader ends.
+            if site.area.is_some() {
+                let color = look.text.faded(LEADER_OPACITY);
+                leaders.items.push(Item::dot(ends[0], LEADER_DOT, color));
+            }
         }
     }
     (leaders, labels)

@@ -135,6 +135,16 @@ impl Item {
         }))
     }
 
+    pub fn dot(at: Xy, radius: f32, fill: Color) -> Self {
+        Self::Marker(Marker {
+            at: at.map(|value| value as f32),
+            radius,
+            form: Form::Circle,
+            fill,
+            stroke: Color::NONE,
+        })
+    }
+
     pub fn rectangle(bounds: Bounds, fill: Color, stroke: Stroke) -> Self {
         Self::shape(vec![bounds.ring().into()], fill, stroke)
     }

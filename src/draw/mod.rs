@@ -1,5 +1,6 @@
 //! One display list, and small writers of it.
 
+mod basemap;
 mod compose;
 mod furniture;
 mod icon;

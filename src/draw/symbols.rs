@@ -6,7 +6,7 @@ use super::icon::Icon;
 use super::list::{Form, Item, Marker, Stroke};
 use crate::error::Result;
 use crate::plane::Xy;
-use crate::scene::{Appearance, Scene};
+use crate::scene::{self, Appearance, Scene};
 use crate::style::{Color, Symbol};
 
 /// The scene's looks, ready to draw with.
@@ -42,6 +42,17 @@ impl SymbolSet {
             .map(|path| Icon::read(path))
             .collect::<Result<_>>()?;
         Ok(Self { forms, icons })
+    }
+
+    /// A point that has lost its label, under `--crowding fade`. A size that shows a field stays.
+    pub(super) fn pale_marker(&self, scene: &Scene, marker: &scene::Marker) -> Option<Item> {
+        let layer = scene.layer_of(marker.look);
+        let radius = match layer.sizes {
+            Some(_) => marker.radius,
+            None => scene.look(layer.first_look).pale_radius() as f32,
+        };
+        self.forms[usize::from(marker.look)]
+            .map(|_| Item::dot(marker.at, radius, scene.pale(marker.look, marker.color)))
     }
 
     pub(super) fn marker(

@@ -14,7 +14,7 @@ use crate::view::near;
 use crate::words::counted;
 
 /// The fields that follow the input's own. Each name fits the ten characters of a shapefile's.
-const FIELDS: [(&str, FieldType); 20] = [
+const FIELDS: [(&str, FieldType); 21] = [
     ("lbl_layer", FieldType::Text),
     ("lbl_index", FieldType::Integer),
     ("lbl_id", FieldType::Text),
@@ -35,6 +35,7 @@ const FIELDS: [(&str, FieldType); 20] = [
     ("lbl_pin", FieldType::Bool),
     ("lbl_leader", FieldType::Bool),
     ("lbl_style", FieldType::Integer),
+    ("lbl_repeat", FieldType::Integer),
 ];
 
 /// From one CRS to the file's; nothing where either is unknown.
@@ -240,7 +241,7 @@ impl Exporter<'_> {
         let status = self.labelling.status(entry);
         let shape = status.shape();
         let idle_pin = self.idle_pin(index);
-        if self.style.placed_only && shape.is_none() && idle_pin.is_none() {
+        if (self.style.placed_only || entry.repeat > 0) && shape.is_none() && idle_pin.is_none() {
             return None;
         }
 
@@ -282,7 +283,12 @@ impl Exporter<'_> {
         }
         values.extend(self.label_values(index, entry, idle_pin, anchor, point));
 
-        let id = source.id.clone();
+        // A file's ids must stay unique. A repeat still has its feature's in `lbl_id`.
+        let id = if entry.repeat == 0 {
+            source.id.clone()
+        } else {
+            Value::Null
+        };
         Some((
             Feature {
                 id,
@@ -348,6 +354,7 @@ impl Exporter<'_> {
             Value::Bool(matches!(status, LabelStatus::Pinned(_)) || idle_pin.is_some()),
             Value::Bool(shape.is_some_and(|shape| shape.has_leader)),
             Value::Integer(entry.look.into()),
+            Value::Integer(entry.repeat.into()),
         ]
     }
 

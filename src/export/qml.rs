@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use crate::place::{LEADER_OPACITY, LEADER_WIDTH, ShapedLabels, line_step};
 use crate::scene::{Appearance, Scene};
 use crate::sidecars::STYLE_SIGNATURE;
-use crate::style::{AnchorGeometry, Color, Symbol};
+use crate::style::{AnchorGeometry, Color, Crowding, Symbol};
 use crate::words::Escaped;
 
 /// A flag as a condition. Formats store it as a boolean, a number or a letter.
@@ -29,10 +29,11 @@ pub(crate) fn write_style(
         .enumerate()
         .filter(|(_, look)| scene.layers[look.layer].label.is_some())
         .collect();
-    let has_markers = geometry == AnchorGeometry::Feature
-        && looks
-            .iter()
-            .all(|(_, look)| scene.layers[look.layer].data.has_points);
+    // QGIS opens a mixed file as one layer for each kind of geometry, and no polygon has a marker.
+    let mut of_points = looks.clone();
+    of_points.retain(|(_, look)| scene.layers[look.layer].data.has_points);
+    let has_markers =
+        geometry == AnchorGeometry::Feature && of_points.is_empty() == looks.is_empty();
 
     writeln!(
         out,
@@ -44,7 +45,7 @@ pub(crate) fn write_style(
     )?;
 
     if has_markers {
-        write_markers(&looks, out)?;
+        write_markers(scene, &of_points, out)?;
     } else {
         writeln!(out, r#"  <renderer-v2 type="nullSymbol"/>"#)?;
     }
@@ -93,26 +94,58 @@ fn symbol(name: &str, kind: &str, class: &str, pairs: &[(&str, String)]) -> Stri
     format!(r#"<symbol type="{kind}" name="{name}" alpha="1">{layer}</symbol>"#)
 }
 
-fn write_markers(looks: &[(usize, &Appearance)], out: &mut dyn Write) -> io::Result<()> {
+fn write_markers(
+    scene: &Scene,
+    looks: &[(usize, &Appearance)],
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let fades = scene.crowding == Crowding::Fade;
+    // Each rule's key, its label, its condition and its symbol.
+    let mut rules = Vec::new();
+    for &(index, look) in looks {
+        let drawn = format!(r#""lbl_style" = {index} AND {}"#, is_set("lbl_marker"));
+        let symbol = marker_symbol(index, look);
+        if !fades {
+            rules.push((index, look.name.clone(), drawn, symbol));
+            continue;
+        }
+
+        let key = scene.looks.len() + index;
+        let pale = format!(r#"{drawn} AND "lbl_status" = 'dropped'"#);
+        let name = format!("{}, not named", look.name);
+        rules.push((key, name, pale, pale_symbol(key, scene, look)));
+        let named = format!(r#"{drawn} AND "lbl_status" <> 'dropped'"#);
+        rules.push((index, look.name.clone(), named, symbol));
+    }
+
     writeln!(
         out,
         r#"  <renderer-v2 type="RuleRenderer"><rules key="markers">"#
     )?;
-    for (index, look) in looks {
-        let filter = format!(r#""lbl_style" = {index} AND {}"#, is_set("lbl_marker"));
+    for (key, name, filter, _) in &rules {
         writeln!(
             out,
-            r#"    <rule key="markers-{index}" symbol="{index}" label="{}" filter="{}"/>"#,
-            Escaped(&look.name),
-            Escaped(&filter)
+            r#"    <rule key="markers-{key}" symbol="{key}" label="{}" filter="{}"/>"#,
+            Escaped(name),
+            Escaped(filter)
         )?;
     }
 
     writeln!(out, "  </rules><symbols>")?;
-    for (index, look) in looks {
-        writeln!(out, "    {}", marker_symbol(*index, look))?;
+    for (.., symbol) in &rules {
+        writeln!(out, "    {symbol}")?;
     }
     writeln!(out, "  </symbols></renderer-v2>")
+}
+
+fn pale_symbol(key: usize, scene: &Scene, look: &Appearance) -> String {
+    let layer = &scene.layers[look.layer];
+    let mut dot = look.clone();
+    dot.marker = scene.pale(layer.first_look, look.marker);
+    dot.style.symbol = Symbol::Circle;
+    dot.style.marker_radius = scene.look(layer.first_look).pale_radius();
+    dot.style.marker_stroke = Color::NONE;
+    marker_symbol(key, &dot)
 }
 
 fn marker_symbol(index: usize, look: &Appearance) -> String {

@@ -109,6 +109,11 @@ impl Value {
         .filter(|number: &f64| number.is_finite())
     }
 
+    /// The value as a measure of importance, in which "yes" is 1 and "no" is 0.
+    pub fn as_amount(&self) -> Option<f64> {
+        self.as_number().or_else(|| self.as_bool().map(f64::from))
+    }
+
     /// Takes true and false, 1 and 0, T and F, yes and no, also as text.
     pub fn as_bool(&self) -> Option<bool> {
         if let Self::Text(text) = self {

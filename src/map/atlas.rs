@@ -35,7 +35,7 @@ impl Map {
 
         let placeholder = format!("{{{field}}}");
         if let Some(output) = self
-            .outputs()
+            .own_outputs()
             .find(|output| fill(&output.to_string_lossy(), &placeholder, "").is_none())
         {
             return Err(Error::usage(format!(
@@ -65,6 +65,11 @@ impl Map {
                 members,
             };
             pages.push(self.map_of_page(page, &placeholder, &value, &name));
+        }
+
+        // One map file describes the whole atlas.
+        for page in &mut pages[1..] {
+            page.style.save_map = None;
         }
         Ok(pages)
     }

@@ -88,8 +88,12 @@ impl Placement {
 
         // Entries are in the order of their layers, and then of their features.
         let entries = &self.scene.entries;
-        let found = entries.binary_search_by_key(&(layer, feature), |entry| {
-            (self.scene.look(entry.look).layer, entry.feature as usize)
+        let found = entries.binary_search_by_key(&(layer, feature, 0), |entry| {
+            (
+                self.scene.look(entry.look).layer,
+                entry.feature as usize,
+                entry.repeat,
+            )
         });
         let index = found.map_err(|_| {
             refusal("no labelled layer has this feature; count both from 0, and mind `where`")

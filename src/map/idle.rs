@@ -69,8 +69,17 @@ impl Check<'_> {
             "font-weight",
             "italic",
             "font-size",
+            "wrap",
+            "label-fallback",
+            "short-label",
         ];
         self.need(&of_labels, has_labels, "no layer is labelled");
+
+        self.need(
+            &["clearance"],
+            !style.allow_ambiguous,
+            "--allow-ambiguous waives it",
+        );
 
         let has_panels = style.title.is_some()
             || style.attribution.is_some()
@@ -111,9 +120,17 @@ impl Check<'_> {
 
         let has_labels = any(|layer| layer.label.is_some());
         self.need(
-            &["priority", "rank", "force", "id", "weight"],
+            &[
+                "priority", "rank", "force", "id", "weight", "tame", "beauty", "callouts",
+            ],
             has_labels,
             "no layer is labelled",
+        );
+        let has_merit = any(|layer| layer.merit_field().is_some());
+        self.need(
+            &["tiers"],
+            has_merit,
+            "no --priority or --rank names a field",
         );
 
         let has_points = any(|layer| layer.data.has_points);
@@ -124,7 +141,7 @@ impl Check<'_> {
             "there are no points",
         );
         self.need(
-            &["callouts", "positions"],
+            &["density", "clearance", "positions"],
             labels_points,
             "no points are labelled",
         );
@@ -132,7 +149,11 @@ impl Check<'_> {
         let has_polygons = any(|layer| layer.data.has_polygons);
         let labels_polygons = any(|layer| layer.label.is_some() && layer.data.has_polygons);
         self.need(&["fill"], has_polygons, "there are no polygons");
-        self.need(&["overhang"], labels_polygons, "no polygons are labelled");
+        self.need(
+            &["overhang", "label-parts", "max-font-size"],
+            labels_polygons,
+            "no polygons are labelled",
+        );
 
         let has_lines = !scene.shapes.is_empty() || any(|layer| !layer.data.has_points);
         self.need(

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use crate::error::{Error, Result};
 use crate::scene::DatasetCache;
-use crate::style::{LayerStyle, find_setting};
+use crate::style::{LayerStyle, Origin, find_setting};
 
 /// A layer's features, and how to draw them.
 #[derive(Clone)]
@@ -76,7 +76,7 @@ impl Layer {
 
     /// Gives the layer a setting, such as `label`, `where` or `font-size`.
     pub fn with(mut self, key: &str, value: impl Display) -> Result<Self> {
-        self.apply(key, &value.to_string(), true)?;
+        self.apply(key, &value.to_string(), Origin::Own)?;
         Ok(self)
     }
 
@@ -87,11 +87,10 @@ impl Layer {
         }
     }
 
-    /// `own` tells a setting of this layer from one that was given for all.
-    pub(super) fn apply(&mut self, key: &str, value: &str, own: bool) -> Result<()> {
+    pub(super) fn apply(&mut self, key: &str, value: &str, origin: Origin) -> Result<()> {
         let setting = find_setting(key, &[])?;
         self.style
-            .apply(setting, value, own)
+            .apply(setting, value, origin)
             .map_err(|error| error.at(format_args!("--{key}")))
     }
 

@@ -4,6 +4,7 @@
 
 mod anchors;
 mod atlas;
+mod choices;
 mod editing;
 mod idle;
 mod layer;

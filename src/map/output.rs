@@ -10,6 +10,7 @@ use crate::format::{Format, companions};
 use crate::sidecars::{is_same_file, namesakes, table_prj};
 use crate::staging::is_standard_stream;
 use crate::style::{FontName, MapStyle, Symbol};
+use crate::text_file::shown_input;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Kind {
@@ -35,7 +36,9 @@ impl Kind {
 /// Each output's kind, once it is sure that none is an input or another output.
 pub(super) fn plan(map: &Map, outputs: &[PathBuf]) -> Result<Vec<Kind>> {
     let style = &map.style;
-    let mut written: Vec<PathBuf> = style.report.iter().cloned().collect();
+    check_can_be_saved(map)?;
+    let beside = || style.report.iter().chain(&style.save_map);
+    let mut written: Vec<PathBuf> = beside().cloned().collect();
     let mut kinds = Vec::new();
     for path in outputs {
         let kind = kind_of(path, style)?;
@@ -50,7 +53,7 @@ pub(super) fn plan(map: &Map, outputs: &[PathBuf]) -> Result<Vec<Kind>> {
         kinds.push(kind);
     }
 
-    let named: Vec<_> = outputs.iter().chain(&style.report).collect();
+    let named: Vec<_> = outputs.iter().chain(beside()).collect();
     for (at, path) in named.iter().enumerate() {
         if named[..at].iter().any(|other| is_same(other, path)) {
             return Err(Error::usage(format!(
@@ -78,6 +81,18 @@ pub(super) fn plan(map: &Map, outputs: &[PathBuf]) -> Result<Vec<Kind>> {
         }
     }
     Ok(kinds)
+}
+
+fn check_can_be_saved(map: &Map) -> Result<()> {
+    let mut layers = map.layers.iter();
+    let fileless = layers.find(|layer| layer.path().is_none_or(is_standard_stream));
+    match fileless.filter(|_| map.style.save_map.is_some()) {
+        Some(layer) => Err(Error::usage(format!(
+            "{}: --save-map cannot name a layer that is in no file; write it to one first",
+            shown_input(&layer.style.source).display()
+        ))),
+        None => Ok(()),
+    }
 }
 
 fn kind_of(path: &Path, style: &MapStyle) -> Result<Kind> {

@@ -39,6 +39,7 @@ impl Page {
                 members: &self.members,
                 leads: true,
                 room: Box::new(|_| [ROOM; 2]),
+                least_room: [0.0; 2],
             },
         }
     }

@@ -15,6 +15,7 @@ use crate::place::{LabelStatus, Labelling, ShapedLabels};
 use crate::scene::Scene;
 use crate::sidecars;
 use crate::staging::{Staging, is_standard_stream};
+use crate::style::map_file_text;
 
 /// A map whose labels have their places. One placement serves every output.
 #[non_exhaustive]
@@ -70,13 +71,7 @@ impl Placement {
     }
 
     fn report_with(&self, warnings: Warnings, seconds: &[(&'static str, f64)]) -> Report {
-        report(
-            &self.map.style,
-            &self.scene,
-            &self.labelling,
-            warnings,
-            seconds,
-        )
+        report(&self.map, &self.scene, &self.labelling, warnings, seconds)
     }
 
     /// The bytes that [`Self::write`] would put in a file of this format: `svg`, `png` or `pdf`.
@@ -112,7 +107,7 @@ impl Placement {
         })
     }
 
-    /// Writes each file in the format of its extension, and the map's `report` if it has one.
+    /// Writes each file in the format of its extension, and the map's `report` and `save-map`.
     /// Either all appear or none does. The report that it returns has the warnings of writing too.
     pub fn write(&self, outputs: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Report> {
         let outputs: Vec<PathBuf> = outputs
@@ -144,6 +139,13 @@ impl Placement {
             despite_closed_pipe(staging.write(path, |out| {
                 writeln!(out, "{}", serde_json::to_string_pretty(&report)?)
             }))?;
+        }
+
+        if let Some(path) = &self.map.style.save_map {
+            let layers: Vec<_> = self.map.layers.iter().map(|layer| &layer.style).collect();
+            // Each page of an atlas has choices of its own, which one file cannot spell out.
+            let text = map_file_text(&self.map.style, &layers, path, self.map.page.is_some());
+            despite_closed_pipe(staging.write(path, |out| out.write_all(text.as_bytes())))?;
         }
 
         staging.commit()?;

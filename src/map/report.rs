@@ -5,11 +5,12 @@ use std::fmt::{self, Display, Formatter};
 
 use serde::{Serialize, Serializer};
 
+use super::Map;
 use crate::error::Warnings;
 use crate::place::{LabelStatus, Labelling, Premise};
 use crate::scene::{Entry, Marker, Reason, Scene};
 use crate::solve::plainly;
-use crate::style::{Crowding, MapStyle};
+use crate::style::{Crowding, Given, find_setting, typed};
 
 /// What became of a map's labels. It serialises as `--report` writes it, and displays as the
 /// summary.
@@ -36,11 +37,17 @@ pub struct Report {
     /// Proven: no placement of the same candidates that meets [`Self::bound_assumes`] weighs more.
     #[serde(serialize_with = "plainly")]
     pub upper_bound: Option<f64>,
-    /// True only when the placement is proven to meet that bound.
+    /// What is maximised: the weight, less what the labels' looks cost under `beauty`.
+    #[serde(serialize_with = "plainly")]
+    pub score: f64,
+    /// The same bound for the score.
+    #[serde(serialize_with = "plainly")]
+    pub score_bound: Option<f64>,
+    /// True only when the score is proven to meet its bound.
     pub optimal: bool,
     /// The rules that hold whatever they cost, and that the bound therefore takes as given.
     /// `heaviest-label`: the heaviest label that fits at all is placed. `forced-labels`: those of
-    /// `force` stay where they were put.
+    /// `force` stay where they were put. `density`: only the places that it selects are named.
     pub bound_assumes: Vec<&'static str>,
     /// The crowding mode used.
     pub crowding: &'static str,
@@ -54,6 +61,10 @@ pub struct Report {
     pub height: u32,
     /// The solver's seed.
     pub seed: u64,
+    /// The settings that `auto` filled in, as [`Map::set`] takes them. Where layers differ, they are
+    /// the top one's.
+    #[serde(serialize_with = "as_settings")]
+    pub chosen: Vec<(&'static str, String)>,
     /// What the user should know of.
     pub warnings: Vec<String>,
     /// The wall time of each stage.
@@ -77,17 +88,40 @@ fn as_object<S: Serializer>(
     )
 }
 
+fn as_settings<S: Serializer>(
+    settings: &[(&'static str, String)],
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    let entry = |(key, text): &(&'static str, String)| {
+        Some((*key, typed(find_setting(key, &[]).ok()?, text)))
+    };
+    serializer.collect_map(settings.iter().filter_map(entry))
+}
+
+fn chosen(map: &Map) -> Vec<(&'static str, String)> {
+    let of_layers = map.layers.iter().rev().map(|layer| &layer.style.given);
+    let mut chosen: Vec<(_, String)> = Vec::new();
+    for given in of_layers.chain([&map.style.given]).flat_map(Given::chosen) {
+        if chosen.iter().all(|(key, _)| *key != given.key) {
+            chosen.push((given.key, given.value.clone()));
+        }
+    }
+    chosen
+}
+
 impl Report {
     /// The figures alone, with no summary yet.
     pub(super) fn new(
-        style: &MapStyle,
+        map: &Map,
         scene: &Scene,
         labelling: &Labelling,
         warnings: Warnings,
         seconds: &[(&'static str, f64)],
     ) -> Self {
+        let style = &map.style;
+        let features = || scene.entries.iter().filter(|entry| entry.repeat == 0);
         let mut reasons = BTreeMap::<Reason, usize>::new();
-        for entry in &scene.entries {
+        for entry in features() {
             if let LabelStatus::Dropped(reason) = labelling.status(entry) {
                 *reasons.entry(reason).or_default() += 1;
             }
@@ -102,13 +136,13 @@ impl Report {
         };
 
         Self {
-            features: scene.entries.len(),
-            in_view: scene
-                .entries
+            features: features().count(),
+            in_view: features().filter(|entry| is_in_view(entry)).count(),
+            placed: labelling
+                .statuses
                 .iter()
-                .filter(|entry| is_in_view(entry))
+                .filter_map(LabelStatus::shape)
                 .count(),
-            placed: scene.entries.len() - dropped,
             dropped,
             dropped_by_reason: reasons
                 .iter()
@@ -118,11 +152,14 @@ impl Report {
             hidden_markers: scene.markers.iter().filter(is_hidden).count(),
             weight: labelling.weight,
             upper_bound: labelling.upper_bound,
+            score: labelling.score,
+            score_bound: labelling.score_bound,
             optimal: labelling.optimal,
             bound_assumes: (labelling.premises.iter())
                 .map(|premise| match premise {
                     Premise::HeaviestLabel => "heaviest-label",
                     Premise::ForcedLabels => "forced-labels",
+                    Premise::Density => "density",
                 })
                 .collect(),
             crowding: Crowding::NAMES[scene.crowding as usize].0,
@@ -135,6 +172,7 @@ impl Report {
             width: canvas.width().round() as u32,
             height: canvas.height().round() as u32,
             seed: style.solver.seed,
+            chosen: chosen(map),
             warnings: warnings.into_vec(),
             seconds: seconds.to_vec(),
             satisfied: !style.require_all || dropped == 0,

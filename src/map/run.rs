@@ -7,6 +7,7 @@ use super::output::plan;
 use super::placement::Placement;
 use super::report::Report;
 use super::stopwatch::Stopwatch;
+use crate::auto;
 use crate::draw::{Furniture, SymbolSet, compose, headroom};
 use crate::error::{Error, Result, Warnings};
 use crate::place::{Labelling, ShapedLabels, Task, read_records};
@@ -55,14 +56,43 @@ impl Map {
     }
 
     fn run(&self) -> Result<Placement> {
-        let style = &self.style;
         let mut warnings = Warnings::default();
         let mut watch = Stopwatch::new(self, Vec::new());
-
-        // The datasets, and what the view shows of them.
         let datasets = watch.time("read", || self.load(&self.layers, &mut warnings))?;
+        if !self.style.auto {
+            return self.run_on(&datasets, watch, warnings);
+        }
+
+        // From here on it is a map like any other, which is why a saved one gives the same bytes.
+        let map = watch.time("choose", || self.with_choices(&datasets))?;
+        let styles = map.layers.iter().map(|layer| &layer.style);
+        let datasets: Vec<_> = styles
+            .zip(datasets.into_iter().map(|(_, data)| data))
+            .collect();
+        map.run_on(&datasets, watch, warnings)
+    }
+
+    /// This map with the settings that `auto` chooses, after a first look at its layers.
+    fn with_choices(&self, datasets: &Datasets) -> Result<Self> {
+        let scene = self.project(datasets, &mut Bands::default(), &mut Warnings::default())?;
+        let mut map = self.clone();
+        let layers = map.layers.iter_mut().map(|layer| &mut layer.style);
+        auto::choose(&mut map.style, layers.collect(), &scene)?;
+        Ok(map)
+    }
+
+    fn run_on(
+        &self,
+        datasets: &Datasets,
+        mut watch: Stopwatch,
+        mut warnings: Warnings,
+    ) -> Result<Placement> {
+        let style = &self.style;
+
+        // What the view shows of the datasets, and the ground under it.
         let scene = watch.time("project", || {
-            self.project_with_room(&datasets, &mut warnings)
+            let scene = self.project_with_room(datasets, &mut warnings)?;
+            scene.with_ground(style, &mut warnings)
         })?;
         let symbols = SymbolSet::new(&scene.looks)?;
 

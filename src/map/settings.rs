@@ -8,7 +8,7 @@ use super::layer::Layer;
 use super::page::Page;
 use crate::draw::Stamps;
 use crate::error::{Error, Result};
-use crate::style::{Apply, LIST_SEPARATOR, MapStyle, find_setting, read_map_file};
+use crate::style::{Apply, LIST_SEPARATOR, MapStyle, Origin, find_setting, read_map_file};
 use crate::text::{FontLibrary, ShapingCache};
 
 type ProgressCallback = Arc<dyn Fn(&str, f64) + Send + Sync>;
@@ -91,9 +91,8 @@ impl Map {
         }
 
         match setting.apply {
-            Apply::Map(apply) => {
-                apply(&mut self.style, &value).map_err(|error| error.at(format_args!("--{key}")))?
-            }
+            Apply::Map(_) => (self.style.apply(setting, &value, Origin::ForAll))
+                .map_err(|error| error.at(format_args!("--{key}")))?,
             _ if self.layers.is_empty() => {
                 return Err(Error::usage(format!(
                     "{key} is a setting of layers; add them first"
@@ -102,12 +101,12 @@ impl Map {
             _ => self
                 .layers
                 .iter_mut()
-                .try_for_each(|layer| layer.apply(key, &value, false))?,
+                .try_for_each(|layer| layer.apply(key, &value, Origin::ForAll))?,
         }
         Ok(self)
     }
 
-    /// Like [`Self::set`], for a flag that can be repeated: `output` or `font`.
+    /// Like [`Self::set`], for a flag that can be repeated, such as `output` or `font`.
     pub fn set_list(
         &mut self,
         key: &str,
@@ -127,8 +126,13 @@ impl Map {
         self
     }
 
-    /// The files that the `output` and `report` settings name.
+    /// The files that the `output`, `report` and `save-map` settings name.
     pub fn outputs(&self) -> impl Iterator<Item = &Path> {
+        self.own_outputs().chain(self.style.save_map.as_deref())
+    }
+
+    /// Those that each page of an atlas has for itself.
+    pub(super) fn own_outputs(&self) -> impl Iterator<Item = &Path> {
         self.style
             .outputs
             .iter()

@@ -4,6 +4,7 @@
 use std::collections::BTreeMap;
 
 use super::report::{Report, is_in_view};
+use super::{Map, choices};
 use crate::error::Warnings;
 use crate::layer::{FieldType, Value};
 use crate::place::{LabelStatus, Labelling, Premise};
@@ -24,18 +25,24 @@ struct Dropped {
 }
 
 pub(super) fn report(
-    style: &MapStyle,
+    map: &Map,
     scene: &Scene,
     labelling: &Labelling,
     warnings: Warnings,
     seconds: &[(&'static str, f64)],
 ) -> Report {
-    let mut report = Report::new(style, scene, labelling, warnings, seconds);
-    report.summary = summarise(&report, scene, labelling);
+    let mut report = Report::new(map, scene, labelling, warnings, seconds);
+    report.summary = summarise(&report, &map.style, scene, labelling);
+    report.summary.extend(choices::lines(map, scene, &report));
     report
 }
 
-fn summarise(report: &Report, scene: &Scene, labelling: &Labelling) -> Vec<String> {
+fn summarise(
+    report: &Report,
+    style: &MapStyle,
+    scene: &Scene,
+    labelling: &Labelling,
+) -> Vec<String> {
     let outside = scene
         .entries
         .iter()
@@ -45,9 +52,17 @@ fn summarise(report: &Report, scene: &Scene, labelling: &Labelling) -> Vec<Strin
     let in_view = if outside > 0 { " in view" } else { "" };
     let mut lines = vec![format!(
         "{} of {labels}{in_view} placed{}",
-        grouped(report.placed),
+        grouped(report.features - report.dropped),
         certificate(report, scene, labelling)
     )];
+
+    let repeats = report.placed + report.dropped - report.features;
+    if repeats > 0 {
+        lines.push(format!(
+            "  {} more on the other parts of polygons",
+            grouped(repeats)
+        ));
+    }
 
     let pinned = labelling
         .statuses
@@ -69,7 +84,7 @@ fn summarise(report: &Report, scene: &Scene, labelling: &Labelling) -> Vec<Strin
             "  {} dropped, {}: {}",
             grouped(dropped.count),
             reason.name(),
-            remedy(reason, &dropped, scene)
+            remedy(reason, &dropped, style, scene)
         ));
     }
     if report.hidden_markers > 0 {
@@ -77,6 +92,13 @@ fn summarise(report: &Report, scene: &Scene, labelling: &Labelling) -> Vec<Strin
         lines.push(format!(
             "  {markers} hidden with the labels: --crowding drop-labels draws them all"
         ));
+    }
+    let mut faded = scene
+        .markers
+        .iter()
+        .filter(|marker| labelling.fades(scene, marker));
+    if faded.any(|marker| labelling.shows(scene, marker)) {
+        lines.push("  points with no label are drawn as pale dots".into());
     }
     if outside > 0 {
         // Leaving features out is what a frame is for, unless it leaves out all.
@@ -109,6 +131,10 @@ fn summarise(report: &Report, scene: &Scene, labelling: &Labelling) -> Vec<Strin
 }
 
 fn certificate(report: &Report, scene: &Scene, labelling: &Labelling) -> String {
+    if scene.trades() {
+        return gap_in_words(report);
+    }
+
     let is_counted = scene.sites.iter().all(|site| site.importance.weight == 1.0);
     let weight = if is_counted {
         String::new()
@@ -119,6 +145,7 @@ fn certificate(report: &Report, scene: &Scene, labelling: &Labelling) -> String 
         .map(|premise| match premise {
             Premise::HeaviestLabel => "the heaviest label",
             Premise::ForcedLabels => "the forced labels where they are",
+            Premise::Density => "to the places that --density selects",
         })
         .collect();
     let condition = if kept.is_empty() {
@@ -142,6 +169,21 @@ fn certificate(report: &Report, scene: &Scene, labelling: &Labelling) -> String 
     }
 }
 
+/// A score means nothing to a reader, but its distance from the best does.
+fn gap_in_words(report: &Report) -> String {
+    match report
+        .score_bound
+        .filter(|_| report.dropped > 0 && report.score > 0.0)
+    {
+        Some(_) if report.optimal => ", with the best score that these candidates allow".into(),
+        Some(bound) => format!(
+            ", within {:.1}% of the best score that these candidates allow",
+            (1000.0 * (1.0 - report.score / bound)).ceil() / 10.0
+        ),
+        None => String::new(),
+    }
+}
+
 fn figure(weight: f64) -> String {
     grouped(if (1e3..1e15).contains(&weight) {
         format!("{weight:.0}")
@@ -156,7 +198,7 @@ fn dropped_by_reason(scene: &Scene, labelling: &Labelling) -> BTreeMap<Reason, D
         let LabelStatus::Dropped(reason) = labelling.status(entry) else {
             continue;
         };
-        if reason == Reason::Outside && !is_in_view(entry) {
+        if entry.repeat > 0 || (reason == Reason::Outside && !is_in_view(entry)) {
             continue;
         }
         let dropped = found.entry(reason).or_default();
@@ -168,7 +210,8 @@ fn dropped_by_reason(scene: &Scene, labelling: &Labelling) -> BTreeMap<Reason, D
             &scene.look(entry.look).style,
         );
         dropped.any_point |= is_point;
-        dropped.may_call_out |= is_point && !style.callouts;
+        // A polygon's name is led out only if it does not fit inside.
+        dropped.may_call_out |= !style.callouts && (is_point || reason == Reason::TooSmall);
         dropped.may_shrink |= style.min_font_size.is_none();
         dropped.may_overhang |= !is_point && !style.overhang;
         dropped.idle_pins += usize::from(
@@ -181,13 +224,16 @@ fn dropped_by_reason(scene: &Scene, labelling: &Labelling) -> BTreeMap<Reason, D
     found
 }
 
-fn remedy(reason: Reason, dropped: &Dropped, scene: &Scene) -> String {
+fn remedy(reason: Reason, dropped: &Dropped, style: &MapStyle, scene: &Scene) -> String {
     let more_room = [("a larger --size", true), ("a smaller --font-size", true)];
     let (callouts, shrinking) = (
         ("--callouts", dropped.may_call_out),
         ("--min-font-size", dropped.may_shrink),
     );
     match reason {
+        Reason::Crowded if style.density < 1.0 && dropped.any_point => {
+            advice(&[more_room[0], more_room[1], ("a higher --density", true)])
+        }
         Reason::Crowded if dropped.may_call_out => advice(&[more_room[0], more_room[1], callouts]),
         Reason::Crowded => advice(&[more_room[0], more_room[1], shrinking]),
         Reason::Blocked => match displacing_flag(scene) {
@@ -219,7 +265,7 @@ fn remedy(reason: Reason, dropped: &Dropped, scene: &Scene) -> String {
         Reason::TooSmall if dropped.may_overhang => {
             format!(
                 "the name does not fit inside; {}",
-                advice(&[("--overhang", true), shrinking, more_room[0]])
+                advice(&[("--overhang", true), callouts, shrinking, more_room[0]])
             )
         }
         Reason::TooSmall => "too small to draw; try a larger --size".into(),

@@ -6,22 +6,25 @@ use std::sync::OnceLock;
 use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
 
-use super::candidates::{Scope, generate, penalty};
+use super::candidates::penalty::{Penalties, WHOLE_WEIGHT};
+use super::candidates::{Scope, generate};
 use super::leaders::{Leader, misleads, runs_over};
 use super::markers::{MarkerDisc, MarkerGrid};
 use super::obstacles::Obstacles;
 use super::rules::ConflictRules;
 use super::shape::LabelShape;
 use super::shaped::ShapedLabels;
+use super::terrain;
 use crate::geometry::Bounds;
 use crate::plane::{Xy, bounds_of, clip_segment};
 use crate::scene::{Marker, Reason, Scene};
-use crate::solve::{Candidate, envelope};
-use crate::style::{Crowding, Obstacle};
+use crate::solve::{Candidate, MAX_CANDIDATES, envelope};
+use crate::style::{Crowding, Obstacle, Position};
 
 pub(super) struct PlacementContext<'a> {
     pub rules: ConflictRules<'a>,
     pub shaped: &'a ShapedLabels,
+    costs: &'static Penalties,
     /// The title, the legend and the like.
     panels: &'a [Bounds],
     markers: MarkerGrid,
@@ -45,6 +48,7 @@ impl<'a> PlacementContext<'a> {
         Self {
             rules,
             shaped,
+            costs: Penalties::of(scene),
             panels,
             markers: MarkerGrid::new(standing_markers(scene), scene.view.canvas),
             obstacles: Obstacles::new(scene),
@@ -76,6 +80,11 @@ impl<'a> PlacementContext<'a> {
         if !list[start..].is_sorted_by_key(|candidate| candidate.penalty) {
             list[start..].sort_by_key(|candidate| candidate.penalty);
         }
+
+        // A polygon has many spots much alike, and with more than these the map has no bound.
+        if self.rules.scene.trades() && self.rules.scene.sites[site as usize].area.is_some() {
+            list.truncate(start + MAX_CANDIDATES);
+        }
     }
 
     /// Returns why the label would be dropped. If `lenient`, a fault is a penalty and not a
@@ -90,12 +99,12 @@ impl<'a> PlacementContext<'a> {
         let mut reason = self.reason_without_shapes(site);
         let _ = generate(self.rules.scene, self.shaped, site, scope, |shape, own| {
             reason = reason.min(Reason::Blocked);
-            if let Some(more) = self.judge(&shape, lenient) {
+            if let Some(own) = self.judge(&shape, own, lenient) {
                 reason = Reason::Crowded;
                 let hull = self.rules.hull(&shape);
                 let on_fixed = self.meets_fixed(&shape, &hull);
                 if lenient || !on_fixed {
-                    let penalty = own + more + penalty::ON_FIXED_LABEL * u16::from(on_fixed);
+                    let penalty = own + self.costs.on_fixed_label * u16::from(on_fixed);
                     list.push(Candidate {
                         hull,
                         shape,
@@ -108,46 +117,64 @@ impl<'a> PlacementContext<'a> {
         reason
     }
 
-    /// The penalty for what a shape lies on, or `None` where it may not lie.
+    /// Adds to a shape's `own` penalty that for what it lies on. `None` where it may not lie.
     #[inline]
-    fn judge(&self, shape: &LabelShape, lenient: bool) -> Option<u16> {
+    fn judge(&self, shape: &LabelShape, own: u16, lenient: bool) -> Option<u16> {
         let (site, _) = self.rules.site(shape);
         let fault = |penalty: u16| lenient.then_some(penalty);
-        let mut total = 0;
+        let mut total = own;
 
         if !self.ignores_markers && self.meets_marker(shape) {
-            total += fault(penalty::ON_MARKER)?;
+            total += fault(self.costs.on_marker)?;
         }
         if self.meets_panel(shape) {
-            total += fault(penalty::ON_PANEL)?;
+            total += fault(self.costs.on_panel)?;
         }
 
         let point = (site.area.is_none() && !shape.has_leader).then_some(site.at);
         match self.obstacles.worst(&shape.ink(), point) {
-            Obstacle::Hard => total += fault(penalty::ON_HARD_OBSTACLE)?,
-            Obstacle::Soft => total += penalty::ON_SOFT_OBSTACLE,
+            Obstacle::Hard => total += fault(self.costs.on_hard_obstacle)?,
+            Obstacle::Soft => total += self.costs.on_soft_obstacle,
             Obstacle::None => {}
         }
 
-        if let Some(leader) = shape.leader(site.at) {
+        if let Some(leader) = self.rules.leader(shape) {
             let crosses = |panel| clip_segment(leader[0], leader[1], panel).is_some();
             if self.panels.iter().any(crosses)
                 || self.any_marker_near(leader, |disc| misleads(leader, disc, shape.size))
             {
-                total += fault(penalty::MISLEADING_LEADER)?;
+                total += fault(self.costs.misleading_leader)?;
             }
             if self.any_marker_near(leader, |disc| runs_over(leader, disc)) {
-                total += penalty::LEADER_OVER_MARKER;
+                total += self.costs.leader_over_marker;
             }
         }
-        Some(total)
+
+        let scene = self.rules.scene;
+        if let Some(terrain) = scene
+            .terrain
+            .as_ref()
+            .filter(|_| scene.trades() || shape.has_leader)
+        {
+            total += terrain::penalty(scene, terrain, site, shape);
+        }
+        // A polygon's name that costs its whole weight lies where it would mislead.
+        (lenient || total < WHOLE_WEIGHT || site.area.is_none()).then_some(total)
     }
 
     #[inline]
     fn meets_marker(&self, shape: &LabelShape) -> bool {
         let keep_off = self.rules.keep_off(shape);
         let zone = keep_off.zone(self.markers.largest_reach);
-        self.markers.any(&zone, |disc| keep_off.is_broken_by(disc))
+        if self.rules.clearance == 0.0 && shape.position != Position::CENTER {
+            return self.markers.any(&zone, |disc| keep_off.is_broken_by(disc));
+        }
+
+        // Here the label's own marker would break the rule too.
+        let (site, _) = self.rules.site(shape);
+        let is_own = |disc: &MarkerDisc| disc.at == site.at && site.area.is_none();
+        self.markers
+            .any(&zone, |disc| keep_off.is_broken_by(disc) && !is_own(disc))
     }
 
     /// A point under a panel counts too, since its name would stand by nothing.
@@ -155,9 +182,7 @@ impl<'a> PlacementContext<'a> {
     fn meets_panel(&self, shape: &LabelShape) -> bool {
         let (site, look) = self.rules.site(shape);
         self.panels.iter().any(|panel| {
-            panel
-                .grown(look.clearance, look.clearance)
-                .overlaps(&shape.ink())
+            panel.grown(look.margin, look.margin).overlaps(&shape.ink())
                 || (site.area.is_none() && panel.contains(site.at[0], site.at[1]))
         })
     }
@@ -202,8 +227,8 @@ impl<'a> PlacementContext<'a> {
             self.shaped,
             site,
             Scope::WithCallouts,
-            |shape, _| {
-                if self.judge(&shape, false).is_some() {
+            |shape, own| {
+                if self.judge(&shape, own, false).is_some() {
                     reason = Reason::Crowded;
                     ControlFlow::Break(())
                 } else {
@@ -234,11 +259,10 @@ impl<'a> PlacementContext<'a> {
 
 /// The markers that are drawn whatever becomes of the labels.
 fn standing_markers(scene: &Scene) -> Vec<MarkerDisc> {
-    // In `drop-points` a labelled marker comes and goes with its label. A multipoint's others keep
-    // their room.
+    // A labelled marker may come and go with its label. A multipoint's others keep their room.
     let stands = |marker: &&Marker| {
         let has_site = |entry: u32| scene.entries[entry as usize].site.is_ok();
-        scene.crowding != Crowding::DropPoints
+        !scene.crowding.ties_markers_to_labels()
             || marker
                 .entry
                 .is_none_or(|entry| has_site(entry) && !marker.bears_label)

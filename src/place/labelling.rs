@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use super::candidates::Scope;
 use super::context::PlacementContext;
+use super::density::Thinning;
 use super::history::History;
 use super::pinned::shape_at_corner;
 use super::pins::Record;
@@ -40,6 +41,8 @@ pub(crate) enum Premise {
     HeaviestLabel,
     /// The forced labels stay where they were put before the others.
     ForcedLabels,
+    /// Only the places that `--density` selects may be named.
+    Density,
 }
 
 pub(crate) struct Labelling {
@@ -49,6 +52,9 @@ pub(crate) struct Labelling {
     pub overlapping: usize,
     pub weight: f64,
     pub upper_bound: Option<f64>,
+    /// The weight less the penalties, where those are shares of it.
+    pub score: f64,
+    pub score_bound: Option<f64>,
     pub optimal: bool,
     /// What the bound takes as settled. A placement that gave it up could weigh more.
     pub premises: Vec<Premise>,
@@ -153,9 +159,14 @@ impl Labelling {
 
         // What is settled before the search.
         let mut decided = fix_pins(&mut context, &history);
-        let (forced, free) = undecided_sites(scene, &decided, &history);
+        let (forced, mut free) = undecided_sites(scene, &decided, &history);
         fix_forced(&mut context, &forced, &history, &options, &mut decided);
         let fixed_weight = placed_weight(scene, &decided);
+        let unthinned = free.len();
+        let thinning = Thinning::new(style.density, &history);
+        if let Some(thinning) = &thinning {
+            free = thinning.select(&context, free, &mut decided);
+        }
 
         // All the rest, together.
         let problem = LabelProblem::new(&context, &free, Scope::WithCallouts);
@@ -169,6 +180,9 @@ impl Labelling {
                 &mut decided,
             );
         }
+        if let Some(thinning) = &thinning {
+            thinning.trim(&context, &mut outcome, &decided);
+        }
         for (_, shape) in &outcome.chosen {
             decided[shape.site as usize] = Some(LabelStatus::Placed(*shape));
         }
@@ -181,11 +195,17 @@ impl Labelling {
         if let Some(proof) = &mut outcome.proof {
             proof.bound += fixed_weight;
         }
-        let (upper_bound, meets_bound) = outcome.certificate(weight);
-        let premises = upper_bound.map(|_| premises(&problem, &forced));
+        let score = weight - problem.penalties_of(&outcome);
+        let (score_bound, meets_bound) = outcome.certificate(score);
+        let upper_bound = match score_bound {
+            // A bound on the score is none on the weight, of which only the whole is certain.
+            Some(_) if problem.trades() => Some(weight + unplaced_weight(scene, &free, &decided)),
+            same => same,
+        };
+        let premises = score_bound.map(|_| premises(&problem, &forced, free.len() < unthinned));
 
         let statuses = explain_dropped(&context, decided);
-        let can_overlap = options.overlap || free.len() < statuses.len();
+        let can_overlap = options.overlap || unthinned < statuses.len();
         let overlapping = if can_overlap {
             count_overlapping(&statuses)
         } else {
@@ -201,6 +221,8 @@ impl Labelling {
             overlapping,
             weight,
             upper_bound,
+            score,
+            score_bound,
             optimal: meets_bound || (options.overlap && overlapping == 0),
             premises: premises.unwrap_or_default(),
             pin_warnings: history.pin_warnings(task.shaped),
@@ -217,15 +239,23 @@ impl Labelling {
     }
 
     pub fn shows(&self, scene: &Scene, marker: &Marker) -> bool {
-        let is_labelled = |entry: u32| {
-            self.status(&scene.entries[entry as usize])
-                .shape()
-                .is_some()
-        };
         let reach = scene.marker_reach(marker);
         reach > 0.0
             && scene.view.canvas.distance_squared(marker.at) < reach * reach
-            && (scene.crowding != Crowding::DropPoints || marker.entry.is_none_or(is_labelled))
+            && (scene.crowding != Crowding::DropPoints || self.is_named(scene, marker))
+    }
+
+    /// Whether the marker is drawn as a pale dot.
+    pub fn fades(&self, scene: &Scene, marker: &Marker) -> bool {
+        scene.crowding == Crowding::Fade && !self.is_named(scene, marker)
+    }
+
+    /// A marker of a layer with no labels counts as named.
+    fn is_named(&self, scene: &Scene, marker: &Marker) -> bool {
+        let status = |entry: u32| self.status(&scene.entries[entry as usize]);
+        marker
+            .entry
+            .is_none_or(|entry| status(entry).shape().is_some())
     }
 }
 
@@ -234,6 +264,7 @@ fn context_of<'a>(task: Task<'a>, history: &History) -> PlacementContext<'a> {
     let rules = ConflictRules {
         scene,
         allow_ambiguous: style.allow_ambiguous,
+        clearance: style.clearance,
         has_leaders: scene.looks.iter().any(|look| look.style.callouts)
             || history.pins.iter().any(|pin| pin.has_leader),
     };
@@ -292,6 +323,15 @@ fn fix_forced(
     }
 }
 
+fn unplaced_weight(scene: &Scene, sites: &[u32], decided: &Decided) -> f64 {
+    let unplaced = sites
+        .iter()
+        .filter(|&&site| decided[site as usize].is_none());
+    unplaced
+        .map(|&site| scene.sites[site as usize].importance.weight)
+        .sum()
+}
+
 fn placed_weight(scene: &Scene, decided: &Decided) -> f64 {
     let mut total = 0.0;
     for (status, site) in decided.iter().zip(&scene.sites) {
@@ -302,13 +342,16 @@ fn placed_weight(scene: &Scene, decided: &Decided) -> f64 {
     total
 }
 
-fn premises(problem: &LabelProblem, forced: &[u32]) -> Vec<Premise> {
+fn premises(problem: &LabelProblem, forced: &[u32], is_thinned: bool) -> Vec<Premise> {
     let mut premises = Vec::new();
     if problem.keeps_heaviest() {
         premises.push(Premise::HeaviestLabel);
     }
     if !forced.is_empty() {
         premises.push(Premise::ForcedLabels);
+    }
+    if is_thinned {
+        premises.push(Premise::Density);
     }
     premises
 }

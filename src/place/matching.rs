@@ -30,7 +30,11 @@ pub(super) struct Identity {
     pub id: CompactString,
     /// Its place in the layer.
     pub index: Option<u32>,
+    /// Which of the feature's labels it is.
+    pub repeat: u16,
     pub text: String,
+    /// Today's short label, which a record may show in place of the text.
+    pub short_text: String,
     /// The middle of its geometry, in its layer's CRS.
     pub location: Xy,
 }
@@ -43,17 +47,13 @@ pub(super) fn words(text: &str) -> String {
         .join(" ")
 }
 
-/// The text as it is compared. Languages differ in the dots and accents that they keep in capitals,
-/// so an anchors file that was written under another language's rules still matches.
+/// The text as it is compared, without the spaces that wrapping changes. Languages differ in the dots
+/// and accents that they keep in capitals, so an anchors file that was written under another
+/// language's rules still matches.
 pub(super) fn comparable(text: &str) -> String {
-    let letters = text
-        .nfd()
-        .filter(|c| !matches!(c, '\u{300}' | '\u{301}' | '\u{307}' | '\u{308}' | '\u{342}'));
-    words(
-        &letters
-            .map(|c| if c == 'ı' { 'i' } else { c })
-            .collect::<String>(),
-    )
+    let is_accent = |c| matches!(c, '\u{300}' | '\u{301}' | '\u{307}' | '\u{308}' | '\u{342}');
+    let letters = text.nfd().filter(|c| !is_accent(*c) && !c.is_whitespace());
+    letters.map(|c| if c == 'ı' { 'i' } else { c }).collect()
 }
 
 pub(super) fn location(feature: &Feature, transform: Option<&Transform>) -> Xy {
@@ -97,8 +97,12 @@ pub(super) fn match_entries(
 
     let mut matches = vec![None; records.len()];
     let mut is_taken = vec![false; today.len()];
-    for (record, entry) in pairs {
-        if matches[record].is_none() && !is_taken[entry] {
+    for (record, first) in pairs {
+        // The pairs are of features, whose repeats follow their first entry.
+        let repeat = records[record].as_ref().map_or(0, |then| then.repeat);
+        let entry = first + usize::from(repeat);
+        let exists = today.get(entry).is_some_and(|now| now.repeat == repeat);
+        if exists && matches[record].is_none() && !is_taken[entry] {
             is_taken[entry] = true;
             matches[record] = Some(entry as u32);
         }
@@ -111,9 +115,16 @@ fn identify(scene: &Scene, entry: &Entry) -> Identity {
         layer: scene.look(entry.look).layer,
         id: scene.id(entry).to_text(),
         index: Some(entry.feature),
+        repeat: entry.repeat,
         text: comparable(&scene.text(entry)),
+        short_text: comparable(&scene.short_text(entry)),
         location: location(scene.feature(entry), None),
     }
+}
+
+/// Each feature's first entry.
+fn firsts(today: &[Identity]) -> impl Iterator<Item = (usize, &Identity)> {
+    today.iter().enumerate().filter(|(_, now)| now.repeat == 0)
 }
 
 /// Today's entries, by their layer and one of their texts.
@@ -122,7 +133,7 @@ fn grouped<'a>(
     key: impl Fn(&'a Identity) -> &'a str,
 ) -> HashMap<(usize, &'a str), Vec<usize>> {
     let mut groups: HashMap<_, Vec<usize>> = HashMap::default();
-    for (entry, identity) in today.iter().enumerate() {
+    for (entry, identity) in firsts(today) {
         groups
             .entry((identity.layer, key(identity)))
             .or_default()
@@ -181,9 +192,7 @@ fn by_location(scene: &Scene, today: &[Identity], records: &[Numbered]) -> Vec<P
 /// Such a file has no geometry at all for a dropped label, so there the text and the index decide
 /// together.
 fn by_index(today: &[Identity], records: &[Numbered]) -> Vec<Pair> {
-    let entries: HashMap<_, _> = today
-        .iter()
-        .enumerate()
+    let entries: HashMap<_, _> = firsts(today)
         .map(|(entry, now)| ((now.layer, now.index), entry))
         .collect();
 
@@ -211,6 +220,12 @@ struct Namesakes<'a> {
 impl<'a> Namesakes<'a> {
     fn new(scene: &Scene, today: &'a [Identity]) -> Self {
         let mut by_text = grouped(today, |identity| &identity.text);
+        for (entry, now) in firsts(today).filter(|(_, now)| !now.short_text.is_empty()) {
+            by_text
+                .entry((now.layer, &now.short_text))
+                .or_default()
+                .push(entry);
+        }
         for entries in by_text.values_mut() {
             entries.sort_by(|&a, &b| today[a].location[0].total_cmp(&today[b].location[0]));
         }

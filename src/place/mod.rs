@@ -7,6 +7,7 @@
 mod anchor;
 mod candidates;
 mod context;
+mod density;
 mod history;
 mod labelling;
 mod leaders;
@@ -22,6 +23,7 @@ mod rules;
 mod shape;
 mod shaped;
 mod status;
+mod terrain;
 
 pub(crate) use anchor::Anchor;
 pub(crate) use labelling::{Labelling, Premise, Task};

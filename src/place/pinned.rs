@@ -1,12 +1,13 @@
 //! The shape of a label that a person has put somewhere.
 
 use super::anchor::Anchor;
+use super::matching::comparable;
 use super::pins::Record;
-use super::shape::{Align, LabelShape, Layout, on_grid};
+use super::shape::{Align, LabelShape, Layout, Wording, on_grid};
 use super::shaped::ShapedLabels;
 use crate::geometry::Bounds;
-use crate::plane::Xy;
-use crate::scene::Scene;
+use crate::plane::{Xy, clip_segment, contains};
+use crate::scene::{Area, Scene};
 use crate::style::Position;
 
 /// In px. An anchor this far from where its recorded box puts it was moved by hand. Rounding moves
@@ -18,7 +19,7 @@ struct Seen<'a> {
     scene: &'a Scene,
     shaped: &'a ShapedLabels,
     site: u32,
-    stacked: bool,
+    wording: Wording,
     size: f64,
     align: Align,
     has_leader: bool,
@@ -40,7 +41,7 @@ pub(super) fn shape_of_record(
         scene,
         shaped,
         site,
-        stacked: record.text.contains('\n') && !text.block(true).is_empty(),
+        wording: wording_of(scene, shaped, site, &record.text),
         size: f64::from(record.size.unwrap_or(scene.look(look).style.typeface.size) as f32),
         align: record.anchor.horizontal,
         has_leader: record.has_leader,
@@ -58,11 +59,28 @@ pub(super) fn shape_of_record(
             .max((then.min_y - ink.min_y).abs())
             < MOVED
     };
-    let recorded = Position::COMPASS
-        .iter()
-        .find(|(name, _)| *name == record.position);
+    let mut known = Position::COMPASS
+        .into_iter()
+        .chain([("C", Position::CENTER)]);
+    let recorded = known.find(|(name, _)| *name == record.position);
     let position = recorded.filter(|_| record.ink.is_some_and(is_unmoved));
-    Some(seen.shape(ink, position.map(|(_, position)| *position)))
+    Some(seen.shape(ink, position.map(|(_, position)| position)))
+}
+
+/// Which of the site's texts a record shows.
+fn wording_of(scene: &Scene, shaped: &ShapedLabels, site: u32, text: &str) -> Wording {
+    let has = |wording| !shaped.block_of(site, wording).is_empty();
+    let entry = &scene.entries[scene.sites[site as usize].entry as usize];
+
+    if has(Wording::Short) && comparable(&scene.short_text(entry)) == comparable(text) {
+        Wording::Short
+    } else if has(Wording::Stacked)
+        && text.lines().count() > shaped.block_of(site, Wording::Given).len()
+    {
+        Wording::Stacked
+    } else {
+        Wording::Given
+    }
 }
 
 /// The label with the top left corner of its ink here. It keeps the form of its `present` shape.
@@ -79,16 +97,12 @@ pub(super) fn shape_at_corner(
         return *shape;
     }
 
-    let full_size = scene
-        .look(scene.sites[site as usize].look)
-        .style
-        .typeface
-        .size as f32;
+    let full_size = scene.font_size(&scene.sites[site as usize]) as f32;
     let seen = Seen {
         scene,
         shaped,
         site,
-        stacked: present.is_some_and(|shape| shape.stacked),
+        wording: present.map_or(Wording::Given, |shape| shape.wording),
         size: present.map_or(full_size, |shape| shape.size).into(),
         align: present.map_or(Align::Center, |shape| Align::of(shape.position)),
         has_leader: present.is_some_and(|shape| shape.has_leader),
@@ -103,7 +117,7 @@ pub(super) fn shape_at_corner(
 
 impl Seen<'_> {
     fn layout(&self, align: Align) -> Layout {
-        let block = self.shaped.typeset[self.site as usize].block(self.stacked);
+        let block = self.shaped.block_of(self.site, self.wording);
         let look = self.scene.sites[self.site as usize].look;
         Layout::new(
             block,
@@ -119,9 +133,14 @@ impl Seen<'_> {
         let style = &self.scene.look(site.look).style;
         let seen = self.layout(self.align);
 
-        let mut position = match site.area {
-            Some(_) => Position::CENTER,
-            None => position.unwrap_or_else(|| side_of(site.at, &ink)),
+        // A polygon's label that was moved clear of it gets a leader, and loses it inside.
+        let area_leader = site.area.as_ref().map(|area| match position {
+            Some(_) => self.has_leader,
+            None => is_clear_of(area, &ink),
+        });
+        let mut position = match area_leader {
+            Some(false) => Position::CENTER,
+            _ => position.unwrap_or_else(|| side_of(site.foot(), &ink)),
         };
         if seen.last_baseline > 0.0 && Align::of(position) != self.align {
             // Its lines stay aligned as the user saw them.
@@ -131,12 +150,17 @@ impl Seen<'_> {
         let layout = self.layout(Anchor::facing(position, &seen).horizontal);
         let origin = [ink.min_x - layout.ink.min_x, ink.min_y - layout.ink.min_y];
         let mut shape =
-            LabelShape::new(self.site, site.at, &layout, origin, position, self.stacked);
+            LabelShape::new(self.site, site.at, &layout, origin, position, self.wording);
 
         let is_far = f64::from(shape.distance) > site.reach + style.gap + self.size / 2.0;
-        shape.has_leader = site.area.is_none() && is_far && (self.has_leader || style.callouts);
+        shape.has_leader = area_leader.unwrap_or(is_far && (self.has_leader || style.callouts));
         shape
     }
+}
+
+fn is_clear_of(area: &Area, ink: &Bounds) -> bool {
+    let touches = |[from, to]: [Xy; 2]| clip_segment(from, to, ink).is_some();
+    !contains(&area.rings, ink.center()) && !area.segments().any(touches)
 }
 
 /// Where the ink lies, seen from the marker.

@@ -110,7 +110,9 @@ fn records_of(table: &Table, scene: &Scene, warnings: &mut Warnings) -> Result<V
             layer,
             id: row.get("lbl_id").to_text(),
             index: record.index,
+            repeat: row.get("lbl_repeat").as_number().unwrap_or(0.0) as u16,
             text: comparable(&record.text),
+            short_text: String::new(),
             location: location(row.feature, to_layers[layer].as_ref()),
         }));
         records.push(record);

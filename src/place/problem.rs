@@ -4,6 +4,7 @@ use foldhash::HashMap;
 use rayon::prelude::*;
 
 use super::candidates::Scope;
+use super::candidates::penalty::WHOLE_WEIGHT;
 use super::context::PlacementContext;
 use super::markers::MarkerDisc;
 use super::shape::LabelShape;
@@ -39,7 +40,8 @@ impl<'a> LabelProblem<'a> {
 
     /// Solves from nothing.
     pub fn solve_afresh(&self, options: &Options, progress: Progress) -> Outcome<LabelShape> {
-        if options.overlap || options.solver == Solver::Greedy || !self.context.rules.has_leaders {
+        let is_simple = options.overlap || options.solver == Solver::Greedy || self.trades();
+        if is_simple || !self.context.rules.has_leaders {
             return solve::place(self, options, progress);
         }
 
@@ -98,6 +100,28 @@ impl<'a> LabelProblem<'a> {
         solve::repair(self, &priors)
     }
 
+    /// The weight that penalties take from the labels placed.
+    pub fn penalties_of(&self, outcome: &Outcome<LabelShape>) -> f64 {
+        if !self.trades() {
+            return 0.0;
+        }
+
+        let lost = outcome
+            .chosen
+            .par_iter()
+            .map_init(Vec::new, |list, (_, shape)| {
+                list.clear();
+                self.context.candidates(shape.site, self.scope, list);
+                let own = list.iter().find(|candidate| candidate.shape == *shape);
+                let site = &self.context.rules.scene.sites[shape.site as usize];
+                own.map_or(0.0, |own| {
+                    site.importance.weight * (1.0 - self.share_kept(own))
+                })
+            });
+        // Summed in order, so that threads cannot change the last digits.
+        lost.collect::<Vec<_>>().iter().sum()
+    }
+
     fn weight_of(&self, outcome: &Outcome<LabelShape>) -> f64 {
         outcome
             .chosen
@@ -123,7 +147,7 @@ impl CandidateSource for LabelProblem<'_> {
         let look = self.context.rules.scene.look(site.look);
         let block = self.context.shaped.typeset[self.sites[feature] as usize].block(false);
 
-        let size = look.style.typeface.size;
+        let size = self.context.rules.scene.font_size(site);
         let widest = block
             .iter()
             .fold(0.0, |widest, line| line.advance.max(widest));
@@ -146,7 +170,7 @@ impl CandidateSource for LabelProblem<'_> {
         }
     }
 
-    /// In `drop-points`, the marker alone.
+    /// The marker alone, where it comes and goes with its label.
     fn core(&self, feature: usize) -> Option<Candidate<LabelShape>> {
         let MarkerDisc { at: [x, y], reach } = self.context.rules.marker_of(self.site(feature))?;
         Some(Candidate {
@@ -159,6 +183,19 @@ impl CandidateSource for LabelProblem<'_> {
     #[inline]
     fn collide(&self, a: &LabelShape, b: &LabelShape) -> bool {
         self.context.rules.collide(a, b, false)
+    }
+
+    fn trades(&self) -> bool {
+        self.context.rules.scene.trades()
+    }
+
+    #[inline]
+    fn share_kept(&self, candidate: &Candidate<LabelShape>) -> f64 {
+        if !self.trades() {
+            return 1.0;
+        }
+        let cost = f64::from(candidate.penalty.min(WHOLE_WEIGHT)) / f64::from(WHOLE_WEIGHT);
+        1.0 - self.context.rules.scene.beauty * cost
     }
 
     fn keeps_heaviest(&self) -> bool {

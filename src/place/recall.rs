@@ -79,7 +79,7 @@ impl History {
         problem.candidates(feature, list);
 
         let is_alike = |now: &LabelShape| {
-            (now.stacked, now.size, now.has_leader) == (then.stacked, then.size, then.has_leader)
+            (now.wording, now.size, now.has_leader) == (then.wording, then.size, then.has_leader)
                 && now.position.name() == *position
         };
         list.iter()

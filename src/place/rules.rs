@@ -22,6 +22,8 @@ const LEADER_CLEARANCE: f64 = 2.0;
 pub(super) struct ConflictRules<'a> {
     pub scene: &'a Scene,
     pub allow_ambiguous: bool,
+    /// How much farther than its own marker another must be from a label.
+    pub clearance: f64,
     /// Whether any label can have a leader.
     pub has_leaders: bool,
 }
@@ -72,21 +74,30 @@ impl<'a> ConflictRules<'a> {
             return KeepOff {
                 ink,
                 from_center: 0.0,
-                from_edge: look.clearance + look.style.gap,
+                from_edge: look.margin + look.style.gap,
             };
         }
-        let from_center = if self.allow_ambiguous { 0.0 } else { distance };
+        let from_center = if self.allow_ambiguous {
+            0.0
+        } else {
+            distance + self.clearance
+        };
         KeepOff {
             ink,
             from_center,
-            from_edge: larger(smaller(look.clearance, distance - site.reach), 0.0),
+            from_edge: larger(smaller(look.margin, distance - site.reach), 0.0),
         }
     }
 
-    /// In `drop-points` a label brings its marker with it.
+    #[inline]
+    pub fn leader(&self, shape: &LabelShape) -> Option<Leader> {
+        shape.leader(|| self.site(shape).0.foot())
+    }
+
+    /// The marker that a label brings with it, where the two come and go together.
     #[inline]
     pub fn marker_of(&self, site: &Site) -> Option<MarkerDisc> {
-        (self.scene.crowding == Crowding::DropPoints && site.area.is_none() && site.reach > 0.0)
+        (self.scene.crowding.ties_markers_to_labels() && site.area.is_none() && site.reach > 0.0)
             .then_some(MarkerDisc {
                 at: site.at,
                 reach: site.reach,
@@ -101,14 +112,12 @@ impl<'a> ConflictRules<'a> {
         if self.has_leaders {
             bounds = bounds.union(&shape.ink().grown(LEADER_CLEARANCE, LEADER_CLEARANCE));
         }
-        if self.scene.crowding == Crowding::DropPoints {
+        if self.scene.crowding.ties_markers_to_labels() {
             bounds = bounds.union(&self.keep_off(shape).zone(0.0));
         }
         if shape.has_leader || self.marker_of(site).is_some() {
-            let reach = site.reach.max(1.0);
-            bounds = bounds.union(
-                &Bounds::new(site.at[0], site.at[1], site.at[0], site.at[1]).grown(reach, reach),
-            );
+            let (reach, [x, y]) = (site.reach.max(1.0), site.foot());
+            bounds = bounds.union(&Bounds::new(x, y, x, y).grown(reach, reach));
         }
         bounds
     }
@@ -117,7 +126,7 @@ impl<'a> ConflictRules<'a> {
     /// marker.
     #[inline]
     pub fn collide(&self, a: &LabelShape, b: &LabelShape, b_is_pinned: bool) -> bool {
-        (self.scene.crowding != Crowding::DropPoints && !self.has_leaders)
+        (!self.scene.crowding.ties_markers_to_labels() && !self.has_leaders)
             || a.ink().overlaps(&b.ink())
             || self.collide_nearby(a, b, b_is_pinned)
     }
@@ -130,6 +139,10 @@ impl<'a> ConflictRules<'a> {
         }
 
         let (a_marker, b_marker) = (self.marker_of(a_site), self.marker_of(b_site));
+        // A faded point would lie in the same pile, and leaders can tell the names apart.
+        let may_pile_up = || {
+            self.scene.crowding == Crowding::Fade && a_look.style.callouts && b_look.style.callouts
+        };
         let b_keeps_off = || {
             if b_is_pinned {
                 self.keep_off(b).waiving_ambiguity()
@@ -139,12 +152,14 @@ impl<'a> ConflictRules<'a> {
         };
         if b_marker.is_some_and(|disc| self.keep_off(a).is_broken_by(&disc))
             || a_marker.is_some_and(|disc| b_keeps_off().is_broken_by(&disc))
-            || a_marker.zip(b_marker).is_some_and(|(a, b)| hides(a, b))
+            || a_marker
+                .zip(b_marker)
+                .is_some_and(|(a, b)| hides(a, b) && !may_pile_up())
         {
             return true;
         }
 
-        let (a_leader, b_leader) = (a.leader(a_site.at), b.leader(b_site.at));
+        let (a_leader, b_leader) = (self.leader(a), self.leader(b));
         a_leader.is_some_and(|leader| spoils(leader, a.size, b, b_marker))
             || b_leader.is_some_and(|leader| spoils(leader, b.size, a, a_marker))
             || a_leader

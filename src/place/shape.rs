@@ -38,8 +38,18 @@ pub(crate) struct LabelShape {
     /// From the ink to the centre of its own marker.
     pub(super) distance: f32,
     pub position: Position,
-    pub stacked: bool,
+    pub wording: Wording,
     pub has_leader: bool,
+}
+
+/// Which of a site's texts a label shows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Wording {
+    Given,
+    /// On one line more.
+    Stacked,
+    /// From `--short-label`.
+    Short,
 }
 
 /// Which end of the text lies toward the marker.
@@ -124,7 +134,7 @@ impl LabelShape {
         layout: &Layout,
         [x, y]: Xy,
         position: Position,
-        stacked: bool,
+        wording: Wording,
     ) -> Self {
         let ink = layout.ink.shifted(x, y);
         let distance = ink.distance_squared(marker).sqrt() as f32;
@@ -134,7 +144,7 @@ impl LabelShape {
             size: layout.size as f32,
             distance,
             position,
-            stacked,
+            wording,
             has_leader: false,
         }
     }
@@ -147,7 +157,7 @@ impl LabelShape {
             size: 0.0,
             distance: 0.0,
             position: Position::CENTER,
-            stacked: false,
+            wording: Wording::Given,
             has_leader: false,
         }
     }
@@ -165,11 +175,13 @@ impl LabelShape {
         ]
     }
 
-    /// The line from the centre of the marker to just short of the text: the middle of its nearer
-    /// end, or straight up or down to it.
-    pub fn leader(&self, marker: Xy) -> Option<[Xy; 2]> {
+    /// The line from the site's `foot` to just short of the text: the middle of its nearer end, or
+    /// straight up or down to it.
+    #[inline]
+    pub fn leader(&self, foot: impl FnOnce() -> Xy) -> Option<[Xy; 2]> {
         const SHORT: f64 = 1.5;
         self.has_leader.then(|| {
+            let marker = foot();
             let near = self.ink().grown(SHORT, SHORT);
             let x = marker[0].clamp(near.min_x, near.max_x);
             [

@@ -2,14 +2,18 @@
 
 use std::sync::Arc;
 
-use super::shape::{Align, LabelShape, Layout};
+use compact_str::CompactString;
+
+use super::shape::{Align, LabelShape, Layout, Wording};
 use crate::error::{Result, Warnings};
-use crate::scene::Scene;
+use crate::scene::{Scene, Site};
 use crate::text::{Block, Face, Metrics, Request, ShapingCache, Typeset, Typesetter};
 
 pub(crate) struct ShapedLabels {
     /// For each site.
     pub(super) typeset: Vec<Typeset>,
+    /// For each site, its short label; or nothing, if no layer has one.
+    short: Vec<Typeset>,
     /// For each look.
     pub metrics: Vec<Metrics>,
     pub families: Vec<String>,
@@ -37,20 +41,26 @@ impl ShapedLabels {
             families.push(face.family.clone());
         }
 
-        let requests: Vec<_> = scene
+        let short_texts = short_texts(scene);
+        let full = scene
             .sites
             .iter()
-            .map(|site| Request {
-                text: &site.text,
-                typeface: site.look.into(),
-                may_stack: scene.look(site.look).style.stack,
-            })
-            .collect();
-        let typeset = typesetter.set_with_cache(&typefaces, &requests, cache)?;
+            .map(|site| request(scene, site, &site.text));
+        let short = scene
+            .sites
+            .iter()
+            .zip(&short_texts)
+            .map(|(site, text)| Request {
+                may_stack: false,
+                ..request(scene, site, text)
+            });
+        let requests: Vec<_> = full.chain(short).collect();
+        let mut typeset = typesetter.set_with_cache(&typefaces, &requests, cache)?;
 
         let asked_for = requests.iter().map(|request| typefaces[request.typeface]);
         typesetter.warn_of_missing_cuts(asked_for.zip(&typeset), warnings);
         Ok(Self {
+            short: typeset.split_off(scene.sites.len()),
             typeset,
             metrics,
             families,
@@ -59,7 +69,18 @@ impl ShapedLabels {
     }
 
     pub fn block(&self, shape: &LabelShape) -> &Block {
-        self.typeset[shape.site as usize].block(shape.stacked)
+        self.block_of(shape.site, shape.wording)
+    }
+
+    /// Empty if the site has no such wording.
+    #[inline]
+    pub(super) fn block_of(&self, site: u32, wording: Wording) -> &Block {
+        match wording {
+            Wording::Short => (self.short.get(site as usize))
+                .filter(|text| text.has_ink())
+                .map_or(&[], |text| text.block(false)),
+            _ => self.typeset[site as usize].block(wording == Wording::Stacked),
+        }
     }
 
     /// With its line breaks.
@@ -81,4 +102,30 @@ impl ShapedLabels {
             metrics,
         )
     }
+}
+
+fn request<'a>(scene: &Scene, site: &Site, text: &'a str) -> Request<'a> {
+    let style = &scene.look(site.look).style;
+    Request {
+        text,
+        typeface: site.look.into(),
+        may_stack: style.stack,
+        wrap: style.wrap.map(|px| (px / scene.font_size(site)) as f32),
+    }
+}
+
+/// For each site, unless no layer has any. One that is no shorter than the full text is empty.
+fn short_texts(scene: &Scene) -> Vec<CompactString> {
+    if scene.layers.iter().all(|layer| layer.short_label.is_none()) {
+        return Vec::new();
+    }
+    let shorter = |site: &Site| {
+        let text = scene.short_text(&scene.entries[site.entry as usize]);
+        (text.chars().count() < site.text.chars().count()).then_some(text)
+    };
+    scene
+        .sites
+        .iter()
+        .map(|site| shorter(site).unwrap_or_default())
+        .collect()
 }

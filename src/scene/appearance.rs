@@ -1,7 +1,8 @@
 //! A look with its defaults filled in.
 
+use super::palette::Palette;
 use crate::solve::Solver;
-use crate::style::{Color, Look, MapStyle, Position};
+use crate::style::{BasemapKind, Color, Look, MapStyle, Position};
 
 /// Words in a layer's name that make it blue unless it is told otherwise.
 const WATER_WORDS: [&str; 12] = [
@@ -19,53 +20,11 @@ const WATER_WORDS: [&str; 12] = [
     "bay",
 ];
 
-struct Palette {
-    text: Color,
-    area_text: Color,
-    water_text: Color,
-    markers: [Color; 4],
-    land: Color,
-    border: Color,
-    water: Color,
-    shore: Color,
-    line: Color,
-}
-
-const ON_LIGHT: Palette = Palette {
-    text: Color::hex(0x1f2328),
-    area_text: Color::hex(0x4a443b),
-    water_text: Color::hex(0x2f6690),
-    markers: [
-        Color::hex(0xb3382c),
-        Color::hex(0x1f5fa8),
-        Color::hex(0x3c3c3c),
-        Color::hex(0x1b8a5a),
-    ],
-    land: Color::hex(0xf3efe6),
-    border: Color::hex(0xb5ad9e),
-    water: Color::hex(0xcfe3f0),
-    shore: Color::hex(0x94bbd6),
-    line: Color::hex(0x9a9184),
-};
-
-const ON_DARK: Palette = Palette {
-    text: Color::hex(0xf0f0ec),
-    area_text: Color::hex(0xcfc9bd),
-    water_text: Color::hex(0x9cc4e4),
-    markers: [
-        Color::hex(0xffa94d),
-        Color::hex(0x6cb6ff),
-        Color::hex(0xe6e6e6),
-        Color::hex(0x5fd39a),
-    ],
-    land: Color::hex(0x2c3036),
-    border: Color::hex(0x626a75),
-    water: Color::hex(0x1d3245),
-    shore: Color::hex(0x3f6584),
-    line: Color::hex(0x7d8590),
-};
+/// In ems, across and down: the clear space round a label on a map that is thinned.
+const AIR: [f64; 2] = [0.4, 0.2];
 
 /// How one layer, or one class of it, is drawn.
+#[derive(Clone)]
 pub(crate) struct Appearance {
     pub layer: usize,
     /// For the legend.
@@ -78,11 +37,17 @@ pub(crate) struct Appearance {
     pub marker: Color,
     pub text: Color,
     pub halo: Color,
+    /// What most of its features lie on, as far as that is known.
+    pub ground: Color,
     pub positions: Vec<Position>,
     /// Clear space at a label's ends, and above and below it.
     pub padding: [f64; 2],
     /// Clear space between a label and a marker or the canvas's edge.
-    pub clearance: f64,
+    pub margin: f64,
+    /// For a look that `--tiers` made: 1 for the step above the layer's own, and so on.
+    pub tier: usize,
+    /// The look that it was made from.
+    pub base: Option<u16>,
 }
 
 pub(super) fn is_water(layer_name: &str) -> bool {
@@ -112,7 +77,7 @@ fn default_halo(text: Color, background: Color, traits: LayerTraits) -> Color {
     } else if text.is_dark() || (!background.is_dark() && background.is_visible()) {
         Color::WHITE
     } else {
-        Color::hex(0x14171a)
+        Color::NIGHT
     }
 }
 
@@ -124,11 +89,7 @@ impl Appearance {
         traits: LayerTraits,
         map: &MapStyle,
     ) -> Self {
-        let palette = if map.background.is_dark() {
-            &ON_DARK
-        } else {
-            &ON_LIGHT
-        };
+        let palette = Palette::of(map.theme());
         let (fill, edge, line, area_text) = if traits.is_water {
             (
                 palette.water,
@@ -150,18 +111,31 @@ impl Appearance {
             area_text
         };
         let text = style.color.unwrap_or(usual_text);
-        let halo = style
-            .halo_color
-            .unwrap_or(default_halo(text, map.background, traits));
+        let usual_halo = match map.basemap {
+            BasemapKind::None => default_halo(text, map.background(), traits),
+            _ if text.is_dark() == palette.land.is_dark() => {
+                default_halo(text, Color::NONE, traits)
+            }
+            _ => palette.land,
+        };
+        let halo = style.halo_color.unwrap_or(usual_halo);
+        let is_on_land = traits.map_has_polygons || map.basemap != BasemapKind::None;
+        let ground = match map.background() {
+            background if !is_on_land && background.alpha() == u8::MAX => background,
+            _ => palette.land,
+        };
         let usual_marker = palette.markers[traits.dotted_below % palette.markers.len()];
 
         let follows_paper = map.solver.solver == Solver::Paper;
         style.stack &= !follows_paper;
 
         // Two names a word space apart would read as one, so their ends get more room.
-        let padding = style
-            .padding
-            .map_or([style.typeface.size / 4.0, 1.0], |padding| [padding; 2]);
+        let size = style.typeface.size;
+        let padding = match style.padding {
+            Some(padding) => [padding; 2],
+            None if map.density < 1.0 => AIR.map(|ems| ems * size),
+            None => [size / 4.0, 1.0],
+        };
 
         Self {
             layer,
@@ -175,6 +149,7 @@ impl Appearance {
                 .unwrap_or(usual_marker)
                 .faded(style.opacity),
             text,
+            ground,
             halo: if style.halo > 0.0 { halo } else { Color::NONE },
             positions: style.positions.clone().unwrap_or_else(if follows_paper {
                 Position::compass
@@ -183,9 +158,18 @@ impl Appearance {
             }),
             // A halo may meet its neighbour's, but never its neighbour's ink.
             padding: padding.map(|padding| padding.max(style.halo / 2.0)),
-            clearance: padding[1].max(style.halo),
+            margin: style.padding.unwrap_or(1.0).max(style.halo),
+            tier: 0,
+            base: None,
             style,
         }
+    }
+
+    /// Of a point that has lost its label under `--crowding fade`: about half a marker's, but not too
+    /// small to see.
+    pub fn pale_radius(&self) -> f64 {
+        let full = self.style.marker_radius;
+        (0.55 * full).max(full.min(1.0))
     }
 
     pub fn edge_width(&self) -> f64 {

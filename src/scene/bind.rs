@@ -5,138 +5,15 @@ use std::sync::Arc;
 
 use super::appearance::{Appearance, LayerTraits, is_water};
 use super::dataset::Dataset;
+use super::palette::Palette;
 use super::scales::{ColorScale, SizeScale};
+use super::styled::{Measure, StyledLayer};
 use crate::crs::Crs;
 use crate::error::{Error, Result, Warnings};
-use crate::expression::Filter;
-use crate::layer::Feature;
-use crate::plane::Xy;
-use crate::style::{CrsChoice, LayerStyle, MapStyle, Named, Obstacle, Symbol, Template};
+use crate::style::{CrsChoice, LayerStyle, MapStyle, Named, Symbol, Template};
 use crate::text_file::shown_input;
-use crate::view::Subject;
 
 const DEFAULT_MAX_MARKER_RADIUS: f64 = 10.0;
-
-pub(crate) struct StyledLayer {
-    /// Unique within the map.
-    pub name: String,
-    /// The file, for messages.
-    pub path: String,
-    pub data: Arc<Dataset>,
-    pub crs: Option<Crs>,
-    /// The features that pass the filter.
-    pub members: Vec<u32>,
-    /// Where its own look is among the map's; its classes' follow.
-    pub first_look: u16,
-    classes: Vec<Option<Filter>>,
-    /// The template, and how the user wrote it.
-    pub label: Option<(Template, String)>,
-    pub priority: Option<Measure>,
-    pub rank: Option<Measure>,
-    pub id: Option<usize>,
-    pub force: Option<usize>,
-    pub sizes: Option<SizeScale>,
-    pub colors: Option<ColorScale>,
-    pub obstacle: Obstacle,
-}
-
-/// A number for each feature, such as its priority.
-#[derive(Clone, Copy)]
-pub(crate) enum Measure {
-    Field(usize),
-    Constant(f64),
-}
-
-impl Measure {
-    pub fn of(self, feature: &Feature) -> Option<f64> {
-        match self {
-            Self::Field(field) => feature
-                .value(field)
-                .as_number()
-                .filter(|number| number.is_finite()),
-            Self::Constant(number) => Some(number),
-        }
-    }
-}
-
-impl StyledLayer {
-    /// The look of the first class that matches, or else the layer's own.
-    pub fn look_of(&self, feature: &Feature) -> u16 {
-        let class = self
-            .classes
-            .iter()
-            .position(|when| when.as_ref().is_none_or(|when| when.matches(feature)));
-        self.first_look + class.map_or(0, |class| class as u16 + 1)
-    }
-
-    /// Whether the map is about this layer, as opposed to its being the background.
-    pub fn is_subject(&self) -> bool {
-        self.label.is_some() || self.data.has_points || self.colors.is_some()
-    }
-
-    pub fn field_name(&self, field: usize) -> &str {
-        &self.data.table.schema.field(field).name
-    }
-
-    pub fn marker_radius(&self, feature: &Feature, look: &Appearance) -> f64 {
-        let least = look.style.marker_radius;
-        self.sizes.as_ref().map_or(least, |sizes| {
-            sizes.radius(feature.value(sizes.field).as_number(), least)
-        })
-    }
-
-    /// What the view needs to know, to be fitted to these members.
-    pub fn subject<'a>(
-        &'a self,
-        members: &'a [u32],
-        leads: bool,
-        looks: &'a [Appearance],
-    ) -> Subject<'a> {
-        Subject {
-            crs: self.crs.as_ref(),
-            features: &self.data.table.features,
-            members,
-            leads,
-            room: Box::new(move |feature: &Feature| self.room_for(feature, looks)),
-        }
-    }
-
-    /// How far a point's marker and label may reach. The text is not shaped until it is known to
-    /// be on the map, so this is a generous guess.
-    fn room_for(&self, feature: &Feature, looks: &[Appearance]) -> Xy {
-        let look = &looks[usize::from(self.look_of(feature))];
-        let marker = self.marker_radius(feature, look) * look.style.symbol.reach() + look.style.gap;
-        let Some((template, _)) = &self.label else {
-            return [marker; 2];
-        };
-
-        let text = template.text(feature, &look.style);
-        let typeface = &look.style.typeface;
-        let line_widths = text.lines().map(|line| {
-            line.chars()
-                .map(|c| guessed_ems(c) * typeface.size + typeface.letter_spacing)
-                .sum::<f64>()
-        });
-        let width = line_widths.fold(0.0, f64::max);
-        let height = 1.2 * typeface.size * text.lines().count() as f64;
-
-        let callouts = if look.style.callouts {
-            4.0 * typeface.size
-        } else {
-            0.0
-        };
-        [width, height].map(|length| length + marker + callouts)
-    }
-}
-
-/// The wide scripts of East Asia begin at U+1100, with Hangul.
-fn guessed_ems(c: char) -> f64 {
-    if c >= '\u{1100}' || c.is_uppercase() {
-        0.9
-    } else {
-        0.58
-    }
-}
 
 /// A flag applies to every layer that it can, and is an error only when it fits none.
 #[derive(Default)]
@@ -200,7 +77,7 @@ pub(crate) fn bind(
 ) -> Result<(Vec<StyledLayer>, Vec<Appearance>)> {
     let look_count: usize = layers
         .iter()
-        .map(|(style, _)| 1 + style.classes.len())
+        .map(|(style, _)| (1 + style.classes.len()) * style.tiers.unwrap_or(1))
         .sum();
     if look_count > usize::from(u16::MAX) {
         return Err(Error::data(format!(
@@ -226,7 +103,7 @@ pub(crate) fn bind(
         let is_labelled = style.asks_for_labels || leads || data.bounds.is_empty();
 
         let crs = crs_of(style, data, map, layers, &path, warnings)?;
-        let mut layer = bind_layer(style, data, is_labelled, path, &mut lookups, warnings)?;
+        let mut layer = bind_layer(map, style, data, is_labelled, path, &mut lookups, warnings)?;
         layer.crs = crs;
         layer.first_look = looks.len() as u16;
 
@@ -278,6 +155,7 @@ fn unique_name(wanted: &str, layers: &[StyledLayer]) -> String {
 
 /// The caller fills in the name, the CRS and the first look.
 fn bind_layer(
+    map: &MapStyle,
     style: &LayerStyle,
     data: &Arc<Dataset>,
     is_labelled: bool,
@@ -315,6 +193,11 @@ fn bind_layer(
         None
     };
 
+    let (label_fallbacks, short_label) = match label {
+        Some(_) => bind_other_texts(style, file, lookups)?,
+        None => (Vec::new(), None),
+    };
+
     let of_labels = |named| Option::as_ref(named).filter(|_| label.is_some());
     let field = |name: &String| schema.find(name);
     let numeric_field = |name: &String| find_numeric_field(name, data);
@@ -333,7 +216,8 @@ fn bind_layer(
     // A base map that happens to have the field, with one value throughout, is not what the flag
     // was for.
     let is_meant = is_labelled || style.color_by.as_ref().is_some_and(|named| named.required);
-    let colors = colors.map(|field| ColorScale::new(field, shown(), &style.colors));
+    let palette = Palette::of(map.theme());
+    let colors = colors.map(|field| ColorScale::new(field, shown(), &style.colors, palette));
     let colors = colors.filter(|scale| is_meant || !scale.is_uniform());
     if colors.as_ref().is_some_and(ColorScale::repeats) {
         warnings.push(format!(
@@ -348,6 +232,12 @@ fn bind_layer(
         crs: None,
         first_look: 0,
         classes,
+        label_fallbacks,
+        short_label,
+        labels_all_parts: style.labels_all_parts,
+        tiers: style.tiers.unwrap_or(1),
+        tier_floors: Vec::new(),
+        tame: style.tame,
         priority: lookups.find("--priority", of_labels(&style.priority), file, measure)?,
         rank: lookups.find("--rank", of_labels(&style.rank), file, measure)?,
         id: lookups.find("--id", of_labels(&style.id), file, field)?,
@@ -393,7 +283,7 @@ fn find_numeric_field(name: &str, data: &Dataset) -> Result<usize> {
         .filter(|value| !value.to_text().is_empty());
 
     if let Some(first) = values.clone().next()
-        && values.all(|value| value.as_number().is_none())
+        && values.all(|value| value.as_amount().is_none())
     {
         return Err(Error::data(format!(
             "the field {name:?} holds no numbers (its first value is {:?}); name a numeric field",
@@ -444,6 +334,35 @@ fn bind_label(
     Ok(lookups
         .find("--label", Some(named), file, |_| bound)?
         .map(|template| (template, named.value.clone())))
+}
+
+/// The fallbacks, and the short label.
+fn bind_other_texts(
+    style: &LayerStyle,
+    file @ (_, data): (&str, &Dataset),
+    lookups: &mut Lookups,
+) -> Result<(Vec<Template>, Option<Template>)> {
+    let schema = &data.table.schema;
+    let mut bind = |flag: &str, value: &str, required: bool| {
+        if value == "none" && schema.find("none").is_err() {
+            return Ok(None);
+        }
+        let bound = Template::bind(value, schema)?;
+        let named = Named { value, required };
+        lookups.find(&format!("{flag} {value}"), Some(&named), file, |_| bound)
+    };
+
+    let mut fallbacks = Vec::new();
+    if let Some(named) = &style.label_fallbacks {
+        for source in &named.value {
+            fallbacks.extend(bind("--label-fallback", source, named.required)?);
+        }
+    }
+    let short = match &style.short_label {
+        Some(named) => bind("--short-label", &named.value, named.required)?,
+        None => None,
+    };
+    Ok((fallbacks, short))
 }
 
 /// The layer's CRS, or the likeliest one where its file is silent.

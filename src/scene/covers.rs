@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
 
-use super::{Appearance, Shape, Site};
+use super::{Appearance, Entry, Shape, Site};
 use crate::geometry::Bounds;
 use crate::plane::{Polyline, Xy, between, bounds_of, contains, ring_area_and_centroid};
 use crate::solve::envelope;
@@ -31,7 +31,12 @@ struct Piece<'a> {
     samples: Vec<Xy>,
 }
 
-pub(super) fn find_covers(sites: &mut [Site], shapes: &[Shape], looks: &[Appearance]) {
+pub(super) fn find_covers(
+    sites: &mut [Site],
+    shapes: &[Shape],
+    entries: &[Entry],
+    looks: &[Appearance],
+) {
     if sites.iter().all(|site| site.area.is_none()) {
         return;
     }
@@ -55,11 +60,12 @@ pub(super) fn find_covers(sites: &mut [Site], shapes: &[Shape], looks: &[Appeara
         .collect();
 
     sites.par_iter_mut().for_each(|site| {
-        let (Some(area), Some(&own)) = (&mut site.area, shape_of.get(&site.entry)) else {
+        let first_entry = site.entry - u32::from(entries[site.entry as usize].repeat);
+        let (Some(area), Some(&own)) = (&mut site.area, shape_of.get(&first_entry)) else {
             return;
         };
 
-        let own_area = area_of(&area.rings);
+        let own_area = area.size;
         let near = tree
             .locate_in_envelope_intersecting(envelope(&hull(&area.rings)))
             .map(|leaf| leaf.data);

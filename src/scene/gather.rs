@@ -21,6 +21,9 @@ const LARGEST: f64 = 1e100;
 /// Stands for a weight that is missing or not positive, until the least of the others is known.
 const LEAST: f64 = -1.0;
 
+/// In square ems. No name fits a smaller part of a polygon.
+const LEAST_PART: f64 = 2.0;
+
 /// What a run of features gave. Indexes count from the run's start.
 #[derive(Default)]
 struct SceneParts {
@@ -43,20 +46,26 @@ pub(crate) fn gather(
         gather_layer(layer, &looks, &view, &mut all, warnings)?;
     }
 
-    give_least_weights(&mut all.sites, &layers, &looks, warnings);
     let crowding = choose_crowding(map, &layers)?;
-    find_covers(&mut all.sites, &all.shapes, &looks);
+    find_covers(&mut all.sites, &all.shapes, &all.entries, &looks);
 
-    Ok(Scene {
+    let mut scene = Scene {
         view,
         crowding,
+        beauty: map.beauty,
+        basemap: None,
+        home_country: None,
+        terrain: None,
         layers,
         looks,
         shapes: all.shapes,
         markers: all.markers,
         sites: all.sites,
         entries: all.entries,
-    })
+    };
+    scene.build_hierarchy();
+    give_least_weights(&mut scene.sites, &scene.layers, &scene.looks, warnings);
+    Ok(scene)
 }
 
 fn gather_layer(
@@ -245,10 +254,63 @@ impl Gatherer<'_> {
             parts.entries.push(Entry {
                 feature: member,
                 look,
+                repeat: 0,
                 site,
             });
+            if self.layer.labels_all_parts {
+                self.add_other_parts(&mut parts);
+            }
         }
         Ok(parts)
+    }
+
+    /// If the last entry is a polygon's, repeats it for each other piece that could hold a word.
+    fn add_other_parts(&self, parts: &mut SceneParts) {
+        let (Some(&entry), Some(shape)) = (parts.entries.last(), parts.shapes.last()) else {
+            return;
+        };
+        let Some(first) = entry.site.ok().map(|site| &parts.sites[site as usize]) else {
+            return;
+        };
+        if first.area.is_none() {
+            return;
+        }
+        let (text, importance) = (first.text.clone(), first.importance);
+
+        let least = LEAST_PART
+            * self.looks[usize::from(entry.look)]
+                .style
+                .typeface
+                .size
+                .powi(2);
+        let polygons = shape.outline.polygons.iter();
+        let mut pieces: Vec<_> = polygons
+            .filter_map(|rings| self.visible_piece(rings))
+            .collect();
+        pieces.sort_by(|a, b| a.0.total_cmp(&b.0));
+        pieces.pop();
+
+        let others = pieces
+            .into_iter()
+            .rev()
+            .take_while(|(size, _)| *size >= least);
+        for (repeat, (_, Spot { at, reach, area })) in (1..=u16::MAX).zip(others) {
+            parts.sites.push(Site {
+                entry: parts.entries.len() as u32,
+                look: entry.look,
+                forced: false,
+                at,
+                reach,
+                importance,
+                text: text.clone(),
+                area,
+            });
+            parts.entries.push(Entry {
+                repeat,
+                site: Ok(parts.sites.len() as u32 - 1),
+                ..entry
+            });
+        }
     }
 
     /// Adds the feature's markers and shape, and says where its label belongs or why it has none.
@@ -297,10 +359,11 @@ impl Gatherer<'_> {
         let spot = entry.and_then(|_| {
             self.central_marker(&mut parts.markers[first_marker..], appearance)
                 .or_else(|| self.largest_piece(&outline))
+                .or_else(|| self.speck(&outline).filter(|_| appearance.style.callouts))
         });
         let reason = if !can_be_labelled {
             Reason::NoGeometry
-        } else if self.has_edge_on_canvas(&outline) {
+        } else if self.vertex_on_canvas(&outline).is_some() {
             // An island too small to draw is still on the map.
             Reason::TooSmall
         } else {
@@ -328,9 +391,19 @@ impl Gatherer<'_> {
         Some(color.faded(look.style.opacity))
     }
 
-    fn has_edge_on_canvas(&self, outline: &Outline) -> bool {
-        let mut vertices = outline.edges.iter().flatten();
-        vertices.any(|&[x, y]| self.view.canvas.contains(x, y))
+    fn vertex_on_canvas(&self, outline: &Outline) -> Option<Xy> {
+        let mut vertices = outline.edges.iter().flatten().copied();
+        vertices.find(|&[x, y]| self.view.canvas.contains(x, y))
+    }
+
+    /// A polygon too small to draw, which a leader can still point to.
+    fn speck(&self, outline: &Outline) -> Option<Spot> {
+        let at = self.vertex_on_canvas(outline)?;
+        Some(Spot {
+            at,
+            reach: 0.0,
+            area: Some(Box::new(Area::new([vec![at, at]].into()))),
+        })
     }
 
     /// A multipoint is labelled once, at the visible point nearest their middle.
@@ -383,10 +456,7 @@ impl Gatherer<'_> {
         let spot = Spot {
             at: centroid,
             reach: 0.0,
-            area: Some(Box::new(Area {
-                rings,
-                covers: Vec::new(),
-            })),
+            area: Some(Box::new(Area::new(rings))),
         };
         (area > 0.0).then_some((area, spot))
     }
@@ -401,11 +471,7 @@ impl Gatherer<'_> {
     ) -> Result<std::result::Result<u32, Reason>> {
         let layer = self.layer;
         let style = &self.looks[usize::from(look)].style;
-        let text = layer
-            .label
-            .as_ref()
-            .map(|(template, _)| template.text(feature, style))
-            .unwrap_or_default();
+        let text = layer.text(feature, style);
         if text.is_empty() {
             return Ok(Err(Reason::NoText));
         }

@@ -1,22 +1,34 @@
 //! Layers and their styles become things on a canvas: shapes, markers, and sites that want a label.
 
 mod appearance;
+mod area;
 mod bind;
 mod covers;
 mod dataset;
 mod gather;
+mod ground;
+mod hierarchy;
+mod palette;
 mod scales;
+mod styled;
+mod terrain;
+mod tiers;
 
 use compact_str::CompactString;
 
 pub(crate) use appearance::Appearance;
-pub(crate) use bind::{StyledLayer, bind};
+pub(crate) use area::Area;
+pub(crate) use bind::bind;
 pub(crate) use dataset::{Dataset, DatasetCache};
 pub(crate) use gather::gather;
+pub(crate) use palette::Palette;
+pub(crate) use styled::StyledLayer;
+pub(crate) use terrain::{Terrain, TerrainMap};
 
+use crate::basemap::Basemap;
 use crate::crs::Crs;
 use crate::layer::{Feature, Value};
-use crate::plane::{Polyline, Xy};
+use crate::plane::Xy;
 use crate::solve::Importance;
 use crate::style::{Color, Crowding};
 use crate::view::{Outline, View, metres_per_unit};
@@ -25,14 +37,21 @@ use crate::view::{Outline, View, metres_per_unit};
 pub(crate) struct Scene {
     pub view: View,
     pub crowding: Crowding,
+    /// The share of its weight that a label's worst looks cost.
+    pub beauty: f64,
+    pub basemap: Option<Basemap>,
+    /// The base map's country that holds nearly all the points, if one does.
+    pub home_country: Option<usize>,
+    /// Only where it has a say in the labels' places.
+    pub terrain: Option<TerrainMap>,
     pub layers: Vec<StyledLayer>,
-    /// Every layer's own look followed by its classes'.
+    /// Every layer's own look followed by its classes', and after them all their tiers.
     pub looks: Vec<Appearance>,
     /// In drawing order.
     pub shapes: Vec<Shape>,
     pub markers: Vec<Marker>,
     pub sites: Vec<Site>,
-    /// One for each feature of a labelled layer, in input order.
+    /// One for each feature of a labelled layer, in input order, each followed by its repeats.
     pub entries: Vec<Entry>,
 }
 
@@ -71,11 +90,12 @@ pub(crate) struct Site {
     pub area: Option<Box<Area>>,
 }
 
-/// The largest piece of a polygon that is on the canvas.
-pub(crate) struct Area {
-    pub rings: Box<[Polyline]>,
-    /// The rings of other polygons that lie on it. Its name would seem to be theirs there.
-    pub covers: Vec<Box<[Polyline]>>,
+impl Site {
+    /// Where a leader starts.
+    #[inline]
+    pub fn foot(&self) -> Xy {
+        self.area.as_ref().map_or(self.at, |area| area.heart())
+    }
 }
 
 /// A feature of a labelled layer, whether or not it is on the map.
@@ -83,6 +103,8 @@ pub(crate) struct Area {
 pub(crate) struct Entry {
     pub feature: u32,
     pub look: u16,
+    /// Zero for the feature's first label, and counting up for those of its other parts.
+    pub repeat: u16,
     /// Its site, or why it has none.
     pub site: Result<u32, Reason>,
 }
@@ -114,6 +136,12 @@ impl Reason {
 }
 
 impl Scene {
+    /// Whether penalties are shares of the weight.
+    #[inline]
+    pub fn trades(&self) -> bool {
+        self.beauty > 0.0
+    }
+
     pub fn look(&self, index: u16) -> &Appearance {
         &self.looks[usize::from(index)]
     }
@@ -132,10 +160,36 @@ impl Scene {
 
     /// The label's text, also where the feature is off the map.
     pub fn text(&self, entry: &Entry) -> CompactString {
-        let label = self.layer_of(entry.look).label.as_ref();
-        label
-            .map(|(template, _)| template.text(self.feature(entry), &self.look(entry.look).style))
+        self.layer_of(entry.look)
+            .text(self.feature(entry), &self.look(entry.look).style)
+    }
+
+    /// From `--short-label`. It may be empty.
+    pub fn short_text(&self, entry: &Entry) -> CompactString {
+        let template = self.layer_of(entry.look).short_label.as_ref();
+        template
+            .map(|template| template.text(self.feature(entry), &self.look(entry.look).style))
             .unwrap_or_default()
+    }
+
+    /// The colour of a point that has lost its label under `--crowding fade`. It is opaque, or a
+    /// crowd of them would be as dark as a named one. One that shows a field fades less.
+    pub fn pale(&self, look: u16, color: Color) -> Color {
+        let share = if self.layer_of(look).colors.is_some() {
+            0.3
+        } else {
+            0.68
+        };
+        color.mix(self.look(look).ground.faded(color.opacity().into()), share)
+    }
+
+    /// The size of a label that has not shrunk.
+    #[inline]
+    pub fn font_size(&self, site: &Site) -> f64 {
+        let style = &self.look(site.look).style;
+        site.area
+            .as_ref()
+            .map_or(style.typeface.size, |area| area.font_size(style))
     }
 
     /// The CRS of the input, for an anchors file that is not told another: the top labelled

@@ -4,28 +4,9 @@ use std::collections::BTreeMap;
 
 use compact_str::CompactString;
 
+use super::palette::Palette;
 use crate::layer::{Feature, Value};
 use crate::style::Color;
-
-/// For numbers: from light to dark, so that their order survives printing in grey.
-const RAMP: [Color; 4] = [
-    Color::hex(0xf6d38b),
-    Color::hex(0xec8a4b),
-    Color::hex(0xb8383f),
-    Color::hex(0x561c4f),
-];
-
-/// Okabe and Ito's colours, which most colour-blind readers tell apart, and a grey.
-const CATEGORIES: [Color; 8] = [
-    Color::hex(0x0072b2),
-    Color::hex(0xd55e00),
-    Color::hex(0x009e73),
-    Color::hex(0xcc79a7),
-    Color::hex(0xe69f00),
-    Color::hex(0x56b4e9),
-    Color::hex(0xf0e442),
-    Color::hex(0x666666),
-];
 
 /// A marker's area is proportional to its value.
 pub(crate) struct SizeScale {
@@ -90,6 +71,7 @@ impl ColorScale {
         field: usize,
         features: impl Iterator<Item = &'a Feature>,
         colors: &[Color],
+        palette: &Palette,
     ) -> Self {
         let values: Vec<_> = features
             .map(|feature| feature.value(field))
@@ -100,9 +82,9 @@ impl ColorScale {
             .all(|value| matches!(value, Value::Integer(_) | Value::Real(_)));
 
         let (domain, usual) = if is_numeric {
-            (Domain::range_of(&values), &RAMP[..])
+            (Domain::range_of(&values), palette.ramp)
         } else {
-            (Domain::categories_of(&values), &CATEGORIES[..])
+            (Domain::categories_of(&values), palette.categories)
         };
         Self {
             field,

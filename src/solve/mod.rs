@@ -24,6 +24,7 @@ pub use model::options::{Effort, Options, Solver};
 pub use problem::{Problem, Solution};
 
 pub(crate) use local::repair::{Prior, repair};
+pub(crate) use model::conflicts::MAX_CANDIDATES;
 pub(crate) use model::rtree::{envelope, overlapping};
 pub(crate) use model::source::{Candidate, CandidateSource, Importance, Outcome, Progress};
 pub(crate) use problem::plainly;

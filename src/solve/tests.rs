@@ -4,10 +4,10 @@ use rand::RngExt;
 
 use super::model::conflicts::{DROPPED, Gene, Row, Set, full_set, members};
 use super::model::lists::Lists;
-use super::model::worths::Worths;
 use super::model::options::{Options, Random};
 use super::model::overlap_table::OverlapTable;
 use super::model::reduce::{Goal, reduce};
+use super::model::worths::Worths;
 
 /// A random symmetric table.
 pub(crate) fn table(features: usize, density: f64, random: &mut Random) -> Vec<Row> {
@@ -95,7 +95,10 @@ pub(crate) fn heaviest(table: &[Row], alive: &[Set], worths: &Worths) -> i64 {
 
 pub(crate) fn worths(table: &[Row], has_penalties: bool, random: &mut Random) -> Worths {
     let most = [1, 3, 1_000][random.random_range(0..3)];
-    let weights: Vec<i64> = table.iter().map(|_| random.random_range(1..=most) << 20).collect();
+    let weights: Vec<i64> = table
+        .iter()
+        .map(|_| random.random_range(1..=most) << 20)
+        .collect();
     if !has_penalties {
         return Worths::Alike(weights);
     }
@@ -117,7 +120,7 @@ fn reductions_keep_the_optimum() {
     for seed in 0..600 {
         let random = &mut Options::default().random(seed);
         let table = table(7, 0.5, random);
-let weights = worths(&table, seed % 2 == 0, random);
+        let weights = worths(&table, seed % 2 == 0, random);
         let (all, alive) = (
             everything(&table),
             reduce(&table, &Goal::Heaviest(&weights)),

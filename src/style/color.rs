@@ -10,6 +10,9 @@ impl Color {
     pub const NONE: Self = Self([0; 4]);
     pub const WHITE: Self = Self::hex(0xffffff);
 
+    /// The ground of dark maps.
+    pub const NIGHT: Self = Self::hex(0x14171a);
+
     pub const fn hex(rgb: u32) -> Self {
         let [_, red, green, blue] = rgb.to_be_bytes();
         Self([red, green, blue, u8::MAX])

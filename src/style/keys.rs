@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::color::Color;
+use super::given::Origin;
 use super::model::*;
 use super::position::Position;
 use super::size::{MAX_SIDE, Size};
@@ -22,6 +23,8 @@ const MAX_FONT_SIZE: f64 = 1_000.0;
 /// For markers, gaps, padding and strokes.
 const MAX_SMALL_LENGTH: f64 = 500.0;
 const MAX_HALO: f64 = 100.0;
+/// The eye tells no more sizes of type apart.
+const MAX_TIERS: u64 = 8;
 const MAX_THREADS: u64 = 1_024;
 
 /// One setting of a map: a flag of `maplabel render`, and a key of map.toml.
@@ -56,14 +59,17 @@ impl Setting {
         GROUPS.iter().flat_map(|group| group.iter())
     }
 
-    /// Makes the files that a value names relative to `folder`.
-    pub(crate) fn rebase(&self, value: &str, folder: &Path) -> String {
-        let is_path = match self.name {
+    pub(crate) fn names_file(&self, value: &str) -> bool {
+        match self.name {
             "font" => is_font_file(value),
             "marker" => is_icon_file(value),
-            _ => self.value.starts_with("FILE") && value != "-",
-        };
-        if is_path && !value.is_empty() {
+            _ => self.value.starts_with("FILE") && !["", "-"].contains(&value),
+        }
+    }
+
+    /// Makes the files that a value names relative to `folder`.
+    pub(crate) fn rebase(&self, value: &str, folder: &Path) -> String {
+        if self.names_file(value) {
             folder.join(value).display().to_string()
         } else {
             value.into()
@@ -121,7 +127,45 @@ macro_rules! group {
 }
 
 #[rustfmt::skip]
-static GROUPS: [&[Setting]; 9] = [
+static GROUPS: [&[Setting]; 10] = [
+    group! { "A finished map";
+        "auto" ""
+            "Choose from the data every setting that is not given"
+            Map(v) auto = switch(v)?;
+        "save-map" "FILE"
+            "Write a map.toml that draws this map, with every choice spelled out"
+            Map(v) save_map = Some(path(v)?);
+        "theme" "THEME"
+            "light, dark or print: the colours of all that is not given [default: light]"
+            Map(v) theme = Some(choose(v, &[
+                ("light", Theme::Light),
+                ("dark", Theme::Dark),
+                ("print", Theme::Print),
+            ])?);
+        "basemap" "KIND"
+            "The built-in base map: sea, land, countries or none [default: none]"
+            Map(v) basemap = choose(v, &[
+                ("none", BasemapKind::None),
+                ("sea", BasemapKind::Sea),
+                ("land", BasemapKind::Land),
+                ("countries", BasemapKind::Countries),
+            ])?;
+        "tiers" "N"
+            "Type and marker in this many steps of the priority or rank [default: 1]"
+            Layer(v, _own) tiers = Some(whole(v, 1..=MAX_TIERS)? as usize);
+        "tame" "N"
+            "Bring the priorities to weights from 1 to N, and less beside a greater place"
+            Layer(v, _own) tame = match v.trim() {
+                "none" => None,
+                _ => Some(number(v, 1.0..=1e6)?),
+            };
+        "density" "N"
+            "How full any part of the map may be, from 0.1 to 1 [default: 1, all that fits]"
+            Map(v) density = number(v, 0.1..=1.0)?;
+        "beauty" "N"
+            "How far looks are traded against labels, from 0 to 1 [default: 0, never]"
+            Map(v) beauty = number(v, 0.0..=1.0)?;
+    },
     group! { "Output";
         "output" "FILE..."
             "A map (.svg, .png, .pdf) or the anchors (.geojson, .shp, .gpkg, .fgb, .csv); \
@@ -210,6 +254,18 @@ static GROUPS: [&[Setting]; 9] = [
             "A field, a template such as \"{name} ({ele:.0} m)\", or none \
              [default: the name-like field]"
             Layer(v, own) label = field(v, own)?;
+        "label-fallback" "FIELD..."
+            "A field or template for where the label is empty; repeatable"
+            Layer(v, required) label_fallbacks = Some(Named {
+                value: v.split(LIST_SEPARATOR).map(name).collect::<Result<_>>()?,
+                required,
+            });
+        "short-label" "FIELD"
+            "A field or template for where the full text does not fit, or none"
+            Layer(v, own) short_label = field(v, own)?;
+        "label-parts" "PARTS"
+            "Which visible parts of a polygon are named: largest or all [default: largest]"
+            Layer(v, _own) labels_all_parts = choose(v, &[("largest", false), ("all", true)])?;
         "priority" "FIELD"
             "Each label's weight; the total placed is maximised"
             Layer(v, own) priority = field(v, own)?;
@@ -223,7 +279,7 @@ static GROUPS: [&[Setting]; 9] = [
             "Where this field is true, the label is always shown"
             Layer(v, own) force = field(v, own)?;
         "crowding" "MODE"
-            "drop-labels, drop-points or overlap \
+            "drop-labels, drop-points, fade or overlap \
              [default: drop-points with --priority or --rank, else drop-labels]"
             Map(v) crowding = Some(choose(v, &Crowding::NAMES)?);
         "min-repeat" "LENGTH"
@@ -232,7 +288,7 @@ static GROUPS: [&[Setting]; 9] = [
     },
     group! { "Where labels go";
         "positions" "LIST"
-            "4, 8, slide, or a list in order of preference such as NE,E,SE [default: slide]"
+            "4, 8, slide, or a list in order of preference such as NE,E,C [default: slide]"
             Look(v) positions = Some(positions(v)?);
         "gap" "LENGTH"
             "From the marker's edge to its label [default: 2]"
@@ -243,12 +299,24 @@ static GROUPS: [&[Setting]; 9] = [
         "allow-ambiguous" ""
             "Let a label lie nearer to another marker than to its own"
             Map(v) allow_ambiguous = switch(v)?;
+        "clearance" "LENGTH"
+            "How much nearer a label must be to its own marker than to another [default: 0]"
+            Map(v) clearance = small_length(v)?;
+        "wrap" "LENGTH"
+            "The widest line of a label [default: none]"
+            Look(v) wrap = match v.trim() {
+                "none" => None,
+                _ => Some(length(v, 1.0..=MAX_SIDE)?),
+            };
         "no-stack" ""
             "Never break a name into two lines"
             Look(v) stack = !switch(v)?;
         "min-font-size" "LENGTH"
             "Let a crowded label shrink to this"
             Look(v) min_font_size = Some(font_size(v)?);
+        "max-font-size" "LENGTH"
+            "Let a polygon's label grow with its area, up to this"
+            Look(v) max_font_size = Some(font_size(v)?);
         "callouts" ""
             "Move crowded labels outward on leader lines"
             Look(v) callouts = switch(v)?;
@@ -341,7 +409,7 @@ static GROUPS: [&[Setting]; 9] = [
             Look(v) opacity = number(v, 0.0..=1.0)?;
         "background" "COLOR"
             "A CSS colour, or transparent [default: white]"
-            Map(v) background = Color::parse(v)?;
+            Map(v) background = Some(Color::parse(v)?);
         "title" "TEXT"
             "A title at the top"
             Map(v) title = Some(caption(v)?);
@@ -489,9 +557,10 @@ fn positions(text: &str) -> Result<Vec<Position>> {
         _ => {}
     }
 
+    let known = [&Position::COMPASS[..], &[("C", Position::CENTER)]].concat();
     let mut list = Vec::new();
     for item in items(text) {
-        let position = choose(item, &Position::COMPASS).map_err(|error| {
+        let position = choose(item, &known).map_err(|error| {
             Error::usage(format!("{error}; give 4, 8, slide, or a list of those"))
         })?;
         if !list.contains(&position) {
@@ -568,9 +637,27 @@ fn symbol(text: &str) -> Result<Symbol> {
     })
 }
 
+impl MapStyle {
+    pub(crate) fn apply(&mut self, setting: &Setting, value: &str, origin: Origin) -> Result<()> {
+        let Apply::Map(apply) = setting.apply else {
+            return Err(Error::usage("this is a setting of layers"));
+        };
+        apply(self, value)?;
+        self.given.note(setting.name, value, origin);
+        Ok(())
+    }
+}
+
 impl LayerStyle {
-    /// Applies a setting of layers or looks; `own` tells that it is meant for this very layer.
-    pub(crate) fn apply(&mut self, setting: &Setting, value: &str, own: bool) -> Result<()> {
+    /// Applies a setting of layers or looks.
+    pub(crate) fn apply(&mut self, setting: &Setting, value: &str, origin: Origin) -> Result<()> {
+        self.parse(setting, value, origin != Origin::ForAll)?;
+        self.given.note(setting.name, value, origin);
+        Ok(())
+    }
+
+    /// `own` tells that the value is meant for this very layer.
+    fn parse(&mut self, setting: &Setting, value: &str, own: bool) -> Result<()> {
         self.asks_for_labels |= own && setting.name == "label";
         match setting.apply {
             Apply::Layer(apply) if own => {

@@ -2,9 +2,11 @@
 
 mod casing;
 mod color;
+mod given;
 mod keys;
 mod model;
 mod position;
+mod save;
 mod size;
 mod template;
 mod toml_file;
@@ -13,9 +15,11 @@ mod values;
 pub use keys::Setting;
 
 pub(crate) use color::Color;
+pub(crate) use given::{Given, Origin};
 pub(crate) use keys::{Apply, find_setting};
 pub(crate) use model::*;
 pub(crate) use position::Position;
+pub(crate) use save::{map_file_text, typed};
 pub(crate) use size::MAX_SIDE;
 pub(crate) use template::{MAX_LABEL_CHARACTERS, Template, tidy};
 pub(crate) use toml_file::read_map_file;

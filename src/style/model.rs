@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::color::Color;
+use super::given::Given;
 use super::position::Position;
 use super::size::Size;
 use crate::crs::Crs;
@@ -20,14 +21,39 @@ pub(crate) enum Crowding {
     DropLabels,
     DropPoints,
     Overlap,
+    Fade,
 }
 
 impl Crowding {
-    pub const NAMES: [(&str, Self); 3] = [
+    pub const NAMES: [(&str, Self); 4] = [
         ("drop-labels", Self::DropLabels),
         ("drop-points", Self::DropPoints),
         ("overlap", Self::Overlap),
+        ("fade", Self::Fade),
     ];
+
+    /// Whether a marker takes room only if its label is placed.
+    #[inline]
+    pub fn ties_markers_to_labels(self) -> bool {
+        matches!(self, Self::DropPoints | Self::Fade)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Theme {
+    Light,
+    Dark,
+    Print,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum BasemapKind {
+    #[default]
+    None,
+    /// For a layer that has all the land itself.
+    Sea,
+    Land,
+    Countries,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -71,6 +97,9 @@ pub(crate) enum Corner {
 
 #[derive(Clone, Debug)]
 pub(crate) struct MapStyle {
+    pub given: Given,
+    pub auto: bool,
+    pub save_map: Option<PathBuf>,
     pub outputs: Vec<PathBuf>,
     /// The format of an output named `-`.
     pub to: Option<String>,
@@ -81,7 +110,9 @@ pub(crate) struct MapStyle {
     pub compression: i32,
     pub world_file: bool,
     pub svg_as_text: bool,
-    pub background: Color,
+    pub background: Option<Color>,
+    pub theme: Option<Theme>,
+    pub basemap: BasemapKind,
     pub crs: CrsChoice,
     pub framing: Framing,
     pub center: Option<[f64; 2]>,
@@ -92,6 +123,10 @@ pub(crate) struct MapStyle {
     pub show_dropped: bool,
     pub crowding: Option<Crowding>,
     pub allow_ambiguous: bool,
+    pub clearance: f64,
+    pub density: f64,
+    /// The share of its weight that a label's worst looks cost.
+    pub beauty: f64,
     pub min_repeat: f64,
     pub solver: solve::Options,
     pub threads: Option<usize>,
@@ -108,6 +143,9 @@ pub(crate) struct MapStyle {
 impl Default for MapStyle {
     fn default() -> Self {
         Self {
+            given: Given::default(),
+            auto: false,
+            save_map: None,
             outputs: Vec::new(),
             to: None,
             report: None,
@@ -121,7 +159,9 @@ impl Default for MapStyle {
             compression: 2,
             world_file: false,
             svg_as_text: false,
-            background: Color::WHITE,
+            background: None,
+            theme: None,
+            basemap: BasemapKind::default(),
             crs: CrsChoice::default(),
             framing: Framing::default(),
             center: None,
@@ -132,6 +172,9 @@ impl Default for MapStyle {
             show_dropped: false,
             crowding: None,
             allow_ambiguous: false,
+            clearance: 0.0,
+            density: 1.0,
+            beauty: 0.0,
             min_repeat: 0.0,
             solver: solve::Options::default(),
             threads: None,
@@ -144,6 +187,24 @@ impl Default for MapStyle {
             each: None,
             coverage: None,
         }
+    }
+}
+
+impl MapStyle {
+    pub fn background(&self) -> Color {
+        self.background.unwrap_or(match self.theme {
+            Some(Theme::Dark) => Color::NIGHT,
+            _ => Color::WHITE,
+        })
+    }
+
+    /// Unless it is given, it follows the background.
+    pub fn theme(&self) -> Theme {
+        self.theme.unwrap_or(if self.background().is_dark() {
+            Theme::Dark
+        } else {
+            Theme::Light
+        })
     }
 }
 
@@ -165,6 +226,7 @@ pub(crate) enum Obstacle {
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct LayerStyle {
+    pub given: Given,
     pub source: PathBuf,
     pub name: Option<String>,
     pub read: ReadOptions,
@@ -177,6 +239,12 @@ pub(crate) struct LayerStyle {
     pub label: Option<Named>,
     /// Whether the layer has a `label` of its own, which makes even a polygon layer a labelled one.
     pub asks_for_labels: bool,
+    pub label_fallbacks: Option<Named<Vec<String>>>,
+    pub short_label: Option<Named>,
+    pub labels_all_parts: bool,
+    pub tiers: Option<usize>,
+    /// The heaviest label's weight, where the lightest weighs 1.
+    pub tame: Option<f64>,
     pub priority: Option<Named>,
     pub rank: Option<Named>,
     pub id: Option<Named>,
@@ -199,7 +267,7 @@ impl LayerStyle {
 
     fn look_of(&self, class: &Class) -> Result<Look> {
         let mut look = self.look.clone();
-        for (edit, value) in &class.edits {
+        for (_, edit, value) in &class.edits {
             edit(&mut look, value)?;
         }
         Ok(look)
@@ -214,7 +282,7 @@ pub(crate) struct Class {
     pub when: Option<Expression>,
     pub name: Option<String>,
     /// Kept as edits, so that what the class leaves alone follows the layer, flags included.
-    pub edits: Vec<(LookEdit, String)>,
+    pub edits: Vec<(&'static str, LookEdit, String)>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -311,7 +379,9 @@ pub(crate) struct Look {
     /// `None` is `slide`, or the eight for the paper's solver.
     pub positions: Option<Vec<Position>>,
     pub stack: bool,
+    pub wrap: Option<f64>,
     pub min_font_size: Option<f64>,
+    pub max_font_size: Option<f64>,
     pub callouts: bool,
     pub overhang: bool,
     /// Multiplies the priority.
@@ -340,7 +410,9 @@ impl Default for Look {
             padding: None,
             positions: None,
             stack: true,
+            wrap: None,
             min_font_size: None,
+            max_font_size: None,
             callouts: false,
             overhang: false,
             weight: 1.0,

@@ -9,6 +9,7 @@ use std::path::Path;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+use super::given::Origin;
 use super::keys::{Apply, Setting, find_setting};
 use super::model::{Class, LayerStyle, Look, MapStyle};
 use super::values::{LIST_SEPARATOR, name};
@@ -93,8 +94,8 @@ impl MapFile<'_> {
         self.each_key(table, "[map]", |key, value| {
             let (setting, text) = self.setting(key, value, &[])?;
             let applied = match setting.apply {
-                Apply::Map(apply) => apply(map, &text),
-                _ => common.apply(setting, &text, false),
+                Apply::Map(_) => map.apply(setting, &text, Origin::ForAll),
+                _ => common.apply(setting, &text, Origin::ForAll),
             };
             applied.map_err(|error| error.at(key))
         })
@@ -109,7 +110,7 @@ impl MapFile<'_> {
                 _ => {
                     let (setting, text) = self.setting(key, value, &["source", "name", "class"])?;
                     layer
-                        .apply(setting, &text, true)
+                        .apply(setting, &text, Origin::Own)
                         .map_err(|error| error.at(key))?;
                 }
             }
@@ -155,7 +156,7 @@ impl MapFile<'_> {
                     };
                     // Tried now, while the line of a bad value is known.
                     edit(&mut Look::default(), &text).map_err(|error| error.at(key))?;
-                    class.edits.push((edit, text));
+                    class.edits.push((setting.name, edit, text));
                 }
             }
             Ok(())

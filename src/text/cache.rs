@@ -29,8 +29,8 @@ pub(crate) struct ShapingCache {
 struct Store {
     /// Each chain met so far, with its faces.
     chains: Vec<(Chain, Vec<Arc<Face>>)>,
-    /// By the chain's place above, whether it may be stacked, and the text.
-    texts: HashMap<(usize, bool, CompactString), Typeset>,
+    /// By the chain's place above, whether it may be stacked, its wrapping, and the text.
+    texts: HashMap<(usize, bool, Option<u32>, CompactString), Typeset>,
 }
 
 impl ShapingCache {
@@ -60,6 +60,7 @@ impl ShapingCache {
             (
                 numbers[request.typeface],
                 request.may_stack,
+                request.wrap.map(f32::to_bits),
                 request.text.into(),
             )
         };

@@ -29,11 +29,11 @@ pub(crate) struct Line {
 /// Lines from top to bottom.
 pub(crate) type Block = [Line];
 
-/// A text as given and, where that helps, stacked on two lines.
+/// A text as given and, where that helps, stacked on one line more.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Typeset {
     pub(super) lines: Box<[Line]>,
-    /// How many of the lines are the text as given.
+    /// How many of the lines are the text as given, once it is wrapped.
     pub(super) given: usize,
 }
 
@@ -58,4 +58,6 @@ pub(crate) struct Request<'a> {
     /// An index into the typefaces.
     pub typeface: usize,
     pub may_stack: bool,
+    /// The widest line, in ems.
+    pub wrap: Option<f32>,
 }

@@ -9,6 +9,7 @@ mod library;
 mod line;
 mod shape;
 mod typeset;
+mod wrap;
 
 pub(crate) use cache::ShapingCache;
 pub(crate) use face::{Face, Metrics};

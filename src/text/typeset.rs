@@ -15,6 +15,7 @@ use super::ink::{Ink, NO_INK};
 use super::library::{FontLibrary, cut_of};
 use super::line::{Line, Request, Typeset};
 use super::shape::{Chain, Shaper};
+use super::wrap::wrapped;
 use crate::error::{Error, Result, Warnings};
 use crate::style::Typeface;
 
@@ -242,6 +243,9 @@ fn ink_of(line: &Line, inks: &[Vec<Ink>]) -> Ink {
 }
 
 fn shape(shaper: &mut Shaper, request: &Request) -> Typeset {
+    if let Some(widest) = request.wrap {
+        return wrapped(shaper, request.text, widest, request.may_stack);
+    }
     if request.text.contains('\n') {
         let lines: Box<[_]> = request
             .text

@@ -38,6 +38,8 @@ pub(crate) struct Subject<'a> {
     pub leads: bool,
     /// About how far a point's marker and label reach, across and up, in px.
     pub room: Box<dyn Fn(&Feature) -> Xy + Sync + 'a>,
+    /// The room that is wanted all round, for the leaders of polygons.
+    pub least_room: Xy,
 }
 
 /// Bands along the canvas's edges that the data leaves to the title, the legend and their like, in
@@ -387,7 +389,10 @@ impl Fitting<'_> {
                     *room = larger(*room, [reach[0] - across, reach[1] - down]);
                 }
             };
-            room = larger(room, self.fold(subject, [0.0; 2], include, larger)?);
+            room = larger(
+                room,
+                self.fold(subject, subject.least_room, include, larger)?,
+            );
         }
         Ok(room)
     }

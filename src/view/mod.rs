@@ -76,6 +76,36 @@ impl View {
         ]
     }
 
+    /// Longitude and latitude. None off the globe.
+    pub fn to_degrees(&self, px: Xy) -> Option<Xy> {
+        self.globe.as_ref()?.unproject(self.to_map(px))
+    }
+
+    /// The degrees that the canvas and some margin can show. Empty if the map is not of the globe.
+    pub fn window(&self) -> Bounds {
+        self.window
+    }
+
+    /// The greatest scale along the canvas's edges and in its middle, over the least. None if some
+    /// of the canvas is off the globe.
+    pub fn scale_ratio(&self) -> Option<f64> {
+        let globe = self.globe.as_ref()?;
+        let (mut least, mut most) = (f64::MAX, 0.0_f64);
+        for step in 0..9 {
+            let [column, row] = [step % 3, step / 3].map(|place| f64::from(place) / 2.0);
+            let [x, y] = [column * self.canvas.width(), row * self.canvas.height()];
+            let here = globe.unproject(self.to_map([x, y]))?;
+
+            for next in [[x + 1.0, y], [x, y + 1.0]] {
+                let [longitude, latitude] = globe.unproject(self.to_map(next))?;
+                let east = (near(longitude, here[0]) - here[0]) * latitude.to_radians().cos();
+                let length = east.hypot(latitude - here[1]);
+                (least, most) = (least.min(length), most.max(length));
+            }
+        }
+        Some(most / least)
+    }
+
     /// On the ground, from west to east in the middle of the map.
     pub fn metres_per_px(&self) -> Option<f64> {
         let globe = self.globe.as_ref()?;

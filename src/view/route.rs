@@ -118,6 +118,11 @@ impl<'a> Route<'a> {
         }
     }
 
+    /// For a ring whose edges are not drawn.
+    pub fn fills_of(&self, ring: &[Coord]) -> Vec<Polyline> {
+        self.fills(self.continuous(ring))
+    }
+
     /// The closed rings in px that fill what is in view of a ring.
     fn fills(&self, mut ring: Polyline) -> Vec<Polyline> {
         let mut fills = Vec::new();

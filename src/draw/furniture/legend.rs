@@ -10,7 +10,7 @@ use crate::geometry::Bounds;
 use crate::layer::Value;
 use crate::place::Align;
 use crate::scene::{Appearance, Scene, StyledLayer};
-use crate::style::{Case, Color, Look, Symbol, Typeface};
+use crate::style::{Case, Color, Crowding, Look, Symbol, Typeface};
 
 const ROW_HEIGHT: f64 = 17.0;
 /// Half the width and half the height of the sample of a fill or a line.
@@ -23,6 +23,8 @@ struct Row {
     look: Option<u16>,
     color: Option<Color>,
     radius: f64,
+    /// Whether it stands for the points that have no label.
+    is_pale: bool,
 }
 
 /// The top layer comes first. Symbols are centred on x = 0, with their text to the right.
@@ -66,7 +68,7 @@ pub(super) fn items(
 fn looks_on_map(scene: &Scene) -> Vec<bool> {
     let mut on_map = vec![false; scene.looks.len()];
     for marker in &scene.markers {
-        on_map[usize::from(marker.look)] = true;
+        on_map[usize::from(scene.look(marker.look).base.unwrap_or(marker.look))] = true;
     }
     for shape in &scene.shapes {
         on_map[usize::from(shape.look)] = true;
@@ -88,7 +90,10 @@ fn symbol_of(
     let look = scene.look(index);
     let data = &scene.layer_of(index).data;
 
-    Ok(if data.has_points && look.style.symbol == Symbol::None {
+    Ok(if row.is_pale {
+        let color = scene.pale(index, look.marker);
+        Some(Item::dot([0.0, y], row.radius as f32, color))
+    } else if data.has_points && look.style.symbol == Symbol::None {
         Some(Item::Text(sample(typesetter, look, y)?))
     } else if data.has_points {
         let fill = row.color.unwrap_or(look.marker);
@@ -134,9 +139,12 @@ fn rows_of(scene: &Scene, index: usize, layer: &StyledLayer, on_map: &[bool]) ->
 
     // The classes, and then the layer itself, unless its scales speak for it.
     let mut looks: Vec<_> = (own + 1..scene.looks.len() as u16)
-        .take_while(|&look| scene.look(look).layer == index)
+        .take_while(|&look| scene.look(look).layer == index && scene.look(look).tier == 0)
         .collect();
-    if layer.sizes.is_none() && layer.colors.is_none() {
+    let has_scale = layer.sizes.is_some() || layer.colors.is_some();
+    let shows_tiers =
+        looks.is_empty() && !has_scale && layer.data.has_points && !layer.tier_floors.is_empty();
+    if !has_scale && !shows_tiers {
         looks.push(own);
     }
 
@@ -150,12 +158,16 @@ fn rows_of(scene: &Scene, index: usize, layer: &StyledLayer, on_map: &[bool]) ->
                 look: Some(look),
                 color: None,
                 radius: style.marker_radius,
+                is_pale: false,
             });
         }
     }
 
     let style = &scene.look(own).style;
     if style.in_legend && has_symbol(own) {
+        if shows_tiers {
+            add_tier_rows(scene, index, &mut rows);
+        }
         add_size_rows(layer, style, &mut rows);
         add_color_rows(layer, style, &mut rows);
     }
@@ -168,6 +180,69 @@ fn heading(text: String) -> Row {
         look: None,
         color: None,
         radius: 0.0,
+        is_pale: false,
+    }
+}
+
+/// From the top tier down, and then the faded points.
+fn add_tier_rows(scene: &Scene, index: usize, rows: &mut Vec<Row>) {
+    let layer = &scene.layers[index];
+    let Some((field, is_rank)) = layer.merit_field() else {
+        return;
+    };
+    let name = layer.field_name(field);
+    let is_alone = scene
+        .layers
+        .iter()
+        .filter(|layer| layer.data.has_points)
+        .count()
+        == 1;
+    rows.push(heading(if is_alone {
+        name.into()
+    } else {
+        format!("{}: {name}", layer.name)
+    }));
+
+    let looks = (0..scene.looks.len()).map(|look| look as u16);
+    for look in looks.rev().filter(|&look| scene.look(look).layer == index) {
+        rows.push(Row {
+            text: range_of(&layer.tier_floors, scene.look(look).tier, is_rank),
+            look: Some(look),
+            color: None,
+            radius: scene.look(look).style.marker_radius,
+            is_pale: false,
+        });
+    }
+
+    if scene.crowding == Crowding::Fade && !scene.look(layer.first_look).style.callouts {
+        rows.push(Row {
+            text: "not named".into(),
+            look: Some(layer.first_look),
+            color: None,
+            radius: scene.look(layer.first_look).pale_radius(),
+            is_pale: true,
+        });
+    }
+}
+
+/// A tier's values in words. The floors of a rank are its negatives.
+fn range_of(floors: &[f64], tier: usize, is_rank: bool) -> String {
+    if floors == [1.0] && !is_rank {
+        return ["no", "yes"][tier].into();
+    }
+
+    let signed = |at: Option<usize>| {
+        Some(figure(
+            *floors.get(at?)? * if is_rank { -1.0 } else { 1.0 } + 0.0,
+        ))
+    };
+    match (signed(tier.checked_sub(1)), signed(Some(tier)), is_rank) {
+        (Some(floor), None, false) => format!("{floor} or more"),
+        (Some(floor), Some(next), false) => format!("{floor} to {next}"),
+        (None, Some(next), false) => format!("under {next}"),
+        (Some(floor), _, true) => format!("up to {floor}"),
+        (None, Some(next), true) => format!("over {next}"),
+        (None, None, _) => String::new(),
     }
 }
 
@@ -191,6 +266,7 @@ fn add_size_rows(layer: &StyledLayer, style: &Look, rows: &mut Vec<Row>) {
             look: Some(layer.first_look),
             color,
             radius: sizes.radius(Some(value), style.marker_radius),
+            is_pale: false,
         });
     }
 }
@@ -212,6 +288,7 @@ fn add_color_rows(layer: &StyledLayer, style: &Look, rows: &mut Vec<Row>) {
             look: Some(layer.first_look),
             color: colors.color(value).map(|color| color.faded(style.opacity)),
             radius: style.marker_radius.max(4.0),
+            is_pale: false,
         });
     }
 

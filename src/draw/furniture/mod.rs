@@ -21,6 +21,9 @@ use crate::view::Bands;
 use dimensions::{INSET, PADDING, TEXT_SIZE};
 use typesetter::PanelTypesetter;
 
+/// Half-seen grey, which suits light and dark paper alike.
+const FRAME_COLOR: Color = Color([128, 128, 128, 110]);
+
 #[derive(Default)]
 pub(crate) struct Furniture {
     pub(super) groups: Vec<Group>,
@@ -64,8 +67,8 @@ impl Furniture {
     ) -> Result<Self> {
         let mut furniture = Self::default();
         let mut typesetter = PanelTypesetter::new(typesetter, style, &scene.layers, &scene.looks);
-        let paper = if style.background.is_dark() {
-            style.background
+        let paper = if style.background().is_dark() {
+            style.background()
         } else {
             Color::WHITE
         };
@@ -144,7 +147,12 @@ impl Furniture {
         for item in &mut items {
             shift(item, [x, y]);
         }
-        items.insert(0, Item::rectangle(sized.shifted(x, y), paper, Stroke::NONE));
+        // Half on a globe and half off, a legend would look like a bite out of it.
+        let edge = match scene.basemap {
+            Some(_) if name == "legend" => Stroke::solid(FRAME_COLOR, 0.75),
+            _ => Stroke::NONE,
+        };
+        items.insert(0, Item::rectangle(sized.shifted(x, y), paper, edge));
         self.panels.push(sized.shifted(x, y));
         self.groups.push(Group {
             name: name.into(),

@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::place::Align;
 use crate::plane::Xy;
 use crate::scene::{Appearance, StyledLayer};
-use crate::style::{Color, MAX_LABEL_CHARACTERS, MapStyle, Typeface, tidy};
+use crate::style::{Color, MAX_LABEL_CHARACTERS, MapStyle, Theme, Typeface, tidy};
 use crate::text::{Request, Typesetter};
 
 /// A caption of more lines than this shrinks, as far as it stays easy to read.
@@ -38,10 +38,10 @@ impl<'a, 'b> PanelTypesetter<'a, 'b> {
             ..typeface.unwrap_or_default()
         };
 
-        let color = Color::hex(if style.background.is_dark() {
-            0xe8e8e4
-        } else {
-            0x2a2d31
+        let color = Color::hex(match style.theme() {
+            _ if style.background().is_dark() => 0xe8e8e4,
+            Theme::Print => 0x000000,
+            _ => 0x2a2d31,
         });
         Self {
             typesetter,
@@ -85,6 +85,7 @@ impl<'a, 'b> PanelTypesetter<'a, 'b> {
             text: &text,
             typeface: 0,
             may_stack: false,
+            wrap: None,
         };
         let typeset = self.typesetter.set(&[&pen.typeface], &[request])?;
 
@@ -161,6 +162,7 @@ impl<'a, 'b> PanelTypesetter<'a, 'b> {
                 text,
                 typeface: 0,
                 may_stack: false,
+                wrap: None,
             })
             .collect();
         let typeset = self.typesetter.set(&[typeface], &requests)?;

@@ -25,7 +25,7 @@ pub(super) fn generate(
     let Variant {
         site, look, form, ..
     } = variant;
-    for &position in &look.positions {
+    for (place, &position) in look.positions.iter().enumerate() {
         // Stacked or shrunk text tries only the compass points, which keeps the candidates few.
         if form.is_plain() || position.rounded() == position {
             let origin = origin_at(
@@ -35,7 +35,8 @@ pub(super) fn generate(
                 site.reach,
                 look.style.gap,
             );
-            offer(variant.shape_at(position, origin), form.penalty)?;
+            let penalty = form.penalty + variant.costs.position(place);
+            offer(variant.shape_at(position, origin), penalty)?;
         }
     }
     ControlFlow::Continue(())
@@ -50,6 +51,10 @@ pub(super) fn origin_at(
     reach: f64,
     gap: f64,
 ) -> Xy {
+    if position == Position::CENTER {
+        return layout.centered_at([x, y]);
+    }
+
     let distance = reach + gap;
     let diagonal = distance * std::f64::consts::FRAC_1_SQRT_2;
     let half = [layout.ink.width() / 2.0, layout.height() / 2.0];

@@ -11,7 +11,6 @@
 
 use std::ops::ControlFlow;
 
-use super::penalty::OVERHANGING;
 use super::variant::Variant;
 use crate::geometry::Bounds;
 use crate::place::shape::{LabelShape, Layout};
@@ -26,30 +25,30 @@ const MOST_SPOTS: usize = 10;
 /// How many px of room a spot must gain for each px that it lies off the centroid.
 const PULL_TO_CENTROID: f64 = 0.3;
 
+/// Tells whether the text fits inside.
 pub(super) fn generate(
     variant: &Variant,
     area: &Area,
     may_overhang: bool,
     offer: &mut impl FnMut(LabelShape, u16) -> ControlFlow<()>,
-) -> ControlFlow<()> {
+) -> ControlFlow<(), bool> {
     let layout = variant.layout(Position::CENTER);
     let (centroid, extent) = (variant.site.at, extent_of(layout));
 
     let mut penalty = variant.form.penalty;
     let mut found = spots(area, centroid, extent);
+    let fits = !found.is_empty();
     // A name that does not fit must not be larger than a neighbour that shrank to fit.
-    if found.is_empty() && may_overhang && variant.form.is_smallest {
+    if !fits && may_overhang && variant.form.is_smallest {
         found = overhanging_spots(area, centroid, extent);
-        penalty += OVERHANGING;
+        penalty += variant.costs.overhanging;
     }
 
-    for spot in found {
-        offer(
-            variant.shape_at(Position::CENTER, layout.centered_at(spot)),
-            penalty,
-        )?;
+    for (place, spot) in found.into_iter().enumerate() {
+        let shape = variant.shape_at(Position::CENTER, layout.centered_at(spot));
+        offer(shape, penalty + variant.costs.position(place))?;
     }
-    ControlFlow::Continue(())
+    ControlFlow::Continue(fits)
 }
 
 /// The size of a box that holds the ink wherever the text is centred.
@@ -200,10 +199,7 @@ mod tests {
     }
 
     fn area(rings: &[Polyline]) -> Area {
-        Area {
-            rings: rings.into(),
-            covers: Vec::new(),
-        }
+        Area::new(rings.into())
     }
 
     #[test]

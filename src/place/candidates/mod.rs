@@ -12,11 +12,11 @@ mod variant;
 
 use std::ops::ControlFlow;
 
-use super::shape::LabelShape;
+use super::shape::{LabelShape, Wording};
 use super::shaped::ShapedLabels;
 use crate::scene::Scene;
 use crate::style::Crowding;
-use variant::{Variant, forms};
+use variant::{Form, Variant, forms};
 
 /// Which kinds of candidate a label may have.
 #[derive(Clone, Copy, PartialEq)]
@@ -37,12 +37,15 @@ pub(super) fn generate(
     scope: Scope,
     mut offer: impl FnMut(LabelShape, u16) -> ControlFlow<()>,
 ) -> ControlFlow<()> {
-    let look = scene.look(scene.sites[site as usize].look);
-    let may_call_out = look.style.callouts && scope != Scope::Near;
-    let may_overhang =
-        look.style.overhang || scope == Scope::Forced || scene.crowding == Crowding::Overlap;
+    let own = &scene.sites[site as usize];
+    let look = scene.look(own.look);
+    // A name that only repeats is not worth leaving its polygon for.
+    let is_first = own.area.is_none() || scene.entries[own.entry as usize].repeat == 0;
+    let may_call_out = is_first && look.style.callouts && scope != Scope::Near;
+    let may_overhang = is_first
+        && (look.style.overhang || scope == Scope::Forced || scene.crowding == Crowding::Overlap);
 
-    let room = scene.view.canvas.grown(-look.clearance, -look.clearance);
+    let room = scene.view.canvas.grown(-look.margin, -look.margin);
     let mut offer = |shape: LabelShape, penalty| {
         if room.encloses(&shape.ink()) {
             offer(shape, penalty)
@@ -51,19 +54,33 @@ pub(super) fn generate(
         }
     };
 
-    for form in forms(look) {
-        let Some(variant) = Variant::new(scene, shaped, site, form) else {
-            continue;
-        };
-
-        if let Some(area) = &variant.site.area {
-            inside_area::generate(&variant, area, may_overhang, &mut offer)?;
-        } else {
+    let variants = forms(scene, own).filter_map(|form| Variant::new(scene, shaped, site, form));
+    let Some(area) = &own.area else {
+        for variant in variants {
             around_point::generate(&variant, &mut offer)?;
-            if may_call_out {
+            // A leader leads to where there is room, so the text need not give way too.
+            if may_call_out && variant.form.is_plain() {
                 on_leader::generate(&variant, &mut offer)?;
             }
         }
+        return ControlFlow::Continue(());
+    };
+
+    let mut fits = false;
+    for variant in variants {
+        let is_whole = variant.form.wording != Wording::Short;
+        fits |= inside_area::generate(&variant, area, may_overhang, &mut offer)? && is_whole;
     }
-    ControlFlow::Continue(())
+
+    // Outside its polygon, a name has the usual size.
+    let outside = Form {
+        size: look.style.typeface.size,
+        wording: Wording::Given,
+        penalty: 0,
+        is_smallest: false,
+    };
+    match Variant::new(scene, shaped, site, outside) {
+        Some(variant) if may_call_out && !fits => on_leader::generate(&variant, &mut offer),
+        _ => ControlFlow::Continue(()),
+    }
 }

@@ -1,27 +1,118 @@
 //! What each way of fitting costs in looks.
-//!
-//! Only the order of these and of their sums matters. A penalty decides between a label's own
-//! candidates, and never outweighs placing another label.
 
-/// A name on two lines is the smallest concession.
-pub(crate) const STACKED: u16 = 2;
-/// Text across a soft obstacle is harder to read than stacked text.
-pub(crate) const ON_SOFT_OBSTACLE: u16 = 3;
-/// A smaller name suggests a lesser place, which is worse than either.
-pub(crate) const SHRUNK: u16 = 4;
-/// Above the most that shrinking and stacking cost together, so a name overhangs only after both.
-pub(crate) const OVERHANGING: u16 = 8;
-/// Above any position beside the marker, even on a soft obstacle: a leader is the last resort.
-pub(crate) const CALLOUT: u16 = 12;
-/// For each step in a leader's length.
-pub(crate) const LONGER_LEADER: u16 = 2;
-/// More than one such step, so that a longer leader is taken to miss a marker.
-pub(crate) const LEADER_OVER_MARKER: u16 = 3;
+use crate::scene::Scene;
 
-// The rest are faults, allowed only to labels that must be placed. The worse to read, the dearer.
+/// Under `--beauty 1`, penalties count in this many parts of the label's weight.
+pub(crate) const WHOLE_WEIGHT: u16 = 1_000;
 
-pub(crate) const ON_MARKER: u16 = 5;
-pub(crate) const ON_HARD_OBSTACLE: u16 = 2 * ON_SOFT_OBSTACLE;
-pub(crate) const ON_PANEL: u16 = 4 * CALLOUT;
-pub(crate) const MISLEADING_LEADER: u16 = 4 * CALLOUT;
-pub(crate) const ON_FIXED_LABEL: u16 = 8 * CALLOUT;
+pub(crate) struct Penalties {
+    /// For each place in the order of positions. Any later place costs as the last.
+    pub positions: &'static [u16],
+    pub stacked: u16,
+    pub on_soft_obstacle: u16,
+    /// For the size halfway to the least, and what the least costs more.
+    pub shrunk: u16,
+    pub shrunk_further: u16,
+    pub short: u16,
+    pub overhanging: u16,
+    pub callout: u16,
+    /// For each step in a leader's length.
+    pub longer_leader: u16,
+    pub leader_over_marker: u16,
+
+    /// For a point's name across a shore or a border.
+    pub across_edge: u16,
+    /// For one that lies in another polygon than its point.
+    pub abroad: u16,
+    /// For a coastal town's name on the land, where it takes the room of the towns inland.
+    pub ashore: u16,
+    /// For a polygon's name that lies wholly off it, and for one wholly on named neighbours.
+    pub off_own_area: u16,
+    pub on_other_area: u16,
+    /// For each em that a polygon's leader runs over named neighbours.
+    pub leader_over_area: u16,
+
+    // The rest are faults, allowed only to labels that must be placed. The worse to read, the dearer.
+    pub on_marker: u16,
+    pub on_hard_obstacle: u16,
+    pub on_panel: u16,
+    pub misleading_leader: u16,
+    pub on_fixed_label: u16,
+}
+
+/// Only the order of these and of their sums matters. They decide between a label's own candidates,
+/// and never outweigh placing another label.
+const BY_ORDER: Penalties = Penalties {
+    positions: &[0],
+    // A name on two lines is the smallest concession, and text across a line is harder to read.
+    stacked: 2,
+    on_soft_obstacle: 3,
+    // A smaller name suggests a lesser place, which is worse than either.
+    shrunk: 4,
+    shrunk_further: 1,
+    // These come only after both shrinking and stacking.
+    short: 8,
+    overhanging: 8,
+    // A leader is the last resort, and takes a longer way to miss a marker.
+    callout: 12,
+    longer_leader: 2,
+    leader_over_marker: 3,
+
+    across_edge: 0,
+    abroad: 0,
+    ashore: 0,
+    off_own_area: 0,
+    on_other_area: 12,
+    leader_over_area: 0,
+
+    on_marker: 5,
+    on_hard_obstacle: 6,
+    on_panel: 48,
+    misleading_leader: 48,
+    on_fixed_label: 96,
+};
+
+/// In thousandths of the label's weight. They follow the order in which Imhof ("Positioning Names on
+/// Maps", 1975) gives way, and their sizes were set by looking at maps. A position costs little, so
+/// that only a far heavier label keeps its best one at a neighbour's expense.
+const AS_SHARES: Penalties = Penalties {
+    positions: &[0, 20, 25, 40, 45, 55, 70, 80, 90],
+    stacked: 110,
+    on_soft_obstacle: 140,
+    shrunk: 130,
+    shrunk_further: 60,
+    short: 430,
+    overhanging: 30,
+    callout: 440,
+    longer_leader: 45,
+    leader_over_marker: 70,
+
+    across_edge: 140,
+    abroad: 160,
+    ashore: 90,
+    off_own_area: 250,
+    on_other_area: 550,
+    leader_over_area: 45,
+
+    on_marker: 500,
+    on_hard_obstacle: 600,
+    on_panel: 2_000,
+    misleading_leader: 2_000,
+    on_fixed_label: 4_000,
+};
+
+impl Penalties {
+    #[inline]
+    pub fn of(scene: &Scene) -> &'static Self {
+        if scene.trades() {
+            &AS_SHARES
+        } else {
+            &BY_ORDER
+        }
+    }
+
+    #[inline]
+    pub fn position(&self, place: usize) -> u16 {
+        self.positions[place.min(self.positions.len() - 1)]
+    }
+}

@@ -1,7 +1,7 @@
-//! The forms that a label's text can take: on one line or stacked, at full size or shrunk.
+//! The forms that a label's text can take: as given, stacked or short, at full size or shrunk.
 
-use super::penalty::{SHRUNK, STACKED};
-use crate::place::shape::{Align, LabelShape, Layout};
+use super::penalty::Penalties;
+use crate::place::shape::{Align, LabelShape, Layout, Wording};
 use crate::place::shaped::ShapedLabels;
 use crate::plane::Xy;
 use crate::scene::{Appearance, Scene, Site};
@@ -13,7 +13,7 @@ const LEAST_RANGE_FOR_HALFWAY: f64 = 2.0;
 #[derive(Clone, Copy)]
 pub(super) struct Form {
     pub size: f64,
-    pub stacked: bool,
+    pub wording: Wording,
     pub penalty: u16,
     /// Whether the label may not shrink further.
     pub is_smallest: bool,
@@ -26,27 +26,36 @@ impl Form {
     }
 }
 
-/// The forms that a look allows, the most preferred first.
+/// The forms that a site's look allows, the most preferred first.
 #[inline]
-pub(super) fn forms(look: &Appearance) -> impl Iterator<Item = Form> {
-    let full = look.style.typeface.size;
-    let least = look.style.min_font_size.filter(|least| *least < full);
+pub(super) fn forms(scene: &Scene, site: &Site) -> impl Iterator<Item = Form> {
+    let (style, costs) = (&scene.look(site.look).style, Penalties::of(scene));
+    let (full, usual) = (scene.font_size(site), style.typeface.size);
+
+    // A polygon's name that has grown may always fall back to the usual size.
+    let least = style.min_font_size.map_or(usual, |least| least.min(usual));
+    let least = (least < full).then_some(least);
     let halfway = least
         .filter(|least| full - least >= LEAST_RANGE_FOR_HALFWAY)
         .map(|least| full.midpoint(least));
+    let has_grown = full > usual;
 
-    let form = |size, stacked, penalty| Form {
+    let form = |size, wording, penalty| Form {
         size,
-        stacked,
+        wording,
         penalty,
-        is_smallest: size == least.unwrap_or(full),
+        is_smallest: size == least.unwrap_or(full) && wording != Wording::Short,
     };
+    let smallest = costs.shrunk + costs.shrunk_further;
     let forms = [
-        Some(form(full, false, 0)),
-        Some(form(full, true, STACKED)),
-        halfway.map(|size| form(size, false, SHRUNK)),
-        least.map(|size| form(size, false, SHRUNK + 1)),
-        least.map(|size| form(size, true, SHRUNK + 1 + STACKED)),
+        Some(form(full, Wording::Given, 0)),
+        Some(form(full, Wording::Stacked, costs.stacked)),
+        halfway.map(|size| form(size, Wording::Given, costs.shrunk)),
+        (halfway.filter(|_| has_grown))
+            .map(|size| form(size, Wording::Stacked, costs.shrunk + costs.stacked)),
+        least.map(|size| form(size, Wording::Given, smallest)),
+        least.map(|size| form(size, Wording::Stacked, smallest + costs.stacked)),
+        Some(form(usual, Wording::Short, costs.short)),
     ];
     forms.into_iter().flatten()
 }
@@ -57,19 +66,20 @@ pub(super) struct Variant<'a> {
     pub site: &'a Site,
     pub look: &'a Appearance,
     pub form: Form,
+    pub costs: &'static Penalties,
     /// For each alignment of its lines.
     layouts: [Layout; 3],
 }
 
 impl<'a> Variant<'a> {
-    /// None if the text has no ink, or cannot be stacked as the form asks.
+    /// None if the text has no ink, or the site has no such wording.
     #[inline]
     pub fn new(scene: &'a Scene, shaped: &ShapedLabels, index: u32, form: Form) -> Option<Self> {
         let (site, text) = (
             &scene.sites[index as usize],
             &shaped.typeset[index as usize],
         );
-        let block = text.block(form.stacked);
+        let block = shaped.block_of(index, form.wording);
         if block.is_empty() || !text.has_ink() {
             return None;
         }
@@ -83,6 +93,7 @@ impl<'a> Variant<'a> {
             site,
             look: scene.look(site.look),
             form,
+            costs: Penalties::of(scene),
             layouts,
         })
     }
@@ -101,7 +112,7 @@ impl<'a> Variant<'a> {
             self.layout(position),
             origin,
             position,
-            self.form.stacked,
+            self.form.wording,
         )
     }
 }

@@ -223,7 +223,11 @@ impl<S: CandidateSource> Incumbent for GridIncumbent<'_, S> {
 
     #[inline]
     fn worth(&self, member: usize, candidate: usize) -> Importance {
-        let Member { importance, candidates, .. } = &self.pool.members[member];
+        let Member {
+            importance,
+            candidates,
+            ..
+        } = &self.pool.members[member];
         importance.scaled(self.pool.source.share_kept(&candidates[candidate]))
     }
 

@@ -167,8 +167,7 @@ fn beaten_neighbours(
     for (rival, sets) in conflicts[feature].links() {
         let lighter = alive[rival] & !worths.above(rival, best);
         for victim in members(lighter).filter(|&victim| sets[victim] & own == own) {
-            if let Some(witness) = replacement(conflicts, alive, worths, feature, (rival, victim))
-            {
+            if let Some(witness) = replacement(conflicts, alive, worths, feature, (rival, victim)) {
                 removals.push(Removal {
                     feature: rival,
                     candidates: 1 << victim,

@@ -60,7 +60,11 @@ impl Weights {
         let mut each = Lists::default();
         for (member, shares) in shares.enumerate() {
             // No penalty touches the bonus, so the favoured member wins in its worst position too.
-            let bonus = if member == self.bonus.0 { self.bonus.1 } else { 0 };
+            let bonus = if member == self.bonus.0 {
+                self.bonus.1
+            } else {
+                0
+            };
             let weight = (self.whole[member] - bonus) as f64;
             each.push(shares.map(|share| (weight * share).ceil() as i64 + bonus));
         }

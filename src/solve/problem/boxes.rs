@@ -49,7 +49,10 @@ impl CandidateSource for Boxes {
 
     fn candidates(&self, feature: usize, list: &mut Vec<Candidate<usize>>) {
         let start = list.len();
-        let boxes = self.candidates.range(feature).zip(&self.candidates[feature]);
+        let boxes = self
+            .candidates
+            .range(feature)
+            .zip(&self.candidates[feature]);
         list.extend(boxes.map(|(shape, &bounds)| Candidate {
             hull: bounds,
             penalty: (self.penalty(shape) * f64::from(u16::MAX)) as u16,

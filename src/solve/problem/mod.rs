@@ -161,7 +161,10 @@ impl Problem {
     ) -> Result<()> {
         let feature = self.boxes.weights.len();
         let (boxes, penalties): (Vec<_>, Vec<_>) = candidates.iter().copied().unzip();
-        if let Some(index) = penalties.iter().position(|share| !(0.0..=1.0).contains(share)) {
+        if let Some(index) = penalties
+            .iter()
+            .position(|share| !(0.0..=1.0).contains(share))
+        {
             return Err(Error::data(format!(
                 "feature {feature}: the penalty of candidate {index} is {:?}; give a number from 0 \
                  to 1",
@@ -174,7 +177,9 @@ impl Problem {
             let first = self.boxes.candidates.range(feature).start;
             self.boxes.penalties.resize(first, 0.0);
             // Adding zero makes a negative zero sort as zero.
-            self.boxes.penalties.extend(penalties.iter().map(|share| share + 0.0));
+            self.boxes
+                .penalties
+                .extend(penalties.iter().map(|share| share + 0.0));
         }
         Ok(())
     }
@@ -204,7 +209,10 @@ impl Problem {
         for &(feature, number) in &outcome.chosen {
             let (own, first) = match self.graph {
                 Some(_) => (1.0, 0),
-                None => (self.boxes.weights[feature], self.boxes.candidates.range(feature).start),
+                None => (
+                    self.boxes.weights[feature],
+                    self.boxes.candidates.range(feature).start,
+                ),
             };
             choice[feature] = Some(number - first);
             weight += own;

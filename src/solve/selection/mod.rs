@@ -108,7 +108,11 @@ fn worths_of<S: CandidateSource>(pool: &Pool<S>, weights: &Weights) -> Worths {
         return Worths::Alike(weights.whole.clone());
     }
     let share = |candidate| pool.source.share_kept(candidate);
-    weights.worths(pool.members.iter().map(|member| member.candidates.iter().map(share)))
+    weights.worths(
+        pool.members
+            .iter()
+            .map(|member| member.candidates.iter().map(share)),
+    )
 }
 
 /// Runs the masked genetic algorithm, on all candidates or on shortlists. Returns a bound if it saw
@@ -133,7 +137,9 @@ fn search<S: CandidateSource>(
 
     // The mask comes from the bound's prices. Where the bound is over 1% away they are poor, and
     // shortlists do better.
-    if budget.shortlists_after_loose_bound && total(incumbent, weights, worths) < bound - bound / 100 {
+    if budget.shortlists_after_loose_bound
+        && total(incumbent, weights, worths) < bound - bound / 100
+    {
         solve_by_shortlists(incumbent, weights, worths, &load, options, &|_| {});
     }
     incumbent.pool.is_complete().then_some(bound)
@@ -183,7 +189,12 @@ fn polish<S: CandidateSource>(incumbent: &mut GridIncumbent<S>, options: &Option
 }
 
 /// The bound in the caller's weights, unless ranks have distorted those.
-fn prove(bound: i64, incumbent: &impl Incumbent, weights: &Weights, worths: &Worths) -> Option<Proof> {
+fn prove(
+    bound: i64,
+    incumbent: &impl Incumbent,
+    weights: &Weights,
+    worths: &Worths,
+) -> Option<Proof> {
     let total = total(incumbent, weights, worths);
     // The certificate never shows a bound under the weight, so this is the only place where a false
     // one shows.

@@ -40,9 +40,13 @@ pub(super) fn solve_by_shortlists<S: CandidateSource>(
     first_fit(incumbent);
     for round in 0..rounds {
         let lists = shortlist(incumbent, &weights.whole, cap, options, round);
-        improve(incumbent, &lists, &worths.shortlisted(&lists), options, &|done| {
-            progress(done / rounds as f64)
-        });
+        improve(
+            incumbent,
+            &lists,
+            &worths.shortlisted(&lists),
+            options,
+            &|done| progress(done / rounds as f64),
+        );
     }
 
     // A nudge minds no penalties. Where those count, the polishing trades in its place.
@@ -100,6 +104,11 @@ fn gene_of(choice: Option<usize>, list: &[usize]) -> Gene {
 }
 
 fn total(genes: &[Gene], worths: &Worths) -> i64 {
-    let placed = genes.iter().enumerate().filter(|(_, gene)| **gene != DROPPED);
-    placed.map(|(member, &gene)| worths.of(member, gene.into())).sum()
+    let placed = genes
+        .iter()
+        .enumerate()
+        .filter(|(_, gene)| **gene != DROPPED);
+    placed
+        .map(|(member, &gene)| worths.of(member, gene.into()))
+        .sum()
 }

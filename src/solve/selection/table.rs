@@ -147,7 +147,7 @@ mod tests {
         for seed in 0..300 {
             let random = &mut Options::default().random(seed);
             let table = table(7, 0.8, random);
-let weights = worths(&table, seed % 3 == 0, random);
+            let weights = worths(&table, seed % 3 == 0, random);
             let (graph, optimum) = (
                 graph_of(&table, &weights),
                 heaviest(&table, &everything(&table), &weights),
@@ -172,7 +172,7 @@ let weights = worths(&table, seed % 3 == 0, random);
         for seed in 0..200 {
             let random = &mut Options::default().random(seed);
             let table = table(60, 0.05, random);
-let weights = worths(&table, seed % 3 == 0, random);
+            let weights = worths(&table, seed % 3 == 0, random);
             let graph = graph_of(&table, &weights);
             let parent = |random: &mut Random| {
                 let (mut order, mut chosen): (Vec<_>, Vec<_>) =

@@ -21,6 +21,7 @@ fn set_in(typeface: &Typeface, text: &str) -> (Typeset, Vec<Arc<Face>>) {
                 text,
                 typeface: 0,
                 may_stack: true,
+                wrap: None,
             }],
         )
         .unwrap();
@@ -227,6 +228,7 @@ fn a_text_is_shaped_once_for_all_views_with_its_fonts() {
                 text,
                 typeface: 0,
                 may_stack: true,
+                wrap: None,
             })
             .collect();
         let mut typesetter = Typesetter::new(&library);

@@ -1,0 +1,43 @@
+//! Chooses a map's settings from its data.
+//!
+//! It looks at a first scene, made with the settings that were given, and fills in ordinary
+//! settings that were not. It draws nothing itself, so each choice can be overruled or saved.
+
+mod areas;
+mod chooser;
+mod importance;
+mod page;
+mod points;
+mod texts;
+
+use crate::error::Result;
+use crate::scene::Scene;
+use crate::style::{LayerStyle, MapStyle};
+use chooser::{LayerChooser, Survey};
+
+pub(crate) fn choose(
+    map: &mut MapStyle,
+    styles: Vec<&mut LayerStyle>,
+    scene: &Scene,
+) -> Result<()> {
+    let survey = Survey::new(scene, map, &styles);
+    let mut layers: Vec<_> = (styles.into_iter().enumerate())
+        .map(|(index, style)| LayerChooser::new(style, scene, index))
+        .collect();
+
+    // Points first, since the names of areas are set against theirs.
+    for layer in layers.iter_mut().filter(|layer| layer.data().has_points) {
+        points::choose(layer, &survey)?;
+    }
+    let best_rank = layers
+        .iter()
+        .filter_map(LayerChooser::best_rank)
+        .reduce(f64::min);
+    for layer in &mut layers {
+        if layer.data().has_polygons && !layer.data().has_points {
+            areas::choose(layer, &survey, best_rank)?;
+        }
+    }
+
+    page::choose(map, &layers, &survey, scene)
+}

@@ -1,0 +1,102 @@
+//! A coarse raster of what lies under each spot of the canvas: water, land, or a named polygon.
+//!
+//! Each region is painted in a colour that is its number. A label then learns what it lies on from
+//! a few dozen samples, however many vertices the coast has.
+
+use tiny_skia::{FillRule, Paint, PathBuilder, Pixmap, Transform};
+
+use crate::geometry::Bounds;
+use crate::plane::{Polyline, Xy};
+
+/// In px: fine enough to tell which side of a border a marker is on.
+const LEAST_CELL: f64 = 1.5;
+/// A poster gets larger cells, so that the raster stays within 8 MB.
+const MOST_CELLS: f64 = 2e6;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Terrain {
+    /// No polygon is there.
+    Blank,
+    Water,
+    /// A polygon that has no label.
+    Land,
+    /// The polygon of this entry.
+    Named(u32),
+}
+
+pub(crate) struct TerrainMap {
+    cells: Pixmap,
+    cells_per_px: f64,
+    /// For each region. The first is what nothing was painted on.
+    regions: Vec<Terrain>,
+}
+
+impl TerrainMap {
+    pub fn blank(canvas: &Bounds) -> Option<Self> {
+        let cell = (canvas.width() * canvas.height() / MOST_CELLS)
+            .sqrt()
+            .max(LEAST_CELL);
+        let [columns, rows] =
+            [canvas.width(), canvas.height()].map(|side| (side / cell) as u32 + 1);
+        Some(Self {
+            cells: Pixmap::new(columns, rows)?,
+            cells_per_px: cell.recip(),
+            regions: vec![Terrain::Blank],
+        })
+    }
+
+    /// Lays a new region over the others, and returns its number.
+    pub fn paint<'a>(
+        &mut self,
+        rings: impl IntoIterator<Item = &'a Polyline>,
+        terrain: Terrain,
+    ) -> usize {
+        let region = self.regions.len();
+        self.regions.push(terrain);
+
+        let mut path = PathBuilder::new();
+        for ring in rings {
+            let mut points = ring
+                .iter()
+                .map(|point| point.map(|px| (px * self.cells_per_px) as f32));
+            if let Some([x, y]) = points.next() {
+                path.move_to(x, y);
+                points.for_each(|[x, y]| path.line_to(x, y));
+            }
+        }
+
+        let [red, green, blue, _] = (region as u32).to_le_bytes();
+        let mut paint = Paint::default();
+        paint.set_color_rgba8(red, green, blue, u8::MAX);
+        paint.anti_alias = false;
+        if let Some(path) = path.finish() {
+            self.cells.fill_path(
+                &path,
+                &paint,
+                FillRule::EvenOdd,
+                Transform::identity(),
+                None,
+            );
+        }
+        region
+    }
+
+    /// Off the canvas, that of the nearest spot on it.
+    #[inline]
+    pub fn region_at(&self, [x, y]: Xy) -> usize {
+        let column = ((x * self.cells_per_px) as u32).min(self.cells.width() - 1);
+        let row = ((y * self.cells_per_px) as u32).min(self.cells.height() - 1);
+        let cell = self.cells.pixels()[(row * self.cells.width() + column) as usize];
+        u32::from_le_bytes([cell.red(), cell.green(), cell.blue(), 0]) as usize
+    }
+
+    #[inline]
+    pub fn terrain(&self, region: usize) -> Terrain {
+        self.regions[region]
+    }
+
+    #[inline]
+    pub fn at(&self, point: Xy) -> Terrain {
+        self.terrain(self.region_at(point))
+    }
+}
