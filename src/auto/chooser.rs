@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::layer::Feature;
 use crate::plane::{Xy, distance};
 use crate::scene::{Dataset, Scene, StyledLayer};
-use crate::style::{Framing, LayerStyle, MapStyle, Origin, find_setting};
+use crate::style::{Framing, LayerStyle, MapStyle, Origin, Theme, find_setting};
 
 /// Up to this many points, a reader expects every one to be named.
 const FEW_POINTS: usize = 100;
@@ -27,6 +27,7 @@ pub(super) struct Survey {
     pub canvas_area: f64,
     /// Whether the user has drawn up classes, and so a hierarchy of their own.
     pub has_classes: bool,
+    pub is_dark: bool,
 }
 
 impl Survey {
@@ -60,6 +61,7 @@ impl Survey {
             largest_pile,
             narrower_width,
             canvas_area: canvas.width() * canvas.height() * shrinking * shrinking,
+            is_dark: map.theme() == Theme::Dark,
             has_classes: styles.iter().any(|style| !style.classes.is_empty()),
         }
     }
@@ -76,8 +78,8 @@ impl Survey {
         ) {
             (80_000.0.., ..=3) => 15.0,
             (20_000.0.., ..=6) => 13.0,
-            (6_000.0.., ..=12) => 11.5,
-            _ => 10.5,
+            (6_000.0.., ..=12) => 11.0,
+            _ => 10.0,
         }
     }
 }

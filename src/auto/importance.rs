@@ -8,7 +8,7 @@
 use unicode_normalization::UnicodeNormalization;
 
 use super::chooser::LayerChooser;
-use crate::error::Result;
+use crate::error::{Result, Warnings};
 use crate::layer::{Feature, Schema, Value};
 
 /// Words are written without accents. One that ends in `*` may go on, and one that starts with `*`
@@ -16,8 +16,9 @@ use crate::layer::{Feature, Schema, Value};
 #[rustfmt::skip]
 const POPULATION: &[&str] = &[
     "pop", "popul*", "popest*", "popmax", "poptot*", "totpop*", "totalpop*", "inhab*", "residents",
-    "*einwohner*", "ew", "ewz", "einw", "*bevolk*", "*bevoelk*", "habitant*", "hab", "pob", "poblac*",
-    "popol*", "abitanti", "residenti", "inwoner*", "inw", "befolk*", "invanare", "indbygger*",
+    "*einwohner*", "ew", "ewz", "einw", "*bevolk*", "*bevoelk*", "habitant*", "hab", "pob",
+    "poblac*", "popol*", "abitanti", "residenti", "inwoner*", "inw", "befolk*", "invanare",
+    "indbygger*", "stanovni*", "gyventoj*", "iedzivotaj*", "elanik*", "locuitori",
     "innbygger*", "folkm*", "vakiluku", "asuka*", "ludnosc*", "mieszkanc*", "obyvatel*", "nepesseg",
     "lakos*", "nufus*", "penduduk", "населен*", "жител*", "πληθυσμ*", "*人口*", "*인구*", "*سكان*",
     "*جمعیت*", "*אוכלוס*", "*जनसंख्या*", "*ประชากร*",
@@ -34,7 +35,7 @@ const AMOUNTS: &[&str] = &[
 #[rustfmt::skip]
 const LESSER_AMOUNTS: &[&str] = &[
     "size", "score", "count", "total", "amount", "volume", "cases", "votes", "members", "value",
-    "rating", "stars", "mw",
+    "rating", "stars", "mw", "households", "dwellings", "insgesamt", "gesamt", "anzahl", "haushalte",
 ];
 /// They rank summits, and nothing else.
 const HEIGHTS: &[&str] = &["ele", "elev*", "height", "hohe", "hoehe", "altitud*", "alt"];
@@ -66,12 +67,14 @@ const NEVER: &[&str] = &[
     "key", "index", "idx", "zip*", "post*", "plz", "cp", "fips", "insee", "ags", "phone", "tel",
     "year", "yr", "jahr", "annee", "anno", "ano", "date", "datum", "time*", "x", "y", "z", "lat",
     "latitude", "lon", "lng", "long", "longitude", "easting", "northing", "lbl", "error", "err",
+    "wikidata", "qid", "osm", "serial", "*编号", "*番号", "*번호", "номер", "код",
 ];
-/// A rate or a part of an amount, and not the amount.
+/// A rate, a part, or the total of a larger unit, and not the feature's own amount.
 #[rustfmt::skip]
 const PARTIAL: &[&str] = &[
     "min", "other", "dens*", "*dichte", "pct", "percent*", "perc", "rate", "ratio", "share", "per",
     "change", "growth", "male", "female", "men", "women", "class", "nst", "type", "source",
+    "sqmi", "sqkm", "km", "mi", "over", "under", "age*", "anteil", "*quote", "tasa", "taux",
 ];
 const WHOLE: &[&str] = &["max", "total", "tot", "est"];
 
@@ -89,6 +92,41 @@ pub(super) fn choose(layer: &mut LayerChooser) -> Result<bool> {
 /// For polygons, whose names need no strict order.
 pub(super) fn choose_weight(layer: &mut LayerChooser) -> Result<bool> {
     choose_among(layer, &[Sense::MoreIsMore])
+}
+
+/// Whether the layer's priority is a number of people, whose places must lie on land.
+pub(super) fn is_population(layer: &LayerChooser) -> bool {
+    let name = layer
+        .field_of("priority")
+        .map(|field| layer.styled.field_name(field));
+    name.is_some_and(|name| Heading::new(name).has(POPULATION))
+}
+
+/// `340.000` reads as 340, and so as less than a village of 950.
+pub(super) fn warn_of_fractions(layer: &LayerChooser, warnings: &mut Warnings) {
+    let Some(field) = layer.field_of("priority").filter(|_| is_population(layer)) else {
+        return;
+    };
+    let values = Values::new(
+        layer
+            .sample()
+            .into_iter()
+            .map(|feature| feature.value(field)),
+    );
+    let has_villages = values
+        .numbers
+        .iter()
+        .any(|number| (100.0..1_000.0).contains(number));
+    let fraction = values.numbers.iter().find(|number| number.fract() != 0.0);
+
+    if let Some(fraction) = fraction.filter(|_| has_villages && values.quantile(1.0) < 1_000.0) {
+        warnings.push(format!(
+            "{}: {:?} holds fractions of people, such as {fraction}; if its dots group thousands, \
+             remove them, or the wrong places will lead",
+            layer.styled.path,
+            layer.styled.field_name(field)
+        ));
+    }
 }
 
 fn choose_among(layer: &mut LayerChooser, senses: &[Sense]) -> Result<bool> {
@@ -172,13 +210,15 @@ fn score(heading: &Heading, values: &Values, is_of_summits: bool) -> Option<(f64
         return None;
     };
 
-    let is_partial = heading.has(PARTIAL) && sense == Sense::MoreIsMore;
+    // A population that many features share is that of their state.
+    let is_borrowed = heading.has(POPULATION) && values.repeat_much();
+    let is_partial = (heading.has(PARTIAL) || is_borrowed) && sense == Sense::MoreIsMore;
     let plainness = if heading.has(WHOLE) {
         0.3
     } else {
         0.5 / heading.words.len() as f64
     };
-    let score = kind + plainness + heading.recency() - if is_partial { 5.5 } else { 0.0 };
+    let score = kind + plainness + heading.recency() - if is_partial { 7.0 } else { 0.0 };
     // A field that is mostly empty would rank only a few.
     Some((score * values.filled.sqrt(), sense)).filter(|(score, _)| *score > 0.0)
 }
@@ -291,6 +331,12 @@ impl Values {
         self.numbers.first() != self.numbers.last()
     }
 
+    fn repeat_much(&self) -> bool {
+        let known = &self.numbers[self.numbers.partition_point(|number| *number <= 0.0)..];
+        let distinct = known.chunk_by(|a, b| a == b).count();
+        distinct <= 60 && distinct * 5 < known.len()
+    }
+
     fn are_whole_within(&self, least: f64, most: f64) -> bool {
         (self.numbers.iter()).all(|number| number.fract() == 0.0 && (least..=most).contains(number))
     }
@@ -354,7 +400,8 @@ mod tests {
         Some((columns[field].0, sense))
     }
 
-    const DECOYS: [Column; 9] = [
+    const DECOYS: [Column; 10] = [
+        ("wikidata", ZIPF),
         ("id", |n| n),
         ("osm_id", ZIPF),
         ("wikidataid", ZIPF),
@@ -395,6 +442,24 @@ mod tests {
     }
 
     #[test]
+    fn a_rate_or_a_states_total_is_not_the_amount() {
+        let rivals: [Column; 4] = [
+            ("POP00_SQMI", ZIPF),
+            ("Bevölkerungsdichte", ZIPF),
+            ("pop_pct_over65", |n| 8.0 + n / 4.0),
+            ("state_population", |n| 1e6 + 1e6 * (n % 3.0)),
+        ];
+        for name in ["POP2010", "city_population", "households"] {
+            assert_eq!(
+                found_in(&[&rivals[..], &[(name, ZIPF)]].concat())
+                    .unwrap()
+                    .0,
+                name
+            );
+        }
+    }
+
+    #[test]
     fn the_plainest_and_latest_amount_wins_and_then_a_rank_and_then_a_flag() {
         let columns: [Column; 8] = [
             ("pop_max", ZIPF),
@@ -402,8 +467,8 @@ mod tests {
             ("POP1950", ZIPF),
             ("mag", |n| 2.5 + n / 20.0),
             ("scalerank", |n| n % 9.0),
-            ("pop_density", ZIPF),
             ("adm0cap", |n| f64::from(n < 4.0)),
+            ("pop_density", ZIPF),
             ("zorblax", ZIPF),
         ];
         for first in 0..columns.len() {

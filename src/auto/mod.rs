@@ -10,7 +10,7 @@ mod page;
 mod points;
 mod texts;
 
-use crate::error::Result;
+use crate::error::{Result, Warnings};
 use crate::scene::Scene;
 use crate::style::{LayerStyle, MapStyle};
 use chooser::{LayerChooser, Survey};
@@ -19,6 +19,7 @@ pub(crate) fn choose(
     map: &mut MapStyle,
     styles: Vec<&mut LayerStyle>,
     scene: &Scene,
+    warnings: &mut Warnings,
 ) -> Result<()> {
     let survey = Survey::new(scene, map, &styles);
     let mut layers: Vec<_> = (styles.into_iter().enumerate())
@@ -27,7 +28,7 @@ pub(crate) fn choose(
 
     // Points first, since the names of areas are set against theirs.
     for layer in layers.iter_mut().filter(|layer| layer.data().has_points) {
-        points::choose(layer, &survey)?;
+        points::choose(layer, &survey, warnings)?;
     }
     let best_rank = layers
         .iter()

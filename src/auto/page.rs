@@ -3,6 +3,7 @@
 use std::fmt::Display;
 
 use super::chooser::{LayerChooser, Survey};
+use super::importance;
 use crate::crs::Crs;
 use crate::error::Result;
 use crate::format::{Ability, Format};
@@ -27,6 +28,8 @@ const LEAST_FOR_FURNITURE: f64 = 500.0;
 const MOST_OF_EQUATOR: f64 = 27.5e6;
 /// Numbers that only might be degrees are believed if they put this share of the points on land.
 const LEAST_ON_LAND: f64 = 0.9;
+/// Of towns. The test is coarse, and takes some that are right on the shore to be in the water.
+const MOSTLY_ON_LAND: f64 = 0.6;
 /// Numbers that range wider, and keep to the land, can only be degrees.
 const WIDEST_PLOT: f64 = 120.0;
 
@@ -44,7 +47,7 @@ pub(super) fn choose(
     let is_plot = !map.given.has("crs") && !map.given.has("basemap") && is_plot(layers, scene)?;
     if is_plot {
         fill(map, "crs", "none")?;
-    } else if suits_basemap(layers, scene) {
+    } else if suits_basemap(layers, scene) && !lacks_their_islands(layers, survey, scene)? {
         fill(map, "basemap", "countries")?;
     } else if layers.iter().any(has_all_land) && scene.view.crs.is_some() {
         fill(map, "basemap", "sea")?;
@@ -149,6 +152,21 @@ fn suits_basemap(layers: &[LayerChooser], scene: &Scene) -> bool {
     let is_small_scale =
         (scene.view.metres_per_px()).is_some_and(|metres| metres >= FINEST_FOR_BASEMAP);
     is_small_scale && !layers.iter().any(has_own)
+}
+
+/// Whether many towns would lie in open water, as on atolls that the base map is too coarse for.
+fn lacks_their_islands(layers: &[LayerChooser], survey: &Survey, scene: &Scene) -> Result<bool> {
+    // Farther out, a marker would hide the island anyway. And no atoll has so many towns.
+    let is_close = scene
+        .view
+        .metres_per_px()
+        .is_some_and(|metres| metres < 1_000.0);
+    if !(is_close && survey.named_points <= 500 && layers.iter().all(importance::is_population)) {
+        return Ok(false);
+    }
+    Ok(scene
+        .share_on_land()?
+        .is_some_and(|share| share < MOSTLY_ON_LAND))
 }
 
 /// Whether its polygons reach round the world, so that what lies between them is the sea.

@@ -2,7 +2,8 @@
 
 use super::chooser::{LayerChooser, Survey};
 use super::{importance, texts};
-use crate::error::Result;
+use crate::error::{Result, Warnings};
+use crate::style::Symbol;
 
 /// The heaviest label over the lightest. Among many, a capital may then drop a village to gain its
 /// best position. Among few, it only gets the first choice.
@@ -11,13 +12,18 @@ const WEIGHT_RANGE_OF_FEW: u32 = 2;
 /// In ems of the smallest type: all but the longest names stay on one line.
 const WRAP: f64 = 15.0;
 
-pub(super) fn choose(layer: &mut LayerChooser, survey: &Survey) -> Result<()> {
+pub(super) fn choose(
+    layer: &mut LayerChooser,
+    survey: &Survey,
+    warnings: &mut Warnings,
+) -> Result<()> {
     if layer.styled.label.is_none() {
         return choose_bare_markers(layer, survey);
     }
     texts::choose_label(layer)?;
 
     if importance::choose(layer)? {
+        importance::warn_of_fractions(layer, warnings);
         let range = if survey.has_few_points() {
             WEIGHT_RANGE_OF_FEW
         } else {
@@ -36,14 +42,21 @@ pub(super) fn choose(layer: &mut LayerChooser, survey: &Survey) -> Result<()> {
     let size = layer.style.look.typeface.size;
     // In ems. A colour that shows a field needs a larger marker to be seen.
     let radius = if layer.styled.colors.is_some() {
-        0.28
+        0.32
     } else {
-        0.18
+        0.22
     };
     layer.fill(
         "marker-radius",
         (4.0 * radius * size).round().max(4.0) / 4.0,
     )?;
+    // A rim parts markers that touch, and lifts them off the pale dots.
+    if !matches!(layer.style.look.symbol, Symbol::Icon(_) | Symbol::None) {
+        layer.fill(
+            "marker-stroke",
+            if survey.is_dark { "#14171a" } else { "white" },
+        )?;
+    }
     layer.fill("wrap", (WRAP * size).round())?;
 
     if survey.has_few_points() {

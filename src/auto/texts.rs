@@ -88,7 +88,8 @@ pub(super) fn choose_short_label(layer: &mut LayerChooser) -> Result<()> {
         words.collect::<HashSet<_>>().len() as f64 >= 0.8 * sample.len() as f64
     };
 
-    // An abbreviation is of the name in the file's own language, and not of one that the user chose.
+    // An abbreviation is of the name in the file's own language, and not of one that the user
+    // chose.
     let is_usual_label = layer.field_of("label") == layer.data().label_guess;
     match text_fields(layer, &SHORT_NAMES).into_iter().find(is_fit) {
         Some(field) if is_usual_label => layer.fill("short-label", layer.styled.field_name(field)),

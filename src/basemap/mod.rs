@@ -140,7 +140,9 @@ impl LocalPlane {
             _ => LEAST_ISLAND,
         };
         let is_speck = ends[0] == ends[1] && width.max(height) < least;
-        let is_drawn = !is_speck && arc.bounds.shifted(turn, 0.0).intersects(&self.window);
+        let is_drawn = !is_speck
+            && arc.kind != ArcKind::Cut
+            && arc.bounds.shifted(turn, 0.0).intersects(&self.window);
 
         // The chord of an arc that is out of view stays out of view, so it closes a ring as well.
         // One that spans half the globe would be read as going the other way round.

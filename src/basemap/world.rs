@@ -1,4 +1,4 @@
-//! The world's coasts, borders and lakes, in degrees. `basemap/make.py` describes the file.
+//! The world's coasts, borders and lakes, in degrees. `basemap/pack.py` describes the file.
 
 use std::sync::LazyLock;
 
@@ -24,6 +24,8 @@ pub(super) enum ArcKind {
     Coast,
     Border,
     LakeShore,
+    /// Where a polygon ends at 180°, and the land does not.
+    Cut,
 }
 
 /// A stretch of outline, stored once for the regions on both its sides. A shore has the land on
@@ -79,7 +81,8 @@ impl Varints<'_> {
     }
 
     fn arc(&mut self) -> Arc {
-        let kind = [ArcKind::Coast, ArcKind::Border, ArcKind::LakeShore][self.number() as usize];
+        use ArcKind::*;
+        let kind = [Coast, Border, LakeShore, Cut][self.number() as usize];
         let (mut x, mut y) = (0, 0);
         let points = self.list(|steps| {
             x += steps.number();

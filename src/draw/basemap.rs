@@ -5,9 +5,9 @@ use crate::plane::Polyline;
 use crate::scene::{Palette, Scene};
 use crate::style::{BasemapKind, Color, MapStyle};
 
-/// In px. Both are thinner than the strokes of small type.
+/// In px. Neither is thicker than the strokes of small type.
 const SHORE_WIDTH: f32 = 0.6;
-const BORDER_WIDTH: f32 = 0.8;
+const BORDER_WIDTH: f32 = 1.0;
 
 pub(super) fn basemap_group(style: &MapStyle, scene: &Scene) -> Option<Group> {
     let basemap = scene.basemap.as_ref()?;

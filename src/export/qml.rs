@@ -115,7 +115,9 @@ fn write_markers(
         let name = format!("{}, not named", look.name);
         rules.push((key, name, pale, pale_symbol(key, scene, look)));
         let named = format!(r#"{drawn} AND "lbl_status" <> 'dropped'"#);
-        rules.push((index, look.name.clone(), named, symbol));
+        // A later pass puts the named markers over all the pale ones.
+        let on_top = symbol.replacen("<layer ", r#"<layer pass="1" "#, 1);
+        rules.push((index, look.name.clone(), named, on_top));
     }
 
     writeln!(

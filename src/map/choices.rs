@@ -32,10 +32,10 @@ fn hint(map: &Map, report: &Report) -> Option<String> {
     let lost = count("crowded") + count("blocked") + count("too-small");
     let is_styled = map.file.is_some() || map.given.contains(&"tiers");
 
-    (!is_styled && lost >= FEWEST_DROPPED && lost as f64 > MANY_DROPPED * report.in_view as f64).then(|| {
-        "for a finished map, with the leading names larger and room round them, try `maplabel auto`"
-            .into()
-    })
+    let would_help = lost >= FEWEST_DROPPED && lost as f64 > MANY_DROPPED * report.in_view as f64;
+    let hint = "for a finished map, with the leading names larger and room round them, try \
+                `maplabel auto`";
+    (would_help && !is_styled).then(|| hint.into())
 }
 
 fn importance(layer: &StyledLayer, given: &Given) -> Option<String> {

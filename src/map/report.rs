@@ -61,8 +61,8 @@ pub struct Report {
     pub height: u32,
     /// The solver's seed.
     pub seed: u64,
-    /// The settings that `auto` filled in, as [`Map::set`] takes them. Where layers differ, they are
-    /// the top one's.
+    /// The settings that `auto` filled in, as [`Map::set`] takes them. Where layers differ, they
+    /// are the top one's.
     #[serde(serialize_with = "as_settings")]
     pub chosen: Vec<(&'static str, String)>,
     /// What the user should know of.

@@ -64,7 +64,7 @@ impl Map {
         }
 
         // From here on it is a map like any other, which is why a saved one gives the same bytes.
-        let map = watch.time("choose", || self.with_choices(&datasets))?;
+        let map = watch.time("choose", || self.with_choices(&datasets, &mut warnings))?;
         let styles = map.layers.iter().map(|layer| &layer.style);
         let datasets: Vec<_> = styles
             .zip(datasets.into_iter().map(|(_, data)| data))
@@ -73,11 +73,11 @@ impl Map {
     }
 
     /// This map with the settings that `auto` chooses, after a first look at its layers.
-    fn with_choices(&self, datasets: &Datasets) -> Result<Self> {
+    fn with_choices(&self, datasets: &Datasets, warnings: &mut Warnings) -> Result<Self> {
         let scene = self.project(datasets, &mut Bands::default(), &mut Warnings::default())?;
         let mut map = self.clone();
         let layers = map.layers.iter_mut().map(|layer| &mut layer.style);
-        auto::choose(&mut map.style, layers.collect(), &scene)?;
+        auto::choose(&mut map.style, layers.collect(), &scene, warnings)?;
         Ok(map)
     }
 

@@ -163,7 +163,7 @@ impl Labelling {
         fix_forced(&mut context, &forced, &history, &options, &mut decided);
         let fixed_weight = placed_weight(scene, &decided);
         let unthinned = free.len();
-        let thinning = Thinning::new(style.density, &history);
+        let thinning = Thinning::new(style.density, scene, &history);
         if let Some(thinning) = &thinning {
             free = thinning.select(&context, free, &mut decided);
         }

@@ -47,8 +47,8 @@ pub(super) fn words(text: &str) -> String {
         .join(" ")
 }
 
-/// The text as it is compared, without the spaces that wrapping changes. Languages differ in the dots
-/// and accents that they keep in capitals, so an anchors file that was written under another
+/// The text as it is compared, without the spaces that wrapping changes. Languages differ in the
+/// dots and accents that they keep in capitals, so an anchors file that was written under another
 /// language's rules still matches.
 pub(super) fn comparable(text: &str) -> String {
     let is_accent = |c| matches!(c, '\u{300}' | '\u{301}' | '\u{307}' | '\u{308}' | '\u{342}');

@@ -35,7 +35,8 @@ impl History {
             .collect();
 
         if options.overlap {
-            // Nothing is dropped, so those with a past are held, unless a pin has come to lie on them.
+            // Nothing is dropped, so those with a past are held, unless a pin has come to lie on
+            // them.
             let changes = tree_of(&self.changes);
             let mut held = vec![None; self.earlier.len()];
             for (_, shape) in matches.iter().flatten() {

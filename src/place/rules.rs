@@ -144,7 +144,9 @@ impl<'a> ConflictRules<'a> {
             self.scene.crowding == Crowding::Fade && a_look.style.callouts && b_look.style.callouts
         };
         let b_keeps_off = || {
-            if b_is_pinned {
+            // Where a clearance is asked for, a pin that is still beside its marker keeps it.
+            let beside = b_site.reach + b_look.style.gap + f64::from(b.size) / 2.0;
+            if b_is_pinned && (self.clearance == 0.0 || f64::from(b.distance) > beside) {
                 self.keep_off(b).waiving_ambiguity()
             } else {
                 self.keep_off(b)

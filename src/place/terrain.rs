@@ -36,7 +36,15 @@ fn area_penalty(scene: &Scene, terrain: &TerrainMap, site: &Site, shape: &LabelS
     let under = samples(&shape.ink()).map(|spot| terrain.at(spot));
 
     let Some([foot, tip]) = shape.leader(|| site.foot()) else {
-        return f64::from(costs.off_own_area) * share(&under, |found| *found != own)
+        let off_own = share(&under, |found| *found != own);
+        let (ink, size) = (
+            shape.ink(),
+            site.area.as_ref().map_or(0.0, |area| area.size),
+        );
+        let hidden = (ink.width() * ink.height() / (2.0 * size)).min(1.0);
+
+        return (f64::from(costs.off_own_area) + f64::from(costs.hiding_own_area) * hidden)
+            * off_own.sqrt()
             + f64::from(costs.on_other_area) * share(&under, is_other);
     };
 

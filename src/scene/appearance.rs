@@ -165,11 +165,11 @@ impl Appearance {
         }
     }
 
-    /// Of a point that has lost its label under `--crowding fade`: about half a marker's, but not too
-    /// small to see.
+    /// Of a point that has lost its label under `--crowding fade`: about half a marker's, but not
+    /// too small to see.
     pub fn pale_radius(&self) -> f64 {
         let full = self.style.marker_radius;
-        (0.55 * full).max(full.min(1.0))
+        (0.47 * full).max(full.min(1.0))
     }
 
     pub fn edge_width(&self) -> f64 {

@@ -14,11 +14,17 @@ use super::tiers::{self, Merits};
 use super::{Appearance, Entry, Scene, Site};
 use crate::plane::{Xy, distance};
 
-/// In ems: about a name's length. A place this far from any greater one is not in its shadow.
+/// In ems, about a name's length: the shadow that a place casts on its equals. On the least of the
+/// layer it is twice as long.
 const SHADOW: f64 = 4.0;
-/// A weight falls as the square of the isolation, down to this share of the shadow. Nearer places all
-/// count alike, which keeps the grid's cells short.
-const DEEPEST_SHADE: f64 = 0.15;
+/// Within this share of the shadow, two markers all but touch and only one can be named. The other
+/// is not looked at again, which keeps the grid's cells short.
+const ECLIPSE: f64 = 0.17;
+/// In a shadow, a weight falls as a power of the distance. The power grows from nothing between
+/// equals, by this much over the whole scale of merit, up to a most. So London is named beside
+/// Paris, and a borough is not named beside its city.
+const STEEPNESS: f64 = 8.0;
+const STEEPEST: f64 = 2.5;
 /// A place with this share of full isolation is likely to be named.
 const LEADING: f64 = 0.6;
 /// With fewer leading places than this, the tiers are cut among all.
@@ -75,7 +81,7 @@ impl Scene {
         &self,
         sites: &[Site],
         merits: &[Option<f64>],
-        isolation: &[f64],
+        isolation: &[Isolation],
         range: f64,
     ) -> Vec<f64> {
         // Beside a rank, a priority still decides within each rank.
@@ -87,9 +93,9 @@ impl Scene {
         let measures = with_blanks_as_no(sites.iter().zip(merits).map(measure).collect());
         let scale = Merits::new(measures.iter().flatten().copied().collect());
 
-        let weight = |(measure, isolation): (&Option<f64>, &f64)| {
+        let weight = |(measure, isolation): (&Option<f64>, &Isolation)| {
             let height = measure.map_or(0.0, |measure| scale.height_of(measure));
-            range.powf(height) * isolation.powi(2).max(range.recip())
+            range.powf(height) * isolation.light.max(range.recip())
         };
         measures.iter().zip(isolation).map(weight).collect()
     }
@@ -173,45 +179,71 @@ fn with_blanks_as_no(mut merits: Vec<Option<f64>>) -> Vec<Option<f64>> {
     merits
 }
 
-/// For each site, its distance from one of more merit, as a share of the `shadow`, from
-/// [`DEEPEST_SHADE`] to 1. Of equals, the first counts as greater. Polygons cast no shadow.
-fn isolation(sites: &[Site], merits: &[Option<f64>], shadow: f64) -> Vec<f64> {
+#[derive(Clone, Copy)]
+struct Isolation {
+    /// To the nearest place of more merit, as a share of the shadow, up to 1.
+    distance: f64,
+    /// The share of its weight that the deepest shadow leaves it.
+    light: f64,
+}
+
+/// Of equals, the first counts as greater. Polygons cast no shadow, and lie in none.
+fn isolation(sites: &[Site], merits: &[Option<f64>], shadow: f64) -> Vec<Isolation> {
     let merit = |site: usize| merits[site].unwrap_or(f64::MIN);
     let mut order: Vec<_> = (0..sites.len())
         .filter(|&site| sites[site].area.is_none())
         .collect();
     order.par_sort_by(|&a, &b| merit(b).total_cmp(&merit(a)));
+    let scale = Merits::new(order.iter().filter_map(|&site| merits[site]).collect());
 
-    let mut isolation = vec![1.0; sites.len()];
-    let mut greater: HashMap<[i32; 2], Vec<Xy>> = HashMap::default();
+    let mut all = vec![
+        Isolation {
+            distance: 1.0,
+            light: 1.0
+        };
+        sites.len()
+    ];
+    // Each place so far with its height on the scale, in cells as wide as the longest shadow.
+    let mut greater: HashMap<[i32; 2], Vec<(Xy, f64)>> = HashMap::default();
     for site in order {
-        let at = sites[site].at;
-        let [column, row] = at.map(|px| (px / shadow) as i32);
+        let (at, height) = (sites[site].at, scale.height_of(merit(site)));
+        let [column, row] = at.map(|px| (px / (2.0 * shadow)) as i32);
 
-        let mut nearest = 1.0_f64;
         // The site's own cell comes first, since in a crowd that settles it.
-        for step in (4..9).chain(0..4) {
-            let others = greater.get(&[column + step % 3 - 1, row + step / 3 - 1]);
-            for &other in others.into_iter().flatten() {
-                nearest = nearest.min(distance(at, other) / shadow);
-            }
-            if nearest < DEEPEST_SHADE {
-                break;
-            }
+        let cells = (4..9)
+            .chain(0..4)
+            .map(|step| [column + step % 3 - 1, row + step / 3 - 1]);
+        let near = cells.filter_map(|cell| greater.get(&cell)).flatten();
+        let is_eclipsed = near
+            .clone()
+            .any(|(other, _)| distance(at, *other) < ECLIPSE * shadow);
+        if is_eclipsed {
+            all[site] = Isolation {
+                distance: 0.0,
+                light: 0.0,
+            };
+            continue;
         }
 
-        isolation[site] = nearest.max(DEEPEST_SHADE);
-        if nearest >= DEEPEST_SHADE {
-            greater.entry([column, row]).or_default().push(at);
+        let own = &mut all[site];
+        for (other, theirs) in near {
+            let (apart, lead) = (distance(at, *other) / shadow, theirs - height);
+            own.distance = own.distance.min(apart);
+            if apart < 1.0 + lead {
+                let light = (apart / (1.0 + lead)).powf((STEEPNESS * lead).min(STEEPEST));
+                own.light = own.light.min(light);
+            }
         }
+        greater.entry([column, row]).or_default().push((at, height));
     }
-    isolation
+    all
 }
 
 /// The merits of about those places that will be named.
-fn leading_merits(merits: &[Option<f64>], isolation: &[f64]) -> Merits {
+fn leading_merits(merits: &[Option<f64>], isolation: &[Isolation]) -> Merits {
     let pairs = merits.iter().zip(isolation);
-    let leading = pairs.filter_map(|(merit, isolation)| merit.filter(|_| *isolation >= LEADING));
+    let leading =
+        pairs.filter_map(|(merit, isolation)| merit.filter(|_| isolation.distance >= LEADING));
     let leading: Vec<_> = leading.collect();
 
     if leading.len() < FEW || leading.iter().all(|merit| *merit == leading[0]) {

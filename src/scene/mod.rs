@@ -175,10 +175,12 @@ impl Scene {
     /// The colour of a point that has lost its label under `--crowding fade`. It is opaque, or a
     /// crowd of them would be as dark as a named one. One that shows a field fades less.
     pub fn pale(&self, look: u16, color: Color) -> Color {
+        // From half for a few hundred points to four fifths for a rash of them.
+        let by_count = (0.17 + 0.14 * (self.markers.len() as f64).log10()).clamp(0.5, 0.8);
         let share = if self.layer_of(look).colors.is_some() {
             0.3
         } else {
-            0.68
+            by_count
         };
         color.mix(self.look(look).ground.faded(color.opacity().into()), share)
     }

@@ -16,7 +16,7 @@ const ABOVE_LOWEST: f64 = 0.3;
 const CROWDED_TOP: f64 = 3.0;
 /// What a cut loses for each factor of e between its count and the ideal, and what it gains from a
 /// gap as wide as the whole scale. A power of ten gains 1.
-const COST_OF_STRAYING: f64 = 1.6;
+const COST_OF_STRAYING: f64 = 1.0;
 const WORTH_OF_GAP: f64 = 4.0;
 
 /// The top tier's type and marker, as multiples of the lowest's. Two tiers need less to differ.
@@ -160,8 +160,8 @@ pub(super) fn look_of(base: &Appearance, tier: usize, steps: usize) -> Appearanc
         TYPE_RANGE
     };
     let scale = range.powf(height);
-    // In half px, which fonts are made for and a map file can repeat.
-    let scaled = |size: f64| ((size * scale * 2.0).round() / 2.0).max(size);
+    // In whole px, since QGIS draws no others.
+    let scaled = |size: f64| (size * scale).round().max(size);
 
     let mut look = base.clone();
     look.tier = tier;
@@ -180,7 +180,8 @@ pub(super) fn look_of(base: &Appearance, tier: usize, steps: usize) -> Appearanc
     look
 }
 
-/// Under two tiers or more, the lowest names are a little lighter too, unless their colour is given.
+/// Under two tiers or more, the lowest names are a little lighter too, unless their colour is
+/// given.
 pub(super) fn recede(lowest: &mut Appearance, count: usize) {
     if count > 1 && lowest.style.color.is_none() {
         lowest.text = lowest.text.mix(lowest.ground, RECEDING);
@@ -194,8 +195,8 @@ mod tests {
     #[test]
     fn populations_are_cut_at_round_numbers_with_few_at_the_top() {
         let towns = (1..=900).map(|rank| (3.4e6 / f64::from(rank).powf(0.8)).round());
-        // That puts 20 in the top tier, 82 in the upper two, and 258 above the lowest.
-        assert_eq!(floors(&Merits::new(towns.collect()), 4), [4e4, 1e5, 3e5]);
+        // That puts 10 in the top tier, 82 in the upper two, and 195 above the lowest.
+        assert_eq!(floors(&Merits::new(towns.collect()), 4), [5e4, 1e5, 5e5]);
     }
 
     #[test]

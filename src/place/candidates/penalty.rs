@@ -29,10 +29,13 @@ pub(crate) struct Penalties {
     /// For a polygon's name that lies wholly off it, and for one wholly on named neighbours.
     pub off_own_area: u16,
     pub on_other_area: u16,
+    /// For an overhanging name that is so large as to hide its polygon.
+    pub hiding_own_area: u16,
     /// For each em that a polygon's leader runs over named neighbours.
     pub leader_over_area: u16,
 
-    // The rest are faults, allowed only to labels that must be placed. The worse to read, the dearer.
+    // The rest are faults, allowed only to labels that must be placed. The worse to read, the
+    // dearer.
     pub on_marker: u16,
     pub on_hard_obstacle: u16,
     pub on_panel: u16,
@@ -63,6 +66,7 @@ const BY_ORDER: Penalties = Penalties {
     ashore: 0,
     off_own_area: 0,
     on_other_area: 12,
+    hiding_own_area: 0,
     leader_over_area: 0,
 
     on_marker: 5,
@@ -72,9 +76,9 @@ const BY_ORDER: Penalties = Penalties {
     on_fixed_label: 96,
 };
 
-/// In thousandths of the label's weight. They follow the order in which Imhof ("Positioning Names on
-/// Maps", 1975) gives way, and their sizes were set by looking at maps. A position costs little, so
-/// that only a far heavier label keeps its best one at a neighbour's expense.
+/// In thousandths of the label's weight. They follow the order in which Imhof ("Positioning Names
+/// on Maps", 1975) gives way, and their sizes were set by looking at maps. A position costs little,
+/// so that only a far heavier label keeps its best one at a neighbour's expense.
 const AS_SHARES: Penalties = Penalties {
     positions: &[0, 20, 25, 40, 45, 55, 70, 80, 90],
     stacked: 110,
@@ -90,9 +94,10 @@ const AS_SHARES: Penalties = Penalties {
     across_edge: 140,
     abroad: 160,
     ashore: 90,
-    off_own_area: 250,
-    on_other_area: 550,
-    leader_over_area: 45,
+    off_own_area: 170,
+    on_other_area: 750,
+    hiding_own_area: 200,
+    leader_over_area: 55,
 
     on_marker: 500,
     on_hard_obstacle: 600,

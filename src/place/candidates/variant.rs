@@ -39,6 +39,7 @@ pub(super) fn forms(scene: &Scene, site: &Site) -> impl Iterator<Item = Form> {
         .filter(|least| full - least >= LEAST_RANGE_FOR_HALFWAY)
         .map(|least| full.midpoint(least));
     let has_grown = full > usual;
+    let halfway = halfway.map(|size| if has_grown { size.round() } else { size });
 
     let form = |size, wording, penalty| Form {
         size,

@@ -4,7 +4,8 @@
 //! over its surroundings, as a Gaussian, and a point is let in only where that load is still under
 //! the limit. So a lone place always stays, and a crowd keeps its leaders, evenly spread.
 //!
-//! Cost: one sort, two looks at a grid for each point, and some hundred cells for each that is let in.
+//! Cost: one sort, two looks at a grid for each point, and some hundred cells for each that is let
+//! in.
 
 use rayon::prelude::*;
 
@@ -29,11 +30,10 @@ const CELLS_TO_EDGE: i32 = 6;
 const MOST_CELLS: f64 = 4e6;
 
 /// For each of the problem's features, whether it may be named. Polygons always may, and so may the
-/// sites that `must_stay`. `fixed` are the inks of the labels that are placed already.
+/// sites that `must_stay`.
 pub(super) fn select(
     problem: &LabelProblem,
     limit: f64,
-    fixed: impl Iterator<Item = Bounds>,
     must_stay: impl Fn(u32) -> bool,
 ) -> Vec<bool> {
     let scene = problem.context.rules.scene;
@@ -49,11 +49,6 @@ pub(super) fn select(
     };
     let [mut near, mut wide] =
         [1.0, WIDER].map(|times| Load::new(&scene.view.canvas, times * SPREAD * smallest));
-    for ink in fixed {
-        near.add(&ink);
-        wide.add(&ink);
-    }
-
     let weights = points
         .iter()
         .map(|&feature| site(feature).importance.weight);

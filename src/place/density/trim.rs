@@ -2,8 +2,8 @@
 //!
 //! The selection cannot know to which side each name will go, and several may lean toward one spot.
 //!
-//! Method: square windows, a tenth of their side apart, each with the ink that it holds. Labels come
-//! in order of importance, and one that would overfill a window is left out.
+//! Method: square windows, a tenth of their side apart, each with the ink that it holds. Labels
+//! come in order of importance, and one that would overfill a window is left out.
 //!
 //! Cost: some 150 windows for each label.
 

@@ -13,6 +13,8 @@ use super::incumbent::Incumbent;
 
 /// Chains through more labels than this at once almost never work out.
 const MOST_PUSHED: usize = 2;
+/// Long chains are dear, and worth trying where a map lacks only its last few labels.
+const MOST_FOR_CHAINS: usize = 12;
 
 pub(crate) fn first_fit(incumbent: &mut impl Incumbent) {
     for member in incumbent.order() {
@@ -96,6 +98,22 @@ pub(crate) fn trade(incumbent: &mut impl Incumbent, mut most_dropped: usize) {
         };
         (0..better).any(|candidate| try_trade(incumbent, member, candidate));
     }
+
+    let mut dropped = incumbent.order();
+    dropped.retain(|&member| incumbent.choice(member).is_none());
+    if dropped.len() <= MOST_FOR_CHAINS {
+        dropped
+            .into_iter()
+            .for_each(|member| try_chain(incumbent, member));
+    }
+}
+
+/// Places a dropped label by moving others twice over, unless that costs more than it is worth.
+fn try_chain(incumbent: &mut impl Incumbent, member: usize) {
+    let mut log = UndoLog::default();
+    if log.push_in(incumbent, member, 2, None) && log.gain(incumbent) <= 0.0 {
+        log.undo(incumbent, 0);
+    }
 }
 
 fn try_trade(incumbent: &mut impl Incumbent, member: usize, candidate: usize) -> bool {
@@ -167,6 +185,18 @@ impl UndoLog {
         for (member, choice) in self.0.drain(kept..).rev() {
             incumbent.set(member, choice);
         }
+    }
+
+    /// What all the moves have added to the placement's worth.
+    fn gain(&self, incumbent: &impl Incumbent) -> f64 {
+        let mut gain = 0.0;
+        for (at, &(member, then)) in self.0.iter().enumerate() {
+            if self.0[..at].iter().all(|(earlier, _)| *earlier != member) {
+                gain += incumbent.present_worth(member).weight;
+                gain -= then.map_or(0.0, |candidate| incumbent.worth(member, candidate).weight);
+            }
+        }
+        gain
     }
 
     fn has_moved(&self, member: usize) -> bool {

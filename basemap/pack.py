@@ -1,6 +1,6 @@
 """Make world.bin, the built-in base map. README.md says where the two inputs come from.
 
-Usage: make.py countries-10m.json lakes.geojson
+Usage: pack.py countries-10m.json lakes.geojson
 
 The file is one zlib stream of zigzag varints, after its unpacked length in four bytes:
 
@@ -8,7 +8,8 @@ The file is one zlib stream of zigzag varints, after its unpacked length in four
     regions  a count; then for each 1 if it is a lake, and its count of rings; for each ring its
              count of arcs, and their numbers, where -1 - n is arc n backwards
 
-Coordinates count steps of 1/GRID degrees. A shore has the land on its left.
+Coordinates count steps of 1/GRID degrees. A shore has the land on its left. A cut is where the
+source ends a polygon at 180°, and is not drawn.
 """
 
 from __future__ import annotations
@@ -18,14 +19,14 @@ import math
 import sys
 import zlib
 from collections import Counter
-from itertools import accumulate, pairwise
+from itertools import accumulate, groupby, pairwise
 from pathlib import Path
 
 Point = tuple[float, float]
 Region = list[list[int]]
 
 GRID = 600
-COAST, BORDER, LAKE_SHORE = range(3)
+COAST, BORDER, LAKE_SHORE, CUT = range(4)
 METRES_PER_DEGREE = 111_320
 
 
@@ -63,6 +64,17 @@ def unwrapped(line: list[Point]) -> list[Point]:
     return list(accumulate(line, lambda a, b: (b[0] + 360 * round((a[0] - b[0]) / 360), b[1])))
 
 
+def is_cut(start: Point, end: Point) -> bool:
+    """Whether a segment runs along 180°."""
+    return start[1] != end[1] and all(abs(x % 360 - 180) < 1e-3 for x, _ in (start, end))
+
+
+def split_at_cuts(arc: list[Point]) -> list[list[Point]]:
+    """The stretches that run along 180°, and those between them."""
+    runs = [list(run) for _, run in groupby(pairwise(arc), lambda ends: is_cut(*ends))]
+    return [[run[0][0], *(end for _, end in run)] for run in runs]
+
+
 def is_anticlockwise(ring: list[Point]) -> bool:
     """A ring that goes all the way round is taken to hold the south pole."""
     if abs(ring[0][0] - ring[-1][0]) > 180:
@@ -83,20 +95,34 @@ class World:
         """From TopoJSON. An arc that two countries share is a border."""
         topology = json.loads(path.read_text(encoding="utf-8"))
         (across, up), (west, south) = (topology["transform"][key] for key in ("scale", "translate"))
-        for steps in topology["arcs"]:
+        pieces: dict[int, list[int]] = {}
+        for number, steps in enumerate(topology["arcs"]):
             points = accumulate(steps, lambda a, b: (a[0] + b[0], a[1] + b[1]))
-            self.arcs.append(unwrapped([(west + x * across, south + y * up) for x, y in points]))
+            first = len(self.arcs)
+            self.arcs += split_at_cuts(
+                unwrapped([(west + x * across, south + y * up) for x, y in points])
+            )
+            pieces[number] = list(range(first, len(self.arcs)))
+            pieces[~number] = [~piece for piece in reversed(pieces[number])]
 
         uses: Counter[int] = Counter()
         for country in topology["objects"]["countries"]["geometries"]:
-            polygons = [country["arcs"]] if country["type"] == "Polygon" else country["arcs"]
+            polygons = [
+                [[piece for number in ring for piece in pieces[number]] for ring in polygon]
+                for polygon in (
+                    [country["arcs"]] if country["type"] == "Polygon" else country["arcs"]
+                )
+            ]
             rings = [ring for polygon in polygons for ring in polygon]
             self.regions.append((False, rings))
             uses.update(max(number, ~number) for ring in rings for number in ring)
             for polygon in polygons:
                 for place, ring in enumerate(polygon):
                     self.note_direction(ring, land_is_inside=place == 0)
-        self.kinds = [BORDER if uses[arc] > 1 else COAST for arc in range(len(self.arcs))]
+        for number, arc in enumerate(self.arcs):
+            self.kinds.append(
+                CUT if is_cut(arc[0], arc[1]) else BORDER if uses[number] > 1 else COAST
+            )
 
     def add_lakes(self, path: Path) -> None:
         """From GeoJSON. Each ring is one arc."""
