@@ -45,6 +45,10 @@ fn golden_gallery() {
         "-o",
         "a.png",
     ]);
+    assert_looks_like(&scratch, &docs.join("render.png"));
+
+    let towns = fixture("swiss-towns.shp");
+    scratch.succeed(&["auto", &towns, "--compression", "best", "-o", "a.png"]);
     assert_looks_like(&scratch, &docs.join("map.png"));
 }
 

@@ -86,6 +86,7 @@ def compare(layer):
             "leaders": tint[outside].sum(),
             "halo": (green - np.maximum(red, blue) > 100).sum(),
             "markers": (red - np.maximum(green, blue) > 100).sum(),
+            "pale": ((red - np.maximum(green, blue) > 20) & (green > 160)).sum(),
         }
 
     ours, theirs = map(counts, pictures)

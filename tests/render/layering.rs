@@ -1,7 +1,8 @@
-//! Imports flow one way: between modules as the architecture page lists them, and in no circle of files.
+//! Imports flow one way: between modules as the architecture page lists them, and in no circle of
+//! files.
 //!
-//! A file imports the file that defines an item, through any re-exports. To declare a submodule or to re-export
-//! from it is no import.
+//! A file imports the file that defines an item, through any re-exports. To declare a submodule or
+//! to re-export from it is no import.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
@@ -176,7 +177,8 @@ fn our_imports() -> Imports {
     )
 }
 
-/// What is left after taking away, again and again, the files that import none or that none imports.
+/// What is left after taking away, again and again, the files that import none or that none
+/// imports.
 fn files_in_circles(mut imports: Imports) -> Vec<String> {
     loop {
         let imported: BTreeSet<_> = imports.values().flatten().cloned().collect();

@@ -5,6 +5,9 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod areas;
+mod auto;
+mod basemap;
 mod batch;
 mod docs;
 mod errors;
@@ -13,6 +16,7 @@ mod frames;
 mod furniture;
 mod fuzz;
 mod golden;
+mod hierarchy;
 mod layering;
 mod layers;
 mod library;
@@ -24,6 +28,7 @@ mod replacing;
 mod styles;
 mod summary;
 mod text;
+mod wording;
 
 use serde_json::{Value, json};
 use tiny_skia::Pixmap;

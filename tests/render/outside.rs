@@ -101,15 +101,9 @@ fn qgis_shows_our_colours_halos_markers_and_callouts() {
         ],
     );
     let found = qgis(&scratch, &["compare", "labels.geojson"]);
-    assert!(
-        found["pixel_ratios"].as_object().unwrap().len() >= 3,
-        "{found}"
-    );
-    for (what, ratio) in found["pixel_ratios"].as_object().unwrap() {
-        assert!(
-            (0.6..1.6).contains(&ratio.as_f64().unwrap()),
-            "{what}: {ratio}"
-        );
+    for what in ["text", "leaders", "halo", "markers"] {
+        let ratio = found["pixel_ratios"][what].as_f64().unwrap();
+        assert!((0.6..1.6).contains(&ratio), "{what}: {ratio}");
     }
 }
 
@@ -264,4 +258,85 @@ fn shared_scenes_pass_the_outside_check_and_beat_mapnik() {
             "{scene}"
         );
     }
+}
+
+#[test]
+#[ignore = "needs QGIS"]
+fn qgis_shows_tiers_and_faded_points_also_beside_named_polygons() {
+    let (towns, country) = (fixture("swiss-towns.shp"), fixture("switzerland.geojson"));
+    let bare = [
+        "--basemap",
+        "none",
+        "--legend=false",
+        "--scale-bar=false",
+        "--auto",
+    ];
+    let colors = ["--color", "blue", "--marker-color", "red", "-o", "ours.png"];
+    let with_country = [&country, &towns, "--fill", "none", "--stroke", "none"];
+
+    for (layers, uri) in [
+        (&[&towns[..]][..], "labels.geojson"),
+        (&with_country, "labels.geojson|geometrytype=Point"),
+    ] {
+        let scratch = Scratch::new();
+        render_in(&scratch, &[layers, SWISS, &bare, &colors]);
+        let found = qgis(&scratch, &["compare", uri]);
+        assert!(
+            found["within_2_px"].as_f64().unwrap() >= 0.98,
+            "{uri}: {found}"
+        );
+        for what in ["text", "markers", "pale"] {
+            let ratio = found["pixel_ratios"][what].as_f64().unwrap();
+            assert!((0.6..1.6).contains(&ratio), "{uri}: {what}: {ratio}");
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn shared_places_are_legible_under_auto() {
+    let scenes = ["swiss", "usa", "europe", "germany", "world"];
+    let scenes = scenes.map(|scene| (format!("scenes/{scene}.geojson"), "population"));
+    let places = (
+        "natural-earth/ne_10m_populated_places_simple.shp".into(),
+        "pop_max",
+    );
+
+    for (layer, field) in scenes.into_iter().chain([places]) {
+        let (tool, file) = (shared("tools/check_legibility.py"), shared(&layer));
+        let args = ["-B", &tool, common::BINARY, field, &file, "--auto"];
+        let found = Scratch::new()
+            .run_program(PYTHON, &args, b"")
+            .expect(0, &[])
+            .json();
+        let figure = |key: &str| found[key].as_f64().unwrap();
+        assert!(
+            figure("leaders_named") >= 29.0 && figure("labels") >= 150.0,
+            "{layer}: {found}"
+        );
+        assert!(
+            figure("size_ratio") >= 1.3 && figure("densest") <= 0.33,
+            "{layer}: {found}"
+        );
+        assert!(
+            figure("doubtful") <= 0.03 && figure("hidden_markers") == 0.0,
+            "{layer}: {found}"
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn shared_states_and_large_countries_all_have_their_names() {
+    let states = shared("natural-earth/ne_110m_admin_1_states_provinces.geojson");
+    let map = auto::auto(&Scratch::new(), &[&states, "--bbox", "-126,24,-66,50"]);
+    assert_eq!(map.number("placed"), 49.0);
+
+    let map = auto::auto(
+        &Scratch::new(),
+        &[&shared("natural-earth/ne_50m_admin_0_countries.zip")],
+    );
+    let is_large = |country: &&Value| country["properties"]["POP_EST"].as_f64().unwrap() > 2e7;
+    let large: Vec<_> = map.features.iter().filter(is_large).collect();
+    assert!(large.len() > 50 && large.iter().all(|country| ink(country).is_some()));
 }

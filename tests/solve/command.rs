@@ -16,7 +16,7 @@ fn it_prints_the_documented_line() {
         &["solve", "-", "-q"],
         format!("\u{feff}{problem}").as_bytes(),
     );
-    let expected = r#"{"choice":[1,null,0],"placed":2,"overlapping":0,"weight":3,"upper_bound":3,"optimal":true}"#;
+    let expected = r#"{"choice":[1,null,0],"placed":2,"overlapping":0,"weight":3,"upper_bound":3,"optimal":true,"score":3,"score_bound":3}"#;
     assert_eq!(
         (
             String::from_utf8_lossy(&output.stdout).trim(),
@@ -156,12 +156,19 @@ fn a_candidate_may_have_a_penalty() {
         with(json!({"box": [0, 20, 40, 30], "penalty": penalty}));
         scratch.succeed(&["solve", "p.json", "-o", "s.json"]);
         let solution = scratch.json("s.json");
-        assert_eq!((&solution["choice"], &solution["upper_bound"]), (&choice, &json!(14)));
+        assert_eq!(
+            (&solution["choice"], &solution["upper_bound"]),
+            (&choice, &json!(14))
+        );
         assert!(solution["score"] == score && solution["score_bound"] == score);
     }
 
     with(json!({"box": [0, 20, 40, 30], "penalty": 1.5}));
-    scratch.fail(&["solve", "p.json"], 1, &["p.json: feature 0", "candidate 0", "0 to 1"]);
+    scratch.fail(
+        &["solve", "p.json"],
+        1,
+        &["p.json: feature 0", "candidate 0", "0 to 1"],
+    );
     with(json!({"box": [0, 20, 40, 30], "penalti": 0.5}));
     scratch.fail(&["solve", "p.json"], 1, &["p.json", "penalti"]);
 }

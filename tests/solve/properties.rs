@@ -219,7 +219,9 @@ fn best_score(features: &Penalised, from: usize, taken: &mut Vec<[f64; 4]>) -> f
 fn score_of(features: &Penalised, choice: &[Option<usize>]) -> f64 {
     let pairs = features.iter().zip(choice);
     pairs
-        .filter_map(|((weight, candidates), choice)| Some(weight * (1.0 - candidates[(*choice)?].1)))
+        .filter_map(|((weight, candidates), choice)| {
+            Some(weight * (1.0 - candidates[(*choice)?].1))
+        })
         .sum()
 }
 
@@ -232,7 +234,10 @@ fn penalties_are_traded_to_the_optimum_and_both_bounds_hold() {
         let solution = problem.solve(&Options::default()).unwrap();
 
         let optimum = best_score(&features, 0, &mut Vec::new());
-        assert!((solution.score - optimum).abs() < 1e-9 && solution.optimal, "seed {seed}");
+        assert!(
+            (solution.score - optimum).abs() < 1e-9 && solution.optimal,
+            "seed {seed}"
+        );
         assert!((score_of(&features, &solution.choice) - optimum).abs() < 1e-9);
         assert_eq!(solution.score_bound, Some(solution.score));
         assert_eq!(colliding(&plain, &solution.choice), 0);
@@ -258,6 +263,10 @@ fn large_problems_with_penalties_beat_greedy_and_stay_near_their_bound() {
         assert!((score_of(&features, &solution.choice) / solution.score - 1.0).abs() < 1e-12);
         assert!(solution.score > problem.solve(&options).unwrap().score);
         assert_eq!(solution.score_bound.is_some(), has_bound);
-        assert!(solution.score_bound.is_none_or(|bound| bound < 1.03 * solution.score));
+        assert!(
+            solution
+                .score_bound
+                .is_none_or(|bound| bound < 1.03 * solution.score)
+        );
     }
 }
