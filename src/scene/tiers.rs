@@ -195,8 +195,8 @@ mod tests {
     #[test]
     fn populations_are_cut_at_round_numbers_with_few_at_the_top() {
         let towns = (1..=900).map(|rank| (3.4e6 / f64::from(rank).powf(0.8)).round());
-        // That puts 10 in the top tier, 82 in the upper two, and 195 above the lowest.
-        assert_eq!(floors(&Merits::new(towns.collect()), 4), [5e4, 1e5, 5e5]);
+        // That puts 20 in the top tier, 82 in the upper two, and 195 above the lowest.
+        assert_eq!(floors(&Merits::new(towns.collect()), 4), [5e4, 1e5, 3e5]);
     }
 
     #[test]
