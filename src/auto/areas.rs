@@ -27,6 +27,9 @@ pub(super) fn choose(
         return Ok(());
     }
     texts::choose_short_label(layer)?;
+    if !layer.styled.leads() {
+        layer.fill("backdrop", true)?;
+    }
 
     let is_beside_points = survey.named_points > 0;
     if !is_beside_points {

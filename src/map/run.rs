@@ -201,10 +201,7 @@ impl Map {
             }
             None => layers
                 .iter()
-                .map(|layer| {
-                    let leads = layer.label.is_some() || layer.data.has_points;
-                    layer.subject(&layer.members, leads, &looks)
-                })
+                .map(|layer| layer.subject(&layer.members, layer.leads(), &looks))
                 .collect(),
         };
         let view = fit(&self.style, &subjects, *bands)?;

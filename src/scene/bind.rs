@@ -235,6 +235,7 @@ fn bind_layer(
         label_fallbacks,
         short_label,
         labels_all_parts: style.labels_all_parts,
+        is_backdrop: style.is_backdrop,
         tiers: style.tiers.unwrap_or(1),
         tier_floors: Vec::new(),
         tame: style.tame,

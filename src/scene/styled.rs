@@ -31,6 +31,7 @@ pub(crate) struct StyledLayer {
     pub(super) label_fallbacks: Vec<Template>,
     pub short_label: Option<Template>,
     pub labels_all_parts: bool,
+    pub is_backdrop: bool,
     /// How many are asked for.
     pub tiers: usize,
     /// The least merit of each tier above the lowest, in rising order, once the view is known.
@@ -90,9 +91,14 @@ impl StyledLayer {
         }
     }
 
+    /// Whether the default frame must show all of it.
+    pub fn leads(&self) -> bool {
+        !self.is_backdrop && (self.label.is_some() || self.data.has_points)
+    }
+
     /// Whether the map is about this layer, as opposed to its being the background.
     pub fn is_subject(&self) -> bool {
-        self.label.is_some() || self.data.has_points || self.colors.is_some()
+        self.leads() || self.colors.is_some()
     }
 
     pub fn field_name(&self, field: usize) -> &str {

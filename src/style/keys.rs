@@ -245,6 +245,9 @@ static GROUPS: [&[Setting]; 10] = [
         "scale" "1:N"
             "The frame by map scale, around --center"
             Map(v) framing = Framing::Scale(scale(v)?);
+        "backdrop" ""
+            "Frame a labelled layer as a base map, so that the other layers decide the frame"
+            Layer(v, _own) is_backdrop = switch(v)?;
         "center" "LON,LAT"
             "The middle of the frame [default: the data's]"
             Map(v) center = Some(numbers(v, "LON,LAT")?);

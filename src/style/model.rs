@@ -242,6 +242,8 @@ pub(crate) struct LayerStyle {
     pub label_fallbacks: Option<Named<Vec<String>>>,
     pub short_label: Option<Named>,
     pub labels_all_parts: bool,
+    /// Whether it is framed as a base map, even if it is labelled.
+    pub is_backdrop: bool,
     pub tiers: Option<usize>,
     /// The heaviest label's weight, where the lightest weighs 1.
     pub tame: Option<f64>,

@@ -124,3 +124,14 @@ fn auto_names_countries_in_capitals_beside_their_cities() {
         );
     }
 }
+
+#[test]
+fn countries_that_auto_names_do_not_widen_the_frame_of_the_towns() {
+    let layers = [
+        fixture("world-countries.geojson"),
+        fixture("german-towns.geojson"),
+    ];
+    let map = auto::auto(&Scratch::new(), &[&layers[0], &layers[1]]);
+    assert!(ink(map.named("Germany")).is_some());
+    assert_eq!(map.named("Spain")["properties"]["lbl_reason"], "outside");
+}
