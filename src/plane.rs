@@ -131,6 +131,39 @@ pub(crate) fn distance(a: Xy, b: Xy) -> f64 {
     ((a[0] - b[0]).powi(2) + (a[1] - b[1]).powi(2)).sqrt()
 }
 
+pub(crate) fn length(line: &[Xy]) -> f64 {
+    line.windows(2).map(|ends| distance(ends[0], ends[1])).sum()
+}
+
+/// The part of a line between two distances along it, as far as the line goes. It has at least two
+/// points, if the line has.
+pub(crate) fn stretch(line: &[Xy], from: f64, to: f64) -> Polyline {
+    let (mut part, mut along) = (Polyline::new(), 0.0);
+    for (at, ends) in line.windows(2).enumerate() {
+        let step = distance(ends[0], ends[1]);
+        let point = |wanted: f64| {
+            let share = (wanted - along) / step.max(f64::MIN_POSITIVE);
+            between(ends[0], ends[1], share.clamp(0.0, 1.0))
+        };
+        if part.is_empty() && (along + step >= from || at + 2 == line.len()) {
+            part.push(point(from));
+        }
+        if !part.is_empty() {
+            part.push(if along + step > to {
+                point(to)
+            } else {
+                ends[1]
+            });
+        }
+
+        along += step;
+        if along >= to && !part.is_empty() {
+            break;
+        }
+    }
+    part
+}
+
 /// By the even-odd rule, for closed rings.
 pub(crate) fn contains(rings: &[Polyline], [x, y]: Xy) -> bool {
     let crosses = |[a, b]: [Xy; 2]| {

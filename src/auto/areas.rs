@@ -62,6 +62,8 @@ pub(super) fn choose(
     layer.fill("max-font-size", (GROWTH * size).round().min(1_000.0))?;
     layer.fill("wrap", (WRAP * size).round())?;
 
+    layer.fill("area-placement", "curved")?;
+
     if layer.is_water() {
         layer.fill("italic", true)?;
     } else if is_beside_points {

@@ -27,12 +27,12 @@ pub(super) struct Survey {
     pub canvas_area: f64,
     /// Whether the user has drawn up classes, and so a hierarchy of their own.
     pub has_classes: bool,
-    pub is_dark: bool,
+    pub theme: Theme,
 }
 
 impl Survey {
     pub fn new(scene: &Scene, map: &MapStyle, styles: &[&mut LayerStyle]) -> Self {
-        let named = scene.sites.iter().filter(|site| site.area.is_none());
+        let named = scene.sites.iter().filter(|site| site.is_point());
         let points: Vec<_> = named.map(|site| site.at).collect();
         let few = if points.len() <= FEW_POINTS {
             &points[..]
@@ -61,7 +61,7 @@ impl Survey {
             largest_pile,
             narrower_width,
             canvas_area: canvas.width() * canvas.height() * shrinking * shrinking,
-            is_dark: map.theme() == Theme::Dark,
+            theme: map.theme(),
             has_classes: styles.iter().any(|style| !style.classes.is_empty()),
         }
     }

@@ -6,6 +6,7 @@
 mod areas;
 mod chooser;
 mod importance;
+mod lines;
 mod page;
 mod points;
 mod texts;
@@ -37,6 +38,8 @@ pub(crate) fn choose(
     for layer in &mut layers {
         if layer.data().has_polygons && !layer.data().has_points {
             areas::choose(layer, &survey, best_rank)?;
+        } else if layer.data().has_lines && !layer.data().has_points {
+            lines::choose(layer, &survey)?;
         }
     }
 

@@ -8,9 +8,9 @@ use crate::crs::Crs;
 use crate::error::Result;
 use crate::format::{Ability, Format};
 use crate::geometry::Bounds;
-use crate::scene::Scene;
+use crate::scene::{Palette, Scene};
 use crate::solve::Solver;
-use crate::style::{BasemapKind, Crowding, Framing, MapStyle, Origin, find_setting};
+use crate::style::{BasemapKind, Crowding, Framing, MapStyle, Origin, Theme, find_setting};
 
 /// It leaves the fullest part of a map under a third covered by names.
 const DENSITY: f64 = 0.5;
@@ -51,6 +51,13 @@ pub(super) fn choose(
         fill(map, "basemap", "countries")?;
     } else if layers.iter().any(has_all_land) && scene.view.crs.is_some() {
         fill(map, "basemap", "sea")?;
+    }
+    // White streets need a ground to stand out from.
+    let has_streets = layers
+        .iter()
+        .any(|layer| layer.style.classes.iter().any(|class| class.is_chosen));
+    if has_streets && map.basemap == BasemapKind::None && map.theme() != Theme::Print {
+        fill(map, "background", Palette::of(map.theme()).land.to_hex())?;
     }
     if is_world_map(map, scene) {
         fill(map, "bbox", "-180,-90,180,90")?;

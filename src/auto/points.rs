@@ -3,7 +3,7 @@
 use super::chooser::{LayerChooser, Survey};
 use super::{importance, texts};
 use crate::error::{Result, Warnings};
-use crate::style::Symbol;
+use crate::style::{Symbol, Theme};
 
 /// The heaviest label over the lightest. Among many, a capital may then drop a village to gain its
 /// best position. Among few, it only gets the first choice.
@@ -54,7 +54,11 @@ pub(super) fn choose(
     if !matches!(layer.style.look.symbol, Symbol::Icon(_) | Symbol::None) {
         layer.fill(
             "marker-stroke",
-            if survey.is_dark { "#14171a" } else { "white" },
+            if survey.theme == Theme::Dark {
+                "#14171a"
+            } else {
+                "white"
+            },
         )?;
     }
     layer.fill("wrap", (WRAP * size).round())?;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::basemap::basemap_group;
 use super::furniture::Furniture;
 use super::list::{Drawing, Group, Item, Pen, Stroke, Text};
+use super::shield::shield_item;
 use super::symbols::{SymbolSet, edge_stroke, line_stroke};
 use crate::place::{Align, LEADER_OPACITY, LEADER_WIDTH, LabelShape, Labelling, ShapedLabels};
 use crate::plane::{Polyline, Xy, between};
@@ -35,7 +36,7 @@ pub(crate) fn compose(
         .chain(layers)
         .collect();
 
-    let (leaders, labels) = label_groups(scene, shaped, labelling);
+    let (leaders, labels) = label_groups(scene, shaped, labelling, &symbols);
     let dropped = dropped_group(style, scene, shaped, labelling, &symbols);
     let above = [dropped, leaders]
         .into_iter()
@@ -62,11 +63,28 @@ pub(crate) fn compose(
 /// A layer's shapes, and over them its markers.
 fn layer_group(layer: usize, scene: &Scene, labelling: &Labelling, symbols: &SymbolSet) -> Group {
     let mut group = Group::named(scene.layers[layer].name.clone());
-    for shape in &scene.shapes {
-        let look = scene.look(shape.look);
-        if look.layer == layer {
-            add_shape(shape, look, &mut group.items);
-        }
+    let is_own = |shape: &&Shape| scene.look(shape.look).layer == layer;
+    let mut shapes: Vec<_> = scene.shapes.iter().filter(is_own).collect();
+
+    // All casings come first, so that roads open into each other. A wider road lies over a
+    // narrower.
+    let casings = shapes
+        .iter()
+        .filter_map(|shape| Some((shape, scene.look(shape.look).casing()?)));
+    for (shape, (color, width)) in casings {
+        add_if_visible(
+            shape.outline.lines.clone(),
+            Color::NONE,
+            Stroke::solid(color, width as f32),
+            &mut group.items,
+        );
+    }
+    if !group.items.is_empty() {
+        let width = |shape: &Shape| scene.look(shape.look).line_width();
+        shapes.sort_by(|a, b| width(a).total_cmp(&width(b)));
+    }
+    for shape in shapes {
+        add_shape(shape, scene.look(shape.look), &mut group.items);
     }
 
     let mut markers: Vec<_> = scene
@@ -119,11 +137,19 @@ fn label_groups(
     scene: &Scene,
     shaped: &ShapedLabels,
     labelling: &Labelling,
+    symbols: &SymbolSet,
 ) -> (Group, Vec<Group>) {
     let pens: Vec<_> = scene
         .looks
         .iter()
-        .map(|look| pen(look, look.text, look.halo))
+        .map(|look| {
+            let has_shield = look.style.shield.is_some() && scene.layers[look.layer].labels_lines();
+            pen(
+                look,
+                look.text,
+                if has_shield { Color::NONE } else { look.halo },
+            )
+        })
         .collect();
     let mut leaders = Group::named("leaders".into());
     let mut labels: Vec<_> = scene
@@ -135,13 +161,18 @@ fn label_groups(
     for label in in_drawing_order(scene, labelling) {
         let site = &scene.sites[label.site as usize];
         let look = scene.look(site.look);
+        if site.course().is_some() {
+            labels[look.layer]
+                .items
+                .extend(shield_item((site.look, look), label.ink(), symbols));
+        }
         labels[look.layer]
             .items
             .push(text_item(label, &pens, scene, shaped));
         if let Some(ends) = label.leader(|| site.foot()) {
             leaders.items.push(leader_item(ends, site.reach, look));
             // A polygon has no marker to show where its leader ends.
-            if site.area.is_some() {
+            if site.area().is_some() {
                 let color = look.text.faded(LEADER_OPACITY);
                 leaders.items.push(Item::dot(ends[0], LEADER_DOT, color));
             }
@@ -215,9 +246,18 @@ fn pen(look: &Appearance, color: Color, halo: Color) -> Arc<Pen> {
 /// `pens` has one for each look.
 fn text_item(label: &LabelShape, pens: &[Arc<Pen>], scene: &Scene, shaped: &ShapedLabels) -> Item {
     let look = scene.sites[label.site as usize].look;
+    let (origin, pose) = match shaped.turned.pose(label) {
+        None => (label.origin(&shaped.layout(scene, label)), None),
+        // A level name on a line is drawn as any upright one is, with its baseline on a whole px.
+        Some(pose) if !pose.is_curved() && pose.runs[0].frame.axis == [1.0, 0.0] => {
+            (pose.runs[0].frame.at, None)
+        }
+        Some(pose) => ([0.0; 2], Some(pose.clone())),
+    };
     Item::Text(Box::new(Text {
         lines: shaped.block(label).into(),
-        origin: label.origin(&shaped.layout(scene, label)),
+        origin,
+        pose,
         align: Align::of(label.position),
         size: label.size,
         pen: pens[usize::from(look)].clone(),

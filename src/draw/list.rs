@@ -6,7 +6,7 @@ use tiny_skia::{Path, PathBuilder, Transform};
 
 use super::icon::Icon;
 use crate::geometry::Bounds;
-use crate::place::{Align, line_step};
+use crate::place::{Align, Frame, Pose, line_step};
 use crate::plane::{Polyline, Xy, bounds_of};
 use crate::style::{Color, Symbol, Typeface};
 use crate::text::{Face, Glyph, Line};
@@ -86,12 +86,29 @@ pub(super) struct Text {
     pub align: Align,
     pub size: f32,
     pub pen: Arc<Pen>,
+    /// For turned text: how the glyphs, as they stand at the origin, are moved to the canvas.
+    pub pose: Option<Pose>,
 }
 
 impl Drawing {
     /// Those of all groups, from the bottom up.
     pub(super) fn items(&self) -> impl Iterator<Item = &Item> {
         self.groups.iter().flat_map(|group| &group.items)
+    }
+
+    /// All of a turned text's outlines, on the canvas.
+    pub(super) fn turned_outline(&self, text: &Text, pose: &Pose) -> Option<Path> {
+        let mut whole = PathBuilder::new();
+        for (glyph, transform) in text.turned_glyphs(pose) {
+            if let Some(outline) = self.glyph_outline(
+                glyph.face,
+                glyph.id,
+                transform.pre_scale(text.size, text.size),
+            ) {
+                whole.push_path(&outline);
+            }
+        }
+        whole.finish()
     }
 
     /// A glyph's outline, taken from ems by `transform`.
@@ -163,7 +180,7 @@ impl Item {
                 bounds_of(&[marker.at.map(f64::from)]),
                 marker.radius * Symbol::Star.reach() as f32 + MARKER_STROKE_WIDTH,
             ),
-            Self::Text(text) => (text.ink(), text.pen.halo_width),
+            Self::Text(text) => (text.bounds(), text.pen.halo_width),
         };
         bounds.grown(margin.into(), margin.into())
     }
@@ -193,6 +210,29 @@ impl Text {
         })
     }
 
+    /// Each glyph with the transform from its outline at full size to the canvas.
+    pub fn turned_glyphs<'a>(
+        &'a self,
+        pose: &'a Pose,
+    ) -> impl Iterator<Item = (&'a Glyph, Transform)> {
+        let frames = pose
+            .runs
+            .iter()
+            .flat_map(|run| std::iter::repeat_n(run.frame, run.glyphs));
+        self.glyphs()
+            .zip(frames)
+            .map(|((glyph, [x, y]), frame)| (glyph, transform_of(frame).pre_translate(x, y)))
+    }
+
+    fn bounds(&self) -> Bounds {
+        // On a curve, an accent may reach a little out of its box.
+        let slack = f64::from(self.size) / 4.0;
+        self.pose
+            .as_ref()
+            .map_or_else(|| self.ink(), |pose| pose.bounds().grown(slack, slack))
+    }
+
+    /// Before any turning.
     pub fn ink(&self) -> Bounds {
         self.placed_lines()
             .fold(Bounds::EMPTY, |all, (line, [x, y])| {
@@ -232,6 +272,14 @@ impl Form {
         };
         path_of([&(0..=corners).map(corner).collect::<Vec<_>>()[..]])
     }
+}
+
+pub(super) fn transform_of(frame: Frame) -> Transform {
+    let ([cosine, sine], [x, y]) = (
+        frame.axis.map(|part| part as f32),
+        frame.at.map(|px| px as f32),
+    );
+    Transform::from_row(cosine, sine, -sine, cosine, x, y)
 }
 
 /// A line that ends where it starts is closed.

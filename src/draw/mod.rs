@@ -7,6 +7,7 @@ mod icon;
 mod list;
 mod pdf;
 mod png;
+mod shield;
 mod svg;
 mod symbols;
 

@@ -16,6 +16,7 @@ use super::icon::Icon;
 use super::list::{Drawing, Form, Item, MARKER_STROKE_WIDTH, Marker, Stroke, Text, path_of};
 use crate::error::{Error, Result};
 use crate::geometry::Bounds;
+use crate::place::Pose;
 use crate::style::{Color, PX_PER_INCH};
 use crate::text::{Face, Glyph, Line};
 
@@ -184,6 +185,9 @@ impl Painter<'_> {
     }
 
     fn text(&mut self, text: &Text) {
+        if let Some(pose) = &text.pose {
+            return self.turned_text(text, pose);
+        }
         if text.pen.halo.is_visible() {
             self.halo(text);
         }
@@ -193,6 +197,34 @@ impl Painter<'_> {
             .set_fill(Some(filled(text.pen.color, FillRule::NonZero)));
         for (line, start) in text.placed_lines() {
             self.line(line, start, text.size);
+        }
+    }
+
+    /// Readers find no words among slanting letters. So those are drawn as outlines, and the name
+    /// is written again, unseen and level, at their middle.
+    fn turned_text(&mut self, text: &Text, pose: &Pose) {
+        let outline = self.drawing.turned_outline(text, pose);
+        let halo = Stroke::solid(text.pen.halo, 2.0 * text.pen.halo_width);
+        self.path(outline.clone(), Color::NONE, &halo);
+
+        self.surface.set_stroke(None);
+        if let Some(path) = outline.as_ref().and_then(converted) {
+            self.surface
+                .set_fill(Some(filled(text.pen.color, FillRule::NonZero)));
+            self.surface.draw_path(&path);
+        }
+
+        // Small, so that it neither leaves the page nor runs into its neighbours' words.
+        const SHRINKING: f64 = 0.3;
+        let (ink, [x, y]) = (text.ink(), pose.map(text.ink().center()));
+        self.surface
+            .set_fill(Some(filled(Color::NONE, FillRule::NonZero)));
+        for (line, [left, top]) in text.placed_lines() {
+            let start = [
+                x + SHRINKING * (left - ink.center()[0]),
+                y + SHRINKING * (top - ink.center()[1]),
+            ];
+            self.line(line, start, SHRINKING as f32 * text.size);
         }
     }
 

@@ -9,8 +9,11 @@ use std::io::{Result, Write};
 
 use tiny_skia::{Path, PathBuilder, PathSegment, Transform};
 
-use super::list::{Drawing, Form, Item, MARKER_STROKE_WIDTH, Marker, Shape, Stroke, Text, path_of};
-use crate::place::Align;
+use super::list::{
+    Drawing, Form, Item, MARKER_STROKE_WIDTH, Marker, Shape, Stroke, Text, path_of, transform_of,
+};
+use crate::place::{Align, Pose};
+use crate::plane::{between, distance};
 use crate::style::{Color, PX_PER_MM};
 use crate::text::spacing_runs;
 use crate::words::Escaped;
@@ -77,7 +80,10 @@ fn write_groups(drawing: &Drawing, as_text: bool, out: &mut dyn Write) -> Result
             match item {
                 Item::Shape(shape) => write_shape(shape, out)?,
                 Item::Marker(marker) => write_marker(marker, out)?,
-                Item::Text(text) if as_text => write_text(drawing, text, out)?,
+                Item::Text(text) if as_text => {
+                    texts += 1;
+                    write_text(drawing, text, texts, out)?
+                }
                 Item::Text(text) if references_in(text) > references_left => {
                     write_as_path(drawing, text, out)?
                 }
@@ -225,9 +231,17 @@ fn begin_outlines(text: &Text, out: &mut dyn Write) -> Result<()> {
 fn write_as_path(drawing: &Drawing, text: &Text, out: &mut dyn Write) -> Result<()> {
     let scale = text.size / EM;
     let mut whole = PathBuilder::new();
+    let turned = text.pose.iter().flat_map(|pose| text.turned_glyphs(pose));
+    let mut turns = turned.map(|(_, turn)| {
+        Transform::from_scale(1.0 / scale, 1.0 / scale)
+            .pre_concat(turn)
+            .pre_scale(text.size, text.size)
+    });
     for (glyph, at) in text.glyphs() {
         let [x, y] = [0, 1].map(|axis| ((at[axis] - text.origin[axis] as f32) / scale).round());
-        let transform = Transform::from_row(EM, 0.0, 0.0, EM, x, y);
+        let transform = turns
+            .next()
+            .unwrap_or(Transform::from_row(EM, 0.0, 0.0, EM, x, y));
         if let Some(placed) = drawing.glyph_outline(glyph.face, glyph.id, transform) {
             whole.push_path(&placed);
         }
@@ -257,6 +271,22 @@ fn write_outlines(text: &Text, number: usize, out: &mut dyn Write) -> Result<()>
     }
 
     write!(out, r#"<g id="_t{number}">"#)?;
+    if let Some(pose) = &text.pose {
+        for (glyph, turn) in text.turned_glyphs(pose) {
+            let turn = Matrix(Transform {
+                tx: turn.tx / scale,
+                ty: turn.ty / scale,
+                ..turn
+            });
+            write!(
+                out,
+                r##"<use xlink:href="#_{}-{}" transform="{turn}"/>"##,
+                glyph.face, glyph.id
+            )?;
+        }
+        return writeln!(out, "</g></g>");
+    }
+
     for (line, start) in text.placed_lines() {
         let [left, top] = [start[0] - x, start[1] - y].map(|offset| offset as f32 / scale);
         for glyph in &line.glyphs {
@@ -340,12 +370,77 @@ fn begin_text(drawing: &Drawing, text: &Text, spacing: Spacing, out: &mut dyn Wr
         let halo = Stroke::solid(pen.halo, 2.0 * pen.halo_width);
         write!(out, r#" paint-order="stroke"{halo}"#)?;
     }
+    if let Some(pose) = text.pose.as_ref().filter(|pose| !pose.is_curved()) {
+        write!(
+            out,
+            r#" transform="{}""#,
+            Matrix(transform_of(pose.runs[0].frame))
+        )?;
+    }
     write!(out, ">")
 }
 
-fn write_text(drawing: &Drawing, text: &Text, out: &mut dyn Write) -> Result<()> {
+/// Editable text on a curve, which is one line.
+fn write_on_path(
+    text: &Text,
+    pose: &Pose,
+    number: usize,
+    spacing: Spacing,
+    out: &mut dyn Write,
+) -> Result<()> {
+    // A viewer drops the letters that are past an end, and its font may be a little wider.
+    let mut baseline = pose.line_at(0.0);
+    for _ in 0..2 {
+        let (end, before) = (baseline[baseline.len() - 1], baseline[baseline.len() - 2]);
+        baseline.push(between(
+            before,
+            end,
+            1.0 + f64::from(text.size) / distance(before, end).max(0.1),
+        ));
+        baseline.reverse();
+    }
+
+    let line = &text.lines[0];
+    let direction = if line.right_to_left {
+        r#" direction="rtl""#
+    } else {
+        ""
+    };
+    let data = PathData(path_of([&baseline[..]]));
+    write!(out, r#"<defs><path id="_p{number}" d="{data}"/></defs>"#)?;
+    write!(
+        out,
+        r#"<text text-anchor="middle"{direction} xml:space="preserve">"#
+    )?;
+    write!(
+        out,
+        r##"<textPath xlink:href="#_p{number}" startOffset="50%">"##
+    )?;
+    write_runs(&line.text, spacing, out)?;
+    writeln!(out, "</textPath></text></g>")
+}
+
+fn write_runs(text: &str, spacing: Spacing, out: &mut dyn Write) -> Result<()> {
+    for (run, takes_spacing) in spacing_runs(text) {
+        if takes_spacing && let Spacing::SomeRuns(amount) = spacing {
+            write!(
+                out,
+                r#"<tspan letter-spacing="{amount}">{}</tspan>"#,
+                Escaped(run)
+            )?;
+        } else {
+            write!(out, "{}", Escaped(run))?;
+        }
+    }
+    Ok(())
+}
+
+fn write_text(drawing: &Drawing, text: &Text, number: usize, out: &mut dyn Write) -> Result<()> {
     let spacing = Spacing::of(text);
     begin_text(drawing, text, spacing, out)?;
+    if let Some(pose) = text.pose.as_ref().filter(|pose| pose.is_curved()) {
+        return write_on_path(text, pose, number, spacing, out);
+    }
 
     for (line, [left, y]) in text.placed_lines() {
         // Viewers disagree on which end a right-to-left line starts at, but not on its middle.
@@ -362,17 +457,7 @@ fn write_text(drawing: &Drawing, text: &Text, out: &mut dyn Write) -> Result<()>
             Number(y)
         )?;
 
-        for (run, takes_spacing) in spacing_runs(&line.text) {
-            if takes_spacing && let Spacing::SomeRuns(amount) = spacing {
-                write!(
-                    out,
-                    r#"<tspan letter-spacing="{amount}">{}</tspan>"#,
-                    Escaped(run)
-                )?;
-            } else {
-                write!(out, "{}", Escaped(run))?;
-            }
-        }
+        write_runs(&line.text, spacing, out)?;
         write!(out, "</text>")?;
     }
     writeln!(out, "</g>")
@@ -387,6 +472,24 @@ impl Display for Number {
         let mut buffer = zmij::Buffer::new();
         let digits = buffer.format((self.0 * 100.0).round() / 100.0 + 0.0);
         f.write_str(digits.strip_suffix(".0").unwrap_or(digits))
+    }
+}
+
+/// A turn and a shift, as a `transform`.
+struct Matrix(Transform);
+
+impl Display for Matrix {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        let Transform {
+            sx,
+            ky,
+            kx,
+            sy,
+            tx,
+            ty,
+        } = self.0;
+        let [x, y] = [tx, ty].map(|shift| Number(shift.into()));
+        write!(f, "matrix({sx:.4} {ky:.4} {kx:.4} {sy:.4} {x} {y})")
     }
 }
 

@@ -7,41 +7,63 @@ use super::list::{Form, Item, Marker, Stroke};
 use crate::error::Result;
 use crate::plane::Xy;
 use crate::scene::{self, Appearance, Scene};
-use crate::style::{Color, Symbol};
+use crate::style::{Color, Shield, Symbol};
 
 /// The scene's looks, ready to draw with.
 pub(crate) struct SymbolSet {
+    /// For each look: its marker, and its shield if that is an icon.
     forms: Vec<Option<Form>>,
+    shields: Vec<Option<Form>>,
     pub(super) icons: Vec<Icon>,
 }
 
 impl SymbolSet {
     pub fn new(looks: &[Appearance]) -> Result<Self> {
-        let mut paths: Vec<&PathBuf> = Vec::new();
-        let mut forms = Vec::new();
+        // Looks that name the same file share one icon.
+        let mut paths: Vec<PathBuf> = Vec::new();
+        let mut icon = |path: &PathBuf| {
+            if !paths.contains(path) {
+                paths.push(path.clone());
+            }
+            let index = paths.iter().position(|known| known == path);
+            index.map(|index| Form::Icon(index as u16))
+        };
+
+        let (mut forms, mut shields) = (Vec::new(), Vec::new());
         for look in looks {
+            shields.push(match &look.style.shield {
+                Some(Shield::Icon(path)) => icon(path),
+                _ => None,
+            });
             forms.push(match &look.style.symbol {
                 Symbol::None => None,
                 Symbol::Circle => Some(Form::Circle),
                 Symbol::Square => Some(Form::Square),
                 Symbol::Triangle => Some(Form::Triangle),
                 Symbol::Star => Some(Form::Star),
-                Symbol::Icon(path) => {
-                    // Looks that name the same file share one icon.
-                    if !paths.contains(&path) {
-                        paths.push(path);
-                    }
-                    let index = paths.iter().position(|known| *known == path);
-                    index.map(|index| Form::Icon(index as u16))
-                }
+                Symbol::Icon(path) => icon(path),
             });
         }
 
         let icons = paths
-            .into_iter()
+            .iter()
             .map(|path| Icon::read(path))
             .collect::<Result<_>>()?;
-        Ok(Self { forms, icons })
+        Ok(Self {
+            forms,
+            shields,
+            icons,
+        })
+    }
+
+    pub(super) fn shield(&self, look: u16, at: Xy, radius: f64) -> Option<Item> {
+        Some(Item::Marker(Marker {
+            at: at.map(|value| value as f32),
+            radius: radius as f32,
+            form: self.shields[usize::from(look)]?,
+            fill: Color::WHITE,
+            stroke: Color::NONE,
+        }))
     }
 
     /// A point that has lost its label, under `--crowding fade`. A size that shows a field stays.

@@ -6,15 +6,17 @@ use crate::crs::{Crs, Transform};
 use crate::error::{Result, Warnings};
 use crate::geometry::{Coord, Geometry};
 use crate::layer::{Feature, Field, FieldType, Schema, Table, Value};
-use crate::place::{Anchor, LabelShape, LabelStatus, Labelling, Record, ShapedLabels};
-use crate::plane::Xy;
+use crate::place::{
+    Anchor, LabelShape, LabelStatus, Labelling, Pose, Record, ShapedLabels, anchor_of,
+};
+use crate::plane::{Xy, length, stretch};
 use crate::scene::{Entry, Scene, StyledLayer};
 use crate::style::{AnchorGeometry, MapStyle};
 use crate::view::near;
 use crate::words::counted;
 
 /// The fields that follow the input's own. Each name fits the ten characters of a shapefile's.
-const FIELDS: [(&str, FieldType); 21] = [
+const FIELDS: [(&str, FieldType); 23] = [
     ("lbl_layer", FieldType::Text),
     ("lbl_index", FieldType::Integer),
     ("lbl_id", FieldType::Text),
@@ -36,6 +38,8 @@ const FIELDS: [(&str, FieldType); 21] = [
     ("lbl_leader", FieldType::Bool),
     ("lbl_style", FieldType::Integer),
     ("lbl_repeat", FieldType::Integer),
+    ("lbl_angle", FieldType::Real),
+    ("lbl_curve", FieldType::Text),
 ];
 
 /// From one CRS to the file's; nothing where either is unknown.
@@ -139,7 +143,20 @@ pub(crate) fn anchors_table(
         .entries
         .par_iter()
         .enumerate()
-        .filter_map(|(index, entry)| exporter.feature(index, entry))
+        .flat_map_iter(|(index, entry)| {
+            // A way has a row for each label that it bears.
+            let later = labelling
+                .labels_of_way(entry)
+                .unwrap_or_default()
+                .iter()
+                .skip(1);
+            let later = (1..).zip(later.map(|&site| labelling.statuses[site as usize]));
+            let rows = std::iter::once((entry.repeat, labelling.status(entry))).chain(later);
+            let exporter = &exporter;
+            rows.filter_map(move |(repeat, status)| {
+                exporter.feature(index, &Entry { repeat, ..*entry }, status)
+            })
+        })
         .unzip();
 
     // Only now do the transforms know whether a point lay outside their region.
@@ -237,8 +254,7 @@ impl Exporter<'_> {
     }
 
     /// The feature, and whether some of it was lost to the CRS.
-    fn feature(&self, index: usize, entry: &Entry) -> Option<(Feature, bool)> {
-        let status = self.labelling.status(entry);
+    fn feature(&self, index: usize, entry: &Entry, status: LabelStatus) -> Option<(Feature, bool)> {
         let shape = status.shape();
         let idle_pin = self.idle_pin(index);
         if (self.style.placed_only || entry.repeat > 0) && shape.is_none() && idle_pin.is_none() {
@@ -274,6 +290,12 @@ impl Exporter<'_> {
                 shape.and_then(|shape| self.outline(shape, beside)),
                 shape.is_some(),
             ),
+            AnchorGeometry::Baseline => (
+                shape
+                    .and_then(|shape| self.baseline(shape, beside))
+                    .map(Geometry::LineString),
+                shape.is_some(),
+            ),
         };
         let lost = (expected && geometry.is_none()) || (shape.is_some() && point.is_none());
 
@@ -281,7 +303,8 @@ impl Exporter<'_> {
         for column in &layer.columns {
             values.push(column.map_or(Value::Null, |field| source.value(field).clone()));
         }
-        values.extend(self.label_values(index, entry, idle_pin, anchor, point));
+        values.extend(self.label_values(index, entry, status, idle_pin, anchor, point));
+        values.extend(self.turn_values(shape, idle_pin, beside));
 
         // A file's ids must stay unique. A repeat still has its feature's in `lbl_id`.
         let id = if entry.repeat == 0 {
@@ -299,19 +322,46 @@ impl Exporter<'_> {
         ))
     }
 
-    /// In the order of [`FIELDS`].
+    /// The last two of [`FIELDS`].
+    fn turn_values(
+        &self,
+        shape: Option<&LabelShape>,
+        idle_pin: Option<&Record>,
+        beside: Option<f64>,
+    ) -> [Value; 2] {
+        let Some(shape) = shape else {
+            return [
+                idle_pin.map_or(Value::Null, |pin| Value::Real(pin.angle)),
+                Value::Null,
+            ];
+        };
+        let pose = self.shaped.turned.pose(shape);
+        let curve = pose.filter(|pose| pose.is_curved()).and_then(|pose| {
+            let middle = -self.shaped.layout(self.scene, shape).cap_height / 2.0;
+            self.to_file(&few_points(&pose.line_at(middle)), beside)
+        });
+        let angle = Value::Real(pose.map_or(0.0, Pose::angle));
+        [
+            angle,
+            curve.map_or(Value::Null, |curve| text(&as_wkt(&curve))),
+        ]
+    }
+
+    /// The rest, in their order.
     fn label_values(
         &self,
         index: usize,
         entry: &Entry,
+        status: LabelStatus,
         idle_pin: Option<&Record>,
         anchor: Option<Anchor>,
         point: Option<Xy>,
-    ) -> [Value; FIELDS.len()] {
+    ) -> [Value; FIELDS.len() - 2] {
         let scene = self.scene;
-        let look = scene.look(entry.look);
-        let status = self.labelling.status(entry);
         let shape = status.shape();
+        // The name of a line has one look, whichever of its ways it lies on.
+        let style = shape.map_or(entry.look, |shape| scene.sites[shape.site as usize].look);
+        let look = scene.look(style);
 
         let (status_name, reason) = match status {
             LabelStatus::Placed(_) => ("placed", Value::Null),
@@ -353,7 +403,7 @@ impl Exporter<'_> {
             bottom,
             Value::Bool(matches!(status, LabelStatus::Pinned(_)) || idle_pin.is_some()),
             Value::Bool(shape.is_some_and(|shape| shape.has_leader)),
-            Value::Integer(entry.look.into()),
+            Value::Integer(style.into()),
             Value::Integer(entry.repeat.into()),
         ]
     }
@@ -371,10 +421,7 @@ impl Exporter<'_> {
     fn anchor(&self, shape: &LabelShape) -> (Option<Anchor>, Option<Xy>) {
         let layout = self.shaped.layout(self.scene, shape);
         let anchor = Anchor::facing(shape.position, &layout);
-        let metrics = &self.shaped.metrics[usize::from(self.scene.sites[shape.site as usize].look)];
-
-        let [x, y] = shape.origin(&layout);
-        let px = [x, y + anchor.drop_from_baseline(&layout, metrics)];
+        let px = anchor_of(self.scene, self.shaped, shape);
         (
             Some(anchor),
             self.from_map.point(self.scene.view.to_map(px)),
@@ -392,16 +439,65 @@ impl Exporter<'_> {
         Some(longitude)
     }
 
+    /// A polygon, or one for each box of a curve.
     fn outline(&self, shape: &LabelShape, beside: Option<f64>) -> Option<Geometry> {
-        let mut ring = Vec::new();
-        // Reversed, so that it runs anticlockwise on the map.
-        for px in shape.ink().ring().into_iter().rev() {
-            let corner = self.from_map.point(self.scene.view.to_map(px))?;
-            let [x, y] = on_turn_of(beside, corner);
-            ring.push(Coord::new(x, y));
+        let rings = match self.shaped.turned.pose(shape) {
+            Some(pose) => pose.boxes.iter().map(|one| one.ring()).collect(),
+            None => vec![shape.ink().ring()],
+        };
+
+        let mut polygons = Vec::new();
+        for mut ring in rings {
+            // So that it runs anticlockwise on the map.
+            ring.reverse();
+            polygons.push(vec![self.to_file(&ring, beside)?]);
         }
-        Some(Geometry::Polygon(vec![ring]))
+        match self.shaped.turned.pose(shape) {
+            Some(pose) if pose.is_curved() => Some(Geometry::MultiPolygon(polygons)),
+            _ => polygons.pop().map(Geometry::Polygon),
+        }
     }
+
+    /// That of its last line.
+    fn baseline(&self, shape: &LabelShape, beside: Option<f64>) -> Option<Vec<Coord>> {
+        let layout = self.shaped.layout(self.scene, shape);
+        let (ink, y) = (shape.ink(), shape.origin(&layout)[1] + layout.last_baseline);
+        let line = match self.shaped.turned.pose(shape) {
+            Some(pose) => pose.line_at(layout.last_baseline),
+            None => vec![[ink.min_x, y], [ink.max_x, y]],
+        };
+        self.to_file(&line, beside)
+    }
+
+    fn to_file(&self, line: &[Xy], beside: Option<f64>) -> Option<Vec<Coord>> {
+        let coord = |px: &Xy| {
+            let [x, y] = on_turn_of(beside, self.from_map.point(self.scene.view.to_map(*px))?);
+            Some(Coord::new(x, y))
+        };
+        line.iter().map(coord).collect()
+    }
+}
+
+/// So few that they fit the 254 bytes of a Shapefile's field.
+fn few_points(line: &[Xy]) -> Vec<Xy> {
+    const COUNT: u32 = 9;
+    let step = length(line) / f64::from(COUNT - 1);
+    (0..COUNT)
+        .map(|at| stretch(line, f64::from(at) * step, f64::from(at) * step)[0])
+        .collect()
+}
+
+/// With nine digits, which is about a decimetre on the ground.
+fn as_wkt(line: &[Coord]) -> String {
+    let number = |value: f64| {
+        let decimals = (8.0 - value.abs().max(1.0).log10().floor()).max(0.0) as usize;
+        format!("{value:.decimals$}")
+    };
+    let points: Vec<_> = line
+        .iter()
+        .map(|coord| format!("{} {}", number(coord.x), number(coord.y)))
+        .collect();
+    format!("LINESTRING({})", points.join(","))
 }
 
 /// Moves a point by whole turns to lie near a longitude, if one is given.

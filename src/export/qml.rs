@@ -49,31 +49,63 @@ pub(crate) fn write_style(
     } else {
         writeln!(out, r#"  <renderer-v2 type="nullSymbol"/>"#)?;
     }
-    write_labeling(&looks, shaped, out)?;
+    write_labeling(&looks, shaped, scene.has_turned_labels(), out)?;
     writeln!(out, "</qgis>")
 }
 
-/// Several looks need a rule each, which picks its features by `lbl_style`.
+/// How QGIS is told where a label goes.
+#[derive(Clone, Copy, PartialEq)]
+enum Placing {
+    Upright,
+    Turned,
+    /// Along the line in `lbl_curve`.
+    Curved,
+}
+
+/// Several looks need a rule each, which picks its features by `lbl_style`. Curved labels need one
+/// more.
 fn write_labeling(
     looks: &[(usize, &Appearance)],
     shaped: &ShapedLabels,
+    may_turn: bool,
     out: &mut dyn Write,
 ) -> io::Result<()> {
-    if let [(index, look)] = *looks {
+    if let ([(index, look)], false) = (looks, may_turn) {
         writeln!(out, r#"  <labeling type="simple">"#)?;
-        write_settings(look, shaped, index, out)?;
-    } else {
-        writeln!(out, r#"  <labeling type="rule-based"><rules key="labels">"#)?;
-        for &(index, look) in looks {
+        write_settings(look, shaped, *index, Placing::Upright, out)?;
+        return writeln!(out, "  </labeling>");
+    }
+
+    let kinds: &[_] = match may_turn {
+        true => &[
+            (
+                Placing::Turned,
+                "labels",
+                r#" AND coalesce("lbl_curve", '') = ''"#,
+            ),
+            (
+                Placing::Curved,
+                "curves",
+                r#" AND coalesce("lbl_curve", '') <> ''"#,
+            ),
+        ],
+        false => &[(Placing::Upright, "labels", "")],
+    };
+    writeln!(out, r#"  <labeling type="rule-based"><rules key="labels">"#)?;
+    for &(index, look) in looks {
+        for &(placing, key, condition) in kinds {
             let name = Escaped(&look.name);
-            write!(out, r#"  <rule key="labels-{index}" description="{name}" "#)?;
-            writeln!(out, r#"filter="&quot;lbl_style&quot; = {index}">"#)?;
-            write_settings(look, shaped, index, out)?;
+            write!(out, r#"  <rule key="{key}-{index}" description="{name}" "#)?;
+            writeln!(
+                out,
+                r#"filter="&quot;lbl_style&quot; = {index}{}">"#,
+                Escaped(condition)
+            )?;
+            write_settings(look, shaped, index, placing, out)?;
             writeln!(out, "  </rule>")?;
         }
-        writeln!(out, "  </rules>")?;
     }
-    writeln!(out, "  </labeling>")
+    writeln!(out, "  </rules>\n  </labeling>")
 }
 
 fn options(pairs: &[(&str, String)]) -> String {
@@ -203,8 +235,12 @@ fn bindings(pairs: &[(&str, String)]) -> String {
 }
 
 /// The properties that each label takes from its own row.
-fn label_bindings() -> String {
-    bindings(&[
+fn label_bindings(placing: Placing) -> String {
+    if placing == Placing::Curved {
+        return bindings(&[("Size", "lbl_size".into())]);
+    }
+
+    let mut pairs = vec![
         ("PositionX", "lbl_x".into()),
         ("PositionY", "lbl_y".into()),
         ("Hali", "lbl_halign".into()),
@@ -216,7 +252,12 @@ fn label_bindings() -> String {
             r#"coalesce("lbl_halign", 'Left')"#.into(),
         ),
         ("CalloutDraw", is_set("lbl_leader")),
-    ])
+    ];
+    if placing == Placing::Turned {
+        // QGIS turns clockwise.
+        pairs.push(("LabelRotation", r#"0 - coalesce("lbl_angle", 0)"#.into()));
+    }
+    bindings(&pairs)
 }
 
 /// The same line as the leaders on the map.
@@ -234,21 +275,42 @@ fn write_settings(
     look: &Appearance,
     shaped: &ShapedLabels,
     index: usize,
+    placing: Placing,
     out: &mut dyn Write,
 ) -> io::Result<()> {
     const FOLLOW_PLACEMENT: u8 = 3;
+    /// On the line and in its direction, held at its middle, and free to run a little past its
+    /// ends.
+    const ON_CURVE: &str = concat!(
+        r#"placement="3" placementFlags="1" layerType="LineGeometry" maxCurvedCharAngleIn="60" "#,
+        r#"maxCurvedCharAngleOut="-60" lineAnchorType="1" lineAnchorPercent="0.5" "#,
+        r#"lineAnchorClipping="1" overrunDistance="6" overrunDistanceUnit="Pixel" "#,
+        r#"geometryGeneratorEnabled="1" geometryGeneratorType="LineGeometry" "#,
+        r#"geometryGenerator="geom_from_wkt(&quot;lbl_curve&quot;)""#,
+    );
+    let placement = if placing == Placing::Curved {
+        ON_CURVE
+    } else {
+        r#"placement="1""#
+    };
+    // QGIS would otherwise right a label that is meant to be upside down.
+    let upside_down = if placing == Placing::Upright {
+        ""
+    } else {
+        r#" upsidedownLabels="2""#
+    };
 
     writeln!(out, r#"    <settings calloutType="simple">"#)?;
     write_text_style(look, shaped, index, out)?;
     writeln!(
         out,
         r#"      <text-format multilineAlign="{FOLLOW_PLACEMENT}" wrapChar=""/>
-      <placement placement="1" overlapHandling="AllowOverlapAtNoCost" allowDegraded="1"/>
-      <rendering drawLabels="1" displayAll="1" obstacle="0" labelPerPart="0"/>
+      <placement {placement} overlapHandling="AllowOverlapAtNoCost" allowDegraded="1"/>
+      <rendering drawLabels="1" displayAll="1" obstacle="0" labelPerPart="0"{upside_down}/>
       <dd_properties><Option type="Map">{}</Option></dd_properties>
       <callout type="simple"><Option type="Map">{}</Option></callout>
     </settings>"#,
-        label_bindings(),
+        label_bindings(placing),
         callout_options(look)
     )
 }

@@ -92,15 +92,26 @@ impl Placement {
                 .filter(|layer| layer.label.is_some())
                 .map(|layer| &layer.data)
         };
+        let kinds = [
+            ("points", labelled().any(|data| data.has_points)),
+            (
+                "lines",
+                self.scene.layers.iter().any(|layer| layer.labels_lines()),
+            ),
+            ("polygons", labelled().any(|data| data.has_polygons)),
+        ];
+        let mut present = kinds
+            .iter()
+            .filter(|(_, is_there)| *is_there)
+            .map(|(kind, _)| kind);
         if format.has(Ability::OneGeometryKind)
             && self.map.style.anchor_geometry == AnchorGeometry::Feature
-            && labelled().any(|data| data.has_points)
-            && labelled().any(|data| data.has_polygons)
+            && let (Some(one), Some(other)) = (present.next(), present.next())
         {
-            return Err(Error::data(
-                "a Shapefile cannot hold both points and polygons; give --anchor-geometry \
-                 anchor, or write .gpkg",
-            ));
+            return Err(Error::data(format!(
+                "a Shapefile cannot hold both {one} and {other}; give --anchor-geometry anchor, or \
+                 write .gpkg"
+            )));
         }
         Ok(())
     }

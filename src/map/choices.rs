@@ -48,6 +48,7 @@ fn importance(layer: &StyledLayer, given: &Given) -> Option<String> {
         Some((field, false)) => format!("more {:?} is more important", layer.field_name(field)),
         Some((field, true)) => format!("less {:?} is more important", layer.field_name(field)),
         None if layer.data.has_points => "no field tells importance, so all weigh the same".into(),
+        None if layer.labels_lines() => return None,
         None => "no field tells importance, so the larger come first".into(),
     };
     Some(format!(

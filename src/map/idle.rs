@@ -72,6 +72,7 @@ impl Check<'_> {
             "wrap",
             "label-fallback",
             "short-label",
+            "abbreviations",
         ];
         self.need(&of_labels, has_labels, "no layer is labelled");
 
@@ -141,7 +142,7 @@ impl Check<'_> {
             "there are no points",
         );
         self.need(
-            &["density", "clearance", "positions"],
+            &["density", "clearance", "positions", "rotate"],
             labels_points,
             "no points are labelled",
         );
@@ -150,7 +151,7 @@ impl Check<'_> {
         let labels_polygons = any(|layer| layer.label.is_some() && layer.data.has_polygons);
         self.need(&["fill"], has_polygons, "there are no polygons");
         self.need(
-            &["overhang", "label-parts", "max-font-size"],
+            &["overhang", "area-placement", "label-parts", "max-font-size"],
             labels_polygons,
             "no polygons are labelled",
         );
@@ -161,6 +162,28 @@ impl Check<'_> {
             has_lines,
             "there are no lines or outlines",
         );
+
+        let of_lines = [
+            "line-placement",
+            "max-bend",
+            "repeat",
+            "overrun",
+            "keep-direction",
+            "no-join",
+            "shield",
+        ];
+        self.need(
+            &of_lines,
+            any(StyledLayer::labels_lines),
+            "no lines are labelled",
+        );
+        self.need(
+            &["casing"],
+            any(|layer| layer.data.has_lines),
+            "there are no lines",
+        );
+        let has_casing = scene.looks.iter().any(|look| look.casing().is_some());
+        self.need(&["casing-width"], has_casing, "there is no --casing");
 
         let has_sizes = any(|layer| layer.sizes.is_some());
         let has_colors = any(|layer| layer.colors.is_some());

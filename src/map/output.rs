@@ -9,7 +9,7 @@ use crate::export::world_file_paths;
 use crate::format::{Format, companions};
 use crate::sidecars::{is_same_file, namesakes, table_prj};
 use crate::staging::is_standard_stream;
-use crate::style::{FontName, MapStyle, Symbol};
+use crate::style::{FontName, MapStyle, Shield, Symbol};
 use crate::text_file::shown_input;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -158,6 +158,14 @@ pub(super) fn inputs(map: &Map) -> Vec<PathBuf> {
         if let Symbol::Icon(path) = look.symbol {
             inputs.push(path);
         }
+        if let Some(Shield::Icon(path)) = look.shield {
+            inputs.push(path);
+        }
     }
+    inputs.extend(
+        map.layers
+            .iter()
+            .filter_map(|layer| layer.style.abbreviations.clone()),
+    );
     inputs
 }

@@ -11,7 +11,7 @@ use crate::draw::{Drawing, Raster, to_pdf, write_svg};
 use crate::error::{Error, ErrorKind, Result, Warnings};
 use crate::export::write_world_files;
 use crate::geometry::Bounds;
-use crate::place::{LabelStatus, Labelling, ShapedLabels};
+use crate::place::{LabelStatus, Labelling, Pose, ShapedLabels};
 use crate::scene::Scene;
 use crate::sidecars;
 use crate::staging::{Staging, is_standard_stream};
@@ -45,21 +45,27 @@ pub struct Label {
     pub text: String,
     /// Left, top, right and bottom of its ink, in px with y down.
     pub bounds: [f64; 4],
+    /// Of its text, in degrees anticlockwise. For a curve, that of the chord.
+    pub angle: f64,
     /// Whether a pin holds it there.
     pub pinned: bool,
 }
 
 impl Placement {
-    /// The labels placed, in input order.
+    /// The labels placed, in input order; but those of a layer's lines come in order of their text.
     pub fn labels(&self) -> impl Iterator<Item = Label> {
         self.labelling.statuses.iter().filter_map(|status| {
             let shape = status.shape()?;
-            let entry = &self.scene.entries[self.scene.sites[shape.site as usize].entry as usize];
+            let bearer = self
+                .scene
+                .bearer(shape.site, self.shaped.middle(&self.scene, shape));
+            let entry = &self.scene.entries[bearer as usize];
             Some(Label {
                 layer: self.scene.look(entry.look).layer,
                 feature: entry.feature as usize,
                 text: self.shaped.text(shape),
                 bounds: shape.ink().to_array(),
+                angle: self.shaped.turned.pose(shape).map_or(0.0, Pose::angle),
                 pinned: matches!(status, LabelStatus::Pinned(_)),
             })
         })

@@ -175,7 +175,7 @@ impl Report {
             chosen: chosen(map),
             warnings: warnings.into_vec(),
             seconds: seconds.to_vec(),
-            satisfied: !style.require_all || dropped == 0,
+            satisfied: !style.require_all || reasons.keys().all(|reason| *reason == Reason::Joined),
             summary: Vec::new(),
         }
     }

@@ -10,7 +10,7 @@ use super::stopwatch::Stopwatch;
 use crate::auto;
 use crate::draw::{Furniture, SymbolSet, compose, headroom};
 use crate::error::{Error, Result, Warnings};
-use crate::place::{Labelling, ShapedLabels, Task, read_records};
+use crate::place::{Labelling, ShapedLabels, Task, find_turned, read_records};
 use crate::scene::{Dataset, Scene, bind, gather};
 use crate::style::{Framing, LayerStyle};
 use crate::text::Typesetter;
@@ -99,9 +99,12 @@ impl Map {
         // The text of the labels, then that of the panels.
         let mut typesetter = Typesetter::new(&self.resources.fonts);
         let cache = &self.resources.shaped_text;
-        let shaped = watch.time("text", || {
+        let mut shaped = watch.time("text", || {
             ShapedLabels::new(&scene, &mut typesetter, cache, &mut warnings)
         })?;
+        if scene.has_turned_labels() {
+            watch.time("turn", || find_turned(&scene, &mut shaped));
+        }
         let furniture = Furniture::new(style, &scene, &symbols, &mut typesetter, &mut warnings)?;
         typesetter.warn_of_missing_glyphs(&mut warnings);
 

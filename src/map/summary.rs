@@ -48,7 +48,13 @@ fn summarise(
         .iter()
         .filter(|entry| entry.site == Err(Reason::Outside))
         .count();
-    let labels = counted(report.features - outside, "label");
+    // A way whose name lies on its neighbour wanted no label of its own.
+    let joined = report
+        .dropped_by_reason
+        .get(Reason::Joined.name())
+        .copied()
+        .unwrap_or(0);
+    let labels = counted(report.features - outside - joined, "label");
     let in_view = if outside > 0 { " in view" } else { "" };
     let mut lines = vec![format!(
         "{} of {labels}{in_view} placed{}",
@@ -59,7 +65,7 @@ fn summarise(
     let repeats = report.placed + report.dropped - report.features;
     if repeats > 0 {
         lines.push(format!(
-            "  {} more on the other parts of polygons",
+            "  {} more repeat a name on a long line, or on another part",
             grouped(repeats)
         ));
     }
@@ -135,7 +141,10 @@ fn certificate(report: &Report, scene: &Scene, labelling: &Labelling) -> String 
         return gap_in_words(report);
     }
 
-    let is_counted = scene.sites.iter().all(|site| site.importance.weight == 1.0);
+    let is_counted = scene
+        .sites
+        .iter()
+        .all(|site| site.importance.weight == 1.0 || site.is_repeat());
     let weight = if is_counted {
         String::new()
     } else {
@@ -154,10 +163,10 @@ fn certificate(report: &Report, scene: &Scene, labelling: &Labelling) -> String 
         format!(" that keeps {}", kept.join(" and "))
     };
 
-    match report
-        .upper_bound
-        .filter(|_| report.placed < scene.sites.len())
-    {
+    match report.upper_bound.filter(|_| {
+        let mut sites = scene.sites.iter().zip(&labelling.statuses);
+        sites.any(|(site, status)| status.shape().is_none() && !site.is_repeat())
+    }) {
         Some(_) if report.optimal => {
             format!("{weight}; no placement of these candidates{condition} does better")
         }
@@ -198,7 +207,10 @@ fn dropped_by_reason(scene: &Scene, labelling: &Labelling) -> BTreeMap<Reason, D
         let LabelStatus::Dropped(reason) = labelling.status(entry) else {
             continue;
         };
-        if entry.repeat > 0 || (reason == Reason::Outside && !is_in_view(entry)) {
+        if entry.repeat > 0
+            || reason == Reason::Joined
+            || (reason == Reason::Outside && !is_in_view(entry))
+        {
             continue;
         }
         let dropped = found.entry(reason).or_default();
@@ -206,14 +218,14 @@ fn dropped_by_reason(scene: &Scene, labelling: &Labelling) -> BTreeMap<Reason, D
 
         let Ok(site) = entry.site else { continue };
         let (is_point, style) = (
-            scene.sites[site as usize].area.is_none(),
+            scene.sites[site as usize].is_point(),
             &scene.look(entry.look).style,
         );
         dropped.any_point |= is_point;
         // A polygon's name is led out only if it does not fit inside.
         dropped.may_call_out |= !style.callouts && (is_point || reason == Reason::TooSmall);
         dropped.may_shrink |= style.min_font_size.is_none();
-        dropped.may_overhang |= !is_point && !style.overhang;
+        dropped.may_overhang |= reason == Reason::TooSmall && !style.overhang;
         dropped.idle_pins += usize::from(
             labelling
                 .idle_pins
@@ -260,7 +272,7 @@ fn remedy(reason: Reason, dropped: &Dropped, style: &MapStyle, scene: &Scene) ->
             ])
         ),
         Reason::NoText => "the field is empty; choose another with --label".into(),
-        Reason::NoGeometry => "no point or polygon to label".into(),
+        Reason::NoGeometry => "no geometry to label".into(),
         Reason::Duplicate => "the same text is within --min-repeat".into(),
         Reason::TooSmall if dropped.may_overhang => {
             format!(
@@ -268,6 +280,23 @@ fn remedy(reason: Reason, dropped: &Dropped, style: &MapStyle, scene: &Scene) ->
                 advice(&[("--overhang", true), callouts, shrinking, more_room[0]])
             )
         }
+        Reason::TooShort => format!(
+            "the line is shorter than its name; {}",
+            advice(&[
+                ("--overrun", true),
+                ("--abbreviations", true),
+                shrinking,
+                more_room[0]
+            ])
+        ),
+        Reason::TooBent => format!(
+            "the line winds too much; {}",
+            advice(&[
+                ("a larger --max-bend", true),
+                ("--line-placement level", true)
+            ])
+        ),
+        Reason::Joined => "the name is shown on another piece of the line".into(),
         Reason::TooSmall => "too small to draw; try a larger --size".into(),
     }
 }

@@ -15,11 +15,12 @@ use super::rules::ConflictRules;
 use super::shape::LabelShape;
 use super::shaped::ShapedLabels;
 use super::terrain;
+use super::turned_box::TurnedBox;
 use crate::geometry::Bounds;
 use crate::plane::{Xy, bounds_of, clip_segment};
 use crate::scene::{Marker, Reason, Scene};
 use crate::solve::{Candidate, MAX_CANDIDATES, envelope};
-use crate::style::{Crowding, Obstacle, Position};
+use crate::style::{Crowding, LinePlacement, Obstacle, Position};
 
 pub(super) struct PlacementContext<'a> {
     pub rules: ConflictRules<'a>,
@@ -82,9 +83,15 @@ impl<'a> PlacementContext<'a> {
         }
 
         // A polygon has many spots much alike, and with more than these the map has no bound.
-        if self.rules.scene.trades() && self.rules.scene.sites[site as usize].area.is_some() {
+        if self.rules.scene.trades() && self.rules.scene.sites[site as usize].area().is_some() {
             list.truncate(start + MAX_CANDIDATES);
         }
+    }
+
+    /// Appends those that lie on nothing, even where labels may overlap, in order of penalty.
+    pub fn free_candidates(&self, site: u32, list: &mut Vec<Candidate<LabelShape>>) {
+        self.collect(site, Scope::Near, false, list);
+        list.sort_by_key(|candidate| candidate.penalty);
     }
 
     /// Returns why the label would be dropped. If `lenient`, a fault is a penalty and not a
@@ -120,7 +127,7 @@ impl<'a> PlacementContext<'a> {
     /// Adds to a shape's `own` penalty that for what it lies on. `None` where it may not lie.
     #[inline]
     fn judge(&self, shape: &LabelShape, own: u16, lenient: bool) -> Option<u16> {
-        let (site, _) = self.rules.site(shape);
+        let (site, look) = self.rules.site(shape);
         let fault = |penalty: u16| lenient.then_some(penalty);
         let mut total = own;
 
@@ -131,8 +138,18 @@ impl<'a> PlacementContext<'a> {
             total += fault(self.costs.on_panel)?;
         }
 
-        let point = (site.area.is_none() && !shape.has_leader).then_some(site.at);
-        match self.obstacles.worst(&shape.ink(), point) {
+        let point = (site.is_point() && !shape.has_leader).then_some(site.at);
+        let worst = match self.shaped.turned.pose(shape) {
+            // A name that is meant to lie on its line cannot keep off it.
+            Some(pose) => {
+                let is_on =
+                    site.course().is_some() && look.line_placement() != LinePlacement::Beside;
+                self.obstacles
+                    .worst_under(pose, is_on.then_some(look.layer))
+            }
+            None => self.obstacles.worst(&shape.ink(), point),
+        };
+        match worst {
             Obstacle::Hard => total += fault(self.costs.on_hard_obstacle)?,
             Obstacle::Soft => total += self.costs.on_soft_obstacle,
             Obstacle::None => {}
@@ -156,10 +173,10 @@ impl<'a> PlacementContext<'a> {
             .as_ref()
             .filter(|_| scene.trades() || shape.has_leader)
         {
-            total += terrain::penalty(scene, terrain, site, shape);
+            total += terrain::penalty(scene, terrain, site, shape, self.shaped.turned.pose(shape));
         }
         // A polygon's name that costs its whole weight lies where it would mislead.
-        (lenient || total < WHOLE_WEIGHT || site.area.is_none()).then_some(total)
+        (lenient || total < WHOLE_WEIGHT || site.area().is_none()).then_some(total)
     }
 
     #[inline]
@@ -172,7 +189,7 @@ impl<'a> PlacementContext<'a> {
 
         // Here the label's own marker would break the rule too.
         let (site, _) = self.rules.site(shape);
-        let is_own = |disc: &MarkerDisc| disc.at == site.at && site.area.is_none();
+        let is_own = |disc: &MarkerDisc| disc.at == site.at && site.is_point();
         self.markers
             .any(&zone, |disc| keep_off.is_broken_by(disc) && !is_own(disc))
     }
@@ -182,8 +199,11 @@ impl<'a> PlacementContext<'a> {
     fn meets_panel(&self, shape: &LabelShape) -> bool {
         let (site, look) = self.rules.site(shape);
         self.panels.iter().any(|panel| {
-            panel.grown(look.margin, look.margin).overlaps(&shape.ink())
-                || (site.area.is_none() && panel.contains(site.at[0], site.at[1]))
+            let near = panel.grown(look.margin, look.margin);
+            let covers = |one: &TurnedBox| one.overlaps(&TurnedBox::upright(near));
+            (near.overlaps(&shape.ink())
+                && (shape.pose().is_none() || self.shaped.turned.any_box(shape, covers)))
+                || (site.is_point() && panel.contains(site.at[0], site.at[1]))
         })
     }
 
@@ -208,7 +228,9 @@ impl<'a> PlacementContext<'a> {
     fn reason_without_shapes(&self, site: u32) -> Reason {
         if !self.shaped.typeset[site as usize].has_ink() {
             Reason::NoText
-        } else if self.rules.scene.sites[site as usize].area.is_some() {
+        } else if let Some(turned) = self.shaped.turned.by_site.get(&site) {
+            turned.reason
+        } else if self.rules.scene.sites[site as usize].area().is_some() {
             Reason::TooSmall
         } else {
             Reason::Outside

@@ -9,6 +9,7 @@ use compact_str::CompactString;
 use super::candidates::{Scope, generate};
 use super::matching::words;
 use super::pinned::{MOVED, shape_of_record};
+use super::pinned_turned::is_offered;
 use super::pins::Record;
 use super::shape::LabelShape;
 use super::shaped::ShapedLabels;
@@ -16,7 +17,6 @@ use super::status::LabelStatus;
 use crate::error::Warnings;
 use crate::geometry::Bounds;
 use crate::scene::{Entry, Scene};
-use crate::solve::overlapping;
 use crate::words::counted;
 
 /// More would make a warning of several lines.
@@ -56,10 +56,7 @@ struct Recalled {
 }
 
 impl Recalled {
-    fn new(record: Record, scene: &Scene, shaped: &ShapedLabels) -> Self {
-        let site = record
-            .entry
-            .and_then(|entry| scene.entries[entry as usize].site.ok());
+    fn new(record: Record, site: Option<u32>, scene: &Scene, shaped: &ShapedLabels) -> Self {
         let shape = site.and_then(|site| shape_of_record(scene, shaped, site, &record));
         let stayed = record
             .ink
@@ -90,6 +87,47 @@ impl Recalled {
     fn was_moved_by_hand(&self) -> bool {
         self.record.stored.is_some() && (self.stayed == Some(false) || !self.record.was_placed)
     }
+}
+
+/// For each record, its site today. The labels of one line share out its first site and its
+/// repeats.
+fn sites_of(records: &[Record], scene: &Scene, shaped: &ShapedLabels) -> Vec<Option<u32>> {
+    let first_of = |record: &Record| scene.entries[record.entry? as usize].site.ok();
+    let line_of = |record: &Record| {
+        let first = first_of(record)?;
+        Some(first..=first + scene.sites[first as usize].course()?.repeats)
+    };
+    let mut sites: Vec<_> = records
+        .iter()
+        .map(|record| first_of(record).filter(|_| line_of(record).is_none()))
+        .collect();
+
+    // Those that lie on a candidate choose first, then the other pins and labels, and last the ways
+    // that bore no label.
+    let mut taken = BTreeSet::new();
+    for round in 0..4 {
+        for (record, site) in records
+            .iter()
+            .zip(&mut sites)
+            .filter(|(_, site)| site.is_none())
+        {
+            let Some(mut line) = line_of(record) else {
+                continue;
+            };
+            let first = *line.start();
+            *site = line.find(|&site| {
+                !taken.contains(&site)
+                    && match round {
+                        0 => is_offered(shaped, site, record),
+                        1 => record.pinned,
+                        2 => record.was_placed,
+                        _ => site == first,
+                    }
+            });
+            taken.extend(*site);
+        }
+    }
+    sites
 }
 
 /// An edited text keeps one end in place.
@@ -123,9 +161,11 @@ impl History {
         records: Vec<Record>,
         warnings: &mut Warnings,
     ) -> Self {
+        let sites = sites_of(&records, scene, shaped);
         let labels: Vec<_> = records
             .into_iter()
-            .map(|record| Recalled::new(record, scene, shaped))
+            .zip(sites)
+            .map(|(record, site)| Recalled::new(record, site, scene, shaped))
             .collect();
         let mut history = Self {
             earlier: vec![EarlierLabel::Unknown; scene.sites.len()],
@@ -266,11 +306,10 @@ impl History {
     }
 
     fn clashing_pins(&self, shaped: &ShapedLabels) -> Option<String> {
-        let inks: Vec<_> = self.pins.iter().map(LabelShape::ink).collect();
         let clashing = self
             .pins
             .iter()
-            .zip(overlapping(&inks))
+            .zip(shaped.turned.overlapping(&self.pins))
             .filter(|(_, overlaps)| *overlaps);
         let names: Vec<_> = clashing
             .map(|(shape, _)| shaped.text(shape).into())

@@ -4,12 +4,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use foldhash::HashMap;
 use rayon::prelude::*;
 
 use super::candidates::Scope;
 use super::context::PlacementContext;
 use super::density::Thinning;
 use super::history::History;
+use super::line_repeats;
 use super::pinned::shape_at_corner;
 use super::pins::Record;
 use super::problem::LabelProblem;
@@ -22,7 +24,7 @@ use crate::error::{Error, Result, Warnings};
 use crate::geometry::Bounds;
 use crate::plane::Xy;
 use crate::scene::{Entry, Marker, Reason, Scene};
-use crate::solve::{self, CandidateSource, Options, Progress, Solver};
+use crate::solve::{CandidateSource, Options, Progress, Solver};
 use crate::style::{Crowding, MapStyle};
 
 /// What is to be labelled. It stays the same from one solve to the next.
@@ -64,6 +66,9 @@ pub(crate) struct Labelling {
     pub pin_warnings: Vec<String>,
     /// With `--show-dropped`, where the dropped labels would have liked to be.
     pub dropped_shapes: Vec<LabelShape>,
+    /// By the look and the feature of each way of a line that is named: the sites of its own
+    /// labels.
+    borne: HashMap<(u16, u32), Vec<u32>>,
     /// Sites pinned without a position.
     forced_by_pins: BTreeSet<u32>,
     /// For the next solve: some sites' new pin, or none.
@@ -204,10 +209,13 @@ impl Labelling {
         };
         let premises = score_bound.map(|_| premises(&problem, &forced, free.len() < unthinned));
 
+        let unfixed = outcome.chosen.iter().map(|(_, shape)| *shape);
+        line_repeats::add(&mut context, unfixed, style.min_repeat, &mut decided);
+
         let statuses = explain_dropped(&context, decided);
-        let can_overlap = options.overlap || unthinned < statuses.len();
+        let can_overlap = options.overlap || !(forced.is_empty() && history.pins.is_empty());
         let overlapping = if can_overlap {
-            count_overlapping(&statuses)
+            count_overlapping(task.shaped, &statuses)
         } else {
             0
         };
@@ -217,6 +225,7 @@ impl Labelling {
             } else {
                 Vec::new()
             },
+            borne: borne_by_ways(task, &statuses),
             statuses,
             overlapping,
             weight,
@@ -232,10 +241,21 @@ impl Labelling {
         }
     }
 
+    /// Of its first label, if it has several.
     pub fn status(&self, entry: &Entry) -> LabelStatus {
-        entry
-            .site
-            .map_or_else(LabelStatus::Dropped, |site| self.statuses[site as usize])
+        let site = match self.labels_of_way(entry) {
+            Some([first, ..]) => Ok(*first),
+            Some([]) => Err(Reason::Joined),
+            None => entry.site,
+        };
+        site.map_or_else(LabelStatus::Dropped, |site| self.statuses[site as usize])
+    }
+
+    /// The sites of the labels that lie on a way, if its line is named.
+    pub fn labels_of_way(&self, entry: &Entry) -> Option<&[u32]> {
+        self.borne
+            .get(&(entry.look, entry.feature))
+            .map(Vec::as_slice)
     }
 
     pub fn shows(&self, scene: &Scene, marker: &Marker) -> bool {
@@ -263,6 +283,7 @@ fn context_of<'a>(task: Task<'a>, history: &History) -> PlacementContext<'a> {
     let Task { scene, style, .. } = task;
     let rules = ConflictRules {
         scene,
+        turned: &task.shaped.turned,
         allow_ambiguous: style.allow_ambiguous,
         clearance: style.clearance,
         has_leaders: scene.looks.iter().any(|look| look.style.callouts)
@@ -295,7 +316,7 @@ fn fix_pins(context: &mut PlacementContext, history: &History) -> Decided {
 /// Those that must be placed, and the others.
 fn undecided_sites(scene: &Scene, decided: &Decided, history: &History) -> (Vec<u32>, Vec<u32>) {
     (0..scene.sites.len() as u32)
-        .filter(|&site| decided[site as usize].is_none())
+        .filter(|&site| decided[site as usize].is_none() && !scene.sites[site as usize].is_repeat())
         .partition(|&site| scene.sites[site as usize].forced || history.forced.contains(&site))
 }
 
@@ -367,19 +388,47 @@ fn explain_dropped(context: &PlacementContext, decided: Decided) -> Vec<LabelSta
         .collect()
 }
 
-fn count_overlapping(statuses: &[LabelStatus]) -> usize {
-    let shapes = statuses.iter().filter_map(LabelStatus::shape);
-    let inks: Vec<_> = shapes.map(LabelShape::ink).collect();
-    solve::overlapping(&inks)
-        .into_iter()
-        .filter(|overlaps| *overlaps)
-        .count()
+fn count_overlapping(shaped: &ShapedLabels, statuses: &[LabelStatus]) -> usize {
+    let shapes: Vec<_> = statuses
+        .iter()
+        .filter_map(LabelStatus::shape)
+        .copied()
+        .collect();
+    let overlaps = shaped.turned.overlapping(&shapes);
+    overlaps.into_iter().filter(|overlaps| *overlaps).count()
+}
+
+/// For each way that bears labels, their sites. It is empty for the other ways of a named line.
+fn borne_by_ways(task: Task, statuses: &[LabelStatus]) -> HashMap<(u16, u32), Vec<u32>> {
+    let scene = task.scene;
+    let key = |entry: u32| {
+        (
+            scene.entries[entry as usize].look,
+            scene.entries[entry as usize].feature,
+        )
+    };
+
+    let mut borne: HashMap<_, Vec<u32>> = HashMap::default();
+    let lines = (0..)
+        .zip(&scene.sites)
+        .filter_map(|(index, site)| Some((index, site.course()?)));
+    for (site, course) in lines {
+        let Some(shape) = statuses[site as usize].shape() else {
+            continue;
+        };
+        for (entry, _) in &course.members {
+            borne.entry(key(*entry)).or_default();
+        }
+        let bearer = scene.bearer(site, task.shaped.middle(scene, shape));
+        borne.entry(key(bearer)).or_default().push(site);
+    }
+    borne
 }
 
 fn dropped_shapes(context: &PlacementContext, statuses: &[LabelStatus]) -> Vec<LabelShape> {
-    let dropped = (0..)
-        .zip(statuses)
-        .filter(|(_, status)| status.shape().is_none());
+    let dropped = (0..).zip(statuses).filter(|(site, status)| {
+        status.shape().is_none() && !context.rules.scene.sites[*site as usize].is_repeat()
+    });
     dropped
         .filter_map(|(site, _)| context.first_shape(site))
         .collect()

@@ -98,8 +98,15 @@ pub(super) fn match_entries(
     let mut matches = vec![None; records.len()];
     let mut is_taken = vec![false; today.len()];
     for (record, first) in pairs {
-        // The pairs are of features, whose repeats follow their first entry.
+        // The labels of a way all belong to its one entry.
         let repeat = records[record].as_ref().map_or(0, |then| then.repeat);
+        let site = scene.entries[first].site.ok();
+        if repeat > 0 && site.is_some_and(|site| scene.sites[site as usize].course().is_some()) {
+            matches[record].get_or_insert(first as u32);
+            continue;
+        }
+
+        // The pairs are of features, whose repeats follow their first entry.
         let entry = first + usize::from(repeat);
         let exists = today.get(entry).is_some_and(|now| now.repeat == repeat);
         if exists && matches[record].is_none() && !is_taken[entry] {

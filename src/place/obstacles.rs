@@ -3,6 +3,7 @@
 use rstar::RTree;
 use rstar::primitives::{GeomWithData, Line};
 
+use super::pose::Pose;
 use crate::geometry::Bounds;
 use crate::plane::{Xy, clip_segment, segments_cross};
 use crate::scene::Scene;
@@ -13,6 +14,7 @@ use crate::style::Obstacle;
 struct Edge {
     hard: bool,
     half_width: f64,
+    layer: usize,
     /// The shape that it outlines, if it is a polygon's.
     shape: Option<usize>,
 }
@@ -35,6 +37,7 @@ impl Obstacles {
                 let edge = Edge {
                     hard: obstacle == Obstacle::Hard,
                     half_width: width / 2.0,
+                    layer: look.layer,
                     shape,
                 };
                 let segments = lines.iter().flat_map(|line| line.windows(2));
@@ -48,6 +51,25 @@ impl Obstacles {
                 .iter()
                 .fold(0.0, |widest, edge| edge.data.half_width.max(widest)),
             tree: RTree::bulk_load(edges),
+        }
+    }
+
+    /// The worst that a turned label touches. The lines of the `own` layer do not count.
+    pub fn worst_under(&self, pose: &Pose, own: Option<usize>) -> Obstacle {
+        let reach = pose.bounds().grown(self.widest, self.widest);
+        let near = self.tree.locate_in_envelope_intersecting(envelope(&reach));
+        let touched = near
+            .filter(|found| Some(found.data.layer) != own)
+            .filter(|found| {
+                let (Line { from, to }, margin) = (*found.geom(), [found.data.half_width; 2]);
+                pose.boxes
+                    .iter()
+                    .any(|one| one.grown(margin).meets_segment([from, to]))
+            });
+        match touched.map(|found| found.data.hard).max() {
+            Some(true) => Obstacle::Hard,
+            Some(false) => Obstacle::Soft,
+            None => Obstacle::None,
         }
     }
 

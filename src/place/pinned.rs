@@ -2,6 +2,7 @@
 
 use super::anchor::Anchor;
 use super::matching::comparable;
+use super::pinned_turned;
 use super::pins::Record;
 use super::shape::{Align, LabelShape, Layout, Wording, on_grid};
 use super::shaped::ShapedLabels;
@@ -32,6 +33,12 @@ pub(super) fn shape_of_record(
     site: u32,
     record: &Record,
 ) -> Option<LabelShape> {
+    // A polygon has both kinds of candidate, and its record's angle tells which it had.
+    let is_level = scene.sites[site as usize].area().is_some() && record.angle == 0.0;
+    if !is_level && let Some(shape) = pinned_turned::shape_of_record(scene, shaped, site, record) {
+        return Some(shape);
+    }
+
     let (text, look) = (
         &shaped.typeset[site as usize],
         scene.sites[site as usize].look,
@@ -97,6 +104,13 @@ pub(super) fn shape_at_corner(
         return *shape;
     }
 
+    let is_level = present.is_none() && scene.sites[site as usize].area().is_some();
+    if !is_level
+        && let Some(shape) = pinned_turned::shape_at_corner(shaped, site, present, [left, top])
+    {
+        return shape;
+    }
+
     let full_size = scene.font_size(&scene.sites[site as usize]) as f32;
     let seen = Seen {
         scene,
@@ -134,11 +148,12 @@ impl Seen<'_> {
         let seen = self.layout(self.align);
 
         // A polygon's label that was moved clear of it gets a leader, and loses it inside.
-        let area_leader = site.area.as_ref().map(|area| match position {
+        let area_leader = site.area().map(|area| match position {
             Some(_) => self.has_leader,
             None => is_clear_of(area, &ink),
         });
         let mut position = match area_leader {
+            _ if site.course().is_some() => Position::CENTER,
             Some(false) => Position::CENTER,
             _ => position.unwrap_or_else(|| side_of(site.foot(), &ink)),
         };

@@ -38,6 +38,9 @@ pub(crate) struct Record {
     pub size: Option<f64>,
     pub(super) position: CompactString,
     pub(super) has_leader: bool,
+    /// In degrees anticlockwise.
+    pub angle: f64,
+    pub(super) is_curved: bool,
     /// On the canvas of its own day.
     pub(super) ink: Option<Bounds>,
 }
@@ -217,6 +220,8 @@ impl Row<'_> {
                     .filter(|size| (1.0..=1000.0).contains(size))
             })?,
             position: self.get("lbl_pos").to_text(),
+            angle: self.number("lbl_angle")?.unwrap_or(0.0),
+            is_curved: !self.get("lbl_curve").to_text().is_empty(),
             has_leader: self.get("lbl_leader").as_bool() == Some(true),
             ink: if let [Some(left), Some(top), Some(right), Some(bottom)] = sides {
                 Some(Bounds::new(left, top, right, bottom))

@@ -81,6 +81,7 @@ impl History {
 
         let is_alike = |now: &LabelShape| {
             (now.wording, now.size, now.has_leader) == (then.wording, then.size, then.has_leader)
+                && now.pose().is_some() == then.pose().is_some()
                 && now.position.name() == *position
         };
         list.iter()
@@ -101,7 +102,21 @@ impl History {
         let changes = tree_of(&changes);
 
         let is_undisturbed = |feature: usize| {
-            let reach = envelope(&reach_of(problem.footprint(feature)));
+            let turned = problem
+                .context
+                .shaped
+                .turned
+                .by_site
+                .get(&problem.sites[feature]);
+            let inks = turned
+                .iter()
+                .flat_map(|offers| &offers.list)
+                .map(|(shape, _)| shape.ink());
+            let reach = envelope(
+                &inks.fold(reach_of(problem.footprint(feature)), |all, ink| {
+                    all.union(&ink)
+                }),
+            );
             changes
                 .locate_in_envelope_intersecting(reach)
                 .next()

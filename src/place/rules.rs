@@ -6,7 +6,10 @@
 
 use super::leaders::{Leader, leaders_meet, misleads};
 use super::markers::MarkerDisc;
+use super::pose::Pose;
 use super::shape::LabelShape;
+use super::turned::TurnedLabels;
+use super::turned_box::TurnedBox;
 use crate::geometry::{Bounds, larger, smaller};
 use crate::plane::clip_segment;
 use crate::scene::{Appearance, Scene, Site};
@@ -21,6 +24,7 @@ const LEADER_CLEARANCE: f64 = 2.0;
 #[derive(Clone, Copy)]
 pub(super) struct ConflictRules<'a> {
     pub scene: &'a Scene,
+    pub turned: &'a TurnedLabels,
     pub allow_ambiguous: bool,
     /// How much farther than its own marker another must be from a label.
     pub clearance: f64,
@@ -30,17 +34,21 @@ pub(super) struct ConflictRules<'a> {
 
 /// How near other markers may come to one label's ink.
 #[derive(Clone, Copy)]
-pub(super) struct KeepOff {
+pub(super) struct KeepOff<'a> {
     ink: Bounds,
+    pose: Option<&'a Pose>,
     from_center: f64,
     from_edge: f64,
 }
 
-impl KeepOff {
+impl KeepOff<'_> {
     #[inline]
     pub fn is_broken_by(&self, disc: &MarkerDisc) -> bool {
         let least = larger(self.from_center, disc.reach + self.from_edge) - SLACK;
-        least > 0.0 && self.ink.distance_squared(disc.at) < least * least
+        let is_near = |one: &TurnedBox| one.distance_squared(disc.at) < least * least;
+        least > 0.0
+            && self.ink.distance_squared(disc.at) < least * least
+            && self.pose.is_none_or(|pose| pose.boxes.iter().any(is_near))
     }
 
     /// Holds the centre of every marker up to this `reach` that could break it.
@@ -66,13 +74,14 @@ impl<'a> ConflictRules<'a> {
     }
 
     #[inline]
-    pub fn keep_off(&self, shape: &LabelShape) -> KeepOff {
+    pub fn keep_off(&self, shape: &LabelShape) -> KeepOff<'a> {
         let (site, look) = self.site(shape);
         let (ink, distance) = (shape.ink(), f64::from(shape.distance));
-        if shape.has_leader || site.area.is_some() {
+        if shape.has_leader || !site.is_point() {
             // Such a label must not look like the name of a marker beside it.
             return KeepOff {
                 ink,
+                pose: self.turned.pose(shape),
                 from_center: 0.0,
                 from_edge: look.margin + look.style.gap,
             };
@@ -84,6 +93,7 @@ impl<'a> ConflictRules<'a> {
         };
         KeepOff {
             ink,
+            pose: self.turned.pose(shape),
             from_center,
             from_edge: larger(smaller(look.margin, distance - site.reach), 0.0),
         }
@@ -97,7 +107,7 @@ impl<'a> ConflictRules<'a> {
     /// The marker that a label brings with it, where the two come and go together.
     #[inline]
     pub fn marker_of(&self, site: &Site) -> Option<MarkerDisc> {
-        (self.scene.crowding.ties_markers_to_labels() && site.area.is_none() && site.reach > 0.0)
+        (self.scene.crowding.ties_markers_to_labels() && site.is_point() && site.reach > 0.0)
             .then_some(MarkerDisc {
                 at: site.at,
                 reach: site.reach,
@@ -108,7 +118,11 @@ impl<'a> ConflictRules<'a> {
     #[inline]
     pub fn hull(&self, shape: &LabelShape) -> Bounds {
         let (site, look) = self.site(shape);
-        let mut bounds = shape.ink().grown(look.padding[0], look.padding[1]);
+        let [across, down] = match shape.pose() {
+            Some(_) => [look.padding[0] + look.padding[1]; 2],
+            None => look.padding,
+        };
+        let mut bounds = shape.ink().grown(across, down);
         if self.has_leaders {
             bounds = bounds.union(&shape.ink().grown(LEADER_CLEARANCE, LEADER_CLEARANCE));
         }
@@ -126,18 +140,26 @@ impl<'a> ConflictRules<'a> {
     /// marker.
     #[inline]
     pub fn collide(&self, a: &LabelShape, b: &LabelShape, b_is_pinned: bool) -> bool {
+        if a.pose().is_some() || b.pose().is_some() {
+            let padded = |shape| (shape, self.site(shape).1.padding);
+            return self.turned.overlap(padded(a), padded(b))
+                || self.spoil_each_other(a, b, b_is_pinned);
+        }
         (!self.scene.crowding.ties_markers_to_labels() && !self.has_leaders)
             || a.ink().overlaps(&b.ink())
             || self.collide_nearby(a, b, b_is_pinned)
     }
 
     fn collide_nearby(&self, a: &LabelShape, b: &LabelShape, b_is_pinned: bool) -> bool {
-        let ((a_site, a_look), (b_site, b_look)) = (self.site(a), self.site(b));
+        let (a_look, b_look) = (self.site(a).1, self.site(b).1);
         let [across, down] = [0, 1].map(|axis| a_look.padding[axis] + b_look.padding[axis]);
-        if a.ink().grown(across, down).overlaps(&b.ink()) {
-            return true;
-        }
+        a.ink().grown(across, down).overlaps(&b.ink()) || self.spoil_each_other(a, b, b_is_pinned)
+    }
 
+    /// Through their markers or their leaders.
+    #[inline]
+    fn spoil_each_other(&self, a: &LabelShape, b: &LabelShape, b_is_pinned: bool) -> bool {
+        let ((a_site, a_look), (b_site, b_look)) = (self.site(a), self.site(b));
         let (a_marker, b_marker) = (self.marker_of(a_site), self.marker_of(b_site));
         // A faded point would lie in the same pile, and leaders can tell the names apart.
         let may_pile_up = || {
@@ -162,8 +184,8 @@ impl<'a> ConflictRules<'a> {
         }
 
         let (a_leader, b_leader) = (self.leader(a), self.leader(b));
-        a_leader.is_some_and(|leader| spoils(leader, a.size, b, b_marker))
-            || b_leader.is_some_and(|leader| spoils(leader, b.size, a, a_marker))
+        a_leader.is_some_and(|leader| spoils(self.turned, leader, a.size, b, b_marker))
+            || b_leader.is_some_and(|leader| spoils(self.turned, leader, b.size, a, a_marker))
             || a_leader
                 .zip(b_leader)
                 .is_some_and(|(ours, theirs)| leaders_meet(ours, theirs))
@@ -171,9 +193,17 @@ impl<'a> ConflictRules<'a> {
 }
 
 /// Whether a leader touches another label, or seems to end at that one's marker.
-fn spoils(leader: Leader, font_size: f32, other: &LabelShape, marker: Option<MarkerDisc>) -> bool {
+fn spoils(
+    turned: &TurnedLabels,
+    leader: Leader,
+    font_size: f32,
+    other: &LabelShape,
+    marker: Option<MarkerDisc>,
+) -> bool {
     let near_ink = other.ink().grown(LEADER_CLEARANCE, LEADER_CLEARANCE);
-    clip_segment(leader[0], leader[1], &near_ink).is_some()
+    let touches = |one: &TurnedBox| one.grown([LEADER_CLEARANCE; 2]).meets_segment(leader);
+    (clip_segment(leader[0], leader[1], &near_ink).is_some()
+        && (other.pose().is_none() || turned.any_box(other, touches)))
         || marker.is_some_and(|disc| misleads(leader, &disc, font_size))
 }
 

@@ -1,5 +1,7 @@
 //! A label in one place, and the layout of its lines.
 
+use std::num::NonZeroU32;
+
 use crate::geometry::Bounds;
 use crate::plane::Xy;
 use crate::style::Position;
@@ -29,7 +31,8 @@ pub(super) fn on_grid(value: f64) -> f64 {
     floor(value * GRID + 0.5) / GRID
 }
 
-/// An upright box of text, with or without a leader. It is small, since a crowd has millions.
+/// A box of text, with or without a leader, or the bounds of a turned one. It is small, since a
+/// crowd has millions.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct LabelShape {
     pub site: u32,
@@ -40,6 +43,8 @@ pub(crate) struct LabelShape {
     pub position: Position,
     pub wording: Wording,
     pub has_leader: bool,
+    /// One more than the number of its pose, if it is turned.
+    pose: Option<NonZeroU32>,
 }
 
 /// Which of a site's texts a label shows.
@@ -146,6 +151,7 @@ impl LabelShape {
             position,
             wording,
             has_leader: false,
+            pose: None,
         }
     }
 
@@ -159,7 +165,23 @@ impl LabelShape {
             position: Position::CENTER,
             wording: Wording::Given,
             has_leader: false,
+            pose: None,
         }
+    }
+
+    pub(super) fn in_pose(self, number: u32, bounds: Bounds) -> Self {
+        // Outward, so that the bounds in single precision still hold the boxes.
+        let ink = bounds.grown(0.5 / GRID, 0.5 / GRID).to_array();
+        Self {
+            ink: ink.map(|side| on_grid(side) as f32),
+            pose: NonZeroU32::new(number + 1),
+            ..self
+        }
+    }
+
+    #[inline]
+    pub fn pose(&self) -> Option<u32> {
+        self.pose.map(|number| number.get() - 1)
     }
 
     #[inline]

@@ -5,7 +5,9 @@ use std::sync::Arc;
 use compact_str::CompactString;
 
 use super::shape::{Align, LabelShape, Layout, Wording};
+use super::turned::TurnedLabels;
 use crate::error::{Result, Warnings};
+use crate::plane::Xy;
 use crate::scene::{Scene, Site};
 use crate::text::{Block, Face, Metrics, Request, ShapingCache, Typeset, Typesetter};
 
@@ -14,6 +16,8 @@ pub(crate) struct ShapedLabels {
     pub(super) typeset: Vec<Typeset>,
     /// For each site, its short label; or nothing, if no layer has one.
     short: Vec<Typeset>,
+    /// Unlike the text, these hold for one view. `find_turned` fills them in.
+    pub turned: TurnedLabels,
     /// For each look.
     pub metrics: Vec<Metrics>,
     pub families: Vec<String>,
@@ -62,6 +66,7 @@ impl ShapedLabels {
         Ok(Self {
             short: typeset.split_off(scene.sites.len()),
             typeset,
+            turned: TurnedLabels::default(),
             metrics,
             families,
             faces: typesetter.faces.clone(),
@@ -93,6 +98,14 @@ impl ShapedLabels {
         lines.join("\n")
     }
 
+    /// The middle of a label, which on a curve is not that of its bounds.
+    pub fn middle(&self, scene: &Scene, shape: &LabelShape) -> Xy {
+        match self.turned.pose(shape) {
+            Some(pose) => pose.map(self.layout(scene, shape).ink.center()),
+            None => shape.ink().center(),
+        }
+    }
+
     pub fn layout(&self, scene: &Scene, shape: &LabelShape) -> Layout {
         let metrics = &self.metrics[usize::from(scene.sites[shape.site as usize].look)];
         Layout::new(
@@ -116,7 +129,7 @@ fn request<'a>(scene: &Scene, site: &Site, text: &'a str) -> Request<'a> {
 
 /// For each site, unless no layer has any. One that is no shorter than the full text is empty.
 fn short_texts(scene: &Scene) -> Vec<CompactString> {
-    if scene.layers.iter().all(|layer| layer.short_label.is_none()) {
+    if scene.layers.iter().all(|layer| !layer.has_short_texts()) {
         return Vec::new();
     }
     let shorter = |site: &Site| {

@@ -4,6 +4,7 @@
 //! water if the town is on the coast. A polygon's name should lie on it, or else on empty ground.
 
 use super::candidates::penalty::Penalties;
+use super::pose::Pose;
 use super::shape::LabelShape;
 use crate::geometry::Bounds;
 use crate::plane::{Xy, between, distance};
@@ -17,30 +18,45 @@ const FULLY_ACROSS: f64 = 0.2;
 /// In px beyond its marker. A town this near to water is on the coast.
 const NEAR_WATER: f64 = 2.5;
 
-pub(super) fn penalty(scene: &Scene, terrain: &TerrainMap, site: &Site, shape: &LabelShape) -> u16 {
-    let costs = Penalties::of(scene);
-    if site.area.is_some() {
-        return area_penalty(scene, terrain, site, shape) as u16;
+pub(super) fn penalty(
+    scene: &Scene,
+    terrain: &TerrainMap,
+    site: &Site,
+    shape: &LabelShape,
+    pose: Option<&Pose>,
+) -> u16 {
+    // A line's name lies wherever its line does.
+    if site.course().is_some() {
+        return 0;
     }
 
-    let regions = samples(&shape.ink()).map(|spot| terrain.region_at(spot));
+    let spots = pose.map_or_else(|| samples(&shape.ink()), turned_samples);
+    let costs = Penalties::of(scene);
+    if site.area().is_some() {
+        return area_penalty(scene, terrain, site, shape, spots) as u16;
+    }
+
+    let regions = spots.map(|spot| terrain.region_at(spot));
     let under = regions[regions.len() / 2];
     let across = (share(&regions, |region| *region != under) / FULLY_ACROSS).min(1.0);
     (f64::from(costs.across_edge) * across) as u16 + side_penalty(terrain, site, under, costs)
 }
 
-fn area_penalty(scene: &Scene, terrain: &TerrainMap, site: &Site, shape: &LabelShape) -> f64 {
+fn area_penalty(
+    scene: &Scene,
+    terrain: &TerrainMap,
+    site: &Site,
+    shape: &LabelShape,
+    spots: [Xy; COLUMNS * ROWS],
+) -> f64 {
     let costs = Penalties::of(scene);
     let own = Terrain::Named(site.entry - u32::from(scene.entries[site.entry as usize].repeat));
     let is_other = |found: &Terrain| matches!(found, Terrain::Named(_)) && *found != own;
-    let under = samples(&shape.ink()).map(|spot| terrain.at(spot));
+    let under = spots.map(|spot| terrain.at(spot));
 
     let Some([foot, tip]) = shape.leader(|| site.foot()) else {
         let off_own = share(&under, |found| *found != own);
-        let (ink, size) = (
-            shape.ink(),
-            site.area.as_ref().map_or(0.0, |area| area.size),
-        );
+        let (ink, size) = (shape.ink(), site.area().map_or(0.0, |area| area.size));
         let hidden = (ink.width() * ink.height() / (2.0 * size)).min(1.0);
 
         return (f64::from(costs.off_own_area) + f64::from(costs.hiding_own_area) * hidden)
@@ -100,4 +116,10 @@ fn samples(ink: &Bounds) -> [Xy; COLUMNS * ROWS] {
             ink.min_y + down * ink.height(),
         ]
     })
+}
+
+fn turned_samples(pose: &Pose) -> [Xy; COLUMNS * ROWS] {
+    let (first, last) = (pose.runs[0].span[0], pose.runs[pose.runs.len() - 1].span[1]);
+    let height = pose.boxes[0].inside;
+    samples(&Bounds::new(first, height.min_y, last, height.max_y)).map(|spot| pose.map(spot))
 }

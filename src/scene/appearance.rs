@@ -2,7 +2,7 @@
 
 use super::palette::Palette;
 use crate::solve::Solver;
-use crate::style::{BasemapKind, Color, Look, MapStyle, Position};
+use crate::style::{BasemapKind, Color, LinePlacement, Look, MapStyle, Position};
 
 /// Words in a layer's name that make it blue unless it is told otherwise.
 const WATER_WORDS: [&str; 12] = [
@@ -170,6 +170,22 @@ impl Appearance {
     pub fn pale_radius(&self) -> f64 {
         let full = self.style.marker_radius;
         (0.47 * full).max(full.min(1.0))
+    }
+
+    pub fn line_placement(&self) -> LinePlacement {
+        match (&self.style.shield, self.style.line_placement) {
+            (Some(_), _) => LinePlacement::Level,
+            (None, Some(given)) => given,
+            (None, None) if self.is_water => LinePlacement::Beside,
+            (None, None) => LinePlacement::On,
+        }
+    }
+
+    /// Its colour, and its whole width.
+    pub fn casing(&self) -> Option<(Color, f64)> {
+        let color = self.style.casing.filter(|color| color.is_visible())?;
+        let width = self.line_width() + 2.0 * self.style.casing_width.unwrap_or(0.75);
+        Some((color.faded(self.style.opacity), width))
     }
 
     pub fn edge_width(&self) -> f64 {

@@ -10,7 +10,7 @@ use super::scales::{ColorScale, SizeScale};
 use super::styled::{Measure, StyledLayer};
 use crate::crs::Crs;
 use crate::error::{Error, Result, Warnings};
-use crate::style::{CrsChoice, LayerStyle, MapStyle, Named, Symbol, Template};
+use crate::style::{Abbreviations, CrsChoice, LayerStyle, MapStyle, Named, Symbol, Template};
 use crate::text_file::shown_input;
 
 const DEFAULT_MAX_MARKER_RADIUS: f64 = 10.0;
@@ -234,6 +234,18 @@ fn bind_layer(
         classes,
         label_fallbacks,
         short_label,
+        abbreviations: style
+            .abbreviations
+            .as_deref()
+            .map(Abbreviations::read)
+            .transpose()?,
+        is_label_given: style.label.is_some(),
+        rotation: lookups.find(
+            "--rotate",
+            of_labels(&style.rotate).filter(|_| data.has_points),
+            file,
+            measure,
+        )?,
         labels_all_parts: style.labels_all_parts,
         is_backdrop: style.is_backdrop,
         tiers: style.tiers.unwrap_or(1),

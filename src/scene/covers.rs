@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
 
-use super::{Appearance, Entry, Shape, Site};
+use super::{Appearance, Entry, Figure, Shape, Site};
 use crate::geometry::Bounds;
 use crate::plane::{Polyline, Xy, between, bounds_of, contains, ring_area_and_centroid};
 use crate::solve::envelope;
@@ -37,7 +37,7 @@ pub(super) fn find_covers(
     entries: &[Entry],
     looks: &[Appearance],
 ) {
-    if sites.iter().all(|site| site.area.is_none()) {
+    if sites.iter().all(|site| site.area().is_none()) {
         return;
     }
 
@@ -61,7 +61,9 @@ pub(super) fn find_covers(
 
     sites.par_iter_mut().for_each(|site| {
         let first_entry = site.entry - u32::from(entries[site.entry as usize].repeat);
-        let (Some(area), Some(&own)) = (&mut site.area, shape_of.get(&first_entry)) else {
+        let (Some(Figure::Area(area)), Some(&own)) =
+            (site.figure.as_deref_mut(), shape_of.get(&first_entry))
+        else {
             return;
         };
 

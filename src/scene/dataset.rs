@@ -16,6 +16,7 @@ pub(crate) struct Dataset {
     pub warnings: Warnings,
     pub bounds: Bounds,
     pub has_points: bool,
+    pub has_lines: bool,
     pub has_polygons: bool,
     pub label_guess: Option<usize>,
 }
@@ -23,7 +24,7 @@ pub(crate) struct Dataset {
 impl Dataset {
     fn new(table: Table, warnings: Warnings) -> Self {
         let mut bounds = Bounds::EMPTY;
-        let (mut has_points, mut has_polygons) = (false, false);
+        let (mut has_points, mut has_lines, mut has_polygons) = (false, false, false);
         for geometry in table
             .features
             .iter()
@@ -32,7 +33,7 @@ impl Dataset {
             bounds = bounds.union(&geometry.bounds());
             geometry.for_each_part(&mut |part| match part {
                 Part::Point(_) => has_points = true,
-                Part::Line(_) => {}
+                Part::Line(_) => has_lines = true,
                 Part::Polygon(_) => has_polygons = true,
             });
         }
@@ -43,6 +44,7 @@ impl Dataset {
             warnings,
             bounds,
             has_points,
+            has_lines,
             has_polygons,
         }
     }

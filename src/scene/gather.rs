@@ -6,11 +6,14 @@
 use rayon::prelude::*;
 
 use super::covers::find_covers;
-use super::{Appearance, Area, Entry, Marker, Reason, Scene, Shape, Site, StyledLayer};
+use super::lines::join_ways;
+use super::{
+    Appearance, Area, Chain, Course, Entry, Figure, Marker, Reason, Scene, Shape, Site, StyledLayer,
+};
 use crate::error::{Error, Result, Warnings};
 use crate::geometry::Part;
 use crate::layer::Feature;
-use crate::plane::{Polyline, Xy, clip_ring, ring_area_and_centroid};
+use crate::plane::{Polyline, Xy, clip_line, clip_ring, ring_area_and_centroid};
 use crate::solve::{Importance, Solver};
 use crate::style::{Color, Crowding, MAX_LABEL_CHARACTERS, MapStyle};
 use crate::view::{Outline, Route, View};
@@ -43,7 +46,19 @@ pub(crate) fn gather(
 ) -> Result<Scene> {
     let mut all = SceneParts::default();
     for layer in &layers {
+        let (first_site, first_shape) = (all.sites.len(), all.shapes.len());
         gather_layer(layer, &looks, &view, &mut all, warnings)?;
+        if layer.labels_lines() {
+            let shapes = (&all.shapes[..], first_shape);
+            join_ways(
+                &mut all.sites,
+                first_site,
+                &mut all.entries,
+                shapes,
+                &looks,
+                map.min_repeat,
+            );
+        }
     }
 
     let crowding = choose_crowding(map, &layers)?;
@@ -104,7 +119,7 @@ fn gather_layer(
     let lines = std::mem::take(&mut all.unlabelled_lines);
     if lines > 0 {
         warnings.push(format!(
-            "{}: names along lines are not supported, so {} drawn without a label",
+            "{}: {} drawn without a label; lines are named only if --label is given",
             layer.path,
             counted(lines, "line")
         ));
@@ -199,6 +214,12 @@ fn give_least_weights(
 
     let mut unfit = 0;
     for site in sites {
+        // A repeat takes no part in the search, and adds nothing to the weight placed.
+        if site.is_repeat() {
+            site.importance.weight = 0.0;
+            continue;
+        }
+
         let mut weight = site.importance.weight;
         if weight == LEAST {
             weight = least;
@@ -229,7 +250,7 @@ struct Gatherer<'a> {
 struct Spot {
     at: Xy,
     reach: f64,
-    area: Option<Box<Area>>,
+    figure: Option<Box<Figure>>,
 }
 
 impl Gatherer<'_> {
@@ -272,7 +293,7 @@ impl Gatherer<'_> {
         let Some(first) = entry.site.ok().map(|site| &parts.sites[site as usize]) else {
             return;
         };
-        if first.area.is_none() {
+        if first.area().is_none() {
             return;
         }
         let (text, importance) = (first.text.clone(), first.importance);
@@ -294,7 +315,7 @@ impl Gatherer<'_> {
             .into_iter()
             .rev()
             .take_while(|(size, _)| *size >= least);
-        for (repeat, (_, Spot { at, reach, area })) in (1..=u16::MAX).zip(others) {
+        for (repeat, (_, Spot { at, reach, figure })) in (1..=u16::MAX).zip(others) {
             parts.sites.push(Site {
                 entry: parts.entries.len() as u32,
                 look: entry.look,
@@ -303,7 +324,7 @@ impl Gatherer<'_> {
                 reach,
                 importance,
                 text: text.clone(),
-                area,
+                figure,
             });
             parts.entries.push(Entry {
                 repeat,
@@ -331,7 +352,7 @@ impl Gatherer<'_> {
         let first_marker = parts.markers.len();
         let mut outline = Outline::default();
         let mut can_be_labelled = false;
-        let mut has_line = false;
+        let (mut has_line, mut starts_on_canvas) = (false, false);
         geometry.for_each_part(&mut |part| match part {
             Part::Point(coord) => {
                 can_be_labelled = true;
@@ -347,7 +368,10 @@ impl Gatherer<'_> {
                 }
             }
             Part::Line(line) => {
-                has_line = true;
+                has_line |= !line.is_empty();
+                let start = line.first().filter(|_| self.layer.labels_lines());
+                let start = start.and_then(|start| self.route.point(*start));
+                starts_on_canvas |= start.is_some_and(|[x, y]| self.view.canvas.contains(x, y));
                 self.route.add_line(line, &mut outline);
             }
             Part::Polygon(rings) => {
@@ -356,12 +380,20 @@ impl Gatherer<'_> {
             }
         });
 
+        let is_named_line = has_line && !can_be_labelled && self.layer.labels_lines();
         let spot = entry.and_then(|_| {
             self.central_marker(&mut parts.markers[first_marker..], appearance)
                 .or_else(|| self.largest_piece(&outline))
                 .or_else(|| self.speck(&outline).filter(|_| appearance.style.callouts))
+                .or_else(|| is_named_line.then(|| self.visible_way(&outline)).flatten())
         });
-        let reason = if !can_be_labelled {
+        let reason = if is_named_line {
+            if starts_on_canvas {
+                Reason::TooShort
+            } else {
+                Reason::Outside
+            }
+        } else if !can_be_labelled {
             Reason::NoGeometry
         } else if self.vertex_on_canvas(&outline).is_some() {
             // An island too small to draw is still on the map.
@@ -378,7 +410,7 @@ impl Gatherer<'_> {
                 entry,
             });
         }
-        if has_line && !can_be_labelled && entry.is_some() {
+        if has_line && !can_be_labelled && !is_named_line && entry.is_some() {
             parts.unlabelled_lines += 1;
         }
         spot.ok_or(reason)
@@ -396,13 +428,35 @@ impl Gatherer<'_> {
         vertices.find(|&[x, y]| self.view.canvas.contains(x, y))
     }
 
+    /// What the canvas shows of a line, not yet joined to any other.
+    fn visible_way(&self, outline: &Outline) -> Option<Spot> {
+        let pieces = outline
+            .lines
+            .iter()
+            .flat_map(|line| clip_line(line, &self.view.canvas, |from, to| from != to));
+        let chains: Vec<_> = pieces
+            .map(|points| Chain {
+                points,
+                junctions: Vec::new(),
+            })
+            .collect();
+        Some(Spot {
+            at: chains.first()?.points[0],
+            reach: 0.0,
+            figure: Some(Box::new(Figure::Line(Course {
+                chains,
+                ..Course::default()
+            }))),
+        })
+    }
+
     /// A polygon too small to draw, which a leader can still point to.
     fn speck(&self, outline: &Outline) -> Option<Spot> {
         let at = self.vertex_on_canvas(outline)?;
         Some(Spot {
             at,
             reach: 0.0,
-            area: Some(Box::new(Area::new([vec![at, at]].into()))),
+            figure: Some(Box::new(Figure::Area(Area::new([vec![at, at]].into())))),
         })
     }
 
@@ -428,7 +482,7 @@ impl Gatherer<'_> {
         Some(Spot {
             at: marker.at,
             reach: f64::from(marker.radius) * look.style.symbol.reach(),
-            area: None,
+            figure: None,
         })
     }
 
@@ -456,7 +510,7 @@ impl Gatherer<'_> {
         let spot = Spot {
             at: centroid,
             reach: 0.0,
-            area: Some(Box::new(Area::new(rings))),
+            figure: Some(Box::new(Figure::Area(Area::new(rings)))),
         };
         (area > 0.0).then_some((area, spot))
     }
@@ -499,7 +553,7 @@ impl Gatherer<'_> {
             .force
             .is_some_and(|field| feature.value(field).as_bool() == Some(true));
 
-        let Spot { at, reach, area } = spot;
+        let Spot { at, reach, figure } = spot;
         parts.sites.push(Site {
             entry: parts.entries.len() as u32,
             look,
@@ -508,7 +562,7 @@ impl Gatherer<'_> {
             reach,
             importance,
             text,
-            area,
+            figure,
         });
         Ok(Ok(parts.sites.len() as u32 - 1))
     }

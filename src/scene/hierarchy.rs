@@ -11,7 +11,7 @@ use rayon::prelude::*;
 
 use super::styled::StyledLayer;
 use super::tiers::{self, Merits};
-use super::{Appearance, Entry, Scene, Site};
+use super::{Appearance, Course, Entry, Scene, Site};
 use crate::plane::{Xy, distance};
 
 /// In ems, about a name's length: the shadow that a place casts on its equals. On the least of the
@@ -60,13 +60,13 @@ impl Scene {
         }
     }
 
-    /// A polygon that has nothing else to go by is as important as it is large.
+    /// A polygon or a line that has nothing else to go by is as important as it is large.
     fn merit_of(&self, site: &Site) -> Option<f64> {
         let layer = self.layer_of(site.look);
-        match (layer.merit_field(), &site.area) {
+        match (layer.merit_field(), site.area()) {
             (Some(_), _) => self.merit(layer, &self.entries[site.entry as usize]),
             (None, Some(area)) => Some(area.size),
-            (None, None) => None,
+            (None, None) => site.course().map(Course::length),
         }
     }
 
@@ -191,7 +191,7 @@ struct Isolation {
 fn isolation(sites: &[Site], merits: &[Option<f64>], shadow: f64) -> Vec<Isolation> {
     let merit = |site: usize| merits[site].unwrap_or(f64::MIN);
     let mut order: Vec<_> = (0..sites.len())
-        .filter(|&site| sites[site].area.is_none())
+        .filter(|&site| sites[site].is_point())
         .collect();
     order.par_sort_by(|&a, &b| merit(b).total_cmp(&merit(a)));
     let scale = Merits::new(order.iter().filter_map(|&site| merits[site]).collect());

@@ -3,11 +3,14 @@
 mod appearance;
 mod area;
 mod bind;
+mod chain;
+mod course;
 mod covers;
 mod dataset;
 mod gather;
 mod ground;
 mod hierarchy;
+mod lines;
 mod palette;
 mod scales;
 mod styled;
@@ -19,6 +22,7 @@ use compact_str::CompactString;
 pub(crate) use appearance::Appearance;
 pub(crate) use area::Area;
 pub(crate) use bind::bind;
+pub(crate) use course::{Chain, Course};
 pub(crate) use dataset::{Dataset, DatasetCache};
 pub(crate) use gather::gather;
 pub(crate) use palette::Palette;
@@ -28,9 +32,9 @@ pub(crate) use terrain::{Terrain, TerrainMap};
 use crate::basemap::Basemap;
 use crate::crs::Crs;
 use crate::layer::{Feature, Value};
-use crate::plane::Xy;
+use crate::plane::{Xy, distance_squared_to_segment};
 use crate::solve::Importance;
-use crate::style::{Color, Crowding};
+use crate::style::{AreaPlacement, Color, Crowding};
 use crate::view::{Outline, View, metres_per_unit};
 
 /// Everything that is on the map before any label is placed, in px.
@@ -77,7 +81,7 @@ pub(crate) struct Marker {
     pub bears_label: bool,
 }
 
-/// A point or an area that wants a label.
+/// A point, an area or a line that wants a label.
 pub(crate) struct Site {
     pub entry: u32,
     pub look: u16,
@@ -87,14 +91,46 @@ pub(crate) struct Site {
     pub reach: f64,
     pub importance: Importance,
     pub text: CompactString,
-    pub area: Option<Box<Area>>,
+    /// None for a point.
+    pub figure: Option<Box<Figure>>,
+}
+
+pub(crate) enum Figure {
+    Area(Area),
+    Line(Course),
 }
 
 impl Site {
+    #[inline]
+    pub fn is_point(&self) -> bool {
+        self.figure.is_none()
+    }
+
+    #[inline]
+    pub fn area(&self) -> Option<&Area> {
+        match self.figure.as_deref()? {
+            Figure::Area(area) => Some(area),
+            Figure::Line(_) => None,
+        }
+    }
+
+    #[inline]
+    pub fn course(&self) -> Option<&Course> {
+        match self.figure.as_deref()? {
+            Figure::Line(course) => Some(course),
+            Figure::Area(_) => None,
+        }
+    }
+
+    /// Whether it only names a line again, in the room that is left.
+    pub fn is_repeat(&self) -> bool {
+        self.course().is_some_and(|course| course.place > 0)
+    }
+
     /// Where a leader starts.
     #[inline]
     pub fn foot(&self) -> Xy {
-        self.area.as_ref().map_or(self.at, |area| area.heart())
+        self.area().map_or(self.at, |area| area.heart())
     }
 }
 
@@ -105,7 +141,7 @@ pub(crate) struct Entry {
     pub look: u16,
     /// Zero for the feature's first label, and counting up for those of its other parts.
     pub repeat: u16,
-    /// Its site, or why it has none.
+    /// Its site, or why it has none. The pieces of a line share the site of its first label.
     pub site: Result<u32, Reason>,
 }
 
@@ -119,6 +155,10 @@ pub(crate) enum Reason {
     NoGeometry,
     Duplicate,
     TooSmall,
+    TooShort,
+    TooBent,
+    /// Its name is shown on another piece of its line.
+    Joined,
 }
 
 impl Reason {
@@ -131,11 +171,26 @@ impl Reason {
             Self::NoGeometry => "no-geometry",
             Self::Duplicate => "duplicate",
             Self::TooSmall => "too-small",
+            Self::TooShort => "too-short",
+            Self::TooBent => "too-bent",
+            Self::Joined => "joined",
         }
     }
 }
 
 impl Scene {
+    /// Whether any label may lie along a line or otherwise turned.
+    pub fn has_turned_labels(&self) -> bool {
+        let turns_areas = |look: &Appearance| {
+            look.style.area_placement != AreaPlacement::Level
+                && self.layers[look.layer].data.has_polygons
+        };
+        self.layers
+            .iter()
+            .any(|layer| layer.labels_lines() || layer.rotation.is_some())
+            || self.looks.iter().any(turns_areas)
+    }
+
     /// Whether penalties are shares of the weight.
     #[inline]
     pub fn trades(&self) -> bool {
@@ -164,12 +219,39 @@ impl Scene {
             .text(self.feature(entry), &self.look(entry.look).style)
     }
 
-    /// From `--short-label`. It may be empty.
+    /// From `--short-label`, or else `--abbreviations`. It may be empty.
     pub fn short_text(&self, entry: &Entry) -> CompactString {
-        let template = self.layer_of(entry.look).short_label.as_ref();
-        template
-            .map(|template| template.text(self.feature(entry), &self.look(entry.look).style))
-            .unwrap_or_default()
+        self.layer_of(entry.look)
+            .short_text(self.feature(entry), &self.look(entry.look).style)
+    }
+
+    /// The entry of the piece of a line that lies nearest to a spot.
+    pub fn bearer(&self, site: u32, spot: Xy) -> u32 {
+        let own = &self.sites[site as usize];
+        let first = own.course().map_or(site, |course| site - course.place);
+        let members = self.sites[first as usize]
+            .course()
+            .map(|course| &course.members[..]);
+        let Some(members @ [_, _, ..]) = members else {
+            return own.entry;
+        };
+
+        let distance = |shape: u32| {
+            let segments = self.shapes[shape as usize]
+                .outline
+                .lines
+                .iter()
+                .flat_map(|line| line.windows(2));
+            let distances =
+                segments.map(|ends| distance_squared_to_segment(spot, [ends[0], ends[1]]));
+            distances.fold(f64::MAX, f64::min)
+        };
+        let apart = members
+            .iter()
+            .map(|&(entry, shape)| (distance(shape), entry));
+        apart
+            .min_by(|a, b| a.0.total_cmp(&b.0))
+            .map_or(own.entry, |(_, entry)| entry)
     }
 
     /// The colour of a point that has lost its label under `--crowding fade`. It is opaque, or a
@@ -189,8 +271,7 @@ impl Scene {
     #[inline]
     pub fn font_size(&self, site: &Site) -> f64 {
         let style = &self.look(site.look).style;
-        site.area
-            .as_ref()
+        site.area()
             .map_or(style.typeface.size, |area| area.font_size(style))
     }
 

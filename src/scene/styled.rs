@@ -11,7 +11,7 @@ use crate::crs::Crs;
 use crate::expression::Filter;
 use crate::layer::Feature;
 use crate::plane::Xy;
-use crate::style::{Look, Obstacle, Template};
+use crate::style::{Abbreviations, Look, Obstacle, Template};
 use crate::view::Subject;
 
 pub(crate) struct StyledLayer {
@@ -29,7 +29,12 @@ pub(crate) struct StyledLayer {
     /// The template, and how the user wrote it.
     pub label: Option<(Template, String)>,
     pub(super) label_fallbacks: Vec<Template>,
-    pub short_label: Option<Template>,
+    pub(super) short_label: Option<Template>,
+    pub(super) abbreviations: Option<Abbreviations>,
+    /// Whether the label was asked for, as it must be for lines.
+    pub(super) is_label_given: bool,
+    /// In degrees anticlockwise.
+    pub rotation: Option<Measure>,
     pub labels_all_parts: bool,
     pub is_backdrop: bool,
     /// How many are asked for.
@@ -80,6 +85,33 @@ impl StyledLayer {
         let templates = std::iter::once(template).chain(&self.label_fallbacks);
         let mut texts = templates.map(|template| template.text(feature, look));
         texts.find(|text| !text.is_empty()).unwrap_or_default()
+    }
+
+    pub fn has_short_texts(&self) -> bool {
+        self.short_label.is_some() || self.abbreviations.is_some()
+    }
+
+    /// The short label, or else the text with its words abbreviated. It may be empty.
+    pub fn short_text(&self, feature: &Feature, look: &Look) -> CompactString {
+        let given = self
+            .short_label
+            .as_ref()
+            .map(|template| template.text(feature, look));
+        let abbreviated = || {
+            Some(
+                self.abbreviations
+                    .as_ref()?
+                    .apply(&self.text(feature, look), look),
+            )
+        };
+        given
+            .filter(|text| !text.is_empty())
+            .or_else(abbreviated)
+            .unwrap_or_default()
+    }
+
+    pub fn labels_lines(&self) -> bool {
+        self.label.is_some() && self.is_label_given && self.data.has_lines
     }
 
     /// The field that tells which features matter more, and whether it is a rank.

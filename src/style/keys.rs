@@ -62,7 +62,7 @@ impl Setting {
     pub(crate) fn names_file(&self, value: &str) -> bool {
         match self.name {
             "font" => is_font_file(value),
-            "marker" => is_icon_file(value),
+            "marker" | "shield" => is_icon_file(value),
             _ => self.value.starts_with("FILE") && !["", "-"].contains(&value),
         }
     }
@@ -127,7 +127,7 @@ macro_rules! group {
 }
 
 #[rustfmt::skip]
-static GROUPS: [&[Setting]; 10] = [
+static GROUPS: [&[Setting]; 11] = [
     group! { "A finished map";
         "auto" ""
             "Choose from the data every setting that is not given"
@@ -334,6 +334,55 @@ static GROUPS: [&[Setting]; 10] = [
                 ("hard", Obstacle::Hard),
             ])?;
     },
+    group! { "Lines and turned text";
+        "line-placement" "KIND"
+            "on, beside or level [default: beside for water, else on]"
+            Look(v) line_placement = Some(choose(v, &[
+                ("on", LinePlacement::On),
+                ("beside", LinePlacement::Beside),
+                ("level", LinePlacement::Level),
+            ])?);
+        "max-bend" "DEGREES"
+            "The most turn between neighbouring letters [default: 25]"
+            Look(v) max_bend = number(v, 0.0..=90.0)?;
+        "repeat" "LENGTH"
+            "Name a long line again after about this much, or none [default: 400]"
+            Look(v) repeat = match v.trim() {
+                "none" => None,
+                _ => Some(length(v, 10.0..=MAX_SIDE)?),
+            };
+        "overrun" "LENGTH"
+            "How far text may run past a line's ends [default: 0]"
+            Look(v) overrun = small_length(v)?;
+        "keep-direction" ""
+            "Let text follow the line's own direction, even upside down"
+            Look(v) keeps_direction = switch(v)?;
+        "no-join" ""
+            "Do not chain lines that share a name and an end"
+            Look(v) joins = !switch(v)?;
+        "shield" "SHAPE"
+            "box, oval or an .svg file behind a line's text, which is then level; or none"
+            Look(v) shield = shield(v)?;
+        "abbreviations" "FILE"
+            "A table of words and their short forms, for where the full text does not fit"
+            Layer(v, _own) abbreviations = Some(path(v)?);
+        "casing" "COLOR"
+            "A road's outline, under all of its layer's lines"
+            Look(v) casing = Some(Color::parse(v)?);
+        "casing-width" "LENGTH"
+            "How far it shows on each side [default: 0.75]"
+            Look(v) casing_width = Some(small_length(v)?);
+        "rotate" "FIELD"
+            "Turn the labels of points: a field or a number of degrees, anticlockwise"
+            Layer(v, own) rotate = field(v, own)?;
+        "area-placement" "KIND"
+            "level; or turned or curved along a long polygon [default: level]"
+            Look(v) area_placement = choose(v, &[
+                ("level", AreaPlacement::Level),
+                ("turned", AreaPlacement::Turned),
+                ("curved", AreaPlacement::Curved),
+            ])?;
+    },
     group! { "Text";
         "font" "FONT..."
             "A font file or family; repeat it for fallbacks [default: the bundled Noto Sans]"
@@ -434,11 +483,12 @@ static GROUPS: [&[Setting]; 10] = [
     },
     group! { "Anchors and pins";
         "anchor-geometry" "KIND"
-            "feature, anchor or box [default: feature]"
+            "feature, anchor, box or baseline [default: feature]"
             Map(v) anchor_geometry = choose(v, &[
                 ("feature", AnchorGeometry::Feature),
                 ("anchor", AnchorGeometry::Anchor),
                 ("box", AnchorGeometry::Box),
+                ("baseline", AnchorGeometry::Baseline),
             ])?;
         "anchors-crs" "CRS"
             "The anchors' CRS [default: WGS 84 for GeoJSON, else the input's]"
@@ -635,6 +685,20 @@ fn symbol(text: &str) -> Result<Symbol> {
         _ => {
             return Err(Error::usage(format!(
                 "{text:?} is not one of circle, square, triangle, star, none, or an .svg file"
+            )));
+        }
+    })
+}
+
+fn shield(text: &str) -> Result<Option<Shield>> {
+    Ok(match text.trim().to_ascii_lowercase().as_str() {
+        "none" => None,
+        "box" => Some(Shield::Box),
+        "oval" => Some(Shield::Oval),
+        _ if is_icon_file(text) => Some(Shield::Icon(text.into())),
+        _ => {
+            return Err(Error::usage(format!(
+                "{text:?} is not one of box, oval, none, or an .svg file"
             )));
         }
     })

@@ -1,5 +1,6 @@
 //! Flags and map.toml resolve into one validated description of the map.
 
+mod abbreviations;
 mod casing;
 mod color;
 mod given;
@@ -14,6 +15,7 @@ mod values;
 
 pub use keys::Setting;
 
+pub(crate) use abbreviations::Abbreviations;
 pub(crate) use color::Color;
 pub(crate) use given::{Given, Origin};
 pub(crate) use keys::{Apply, find_setting};

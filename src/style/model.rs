@@ -83,6 +83,7 @@ pub(crate) enum AnchorGeometry {
     Feature,
     Anchor,
     Box,
+    Baseline,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -241,6 +242,8 @@ pub(crate) struct LayerStyle {
     pub asks_for_labels: bool,
     pub label_fallbacks: Option<Named<Vec<String>>>,
     pub short_label: Option<Named>,
+    pub abbreviations: Option<PathBuf>,
+    pub rotate: Option<Named>,
     pub labels_all_parts: bool,
     /// Whether it is framed as a base map, even if it is labelled.
     pub is_backdrop: bool,
@@ -283,6 +286,8 @@ pub(crate) struct Class {
     /// `None` matches every feature.
     pub when: Option<Expression>,
     pub name: Option<String>,
+    /// Whether `auto` made it.
+    pub is_chosen: bool,
     /// Kept as edits, so that what the class leaves alone follows the layer, flags included.
     pub edits: Vec<(&'static str, LookEdit, String)>,
 }
@@ -358,6 +363,33 @@ impl Symbol {
     }
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum LinePlacement {
+    On,
+    Beside,
+    Level,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum AreaPlacement {
+    #[default]
+    Level,
+    Turned,
+    Curved,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Shield {
+    Box,
+    Oval,
+    Icon(PathBuf),
+}
+
+/// In px: about a hand's breadth, so that a reader who follows a road soon meets its name.
+pub(crate) const DEFAULT_REPEAT: f64 = 400.0;
+/// Two labels of one line lie at least this share of its `repeat` apart.
+pub(crate) const LEAST_SHARE_OF_REPEAT: f64 = 0.75;
+
 /// How a layer, or a class within it, is drawn and labelled. `None` is left to the kind of layer
 /// and the background.
 #[derive(Clone, Debug)]
@@ -386,6 +418,18 @@ pub(crate) struct Look {
     pub max_font_size: Option<f64>,
     pub callouts: bool,
     pub overhang: bool,
+    pub area_placement: AreaPlacement,
+    /// `None` is left to the kind of line.
+    pub line_placement: Option<LinePlacement>,
+    /// In degrees, between neighbouring letters.
+    pub max_bend: f64,
+    pub repeat: Option<f64>,
+    pub overrun: f64,
+    pub keeps_direction: bool,
+    pub joins: bool,
+    pub shield: Option<Shield>,
+    pub casing: Option<Color>,
+    pub casing_width: Option<f64>,
     /// Multiplies the priority.
     pub weight: f64,
     pub in_legend: bool,
@@ -417,6 +461,16 @@ impl Default for Look {
             max_font_size: None,
             callouts: false,
             overhang: false,
+            area_placement: AreaPlacement::default(),
+            line_placement: None,
+            max_bend: 25.0,
+            repeat: Some(DEFAULT_REPEAT),
+            overrun: 0.0,
+            keeps_direction: false,
+            joins: true,
+            shield: None,
+            casing: None,
+            casing_width: None,
             weight: 1.0,
             in_legend: true,
         }

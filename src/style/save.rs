@@ -55,7 +55,13 @@ pub(crate) fn map_file_text(
                 file.setting(given.key, &given.value);
             }
         }
-        layer.classes.iter().for_each(|class| file.class(class));
+        for class in layer
+            .classes
+            .iter()
+            .filter(|class| !(keeps_auto && class.is_chosen))
+        {
+            file.class(class);
+        }
     }
     file.text
 }

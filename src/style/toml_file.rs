@@ -136,6 +136,7 @@ impl MapFile<'_> {
         let mut class = Class {
             when: None,
             name: None,
+            is_chosen: false,
             edits: Vec::new(),
         };
 

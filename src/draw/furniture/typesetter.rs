@@ -96,6 +96,7 @@ impl<'a, 'b> PanelTypesetter<'a, 'b> {
             align,
             size,
             pen: Arc::new(pen),
+            pose: None,
         }))
     }
 

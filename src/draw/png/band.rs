@@ -7,13 +7,15 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 use tiny_skia::{
-    FillRule, LineCap, LineJoin, Paint, Path, Pixmap, PixmapMut, PixmapPaint, StrokeDash, Transform,
+    FillRule, LineCap, LineJoin, Paint, Path, PathBuilder, Pixmap, PixmapMut, PixmapPaint,
+    StrokeDash, Transform,
 };
 
 use super::stamps::{Figure, Key, PHASES, Stamp, Stamps, traced};
 use crate::draw::list::{
     Drawing, Form, Item, MARKER_STROKE_WIDTH, Marker, Shape, Stroke, Text, path_of,
 };
+use crate::place::Pose;
 use crate::plane::{Polyline, Xy};
 use crate::style::Color;
 
@@ -31,6 +33,8 @@ pub(super) struct Band<'a> {
     store: &'a Stamps,
     /// In front of the store, which needs a lock.
     stamps: HashMap<Key, Option<Arc<Stamp>>>,
+    /// The glyphs of turned text, and their halos.
+    outlines: HashMap<Key, Option<Path>>,
     icons: HashMap<(u16, u32, [usize; 2]), Option<Pixmap>>,
 }
 
@@ -166,6 +170,7 @@ impl<'a> Band<'a> {
             pixels: Vec::new(),
             store,
             stamps: HashMap::default(),
+            outlines: HashMap::default(),
             icons: HashMap::default(),
         }
     }
@@ -306,6 +311,10 @@ impl<'a> Band<'a> {
             if !color.is_visible() {
                 continue;
             }
+            if let Some(pose) = &text.pose {
+                self.turned_text(text, pose, stroke, color);
+                continue;
+            }
             for (glyph, at) in text.glyphs() {
                 let face = &faces[usize::from(glyph.face)];
                 self.figure(
@@ -316,6 +325,53 @@ impl<'a> Band<'a> {
                     color,
                 );
             }
+        }
+    }
+
+    /// No two letters of a curve lie alike, so they are drawn from their outlines.
+    fn turned_text(&mut self, text: &Text, pose: &Pose, stroke: f32, color: Color) {
+        let (size, scale) = (text.size * self.scale, self.scale);
+        let (top, rows) = (self.top as f32, self.rows() as u32);
+        let Some(mut pixmap) = PixmapMut::from_bytes(&mut self.pixels, self.width as u32, rows)
+        else {
+            return;
+        };
+
+        let mut whole = PathBuilder::new();
+        for (glyph, turn) in text.turned_glyphs(pose) {
+            let (x, y) = (turn.tx * scale, turn.ty * scale - top);
+            // No glyph reaches farther from its origin than two ems.
+            if y + 2.0 * size + stroke < 0.0 || y - 2.0 * size - stroke > rows as f32 {
+                continue;
+            }
+
+            let face = &self.drawing.faces[usize::from(glyph.face)];
+            let key = Key {
+                figure: Figure::Glyph(Arc::as_ptr(face).addr(), glyph.id),
+                size: size.to_bits(),
+                stroke: stroke.to_bits(),
+            };
+            let outline = self
+                .outlines
+                .entry(key)
+                .or_insert_with(|| traced(&*face.outline(glyph.id)?, size, stroke));
+            let turn = Transform {
+                tx: x,
+                ty: y,
+                ..turn
+            };
+            if let Some(path) = outline.clone().and_then(|path| path.transform(turn)) {
+                whole.push_path(&path);
+            }
+        }
+        if let Some(path) = whole.finish() {
+            pixmap.fill_path(
+                &path,
+                &paint(color),
+                FillRule::Winding,
+                Transform::identity(),
+                None,
+            );
         }
     }
 

@@ -2,13 +2,20 @@
 //!
 //! A generator is given one [`Variant`] of the text, and offers shapes for it, each with its
 //! penalty. It minds nothing else on the map: `context` then refuses or penalises what lies on
-//! something.
+//! something. The generators of turned text offer poses, which `turning` collects once for a view.
 
+mod along_area;
+mod along_line;
 mod around_point;
+mod guide;
 mod inside_area;
 mod on_leader;
 pub(super) mod penalty;
+mod setting;
+mod turning;
 mod variant;
+
+pub(crate) use turning::find_turned;
 
 use std::ops::ControlFlow;
 
@@ -40,7 +47,7 @@ pub(super) fn generate(
     let own = &scene.sites[site as usize];
     let look = scene.look(own.look);
     // A name that only repeats is not worth leaving its polygon for.
-    let is_first = own.area.is_none() || scene.entries[own.entry as usize].repeat == 0;
+    let is_first = own.area().is_none() || scene.entries[own.entry as usize].repeat == 0;
     let may_call_out = is_first && look.style.callouts && scope != Scope::Near;
     let may_overhang = is_first
         && (look.style.overhang || scope == Scope::Forced || scene.crowding == Crowding::Overlap);
@@ -54,8 +61,19 @@ pub(super) fn generate(
         }
     };
 
+    // Only a polygon has upright candidates beside its turned ones.
+    if let Some(turned) = shaped.turned.by_site.get(&site) {
+        turned
+            .list
+            .iter()
+            .try_for_each(|&(shape, penalty)| offer(shape, penalty))?;
+        if own.area().is_none() {
+            return ControlFlow::Continue(());
+        }
+    }
+
     let variants = forms(scene, own).filter_map(|form| Variant::new(scene, shaped, site, form));
-    let Some(area) = &own.area else {
+    let Some(area) = own.area() else {
         for variant in variants {
             around_point::generate(&variant, &mut offer)?;
             // A leader leads to where there is room, so the text need not give way too.

@@ -34,7 +34,7 @@ pub(super) fn generate(
         site, look, form, ..
     } = variant;
     let (foot, costs) = (site.foot(), variant.costs);
-    let lengths = if site.area.is_some() {
+    let lengths = if site.area().is_some() {
         LENGTHS_FROM_AREA
     } else {
         LENGTHS
@@ -43,8 +43,7 @@ pub(super) fn generate(
     for (ring, length) in lengths.iter().enumerate() {
         for [x, y] in directions(ring) {
             let inside = site
-                .area
-                .as_ref()
+                .area()
                 .map_or(site.reach, |area| way_out(area, foot, [x, y]));
             let distance = inside + look.style.gap + length * form.size;
             let tip = [foot[0] + x * distance, foot[1] + y * distance];

@@ -15,6 +15,9 @@ pub(crate) struct Penalties {
     pub shrunk_further: u16,
     pub short: u16,
     pub overhanging: u16,
+    /// For a polygon's name that is not level, and for the worst place along a line.
+    pub turned: u16,
+    pub along_line: u16,
     pub callout: u16,
     /// For each step in a leader's length.
     pub longer_leader: u16,
@@ -56,6 +59,8 @@ const BY_ORDER: Penalties = Penalties {
     // These come only after both shrinking and stacking.
     short: 8,
     overhanging: 8,
+    turned: 1,
+    along_line: 3,
     // A leader is the last resort, and takes a longer way to miss a marker.
     callout: 12,
     longer_leader: 2,
@@ -87,6 +92,8 @@ const AS_SHARES: Penalties = Penalties {
     shrunk_further: 60,
     short: 430,
     overhanging: 30,
+    turned: 95,
+    along_line: 400,
     callout: 440,
     longer_leader: 45,
     leader_over_marker: 70,

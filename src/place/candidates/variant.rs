@@ -6,6 +6,7 @@ use crate::place::shaped::ShapedLabels;
 use crate::plane::Xy;
 use crate::scene::{Appearance, Scene, Site};
 use crate::style::Position;
+use crate::text::Block;
 
 /// In px. A smaller range has no size halfway that the eye could tell from both ends.
 const LEAST_RANGE_FOR_HALFWAY: f64 = 2.0;
@@ -67,6 +68,7 @@ pub(super) struct Variant<'a> {
     pub site: &'a Site,
     pub look: &'a Appearance,
     pub form: Form,
+    pub block: &'a Block,
     pub costs: &'static Penalties,
     /// For each alignment of its lines.
     layouts: [Layout; 3],
@@ -75,7 +77,7 @@ pub(super) struct Variant<'a> {
 impl<'a> Variant<'a> {
     /// None if the text has no ink, or the site has no such wording.
     #[inline]
-    pub fn new(scene: &'a Scene, shaped: &ShapedLabels, index: u32, form: Form) -> Option<Self> {
+    pub fn new(scene: &'a Scene, shaped: &'a ShapedLabels, index: u32, form: Form) -> Option<Self> {
         let (site, text) = (
             &scene.sites[index as usize],
             &shaped.typeset[index as usize],
@@ -94,6 +96,7 @@ impl<'a> Variant<'a> {
             site,
             look: scene.look(site.look),
             form,
+            block,
             costs: Penalties::of(scene),
             layouts,
         })

@@ -99,7 +99,7 @@ impl<'a> Thinning<'a> {
         let site = |shape: &LabelShape| context.rules.site(shape).0;
         let shapes = outcome.chosen.iter().map(|(_, shape)| shape);
         let (mut free, staying): (Vec<&LabelShape>, Vec<&LabelShape>) =
-            shapes.partition(|shape| site(shape).area.is_none() && !self.must_stay(shape.site));
+            shapes.partition(|shape| site(shape).is_point() && !self.must_stay(shape.site));
         free.sort_by(|a, b| site(a).importance.compare(&site(b).importance));
 
         if free.is_empty() {
@@ -114,6 +114,8 @@ impl<'a> Thinning<'a> {
         let fixed = decided.iter().flatten().filter_map(LabelStatus::shape);
         fixed
             .chain(staying)
+            // The bounds of a slanting name are mostly not ink.
+            .filter(|shape| shape.pose().is_none())
             .for_each(|shape| windows.add(&shape.ink()));
 
         let mut trimmed = HashSet::default();
@@ -140,11 +142,7 @@ impl<'a> Thinning<'a> {
 
 /// Those that are alone in their cell of a grid, and in the eight round it.
 fn lone_sites(scene: &Scene) -> HashSet<u32> {
-    let points = || {
-        (0..)
-            .zip(&scene.sites)
-            .filter(|(_, site)| site.area.is_none())
-    };
+    let points = || (0..).zip(&scene.sites).filter(|(_, site)| site.is_point());
     let smallest = points()
         .map(|(_, site)| scene.font_size(site))
         .fold(f64::MAX, f64::min);

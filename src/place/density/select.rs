@@ -39,7 +39,7 @@ pub(super) fn select(
     let scene = problem.context.rules.scene;
     let site = |feature: usize| &scene.sites[problem.sites[feature] as usize];
     let mut points: Vec<_> = (0..problem.sites.len())
-        .filter(|&at| site(at).area.is_none())
+        .filter(|&at| site(at).is_point())
         .collect();
     points.par_sort_by(|&a, &b| site(a).importance.compare(&site(b).importance));
 

@@ -131,8 +131,11 @@ fn excluded_by<S: CandidateSource>(
     })
 }
 
-/// For each box, whether it overlaps another.
-pub(crate) fn overlapping(boxes: &[Bounds]) -> Vec<bool> {
+/// For each box, whether it overlaps another that it really `meets`.
+pub(crate) fn overlapping(
+    boxes: &[Bounds],
+    meets: impl Fn(usize, usize) -> bool + Sync,
+) -> Vec<bool> {
     let candidates: Vec<_> = boxes
         .iter()
         .map(|&bounds| Candidate {
@@ -146,6 +149,9 @@ pub(crate) fn overlapping(boxes: &[Bounds]) -> Vec<bool> {
     boxes
         .par_iter()
         .enumerate()
-        .map(|(index, &bounds)| tree.overlaps(bounds).any(|(other, _)| other != index))
+        .map(|(index, &bounds)| {
+            tree.overlaps(bounds)
+                .any(|(other, _)| other != index && meets(index, other))
+        })
         .collect()
 }
