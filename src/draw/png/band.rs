@@ -1,23 +1,24 @@
 //! Draws the items that reach into one band of rows.
 //!
-//! Shapes are drawn by tiny-skia. Glyphs and markers are copied from stamps, so they are placed to
-//! a quarter of a pixel, and each costs only the pixels that it covers.
+//! Fills, dashes and wide lines are drawn by tiny-skia. Glyphs and markers are copied from stamps,
+//! so they are placed to a quarter of a pixel, and each costs only the pixels that it covers.
 
 use std::sync::Arc;
 
 use foldhash::HashMap;
 use tiny_skia::{
-    FillRule, LineCap, LineJoin, Paint, Path, PathBuilder, Pixmap, PixmapMut, PixmapPaint,
-    StrokeDash, Transform,
+    FillRule, LineCap, LineJoin, Paint, Path, Pixmap, PixmapMut, PixmapPaint, StrokeDash, Transform,
 };
 
-use super::stamps::{Figure, Key, PHASES, Stamp, Stamps, traced};
+use super::blend::premultiplied;
+use super::stamps::{Figure, Key, PHASES, Rows, Stamp, Stamps, split, traced};
+use super::strokes::{StrokeMask, WIDEST};
 use crate::draw::list::{
     Drawing, Form, Item, MARKER_STROKE_WIDTH, Marker, Shape, Stroke, Text, path_of,
 };
-use crate::place::Pose;
 use crate::plane::{Polyline, Xy};
 use crate::style::Color;
+use crate::text::Glyph;
 
 /// In pixels. Anything larger is drawn from its outline each time, as a stamp would take too much
 /// memory.
@@ -33,43 +34,14 @@ pub(super) struct Band<'a> {
     store: &'a Stamps,
     /// In front of the store, which needs a lock.
     stamps: HashMap<Key, Option<Arc<Stamp>>>,
-    /// The glyphs of turned text, and their halos.
-    outlines: HashMap<Key, Option<Path>>,
+    strokes: StrokeMask,
     icons: HashMap<(u16, u32, [usize; 2]), Option<Pixmap>>,
-}
-
-fn premultiplied(color: Color) -> [u8; 4] {
-    let [red, green, blue, alpha] = color.0;
-    let color = tiny_skia::ColorU8::from_rgba(red, green, blue, alpha).premultiply();
-    [color.red(), color.green(), color.blue(), alpha]
 }
 
 fn paint(color: Color) -> Paint<'static> {
     let mut paint = Paint::default();
     paint.set_color_rgba8(color.0[0], color.0[1], color.0[2], color.alpha());
     paint
-}
-
-/// The pixel that a coordinate falls in, and its phase within it.
-#[inline]
-fn split(coordinate: f32) -> (i32, usize) {
-    // A cast rounds towards zero, so the offset keeps what is cast positive.
-    const OFFSET: i32 = 1 << 16;
-    let steps = (coordinate * PHASES as f32 + (OFFSET as f32 + 0.5)) as i32 - OFFSET;
-    (
-        steps.div_euclid(PHASES as i32),
-        steps.rem_euclid(PHASES as i32) as usize,
-    )
-}
-
-/// Each of the four channels times `factor` / 255, two at a time.
-#[inline]
-fn dimmed(pixel: u32, factor: u32) -> u32 {
-    let pair = |channels: u32| {
-        let product = (channels & 0x00ff_00ff) * factor + 0x0080_0080;
-        (product + (product >> 8 & 0x00ff_00ff)) >> 8 & 0x00ff_00ff
-    };
-    pair(pixel) | pair(pixel >> 8) << 8
 }
 
 /// The heights, in px, between which a shape can mark a band.
@@ -121,45 +93,6 @@ fn skia_stroke(stroke: &Stroke) -> tiny_skia::Stroke {
     }
 }
 
-/// Lays `color` through a stamp's coverage over rows of `width` pixels, with its origin at `at`.
-#[inline]
-fn print(
-    stamp: &Stamp,
-    at: [f32; 2],
-    color: Color,
-    pixels: &mut [u8],
-    width: usize,
-    first_row: usize,
-) {
-    let (x, right) = split(at[0]);
-    let (y, down) = split(at[1]);
-    let left = x + stamp.corner[0];
-    let top = y + stamp.corner[1] - first_row as i32;
-
-    // A stamp that begins left of the picture loses its first columns.
-    let skipped = (-left).max(0) as usize;
-    let start = left.max(0) as usize;
-    if skipped >= stamp.width || start >= width {
-        return;
-    }
-
-    let source = u32::from_le_bytes(premultiplied(color));
-    let masks = stamp
-        .coverage([right, down])
-        .chunks_exact(stamp.width)
-        .skip((-top).max(0) as usize);
-    let (pixels, _) = pixels.as_chunks_mut::<4>();
-    let rows = pixels.chunks_exact_mut(width).skip(top.max(0) as usize);
-    for (mask, row) in masks.zip(rows) {
-        for (&coverage, pixel) in mask[skipped..].iter().zip(&mut row[start..]) {
-            // Porter and Duff's "over". Alpha is the top byte.
-            let ink = dimmed(source, coverage.into());
-            let beneath = dimmed(u32::from_le_bytes(*pixel), 255 - (ink >> 24));
-            *pixel = (ink + beneath).to_le_bytes();
-        }
-    }
-}
-
 impl<'a> Band<'a> {
     pub fn new(drawing: &'a Drawing, scale: f32, width: usize, store: &'a Stamps) -> Self {
         Self {
@@ -170,7 +103,7 @@ impl<'a> Band<'a> {
             pixels: Vec::new(),
             store,
             stamps: HashMap::default(),
-            outlines: HashMap::default(),
+            strokes: StrokeMask::default(),
             icons: HashMap::default(),
         }
     }
@@ -222,6 +155,29 @@ impl<'a> Band<'a> {
     }
 
     fn shape(&mut self, shape: &Shape) {
+        let stroke = &shape.stroke;
+        let is_plain = stroke.dash.is_empty() && stroke.width * self.scale <= WIDEST;
+        if shape.fill.is_visible() || !is_plain {
+            self.trace(shape, stroke.is_visible() && !is_plain);
+        }
+        if !(stroke.is_visible() && is_plain) {
+            return;
+        }
+
+        let (scale, top) = (self.scale, self.top as f32);
+        self.strokes.resize(self.width, self.rows());
+        for line in &shape.lines {
+            let points = line
+                .iter()
+                .map(|&[x, y]| [x as f32 * scale, y as f32 * scale - top]);
+            self.strokes.add_line(points, stroke.width * scale);
+        }
+        self.strokes
+            .paint(premultiplied(stroke.color), self.pixels.as_chunks_mut().0);
+    }
+
+    /// Has tiny-skia draw the fill, and the stroke if it is wanted.
+    fn trace(&mut self, shape: &Shape, with_stroke: bool) {
         let transform =
             Transform::from_scale(self.scale, self.scale).post_translate(0.0, -(self.top as f32));
         let Some((path, mut pixmap)) = self.path_within(shape).zip(self.pixmap()) else {
@@ -232,7 +188,7 @@ impl<'a> Band<'a> {
             let fill = paint(shape.fill);
             pixmap.fill_path(&path, &fill, FillRule::EvenOdd, transform, None);
         }
-        if shape.stroke.is_visible() {
+        if with_stroke {
             let stroke = skia_stroke(&shape.stroke);
             pixmap.stroke_path(&path, &paint(shape.stroke.color), &stroke, transform, None);
         }
@@ -253,7 +209,7 @@ impl<'a> Band<'a> {
                 self.figure(
                     Figure::Marker(marker.form),
                     || marker.form.outline().map(Arc::new),
-                    marker.at,
+                    Transform::from_translate(marker.at[0], marker.at[1]),
                     [radius, stroke],
                     color,
                 );
@@ -311,83 +267,45 @@ impl<'a> Band<'a> {
             if !color.is_visible() {
                 continue;
             }
-            if let Some(pose) = &text.pose {
-                self.turned_text(text, pose, stroke, color);
-                continue;
-            }
-            for (glyph, at) in text.glyphs() {
+            let mut draw = |glyph: &Glyph, place: Transform| {
                 let face = &faces[usize::from(glyph.face)];
+                let figure = Figure::Glyph(Arc::as_ptr(face).addr(), glyph.id);
                 self.figure(
-                    Figure::Glyph(Arc::as_ptr(face).addr(), glyph.id),
+                    figure,
                     || face.outline(glyph.id),
-                    at,
+                    place,
                     [size, stroke],
                     color,
                 );
+            };
+            match &text.pose {
+                Some(pose) => text
+                    .turned_glyphs(pose)
+                    .for_each(|(glyph, turn)| draw(glyph, turn)),
+                None => (text.glyphs())
+                    .for_each(|(glyph, [x, y])| draw(glyph, Transform::from_translate(x, y))),
             }
         }
     }
 
-    /// No two letters of a curve lie alike, so they are drawn from their outlines.
-    fn turned_text(&mut self, text: &Text, pose: &Pose, stroke: f32, color: Color) {
-        let (size, scale) = (text.size * self.scale, self.scale);
-        let (top, rows) = (self.top as f32, self.rows() as u32);
-        let Some(mut pixmap) = PixmapMut::from_bytes(&mut self.pixels, self.width as u32, rows)
-        else {
-            return;
-        };
-
-        let mut whole = PathBuilder::new();
-        for (glyph, turn) in text.turned_glyphs(pose) {
-            let (x, y) = (turn.tx * scale, turn.ty * scale - top);
-            // No glyph reaches farther from its origin than two ems.
-            if y + 2.0 * size + stroke < 0.0 || y - 2.0 * size - stroke > rows as f32 {
-                continue;
-            }
-
-            let face = &self.drawing.faces[usize::from(glyph.face)];
-            let key = Key {
-                figure: Figure::Glyph(Arc::as_ptr(face).addr(), glyph.id),
-                size: size.to_bits(),
-                stroke: stroke.to_bits(),
-            };
-            let outline = self
-                .outlines
-                .entry(key)
-                .or_insert_with(|| traced(&*face.outline(glyph.id)?, size, stroke));
-            let turn = Transform {
-                tx: x,
-                ty: y,
-                ..turn
-            };
-            if let Some(path) = outline.clone().and_then(|path| path.transform(turn)) {
-                whole.push_path(&path);
-            }
-        }
-        if let Some(path) = whole.finish() {
-            pixmap.fill_path(
-                &path,
-                &paint(color),
-                FillRule::Winding,
-                Transform::identity(),
-                None,
-            );
-        }
-    }
-
-    /// Draws a glyph or a marker: its fill if `stroke` is zero, and otherwise its stroke.
+    /// Draws a glyph or a marker: its fill if `stroke` is zero, and otherwise its stroke. `place`
+    /// turns it, and moves it to its spot in px.
     #[inline]
     fn figure(
         &mut self,
         figure: Figure,
         outline: impl FnOnce() -> Option<Arc<Path>>,
-        at: [f32; 2],
+        place: Transform,
         [size, stroke]: [f32; 2],
         color: Color,
     ) {
-        let [x, y] = at.map(|coordinate| coordinate * self.scale);
+        let [x, y] = [place.tx, place.ty].map(|coordinate| coordinate * self.scale);
         if size + stroke > LARGEST_STAMP {
-            let transform = Transform::from_translate(x, y - self.top as f32);
+            let transform = Transform {
+                tx: x,
+                ty: y - self.top as f32,
+                ..place
+            };
             if let Some((path, mut pixmap)) = outline()
                 .and_then(|outline| traced(&outline, size, stroke))
                 .zip(self.pixmap())
@@ -406,8 +324,16 @@ impl<'a> Band<'a> {
             .stamps
             .entry(key)
             .or_insert_with(|| self.store.get(key, outline));
-        if let Some(stamp) = stamp {
-            print(stamp, [x, y], color, &mut self.pixels, self.width, self.top);
+        let Some(stamp) = stamp else { return };
+
+        let rows = Rows {
+            pixels: self.pixels.as_chunks_mut().0,
+            width: self.width,
+            top: self.top,
+        };
+        match [place.sx, place.ky] {
+            [1.0, 0.0] => stamp.print([x, y], premultiplied(color), rows),
+            axis => stamp.print_turned([x, y], axis, premultiplied(color), rows),
         }
     }
 }

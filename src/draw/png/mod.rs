@@ -2,8 +2,10 @@
 //! cores, so no whole picture is ever in memory.
 
 mod band;
+mod blend;
 mod encode;
 mod stamps;
+mod strokes;
 
 use std::io::{self, Write};
 use std::sync::{Mutex, PoisonError};
