@@ -6,6 +6,9 @@ use std::io::{self, Write};
 use zlib_rs::adler32::{adler32, adler32_combine};
 use zlib_rs::{Deflate, DeflateFlush, compress_bound};
 
+use super::huffman;
+use super::matcher::Matcher;
+
 /// One band, compressed.
 pub(super) struct Piece {
     bytes: Vec<u8>,
@@ -13,32 +16,53 @@ pub(super) struct Piece {
     raw_length: usize,
 }
 
-pub(super) struct Compressor {
-    deflate: Deflate,
-    scanlines: Vec<u8>,
-    output: Vec<u8>,
+pub(super) enum Compressor {
+    /// For the quick levels, unless the picture is translucent.
+    Pixels(Matcher),
+    Zlib(Box<Zlib>),
 }
 
 impl Compressor {
-    pub fn new(level: i32) -> Self {
-        Self {
+    pub fn new(level: i32, opaque: bool) -> Self {
+        if opaque && matches!(level, 1 | 2) {
+            return Self::Pixels(Matcher::new());
+        }
+        Self::Zlib(Box::new(Zlib {
             // No zlib header, since the pieces share one, and the largest window, of 2^15 bytes.
             deflate: Deflate::new(level, false, 15),
+            opaque,
             scanlines: Vec::new(),
             output: Vec::new(),
-        }
+        }))
     }
 
     /// `pixels` are premultiplied RGBA. No row is filtered: repeated glyphs on a flat ground
     /// compress best as they are.
-    pub fn compress(
-        &mut self,
-        pixels: &[u8],
-        width: usize,
-        opaque: bool,
-        is_last: bool,
-    ) -> io::Result<Piece> {
-        self.fill_scanlines(pixels, width, opaque);
+    pub fn compress(&mut self, pixels: &[u8], width: usize, is_last: bool) -> io::Result<Piece> {
+        match self {
+            Self::Zlib(zlib) => zlib.compress(pixels, width, is_last),
+            Self::Pixels(matcher) => {
+                let (pixels, _) = pixels.as_chunks();
+                Ok(Piece {
+                    checksum: matcher.scan(pixels, width),
+                    bytes: huffman::block(&matcher.tokens, is_last),
+                    raw_length: 3 * pixels.len() + pixels.len() / width,
+                })
+            }
+        }
+    }
+}
+
+pub(super) struct Zlib {
+    deflate: Deflate,
+    opaque: bool,
+    scanlines: Vec<u8>,
+    output: Vec<u8>,
+}
+
+impl Zlib {
+    fn compress(&mut self, pixels: &[u8], width: usize, is_last: bool) -> io::Result<Piece> {
+        self.fill_scanlines(pixels, width, self.opaque);
 
         // The bound is for a finished stream, so there is some room more for a flush.
         let room = compress_bound(self.scanlines.len()) + 64;
@@ -83,25 +107,8 @@ impl Compressor {
 }
 
 fn drop_alpha(rgba: &[u8], rgb: &mut [u8]) {
-    // Four pixels at a time become two words, which is several times as fast as copying bytes.
-    let (fours, rest) = rgba.as_chunks::<16>();
-    let (packed, _) = rgb.as_chunks_mut::<12>();
-    for (four, packed) in fours.iter().zip(packed) {
-        let pixel = |at: usize| {
-            u64::from(
-                u32::from_le_bytes([four[at], four[at + 1], four[at + 2], four[at + 3]])
-                    & 0xff_ffff,
-            )
-        };
-        packed[..8].copy_from_slice(&(pixel(0) | pixel(4) << 24 | pixel(8) << 48).to_le_bytes());
-        packed[8..].copy_from_slice(&((pixel(8) >> 16 | pixel(12) << 8) as u32).to_le_bytes());
-    }
-
-    for (pixel, packed) in rest
-        .chunks_exact(4)
-        .zip(rgb[12 * fours.len()..].chunks_exact_mut(3))
-    {
-        packed.copy_from_slice(&pixel[..3]);
+    for (&[red, green, blue, _], packed) in rgba.as_chunks().0.iter().zip(rgb.as_chunks_mut().0) {
+        *packed = [red, green, blue];
     }
 }
 
@@ -169,5 +176,61 @@ impl<'a> Encoder<'a> {
         self.out.write_all(kind)?;
         self.out.write_all(data)?;
         self.out.write_all(&check.to_be_bytes())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    /// Through the encoder in bands of `rows`, and back through the png crate.
+    fn round_trip(pixels: &[[u8; 4]], width: usize, rows: usize) -> Vec<u8> {
+        let (mut file, height) = (Vec::new(), pixels.len() / width);
+        let mut encoder =
+            Encoder::start(&mut file, [width as u32, height as u32], true, 96.0).unwrap();
+        let (mut compressor, mut scanlines) = (Compressor::new(2, true), Vec::new());
+        for (index, band) in pixels.chunks(rows * width).enumerate() {
+            let is_last = (index + 1) * rows >= height;
+            encoder
+                .add(
+                    &compressor
+                        .compress(band.as_flattened(), width, is_last)
+                        .unwrap(),
+                )
+                .unwrap();
+        }
+
+        // A reader need not check the sum.
+        for row in pixels.chunks(width) {
+            scanlines.push(0);
+            scanlines.extend(row.iter().flat_map(|pixel| &pixel[..3]));
+        }
+        assert_eq!(encoder.checksum, adler32(1, &scanlines));
+        encoder.finish().unwrap();
+        tiny_skia::Pixmap::decode_png(&file).unwrap().take()
+    }
+
+    proptest! {
+        #[test]
+        fn any_runs_of_any_colours_come_back(
+            runs in prop::collection::vec((any::<u32>(), prop_oneof![1..4_usize, 1..400_usize]), 1..400),
+            colors in prop_oneof![Just(3), Just(40), Just(u32::MAX)],
+            width in prop_oneof![1..20_usize, 1..12_000_usize],
+            rows in 1..40_usize,
+        ) {
+            let pixel = |color: u32| ((color % colors).wrapping_mul(0x01_0305) | 0xff << 24).to_le_bytes();
+            let runs = runs.iter().flat_map(|&(color, length)| std::iter::repeat_n(pixel(color), length));
+            let mut pixels: Vec<_> = runs.collect();
+            pixels.resize(pixels.len().next_multiple_of(width), [255; 4]);
+            prop_assert!(round_trip(&pixels, width, rows) == pixels.as_flattened());
+        }
+    }
+
+    #[test]
+    fn the_widest_white_rows_come_back() {
+        let pixels = vec![[255; 4]; 3 * 65_535];
+        assert!(round_trip(&pixels, 65_535, 2) == pixels.as_flattened());
     }
 }

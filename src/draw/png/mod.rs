@@ -4,6 +4,8 @@
 mod band;
 mod blend;
 mod encode;
+mod huffman;
+mod matcher;
 mod stamps;
 mod strokes;
 
@@ -85,12 +87,12 @@ impl<'a> Raster<'a> {
             let reused = spare().pop();
             let (mut band, mut compressor) = reused.unwrap_or_else(|| {
                 let band = Band::new(self.drawing, self.scale as f32, width, stamps);
-                (band, Compressor::new(level))
+                (band, Compressor::new(level, opaque))
             });
 
             let top = index * rows;
             let pixels = band.draw(top, rows.min(height - top), items);
-            let piece = compressor.compress(pixels, width, opaque, *index == last);
+            let piece = compressor.compress(pixels, width, *index == last);
             spare().push((band, compressor));
             piece
         };
