@@ -64,7 +64,7 @@ impl<'a> Shaper<'a> {
         self.pen = 0.0;
 
         let mut right_to_left = false;
-        if text.is_ascii() && self.chain.covers_ascii {
+        if self.is_plain_latin(text) {
             self.run(
                 text,
                 0..text.len(),
@@ -91,6 +91,13 @@ impl<'a> Shaper<'a> {
             ink: NO_INK,
             right_to_left,
         }
+    }
+
+    /// Whether it is one run of the first face, as most names are. That spares the search for runs.
+    fn is_plain_latin(&self, text: &str) -> bool {
+        let first = &self.faces[usize::from(self.chain.faces[0])];
+        let is_letter = |c: char| matches!(c, 'À'..='ʯ' | 'Ḁ'..='ỿ') && first.covers(c);
+        self.chain.covers_ascii && text.chars().all(|c| c.is_ascii() || is_letter(c))
     }
 
     /// Runs of one face and script, from left to right.
@@ -272,6 +279,11 @@ fn letters_join(script: Script) -> bool {
 /// A text's stretches, each with whether letter spacing applies to it. Spaces and digits go with
 /// what is before them.
 pub(crate) fn spacing_runs(text: &str) -> Vec<(&str, bool)> {
+    // The scripts that join begin with Arabic.
+    if text.chars().all(|character| character < '\u{600}') {
+        return vec![(text, true)];
+    }
+
     let own = |c: char| {
         Some(c.script()).filter(|script| !matches!(script, Script::Common | Script::Inherited))
     };

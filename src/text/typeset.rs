@@ -20,7 +20,8 @@ use crate::error::{Error, Result, Warnings};
 use crate::style::Typeface;
 
 /// Texts for one thread at a time: enough to repay the making of its shaping plans.
-const BATCH: usize = 512;
+const BATCH: usize = 400;
+const MOST_BATCHES: usize = 32;
 
 /// The faces of one map.
 pub(crate) struct Typesetter<'a> {
@@ -93,7 +94,7 @@ impl<'a> Typesetter<'a> {
         texts
             .par_iter_mut()
             .zip(requests)
-            .with_min_len(BATCH)
+            .with_min_len(BATCH.max(requests.len() / MOST_BATCHES))
             .for_each_init(shapers, |shapers, (text, request)| {
                 *text = shape(&mut shapers[request.typeface], request);
             });
