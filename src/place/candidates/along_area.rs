@@ -21,6 +21,8 @@ const LONG: f64 = 2.0;
 /// The sine of the least slant. A name that is just off level looks like a mistake.
 const LEAST_SLANT: f64 = 0.17;
 const SLICES: u32 = 40;
+/// Over how much of the text the spine is averaged.
+const SMOOTHINGS: [f64; 2] = [1.0 / 3.0, 1.0 / 8.0];
 /// Where the text is tried, as shares of the play along the spine.
 const STOPS: [f64; 7] = [0.5, 0.35, 0.65, 0.2, 0.8, 0.05, 0.95];
 
@@ -37,9 +39,23 @@ pub(super) fn generate(variant: &Variant, area: &Area) -> Vec<(Pose, bool)> {
         return Vec::new();
     };
 
-    // Smoothed over a third of the text, the name makes one sweep.
+    // The smoothest sweep is the best, but it may cut the corner of a narrow shape.
     let (samples, step) = sampled(&spine, em / 4.0, 0.0);
-    let guide = Guide::new(&samples, (width / 3.0 / step) as usize);
+    let mut smoothest = None;
+    for share in SMOOTHINGS {
+        let guide = Guide::new(&samples, (width * share / step) as usize);
+        let poses = poses_on(&guide, step, variant, area);
+        if poses.iter().any(|(_, is_inside)| *is_inside) {
+            return poses;
+        }
+        smoothest.get_or_insert(poses);
+    }
+    smoothest.unwrap_or_default()
+}
+
+/// The guide's points are about a `step` apart.
+fn poses_on(guide: &Guide, step: f64, variant: &Variant, area: &Area) -> Vec<(Pose, bool)> {
+    let width = variant.layout(Position::CENTER).ink.width();
     let play = guide.along[guide.along.len() - 1] - width;
 
     let is_straight = variant.look.style.area_placement == AreaPlacement::Turned;
@@ -58,7 +74,7 @@ pub(super) fn generate(variant: &Variant, area: &Area) -> Vec<(Pose, bool)> {
     let poses = spans.filter_map(|span| set_on(variant, guide.offset(span, 0.0), is_straight));
     poses
         .filter(|pose| pose.angle().to_radians().sin().abs() > LEAST_SLANT)
-        .filter(|pose| contains(&area.rings, pose.map([0.0, -em / 3.0])))
+        .filter(|pose| contains(&area.rings, pose.map([0.0, -variant.form.size / 3.0])))
         .map(|pose| {
             let is_inside = lies_inside(&pose, area);
             (pose, is_inside)
