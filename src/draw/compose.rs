@@ -10,7 +10,7 @@ use super::symbols::{SymbolSet, edge_stroke, line_stroke};
 use crate::place::{Align, LEADER_OPACITY, LEADER_WIDTH, LabelShape, Labelling, ShapedLabels};
 use crate::plane::{Polyline, Xy, between};
 use crate::scene::{Appearance, Scene, Shape};
-use crate::style::{Color, MapStyle};
+use crate::style::{Color, LinePlacement, MapStyle};
 use crate::text::Face;
 
 /// Translucent, so that the map shows through what `--show-dropped` adds.
@@ -18,6 +18,9 @@ const DROPPED_COLOR: Color = Color([220, 40, 110, 105]);
 
 /// The radius, in px: about three widths of the leader across.
 const LEADER_DOT: f32 = 1.1;
+
+/// In ems: about the height of a small letter.
+const GAP_WIDTH: f32 = 0.45;
 
 /// From the bottom up: the base map, the layers, what was dropped, the leaders, the labels, and the
 /// furniture.
@@ -162,9 +165,10 @@ fn label_groups(
         let site = &scene.sites[label.site as usize];
         let look = scene.look(site.look);
         if site.course().is_some() {
-            labels[look.layer]
-                .items
-                .extend(shield_item((site.look, look), label.ink(), symbols));
+            labels[look.layer].items.extend(
+                shield_item((site.look, look), label.ink(), symbols)
+                    .or_else(|| gap_item(label, scene, shaped)),
+            );
         }
         labels[look.layer]
             .items
@@ -179,6 +183,23 @@ fn label_groups(
         }
     }
     (leaders, labels)
+}
+
+/// A band of halo under a name on a line. The line would show between the words, as a hyphen.
+fn gap_item(label: &LabelShape, scene: &Scene, shaped: &ShapedLabels) -> Option<Item> {
+    let look = scene.look(scene.sites[label.site as usize].look);
+    let has_halo = look.style.halo > 0.0 && look.halo.is_visible();
+    if !has_halo || look.line_placement() != LinePlacement::On {
+        return None;
+    }
+
+    let layout = shaped.layout(scene, label);
+    let middle = shaped
+        .turned
+        .pose(label)?
+        .line_at(layout.height() / 2.0 - layout.cap_height);
+    let stroke = Stroke::solid(look.halo, GAP_WIDTH * label.size);
+    Some(Item::shape(vec![middle], Color::NONE, stroke))
 }
 
 fn in_drawing_order<'a>(scene: &Scene, labelling: &'a Labelling) -> Vec<&'a LabelShape> {
