@@ -12,7 +12,7 @@ use crate::style::Position;
 const STRAIGHT: f64 = 0.18;
 const STRAIGHT_FOR_TWO_LINES: f64 = 0.8;
 /// A name this near to upright, as a sine, reads upward. So a grid of streets does not alternate.
-const UPRIGHT: f64 = 0.06;
+const UPRIGHT: f64 = 0.09;
 /// The cosine of the steepest that any letter may lean back.
 const MOST_BACKWARD: f64 = -0.35;
 
