@@ -17,6 +17,7 @@ pub(crate) fn bounds_of(points: &[Xy]) -> Bounds {
 }
 
 /// The point at this share of the way.
+#[inline]
 pub(crate) fn between(from: Xy, to: Xy, share: f64) -> Xy {
     [
         from[0] + (to[0] - from[0]) * share,
@@ -100,6 +101,11 @@ pub(crate) fn clip_line(
     window: &Bounds,
     wanted: impl Fn(Xy, Xy) -> bool,
 ) -> Vec<Polyline> {
+    let is_whole = || line.windows(2).all(|ends| wanted(ends[0], ends[1]));
+    if line.len() > 1 && window.encloses(&bounds_of(line)) && is_whole() {
+        return vec![line.to_vec()];
+    }
+
     let mut pieces: Vec<Polyline> = Vec::new();
     let segments = line.windows(2).filter(|ends| wanted(ends[0], ends[1]));
     for [from, to] in segments.filter_map(|ends| clip_segment(ends[0], ends[1], window)) {

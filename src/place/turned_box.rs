@@ -45,6 +45,7 @@ pub(crate) fn axis_of(degrees: f64) -> Xy {
 }
 
 /// The unit step from one point toward another. It is level if they are the same.
+#[inline]
 pub(crate) fn direction(from: Xy, to: Xy) -> Xy {
     let length = crate::plane::distance(from, to);
     if length > 0.0 {
@@ -76,6 +77,7 @@ impl TurnedBox {
     }
 
     /// Along its text, and across it.
+    #[inline]
     pub fn grown(self, [along, across]: Xy) -> Self {
         Self {
             inside: self.inside.grown(along, across),

@@ -24,7 +24,8 @@ type End = usize;
 
 /// Vertices within a fraction of a px are one.
 pub(super) fn node(point: Xy) -> [i32; 2] {
-    point.map(|px| (px * 4.0).round() as i32)
+    // The offset makes truncation act as `round`, which is a slow call on baseline x86-64.
+    point.map(|px| (px * 4.0 + 1_048_576.5) as i32)
 }
 
 /// With `keeps_direction`, a way is only joined head to tail, and is never reversed.

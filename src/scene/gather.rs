@@ -99,7 +99,11 @@ fn gather_layer(
     };
 
     // A point is little work, while one polygon may be a whole coast.
-    let run_length = if layer.data.has_points { 1024 } else { 8 };
+    let run_length = if layer.data.has_points {
+        1024
+    } else {
+        (layer.members.len() / 256).clamp(8, 1024)
+    };
     let runs: Vec<_> = layer
         .members
         .par_chunks(run_length)

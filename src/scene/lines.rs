@@ -19,7 +19,7 @@ use crate::style::{DEFAULT_REPEAT, Look};
 const MOST_SECTIONS: usize = 200;
 
 /// For each vertex, the one text whose ways meet there, or None for several.
-type Nodes = HashMap<[i32; 2], Option<u64>>;
+type Nodes = HashMap<[i32; 2], Option<u32>>;
 
 /// The sites from `first` on are a layer's, in which each way has one of its own so far.
 pub(super) fn join_ways(
@@ -67,22 +67,18 @@ pub(super) fn join_ways(
 fn nodes_of(ways: &[Site], shapes: &[Shape]) -> Nodes {
     // Namesakes get the entry of the first. A way with no name is unlike all others.
     let mut firsts = HashMap::default();
-    let names: HashMap<u32, u64> = (ways.iter())
-        .map(|way| {
-            (
-                way.entry,
-                *firsts.entry(&way.text).or_insert(u64::from(way.entry)),
-            )
-        })
+    let names: HashMap<u32, u32> = (ways.iter())
+        .map(|way| (way.entry, *firsts.entry(&way.text).or_insert(way.entry)))
         .collect();
 
-    let mut nodes = Nodes::default();
+    let lines = shapes.iter().flat_map(|shape| &shape.outline.lines);
+    let mut nodes = Nodes::with_capacity_and_hasher(lines.map(Vec::len).sum(), Default::default());
     for shape in shapes {
         let name = shape
             .entry
             .and_then(|entry| names.get(&entry))
             .copied()
-            .unwrap_or(u64::MAX);
+            .unwrap_or(u32::MAX);
         for &point in shape.outline.lines.iter().flatten() {
             let known = nodes.entry(node(point)).or_insert(Some(name));
             *known = known.filter(|known| *known == name);

@@ -245,27 +245,21 @@ impl Track {
             return Some(FOR_END * off_middle + 6.0 * FOR_JUNCTION * f64::from(near));
         }
 
-        let headings = &guide.heading[span.clone()];
-        let (least, most) = range_of(headings.iter().copied());
+        let (first, last) = (span.start, span.end - 1);
+        if among(&self.corners, 0) > 0 {
+            return None;
+        }
         let (left, right) = range_of(guide.aside[span.clone()].iter().copied());
         let stray = (-left).max(right) / variant.form.size;
-        if among(&self.corners, 0) > 0 || most - least > MOST_TURN || stray > MOST_STRAY {
-            return None;
-        }
-
-        let sharpest = MOST_TURN_IN_EM * variant.look.style.max_bend.to_radians() + 1e-6;
-        if headings
-            .windows(SAMPLES + 1)
-            .any(|em| (em[SAMPLES] - em[0]).abs() > sharpest)
-        {
-            return None;
-        }
 
         // The sum of all turning charges a wobble for each change of direction.
-        let bending: f64 = headings
-            .windows(2)
-            .map(|pair| (pair[1] - pair[0]).abs())
-            .sum();
+        let bending = guide.turning[last] - guide.turning[first];
+        let sharpest = MOST_TURN_IN_EM * variant.look.style.max_bend.to_radians() + 1e-6;
+        let may_curl = bending > sharpest.min(MOST_TURN);
+        if stray > MOST_STRAY || (may_curl && curls(&guide.heading[span.clone()], sharpest)) {
+            return None;
+        }
+
         let steepness = direction(guide.points[span.start], guide.points[span.end - 1])[1].abs();
         let past = self.overrun.saturating_sub(span.start)
             + (span.end + self.overrun).saturating_sub(count);
@@ -284,6 +278,13 @@ impl Track {
                 + overrun,
         )
     }
+}
+
+/// Whether the headings make a hook, or turn by more than `sharpest` within an em.
+fn curls(headings: &[f64], sharpest: f64) -> bool {
+    let (least, most) = range_of(headings.iter().copied());
+    let mut ems = headings.windows(SAMPLES + 1);
+    most - least > MOST_TURN || ems.any(|em| (em[SAMPLES] - em[0]).abs() > sharpest)
 }
 
 /// Each side's offset from the guide, and what it costs more.

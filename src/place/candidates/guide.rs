@@ -6,7 +6,6 @@
 //!
 //! Cost: linear in the line's length.
 
-use std::f64::consts::{PI, TAU};
 use std::ops::Range;
 
 use crate::place::turned_box::direction;
@@ -19,6 +18,8 @@ pub(super) struct Guide {
     pub aside: Vec<f64>,
     /// For each point, in radians and without jumps.
     pub heading: Vec<f64>,
+    /// For each point, the sum of all turns to either side so far.
+    pub turning: Vec<f64>,
 }
 
 /// Points `step` or a little less apart, from `overrun` before the line's start to as far past its
@@ -63,32 +64,44 @@ impl Guide {
         let radius = radius.min(samples.len() - 1);
         let points = averaged(&averaged(samples, radius), radius);
 
-        let (mut along, mut heading, mut aside) = (vec![0.0], Vec::<f64>::new(), Vec::new());
+        let last = points.len() - 1;
+        let [mut along, mut aside, mut heading, mut turning] =
+            [(); 4].map(|()| vec![0.0; last + 1]);
+        let mut before = direction(points[0], points[1]);
+        heading[0] = before[1].atan2(before[0]);
+
         for (at, point) in points.iter().enumerate() {
-            let [x, y] = direction(
-                points[at.saturating_sub(1)],
-                points[(at + 1).min(points.len() - 1)],
-            );
-            let last = heading.last().copied().unwrap_or(0.0);
-            heading.push(last + (y.atan2(x) - last + PI).rem_euclid(TAU) - PI);
-            aside.push(x * (samples[at][1] - point[1]) - y * (samples[at][0] - point[0]));
-            if at > 0 {
-                along.push(along[at - 1] + distance(points[at - 1], *point));
-            }
+            let back = at.saturating_sub(1);
+            let [x, y] = direction(points[back], points[(at + 1).min(last)]);
+            let turn = angle_between(std::mem::replace(&mut before, [x, y]), [x, y]);
+            heading[at] = heading[back] + turn;
+            turning[at] = turning[back] + turn.abs();
+            aside[at] = x * (samples[at][1] - point[1]) - y * (samples[at][0] - point[0]);
+            along[at] = along[back] + distance(points[back], *point);
         }
         Self {
             points,
             along,
             aside,
             heading,
+            turning,
         }
     }
 
     /// The fewest samples from `first` on that are this long, if the guide goes so far.
     pub fn span(&self, first: usize, length: f64) -> Option<Range<usize>> {
-        let last = self
-            .along
-            .partition_point(|&along| along < self.along[first] + length);
+        // The samples are almost evenly spaced, so the end is near to where that would put it.
+        let end = self.along[first] + length;
+        let steps = length / self.along[self.along.len() - 1] * self.along.len() as f64;
+        let mut last = first.saturating_add(steps as usize).min(self.along.len());
+        while last > first && self.along[last - 1] >= end {
+            last -= 1;
+        }
+        last += self.along[last..]
+            .iter()
+            .take_while(|&&along| along < end)
+            .count();
+
         (last < self.along.len())
             .then(|| first..last.max(first + 1) + 1)
             .filter(|span| span.end <= self.along.len())
@@ -114,10 +127,25 @@ impl Guide {
     }
 }
 
+/// From one unit vector to another, in radians.
+#[inline]
+fn angle_between(a: Xy, b: Xy) -> f64 {
+    let (sine, cosine) = (a[0] * b[1] - a[1] * b[0], a[0] * b[0] + a[1] * b[1]);
+    // Nearly all are small, and for those the start of the arcsine's series is exact enough.
+    if cosine > 0.98 {
+        sine + sine * sine * sine / 6.0
+    } else {
+        sine.atan2(cosine)
+    }
+}
+
 fn averaged(points: &[Xy], radius: usize) -> Polyline {
     let (last, radius) = (points.len() as isize - 1, radius as isize);
     let point = |at: isize| {
         let end = at.clamp(0, last);
+        if end == at {
+            return points[at as usize];
+        }
         let (pivot, mirrored) = (
             points[end as usize],
             points[(2 * end - at).clamp(0, last) as usize],
