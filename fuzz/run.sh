@@ -46,6 +46,7 @@ sed -e 's/land.geojson/shapes.geojson/; s/towns.geojson/towns.csv/; s/population
     -e '/^report/d; /^source = "peaks/,$d' "$stored/map.toml" | sed '$d' | seed map_file
 sed -e 's/towns.geojson/towns.csv/; /^pins/d' "$stored/paper.toml" | seed map_file
 "$maplabel" render "$formats/towns.csv" --size 160x120 --to csv -o - --quiet | sed '2s/false,false/true,false/' | seed pins
+printf 'Word;Short\n-rich;-r.\n"Genève";GE\n' | seed abbreviations
 seed problem <"$stored/problem.json"
 seed problem <"$stored/graph.dat"
 for font in ../fixtures/fonts/*.tt? ../fonts/NotoSansHebrew-Regular.ttf; do seed font <"$font"; done

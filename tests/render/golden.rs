@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::lines::{wave, way};
 use super::*;
 
 /// Allows for the last bit of another platform's arithmetic, and not for a moved label.
@@ -24,7 +25,7 @@ fn assert_looks_like(scratch: &Scratch, expected: &Path) {
 #[test]
 fn golden_gallery() {
     let (scratch, docs) = (Scratch::new(), common::repository().join("docs"));
-    for name in ["germany", "world", "cluster", "scatter"] {
+    for name in ["germany", "streets", "world", "cluster", "scatter"] {
         scratch.succeed(&[
             "render",
             docs.join(format!("gallery/{name}.toml")).to_str().unwrap(),
@@ -189,32 +190,111 @@ fn golden_features() {
             &["--title", "Title", "--attribution", "Credit", "--legend"],
         ),
     ];
-    let scratch = Scratch::new();
     for (name, features, flags) in cases {
-        scratch.write("layer.geojson", collection(features));
-        scratch.succeed(
-            &[
-                &[
-                    "render",
-                    "layer.geojson",
-                    "--crs",
-                    "none",
-                    "--extent",
-                    "0,0,240,120",
-                    "--size",
-                    "240",
-                    "--compression",
-                    "best",
-                    "-o",
-                    "a.png",
-                ],
-                flags,
-            ]
-            .concat(),
-        );
-        assert_looks_like(
-            &scratch,
-            &common::repository().join(format!("tests/render/golden/{name}.png")),
-        );
+        assert_golden(name, features, flags);
     }
+}
+
+#[test]
+fn golden_turned_text() {
+    let road = [wave("Winding River Road", [10, 230], 60.0, 14.0)];
+    let scripts = [
+        wave("شارع الملك فهد 12", [10, 230], 95.0, 8.0),
+        wave("महात्मा गांधी मार्ग", [10, 230], 60.0, 8.0),
+        wave("רחוב הרצל (A)", [10, 230], 25.0, 8.0),
+    ];
+    let crossing = [
+        way("High Street", &[[10.0, 20.0], [150.0, 50.0], [230.0, 67.0]]),
+        way("Mill Lane", &[[150.0, 50.0], [128.0, 115.0]]),
+        way("Old Yard", &[[150.0, 50.0], [162.0, 16.0]]),
+    ];
+    let numbered = [
+        wave("A 1", [10, 230], 85.0, 9.0),
+        wave("E35", [10, 230], 35.0, 9.0),
+    ];
+    let contours = [
+        way("400 m", &[[10.0, 20.0], [230.0, 50.0]]),
+        way("500 m", &[[230.0, 70.0], [10.0, 100.0]]),
+    ];
+    let arc = |radius: f64| {
+        (0..=20).map(move |step| {
+            let (sine, cosine) = f64::from(80 + 4 * step).to_radians().sin_cos();
+            [170.0 + radius * cosine, radius * sine - 45.0]
+        })
+    };
+    let shore: Vec<_> = arc(155.0)
+        .chain(arc(132.0).rev())
+        .chain(arc(155.0).take(1))
+        .collect();
+    let lake = [feature(
+        json!({"name": "Long Crescent Lake"}),
+        "Polygon",
+        json!([shore]),
+    )];
+    let points = [
+        weighted("Alpha", 40.0, 30.0, json!(30)),
+        weighted("Bravo", 130.0, 80.0, json!(-60)),
+    ];
+
+    let shield = fixture("shield.svg");
+    let cased = [
+        "--casing",
+        "grey",
+        "--stroke",
+        "white",
+        "--stroke-width",
+        "13",
+    ];
+    let cases: [(&str, &[Value], &[&str]); 12] = [
+        (
+            "curved",
+            &road,
+            &["--font-size", "16", "--halo-color", "gold"],
+        ),
+        ("beside", &road, &["--line-placement", "beside", "--italic"]),
+        ("curved-scripts", &scripts, &["--font-size", "16"]),
+        ("casing", &crossing, &cased),
+        ("overrun", &crossing, &["--overrun", "12", "--no-stack"]),
+        (
+            "shield-box",
+            &numbered,
+            &["--shield", "box", "--repeat", "100"],
+        ),
+        ("shield-oval", &numbered, &["--shield", "oval"]),
+        ("shield-icon", &numbered, &["--shield", &shield]),
+        ("keep-direction", &contours, &["--keep-direction"]),
+        (
+            "area-curved",
+            &lake,
+            &["--area-placement", "curved", "--font-size", "13"],
+        ),
+        (
+            "area-turned",
+            &lake,
+            &["--area-placement", "turned", "--font-size", "9"],
+        ),
+        ("rotate", &points, &["--rotate", "n"]),
+    ];
+    for (name, features, flags) in cases {
+        assert_golden(name, features, &[&["--label", "name"], flags].concat());
+    }
+}
+
+/// On a plain canvas of 240 by 120.
+fn assert_golden(name: &str, features: &[Value], flags: &[&str]) {
+    let scratch = Scratch::new();
+    scratch.write("layer.geojson", collection(features));
+    let frame = ["--crs", "none", "--extent", "0,0,240,120", "--size", "240"];
+    let files = [
+        "render",
+        "layer.geojson",
+        "--compression",
+        "best",
+        "-o",
+        "a.png",
+    ];
+    scratch.succeed(&[&files[..], &frame, flags].concat());
+
+    let expected = format!("tests/render/golden/{name}.png");
+    assert_looks_like(&scratch, &common::repository().join(expected));
 }

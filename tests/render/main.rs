@@ -20,6 +20,7 @@ mod hierarchy;
 mod layering;
 mod layers;
 mod library;
+mod lines;
 mod outputs;
 mod outside;
 mod pins;

@@ -340,3 +340,70 @@ fn shared_states_and_large_countries_all_have_their_names() {
     let large: Vec<_> = map.features.iter().filter(is_large).collect();
     assert!(large.len() > 50 && large.iter().all(|country| ink(country).is_some()));
 }
+
+#[test]
+#[ignore = "needs QGIS"]
+fn qgis_draws_turned_and_curved_names_where_we_do() {
+    let look = [
+        "--label", "name", "--color", "black", "--stroke", "none", "-o", "ours.png",
+    ];
+    let cases = [
+        ("helsinki-streets.geojson", "a.gpkg", &[][..]),
+        ("rivers.geojson", "b.geojson", &["--size", "900"]),
+        ("german-towns.geojson", "c.shp", &["--rotate", "30"]),
+    ];
+    for (layer, anchors, flags) in cases {
+        let scratch = Scratch::new();
+        let files = [&fixture(layer), "--crs", "EPSG:3857", "-o", anchors];
+        let map = render_in(&scratch, &[&files, &look, flags]);
+        let found = qgis(&scratch, &["compare", anchors]);
+        assert!(
+            found["within_2_px"].as_f64().unwrap() >= 0.95,
+            "{layer}: {found}"
+        );
+        assert!(map.inks().len() > 20, "{layer}");
+    }
+}
+
+#[test]
+#[ignore = "needs Poppler"]
+fn a_pdf_of_curved_names_looks_like_the_png_and_can_be_searched() {
+    let scratch = Scratch::new();
+    scratch.write("in.geojson", collection(&lines::sampler()));
+    let files = ["in.geojson", "--dpi", "192", "-o", "a.png", "-o", "a.pdf"];
+    render_in(&scratch, &[&files, PLAIN, lines::SAMPLER_LOOK]);
+
+    let text = scratch
+        .run_program("pdftotext", &["a.pdf", "-"], b"")
+        .stdout;
+    let text = String::from_utf8(text).unwrap();
+    for name in ["Winding River Road", "High <&> Street"] {
+        assert_eq!(text.matches(name).count(), 1, "{text}");
+    }
+
+    let args = ["-r", "192", "-png", "-singlefile", "a.pdf", "b"];
+    scratch.run_program("pdftoppm", &args, b"").expect(0, &[]);
+    let share = difference(
+        &picture(&scratch, "a.png"),
+        &picture(&scratch, "b.png"),
+        128,
+    );
+    assert!(share < 0.001, "{share}");
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn shared_lines_pass_the_outside_check_and_beat_the_best_peer() {
+    let (tool, scenes) = (shared("tools/check_lines.py"), shared("lines/scenes.json"));
+    for (scene, peer) in [("baltimore", 183.0), ("monaco", 57.0), ("rivers", 211.0)] {
+        let args = ["-B", &tool, common::BINARY, &scenes, scene];
+        let found = Scratch::new()
+            .run_program(PYTHON, &args, b"")
+            .expect(0, &[])
+            .json();
+        assert!(
+            found["names"].as_f64().unwrap() >= 1.05 * peer,
+            "{scene}: {found}"
+        );
+    }
+}
