@@ -35,8 +35,13 @@ impl Abbreviations {
         let (mut words, mut endings) = (HashMap::default(), Vec::new());
         for row in reader.records() {
             let row = row.map_err(|error| Error::data(error.to_string()).at(path.display()))?;
-            match row.iter().collect::<Vec<_>>()[..] {
-                [] | [""] => {}
+            // A spreadsheet pads its rows with empty cells.
+            let mut cells: Vec<_> = row.iter().collect();
+            while cells.len() > 2 && cells.last() == Some(&"") {
+                cells.pop();
+            }
+            match cells[..] {
+                [] | [""] | ["", ""] => {}
                 [word, short] if word.len() > 1 && !word.contains(char::is_whitespace) => {
                     match word.to_lowercase().strip_prefix('-') {
                         Some(ending) => endings

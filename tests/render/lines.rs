@@ -181,7 +181,7 @@ fn a_short_street_takes_two_lines_an_abbreviation_or_an_overrun() {
         way("Main Street", &[[100.0, 200.0], [300.0, 200.0]]),
     ];
     scratch.write("in.geojson", collection(&ways));
-    scratch.write("short.csv", "street;St\n-straße;-str.\n");
+    scratch.write("short.csv", "street;St;\n;;\n-straße;-str.\n");
     let texts = |flags: &[&str]| {
         let map = render_in(
             &scratch,
