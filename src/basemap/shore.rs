@@ -12,10 +12,10 @@
 //! px of where a border meets the shore.
 
 use rayon::prelude::*;
-use rstar::RTree;
-use rstar::primitives::{GeomWithData, Line};
+use rstar::primitives::Line;
+use rstar::{AABB, PointDistance, RTree, RTreeObject};
 
-use crate::plane::{Polyline, Xy, between, distance};
+use crate::plane::{Polyline, Xy, between, distance, distance_squared_to_segment};
 
 /// In px. How far inland a place should lie, which is about the radius of a small marker.
 const INLAND: f64 = 1.5;
@@ -28,12 +28,50 @@ const SPREAD: f64 = 2.5;
 const MOST_WET: f64 = 0.6;
 const MOST_OFFSHORE: f64 = 0.25;
 
-/// A segment, with the numbers of its shore and of its first vertex.
-type Segment = GeomWithData<Line<Xy>, (usize, usize)>;
+/// Segments to a leaf of the R-tree. With one each, building it takes longer than all else here.
+const SEGMENTS: usize = 24;
+
+/// A few segments in a row, with the numbers of their shore and of their first vertex.
+struct Stretch<'a> {
+    shore: usize,
+    first: usize,
+    points: &'a [Xy],
+    envelope: AABB<Xy>,
+}
+
+impl Stretch<'_> {
+    /// The nearest segment's squared distance, and its first vertex on the shore.
+    fn nearest(&self, place: &Xy) -> (f64, usize) {
+        let segments = self
+            .points
+            .windows(2)
+            .zip(self.first..)
+            .filter(|(ends, _)| ends[0] != ends[1]);
+        let distances = segments
+            .map(|(ends, at)| (distance_squared_to_segment(*place, [ends[0], ends[1]]), at));
+        distances
+            .min_by(|a, b| a.0.total_cmp(&b.0))
+            .unwrap_or((f64::MAX, self.first))
+    }
+}
+
+impl RTreeObject for Stretch<'_> {
+    type Envelope = AABB<Xy>;
+
+    fn envelope(&self) -> AABB<Xy> {
+        self.envelope
+    }
+}
+
+impl PointDistance for Stretch<'_> {
+    fn distance_2(&self, place: &Xy) -> f64 {
+        self.nearest(place).0
+    }
+}
 
 /// Each of the `shores` has the land on its left. `error` is how far off they may be.
 pub(super) fn take_in(mut shores: Vec<&mut Polyline>, places: &[Xy], error: f64) {
-    let tree = segments_of(&shores);
+    let tree = stretches_of(&shores);
     let depths = places
         .par_iter()
         .filter_map(|&place| depth_of(place, &tree, &shores));
@@ -47,7 +85,7 @@ pub(super) fn take_in(mut shores: Vec<&mut Polyline>, places: &[Xy], error: f64)
 
     let mut by_shore = vec![Vec::new(); shores.len()];
     for wet in wet.iter().filter(|wet| wet.depth <= error) {
-        by_shore[wet.shore].push(wet.place);
+        by_shore[wet.shore].push(wet);
     }
     for (shore, places) in shores.iter_mut().zip(by_shore) {
         if !places.is_empty() {
@@ -56,32 +94,37 @@ pub(super) fn take_in(mut shores: Vec<&mut Polyline>, places: &[Xy], error: f64)
     }
 }
 
-fn segments_of(shores: &[&mut Polyline]) -> RTree<Segment> {
-    let mut segments = Vec::new();
+fn stretches_of<'a>(shores: &'a [&mut Polyline]) -> RTree<Stretch<'a>> {
+    let mut stretches = Vec::new();
     for (shore, line) in shores.iter().enumerate() {
-        for (at, ends) in line
-            .windows(2)
-            .enumerate()
-            .filter(|(_, ends)| ends[0] != ends[1])
-        {
-            segments.push(Segment::new(Line::new(ends[0], ends[1]), (shore, at)));
+        for first in (0..line.len().saturating_sub(1)).step_by(SEGMENTS) {
+            let points = &line[first..line.len().min(first + SEGMENTS + 1)];
+            stretches.push(Stretch {
+                shore,
+                first,
+                points,
+                envelope: AABB::from_points(points),
+            });
         }
     }
-    RTree::bulk_load(segments)
+    RTree::bulk_load(stretches)
 }
 
 struct Wet {
     place: Xy,
     shore: usize,
+    /// The first vertex of the nearest segment.
+    vertex: usize,
     /// How far out it lies.
     depth: f64,
 }
 
 /// None for a place on land.
-fn depth_of(place: Xy, tree: &RTree<Segment>, shores: &[&mut Polyline]) -> Option<Wet> {
-    let segment = tree.nearest_neighbor(place)?;
-    let (shore, at) = segment.data;
-    let (line, foot) = (&shores[shore], segment.geom().nearest_point(&place));
+fn depth_of(place: Xy, tree: &RTree<Stretch>, shores: &[&mut Polyline]) -> Option<Wet> {
+    let stretch = tree.nearest_neighbor(place)?;
+    let (shore, (_, at)) = (stretch.shore, stretch.nearest(&place));
+    let line = &shores[shore];
+    let foot = Line::new(line[at], line[at + 1]).nearest_point(&place);
 
     // At a vertex, one segment alone can tell the wrong side. Their mean normal cannot.
     let first = at.saturating_sub(usize::from(foot == line[at]));
@@ -95,28 +138,28 @@ fn depth_of(place: Xy, tree: &RTree<Segment>, shores: &[&mut Polyline]) -> Optio
     (side > 0.0).then(|| Wet {
         place,
         shore,
+        vertex: at,
         depth: distance(place, foot),
     })
 }
 
-fn with_capes(shore: &[Xy], places: &[Xy]) -> Polyline {
-    let mut line = Polyline::new();
+fn with_capes(shore: &[Xy], places: &[&Wet]) -> Polyline {
+    // In short steps, with a note of where each old vertex has gone.
+    let (mut line, mut vertices) = (Polyline::new(), Vec::new());
     for ends in shore.windows(2) {
         let count = (distance(ends[0], ends[1]) / STEP) as usize + 1;
+        vertices.push(line.len());
         line.extend((0..count).map(|at| between(ends[0], ends[1], at as f64 / count as f64)));
     }
+    vertices.push(line.len());
     line.extend(shore.last());
 
-    let vertices = line.iter().enumerate();
-    let tree = RTree::bulk_load(
-        vertices
-            .map(|(at, &xy)| GeomWithData::new(xy, at))
-            .collect(),
-    );
     let mut steps = vec![[0.0; 2]; line.len()];
-    for &place in places {
-        if let Some(nearest) = tree.nearest_neighbor(place) {
-            raise_cape(&line, nearest.data, place, &mut steps);
+    for &&Wet { place, vertex, .. } in places {
+        let nearer =
+            |a: &usize, b: &usize| distance(line[*a], place).total_cmp(&distance(line[*b], place));
+        if let Some(tip) = (vertices[vertex]..=vertices[vertex + 1]).min_by(nearer) {
+            raise_cape(&line, tip, place, &mut steps);
         }
     }
 
