@@ -39,8 +39,19 @@ pub(crate) fn compose(
         .chain(layers)
         .collect();
 
-    let (leaders, labels) = label_groups(scene, shaped, labelling, &symbols);
-    let dropped = dropped_group(style, scene, shaped, labelling, &symbols);
+    let (leaders, mut labels) = label_groups(scene, shaped, labelling, &symbols);
+    let mut dropped = dropped_group(style, scene, shaped, labelling, &symbols);
+    if let Some(reshaper) = &shaped.reshaper {
+        let items = labels
+            .iter_mut()
+            .chain([&mut dropped])
+            .flat_map(|group| &mut group.items);
+        let blocks = items.filter_map(|item| match item {
+            Item::Text(text) => Some((text.pen.look, &mut *text.lines)),
+            _ => None,
+        });
+        reshaper.restore(blocks.collect());
+    }
     let above = [dropped, leaders]
         .into_iter()
         .chain(labels)
@@ -145,10 +156,11 @@ fn label_groups(
     let pens: Vec<_> = scene
         .looks
         .iter()
-        .map(|look| {
+        .enumerate()
+        .map(|(number, look)| {
             let has_shield = look.style.shield.is_some() && scene.layers[look.layer].labels_lines();
             pen(
-                look,
+                (number, look),
                 look.text,
                 if has_shield { Color::NONE } else { look.halo },
             )
@@ -247,7 +259,8 @@ fn dropped_group(
     let pens: Vec<_> = scene
         .looks
         .iter()
-        .map(|look| pen(look, DROPPED_COLOR, Color::NONE))
+        .enumerate()
+        .map(|(number, look)| pen((number, look), DROPPED_COLOR, Color::NONE))
         .collect();
     for label in &labelling.dropped_shapes {
         group.items.push(text_item(label, &pens, scene, shaped));
@@ -255,8 +268,9 @@ fn dropped_group(
     group
 }
 
-fn pen(look: &Appearance, color: Color, halo: Color) -> Arc<Pen> {
+fn pen((number, look): (usize, &Appearance), color: Color, halo: Color) -> Arc<Pen> {
     Arc::new(Pen {
+        look: number,
         color,
         halo,
         halo_width: look.style.halo as f32,

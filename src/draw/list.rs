@@ -72,6 +72,8 @@ pub(super) enum Form {
 
 /// What many texts share.
 pub(super) struct Pen {
+    /// The number of its look, for a label.
+    pub look: usize,
     pub color: Color,
     pub halo: Color,
     /// How far the halo reaches beyond the ink.

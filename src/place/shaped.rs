@@ -9,7 +9,10 @@ use super::turned::TurnedLabels;
 use crate::error::{Result, Warnings};
 use crate::plane::Xy;
 use crate::scene::{Scene, Site};
-use crate::text::{Block, Face, Metrics, Request, ShapingCache, Typeset, Typesetter};
+use crate::text::{Block, Face, Metrics, Request, Reshaper, ShapingCache, Typeset, Typesetter};
+
+/// More texts than this are only measured, and those that are drawn are shaped again.
+const CROWD: usize = 150_000;
 
 pub(crate) struct ShapedLabels {
     /// For each site.
@@ -18,6 +21,8 @@ pub(crate) struct ShapedLabels {
     short: Vec<Typeset>,
     /// Unlike the text, these hold for one view. `find_turned` fills them in.
     pub turned: TurnedLabels,
+    /// Only for a crowd, whose lines have no glyphs.
+    pub reshaper: Option<Reshaper>,
     /// For each look.
     pub metrics: Vec<Metrics>,
     pub families: Vec<String>,
@@ -59,14 +64,25 @@ impl ShapedLabels {
                 ..request(scene, site, text)
             });
         let requests: Vec<_> = full.chain(short).collect();
-        let mut typeset = typesetter.set_with_cache(&typefaces, &requests, cache)?;
+        let mut check = |typesetter: &Typesetter, requests: &[Request], texts: &[Typeset]| {
+            let asked_for = requests.iter().map(|request| typefaces[request.typeface]);
+            typesetter.warn_of_missing_cuts(asked_for.zip(texts), warnings);
+        };
 
-        let asked_for = requests.iter().map(|request| typefaces[request.typeface]);
-        typesetter.warn_of_missing_cuts(asked_for.zip(&typeset), warnings);
+        // A pose is made from the glyphs, so turned text keeps them.
+        let (mut typeset, reshaper) = if requests.len() > CROWD && !scene.has_turned_labels() {
+            let (typeset, reshaper) = typesetter.measure_only(&typefaces, &requests, check)?;
+            (typeset, Some(reshaper))
+        } else {
+            let typeset = typesetter.set_with_cache(&typefaces, &requests, cache)?;
+            check(typesetter, &requests, &typeset);
+            (typeset, None)
+        };
         Ok(Self {
             short: typeset.split_off(scene.sites.len()),
             typeset,
             turned: TurnedLabels::default(),
+            reshaper,
             metrics,
             families,
             faces: typesetter.faces.clone(),

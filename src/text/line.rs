@@ -19,7 +19,7 @@ pub(crate) struct Glyph {
 #[derive(Clone, Debug)]
 pub(crate) struct Line {
     pub text: CompactString,
-    /// From left to right.
+    /// From left to right. A crowd's lines have none until they are to be drawn.
     pub glyphs: Box<[Glyph]>,
     pub advance: f32,
     pub ink: Ink,

@@ -16,4 +16,4 @@ pub(crate) use face::{Face, Metrics};
 pub(crate) use library::FontLibrary;
 pub(crate) use line::{Block, Glyph, Line, Request, Typeset};
 pub(crate) use shape::spacing_runs;
-pub(crate) use typeset::Typesetter;
+pub(crate) use typeset::{Reshaper, Typesetter};

@@ -65,6 +65,28 @@ impl<'a> Typesetter<'a> {
         })
     }
 
+    /// Like [`Self::set`], but keeps only the measures. The glyphs are most of a text's memory, and
+    /// few of a crowd's names are drawn. Each text is shown to `inspect` while it has them.
+    pub fn measure_only(
+        &mut self,
+        typefaces: &[&Typeface],
+        requests: &[Request],
+        mut inspect: impl FnMut(&Self, &[Request], &[Typeset]),
+    ) -> Result<(Vec<Typeset>, Reshaper)> {
+        let chains = self.chains(typefaces, requests)?;
+        let mut texts = Vec::with_capacity(requests.len());
+        for requests in requests.chunks(BATCH * MOST_BATCHES * 2) {
+            let mut some = self.shape_all(&chains, requests)?;
+            inspect(self, requests, &some);
+            some.par_iter_mut()
+                .flat_map_iter(|text| text.lines.iter_mut())
+                .for_each(|line| line.glyphs = Box::default());
+            texts.append(&mut some);
+        }
+        let faces = self.faces.clone();
+        Ok((texts, Reshaper { faces, chains }))
+    }
+
     /// For each typeface, the faces that its texts need.
     fn chains(&mut self, typefaces: &[&Typeface], requests: &[Request]) -> Result<Vec<Chain>> {
         let mut characters = vec![HashSet::default(); typefaces.len()];
@@ -84,12 +106,7 @@ impl<'a> Typesetter<'a> {
     }
 
     fn shape_all(&self, chains: &[Chain], requests: &[Request]) -> Result<Vec<Typeset>> {
-        let shapers = || -> Vec<_> {
-            chains
-                .iter()
-                .map(|chain| Shaper::new(&self.faces, chain))
-                .collect()
-        };
+        let shapers = || shapers(&self.faces, chains);
         let mut texts = vec![Typeset::default(); requests.len()];
         texts
             .par_iter_mut()
@@ -207,6 +224,34 @@ impl<'a> Typesetter<'a> {
             .for_each(|line| line.ink = ink_of(line, &inks));
         Ok(())
     }
+}
+
+/// Gives lines that were only measured their glyphs again.
+pub(crate) struct Reshaper {
+    faces: Vec<Arc<Face>>,
+    chains: Vec<Chain>,
+}
+
+impl Reshaper {
+    /// Each block comes with the number of its typeface.
+    pub fn restore(&self, blocks: Vec<(usize, &mut [Line])>) {
+        let batch = BATCH.max(blocks.len() / MOST_BATCHES);
+        blocks.into_par_iter().with_min_len(batch).for_each_init(
+            || shapers(&self.faces, &self.chains),
+            |shapers, (typeface, lines)| {
+                for line in lines {
+                    line.glyphs = shapers[typeface].line(&line.text).glyphs;
+                }
+            },
+        );
+    }
+}
+
+fn shapers<'a>(faces: &'a [Arc<Face>], chains: &'a [Chain]) -> Vec<Shaper<'a>> {
+    chains
+        .iter()
+        .map(|chain| Shaper::new(faces, chain))
+        .collect()
 }
 
 /// The ink of each glyph that is `used`, by its id.

@@ -124,6 +124,7 @@ fn sample(typesetter: &mut PanelTypesetter, look: &Appearance, y: f64) -> Result
         Case::Lower => "ab",
     };
     let pen = Pen {
+        look: 0,
         color: look.text,
         halo: look.halo,
         halo_width: look.style.halo as f32,

@@ -64,6 +64,7 @@ impl<'a, 'b> PanelTypesetter<'a, 'b> {
             ..self.typeface.clone()
         };
         let pen = Pen {
+            look: 0,
             color: self.color,
             halo: Color::NONE,
             halo_width: 0.0,
