@@ -5,7 +5,9 @@
 //! `grids` or `default`. With no part, all three run. The USA grids need Knuth's `miles.dat`.
 
 mod baselines;
+mod hirsch;
 mod maps;
+mod zoraster;
 
 use std::error::Error;
 use std::time::Instant;
@@ -72,12 +74,14 @@ fn table7(runs: u64) {
         }
     };
     type Method<'a> = &'a (dyn Fn(&Map, u64) -> usize + Sync);
-    let methods: [(&str, Method); 8] = [
+    let methods: [(&str, Method); 10] = [
         ("GA with masking", &paper(true)),
         ("GA without masking", &paper(false)),
         ("simulated annealing", &|map, seed| {
             Board::random(map, seed).anneal(CLASSIC_SWEEPS)
         }),
+        ("Zoraster", &|map, _| zoraster::place(map)),
+        ("Hirsch", &|map, _| hirsch::place(map)),
         ("3-opt gradient descent", &|map, seed| {
             Board::random(map, seed).descend(3)
         }),
@@ -100,6 +104,12 @@ fn table7(runs: u64) {
     );
     for ((name, method), positions) in methods.iter().flat_map(|method| [(method, 8), (method, 4)])
     {
+        // Hirsch's labels slide, so the number of positions is nothing to them.
+        let shown = match (*name, positions) {
+            ("Hirsch", 8) => continue,
+            ("Hirsch", _) => "any".into(),
+            _ => positions.to_string(),
+        };
         let percent = |size| {
             let colliding: usize = (0..runs)
                 .into_par_iter()
@@ -110,10 +120,7 @@ fn table7(runs: u64) {
                 100.0 - 100.0 * colliding as f64 / (runs as f64 * size as f64)
             )
         };
-        println!(
-            "| {name} | {positions} | {} |",
-            SIZES.map(percent).join(" | ")
-        );
+        println!("| {name} | {shown} | {} |", SIZES.map(percent).join(" | "));
     }
     println!();
 }
