@@ -11,6 +11,11 @@ use cli::exit_code;
 /// What a shell reports for a process ended by Ctrl-C: 128 plus the number of SIGINT.
 const INTERRUPTED: i32 = 130;
 
+/// A map is a great many small allocations, on several threads. The system's allocator takes about
+/// a tenth of the time.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> ExitCode {
     // Without a handler the program still works; an interrupt then leaves hidden `.part` files.
     let _ = ctrlc::set_handler(|| maplabel::abandon_outputs_and_exit(INTERRUPTED));
