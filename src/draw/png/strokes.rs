@@ -8,6 +8,8 @@
 
 use std::ops::Range;
 
+use wide::f32x4;
+
 use super::blend::{Pixel, blend};
 
 /// In pixels.
@@ -15,21 +17,30 @@ pub(super) const WIDEST: f32 = 24.0;
 /// In pixels. A vertex this near the last one that was drawn makes no difference.
 const LEAST_STEP: f32 = 0.25;
 
+/// Pixels are worked on this many at a time, which is the width of most lines.
+const LANES: usize = 4;
+
 /// The coverage of one shape's lines. It is gathered first, so that a translucent line is no darker
 /// where it meets itself.
 #[derive(Default)]
 pub(super) struct StrokeMask {
     width: usize,
     rows: usize,
-    /// All zero between shapes.
+    /// All zero between shapes. Each row has room for some pixels more than are painted.
     coverage: Vec<u8>,
-    touched: Vec<Range<usize>>,
+    /// The row and the first column of each group of pixels that may have any.
+    touched: Vec<[u32; 2]>,
 }
 
 impl StrokeMask {
     pub fn resize(&mut self, width: usize, rows: usize) {
         (self.width, self.rows) = (width, rows);
-        self.coverage.resize(width * rows, 0);
+        self.coverage.resize((width + LANES) * rows, 0);
+    }
+
+    #[inline]
+    fn group(&mut self, row: usize, column: usize) -> &mut [u8] {
+        &mut self.coverage[row * (self.width + LANES) + column..][..LANES]
     }
 
     /// The points and the width are in pixels.
@@ -75,28 +86,35 @@ impl StrokeMask {
                 self.width,
             );
 
-            let span = row * self.width + columns.start..row * self.width + columns.end;
-            let mut x = columns.start as f32 - left;
-            for coverage in &mut self.coverage[span.clone()] {
-                let along = ((x * across + y * down) * per_length).clamp(0.0, 1.0);
+            for column in columns.step_by(LANES) {
+                let x = f32x4::from([0.0, 1.0, 2.0, 3.0]) + (column as f32 - left);
+                let along =
+                    ((x * across + y * down) * per_length).fast_clamp(f32x4::ZERO, f32x4::ONE);
                 let (aside, below) = (x - along * across, y - along * down);
                 let depth = width / 2.0 - (aside * aside + below * below).sqrt();
-                let share = (depth * sharpness + 0.5).max(0.0).min(fullest);
-                *coverage = ((share * 255.0 + 0.5) as u8).max(*coverage);
-                x += 1.0;
+                let shares =
+                    (depth * sharpness + 0.5).fast_clamp(f32x4::ZERO, f32x4::splat(fullest));
+
+                let levels = (shares * 255.0 + 0.5).fast_trunc_int().to_array();
+                for (coverage, level) in self.group(row, column).iter_mut().zip(levels) {
+                    *coverage = (level as u8).max(*coverage);
+                }
+                self.touched.push([row as u32, column as u32]);
             }
-            self.touched.push(span);
         }
     }
 
     /// Lays the ink through the mask, and clears that.
     pub fn paint(&mut self, ink: Pixel, pixels: &mut [Pixel]) {
-        for span in self.touched.drain(..) {
-            for (coverage, pixel) in self.coverage[span.clone()]
-                .iter_mut()
-                .zip(&mut pixels[span])
-            {
-                blend(pixel, ink, std::mem::take(coverage));
+        while let Some(start) = self.touched.pop() {
+            let [row, column] = start.map(|number| number as usize);
+            let line = &mut pixels[row * self.width..][column..self.width];
+            let group = self.group(row, column);
+            if *group != [0; LANES] {
+                line.iter_mut()
+                    .zip(&*group)
+                    .for_each(|(pixel, &level)| blend(pixel, ink, level));
+                group.fill(0);
             }
         }
     }
