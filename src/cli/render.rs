@@ -159,6 +159,8 @@ impl Render {
             .on_progress(move |stage, share| moving.advance(stage, share))
             .render();
         bar.finish();
+        // The process ends now, which frees the layers far sooner.
+        std::mem::forget(map);
 
         let report = report?;
         console.warn(&report.warnings);

@@ -19,6 +19,8 @@ use crate::view::{Bands, fit};
 /// How often the frame may make more room. Once is the rule; a panel that then changes corner or
 /// size asks again.
 const MOST_REFRAMINGS: usize = 3;
+/// With fewer, a thread costs more than it saves.
+const SITES_FREED_ASIDE: usize = 900;
 
 type Datasets<'a> = [(&'a LayerStyle, Arc<Dataset>)];
 
@@ -52,12 +54,19 @@ impl Map {
         let kinds = plan(self, &self.style.outputs)?;
         let mut placement = self.place()?;
         placement.warn_of_idle_output_settings(&self.style.outputs, &kinds);
-        placement.write(&self.style.outputs)
+        let report = placement.write(&self.style.outputs);
+
+        // Freeing a large map takes a tenth of the time of making it, and nobody need wait for that.
+        if placement.scene.sites.len() > SITES_FREED_ASIDE {
+            let _ = std::thread::Builder::new().spawn(move || drop(placement));
+        }
+        report
     }
 
     fn run(&self) -> Result<Placement> {
         let mut warnings = Warnings::default();
         let mut watch = Stopwatch::new(self, Vec::new());
+        self.open_font_meanwhile();
         let datasets = watch.time("read", || self.load(&self.layers, &mut warnings))?;
         if !self.style.auto {
             return self.run_on(&datasets, watch, warnings);
@@ -70,6 +79,16 @@ impl Map {
             .zip(datasets.into_iter().map(|(_, data)| data))
             .collect();
         map.run_on(&datasets, watch, warnings)
+    }
+
+    /// Reading is done on one thread, and another can open the usual font. Any fault in that comes
+    /// up again when the text is set.
+    fn open_font_meanwhile(&self) {
+        let typeface = self.layers[0].style.look.typeface.clone();
+        let resources = Arc::clone(&self.resources);
+        if typeface.fonts.is_empty() {
+            rayon::spawn(move || drop(Typesetter::new(&resources.fonts).first_face(&typeface)));
+        }
     }
 
     /// This map with the settings that `auto` chooses, after a first look at its layers.
