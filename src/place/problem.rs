@@ -11,7 +11,7 @@ use super::shape::LabelShape;
 use crate::geometry::Bounds;
 use crate::scene::Site;
 use crate::solve::{
-    self, Candidate, CandidateSource, Importance, Options, Outcome, Prior, Progress, Solver,
+    self, Candidate, CandidateSource, Importance, Options, Outcome, Prior, Progress, Solid, Solver,
 };
 
 /// The solver's features are places in `sites`.
@@ -178,6 +178,15 @@ impl CandidateSource for LabelProblem<'_> {
             shape: LabelShape::without_text(self.sites[feature]),
             penalty: 0,
         })
+    }
+
+    #[inline]
+    fn solid(&self, candidate: &Candidate<LabelShape>) -> Solid {
+        self.context.rules.solid(&candidate.shape)
+    }
+
+    fn exclude(&self, a: usize, b: usize) -> bool {
+        self.context.rules.markers_clash(self.site(a), self.site(b))
     }
 
     #[inline]

@@ -13,10 +13,13 @@ use super::turned_box::TurnedBox;
 use crate::geometry::{Bounds, larger, smaller};
 use crate::plane::clip_segment;
 use crate::scene::{Appearance, Scene, Site};
+use crate::solve::Solid;
 use crate::style::Crowding;
 
 /// Absorbs rounding, so that a marker on the very spot of a label's own is not "nearer".
 const SLACK: f64 = 1e-4;
+/// The same for single precision, on the largest canvas.
+const COARSE_SLACK: f64 = 0.02;
 
 /// Between a leader and any other label's ink. Nearer, it would look like an underline.
 const LEADER_CLEARANCE: f64 = 2.0;
@@ -136,6 +139,37 @@ impl<'a> ConflictRules<'a> {
         bounds
     }
 
+    /// The parts of a shape through which it surely conflicts. A turned one claims none.
+    #[inline]
+    pub fn solid(&self, shape: &LabelShape) -> Solid {
+        let padding = self.site(shape).1.padding;
+        let keep_off = self.keep_off(shape);
+        let is_upright = shape.pose().is_none();
+        Solid {
+            body: if is_upright {
+                keep_off.ink.grown(padding[0], padding[1])
+            } else {
+                Bounds::EMPTY
+            },
+            padding,
+            guard: larger(
+                larger(keep_off.from_center, keep_off.from_edge) - COARSE_SLACK,
+                0.0,
+            ),
+            is_whole: is_upright && !shape.has_leader,
+        }
+    }
+
+    /// Whether two points cannot both be named, as one's marker would hide the other's.
+    #[inline]
+    pub fn markers_clash(&self, a: &Site, b: &Site) -> bool {
+        // A faded point would lie in the same pile, and leaders can tell the names apart.
+        let calls_out = |site: &Site| self.scene.look(site.look).style.callouts;
+        let may_pile_up = || self.scene.crowding == Crowding::Fade && calls_out(a) && calls_out(b);
+        (self.marker_of(a).zip(self.marker_of(b)))
+            .is_some_and(|(a, b)| hides(a, b) && !may_pile_up())
+    }
+
     /// Given that their hulls overlap. `b_is_pinned` waives b's claim to lie nearest its own
     /// marker.
     #[inline]
@@ -159,12 +193,8 @@ impl<'a> ConflictRules<'a> {
     /// Through their markers or their leaders.
     #[inline]
     fn spoil_each_other(&self, a: &LabelShape, b: &LabelShape, b_is_pinned: bool) -> bool {
-        let ((a_site, a_look), (b_site, b_look)) = (self.site(a), self.site(b));
+        let ((a_site, _), (b_site, b_look)) = (self.site(a), self.site(b));
         let (a_marker, b_marker) = (self.marker_of(a_site), self.marker_of(b_site));
-        // A faded point would lie in the same pile, and leaders can tell the names apart.
-        let may_pile_up = || {
-            self.scene.crowding == Crowding::Fade && a_look.style.callouts && b_look.style.callouts
-        };
         let b_keeps_off = || {
             // Where a clearance is asked for, a pin that is still beside its marker keeps it.
             let beside = b_site.reach + b_look.style.gap + f64::from(b.size) / 2.0;
@@ -176,9 +206,7 @@ impl<'a> ConflictRules<'a> {
         };
         if b_marker.is_some_and(|disc| self.keep_off(a).is_broken_by(&disc))
             || a_marker.is_some_and(|disc| b_keeps_off().is_broken_by(&disc))
-            || a_marker
-                .zip(b_marker)
-                .is_some_and(|(a, b)| hides(a, b) && !may_pile_up())
+            || self.markers_clash(a_site, b_site)
         {
             return true;
         }

@@ -11,10 +11,22 @@ use super::model::options::Effort;
 pub(crate) struct Budget {
     /// In a crowd, how many features of each label-sized cell get candidates at first.
     pub admitted_per_cell: usize,
-    /// Up to this load all candidates go into one conflict table, which alone gives a bound.
+    /// Up to this load all candidates go into one conflict table. More make a crowd.
     pub whole_table: LoadLimit,
-    /// Whether shortlists get a try too where the whole table's answer is far from its bound.
-    pub shortlists_after_loose_bound: bool,
+    /// An answer that is this share under the whole table's bound goes on as a crowd.
+    pub loose_gap: f64,
+
+    /// A crowd of more features than this is not priced, and has no bound.
+    pub most_priced: usize,
+    /// For a crowd whose markers come and go with their labels.
+    pub crowd: CrowdBudget,
+    /// For any other. With no markers to tie them down its prices are looser, so it needs a wider
+    /// mask and more rounds.
+    pub loose_crowd: CrowdBudget,
+    /// A crowd's market opens again while the bound is more than this share above the answer.
+    pub wanted_gap: f64,
+    /// Whether shortlists are tried even where the prices know of every conflict.
+    pub always_shortlists: bool,
 
     /// The load of one round's shortlists. More lets each round see more of the candidates.
     pub shortlist_table: LoadLimit,
@@ -41,6 +53,8 @@ pub(crate) struct Budget {
     pub overlap_table: LoadLimit,
     /// The masked genetic algorithm, where every label is kept.
     pub overlap: Schedule,
+    /// Beyond this many labels that may collide, they share the work of this many.
+    pub overlap_members: usize,
 
     /// The paper's algorithm ends after this many generations,
     pub paper_generations: usize,
@@ -60,7 +74,39 @@ impl Budget {
                 base:                     effort.pick(100_000, 300_000,     100_000_000),
                 per_cell:                 effort.pick(80,      120,         3_000),
             },
-            shortlists_after_loose_bound: effort.pick(false,   false,       true),
+            loose_gap:                    effort.pick(1.0,     0.02,        0.01),
+
+            most_priced:                  effort.pick(20_000,  50_000,      500_000),
+            crowd: CrowdBudget {
+                market_rounds:            effort.pick(7,       24,          80),
+                market_passes:            effort.pick(3,       5,           12),
+                least_gain:               effort.pick(0.05,    0.03,        0.003),
+                unsettled:                effort.pick(0.06,    0.02,        0.0003),
+                rounds:                   effort.pick(1,       1,           10),
+                most_regret:              effort.pick(0.1,     0.15,        0.15),
+                search: Schedule {
+                    population:           effort.pick(2,       2,           6),
+                    generations:          effort.pick(1,       5,           16),
+                    isolation:            effort.pick(1,       1,           3),
+                    sweeps:               effort.pick(10,      15,          50),
+                },
+            },
+            loose_crowd: CrowdBudget {
+                market_rounds:            effort.pick(7,       30,          80),
+                market_passes:            effort.pick(3,       6,           12),
+                least_gain:               effort.pick(0.05,    0.01,        0.003),
+                unsettled:                effort.pick(0.06,    0.005,       0.0003),
+                rounds:                   effort.pick(2,       4,           10),
+                most_regret:              effort.pick(0.2,     0.3,         0.3),
+                search: Schedule {
+                    population:           effort.pick(2,       4,           6),
+                    generations:          effort.pick(1,       5,           16),
+                    isolation:            effort.pick(1,       1,           3),
+                    sweeps:               effort.pick(10,      15,          50),
+                },
+            },
+            wanted_gap:                   effort.pick(1.0,     0.048,       0.02),
+            always_shortlists:            effort.pick(false,   false,       true),
 
             shortlist_table: LoadLimit {
                 base:                     effort.pick(20_000,  60_000,      1_000_000),
@@ -95,6 +141,7 @@ impl Budget {
                 isolation:                effort.pick(1,       2,           6),
                 sweeps:                   effort.pick(20,      60,          100),
             },
+            overlap_members:              effort.pick(8_000,   8_000,       50_000),
 
             paper_generations:            effort.pick(100,     1_000,       10_000),
             paper_patience:               effort.pick(10,      40,          300),
@@ -146,4 +193,39 @@ pub(crate) struct Schedule {
     pub isolation: usize,
     /// Passes over the open genes in one mutation.
     pub sweeps: usize,
+}
+
+impl Schedule {
+    /// For a problem of which only a `share` is afforded: fewer generations, and then fewer members.
+    /// The whole work falls too, since in a larger pile there is less to gain.
+    pub fn scaled(self, share: f64) -> Self {
+        let anneals =
+            (share.min(1.0).powi(2) * (self.population * (self.generations + 1)) as f64) as usize;
+        let population = if share < 0.5 { 2 } else { self.population };
+        Self {
+            population,
+            generations: (anneals / population).saturating_sub(1),
+            ..self
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct CrowdBudget {
+    /// At most so many. Each lets every feature try one more candidate, and buys a tighter bound
+    /// and a better mask.
+    pub market_rounds: usize,
+    /// Passes over the spots in such a round.
+    pub market_passes: usize,
+    /// The surplus for which a candidate comes into play, as a share of the weight at stake.
+    pub least_gain: f32,
+    /// The market first closes once the candidates not in play add less than this share to the bound.
+    pub unsettled: f64,
+
+    /// How often the crowd is masked afresh and searched.
+    pub rounds: usize,
+    /// The first mask closes a candidate whose regret is above this share of the weight at stake.
+    pub most_regret: f32,
+    /// The masked genetic algorithm in each round.
+    pub search: Schedule,
 }

@@ -11,6 +11,7 @@ mod selection;
 // The stages that they share, and how much work each may do.
 mod budgets;
 mod local;
+mod pricing;
 mod thinning;
 
 // The solver's own terms, and the public problem.
@@ -26,7 +27,7 @@ pub use problem::{Problem, Solution};
 pub(crate) use local::repair::{Prior, repair};
 pub(crate) use model::conflicts::MAX_CANDIDATES;
 pub(crate) use model::rtree::{envelope, overlapping};
-pub(crate) use model::source::{Candidate, CandidateSource, Importance, Outcome, Progress};
+pub(crate) use model::source::{Candidate, CandidateSource, Importance, Outcome, Progress, Solid};
 pub(crate) use problem::plainly;
 
 /// Chooses a candidate for as many features as the options' goal allows.
@@ -35,9 +36,12 @@ pub(crate) fn place<S: CandidateSource>(
     options: &Options,
     progress: Progress,
 ) -> Outcome<S::Shape> {
-    if options.keeps_every_label() {
-        overlap::place(source, options, progress)
-    } else {
-        selection::place(source, options, progress)
-    }
+    // From within the pool, the many short parallel steps need not each wake it.
+    rayon::scope(|_| {
+        if options.keeps_every_label() {
+            overlap::place(source, options, progress)
+        } else {
+            selection::place(source, options, progress)
+        }
+    })
 }

@@ -1,5 +1,7 @@
 //! The rule by which one label may evict others.
 
+use smallvec::SmallVec;
+
 use crate::solve::model::source::Importance;
 
 /// What a label may evict to get placed: any of a worse rank, and less than its own weight of its
@@ -7,7 +9,7 @@ use crate::solve::model::source::Importance;
 #[derive(Clone)]
 pub(crate) struct EvictionBudget {
     left: Importance,
-    charged: Vec<usize>,
+    charged: SmallVec<[usize; 6]>,
 }
 
 impl EvictionBudget {
@@ -18,7 +20,7 @@ impl EvictionBudget {
                 weight: importance.weight * (1.0 - 1e-12),
                 ..importance
             },
-            charged: Vec::new(),
+            charged: SmallVec::new(),
         }
     }
 

@@ -1,9 +1,12 @@
 //! A placement free of conflict, which can say what stands in a candidate's way.
 
+use rayon::prelude::*;
+
 use super::eviction::EvictionBudget;
 use crate::geometry::Bounds;
 use crate::solve::model::conflicts::{Conflicts, DROPPED, Gene};
 use crate::solve::model::source::{Candidate, CandidateSource, Importance, Outcome, Proof};
+use crate::solve::model::worths::Worths;
 use crate::solve::thinning::pool::{Admission, Member, Pool};
 
 /// The best placement so far, which local moves change one label at a time.
@@ -50,10 +53,22 @@ pub(crate) trait Incumbent: Sync {
         (0..self.candidate_count(member)).find(|&candidate| self.is_free(member, candidate))
     }
 
+    /// Whether a dropped member is seen at a glance to have no candidate that it could afford.
+    fn is_hopeless(&self, _member: usize) -> bool {
+        false
+    }
+
+    /// Whether a member may have a better choice than when all were last [`Self::mark_settled`].
+    fn may_improve(&self, _member: usize) -> bool {
+        true
+    }
+
+    fn mark_settled(&mut self) {}
+
     /// The members, most important first.
     fn order(&self) -> Vec<usize> {
         let mut order: Vec<_> = (0..self.member_count()).collect();
-        order.sort_by(|&a, &b| self.importance(a).compare(&self.importance(b)));
+        order.par_sort_by(|&a, &b| self.importance(a).compare(&self.importance(b)));
         order
     }
 }
@@ -111,8 +126,13 @@ pub(crate) struct GridIncumbent<'a, S: CandidateSource> {
     pub pool: Pool<'a, S>,
     choices: Vec<Option<u32>>,
     buckets: Vec<Vec<(u32, Candidate<S::Shape>)>>,
-    /// For each bucket, whether a label has left it lately.
-    vacated: Vec<bool>,
+    /// For each bucket, when a label last left it. The clock ticks at each mark.
+    vacated: Vec<u32>,
+    clock: u32,
+    /// When the waiting features were last screened.
+    screened: u32,
+    /// When the members were last settled, and how many there were.
+    settled: (u32, usize),
     /// The grid has 2 to this power columns, and twice as many rows.
     column_bits: u32,
 }
@@ -126,7 +146,10 @@ impl<'a, S: CandidateSource> GridIncumbent<'a, S> {
             pool,
             choices: Vec::new(),
             buckets: vec![Vec::new(); count],
-            vacated: vec![false; count],
+            vacated: vec![0; count],
+            clock: 1,
+            screened: 0,
+            settled: (0, 0),
             column_bits,
         }
     }
@@ -147,8 +170,26 @@ impl<'a, S: CandidateSource> GridIncumbent<'a, S> {
         Outcome::new(chosen, 0, proof)
     }
 
-    pub fn forget_changes(&mut self) {
-        self.vacated.fill(false);
+    /// Of the labels placed, among the members that `worths` knows.
+    pub fn total(&self, worths: &Worths) -> i64 {
+        let worth = |member| Some(worths.of(member, self.choice(member)?));
+        (0..worths.feature_count()).filter_map(worth).sum()
+    }
+
+    pub fn mark_screened(&mut self) {
+        self.screened = self.clock;
+        self.clock += 1;
+    }
+
+    fn is_vacated(&self, bounds: &Bounds, since: u32) -> bool {
+        self.buckets_under(bounds)
+            .any(|bucket| self.vacated[bucket] > since)
+    }
+
+    /// Whether `go_on` says yes to all that are in the way of every candidate of a member.
+    fn all_on_core(&self, member: usize, mut go_on: impl FnMut(usize) -> bool) -> bool {
+        let core = self.pool.source.core(self.pool.members[member].feature);
+        core.is_none_or(|core| self.all_in_way(&core, |other| other == member || go_on(other)))
     }
 
     #[inline]
@@ -199,8 +240,7 @@ impl<S: CandidateSource> Admission<S::Shape> for GridIncumbent<'_, S> {
     }
 
     fn has_changed(&self, bounds: &Bounds) -> bool {
-        self.buckets_under(bounds)
-            .any(|bucket| self.vacated[bucket])
+        self.is_vacated(bounds, self.screened)
     }
 }
 
@@ -231,6 +271,30 @@ impl<S: CandidateSource> Incumbent for GridIncumbent<'_, S> {
         importance.scaled(self.pool.source.share_kept(&candidates[candidate]))
     }
 
+    fn first_free(&self, member: usize) -> Option<usize> {
+        if !self.all_on_core(member, |_| false) {
+            return None;
+        }
+        (0..self.candidate_count(member)).find(|&candidate| self.is_free(member, candidate))
+    }
+
+    fn is_hopeless(&self, member: usize) -> bool {
+        let mut budget = EvictionBudget::new(self.importance(member));
+        !self.all_on_core(member, |other| {
+            budget.charge(other, self.present_worth(other))
+        })
+    }
+
+    fn may_improve(&self, member: usize) -> bool {
+        let (then, members) = self.settled;
+        member >= members || self.is_vacated(&self.pool.members[member].hull, then)
+    }
+
+    fn mark_settled(&mut self) {
+        self.settled = (self.clock, self.member_count());
+        self.clock += 1;
+    }
+
     fn choice(&self, member: usize) -> Option<usize> {
         self.choices
             .get(member)?
@@ -248,7 +312,7 @@ impl<S: CandidateSource> Incumbent for GridIncumbent<'_, S> {
         if let Some(old) = old {
             for bucket in self.buckets_under(&candidates[old as usize].hull) {
                 self.buckets[bucket].retain(|(other, _)| *other as usize != member);
-                self.vacated[bucket] = true;
+                self.vacated[bucket] = self.clock;
             }
         }
 

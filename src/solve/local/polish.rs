@@ -7,12 +7,16 @@
 //! callers keep d at 2 or less.
 
 use rayon::prelude::*;
+use smallvec::SmallVec;
 
 use super::eviction::EvictionBudget;
 use super::incumbent::Incumbent;
 
 /// Chains through more labels than this at once almost never work out.
 const MOST_PUSHED: usize = 2;
+/// Once it comes to evictions, a neighbour that could neither step aside nor be evicted for so many
+/// positions is not asked for the others.
+const PATIENCE: usize = 4;
 /// Long chains are dear, and worth trying where a map lacks only its last few labels.
 const MOST_FOR_CHAINS: usize = 12;
 
@@ -30,8 +34,11 @@ pub(crate) fn settle(incumbent: &mut impl Incumbent) {
         // Looking is parallel. Moving is not, and looks again, since an earlier move may interfere.
         let improvable: Vec<_> = order
             .par_iter()
-            .filter(|&&member| better_choice(incumbent, member).is_some())
+            .filter(|&&member| {
+                incumbent.may_improve(member) && better_choice(incumbent, member).is_some()
+            })
             .collect();
+        incumbent.mark_settled();
         if improvable.is_empty() {
             return;
         }
@@ -47,6 +54,10 @@ pub(crate) fn settle(incumbent: &mut impl Incumbent) {
 fn better_choice(incumbent: &impl Incumbent, member: usize) -> Option<usize> {
     if let Some(present) = incumbent.choice(member) {
         return (0..present).find(|&candidate| incumbent.is_free(member, candidate));
+    }
+
+    if incumbent.is_hopeless(member) {
+        return None;
     }
 
     let affordable = (0..incumbent.candidate_count(member)).find(|&candidate| {
@@ -236,24 +247,30 @@ impl UndoLog {
         }
 
         let kept = self.0.len();
+        let mut stuck = SmallVec::<[usize; 16]>::new();
         for candidate in 0..incumbent.candidate_count(member) {
             let in_way = blockers(incumbent, member, candidate);
             let would_circle = in_way.iter().any(|(other, _)| self.has_moved(*other));
-            if would_circle || (budget.is_none() && in_way.len() > MOST_PUSHED) {
+            let is_stuck = |(other, _): &(usize, usize)| {
+                stuck.iter().filter(|stuck| *stuck == other).count() >= PATIENCE
+            };
+            let is_vain = budget.is_some() && in_way.iter().any(is_stuck);
+            if would_circle || is_vain || (budget.is_none() && in_way.len() > MOST_PUSHED) {
                 continue;
             }
 
             let mut left = budget.cloned();
             let lifted = self.take(incumbent, member, candidate);
-            let is_resolved = lifted.into_iter().all(|(other, _)| {
-                self.push_in(incumbent, other, depth - 1, None)
-                    || left
+            let unresolved = lifted.into_iter().find(|&(other, _)| {
+                !self.push_in(incumbent, other, depth - 1, None)
+                    && !left
                         .as_mut()
                         .is_some_and(|left| left.charge(other, incumbent.importance(other)))
             });
-            if is_resolved {
+            let Some((other, _)) = unresolved else {
                 return true;
-            }
+            };
+            stuck.push(other);
             self.undo(incumbent, kept);
         }
         false

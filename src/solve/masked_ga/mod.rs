@@ -7,7 +7,7 @@
 //!
 //! - `evolve` runs the generations, whatever the goal.
 //! - `selection_operators` seek the heaviest labels that are free of conflict. Their mask comes
-//!   from the prices of the upper bound.
+//!   from the prices of the upper bound. In a crowd it is made first, in `selection/mask.rs`.
 //! - `overlap_operators` keep every label and seek the fewest collisions, with the paper's mask.
 //! - `paper` is the algorithm as published, kept for comparison.
 

@@ -17,11 +17,6 @@ use crate::solve::model::graph::{Graph, Relaxation};
 use crate::solve::model::groups::Groups;
 use crate::solve::model::options::Random;
 
-/// The first temperature, as a share of the weight at stake. It is low, since the parent is good
-/// already and should be shaken, not melted.
-const HOT: f32 = 0.2;
-/// The last temperature, at which the loss of a whole label is all but never accepted.
-const COLD: f32 = 0.08;
 /// A loss of this many temperatures has odds of one in thousands, and is refused without a draw.
 const NEVER: f32 = 8.0;
 /// In halvings of the odds. Moves that change nothing would otherwise take most of the time.
@@ -41,6 +36,8 @@ pub(crate) struct SelectionOperators {
     /// A placement to start from.
     start: Option<Vec<Gene>>,
     sweeps: usize,
+    /// The first temperature and the last, as shares of the weight at stake.
+    heat: [f32; 2],
 }
 
 impl SelectionOperators {
@@ -50,7 +47,7 @@ impl SelectionOperators {
         relaxation: Relaxation,
         start: Option<Vec<Gene>>,
         most_regret: f64,
-        sweeps: usize,
+        (sweeps, heat): (usize, [f32; 2]),
     ) -> Self {
         let stake: Vec<f32> = (0..graph.vertex_count())
             .map(|vertex| stake_at(graph, vertex))
@@ -75,6 +72,7 @@ impl SelectionOperators {
                 .collect(),
             start,
             sweeps,
+            heat,
         }
     }
 
@@ -83,8 +81,9 @@ impl SelectionOperators {
     }
 
     fn anneal(&self, state: &mut State, random: &mut Random) {
+        let [hot, cold] = self.heat;
         for sweep in 0..self.sweeps {
-            let temperature = HOT + (COLD - HOT) * sweep as f32 / self.sweeps as f32;
+            let temperature = hot + (cold - hot) * sweep as f32 / self.sweeps as f32;
             for vertex in self.open_vertices() {
                 let tolerance = temperature * self.stake[vertex];
                 let loss = state.loss[vertex] as f32;

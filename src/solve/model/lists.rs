@@ -29,7 +29,7 @@ impl<T> Lists<T> {
         self.starts[list]..self.starts[list + 1]
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = &[T]> {
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &[T]> {
         self.starts
             .windows(2)
             .map(|ends| &self.items[ends[0]..ends[1]])

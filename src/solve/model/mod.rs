@@ -9,6 +9,7 @@ pub(super) mod options;
 pub(super) mod overlap_table;
 pub(super) mod reduce;
 pub(super) mod rtree;
+mod solids;
 pub(super) mod source;
 pub(super) mod weights;
 pub(super) mod worths;

@@ -8,7 +8,8 @@ use rayon::prelude::*;
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
-use super::conflicts::{Row, Set, members, set_where};
+use super::conflicts::{Row, Set, full_set, has, members, set_where};
+use super::solids::Solids;
 use super::source::{Candidate, CandidateSource};
 use crate::geometry::Bounds;
 
@@ -36,7 +37,7 @@ pub(crate) fn envelope(bounds: &Bounds) -> AABB<[f64; 2]> {
     AABB::from_corners([left, top], [right, bottom])
 }
 
-impl<'a, Shape: Sync> CandidateTree<'a, Shape> {
+impl<'a, Shape: Send + Sync> CandidateTree<'a, Shape> {
     pub fn new(bundles: &'a [&'a [Candidate<Shape>]]) -> Self {
         let hulls: Vec<_> = bundles.par_iter().map(|bundle| hull(bundle)).collect();
         let leaves = hulls.iter().zip(0..).filter(|(hull, _)| !hull.is_empty());
@@ -68,14 +69,22 @@ impl<'a, Shape: Sync> CandidateTree<'a, Shape> {
         })
     }
 
-    /// The conflict table, with a row for each bundle.
-    pub fn conflicts(&self, source: &impl CandidateSource<Shape = Shape>) -> Vec<Row> {
+    /// The conflict table, with a row for each bundle. `feature_of` tells whose a bundle is.
+    pub fn conflicts<S: CandidateSource<Shape = Shape>>(
+        &self,
+        source: &S,
+        feature_of: impl Fn(usize) -> usize + Sync,
+    ) -> Vec<Row> {
+        let solids: Vec<_> = (self.bundles.par_iter().enumerate())
+            .map(|(index, bundle)| Solids::new(source, feature_of(index), bundle))
+            .collect();
+
         (0..self.bundles.len())
             .into_par_iter()
             .map_init(
                 Default::default,
-                |(neighbours, row): &mut (Vec<usize>, Row), feature| {
-                    self.fill_row(feature, source, neighbours, row);
+                |(neighbours, row): &mut (Vec<usize>, Row), bundle| {
+                    self.fill_row(bundle, source, &solids, neighbours, row);
                     // The copy has no spare capacity, and the scratch row keeps its own.
                     row.clone()
                 },
@@ -83,33 +92,57 @@ impl<'a, Shape: Sync> CandidateTree<'a, Shape> {
             .collect()
     }
 
-    fn fill_row(
+    fn fill_row<S: CandidateSource<Shape = Shape>>(
         &self,
-        feature: usize,
-        source: &impl CandidateSource<Shape = Shape>,
+        bundle: usize,
+        source: &S,
+        solids: &[Solids<Shape>],
         neighbours: &mut Vec<usize>,
         row: &mut Row,
     ) {
-        let (own, reach) = (self.bundles[feature], self.hulls[feature]);
+        let (own, reach, ours) = (self.bundles[bundle], self.hulls[bundle], &solids[bundle]);
         row.reset(own.len());
 
         neighbours.clear();
         if !own.is_empty() {
-            neighbours.extend(self.near(reach).filter(|&other| other != feature));
+            neighbours.extend(self.near(reach).filter(|&other| other != bundle));
         }
         neighbours.sort_unstable();
 
         for &other in neighbours.iter() {
-            let near = set_where(own, |ours| ours.hull.overlaps(&self.hulls[other]));
-            let excluded = self.bundles[other].iter().map(|theirs| {
-                let near = if theirs.hull.overlaps(&reach) {
-                    near
-                } else {
-                    0
-                };
-                excluded_by(theirs, own, near, source)
-            });
+            let (hull, theirs) = (&self.hulls[other], &solids[other]);
+            let on_their_core = theirs.on_core(source, own, &reach);
+            let on_our_core = ours.on_core(source, self.bundles[other], hull);
+            let near = match ours.partial | theirs.partial {
+                0 => 0,
+                _ => set_where(own, |ours| ours.hull.overlaps(hull)),
+            };
+
+            // Only what geometry leaves in doubt is put to the source.
+            let excluded = self.bundles[other]
+                .iter()
+                .enumerate()
+                .map(|(at, candidate)| {
+                    if has(on_our_core, at) {
+                        return full_set(own.len());
+                    }
+                    let sure = on_their_core | ours.overlapping(theirs.body(at));
+                    let doubtful = near
+                        & !sure
+                        & if has(theirs.partial, at) {
+                            Set::MAX
+                        } else {
+                            ours.partial
+                        };
+                    let set = sure | excluded_by(candidate, own, doubtful, source);
+                    debug_assert!(
+                        at > 0 || set == set_where(own, |ours| source.conflict(ours, candidate)),
+                        "geometry and the source disagree"
+                    );
+                    set
+                });
             row.link(other, excluded);
+            debug_assert!(theirs.is_guarded_truly(source, own), "a guard is too wide");
         }
     }
 }

@@ -41,6 +41,31 @@ impl Importance {
     }
 }
 
+/// The part of a candidate from which conflicts follow by geometry alone.
+pub(crate) struct Solid {
+    /// Two candidates whose bodies overlap conflict. It may be empty.
+    pub body: Bounds,
+    /// How far the body reaches beyond the label itself, across and down.
+    pub padding: [f64; 2],
+    /// It conflicts with the [core](CandidateSource::core) of any other feature whose middle is
+    /// nearer than this to the label.
+    pub guard: f64,
+    /// Whether it can conflict with another such only through their bodies or their cores.
+    pub is_whole: bool,
+}
+
+impl Solid {
+    /// A box that conflicts with what it overlaps, and with nothing else.
+    pub fn of_box(body: Bounds) -> Self {
+        Self {
+            body,
+            padding: [0.0; 2],
+            guard: 0.0,
+            is_whole: true,
+        }
+    }
+}
+
 /// Candidates are made on demand, since a million features' would not fit in memory.
 pub(crate) trait CandidateSource: Sync {
     type Shape: Copy + Send + Sync;
@@ -66,6 +91,13 @@ pub(crate) trait CandidateSource: Sync {
     /// there is a cheap one. It turns most of a pile away without making their candidates.
     fn core(&self, _feature: usize) -> Option<Candidate<Self::Shape>> {
         None
+    }
+
+    fn solid(&self, candidate: &Candidate<Self::Shape>) -> Solid;
+
+    /// Whether it is known that two features can never both be placed.
+    fn exclude(&self, _a: usize, _b: usize) -> bool {
+        false
     }
 
     /// Whether two candidates whose hulls overlap really conflict.

@@ -71,9 +71,27 @@ impl Weights {
         Worths::Each(each)
     }
 
+    /// One of the caller's weights in these units. Ranks leave it as it is.
+    pub fn in_units(&self, weight: f64) -> f64 {
+        weight / self.unit.unwrap_or(1.0)
+    }
+
+    /// A total that is larger by this share of its true weight.
+    pub fn raised(&self, total: i64, share: f64) -> f64 {
+        total as f64 + (total - self.bonus.1) as f64 * share
+    }
+
     /// A total in the caller's weights, given that the favoured member is placed.
     pub fn real(&self, total: i64) -> Option<f64> {
         self.unit.map(|unit| (total - self.bonus.1) as f64 * unit)
+    }
+}
+
+pub(crate) fn greatest_common_divisor(a: i64, b: i64) -> i64 {
+    if b == 0 {
+        a
+    } else {
+        greatest_common_divisor(b, a % b)
     }
 }
 

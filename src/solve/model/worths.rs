@@ -12,6 +12,13 @@ pub(crate) enum Worths {
 }
 
 impl Worths {
+    pub fn feature_count(&self) -> usize {
+        match self {
+            Self::Alike(weights) => weights.len(),
+            Self::Each(lists) => lists.iter().len(),
+        }
+    }
+
     #[inline]
     pub fn of(&self, feature: usize, candidate: usize) -> i64 {
         match self {

@@ -40,7 +40,7 @@ pub(crate) fn place<S: CandidateSource>(
 
     let table = OverlapTable {
         blocked: &blocked_by(&chosen, &pool),
-        conflicts: &CandidateTree::new(&pool.bundles()).conflicts(source),
+        conflicts: &pool.conflicts(),
     };
     let genes = solve_table(table, &pool, options, progress);
     for (member, gene) in pool.members.iter().zip(genes) {

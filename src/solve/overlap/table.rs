@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use crate::solve::budgets::Budget;
+use crate::solve::budgets::{Budget, Schedule};
 use crate::solve::masked_ga::evolve::evolve;
 use crate::solve::masked_ga::overlap_operators::OverlapOperators;
 use crate::solve::masked_ga::overlap_state::State;
@@ -20,10 +20,16 @@ pub(crate) fn search(table: OverlapTable, options: &Options, progress: Progress)
     let alive = reduce(table.conflicts, &Goal::FewestCollisions(table.blocked));
     let components = components(table.conflicts, &alive);
 
+    let contested = components.iter().map(Vec::len).filter(|&size| size > 1);
+    let budget = Budget::of(options.effort);
+    let schedule = budget
+        .overlap
+        .scaled(budget.overlap_members as f64 / contested.sum::<usize>() as f64);
+
     let results: Vec<_> = components
         .par_iter()
         .with_max_len(1)
-        .map(|component| solve_component(table, &alive, component, options, progress))
+        .map(|component| solve_component(table, &alive, component, schedule, options, progress))
         .collect();
 
     let mut genes = vec![DROPPED; table.conflicts.len()];
@@ -37,6 +43,7 @@ fn solve_component(
     whole: OverlapTable,
     alive: &[Set],
     component: &[usize],
+    schedule: Schedule,
     options: &Options,
     progress: Progress,
 ) -> Vec<Gene> {
@@ -54,7 +61,6 @@ fn solve_component(
         blocked: &blocked,
     };
 
-    let schedule = Budget::of(options.effort).overlap;
     let operators = OverlapOperators::new(table, schedule.sweeps, options.mask);
     let random = &mut options.random(component[0] as u64);
     let share = component.len() as f64 / whole.conflicts.len() as f64;

@@ -2,7 +2,7 @@
 
 use crate::geometry::Bounds;
 use crate::solve::model::lists::Lists;
-use crate::solve::model::source::{Candidate, CandidateSource, Importance};
+use crate::solve::model::source::{Candidate, CandidateSource, Importance, Solid};
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Boxes {
@@ -62,6 +62,10 @@ impl CandidateSource for Boxes {
         if self.trades() {
             list[start..].sort_by(|a, b| self.penalty(a.shape).total_cmp(&self.penalty(b.shape)));
         }
+    }
+
+    fn solid(&self, candidate: &Candidate<usize>) -> Solid {
+        Solid::of_box(candidate.hull)
     }
 
     fn trades(&self) -> bool {

@@ -15,6 +15,7 @@ use crate::solve::budgets::{Budget, Pricing};
 use crate::solve::model::graph::{Graph, Relaxation};
 use crate::solve::model::lists::Lists;
 use crate::solve::model::options::Effort;
+use crate::solve::model::weights::greatest_common_divisor;
 
 /// Keeps shares clear of subnormal numbers, which are slow.
 const LEAST_EXPONENT: f64 = -200.0;
@@ -73,14 +74,6 @@ pub(crate) fn relax(graph: &Graph, effort: Effort) -> Relaxation {
     Relaxation {
         bound: (bound / unit * unit).min(weights.iter().sum()),
         regret,
-    }
-}
-
-fn greatest_common_divisor(a: i64, b: i64) -> i64 {
-    if b == 0 {
-        a
-    } else {
-        greatest_common_divisor(b, a % b)
     }
 }
 

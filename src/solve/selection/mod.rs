@@ -1,12 +1,12 @@
 //! Places the most weight with no conflict, dropping the labels that do not fit.
 //!
 //! That is a heaviest independent set, which is NP-hard. A map whose conflicts fit in one table is
-//! solved whole, and gets a proven bound. A thicker crowd is improved in rounds, each on a
-//! shortlist of its candidates, and gets none. Either way, local moves then give the placement its
-//! guarantees.
+//! solved whole. A thicker crowd is priced first, and then solved under the mask that the prices
+//! give. Either way there is a proven bound, and local moves then give the placement its guarantees.
 
 mod bound;
 mod exact;
+mod mask;
 mod rounds;
 mod shortlist;
 pub(super) mod table;
@@ -16,13 +16,12 @@ use super::local::incumbent::{GridIncumbent, Incumbent};
 use super::local::polish::{cheapen, make_room, settle, trade};
 use super::model::conflicts::{DROPPED, MAX_CANDIDATES};
 use super::model::options::{Options, Solver};
-use super::model::rtree::{CandidateTree, hull};
 use super::model::source::{CandidateSource, Outcome, Progress, Proof};
 use super::model::weights::Weights;
 use super::model::worths::Worths;
 use super::thinning::load::Load;
 use super::thinning::pool::{Pool, member};
-use rounds::solve_by_shortlists;
+use rounds::Crowd;
 use table::select;
 
 /// How many waiting features of a cell come in at a time. One label about fills a cell, so more
@@ -58,7 +57,7 @@ pub(crate) fn place<S: CandidateSource>(
     }
     polish(&mut incumbent, options);
 
-    let proof = bound.and_then(|bound| prove(bound, &incumbent, &weights, &worths));
+    let proof = bound.and_then(|bound| prove(bound, incumbent.total(&worths), &weights));
     incumbent.outcome(proof)
 }
 
@@ -92,10 +91,12 @@ fn favour_heaviest<S: CandidateSource>(incumbent: &mut GridIncumbent<S>, weights
     });
     let Some(heaviest) = heaviest else { return };
 
-    let reach = hull(&members[heaviest].candidates);
+    let reach = members[heaviest].hull;
     let rivals = (0..members.len()).filter(|&other| {
         let mut theirs = members[other].candidates.iter();
-        other != heaviest && theirs.any(|candidate| candidate.hull.overlaps(&reach))
+        other != heaviest
+            && members[other].hull.overlaps(&reach)
+            && theirs.any(|candidate| candidate.hull.overlaps(&reach))
     });
     weights.favour(heaviest, rivals);
 
@@ -115,8 +116,7 @@ fn worths_of<S: CandidateSource>(pool: &Pool<S>, weights: &Weights) -> Worths {
     )
 }
 
-/// Runs the masked genetic algorithm, on all candidates or on shortlists. Returns a bound if it saw
-/// every candidate of every feature.
+/// Runs the masked genetic algorithm, on one table or in rounds. Returns a bound, if there is one.
 fn search<S: CandidateSource>(
     incumbent: &mut GridIncumbent<S>,
     weights: &Weights,
@@ -125,24 +125,34 @@ fn search<S: CandidateSource>(
     progress: Progress,
 ) -> Option<i64> {
     let budget = Budget::of(options.effort);
-    let load = Load::of(&incumbent.pool);
+    let load = &Load::of(&incumbent.pool);
+    let crowd = Crowd {
+        weights,
+        worths,
+        load,
+        options,
+    };
+
     let mut members = incumbent.pool.members.iter();
     let fits_table = members.all(|member| member.candidates.len() <= MAX_CANDIDATES);
     if !(fits_table && load.is_within(budget.whole_table)) {
-        solve_by_shortlists(incumbent, weights, worths, &load, options, progress);
-        return None;
+        return crowd.solve(incumbent, progress);
     }
 
+    // It holds only of the members.
     let bound = solve_whole(incumbent, worths, options, progress);
+    let is_loose = incumbent.total(worths) < (bound as f64 * (1.0 - budget.loose_gap)) as i64;
+    let bound = incumbent.pool.is_complete().then_some(bound);
 
-    // The mask comes from the bound's prices. Where the bound is over 1% away they are poor, and
-    // shortlists do better.
-    if budget.shortlists_after_loose_bound
-        && total(incumbent, weights, worths) < bound - bound / 100
-    {
-        solve_by_shortlists(incumbent, weights, worths, &load, options, &|_| {});
+    // Where the bound is far away, its prices made a poor mask.
+    if is_loose || bound.is_none() {
+        return crowd
+            .solve(incumbent, &|_| {})
+            .into_iter()
+            .chain(bound)
+            .min();
     }
-    incumbent.pool.is_complete().then_some(bound)
+    bound
 }
 
 /// Returns the proven bound.
@@ -152,7 +162,7 @@ fn solve_whole<S: CandidateSource>(
     options: &Options,
     progress: Progress,
 ) -> i64 {
-    let conflicts = CandidateTree::new(&incumbent.pool.bundles()).conflicts(incumbent.pool.source);
+    let conflicts = incumbent.pool.conflicts();
     let selected = select(&conflicts, worths, None, options, progress);
     for (member, &gene) in selected.genes.iter().enumerate() {
         incumbent.set(member, (gene != DROPPED).then_some(gene.into()));
@@ -181,7 +191,7 @@ fn polish<S: CandidateSource>(incumbent: &mut GridIncumbent<S>, options: &Option
     loop {
         settle(incumbent);
         let latecomers = incumbent.pool.screen(LATECOMERS_PER_CELL, incumbent);
-        incumbent.forget_changes();
+        incumbent.mark_screened();
         if !incumbent.pool.admit(latecomers) {
             break;
         }
@@ -189,13 +199,7 @@ fn polish<S: CandidateSource>(incumbent: &mut GridIncumbent<S>, options: &Option
 }
 
 /// The bound in the caller's weights, unless ranks have distorted those.
-fn prove(
-    bound: i64,
-    incumbent: &impl Incumbent,
-    weights: &Weights,
-    worths: &Worths,
-) -> Option<Proof> {
-    let total = total(incumbent, weights, worths);
+fn prove(bound: i64, total: i64, weights: &Weights) -> Option<Proof> {
     // The certificate never shows a bound under the weight, so this is the only place where a false
     // one shows.
     debug_assert!(total <= bound, "the bound is false");
@@ -203,9 +207,4 @@ fn prove(
         bound: weights.real(bound)?,
         met: total >= bound,
     })
-}
-
-fn total(incumbent: &impl Incumbent, weights: &Weights, worths: &Worths) -> i64 {
-    let worth = |member| Some(worths.of(member, incumbent.choice(member)?));
-    (0..weights.whole.len()).filter_map(worth).sum()
 }

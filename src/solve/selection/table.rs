@@ -6,17 +6,24 @@
 use rayon::prelude::*;
 
 use super::{bound, exact};
-use crate::solve::budgets::Budget;
+use crate::solve::budgets::{Budget, Schedule};
 use crate::solve::masked_ga::evolve::evolve;
 use crate::solve::masked_ga::selection_operators::SelectionOperators;
 use crate::solve::model::conflicts::{
-    Conflicts, DROPPED, Gene, Set, components, has, restore, squeeze,
+    Conflicts, DROPPED, Gene, Set, components, has, members, restore, squeeze,
 };
-use crate::solve::model::graph::Graph;
+use crate::solve::model::graph::{Graph, Relaxation};
 use crate::solve::model::options::Options;
 use crate::solve::model::reduce::{Goal, reduce};
 use crate::solve::model::source::Progress;
 use crate::solve::model::worths::Worths;
+
+/// A mutation's first temperature and its last, as shares of the weight at stake. The first is low,
+/// since the parent is good already and should be shaken, not melted. At the last, the loss of a
+/// whole label is all but never accepted.
+const HEAT: [f32; 2] = [0.2, 0.08];
+/// A crowd's labels differ far more in weight, and must cool until the light ones settle too.
+const CROWD_HEAT: [f32; 2] = [0.18, 0.04];
 
 pub(crate) struct Selected {
     pub genes: Vec<Gene>,
@@ -24,11 +31,40 @@ pub(crate) struct Selected {
     pub bound: i64,
 }
 
-/// `start` is a placement to improve on. Candidates of no worth are left out.
+/// A placement to improve on.
+#[derive(Clone, Copy)]
+pub(crate) struct Start<'a> {
+    pub genes: &'a [Gene],
+    pub masked: Option<Masked<'a>>,
+}
+
+/// For a table that holds only the candidates which a crowd's mask left open. It is not priced
+/// again, and its bound is trivial.
+#[derive(Clone, Copy)]
+pub(crate) struct Masked<'a> {
+    /// Of each candidate.
+    pub regrets: &'a [Vec<f32>],
+    pub schedule: Schedule,
+}
+
+impl Masked<'_> {
+    fn relaxation(&self, component: &[usize], alive: &[Set], worths: &Worths) -> Relaxation {
+        let best = |&feature: &usize| worths.best_of(feature, alive[feature]);
+        let regrets = |&feature: &usize| {
+            members(alive[feature]).map(move |at| self.regrets[feature][at].into())
+        };
+        Relaxation {
+            bound: component.iter().map(best).sum(),
+            regret: component.iter().flat_map(regrets).collect(),
+        }
+    }
+}
+
+/// Candidates of no worth are left out.
 pub(crate) fn select(
     conflicts: &Conflicts,
     worths: &Worths,
-    start: Option<&[Gene]>,
+    start: Option<Start>,
     options: &Options,
     progress: Progress,
 ) -> Selected {
@@ -54,11 +90,22 @@ pub(crate) fn select(
                 };
             }
             let graph = Graph::new(conflicts, &alive, component, worths);
-            let start = start.map(|genes| renumber(genes, &alive, component));
+            let known = start.and_then(|start| start.masked).map(|masked| {
+                (
+                    masked.relaxation(component, &alive, worths),
+                    masked.schedule,
+                )
+            });
+            let start = start.map(|start| renumber(start.genes, &alive, component));
             let share = component.len() as f64 / contested as f64;
-            solve_component(&graph, start, options, component[0] as u64, &|done| {
-                progress(done * share)
-            })
+            solve_component(
+                &graph,
+                start,
+                known,
+                options,
+                component[0] as u64,
+                &|done| progress(done * share),
+            )
         })
         .collect();
 
@@ -89,6 +136,7 @@ fn renumber(genes: &[Gene], alive: &[Set], component: &[usize]) -> Vec<Gene> {
 fn solve_component(
     graph: &Graph,
     start: Option<Vec<Gene>>,
+    known: Option<(Relaxation, Schedule)>,
     options: &Options,
     piece: u64,
     progress: Progress,
@@ -102,16 +150,31 @@ fn solve_component(
         };
     }
 
-    let relaxation = bound::relax(graph, options.effort);
+    let (relaxation, schedule, most_regret, heat) = match known {
+        Some((relaxation, schedule)) => (relaxation, schedule, f64::INFINITY, CROWD_HEAT),
+        None => {
+            let most_regret = if options.mask {
+                budget.most_regret
+            } else {
+                f64::INFINITY
+            };
+            (
+                bound::relax(graph, options.effort),
+                budget.selection,
+                most_regret,
+                HEAT,
+            )
+        }
+    };
     let bound = relaxation.bound;
 
-    let most_regret = if options.mask {
-        budget.most_regret
-    } else {
-        f64::INFINITY
-    };
-    let schedule = budget.selection;
-    let operators = SelectionOperators::new(graph, relaxation, start, most_regret, schedule.sweeps);
+    let operators = SelectionOperators::new(
+        graph,
+        relaxation,
+        start,
+        most_regret,
+        (schedule.sweeps, heat),
+    );
     let genes = evolve(
         &operators,
         schedule,
@@ -194,7 +257,7 @@ mod tests {
                 bound::relax(&graph, Effort::Fast),
                 None,
                 f64::INFINITY,
-                1,
+                (1, HEAT),
             );
             let child = operators.cross(&first, &second);
             let gain = graph.total(&child) - graph.total(&first).max(graph.total(&second));

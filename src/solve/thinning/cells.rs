@@ -37,6 +37,10 @@ impl Cells {
         }
     }
 
+    pub fn size(&self) -> [f64; 2] {
+        self.per_unit.map(f64::recip)
+    }
+
     #[inline]
     pub fn at(&self, [x, y]: [f64; 2]) -> Cell {
         // The offset makes truncation act as `floor`, which is a slow call on baseline x86-64.

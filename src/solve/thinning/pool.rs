@@ -9,7 +9,8 @@ use rayon::prelude::*;
 
 use super::cells::{Cell, Cells, largest_cap};
 use crate::geometry::Bounds;
-use crate::solve::model::rtree::hull;
+use crate::solve::model::conflicts::Row;
+use crate::solve::model::rtree::{CandidateTree, hull};
 use crate::solve::model::source::{Candidate, CandidateSource, Importance};
 
 /// So many features all get in, however they lie, since their candidates take little memory.
@@ -21,6 +22,8 @@ pub(crate) struct Member<Shape> {
     pub feature: usize,
     pub importance: Importance,
     pub candidates: Vec<Candidate<Shape>>,
+    /// Holds all of their hulls.
+    pub hull: Bounds,
 }
 
 pub(crate) struct Pool<'a, S: CandidateSource> {
@@ -35,7 +38,28 @@ pub(crate) struct Pool<'a, S: CandidateSource> {
 pub(crate) struct Waiting {
     feature: u32,
     /// What kept it out lies within this; `None` until it has been looked at.
-    kept_out_by: Option<Bounds>,
+    kept_out_by: Option<CoarseBounds>,
+}
+
+/// In half the memory, and no smaller than the true ones.
+#[derive(Clone, Copy)]
+struct CoarseBounds([f32; 4]);
+
+impl CoarseBounds {
+    fn new(bounds: Bounds) -> Self {
+        let [left, top, right, bottom] = bounds.to_array().map(|side| side as f32);
+        Self([
+            left.next_down(),
+            top.next_down(),
+            right.next_up(),
+            bottom.next_up(),
+        ])
+    }
+
+    fn bounds(self) -> Bounds {
+        let [left, top, right, bottom] = self.0.map(f64::from);
+        Bounds::new(left, top, right, bottom)
+    }
 }
 
 /// Decides who gets in.
@@ -181,13 +205,13 @@ impl<'a, S: CandidateSource> Pool<'a, S> {
             // The cheapest tests come first, and making the candidates last.
             let kept_out_by = if waiting
                 .kept_out_by
-                .is_some_and(|bounds| !admission.has_changed(&bounds))
+                .is_some_and(|coarse| !admission.has_changed(&coarse.bounds()))
             {
                 waiting.kept_out_by
             } else if admitted.len() == cap {
                 None
             } else if let Some(core) = self.source.core(feature).filter(is_refused) {
-                Some(core.hull)
+                Some(CoarseBounds::new(core.hull))
             } else if let Some(member) = member(self.source, feature, scratch, wants) {
                 admitted.push(member);
                 continue;
@@ -195,7 +219,7 @@ impl<'a, S: CandidateSource> Pool<'a, S> {
                 // It has no candidates, and need not wait.
                 continue;
             } else {
-                Some(hull(scratch))
+                Some(CoarseBounds::new(hull(scratch)))
             };
             left.push(Waiting {
                 kept_out_by,
@@ -218,7 +242,17 @@ impl<'a, S: CandidateSource> Pool<'a, S> {
         self.members.len() > before
     }
 
-    pub fn bundles(&self) -> Vec<&[Candidate<S::Shape>]> {
+    /// The table of all the members' candidates.
+    pub fn conflicts(&self) -> Vec<Row> {
+        self.conflicts_among(&self.bundles())
+    }
+
+    /// The table of some of each member's candidates.
+    pub fn conflicts_among(&self, bundles: &[&[Candidate<S::Shape>]]) -> Vec<Row> {
+        CandidateTree::new(bundles).conflicts(self.source, |member| self.members[member].feature)
+    }
+
+    fn bundles(&self) -> Vec<&[Candidate<S::Shape>]> {
         self.members
             .iter()
             .map(|member| &member.candidates[..])
@@ -241,5 +275,6 @@ pub(crate) fn member<S: CandidateSource>(
         feature,
         importance,
         candidates: scratch.clone(),
+        hull: hull(scratch),
     })
 }
