@@ -109,10 +109,14 @@ impl Solve {
         } else {
             String::new()
         };
-        let bound = solution
-            .score_bound
-            .map(|bound| format!("; no placement exceeds {bound}"))
-            .unwrap_or_default();
+        let bound = match solution.score_bound {
+            Some(bound) if bound > solution.score => {
+                let gap = (1000.0 * (1.0 - solution.score / bound)).ceil() / 10.0;
+                format!(", within {gap:.1}% of the best: no placement exceeds {bound}")
+            }
+            Some(bound) => format!("; no placement exceeds {bound}"),
+            None => String::new(),
+        };
         let placed = solution.placed;
         let features = solution.choice.len();
         console.say(format_args!(

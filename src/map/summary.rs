@@ -171,7 +171,9 @@ fn certificate(report: &Report, scene: &Scene, labelling: &Labelling) -> String 
             format!("{weight}; no placement of these candidates{condition} does better")
         }
         Some(bound) => format!(
-            "{weight}; no placement of these candidates{condition} exceeds {}",
+            "{weight}, within {:.1}% of the best: no placement of these candidates{condition} \
+             exceeds {}",
+            gap(report.weight, bound),
             figure(bound)
         ),
         None => weight,
@@ -187,10 +189,15 @@ fn gap_in_words(report: &Report) -> String {
         Some(_) if report.optimal => ", with the best score that these candidates allow".into(),
         Some(bound) => format!(
             ", within {:.1}% of the best score that these candidates allow",
-            (1000.0 * (1.0 - report.score / bound)).ceil() / 10.0
+            gap(report.score, bound)
         ),
         None => String::new(),
     }
+}
+
+/// As a percentage of the bound, rounded up.
+fn gap(reached: f64, bound: f64) -> f64 {
+    (1000.0 * (1.0 - reached / bound)).ceil() / 10.0
 }
 
 fn figure(weight: f64) -> String {
