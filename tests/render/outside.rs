@@ -407,3 +407,33 @@ fn shared_lines_pass_the_outside_check_and_beat_the_best_peer() {
         );
     }
 }
+
+#[test]
+#[ignore = "needs ../shared"]
+fn shared_scenes_with_priorities_are_within_five_percent_of_their_bounds() {
+    let scenes: Value =
+        serde_json::from_slice(&std::fs::read(shared("scenes/scenes.json")).unwrap()).unwrap();
+    for scene in scenes.as_array().unwrap() {
+        let file = shared(&format!("scenes/{}", scene["file"].as_str().unwrap()));
+        let extent = scene["bbox"].to_string().replace(['[', ']'], "");
+        let size = format!("{}x{}", scene["width"], scene["height"]);
+        let frame = [
+            &file,
+            "--crs",
+            "EPSG:3857",
+            "--extent",
+            &extent,
+            "--size",
+            &size,
+        ];
+
+        for flags in [&["--priority", "population"][..], &["--auto"]] {
+            let map = render_in(&Scratch::new(), &[&frame, flags]);
+            assert!(
+                map.number("score_bound") < 1.05 * map.number("score"),
+                "{}",
+                map.report
+            );
+        }
+    }
+}

@@ -383,3 +383,64 @@ fn a_forced_label_shows_whatever_is_in_the_way() {
     let forced = render(&towns, &[PLAIN, &["--force", "n"]]);
     assert!(ink(forced.named("Centre")).is_some() && forced.number("overlapping") == 0.0);
 }
+
+#[test]
+fn a_crowd_with_priorities_has_a_close_bound_that_no_effort_exceeds() {
+    let at = |effort| {
+        swiss(&[
+            "--priority",
+            "population",
+            "--where",
+            "population > 3500",
+            "--effort",
+            effort,
+        ])
+    };
+    let [fast, normal, best] = ["fast", "normal", "best"].map(at);
+    for (map, gap) in [(&fast, 1.2), (&normal, 1.05), (&best, 1.025)] {
+        let allowed = best.number("weight")..gap * map.number("weight");
+        assert!(
+            allowed.contains(&map.number("upper_bound")),
+            "{}",
+            map.report
+        );
+    }
+    assert!(
+        normal.summary.contains("% of the best"),
+        "{}",
+        normal.summary
+    );
+    normal.assert_legible();
+
+    let called_out = swiss(&["--callouts", "--where", "population > 6000"]);
+    assert!(called_out.number("upper_bound") >= called_out.number("placed"));
+}
+
+#[test]
+fn a_huge_crowd_draws_its_names_as_a_small_one_does() {
+    // The glyphs of so many names are not kept, but made again for those that are drawn.
+    let scratch = Scratch::new();
+    let table = |hidden: usize| {
+        let pile = "Hidden,200,150,1\n".repeat(hidden);
+        format!("name,x,y,n\nSankt Gallen,200,150,9\nنامجو 17,100,50,5\n{pile}")
+    };
+    let draw = |hidden: usize| {
+        scratch.write(
+            "in.csv",
+            table(hidden).replace("Hidden,200,", "Hidden,200.5,"),
+        );
+        let args = [
+            "render",
+            "in.csv",
+            "--priority",
+            "n",
+            "--wrap",
+            "40",
+            "-o",
+            "a.png",
+        ];
+        scratch.succeed(&[&args, PLAIN].concat());
+        scratch.read("a.png")
+    };
+    assert!(draw(1) == draw(160_000));
+}

@@ -1,6 +1,9 @@
-use maplabel::solve::{Options, Problem, Solution, Solver};
+use maplabel::solve::{Effort, Options, Problem, Solution, Solver};
 
 use super::*;
+
+/// More candidates than a table holds, far from all others. They make any problem a crowd.
+const FOR_NO_TABLE: [[f64; 4]; 65] = [[900.0, 900.0, 920.0, 908.0]; 65];
 
 fn solve(features: &Features, edit: impl FnOnce(&mut Options)) -> Solution {
     let (mut problem, mut options) = (Problem::new(), Options::default());
@@ -121,7 +124,7 @@ fn large_problems_beat_greedy_and_stay_under_their_bound() {
 }
 
 #[test]
-fn a_pile_is_thinned_and_then_claims_no_bound() {
+fn a_pile_is_thinned_and_has_a_bound_unless_it_is_too_large_to_price() {
     let features = scattered(2, 15_000, 60.0, 8, true);
     let (solution, greedy) = (
         solve(&features, |_| {}),
@@ -129,7 +132,10 @@ fn a_pile_is_thinned_and_then_claims_no_bound() {
     );
     assert_settled(&features, &solution);
     assert!(solution.weight >= greedy.weight);
-    assert_eq!((solution.upper_bound, solution.optimal), (None, false));
+    assert!((solution.weight..1.3 * solution.weight).contains(&solution.upper_bound.unwrap()));
+
+    let huge = solve(&scattered(2, 60_000, 60.0, 8, true), |_| {});
+    assert_eq!((huge.upper_bound, huge.optimal), (None, false));
     assert_eq!(
         solve(&features, |options| options.overlap = true).placed,
         15_000
@@ -252,7 +258,7 @@ fn penalties_are_traded_to_the_optimum_and_both_bounds_hold() {
 #[test]
 fn large_problems_with_penalties_beat_greedy_and_stay_near_their_bound() {
     // The second is too thick for one table.
-    for (count, has_bound) in [(700, true), (6_000, false)] {
+    for (count, most) in [(700, 1.03), (6_000, 1.05)] {
         let plain = scattered(2, count, 450.0, 8, true);
         let (features, problem) = penalised(2, plain.clone());
         let mut options = Options::default();
@@ -262,11 +268,112 @@ fn large_problems_with_penalties_beat_greedy_and_stay_near_their_bound() {
         assert_eq!(colliding(&plain, &solution.choice), 0);
         assert!((score_of(&features, &solution.choice) / solution.score - 1.0).abs() < 1e-12);
         assert!(solution.score > problem.solve(&options).unwrap().score);
-        assert_eq!(solution.score_bound.is_some(), has_bound);
+        let bound = solution.score_bound.unwrap();
         assert!(
-            solution
-                .score_bound
-                .is_none_or(|bound| bound < 1.03 * solution.score)
+            bound < most * solution.score,
+            "{bound} for {}",
+            solution.score
         );
+    }
+}
+
+#[test]
+fn a_crowds_bound_is_never_under_the_optimum_and_seldom_far_over() {
+    let (mut gaps, mut solved) = (0.0, 0);
+    for seed in 0..200 {
+        let plain = scattered(seed, 9, 30.0, 4, seed % 2 == 0);
+        let (features, mut problem) = penalised(seed, plain);
+        let optimum = best_score(&features, 0, &mut Vec::new()) + 1.0;
+        problem.add(1.0, &FOR_NO_TABLE).unwrap();
+
+        for effort in [Effort::Fast, Effort::Normal, Effort::Best] {
+            let mut options = Options::default();
+            options.effort = effort;
+            let solution = problem.solve(&options).unwrap();
+            let bound = solution.score_bound.unwrap();
+            assert!(bound > optimum - 1e-9, "seed {seed}: {bound} for {optimum}");
+            gaps += bound / optimum - 1.0;
+            solved += usize::from(solution.score > optimum - 1e-9);
+        }
+    }
+    assert!(gaps / 600.0 < 0.1 && solved > 570, "{gaps}, {solved}");
+}
+
+#[test]
+fn a_crowd_is_priced_whatever_its_coordinates_and_weights() {
+    let plain = scattered(5, 300, 150.0, 8, true);
+    let optimum = solve(&plain, |options| options.effort = Effort::Best).weight;
+    for (scale, offset, factor) in [(1.0, 1e12, 1.0), (1e-30, 0.0, 1e-90), (1e60, 0.0, 1e80)] {
+        let mut features = plain.clone();
+        features.push((0.0, FOR_NO_TABLE.into()));
+        for (weight, boxes) in &mut features {
+            *weight *= factor;
+            boxes
+                .as_flattened_mut()
+                .iter_mut()
+                .for_each(|side| *side = *side * scale + offset);
+        }
+        let solution = solve(&features, |_| {});
+        assert_settled(&features, &solution);
+        let [weight, bound] =
+            [solution.weight, solution.upper_bound.unwrap()].map(|sum| sum / factor / optimum);
+        assert!(
+            weight > 0.99 && (1.0..1.05).contains(&bound),
+            "{scale}: {weight}, {bound}"
+        );
+    }
+}
+
+#[test]
+fn the_mask_gains_weight_in_a_crowd() {
+    let features = scattered(4, 3_000, 450.0, 8, true);
+    let [masked, unmasked] =
+        [true, false].map(|mask| solve(&features, |options| options.mask = mask).weight);
+    assert!(masked > unmasked, "{masked} against {unmasked}");
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn shared_integer_program_agrees_with_the_bounds() {
+    let scratch = Scratch::new();
+    for seed in 0..6 {
+        // The program knows no penalties. But where a feature's candidates all overlap at its point,
+        // each can be a feature of its own.
+        let mut plain = scattered(seed, 70, 130.0, 8, true);
+        for sides in plain.iter_mut().flat_map(|(_, boxes)| boxes) {
+            *sides = [
+                sides[0] - 0.5,
+                sides[1] - 0.5,
+                sides[2] + 0.5,
+                sides[3] + 0.5,
+            ];
+        }
+        let (features, mut problem) = penalised(seed, plain);
+        let singly = features.iter().flat_map(|(weight, candidates)| {
+            candidates
+                .iter()
+                .map(move |(sides, penalty)| (weight * (1.0 - penalty), vec![*sides]))
+        });
+        scratch.write("problem.json", as_json(&singly.collect()));
+        let args = ["-B", &common::shared("tools/optimum.py"), "problem.json"];
+        let proven = scratch
+            .run_program("/usr/bin/python3", &args, b"")
+            .expect(0, &[])
+            .json();
+        let optimum = proven["best"].as_f64().unwrap();
+
+        // In one table, and then as a crowd.
+        for _ in 0..2 {
+            let solution = problem.solve(&Options::default()).unwrap();
+            let (score, bound) = (
+                solution.score / optimum,
+                solution.score_bound.unwrap() / optimum,
+            );
+            assert!(
+                (0.995..1.000_001).contains(&score) && (0.999_999..1.05).contains(&bound),
+                "seed {seed}: {score}, {bound}"
+            );
+            problem.add(0.0, &FOR_NO_TABLE).unwrap();
+        }
     }
 }

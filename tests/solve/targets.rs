@@ -30,10 +30,20 @@ fn shared_problems_reach_their_targets() {
                 "{name}"
             );
         } else {
-            let known = target["best_known"].as_f64().unwrap();
+            // The best that an earlier release found.
+            let known = if name.starts_with("swiss") {
+                5_041_750.0
+            } else {
+                126_488_711.0
+            };
             assert!(
-                normal_weight >= 0.99 * known && best_weight >= 0.999 * known,
+                normal_weight >= 0.997 * known && best_weight >= known,
                 "{name}: {normal_weight}, {best_weight}"
+            );
+            assert!(
+                (best_weight..1.05 * normal_weight)
+                    .contains(&normal["upper_bound"].as_f64().unwrap()),
+                "{name}"
             );
         }
     }
