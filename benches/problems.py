@@ -22,7 +22,6 @@ from scenes import SCENES, Scene, read_scenes
 EARTH_RADIUS = 6_378_137
 # NE, NW, SE, SW, E, W, N, S, with y down.
 DIRECTIONS = ((1, -1), (-1, -1), (1, 1), (-1, 1), (1, 0), (-1, 0), (0, -1), (0, 1))
-WEIGHTED = ("swiss", "usa")
 Box = list[float]
 
 
@@ -90,8 +89,7 @@ def main() -> None:
     application = QGuiApplication([])
     for scene in read_scenes(SCENES):
         (folder / f"{scene['name']}.json").write_text(problem(scene, is_weighted=False))
-        if scene["name"] in WEIGHTED:
-            (folder / f"{scene['name']}-weighted.json").write_text(problem(scene, is_weighted=True))
+        (folder / f"{scene['name']}-weighted.json").write_text(problem(scene, is_weighted=True))
     application.quit()
 
 

@@ -20,6 +20,7 @@ from timing import ROOT, head, median, medians, parser, row, run
 SCENES = ROOT / "benches" / "scenes" / "scenes.json"
 PEERS = {"QGIS": "with_qgis.py", "Mapnik": "with_mapnik.py", "MapServer": "with_mapserver.py"}
 TIGHT = ["--padding", "0", "--halo", "0", "--allow-ambiguous"]
+PRIORITY = ["--priority", "population"]
 Scene = dict[str, Any]
 
 
@@ -49,68 +50,108 @@ def read_scenes(listing: Path) -> list[Scene]:
     return [{**scene, "file": str((listing.parent / scene["file"]).resolve())} for scene in scenes]
 
 
-def side_by_side(binary: Path, scenes: list[Scene], png: Path, repeats: int) -> None:
-    """A peer's time is that of loading, placing, drawing and saving; maplabel's is its whole
-    process.
-    """
+def peer_call(peer: str, scene: Scene, png: Path) -> list[object]:
+    """It prints its labels and its seconds."""
+    return [sys.executable, "-B", ROOT / "benches" / "peers" / PEERS[peer], json.dumps(scene), png]
+
+
+def side_by_side(binary: Path, scenes: list[Scene], png: Path) -> None:
+    """One run of each program, for its labels, its memory and its file."""
     head("scene", "program", "labels", "seconds", "peak MB", "PNG, MB")
+    for scene in scenes:
+        calls = {peer: peer_call(peer, scene, png) for peer in PEERS}
+        for program, call in (
+            calls | {"maplabel": command(binary, scene, png, "--halo", "0")}
+        ).items():
+            done = median(call, 1, png)
+            found = json.loads(done.output)
+            seconds = f"{found['seconds']:.2f}" if program in PEERS else ""
+            size = f"{png.stat().st_size / 1e6:.2f}"
+            row(scene["name"], program, found["placed"], seconds, f"{done.megabytes:.0f}", size)
+
+
+def against_mapserver(binary: Path, scenes: list[Scene], png: Path, repeats: int) -> None:
+    """The programs take turns. MapServer's time is that of loading, placing, drawing and saving,
+    and maplabel's that of its whole process.
+    """
+    variants = {
+        "--priority": PRIORITY,
+        "auto": ["--auto"],
+        "--rank": ["--rank", "population"],
+        "no priorities": [],
+    }
+    head("scene", "MapServer, s", *(f"{name}: s (times as fast)" for name in variants))
     ratios = []
     for scene in scenes:
-        seconds = {}
-        for peer, script in PEERS.items():
-            call = [
-                sys.executable,
-                "-B",
-                ROOT / "benches" / "peers" / script,
-                json.dumps(scene),
-                png,
-            ]
-            done = median(call, min(repeats, 3) if peer == "MapServer" else 1, png)
-            found = json.loads(done.output)
-            seconds[peer] = found["seconds"]
-            size = png.stat().st_size / 1e6
-            row(
-                scene["name"],
-                peer,
-                found["placed"],
-                f"{found['seconds']:.2f}",
-                f"{done.megabytes:.0f}",
-                f"{size:.2f}",
-            )
-        done = median(command(binary, scene, png, "--halo", "0"), repeats, png)
-        placed, size = json.loads(done.output)["placed"], png.stat().st_size / 1e6
+        theirs, ours = [], []
+        calls = [command(binary, scene, png, "--halo", "0", *flags) for flags in variants.values()]
+        for _ in range(repeats):
+            theirs.append(json.loads(run(peer_call("MapServer", scene, png)).output)["seconds"])
+            ours.append([done.seconds for done in medians(calls, 1, png)])
+        peer, times = (
+            statistics.median(theirs),
+            list(map(statistics.median, zip(*ours, strict=True))),
+        )
+        ratios.append([peer / seconds for seconds in times])
         row(
             scene["name"],
-            "maplabel",
-            placed,
-            f"{done.seconds:.3f}",
-            f"{done.megabytes:.0f}",
-            f"{size:.2f}",
+            f"{peer:.2f}",
+            *(f"{seconds:.3f} ({peer / seconds:.1f})" for seconds in times),
         )
-        ratios.append(seconds["MapServer"] / done.seconds)
-    each = ", ".join(f"{ratio:.1f}" for ratio in ratios)
-    print(
-        f"\nTimes as fast as MapServer: {each}; "
-        f"geometric mean {statistics.geometric_mean(ratios):.1f}"
+    means = map(statistics.geometric_mean, zip(*ratios, strict=True))
+    row("geometric mean", "", *(f"({mean:.1f})" for mean in means))
+
+
+def bounds(binary: Path, scenes: list[Scene], png: Path) -> None:
+    """How far each bound lies above its answer, and what the mask gains at equal work."""
+    head(
+        "scene",
+        "population named",
+        "over greedy",
+        "over --no-mask",
+        "bound",
+        "at best: more",
+        "its bound",
+        "seconds",
+        "auto's bound",
+        "--callouts' bound",
     )
+    for scene in scenes:
+        variants = [[], ["--solver", "greedy"], ["--no-mask"], ["--effort", "best"]]
+        variants = [*([*PRIORITY, *flags] for flags in variants), ["--auto"], ["--callouts"]]
+        runs = [run(command(binary, scene, png, "--halo", "0", *flags)) for flags in variants]
+        ours, greedy, unmasked, best, auto, callouts = (json.loads(done.output) for done in runs)
+        gaps = [f"{r['score_bound'] / r['score'] - 1:+.1%}" for r in (ours, best, auto, callouts)]
+        gains = [
+            f"{a['weight'] / b['weight'] - 1:+.1%}"
+            for a, b in ((ours, greedy), (ours, unmasked), (best, ours))
+        ]
+        row(
+            scene["name"],
+            f"{ours['weight']:,}",
+            *gains[:2],
+            gaps[0],
+            gains[2],
+            gaps[1],
+            f"{runs[3].seconds:.0f}",
+            *gaps[2:],
+        )
 
 
 def costs(binary: Path, scenes: list[Scene], png: Path, repeats: int) -> None:
-    """What halos, threads and priorities change, and the floor."""
+    """What halos and threads change, and the floor."""
     head(
         "scene",
         "floor: read + encode, s",
         "--halo 0, s",
         "with halos, s",
         "one thread, s",
-        "--priority, s",
     )
     for scene in scenes:
         variants = [
             ["--halo", "0"],
             [],
             ["--halo", "0", "--threads", "1"],
-            ["--priority", "population"],
         ]
         runs = medians([command(binary, scene, png, *flags) for flags in variants], repeats, png)
         times = [f"{done.seconds:.3f}" for done in runs]
@@ -130,7 +171,7 @@ def costs(binary: Path, scenes: list[Scene], png: Path, repeats: int) -> None:
 
 
 def counts(binary: Path, scenes: list[Scene], png: Path) -> None:
-    """Labels and population under other settings."""
+    """Labels under other settings."""
     head(
         "scene",
         "defaults",
@@ -138,29 +179,12 @@ def counts(binary: Path, scenes: list[Scene], png: Path) -> None:
         "--no-stack",
         "tight",
         "tight, --no-stack",
-        "population over greedy",
     )
     for scene in scenes:
-        weighted = ["--priority", "population"]
-        variants = [
-            [],
-            ["--no-stack"],
-            TIGHT,
-            [*TIGHT, "--no-stack"],
-            weighted,
-            [*weighted, "--solver", "greedy"],
-        ]
-        *plain, ours, greedy = (
-            json.loads(run(command(binary, scene, png, *flags)).output) for flags in variants
-        )
-        placed = [report["placed"] for report in plain]
-        row(
-            scene["name"],
-            placed[0],
-            plain[0]["upper_bound"],
-            *placed[1:],
-            f"{ours['weight'] / greedy['weight'] - 1:+.1%}",
-        )
+        variants = [[], ["--no-stack"], TIGHT, [*TIGHT, "--no-stack"]]
+        reports = [json.loads(run(command(binary, scene, png, *f)).output) for f in variants]
+        placed = [report["placed"] for report in reports]
+        row(scene["name"], placed[0], reports[0]["upper_bound"], *placed[1:])
 
 
 def main() -> None:
@@ -171,9 +195,11 @@ def main() -> None:
     scenes = read_scenes(options.scenes)
     with tempfile.TemporaryDirectory() as folder:
         png = Path(folder, "map.png")
-        side_by_side(options.binary, scenes, png, options.repeats)
+        against_mapserver(options.binary, scenes, png, options.repeats)
+        side_by_side(options.binary, scenes, png)
         costs(options.binary, scenes, png, options.repeats)
         counts(options.binary, scenes, png)
+        bounds(options.binary, scenes, png)
 
 
 if __name__ == "__main__":
