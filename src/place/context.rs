@@ -104,9 +104,10 @@ impl<'a> PlacementContext<'a> {
         list: &mut Vec<Candidate<LabelShape>>,
     ) -> Reason {
         let mut reason = self.reason_without_shapes(site);
+        let mut suspect = None;
         let _ = generate(self.rules.scene, self.shaped, site, scope, |shape, own| {
             reason = reason.min(Reason::Blocked);
-            if let Some(own) = self.judge(&shape, own, lenient) {
+            if let Some(own) = self.judge(&shape, own, lenient, &mut suspect) {
                 reason = Reason::Crowded;
                 let hull = self.rules.hull(&shape);
                 let on_fixed = self.meets_fixed(&shape, &hull);
@@ -125,13 +126,20 @@ impl<'a> PlacementContext<'a> {
     }
 
     /// Adds to a shape's `own` penalty that for what it lies on. `None` where it may not lie.
+    /// `suspect` is the marker that was last in the way of this site's label.
     #[inline]
-    fn judge(&self, shape: &LabelShape, own: u16, lenient: bool) -> Option<u16> {
+    fn judge(
+        &self,
+        shape: &LabelShape,
+        own: u16,
+        lenient: bool,
+        suspect: &mut Option<MarkerDisc>,
+    ) -> Option<u16> {
         let (site, look) = self.rules.site(shape);
         let fault = |penalty: u16| lenient.then_some(penalty);
         let mut total = own;
 
-        if !self.ignores_markers && self.meets_marker(shape) {
+        if !self.ignores_markers && self.meets_marker(shape, suspect) {
             total += fault(self.costs.on_marker)?;
         }
         if self.meets_panel(shape) {
@@ -180,18 +188,25 @@ impl<'a> PlacementContext<'a> {
     }
 
     #[inline]
-    fn meets_marker(&self, shape: &LabelShape) -> bool {
-        let keep_off = self.rules.keep_off(shape);
-        let zone = keep_off.zone(self.markers.largest_reach);
-        if self.rules.clearance == 0.0 && shape.position != Position::CENTER {
-            return self.markers.any(&zone, |disc| keep_off.is_broken_by(disc));
-        }
-
-        // Here the label's own marker would break the rule too.
+    fn meets_marker(&self, shape: &LabelShape, suspect: &mut Option<MarkerDisc>) -> bool {
+        // With a clearance, or on the point, the label's own marker would break the rule too.
         let (site, _) = self.rules.site(shape);
-        let is_own = |disc: &MarkerDisc| disc.at == site.at && site.is_point();
-        self.markers
-            .any(&zone, |disc| keep_off.is_broken_by(disc) && !is_own(disc))
+        let spares_own =
+            site.is_point() && (self.rules.clearance != 0.0 || shape.position == Position::CENTER);
+        let keep_off = self.rules.keep_off(shape);
+        let is_in_way =
+            |disc: &MarkerDisc| keep_off.is_broken_by(disc) && !(spares_own && disc.at == site.at);
+
+        // One marker is often in the way of several positions.
+        suspect.as_ref().is_some_and(is_in_way)
+            || self
+                .markers
+                .any(&keep_off.zone(self.markers.largest_reach), |disc| {
+                    is_in_way(disc) && {
+                        *suspect = Some(*disc);
+                        true
+                    }
+                })
     }
 
     /// A point under a panel counts too, since its name would stand by nothing.
@@ -244,13 +259,14 @@ impl<'a> PlacementContext<'a> {
 
         // The solver never asked for its candidates. One that is allowed settles the question.
         let mut reason = self.reason_without_shapes(site);
+        let mut suspect = None;
         let _ = generate(
             self.rules.scene,
             self.shaped,
             site,
             Scope::WithCallouts,
             |shape, own| {
-                if self.judge(&shape, own, false).is_some() {
+                if self.judge(&shape, own, false, &mut suspect).is_some() {
                     reason = Reason::Crowded;
                     ControlFlow::Break(())
                 } else {

@@ -45,13 +45,12 @@ pub(super) struct KeepOff<'a> {
 }
 
 impl KeepOff<'_> {
-    #[inline]
+    #[inline(always)]
     pub fn is_broken_by(&self, disc: &MarkerDisc) -> bool {
         let least = larger(self.from_center, disc.reach + self.from_edge) - SLACK;
-        let is_near = |one: &TurnedBox| one.distance_squared(disc.at) < least * least;
-        least > 0.0
-            && self.ink.distance_squared(disc.at) < least * least
-            && self.pose.is_none_or(|pose| pose.boxes.iter().any(is_near))
+        self.ink.distance_squared(disc.at) < least * least
+            && least > 0.0
+            && self.pose.is_none_or(|pose| comes_within(pose, disc, least))
     }
 
     /// Holds the centre of every marker up to this `reach` that could break it.
@@ -218,6 +217,12 @@ impl<'a> ConflictRules<'a> {
                 .zip(b_leader)
                 .is_some_and(|(ours, theirs)| leaders_meet(ours, theirs))
     }
+}
+
+/// Kept out of line, so that it does not slow the test of an upright label.
+#[inline(never)]
+fn comes_within(pose: &Pose, disc: &MarkerDisc, distance: f64) -> bool {
+    (pose.boxes.iter()).any(|one| one.distance_squared(disc.at) < distance * distance)
 }
 
 /// Whether a leader touches another label, or seems to end at that one's marker.
