@@ -29,32 +29,27 @@ pub fn place(map: &Map) -> usize {
     let mut places = vec![[1.0, -1.0]; labels.len()];
     let mut fewest = usize::MAX;
     for iteration in 0..ITERATIONS {
-        let mut colliding = 0;
-        let vectors: Vec<_> = (0..labels.len())
-            .map(|own| overlap_vector(&labels, &places, own))
-            .collect();
-        for ((place, label), vector) in places.iter_mut().zip(&labels).zip(vectors) {
-            let Some(vector) = vector else { continue };
-            colliding += 1;
-
-            let step = [0, 1].map(|axis| vector[axis] / label.half[axis]);
-            let jumps = iteration % 2 == 1;
-            let aim = if jumps {
-                step
-            } else {
-                [place[0] + step[0], place[1] + step[1]]
+        for (own, label) in labels.iter().enumerate() {
+            let Some(vector) = overlap_vector(&labels, &places, own) else {
+                continue;
             };
+            let step = [0, 1].map(|axis| vector[axis] / label.half[axis]);
+            let slid = [0, 1].map(|axis| places[own][axis] + step[axis]);
+            let aim = if iteration % 2 == 1 { step } else { slid };
+
             let far = aim[0].abs().max(aim[1].abs());
             if far > 0.0 {
-                *place = aim.map(|part| part / far);
+                places[own] = aim.map(|part| part / far);
             }
         }
-        fewest = fewest.min(colliding);
+        let colliding = (0..labels.len()).filter_map(|own| overlap_vector(&labels, &places, own));
+        fewest = fewest.min(colliding.count());
     }
     fewest
 }
 
-/// The sum of the pushes on a label, if it overlaps any. Each is as wide and as high as the overlap.
+/// The sum of the pushes on a label, if it overlaps any. Each is as wide and as high as the
+/// overlap.
 fn overlap_vector(labels: &[Label], places: &[[f64; 2]], own: usize) -> Option<[f64; 2]> {
     let middle =
         |at: usize, axis: usize| labels[at].point[axis] + places[at][axis] * labels[at].half[axis];

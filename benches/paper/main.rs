@@ -74,13 +74,16 @@ fn table7(runs: u64) {
         }
     };
     type Method<'a> = &'a (dyn Fn(&Map, u64) -> usize + Sync);
-    let methods: [(&str, Method); 10] = [
+    let methods: [(&str, Method); 11] = [
         ("GA with masking", &paper(true)),
         ("GA without masking", &paper(false)),
         ("simulated annealing", &|map, seed| {
             Board::random(map, seed).anneal(CLASSIC_SWEEPS)
         }),
-        ("Zoraster", &|map, _| zoraster::place(map)),
+        ("Zoraster", &|map, _| zoraster::place(map, true)),
+        ("Zoraster, prices only rising", &|map, _| {
+            zoraster::place(map, false)
+        }),
         ("Hirsch", &|map, _| hirsch::place(map)),
         ("3-opt gradient descent", &|map, seed| {
             Board::random(map, seed).descend(3)

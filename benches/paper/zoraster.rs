@@ -10,7 +10,7 @@ use crate::maps::Map;
 
 const ITERATIONS: usize = 400;
 /// What each later position costs more, against a first step of 1.
-const FOR_POSITION: f64 = 0.25;
+const FOR_POSITION: f64 = 0.1;
 /// The step shrinks by this factor in each iteration.
 const COOLING: f64 = 0.995;
 
@@ -18,14 +18,14 @@ const COOLING: f64 = 0.995;
 type Candidate = (usize, usize);
 
 /// The fewest labels that collide in any iteration.
-pub fn place(map: &Map) -> usize {
+pub fn place(map: &Map, prices_fall: bool) -> usize {
     let ranks = |boxes: &Vec<_>| {
         (0..boxes.len())
             .map(|rank| FOR_POSITION * rank as f64)
             .collect()
     };
     let mut costs: Vec<Vec<f64>> = map.boxes.iter().map(ranks).collect();
-    let mut prices = BTreeMap::<[Candidate; 2], f64>::new();
+    let mut prices = BTreeMap::<[Candidate; 2], [f64; 2]>::new();
     let neighbours = neighbours(map);
 
     let (mut fewest, mut step) = (usize::MAX, 1.0);
@@ -44,17 +44,21 @@ pub fn place(map: &Map) -> usize {
         }
         fewest = fewest.min(collides.into_iter().filter(|collides| *collides).count());
 
-        for (pair, price) in &mut prices {
+        for (pair, paid) in &mut prices {
             let in_use = pair
                 .iter()
                 .filter(|(point, position)| chosen[*point] == *position)
                 .count();
-            let change = (step * (in_use as f64 - 1.0)).max(-*price);
-            *price += change;
-
-            // If both always paid alike, both would give way at once, and meet again.
-            let (point, position) = pair[iteration / 4 % 2];
-            costs[point][position] += change;
+            for (side, (&(point, position), paid)) in pair.iter().zip(paid).enumerate() {
+                // If both paid at once, both would give way, and meet again. So they take turns.
+                let change = match in_use {
+                    2 if side == iteration % 2 => step,
+                    0 if prices_fall => -paid.min(step),
+                    _ => 0.0,
+                };
+                *paid += change;
+                costs[point][position] += change;
+            }
         }
         step *= COOLING;
     }
