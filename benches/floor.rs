@@ -9,7 +9,7 @@ use std::time::Instant;
 use rayon::prelude::*;
 use zlib_rs::{DeflateConfig, compress_bound, compress_slice};
 
-/// maplabel's default.
+/// Quick, and about as small as maplabel's default.
 const LEVEL: i32 = 2;
 const BAND_BYTES: usize = 3 << 17;
 

@@ -11,8 +11,8 @@ use cli::exit_code;
 /// What a shell reports for a process ended by Ctrl-C: 128 plus the number of SIGINT.
 const INTERRUPTED: i32 = 130;
 
-/// A map is a great many small allocations, on several threads. The system's allocator takes about
-/// a tenth of the time.
+/// A map is a great many small allocations, on several threads. The system's allocator takes
+/// some 5% longer over it.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 

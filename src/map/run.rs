@@ -56,7 +56,8 @@ impl Map {
         placement.warn_of_idle_output_settings(&self.style.outputs, &kinds);
         let report = placement.write(&self.style.outputs);
 
-        // Freeing a large map takes a tenth of the time of making it, and nobody need wait for that.
+        // Freeing a large map takes a tenth of the time of making it, and nobody need wait for
+        // that.
         if placement.scene.sites.len() > SITES_FREED_ASIDE {
             let _ = std::thread::Builder::new().spawn(move || drop(placement));
         }

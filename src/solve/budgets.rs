@@ -196,8 +196,8 @@ pub(crate) struct Schedule {
 }
 
 impl Schedule {
-    /// For a problem of which only a `share` is afforded: fewer generations, and then fewer members.
-    /// The whole work falls too, since in a larger pile there is less to gain.
+    /// For a problem of which only a `share` is afforded: fewer generations, and then fewer
+    /// members. The whole work falls too, since in a larger pile there is less to gain.
     pub fn scaled(self, share: f64) -> Self {
         let anneals =
             (share.min(1.0).powi(2) * (self.population * (self.generations + 1)) as f64) as usize;
@@ -219,7 +219,8 @@ pub(crate) struct CrowdBudget {
     pub market_passes: usize,
     /// The surplus for which a candidate comes into play, as a share of the weight at stake.
     pub least_gain: f32,
-    /// The market first closes once the candidates not in play add less than this share to the bound.
+    /// The market first closes once the candidates not in play add less than this share to the
+    /// bound.
     pub unsettled: f64,
 
     /// How often the crowd is masked afresh and searched.

@@ -337,8 +337,8 @@ fn the_mask_gains_weight_in_a_crowd() {
 fn shared_integer_program_agrees_with_the_bounds() {
     let scratch = Scratch::new();
     for seed in 0..6 {
-        // The program knows no penalties. But where a feature's candidates all overlap at its point,
-        // each can be a feature of its own.
+        // The program knows no penalties. But where a feature's candidates all overlap at its
+        // point, each can be a feature of its own.
         let mut plain = scattered(seed, 70, 130.0, 8, true);
         for sides in plain.iter_mut().flat_map(|(_, boxes)| boxes) {
             *sides = [

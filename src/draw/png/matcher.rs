@@ -3,7 +3,7 @@
 //! Method: greedy LZ77 on whole pixels. A map is mostly runs of one colour, which are measured
 //! eight pixels at a time and summed into the checksum at once. Elsewhere, the last place that had
 //! the same two pixels, or else the same one, is tried. zlib must look at every byte, and takes
-//! several times as long for a file no smaller.
+//! longer for a larger file.
 
 use super::blend::Pixel;
 use super::huffman::{LONGEST_MATCH, Token, WINDOW};
@@ -146,7 +146,8 @@ fn run_of(color: Pixel, pixels: &[Pixel]) -> usize {
         .count()
 }
 
-/// Adler-32 (RFC 1950): the sum of the bytes, and the sum of those sums. One row cannot overflow it.
+/// Adler-32 (RFC 1950): the sum of the bytes, and the sum of those sums. One row cannot overflow
+/// it.
 struct Adler {
     low: u64,
     high: u64,

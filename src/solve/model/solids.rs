@@ -83,7 +83,8 @@ impl<Shape> Solids<Shape> {
         })
     }
 
-    /// Those of another feature's `candidates`, all within `hull`, that conflict with this one's core.
+    /// Those of another feature's `candidates`, all within `hull`, that conflict with this one's
+    /// core.
     #[inline]
     pub fn on_core<S: CandidateSource<Shape = Shape>>(
         &self,

@@ -2,9 +2,9 @@
 //! tells the search which candidates are worth its time.
 //!
 //! A placement takes at most one of the candidates that cover one spot. So for any prices of at
-//! least zero on spots, it is worth at most their sum plus each feature's surplus: the most by which
-//! one of its candidates is worth more than its spots cost. That is a Lagrangian relaxation, and all
-//! else here only looks for good prices, and cannot make the bound wrong.
+//! least zero on spots, it is worth at most their sum plus each feature's surplus: the most by
+//! which one of its candidates is worth more than its spots cost. That is a Lagrangian relaxation,
+//! and all else here only looks for good prices, and cannot make the bound wrong.
 //!
 //! Method: column and row generation on the linear program over spots. In each round of `market`,
 //! every feature brings in its most profitable candidate, `overfull` finds new spots, and `ascent`

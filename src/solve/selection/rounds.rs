@@ -74,7 +74,8 @@ impl Crowd<'_> {
         let (budget, source) = (self.budget(&incumbent.pool), incumbent.pool.source);
         let excludes = &|a, b| source.exclude(a, b);
         let mut market = Market::new(incumbent, self.weights, self.worths, budget);
-        // Under ranks nearly all the weight lies in the first few, which settle long before the rest.
+        // Under ranks nearly all the weight lies in the first few, which settle long before the
+        // rest.
         let least_rounds = if self.weights.has_ranks() {
             budget.market_rounds * 2 / 5
         } else {
@@ -213,7 +214,8 @@ impl Crowd<'_> {
         };
         let genes = select(&conflicts, worths, Some(start), options, progress).genes;
 
-        // The reductions may have removed a candidate that the start used, so the answer can be worse.
+        // The reductions may have removed a candidate that the start used, so the answer can be
+        // worse.
         if total(&genes, worths) >= total(&present, worths) {
             for member in (0..genes.len()).filter(|&member| genes[member] != present[member]) {
                 incumbent.set(

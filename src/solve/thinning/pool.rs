@@ -2,8 +2,7 @@
 //! first.
 //!
 //! Features queue by label-sized cell, the most important and then the narrowest first. Those that
-//! wait have no candidates made for them, so memory follows the cells and not the features. While
-//! any waits, no bound holds for the whole map.
+//! wait have no candidates made for them, so memory follows the cells and not the features.
 
 use rayon::prelude::*;
 
