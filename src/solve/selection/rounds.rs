@@ -88,7 +88,7 @@ impl Crowd<'_> {
 
         let Prices { bound, verdicts } = market.prices();
         for round in 0..budget.rounds {
-            self.improve_under_mask(incumbent, &verdicts, round, &|done| {
+            self.improve_under_mask(incumbent, &verdicts, budget, round, &|done| {
                 progress(done / budget.rounds as f64)
             });
         }
@@ -125,6 +125,7 @@ impl Crowd<'_> {
         &self,
         incumbent: &mut GridIncumbent<S>,
         verdicts: &[Verdict],
+        budget: CrowdBudget,
         round: usize,
         progress: Progress,
     ) {
@@ -135,7 +136,6 @@ impl Crowd<'_> {
             ..self.options.clone()
         };
 
-        let budget = self.budget(&incumbent.pool);
         let (lists, regrets) = if options.mask {
             open_candidates(incumbent, verdicts, budget.most_regret, options, round)
         } else {
