@@ -5,8 +5,8 @@
 //! were. They follow on the scale of their own stake, so that a map's capitals and its hamlets
 //! settle in the same few passes.
 //!
-//! Cost: a pass visits each column of each row twice. Strips of the map are passed over in
-//! parallel, and then the rows that lie across two.
+//! Cost: a pass visits each column of each row twice. The rows that lie across two strips of the
+//! map come first, and then the strips in parallel.
 
 use std::ops::Range;
 

@@ -22,7 +22,7 @@ pub(super) fn most(a: f32, b: f32) -> f32 {
 }
 
 impl Rect {
-    /// It holds no point, and lies strictly inside every box.
+    /// It holds no point.
     pub const EMPTY: Self = Self([f32::MAX, f32::MAX, f32::MIN, f32::MIN]);
     pub const ALL: Self = Self([f32::MIN, f32::MIN, f32::MAX, f32::MAX]);
 

@@ -16,8 +16,7 @@ use crate::solve::model::source::{CandidateSource, Progress};
 use crate::solve::model::weights::{Weights, greatest_common_divisor};
 use crate::solve::model::worths::Worths;
 
-// These were set on the benchmarks' scenes, for the tightest bound in ten rounds. Half or twice any
-// of them costs up to a percent.
+// These were set on the benchmarks' scenes, for the tightest bound in ten rounds.
 
 /// A candidate that would gain a whole stake starts with this share, so that its spots are found.
 const FIRST_SHARE: f32 = 0.6;
@@ -70,7 +69,6 @@ pub(crate) struct Prices {
 }
 
 /// What the prices tell of one member.
-#[derive(Default)]
 pub(crate) struct Verdict {
     /// For each candidate, how far under the bound it leaves a placement, in stakes. It is less by
     /// the candidate's share in the fractional placement.

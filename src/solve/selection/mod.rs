@@ -2,8 +2,8 @@
 //!
 //! That is a heaviest independent set, which is NP-hard. A map whose conflicts fit in one table is
 //! solved whole. A thicker crowd is priced first, and then solved under the mask that the prices
-//! give. Either way there is a proven bound, and local moves then give the placement its
-//! guarantees.
+//! give. Either way there is a proven bound, except under ranks or in a crowd too large to price.
+//! Local moves then give the placement its guarantees.
 
 mod bound;
 mod exact;
