@@ -99,6 +99,12 @@ impl Error {
         }
     }
 
+    /// For a file that another flag steers than the one that its reader knows of.
+    pub(crate) fn renaming_flag(mut self, usual: &str, flag: &str) -> Self {
+        self.message = self.message.replace(usual, flag);
+        self
+    }
+
     /// The same fault, found in a file and not on the command line.
     pub(crate) fn in_data(mut self) -> Self {
         if self.kind == ErrorKind::Usage {

@@ -18,6 +18,7 @@ mod export;
 mod expression;
 mod format;
 mod geometry;
+mod join;
 mod layer;
 mod map;
 mod place;

@@ -31,6 +31,11 @@ pub(crate) fn composed(text: &str) -> Cow<'_, str> {
     }
 }
 
+/// Text as it is compared where letter case makes no difference.
+pub(crate) fn folded(text: &str) -> String {
+    composed(text).to_lowercase()
+}
+
 /// `7179` as `7,179`.
 pub(crate) fn grouped(number: impl ToString) -> String {
     let text = number.to_string();
@@ -57,6 +62,22 @@ pub(crate) fn grouped(number: impl ToString) -> String {
 pub(crate) fn counted(count: impl ToString, noun: &str) -> String {
     let count = grouped(count);
     format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
+}
+
+/// `"a", "b", "c", "d", "e" and 3 more`.
+pub(crate) fn first_few(texts: &[impl AsRef<str>]) -> String {
+    const MOST_NAMED: usize = 5;
+    const MOST_CHARACTERS: usize = 60;
+
+    let quoted = texts.iter().take(MOST_NAMED).map(|text| {
+        let start: String = text.as_ref().chars().take(MOST_CHARACTERS).collect();
+        format!("{start:?}")
+    });
+    let named = quoted.collect::<Vec<_>>().join(", ");
+    match texts.len().saturating_sub(MOST_NAMED) {
+        0 => named,
+        rest => format!("{named} and {} more", grouped(rest)),
+    }
 }
 
 /// Text made safe for XML, in an element or a quoted attribute.

@@ -44,6 +44,16 @@ pub struct Convert {
     /// the input's]
     #[arg(long)]
     crs: Option<String>,
+    /// Add the columns of this table, which needs no geometry
+    #[arg(long, value_name = "FILE")]
+    join: Option<PathBuf>,
+    /// The key: the layer's field, and the table's column if that has another name [default: the
+    /// one name that both have]
+    #[arg(long, value_name = "FIELD[=COLUMN]")]
+    join_on: Option<String>,
+    /// The table's name, in a file that holds several
+    #[arg(long, value_name = "NAME")]
+    join_layer: Option<String>,
     /// Keep only these fields, in this order
     #[arg(long, value_name = "FIELDS", value_delimiter = ',')]
     select: Option<Vec<String>>,
@@ -137,6 +147,9 @@ impl Convert {
         options.input = self.reading.into();
         options.format = self.to;
         options.crs = self.crs;
+        options.join = self.join;
+        options.join_on = self.join_on;
+        options.join_layer = self.join_layer;
         options.select = self.select;
         options.condition = self.condition;
         options.bbox = self.bbox;

@@ -87,6 +87,7 @@ pub fn info(input: &Path, options: &InputOptions) -> Result<LayerInfo> {
         name: header.name,
         crs: header.crs,
         is_plain: header.is_plain,
+        axis_names: header.axis_names,
         schema: header.schema,
         features: sample,
     };

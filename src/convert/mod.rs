@@ -31,7 +31,10 @@ pub use info::{FieldInfo, LayerInfo, info};
 pub use options::{ConvertOptions, InputOptions};
 
 use crate::error::{Error, Result, Warnings};
-use crate::format::{self, Ability, Format, ReadOptions, WriteOptions, Writer, check_field_types};
+use crate::format::{
+    self, Ability, Format, Header, ReadOptions, WriteOptions, Writer, check_field_types,
+};
+use crate::join::{Join, read_joined};
 use crate::sidecars::{is_same_file, namesakes};
 use crate::staging::is_standard_stream;
 use crate::text_file::shown_input;
@@ -52,12 +55,11 @@ pub fn convert(input: &Path, output: &Path, options: &ConvertOptions) -> Result<
     };
     let mut writer = Writer::new(output, format, &write_options)?;
     let mut warnings = Warnings::default();
-    let header = format::read_features(
-        input,
-        &read_options,
-        &mut warnings,
-        &mut |header, feature| pipeline.pass(header, feature, &mut writer),
-    )?;
+    let visit = &mut |header: &Header, feature| pipeline.pass(header, feature, &mut writer);
+    let header = match join_of(options, &read_options, output)? {
+        Some(join) => read_joined(input, &read_options, &join, &mut warnings, visit)?,
+        None => format::read_features(input, &read_options, &mut warnings, visit)?,
+    };
 
     if header.count > 0 || !header.format.has(Ability::GrowingSchema) {
         check_field_types(&read_options.field_types, &header.schema)
@@ -78,6 +80,26 @@ pub fn convert(input: &Path, output: &Path, options: &ConvertOptions) -> Result<
         ));
     }
     pipeline.finish(header, writer, warnings)
+}
+
+fn join_of(options: &ConvertOptions, read: &ReadOptions, output: &Path) -> Result<Option<Join>> {
+    let Some(path) = &options.join else {
+        return match options.join_on.as_ref().or(options.join_layer.as_ref()) {
+            Some(_) => Err(Error::usage("name the table to join with --join")),
+            None => Ok(None),
+        };
+    };
+    if is_same_file(path, output) {
+        let fault = "it is the table to join too; write to another name";
+        return Err(Error::usage(fault).at(output.display()));
+    }
+
+    Ok(Some(Join {
+        path: path.clone(),
+        on: options.join_on.clone(),
+        layer: options.join_layer.clone(),
+        field_types: read.field_types.clone(),
+    }))
 }
 
 fn is_table_of_same_name(input: &Path, output: &Path) -> bool {

@@ -1,5 +1,7 @@
 //! The options of `convert` and `info`, spelled as on the command line.
 
+use std::path::PathBuf;
+
 use crate::crs::Crs;
 use crate::error::Result;
 use crate::format::{Format, ReadOptions, parse_field_type};
@@ -38,6 +40,13 @@ pub struct ConvertOptions {
     /// The output's CRS, or `keep` for the input's. By default WGS 84 for GeoJSON, and the input's
     /// otherwise.
     pub crs: Option<String>,
+    /// A table whose columns are added to the features. It needs no geometry.
+    pub join: Option<PathBuf>,
+    /// The key of that: `FIELD`, or `FIELD=COLUMN` where the table has another name for it. By
+    /// default, the one name that the two share.
+    pub join_on: Option<String>,
+    /// The table's name, in a file that holds several.
+    pub join_layer: Option<String>,
     /// The fields to keep, in this order.
     pub select: Option<Vec<String>>,
     /// Keeps the features that meet this condition, such as `population >= 10000`.
@@ -80,7 +89,7 @@ impl InputOptions {
             y_field: self.y_field.clone(),
             swap_xy: self.swap_xy,
             field_types: field_types.map_err(|error| error.at("--field-type"))?,
-            signature_field: None,
+            ..ReadOptions::default()
         })
     }
 }

@@ -175,6 +175,7 @@ pub(crate) fn anchors_table(
         name: "labels".into(),
         crs,
         is_plain: false,
+        axis_names: None,
         schema: Schema::new(fields),
         features,
     })

@@ -13,7 +13,7 @@ use super::core::input::Input;
 use super::core::options::ReadOptions;
 use super::core::receiver::Receiver;
 use super::core::sniff::recognise;
-use super::registry::DRIVERS;
+use super::registry::{DBASE, DRIVERS};
 use crate::error::{Error, Result, Warnings};
 use crate::layer::{Feature, Table, Value};
 use crate::sidecars::has_extension;
@@ -34,10 +34,14 @@ pub(crate) fn read_features(
 }
 
 fn open(path: &Path, options: &ReadOptions) -> Result<Input> {
-    if options.format.is_none() {
+    if options.format.is_none() && !is_lone_table(path, options) {
         refuse_a_sidecar(path)?;
     }
     Input::open(path).map_err(|error| Error::reading(shown_input(path), &error))
+}
+
+fn is_lone_table(path: &Path, options: &ReadOptions) -> bool {
+    options.as_table && has_extension(path, DBASE.format.names)
 }
 
 /// `path` names the input in messages, and its extension claims a format.
@@ -50,7 +54,11 @@ fn read_input(
 ) -> Result<Header> {
     let in_file = |fault: Fault| fault.in_reading(shown_input(path));
     let claimed = options.format.or_else(|| Format::from_path(path));
-    let driver = recognise(&input.head, claimed, DRIVERS).map_err(in_file)?;
+    let driver = if is_lone_table(path, options) {
+        &DBASE
+    } else {
+        recognise(&input.head, claimed, DRIVERS).map_err(in_file)?
+    };
 
     let mut out = Receiver::new(path, driver.format, options, warnings, visit);
     driver.read_into(input, &mut out).map_err(in_file)?;
@@ -143,6 +151,7 @@ fn read_table_from(
         name: header.name,
         crs: header.crs,
         is_plain: header.is_plain,
+        axis_names: header.axis_names,
         schema: header.schema,
         features,
     })

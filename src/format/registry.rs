@@ -87,6 +87,19 @@ pub(super) static DRIVERS: Drivers = Drivers(&[
     },
 ]);
 
+/// It has no geometry, so it is no layer and serves only to be joined to one.
+pub(super) static DBASE: Driver = Driver {
+    format: Format {
+        title: "dBASE table",
+        names: &["dbf"],
+        signatures: &[],
+        sidecars: &["cpg"],
+        abilities: &[],
+    },
+    read: shapefile::read_lone_table,
+    ..CSV
+};
+
 // These rows have names, since others are made from them.
 
 const GEOJSON: Driver = Driver {

@@ -44,11 +44,11 @@ fn a_table_with_short_rows_and_loose_types_is_written_in_every_format() {
         at(vec![Value::Real(2.5)]),
     ];
     let table = Table {
-        is_plain: false,
         name: "own".into(),
         crs: Some(Crs::wgs84()),
         schema: Schema::new(fields.into()),
         features,
+        ..Table::default()
     };
     let folder = tempfile::tempdir().unwrap();
     for format @ Format { names, .. } in formats() {

@@ -1,7 +1,7 @@
 //! The names and types of a layer's fields.
 
 use crate::error::{Error, Result};
-use crate::words::composed;
+use crate::words::folded;
 
 /// How many names a message lists before it counts the rest.
 const LISTED_FIELDS: usize = 200;
@@ -155,19 +155,18 @@ impl Schema {
             return Ok(index);
         }
 
-        let fold = |name: &str| composed(name).to_lowercase();
-        let folded = fold(name);
+        let wanted = folded(name);
         let alike: Vec<_> = self
             .names()
             .enumerate()
-            .filter(|(_, field)| fold(field) == folded)
+            .filter(|(_, field)| folded(field) == wanted)
             .collect();
         match alike[..] {
             [(index, _)] => Ok(index),
             [] if self
                 .id
                 .as_ref()
-                .is_some_and(|id| folded == "id" || folded == fold(&id.name)) =>
+                .is_some_and(|id| wanted == "id" || wanted == folded(&id.name)) =>
             {
                 Ok(ID_FIELD)
             }

@@ -13,6 +13,8 @@ pub(crate) struct Table {
     pub crs: Option<Crs>,
     /// Whether its coordinates are known to be no place on the earth.
     pub is_plain: bool,
+    /// The columns that x and y were read from, in a table.
+    pub axis_names: Option<[String; 2]>,
     pub schema: Schema,
     pub features: Vec<Feature>,
 }

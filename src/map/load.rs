@@ -8,9 +8,10 @@ use foldhash::HashMap;
 use super::{Layer, Map};
 use crate::error::{Result, Warnings};
 use crate::format::{Ability, Format, ReadOptions};
+use crate::join::Join;
 use crate::scene::{Dataset, DatasetCache};
 use crate::staging::is_standard_stream;
-use crate::style::{CrsChoice, LayerStyle};
+use crate::style::{CrsChoice, LayerStyle, Named};
 
 /// Whether a layer needs the flags that were given for all.
 enum Need {
@@ -119,34 +120,43 @@ impl Map {
             .iter()
             .any(|need| matches!(need, Need::Optional(data) if is_likely(data)));
 
-        let mut datasets = Vec::new();
+        let mut readings = Vec::new();
         for (layer, need) in layers.iter().zip(needs) {
-            let data = match need {
+            readings.push(match need {
                 Need::Optional(data) if any_certain || (any_likely && !is_likely(&data)) => {
                     warn_of_flags_passed_over(&layer.style, warnings);
-                    data
+                    self.own_read_options(layer)
                 }
-                _ => layer
-                    .data
-                    .load(&layer.style.source, &self.read_options(layer))?,
-            };
-            warnings.extend(&data.warnings);
-            datasets.push((&layer.style, data));
+                _ => self.read_options(layer),
+            });
         }
-        Ok(datasets)
+
+        let datasets = load_with_tables(layers, &readings)?;
+        for data in &datasets {
+            warnings.extend(&data.warnings);
+        }
+        Ok(layers
+            .iter()
+            .map(|layer| &layer.style)
+            .zip(datasets)
+            .collect())
+    }
+
+    /// Without the flags that were given for all layers and might spoil this one.
+    fn own_read_options(&self, layer: &Layer) -> ReadOptions {
+        let own = layer.style.own_read.clone();
+        ReadOptions {
+            input_crs: own.input_crs,
+            swap_xy: own.swap_xy,
+            layer: own.layer,
+            ..self.read_options(layer)
+        }
     }
 
     /// Finds out by reading the layer without the flags.
     fn need_of(&self, layer: &Layer) -> Need {
-        let flagged = self.read_options(layer);
-        let own = layer.style.own_read.clone();
-        let plain = ReadOptions {
-            input_crs: own.input_crs,
-            swap_xy: own.swap_xy,
-            layer: own.layer,
-            ..flagged.clone()
-        };
-        if plain == flagged {
+        let plain = self.own_read_options(layer);
+        if plain == self.read_options(layer) {
             return Need::NotAsked;
         }
 
@@ -159,6 +169,42 @@ impl Map {
             _ => Need::Certain,
         }
     }
+}
+
+/// A table that was given for all layers goes to those in which most keys match. Countries and
+/// their towns may both have a "name".
+fn load_with_tables(layers: &[Layer], readings: &[ReadOptions]) -> Result<Vec<Arc<Dataset>>> {
+    let mut datasets = Vec::new();
+    let mut offers = Vec::new();
+    for (layer, options) in layers.iter().zip(readings) {
+        let style = &layer.style;
+        let mut data = layer.data.load(&style.source, options)?;
+
+        if let Some(Named { value, required }) = &style.join {
+            let join = Join {
+                path: value.clone(),
+                on: style.join_on.clone(),
+                layer: style.join_layer.clone(),
+                field_types: options.field_types.clone(),
+            };
+            match layer.data.load_joined(&style.source, options, &join) {
+                joined if *required => data = joined?,
+                joined => offers.push((datasets.len(), joined)),
+            }
+        }
+        datasets.push(data);
+    }
+
+    let fitting = offers.iter().filter_map(|(_, joined)| joined.as_ref().ok());
+    let most = fitting.map(|data| data.joined_keys).max();
+    for (place, joined) in offers.into_iter().rev() {
+        match joined {
+            Ok(data) if Some(data.joined_keys) == most => datasets[place] = data,
+            Err(error) if most.is_none() => return Err(error),
+            _ => {}
+        }
+    }
+    Ok(datasets)
 }
 
 fn warn_of_flags_passed_over(style: &LayerStyle, warnings: &mut Warnings) {

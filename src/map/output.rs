@@ -138,7 +138,9 @@ pub(super) fn inputs(map: &Map) -> Vec<PathBuf> {
         .iter()
         .filter_map(|layer| Some((layer.path()?, layer.style.read.format)));
     let coverage = map.style.coverage.as_deref().map(|path| (path, None));
-    for (path, format) in layers.chain(coverage) {
+    let tables = map.layers.iter().flat_map(|layer| &layer.style.join);
+    let tables = tables.map(|table| (table.value.as_path(), None));
+    for (path, format) in layers.chain(coverage).chain(tables) {
         inputs.extend(companions(path, format.or(Format::from_path(path))));
         inputs.extend(namesakes(path, &["csvt"]));
         inputs.extend(table_prj(path));

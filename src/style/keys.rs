@@ -225,6 +225,15 @@ static GROUPS: [&[Setting]; 11] = [
             "A field's type, in place of the guess: text, integer, real, boolean or date; \
              repeatable"
             Layer(v, required) field_types = Some(Named { value: field_types(v)?, required });
+        "join" "FILE"
+            "Add the columns of this table, which needs no geometry"
+            Layer(v, required) join = Some(Named { value: path(v)?, required });
+        "join-on" "FIELD[=COLUMN]"
+            "The key in the layer, and in the table [default: the one name that both have]"
+            Layer(v, _own) join_on = Some(name(v)?);
+        "join-layer" "NAME"
+            "The table's name, in a file that holds several"
+            Layer(v, _own) join_layer = Some(name(v)?);
         "where" "FILTER"
             "Draw only the features that match, such as \"population > 5000\""
             Layer(v, required) filter = Some(Named { value: Expression::parse(v)?, required });

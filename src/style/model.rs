@@ -235,6 +235,9 @@ pub(crate) struct LayerStyle {
     pub field_types: Option<Named<Vec<(String, FieldType)>>>,
     /// Those of `read` that were given for this very layer.
     pub own_read: ReadOptions,
+    pub join: Option<Named<PathBuf>>,
+    pub join_on: Option<String>,
+    pub join_layer: Option<String>,
     pub filter: Option<Named<Expression>>,
     /// A field, a template, or `none`.
     pub label: Option<Named>,

@@ -13,6 +13,7 @@ mod csv;
 mod fuzz;
 mod gdal;
 mod geojson;
+mod join;
 mod limits;
 mod replacing;
 mod round_trip;

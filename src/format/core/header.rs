@@ -13,6 +13,8 @@ pub(crate) struct Header {
     pub crs: Option<Crs>,
     /// Whether the coordinates are known to be no place on the earth.
     pub is_plain: bool,
+    /// The columns that x and y were read from, in a table.
+    pub axis_names: Option<[String; 2]>,
     /// In GeoJSON it grows while the features are read.
     pub schema: Schema,
     pub encoding: &'static str,

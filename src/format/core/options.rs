@@ -14,6 +14,10 @@ pub(crate) struct ReadOptions {
     pub layer: Option<String>,
     /// Where no layer is named, the one with this field is read.
     pub signature_field: Option<&'static str>,
+    /// Only the attributes are wanted, so the file need have no geometry.
+    pub as_table: bool,
+    /// In such a table, a column by which the header is told from the titles above it.
+    pub known_column: Option<String>,
     pub x_field: Option<String>,
     pub y_field: Option<String>,
     pub swap_xy: bool,

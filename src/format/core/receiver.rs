@@ -46,6 +46,7 @@ impl<'a> Receiver<'a> {
             format,
             crs: options.input_crs.clone().filter(|_| !options.no_crs),
             is_plain: options.no_crs,
+            axis_names: None,
             schema: Schema::default(),
             encoding: "UTF-8",
             ids_count_rows: false,

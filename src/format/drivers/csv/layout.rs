@@ -16,6 +16,7 @@ use crate::format::core::fault::{Fault, Outcome, excerpt, refuse};
 use crate::format::core::limits::{MOST_FIELDS, too_many_fields};
 use crate::format::core::options::ReadOptions;
 use crate::layer::Value;
+use crate::words::folded;
 
 /// How much of the file is looked at.
 pub(super) const SAMPLE_BYTES: u64 = 1 << 20;
@@ -24,6 +25,8 @@ const SAMPLE_ROWS: usize = 500;
 const MOST_TITLE_ROWS: usize = 100;
 /// Of those that fit alike, the first is taken.
 const DELIMITERS: [u8; 4] = [b',', b';', b'\t', b'|'];
+
+const EMPTY: &str = "it is empty; copy or export it again";
 
 pub(super) struct Layout {
     pub delimiter: u8,
@@ -90,7 +93,7 @@ impl Fit {
         Self {
             is_named: match layout.position {
                 Position::Text(column) => position::is_geometry_name(&layout.names[column]),
-                Position::Pair { .. } | Position::Joined(_) => true,
+                Position::Pair { .. } | Position::Joined(_) | Position::Nowhere => true,
             },
             title_rows: Reverse(layout.title_rows),
             splits_header: width > 1,
@@ -113,6 +116,11 @@ pub(super) fn find(sample: &[u8], types: &ColumnTypes, options: &ReadOptions) ->
             Ok(rows) => tables.push((delimiter, rows)),
             Err(fault) => first_failure = first_failure.or(Some(fault)),
         }
+    }
+
+    if options.as_table {
+        let found = plain_table(&tables, options.known_column.as_deref());
+        return found.ok_or_else(|| first_failure.unwrap_or_else(|| EMPTY.into()));
     }
 
     let mut found = Vec::new();
@@ -141,6 +149,42 @@ pub(super) fn find(sample: &[u8], types: &ColumnTypes, options: &ReadOptions) ->
         Some((_, layout)) => Ok(layout),
         None => Err(first_failure.unwrap_or_else(|| no_position(&tables, options))),
     }
+}
+
+/// With no position to look for, the header is the first full row that has the `known` column, or
+/// else the first full row. A title fills few cells.
+fn plain_table(tables: &[(u8, Vec<Vec<String>>)], known: Option<&str>) -> Option<Layout> {
+    let has_known = |row: &[String]| {
+        known.is_some_and(|known| row.iter().any(|name| folded(name) == folded(known)))
+    };
+
+    let mut found = Vec::new();
+    for (delimiter, rows) in tables {
+        let top = &rows[..rows.len().min(MOST_TITLE_ROWS + 1)];
+        let fullest = top.iter().map(|row| filled(row)).max().unwrap_or(0);
+        let is_full = |row: &[String]| filled(row) >= fullest.min(2).max(1);
+        let header = (top.iter().position(|row| is_full(row) && has_known(row)))
+            .or_else(|| top.iter().position(|row| 2 * filled(row) > fullest));
+        let Some(title_rows) = header else { continue };
+
+        let names = &rows[title_rows];
+        let layout = Layout {
+            delimiter: *delimiter,
+            title_rows,
+            has_full_title: false,
+            names: names.clone(),
+            position: Position::Nowhere,
+        };
+        // Under a wrong delimiter, a title is as full as any row.
+        let fit = Fit {
+            is_named: has_known(names),
+            title_rows: Reverse(0),
+            ..Fit::of(&layout, rows)
+        };
+        found.push((fit, layout));
+    }
+    let best = found.into_iter().rev().max_by_key(|(fit, _)| *fit);
+    best.map(|(_, layout)| layout)
 }
 
 /// A fault comes with the number of its row.
@@ -247,7 +291,7 @@ fn no_position(tables: &[(u8, Vec<Vec<String>>)], options: &ReadOptions) -> Faul
         .max_by_key(|row| filled(row))
         .filter(|row| filled(row) > 0)
     else {
-        return "it is empty; copy or export it again".into();
+        return EMPTY.into();
     };
 
     if let (Some(x), Some(y)) = (&options.x_field, &options.y_field)

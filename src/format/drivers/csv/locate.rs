@@ -17,6 +17,7 @@ pub(super) enum Locator {
     Text(usize),
     Pair([Axis; 2]),
     Joined { column: usize, is_reversed: bool },
+    Nowhere,
 }
 
 pub(super) struct Axis {
@@ -32,6 +33,7 @@ impl Locator {
         let position = table.layout.position;
         let (x, y, in_degrees) = match position {
             Position::Text(column) => return Ok(Self::Text(column)),
+            Position::Nowhere => return Ok(Self::Nowhere),
             Position::Joined(column) => return Self::joined(table, column, out),
             Position::Pair { x, y, in_degrees } => (x, y, in_degrees),
         };
@@ -40,6 +42,9 @@ impl Locator {
         }
 
         let names = &table.layout.names;
+        let columns = if out.options.swap_xy { [y, x] } else { [x, y] };
+        out.header.axis_names = Some(columns.map(|column| names[column].clone()));
+
         let axis = |column: usize| Axis {
             column,
             decimal: coordinate_mark(&guesses[column], convention(guesses, position), in_degrees),
@@ -96,7 +101,7 @@ impl Locator {
     /// Whether the row's coordinates are left out. A WKT column may be empty without remark.
     pub fn is_missing(&self, row: &StringRecord) -> bool {
         match self {
-            Self::Text(_) => false,
+            Self::Text(_) | Self::Nowhere => false,
             Self::Pair(axes) => axes.iter().all(|axis| is_blank(cell_at(row, axis.column))),
             Self::Joined { column, .. } => is_blank(cell_at(row, *column)),
         }
@@ -109,6 +114,7 @@ impl Locator {
                 text if is_blank(text) => Ok(None),
                 text => wkt::read(text, losses).map_err(|fault| fault.at(excerpt(text))),
             },
+            Self::Nowhere => Ok(None),
             Self::Pair([x, y]) => point(x.coordinate(row)?, y.coordinate(row)?),
             Self::Joined {
                 column,

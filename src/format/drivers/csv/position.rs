@@ -81,6 +81,8 @@ pub(super) enum Position {
     Text(usize),
     /// Two numbers in one cell.
     Joined(usize),
+    /// The table is read for its attributes alone.
+    Nowhere,
 }
 
 /// What the sample of a column's cells holds.
@@ -110,6 +112,7 @@ impl Position {
         match self {
             Self::Pair { x, y, .. } => column == x || column == y,
             Self::Text(own) | Self::Joined(own) => column == own,
+            Self::Nowhere => false,
         }
     }
 }
@@ -331,6 +334,7 @@ pub(super) fn describe(position: Position, names: &[String]) -> String {
     match position {
         Position::Pair { x, y, .. } => format!("\"{}\"/\"{}\"", names[x], names[y]),
         Position::Text(column) | Position::Joined(column) => format!("\"{}\"", names[column]),
+        Position::Nowhere => "no column".into(),
     }
 }
 

@@ -94,7 +94,10 @@ fn select(
     key: Option<&Column>,
 ) -> String {
     let mut selected = vec![
-        identifier(geometry),
+        match geometry {
+            "" => "NULL".into(),
+            name => identifier(name),
+        },
         id.map_or("NULL".into(), |id| identifier(&id.name)),
     ];
     selected.extend(fields.iter().map(|column| identifier(&column.name)));
@@ -156,6 +159,15 @@ fn choose_table(database: &Connection, out: &Receiver) -> Outcome<(String, Strin
         tables = statement
             .query_map([], |row| row.try_into())?
             .collect::<Result<_, _>>()?;
+    }
+    if out.options.as_table && has_table(database, "gpkg_contents")? {
+        let mut statement = database.prepare(
+            "SELECT table_name, '', 0 FROM gpkg_contents WHERE data_type IN ('attributes', \
+             'aspatial') AND table_name <> 'layer_styles' ORDER BY 1",
+        )?;
+        for table in statement.query_map([], |row| row.try_into())? {
+            tables.push(table?);
+        }
     }
     if tables.is_empty() {
         return refuse(

@@ -17,7 +17,7 @@ use std::ffi::OsStr;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-pub(crate) use read::read;
+pub(crate) use read::{read, read_lone_table};
 pub(crate) use write::{write, write_loose};
 
 use crate::sidecars::{has_extension, is_same_file, namesakes, with_same_start};

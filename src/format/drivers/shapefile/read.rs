@@ -34,6 +34,30 @@ pub(crate) fn read(mut input: Input, out: &mut Receiver) -> Outcome {
     read_parts(input.into_seekable()?, sidecars, out)
 }
 
+/// A .dbf by itself, as statistical offices publish tables.
+pub(crate) fn read_lone_table(input: Input, out: &mut Receiver) -> Outcome {
+    let beside = input.file.as_deref();
+    let cpg = match beside.and_then(|dbf| existing_sidecar(dbf, "cpg")) {
+        Some(path) => {
+            let file = File::open(&path).map_err(|error| Error::reading(&path, &error))?;
+            read_note(Some(Box::new(file)))?
+        }
+        None => None,
+    };
+
+    let mut table = Dbf::open(input.into_seekable()?, cpg.as_deref(), out)?;
+    for _ in 0..table.rows {
+        if let Some(values) = table.next_row()? {
+            out.emit(Feature {
+                values,
+                ..Feature::default()
+            })?;
+        }
+    }
+    table.report(out);
+    Ok(())
+}
+
 fn read_parts(shp: Seekable, [shx, dbf, prj, cpg]: Sidecars, out: &mut Receiver) -> Outcome {
     out.declare_prj(read_note(prj)?);
     let mut records = Records::open(shp, shx, out)?;
