@@ -272,6 +272,17 @@ fn hidden_file_beside(neighbour: &Path, suffix: &str) -> io::Result<(File, PathB
         .map_err(|error| error.error)
 }
 
+/// A reader that has seen enough must not cost the other outputs.
+pub(crate) fn despite_closed_pipe(result: Result<()>) -> Result<()> {
+    result.or_else(|error| {
+        if error.kind() == crate::error::ErrorKind::ClosedPipe {
+            Ok(())
+        } else {
+            Err(error)
+        }
+    })
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -58,6 +58,46 @@ pub(crate) fn grouped(number: impl ToString) -> String {
     result
 }
 
+/// With all its digits, but for the error of arithmetic, and separators.
+pub(crate) fn exact(number: f64) -> String {
+    let tidy: f64 = format!("{number:.11e}").parse().unwrap_or(number);
+    if tidy != 0.0 && !(1e-6..1e15).contains(&tidy.abs()) {
+        return format!("{tidy:e}");
+    }
+    // Adding zero takes the sign off a negative zero.
+    grouped(tidy + 0.0)
+}
+
+/// Replaces each `{name}` that `text_of` knows. Other braces stay as they are.
+pub(crate) fn fill_in(template: &str, text_of: &dyn Fn(&str) -> Option<String>) -> String {
+    let mut pieces = template.split('{');
+    let mut filled = String::from(pieces.next().unwrap_or_default());
+    for piece in pieces {
+        let known = piece
+            .split_once('}')
+            .and_then(|(name, rest)| Some((text_of(name)?, rest)));
+        match known {
+            Some((text, rest)) => filled.extend([text.as_str(), rest]),
+            None => filled.extend(["{", piece]),
+        }
+    }
+    filled
+}
+
+/// `life_expectancy` as `Life expectancy`.
+pub(crate) fn as_heading(name: &str) -> String {
+    let spaced = name.replace('_', " ");
+    let mut characters = spaced.trim().chars();
+    match characters.next() {
+        // "x" and "pH" are symbols, whose case has a meaning.
+        Some(first) if spaced.len() > 2 && !spaced.contains(char::is_uppercase) => {
+            first.to_uppercase().chain(characters).collect()
+        }
+        Some(_) => spaced,
+        None => name.into(),
+    }
+}
+
 /// `1 label`, `2 labels`.
 pub(crate) fn counted(count: impl ToString, noun: &str) -> String {
     let count = grouped(count);

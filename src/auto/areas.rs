@@ -8,6 +8,7 @@ use crate::plane::{clip_ring, ring_area_and_centroid};
 /// With more polygons in view, leaders would make a thicket of the map.
 const MOST_FOR_LEADERS: usize = 300;
 const MOST_FOR_LEADERS_BESIDE_POINTS: usize = 100;
+const MOST_FOR_LEADERS_ON_COLORS: usize = 60;
 /// The heaviest name over the lightest, so that a great country gets room before an islet.
 const WEIGHT_RANGE: u32 = 100;
 /// Beside points, whose weights run to 100, an area's name gives way to a city and not to a town.
@@ -26,7 +27,9 @@ pub(super) fn choose(
     if !texts::choose_label(layer)? {
         return Ok(());
     }
-    texts::choose_short_label(layer)?;
+    if !survey.has_key {
+        texts::choose_short_label(layer)?;
+    }
     if !layer.styled.leads() {
         layer.fill("backdrop", true)?;
     }
@@ -73,6 +76,12 @@ pub(super) fn choose(
     }
     if !survey.has_few_points() {
         layer.fill("weight", WEIGHT_BESIDE_POINTS)?;
+    }
+
+    // Names that are forced in would hide the colours.
+    let is_pattern = layer.styled.colors.is_some() && sizes.len() > MOST_FOR_LEADERS_ON_COLORS;
+    if survey.has_key || is_pattern {
+        return Ok(());
     }
 
     // Among many towns, there is no empty ground for a name to spill on to.

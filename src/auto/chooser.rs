@@ -28,6 +28,8 @@ pub(super) struct Survey {
     /// Whether the user has drawn up classes, and so a hierarchy of their own.
     pub has_classes: bool,
     pub theme: Theme,
+    /// Whether numbers stand in for names that have no room, so that none need be forced in.
+    pub has_key: bool,
 }
 
 impl Survey {
@@ -47,7 +49,10 @@ impl Survey {
 
         // A scale ties the frame to the size.
         let canvas = scene.view.canvas;
-        let is_free = !map.given.has("size") && !matches!(map.framing, Framing::Scale(_));
+        let is_free = !map.given.has("size")
+            && !map.size.on_paper
+            && scene.view.axes.is_none()
+            && !matches!(map.framing, Framing::Scale(_));
         let largest_pile = few.iter().map(pile).max().unwrap_or(0);
         let narrower_width = (is_free
             && (1..=3).contains(&largest_pile)
@@ -62,6 +67,7 @@ impl Survey {
             narrower_width,
             canvas_area: canvas.width() * canvas.height() * shrinking * shrinking,
             theme: map.theme(),
+            has_key: map.has_key,
             has_classes: styles.iter().any(|style| !style.classes.is_empty()),
         }
     }
@@ -149,4 +155,12 @@ impl<'a> LayerChooser<'a> {
             .filter_map(|feature| feature.value(field).as_number())
             .reduce(f64::min)
     }
+}
+
+/// Sets a setting of the whole map, unless it was given.
+pub(super) fn fill(map: &mut MapStyle, key: &str, value: impl Display) -> Result<()> {
+    if map.given.has(key) {
+        return Ok(());
+    }
+    map.apply(find_setting(key, &[])?, &value.to_string(), Origin::Chosen)
 }

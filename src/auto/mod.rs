@@ -4,7 +4,10 @@
 //! settings that were not. It draws nothing itself, so each choice can be overruled or saved.
 
 mod areas;
+mod atlas;
+mod chart;
 mod chooser;
+mod choropleth;
 mod importance;
 mod lines;
 mod page;
@@ -15,6 +18,9 @@ use crate::error::{Result, Warnings};
 use crate::scene::Scene;
 use crate::style::{LayerStyle, MapStyle};
 use chooser::{LayerChooser, Survey};
+
+pub(crate) use atlas::choose as choose_for_atlas;
+pub(crate) use chart::choose as choose_axes;
 
 pub(crate) fn choose(
     map: &mut MapStyle,
@@ -37,6 +43,7 @@ pub(crate) fn choose(
         .reduce(f64::min);
     for layer in &mut layers {
         if layer.data().has_polygons && !layer.data().has_points {
+            choropleth::choose(layer, &survey)?;
             areas::choose(layer, &survey, best_rank)?;
         } else if layer.data().has_lines && !layer.data().has_points {
             lines::choose(layer, &survey)?;

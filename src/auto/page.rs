@@ -1,16 +1,12 @@
 //! The settings of the whole map: how full it is, its base map, and its furniture.
 
-use std::fmt::Display;
-
-use super::chooser::{LayerChooser, Survey};
+use super::chooser::{LayerChooser, Survey, fill};
 use super::importance;
 use crate::crs::Crs;
 use crate::error::Result;
-use crate::format::{Ability, Format};
-use crate::geometry::Bounds;
 use crate::scene::{Palette, Scene};
 use crate::solve::Solver;
-use crate::style::{BasemapKind, Crowding, Framing, MapStyle, Origin, Theme, find_setting};
+use crate::style::{BasemapKind, Crowding, Framing, MapStyle, Theme};
 
 /// It leaves the fullest part of a map under a third covered by names.
 const DENSITY: f64 = 0.5;
@@ -26,12 +22,8 @@ const MOST_SCALE_RATIO: f64 = 1.15;
 const LEAST_FOR_FURNITURE: f64 = 500.0;
 /// In metres of Equal Earth: four fifths of its width.
 const MOST_OF_EQUATOR: f64 = 27.5e6;
-/// Numbers that only might be degrees are believed if they put this share of the points on land.
-const LEAST_ON_LAND: f64 = 0.9;
 /// Of towns. The test is coarse, and takes some that are right on the shore to be in the water.
 const MOSTLY_ON_LAND: f64 = 0.6;
-/// Numbers that range wider, and keep to the land, can only be degrees.
-const WIDEST_PLOT: f64 = 120.0;
 
 pub(super) fn choose(
     map: &mut MapStyle,
@@ -44,9 +36,12 @@ pub(super) fn choose(
         fill(map, "size", width)?;
     }
 
-    let is_plot = !map.given.has("crs") && !map.given.has("basemap") && is_plot(layers, scene)?;
-    if is_plot {
-        fill(map, "crs", "none")?;
+    let is_choropleth = layers
+        .iter()
+        .any(|layer| layer.data().has_polygons && layer.styled.colors.is_some());
+    if is_choropleth {
+        // It gets room for its legend, and no blue sea that would pass for one of its classes.
+        fill(map, "margin", (map.size.width / 50.0).round())?;
     } else if suits_basemap(layers, scene) && !lacks_their_islands(layers, survey, scene)? {
         fill(map, "basemap", "countries")?;
     } else if layers.iter().any(has_all_land) && scene.view.crs.is_some() {
@@ -72,7 +67,7 @@ pub(super) fn choose(
             .view
             .scale_ratio()
             .is_some_and(|ratio| ratio <= MOST_SCALE_RATIO);
-        if is_even && !is_plot {
+        if is_even && !is_choropleth {
             fill(map, "scale-bar", true)?;
         }
         if needs_legend(map, layers, survey) {
@@ -80,13 +75,6 @@ pub(super) fn choose(
         }
     }
     Ok(())
-}
-
-fn fill(map: &mut MapStyle, key: &str, value: impl Display) -> Result<()> {
-    if map.given.has(key) {
-        return Ok(());
-    }
-    map.apply(find_setting(key, &[])?, &value.to_string(), Origin::Chosen)
 }
 
 fn choose_placement(map: &mut MapStyle, survey: &Survey) -> Result<()> {
@@ -99,7 +87,13 @@ fn choose_placement(map: &mut MapStyle, survey: &Survey) -> Result<()> {
         return Ok(());
     }
 
-    fill(map, "crowding", "fade")?;
+    // On a chart, a point is as much of the data with no name as with one.
+    let keeps_all = map.chart.scales().is_some() && survey.has_few_points();
+    fill(
+        map,
+        "crowding",
+        if keeps_all { "drop-labels" } else { "fade" },
+    )?;
     if !survey.has_few_points() {
         fill(map, "density", DENSITY)?;
     }
@@ -107,49 +101,6 @@ fn choose_placement(map: &mut MapStyle, survey: &Survey) -> Result<()> {
         fill(map, "clearance", CLEARANCE)?;
     }
     Ok(())
-}
-
-/// Whether tables of x and y, read as degrees for want of a CRS, are more likely a diagram.
-fn is_plot(layers: &[LayerChooser], scene: &Scene) -> Result<bool> {
-    let is_guessed = |layer: &LayerChooser| {
-        let format = layer
-            .style
-            .read
-            .format
-            .or(Format::from_path(&layer.style.source));
-        format.is_some_and(|format| format.has(Ability::Cells))
-            && layer.data().table.crs.is_none()
-            && layer.styled.crs.is_some()
-    };
-    if !layers.iter().all(is_guessed) {
-        return Ok(false);
-    }
-
-    // No survey rounds its positions to a tenth of a degree.
-    let mut is_rounded = true;
-    for geometry in layers
-        .iter()
-        .flat_map(LayerChooser::sample)
-        .flat_map(|one| &one.geometry)
-    {
-        geometry.for_each_coord(|coord| {
-            is_rounded &= [coord.x, coord.y]
-                .iter()
-                .all(|x| (x * 10.0).round() / 10.0 == *x);
-        });
-    }
-    // Measurements start from about zero, while a map of the Gulf of Guinea is rare.
-    let bounds = layers
-        .iter()
-        .fold(Bounds::EMPTY, |all, layer| all.union(&layer.data().bounds));
-    let around = bounds.grown(0.7 * bounds.width(), 0.7 * bounds.height());
-    let is_near_zero = around.contains(0.0, 0.0) && bounds.width() <= WIDEST_PLOT;
-
-    Ok(is_rounded
-        || is_near_zero
-        || scene
-            .share_on_land()?
-            .is_some_and(|share| share < LEAST_ON_LAND))
 }
 
 /// Polygons of land are a base map, and the built-in coast would not match theirs.

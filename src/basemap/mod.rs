@@ -30,6 +30,8 @@ pub(crate) struct Basemap {
     pub globe: Vec<Polyline>,
     /// The rings of each.
     pub countries: Vec<Vec<Polyline>>,
+    /// Their places among all the world's regions.
+    pub country_numbers: Vec<usize>,
     pub lakes: Vec<Vec<Polyline>>,
     pub shores: Vec<Polyline>,
     pub borders: Vec<Polyline>,
@@ -42,7 +44,7 @@ impl Basemap {
             return Ok(None);
         }
         Ok(Some(Self {
-            globe: Route::new(view, Some(&Crs::wgs84()))?.fills_of(&whole_globe()),
+            globe: Route::new(view, Some(&Crs::wgs84()))?.globe(),
             ..Self::default()
         }))
     }
@@ -57,14 +59,12 @@ impl Basemap {
 
         let route = Route::new(view, Some(&Crs::wgs84()))?;
         let in_degrees: Vec<_> = arcs.par_iter().map(|arc| plane.to_degrees(arc)).collect();
-        let regions = |lakes: bool| -> Vec<_> {
-            let own = WORLD
-                .regions
-                .par_iter()
-                .filter(|region| region.is_lake == lakes);
-            own.map(|region| fills(region, &in_degrees, &route))
-                .filter(|rings| !rings.is_empty())
-                .collect()
+        let regions = |lakes: bool| -> (Vec<_>, Vec<_>) {
+            let all = WORLD.regions.par_iter().enumerate();
+            all.filter(|(_, region)| region.is_lake == lakes)
+                .map(|(number, region)| (number, fills(region, &in_degrees, &route)))
+                .filter(|(_, rings)| !rings.is_empty())
+                .unzip()
         };
         let lines = |borders: bool| -> Vec<_> {
             let own = arcs.par_iter().zip(&in_degrees);
@@ -73,10 +73,12 @@ impl Basemap {
                 .collect()
         };
 
+        let (country_numbers, countries) = regions(false);
         Ok(Some(Self {
-            globe: route.fills_of(&whole_globe()),
-            countries: regions(false),
-            lakes: regions(true),
+            globe: route.globe(),
+            countries,
+            country_numbers,
+            lakes: regions(true).1,
             shores: lines(false),
             borders: lines(true),
         }))
@@ -206,12 +208,4 @@ fn strokes(line: &[Coord], route: &Route) -> Vec<Polyline> {
     let mut outline = Outline::default();
     route.add_line(line, &mut outline);
     outline.lines
-}
-
-/// With vertices on the way, so that no edge is taken for a step across 180°.
-fn whole_globe() -> Vec<Coord> {
-    let eastward = [-180.0, -60.0, 60.0, 180.0];
-    let south = eastward.map(|longitude| Coord::new(longitude, -90.0));
-    let north = eastward.map(|longitude| Coord::new(-longitude, 90.0));
-    [&south[..], &north, &south[..1]].concat()
 }

@@ -14,7 +14,7 @@ use std::io::Write;
 use std::path::Path;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use maplabel::Error;
 
 use console::Console;
@@ -61,7 +61,7 @@ enum Command {
 }
 
 pub fn run() -> maplabel::Result<ExitCode> {
-    let cli = Cli::parse();
+    let cli = parse();
     let console = Console { quiet: cli.quiet };
     match cli.command {
         Command::Auto(render) => return render.with_auto().run(console),
@@ -72,6 +72,17 @@ pub fn run() -> maplabel::Result<ExitCode> {
         Command::Completions { shell } => print_completions(shell)?,
     }
     Ok(ExitCode::SUCCESS)
+}
+
+fn parse() -> Cli {
+    // Clap's own short help would spread the long one over three lines a flag.
+    let mut command = Cli::command();
+    if std::env::args_os().any(|argument| argument == "-h") {
+        for name in ["render", "auto"] {
+            command = command.mut_subcommand(name, render::with_brief_help);
+        }
+    }
+    Cli::from_arg_matches(&command.get_matches()).unwrap_or_else(|error| error.exit())
 }
 
 fn print_completions(shell: clap_complete::Shell) -> maplabel::Result<()> {

@@ -19,6 +19,7 @@ Examples:
   maplabel render peaks.csv --label \"{name} ({ele:.0} m)\" --bbox 7,45.8,8.5,46.6 \
     --size A4 -o peaks.pdf
   maplabel render map.toml --pins labels.geojson -o map.png -o labels.geojson
+  maplabel render states.shp --join rates.csv --color-by rate --classify jenks --legend -o rates.png
   maplabel render towns.shp --each canton -o \"out/{canton}.png\"";
 
 pub const AUTO_EXAMPLES: &str = "\
@@ -26,6 +27,26 @@ Examples:
   maplabel auto towns.shp -o map.png
   maplabel auto states.shp towns.csv --theme print --size A4-landscape -o map.pdf
   maplabel auto towns.shp --density 0.3 --save-map map.toml -o map.svg";
+
+/// What `-h` shows, which must fit one screen.
+#[rustfmt::skip]
+const COMMON: [&str; 11] = [
+    "inputs", "output", "size", "bbox", "label", "priority", "where", "join", "color-by", "title",
+    "legend",
+];
+
+/// The command with only its common flags in its help.
+pub fn with_brief_help(command: Command) -> Command {
+    let name = command.get_name().to_owned();
+    command
+        .mut_args(|arg| {
+            let is_common = COMMON.contains(&arg.get_id().as_str());
+            arg.hide(!is_common).help_heading(None::<&str>)
+        })
+        .after_help(format!(
+            "`maplabel {name} --help` has all the flags, by subject, and examples."
+        ))
+}
 
 pub struct Render {
     inputs: Vec<PathBuf>,
@@ -196,7 +217,10 @@ impl Render {
                     let mut warnings = report.warnings.clone();
                     warnings.retain(|warning| warned.insert(warning.clone()));
                     console.warn(&warnings);
-                    console.say(format_args!("{name}: {} placed", report.placed));
+                    match report.pages.len() {
+                        0 => console.say(format_args!("{name}: {} placed", report.placed)),
+                        _ => console.say(format_args!("{name}: {report}")),
+                    }
                 }
                 Outcome::Skipped => {}
                 Outcome::Failed(error) => console::error(format_args!("{name}: {error}")),

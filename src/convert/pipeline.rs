@@ -147,16 +147,21 @@ impl<'a> Pipeline<'a> {
             Window::check(bbox)?;
         }
 
+        let condition = options
+            .condition
+            .as_deref()
+            .map(Expression::parse)
+            .transpose()?;
+        condition
+            .iter()
+            .try_for_each(Expression::refuse_placeholders)?;
+
         Ok(Self {
             input,
             format,
             options,
             wanted_crs,
-            condition: options
-                .condition
-                .as_deref()
-                .map(Expression::parse)
-                .transpose()?,
+            condition,
             dimension: options
                 .geometry
                 .as_deref()

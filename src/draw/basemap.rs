@@ -9,8 +9,8 @@ use crate::style::{BasemapKind, Color, MapStyle};
 const SHORE_WIDTH: f32 = 0.6;
 const BORDER_WIDTH: f32 = 1.0;
 
-pub(super) fn basemap_group(style: &MapStyle, scene: &Scene) -> Option<Group> {
-    let basemap = scene.basemap.as_ref()?;
+pub(super) fn basemap_group(style: &MapStyle, scene: &Scene, frame: u8) -> Option<Group> {
+    let basemap = scene.basemap_of(frame)?;
     let palette = Palette::of(style.theme());
     let mut group = Group::named("base map".into());
     let mut add = |lines: &[Polyline], fill: Color, stroke: Stroke| {
@@ -27,8 +27,11 @@ pub(super) fn basemap_group(style: &MapStyle, scene: &Scene) -> Option<Group> {
     };
     add(&basemap.globe, sea, Stroke::NONE);
 
-    for (country, rings) in basemap.countries.iter().enumerate() {
-        let is_abroad = scene.home_country.is_some_and(|home| home != country);
+    // Each frame lists only the countries that it shows, so the home is known by its number.
+    let main = scene.basemap.as_ref()?;
+    let home = scene.home_country.map(|place| main.country_numbers[place]);
+    for (&country, rings) in basemap.country_numbers.iter().zip(&basemap.countries) {
+        let is_abroad = home.is_some_and(|home| home != country);
         add(
             rings,
             if is_abroad {

@@ -3,13 +3,15 @@
 use std::sync::Arc;
 
 use super::basemap::basemap_group;
-use super::furniture::Furniture;
+use super::furniture::{Furniture, locator_group};
+use super::highlight::highlight_group;
 use super::list::{Drawing, Group, Item, Pen, Stroke, Text};
 use super::shield::shield_item;
 use super::symbols::{SymbolSet, edge_stroke, line_stroke};
+use crate::error::Result;
 use crate::place::{Align, LEADER_OPACITY, LEADER_WIDTH, LabelShape, Labelling, ShapedLabels};
 use crate::plane::{Polyline, Xy, between};
-use crate::scene::{Appearance, Scene, Shape};
+use crate::scene::{Appearance, Ink, Scene, Shape, StyledLayer};
 use crate::style::{Color, LinePlacement, MapStyle};
 use crate::text::Face;
 
@@ -31,13 +33,21 @@ pub(crate) fn compose(
     labelling: &Labelling,
     symbols: SymbolSet,
     furniture: Furniture,
-) -> Drawing {
-    let layers =
-        (0..scene.layers.len()).map(|layer| layer_group(layer, scene, labelling, &symbols));
-    let mut groups: Vec<_> = basemap_group(style, scene)
-        .into_iter()
-        .chain(layers)
-        .collect();
+) -> Result<Drawing> {
+    let mut grid = furniture.grid;
+    let mut groups = Vec::new();
+    for (frame, _) in scene.frames() {
+        groups.extend(frame_groups(
+            style,
+            (scene, frame),
+            labelling,
+            &symbols,
+            grid.take(),
+        ));
+    }
+    let locator = furniture
+        .locator
+        .map(|place| locator_group(style, &scene.view, place));
 
     let (leaders, mut labels) = label_groups(scene, shaped, labelling, &symbols);
     let mut dropped = dropped_group(style, scene, shaped, labelling, &symbols);
@@ -55,6 +65,7 @@ pub(crate) fn compose(
     let above = [dropped, leaders]
         .into_iter()
         .chain(labels)
+        .chain(locator.transpose()?)
         .chain(furniture.groups);
     groups.extend(above.filter(|group| !group.items.is_empty()));
 
@@ -62,22 +73,72 @@ pub(crate) fn compose(
         .title
         .as_deref()
         .map(|title| crate::style::tidy(title.into()).replace('\n', " "));
-    Drawing {
-        width: scene.view.canvas.width(),
-        height: scene.view.canvas.height(),
+    Ok(Drawing {
+        width: scene.view.page.width(),
+        height: scene.view.page.height(),
         on_paper: style.size.on_paper,
         background: style.background(),
         title,
         groups,
         faces,
         icons: symbols.icons,
+    })
+}
+
+/// The base map and the layers, with the `grid` over those that are only ground.
+fn frame_groups(
+    style: &MapStyle,
+    (scene, frame): (&Scene, u8),
+    labelling: &Labelling,
+    symbols: &SymbolSet,
+    grid: Option<Group>,
+) -> Vec<Group> {
+    let layers = 0..scene.layers.len();
+    let mut groups: Vec<_> = layers
+        .map(|layer| layer_group(layer, (scene, frame), labelling, symbols))
+        .collect();
+
+    let is_ground = |layer: &&StyledLayer| {
+        layer.data.has_polygons && !layer.data.has_points && layer.colors.is_none()
+    };
+    let grounds = scene.layers.iter().take_while(is_ground).count();
+    let view = scene.frame(frame);
+    if let Some(outline) = scene.highlights.get(usize::from(frame)) {
+        // Markers fade one by one, since the outline would cross those on the shore.
+        let shapes = scene
+            .layers
+            .iter()
+            .rposition(|layer| !layer.data.has_points);
+        groups.insert(
+            shapes.map_or(0, |top| top + 1),
+            highlight_group(outline, view.canvas, style),
+        );
     }
+    groups.splice(grounds..grounds, grid);
+    groups.splice(0..0, basemap_group(style, scene, frame));
+
+    if frame > 0 {
+        let paper = Item::rectangle(view.canvas, style.paper(), Stroke::NONE);
+        groups.insert(0, Group::new("paper", vec![paper]));
+    }
+    for group in &mut groups {
+        if frame > 0 {
+            group.name = format!("inset {frame} {}", group.name);
+        }
+        group.clip = (view.canvas != view.page).then_some(view.canvas);
+    }
+    groups
 }
 
 /// A layer's shapes, and over them its markers.
-fn layer_group(layer: usize, scene: &Scene, labelling: &Labelling, symbols: &SymbolSet) -> Group {
+fn layer_group(
+    layer: usize,
+    (scene, frame): (&Scene, u8),
+    labelling: &Labelling,
+    symbols: &SymbolSet,
+) -> Group {
     let mut group = Group::named(scene.layers[layer].name.clone());
-    let is_own = |shape: &&Shape| scene.look(shape.look).layer == layer;
+    let is_own = |shape: &&Shape| shape.frame == frame && scene.look(shape.look).layer == layer;
     let mut shapes: Vec<_> = scene.shapes.iter().filter(is_own).collect();
 
     // All casings come first, so that roads open into each other. A wider road lies over a
@@ -104,7 +165,8 @@ fn layer_group(layer: usize, scene: &Scene, labelling: &Labelling, symbols: &Sym
     let mut markers: Vec<_> = scene
         .markers
         .iter()
-        .filter(|marker| scene.look(marker.look).layer == layer && labelling.shows(scene, marker))
+        .filter(|marker| marker.frame == frame && scene.look(marker.look).layer == layer)
+        .filter(|marker| labelling.shows(scene, marker))
         .collect();
     if scene.layers[layer].sizes.is_some() {
         // The small ones go on top, where the large cannot hide them.
@@ -173,6 +235,7 @@ fn label_groups(
         .map(|layer| Group::named(format!("{} labels", layer.name)))
         .collect();
 
+    let varies_inks = scene.varies_inks();
     for label in in_drawing_order(scene, labelling) {
         let site = &scene.sites[label.site as usize];
         let look = scene.look(site.look);
@@ -182,10 +245,25 @@ fn label_groups(
                     .or_else(|| gap_item(label, scene, shaped)),
             );
         }
-        labels[look.layer]
-            .items
-            .push(text_item(label, &pens, scene, shaped));
+        let mut own_pen = pens[usize::from(site.look)].clone();
+        if varies_inks && look.style.shield.is_none() {
+            let Ink { text, halo } = shaped.ink(scene, label);
+            own_pen = pen((site.look.into(), look), text, halo);
+        }
+        let text = text_item(label, own_pen, scene, shaped);
+        labels[look.layer].items.push(text);
+
         if let Some(ends) = label.leader(|| site.foot()) {
+            // A dark line would be lost on a dark fill.
+            if scene.fills.is_some() && site.area().is_some() && look.halo.is_visible() {
+                let casing = look.halo.faded(LEADER_OPACITY);
+                leaders
+                    .items
+                    .push(Item::lines(vec![ends.into()], casing, 3.0 * LEADER_WIDTH));
+                leaders
+                    .items
+                    .push(Item::dot(ends[0], LEADER_DOT + LEADER_WIDTH, look.halo));
+            }
             leaders.items.push(leader_item(ends, site.reach, look));
             // A polygon has no marker to show where its leader ends.
             if site.area().is_some() {
@@ -263,7 +341,8 @@ fn dropped_group(
         .map(|(number, look)| pen((number, look), DROPPED_COLOR, Color::NONE))
         .collect();
     for label in &labelling.dropped_shapes {
-        group.items.push(text_item(label, &pens, scene, shaped));
+        let pen = pens[usize::from(scene.sites[label.site as usize].look)].clone();
+        group.items.push(text_item(label, pen, scene, shaped));
     }
     group
 }
@@ -278,9 +357,7 @@ fn pen((number, look): (usize, &Appearance), color: Color, halo: Color) -> Arc<P
     })
 }
 
-/// `pens` has one for each look.
-fn text_item(label: &LabelShape, pens: &[Arc<Pen>], scene: &Scene, shaped: &ShapedLabels) -> Item {
-    let look = scene.sites[label.site as usize].look;
+fn text_item(label: &LabelShape, pen: Arc<Pen>, scene: &Scene, shaped: &ShapedLabels) -> Item {
     let (origin, pose) = match shaped.turned.pose(label) {
         None => (label.origin(&shaped.layout(scene, label)), None),
         // A level name on a line is drawn as any upright one is, with its baseline on a whole px.
@@ -295,6 +372,6 @@ fn text_item(label: &LabelShape, pens: &[Arc<Pen>], scene: &Scene, shaped: &Shap
         pose,
         align: Align::of(label.position),
         size: label.size,
-        pen: pens[usize::from(look)].clone(),
+        pen,
     }))
 }

@@ -28,6 +28,8 @@ pub(crate) struct Drawing {
 pub(super) struct Group {
     pub name: String,
     pub items: Vec<Item>,
+    /// Nothing of it shows outside this.
+    pub clip: Option<Bounds>,
 }
 
 pub(super) enum Item {
@@ -122,9 +124,14 @@ impl Drawing {
 
 impl Group {
     pub fn named(name: String) -> Self {
+        Self::new(name, Vec::new())
+    }
+
+    pub fn new(name: impl Into<String>, items: Vec<Item>) -> Self {
         Self {
-            name,
-            items: Vec::new(),
+            name: name.into(),
+            items,
+            clip: None,
         }
     }
 }
@@ -164,8 +171,28 @@ impl Item {
         })
     }
 
+    pub fn lines(lines: Vec<Polyline>, color: Color, width: f32) -> Self {
+        Self::shape(lines, Color::NONE, Stroke::solid(color, width))
+    }
+
     pub fn rectangle(bounds: Bounds, fill: Color, stroke: Stroke) -> Self {
         Self::shape(vec![bounds.ring().into()], fill, stroke)
+    }
+
+    pub fn shifted(mut self, [x, y]: Xy) -> Self {
+        match &mut self {
+            Self::Shape(shape) => {
+                for point in shape.lines.iter_mut().flatten() {
+                    *point = [point[0] + x, point[1] + y];
+                }
+            }
+            Self::Marker(marker) => marker.at = [marker.at[0] + x as f32, marker.at[1] + y as f32],
+            Self::Text(text) => match &mut text.pose {
+                Some(pose) => *pose = pose.shifted([x, y]),
+                None => text.origin = [text.origin[0] + x, text.origin[1] + y],
+            },
+        }
+        self
     }
 
     /// With its stroke or halo. Every marker is taken to reach as far as a star.

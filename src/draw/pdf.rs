@@ -2,10 +2,12 @@
 
 use krilla::Document;
 use krilla::color::rgb;
+use krilla::destination::XyzDestination;
 use krilla::geom::{Path, PathBuilder, Point, Rect, Size, Transform};
 use krilla::image::Image;
 use krilla::metadata::Metadata;
 use krilla::num::NormalizedF32;
+use krilla::outline::{Outline, OutlineNode};
 use krilla::page::PageSettings;
 use krilla::paint::{self, Fill, FillRule, LineCap, LineJoin, StrokeDash};
 use krilla::surface::Surface;
@@ -27,49 +29,82 @@ const MOST_UNITS: f32 = 14_400.0;
 const ICON_SIDE: u32 = 512;
 
 pub(crate) fn to_pdf(drawing: &Drawing) -> Result<Vec<u8>> {
-    let mut document = Document::new();
-    let mut metadata = Metadata::new().creator("maplabel".into());
-    if let Some(title) = &drawing.title {
-        metadata = metadata.title(title.clone());
+    let mut pdf = Pdf::default();
+    pdf.add_page(drawing, None)?;
+    pdf.finish(drawing.title.clone())
+}
+
+/// A document, made a page at a time. The pages share their fonts.
+#[derive(Default)]
+pub(crate) struct Pdf {
+    document: Document,
+    /// Of each page, the length of its unit in points.
+    units: Vec<f32>,
+    bookmarks: Option<Outline>,
+}
+
+impl Pdf {
+    /// `bookmark` is the page's name in a reader's list of contents.
+    pub fn add_page(&mut self, drawing: &Drawing, bookmark: Option<&str>) -> Result<()> {
+        let longest_side = drawing.width.max(drawing.height) as f32;
+        let points_per_unit = (longest_side * POINTS_PER_PX / MOST_UNITS).ceil().max(1.0);
+        let units_per_px = POINTS_PER_PX / points_per_unit;
+        let width = drawing.width as f32 * units_per_px;
+        let height = drawing.height as f32 * units_per_px;
+
+        // The art box only holds a place for `set_user_unit`.
+        let placeholder =
+            Rect::from_xywh(0.0, 0.0, width, height).filter(|_| points_per_unit > 1.0);
+        let settings = PageSettings::from_wh(width, height)
+            .ok_or_else(|| Error::usage("the page has no area; check --size"))?;
+        let fonts = drawing.faces.iter().map(|face| embedded(face));
+        let fonts = fonts.collect::<Result<_>>()?;
+
+        let mut page = self
+            .document
+            .start_page_with(settings.with_art_box(placeholder));
+        let painter = Painter {
+            drawing,
+            surface: page.surface(),
+            fonts,
+            icons: drawing.icons.iter().map(picture_of).collect(),
+        };
+        painter.paint_page(units_per_px);
+        page.finish();
+
+        if let Some(name) = bookmark {
+            let top = XyzDestination::new(self.units.len(), Point::from_xy(0.0, 0.0));
+            let bookmarks = self.bookmarks.get_or_insert_default();
+            bookmarks.push_child(OutlineNode::new(name.into(), top));
+        }
+        self.units.push(points_per_unit);
+        Ok(())
     }
-    document.set_metadata(metadata);
 
-    let longest_side = drawing.width.max(drawing.height) as f32;
-    let points_per_unit = (longest_side * POINTS_PER_PX / MOST_UNITS).ceil().max(1.0);
-    let units_per_px = POINTS_PER_PX / points_per_unit;
-    let width = drawing.width as f32 * units_per_px;
-    let height = drawing.height as f32 * units_per_px;
+    pub fn finish(mut self, title: Option<String>) -> Result<Vec<u8>> {
+        let mut metadata = Metadata::new().creator("maplabel".into());
+        if let Some(title) = title {
+            metadata = metadata.title(title);
+        }
+        self.document.set_metadata(metadata);
+        if let Some(bookmarks) = self.bookmarks {
+            self.document.set_outline(bookmarks);
+        }
 
-    // The art box only holds a place for `set_user_unit`.
-    let placeholder = Rect::from_xywh(0.0, 0.0, width, height).filter(|_| points_per_unit > 1.0);
-    let settings = PageSettings::from_wh(width, height)
-        .ok_or_else(|| Error::usage("the page has no area; check --size"))?;
-    let mut page = document.start_page_with(settings.with_art_box(placeholder));
-    let fonts = drawing
-        .faces
-        .iter()
-        .map(|face| embedded(face))
-        .collect::<Result<_>>()?;
-    let painter = Painter {
-        drawing,
-        surface: page.surface(),
-        fonts,
-        icons: drawing.icons.iter().map(picture_of).collect(),
-    };
-    painter.paint_page(units_per_px);
-    page.finish();
-
-    let mut bytes = document.finish().map_err(|error| {
-        Error::data(format!(
-            "the PDF could not be made ({error:?}); try another --font, or write SVG"
-        ))
-    })?;
-    if placeholder.is_some() && set_user_unit(&mut bytes, points_per_unit).is_none() {
-        return Err(Error::usage(
-            "the page is over 200 inches, the limit of PDF; lower --size, or write SVG",
-        ));
+        let mut bytes = self.document.finish().map_err(|error| {
+            Error::data(format!(
+                "the PDF could not be made ({error:?}); try another --font, or write SVG"
+            ))
+        })?;
+        for unit in self.units.into_iter().filter(|unit| *unit > 1.0) {
+            set_user_unit(&mut bytes, unit).ok_or_else(|| {
+                Error::usage(
+                    "the page is over 200 inches, the limit of PDF; lower --size, or write SVG",
+                )
+            })?;
+        }
+        Ok(bytes)
     }
-    Ok(bytes)
 }
 
 fn embedded(face: &Face) -> Result<Font> {
@@ -126,8 +161,18 @@ impl Painter<'_> {
 
         let canvas = Bounds::new(0.0, 0.0, drawing.width, drawing.height);
         self.paint(&Item::rectangle(canvas, drawing.background, Stroke::NONE));
-        for item in drawing.items() {
-            self.paint(item);
+        for group in &drawing.groups {
+            let outline = group.clip.and_then(|clip| path_of([&clip.ring()[..]]));
+            let clip = outline.as_ref().and_then(converted);
+            if let Some(clip) = &clip {
+                self.surface.push_clip_path(clip, &FillRule::NonZero);
+            }
+            for item in &group.items {
+                self.paint(item);
+            }
+            if clip.is_some() {
+                self.surface.pop();
+            }
         }
         self.surface.pop();
     }

@@ -73,7 +73,17 @@ fn write_groups(drawing: &Drawing, as_text: bool, out: &mut dyn Write) -> Result
     for group in &drawing.groups {
         let id = unique_id(&group.name, &mut ids);
         let label = Escaped(&group.name);
+        if let Some(clip) = group.clip {
+            let outline = PathData(path_of([&clip.ring()[..]]));
+            writeln!(
+                out,
+                r#"<clipPath id="_clip-{id}"><path d="{outline}"/></clipPath>"#
+            )?;
+        }
         write!(out, r#"<g id="{id}" inkscape:groupmode="layer" "#)?;
+        if group.clip.is_some() {
+            write!(out, r#"clip-path="url(#_clip-{id})" "#)?;
+        }
         writeln!(out, r#"inkscape:label="{label}" stroke-linejoin="round">"#)?;
 
         for item in &group.items {

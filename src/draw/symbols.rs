@@ -56,6 +56,10 @@ impl SymbolSet {
         })
     }
 
+    pub(super) fn form(&self, look: u16) -> Option<Form> {
+        self.forms[usize::from(look)]
+    }
+
     pub(super) fn shield(&self, look: u16, at: Xy, radius: f64) -> Option<Item> {
         Some(Item::Marker(Marker {
             at: at.map(|value| value as f32),

@@ -2,17 +2,18 @@
 
 use rayon::prelude::*;
 
-use crate::crs::{Crs, Transform};
+use super::coordinates::{ToFile, as_wkt, few_points, on_turn_of};
+use super::extras::Extra;
+use crate::crs::Crs;
 use crate::error::{Result, Warnings};
 use crate::geometry::{Coord, Geometry};
 use crate::layer::{Feature, Field, FieldType, Schema, Table, Value};
 use crate::place::{
     Anchor, LabelShape, LabelStatus, Labelling, Pose, Record, ShapedLabels, anchor_of,
 };
-use crate::plane::{Xy, length, stretch};
+use crate::plane::Xy;
 use crate::scene::{Entry, Scene, StyledLayer};
 use crate::style::{AnchorGeometry, MapStyle};
-use crate::view::near;
 use crate::words::counted;
 
 /// The fields that follow the input's own. Each name fits the ten characters of a shapefile's.
@@ -41,34 +42,6 @@ const FIELDS: [(&str, FieldType); 23] = [
     ("lbl_angle", FieldType::Real),
     ("lbl_curve", FieldType::Text),
 ];
-
-/// From one CRS to the file's; nothing where either is unknown.
-struct ToFile(Option<Transform>);
-
-impl ToFile {
-    fn new(from: Option<&Crs>, to: Option<&Crs>) -> Result<Self> {
-        match (from, to) {
-            (Some(from), Some(to)) if from != to => Ok(Self(Some(Transform::new(from, to)?))),
-            _ => Ok(Self(None)),
-        }
-    }
-
-    fn point(&self, [x, y]: Xy) -> Option<Xy> {
-        match &self.0 {
-            Some(transform) => transform.apply(x, y).map(Xy::from),
-            None => Some([x, y]),
-        }
-    }
-
-    fn geometry(&self, mut geometry: Geometry) -> Option<Geometry> {
-        let moved: std::result::Result<(), ()> = geometry.try_edit(&mut |coord| {
-            [coord.x, coord.y] = self.point([coord.x, coord.y]).ok_or(())?;
-            Ok(())
-        });
-        moved.ok()?;
-        Some(geometry)
-    }
-}
 
 /// How one layer's features go into the file.
 struct LayerExport {
@@ -103,7 +76,9 @@ struct Exporter<'a> {
     shaped: &'a ShapedLabels,
     labelling: &'a Labelling,
     in_degrees: bool,
-    from_map: ToFile,
+    /// For each frame.
+    from_map: Vec<ToFile>,
+    extras: &'a [Extra],
     from_pins: ToFile,
     layers: Vec<LayerExport>,
     /// For each entry.
@@ -118,7 +93,13 @@ pub(crate) fn anchors_table(
     crs: Option<Crs>,
     warnings: &mut Warnings,
 ) -> Result<Table> {
+    let extras = Extra::all_of(style, scene);
     let mut fields = input_fields(scene);
+    fields.retain(|field| {
+        extras
+            .iter()
+            .all(|extra| !extra.field().name.eq_ignore_ascii_case(&field.name))
+    });
     let mut layers = Vec::new();
     for layer in &scene.layers {
         layers.push(LayerExport::new(layer, &fields, crs.as_ref())?);
@@ -134,7 +115,10 @@ pub(crate) fn anchors_table(
         shaped,
         labelling,
         in_degrees: crs.as_ref().is_some_and(Crs::is_geographic),
-        from_map: ToFile::new(scene.view.crs.as_ref(), crs.as_ref())?,
+        from_map: (scene.frames())
+            .map(|(_, view)| ToFile::new(view.crs.as_ref(), crs.as_ref()))
+            .collect::<Result<_>>()?,
+        extras: &extras,
         from_pins: ToFile::new(pins_crs, crs.as_ref())?,
         layers,
         has_marker: entries_with_marker(scene, labelling),
@@ -171,6 +155,7 @@ pub(crate) fn anchors_table(
     }
 
     add_label_fields(scene, &mut fields);
+    fields.extend(extras.iter().map(|extra| extra.field()));
     Ok(Table {
         name: "labels".into(),
         crs,
@@ -247,8 +232,8 @@ fn text(text: &str) -> Value {
 impl Exporter<'_> {
     fn report_transforms(&self, warnings: &mut Warnings) {
         let of_layers = self.layers.iter().map(|layer| &layer.to_file);
-        for to_file in of_layers.chain([&self.from_map, &self.from_pins]) {
-            if let Some(warning) = to_file.0.as_ref().and_then(Transform::warning) {
+        for to_file in of_layers.chain(&self.from_map).chain([&self.from_pins]) {
+            if let Some(warning) = to_file.warning() {
                 warnings.push(warning);
             }
         }
@@ -306,6 +291,12 @@ impl Exporter<'_> {
         }
         values.extend(self.label_values(index, entry, status, idle_pin, anchor, point));
         values.extend(self.turn_values(shape, idle_pin, beside));
+        let map = (self.scene, self.shaped);
+        values.extend(
+            self.extras
+                .iter()
+                .map(|extra| extra.value(map, entry, shape)),
+        );
 
         // A file's ids must stay unique. A repeat still has its feature's in `lbl_id`.
         let id = if entry.repeat == 0 {
@@ -339,7 +330,7 @@ impl Exporter<'_> {
         let pose = self.shaped.turned.pose(shape);
         let curve = pose.filter(|pose| pose.is_curved()).and_then(|pose| {
             let middle = -self.shaped.layout(self.scene, shape).cap_height / 2.0;
-            self.to_file(&few_points(&pose.line_at(middle)), beside)
+            self.to_file(shape, &few_points(&pose.line_at(middle)), beside)
         });
         let angle = Value::Real(pose.map_or(0.0, Pose::angle));
         [
@@ -423,10 +414,13 @@ impl Exporter<'_> {
         let layout = self.shaped.layout(self.scene, shape);
         let anchor = Anchor::facing(shape.position, &layout);
         let px = anchor_of(self.scene, self.shaped, shape);
-        (
-            Some(anchor),
-            self.from_map.point(self.scene.view.to_map(px)),
-        )
+        (Some(anchor), self.in_file(shape, px))
+    }
+
+    /// A spot of the frame that a label is in.
+    fn in_file(&self, shape: &LabelShape, px: Xy) -> Option<Xy> {
+        let frame = self.scene.sites[shape.site as usize].frame;
+        self.from_map[usize::from(frame)].point(self.scene.frame(frame).to_map(px))
     }
 
     /// In a file in degrees, a label belongs on its feature's turn of the globe, wherever the map's
@@ -451,7 +445,7 @@ impl Exporter<'_> {
         for mut ring in rings {
             // So that it runs anticlockwise on the map.
             ring.reverse();
-            polygons.push(vec![self.to_file(&ring, beside)?]);
+            polygons.push(vec![self.to_file(shape, &ring, beside)?]);
         }
         match self.shaped.turned.pose(shape) {
             Some(pose) if pose.is_curved() => Some(Geometry::MultiPolygon(polygons)),
@@ -467,43 +461,16 @@ impl Exporter<'_> {
             Some(pose) => pose.line_at(layout.last_baseline),
             None => vec![[ink.min_x, y], [ink.max_x, y]],
         };
-        self.to_file(&line, beside)
+        self.to_file(shape, &line, beside)
     }
 
-    fn to_file(&self, line: &[Xy], beside: Option<f64>) -> Option<Vec<Coord>> {
+    fn to_file(&self, shape: &LabelShape, line: &[Xy], beside: Option<f64>) -> Option<Vec<Coord>> {
         let coord = |px: &Xy| {
-            let [x, y] = on_turn_of(beside, self.from_map.point(self.scene.view.to_map(*px))?);
+            let [x, y] = on_turn_of(beside, self.in_file(shape, *px)?);
             Some(Coord::new(x, y))
         };
         line.iter().map(coord).collect()
     }
-}
-
-/// So few that they fit the 254 bytes of a Shapefile's field.
-fn few_points(line: &[Xy]) -> Vec<Xy> {
-    const COUNT: u32 = 9;
-    let step = length(line) / f64::from(COUNT - 1);
-    (0..COUNT)
-        .map(|at| stretch(line, f64::from(at) * step, f64::from(at) * step)[0])
-        .collect()
-}
-
-/// With nine digits, which is about a decimetre on the ground.
-fn as_wkt(line: &[Coord]) -> String {
-    let number = |value: f64| {
-        let decimals = (8.0 - value.abs().max(1.0).log10().floor()).max(0.0) as usize;
-        format!("{value:.decimals$}")
-    };
-    let points: Vec<_> = line
-        .iter()
-        .map(|coord| format!("{} {}", number(coord.x), number(coord.y)))
-        .collect();
-    format!("LINESTRING({})", points.join(","))
-}
-
-/// Moves a point by whole turns to lie near a longitude, if one is given.
-fn on_turn_of(longitude: Option<f64>, [x, y]: Xy) -> Xy {
-    [longitude.map_or(x, |longitude| near(x, longitude)), y]
 }
 
 fn or_nulls<T, const N: usize>(items: Option<[T; N]>, value: impl Fn(T) -> Value) -> [Value; N] {

@@ -1,6 +1,8 @@
 //! What other programs read: the anchors layer, its QGIS style, and a PNG's georeference.
 
 mod anchors;
+mod coordinates;
+mod extras;
 mod qml;
 mod world_file;
 

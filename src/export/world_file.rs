@@ -2,8 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::staging::Staging;
+use crate::style::AxisScale;
 use crate::view::View;
 use crate::words::Escaped;
 
@@ -23,11 +24,24 @@ pub(crate) fn write_world_files(
     staging: &mut Staging,
 ) -> Result<()> {
     let [world, auxiliary] = world_file_paths(png);
-    let step = view.units_per_px() / scale;
+    if view
+        .axes
+        .is_some_and(|scales| scales.contains(&AxisScale::Log))
+    {
+        return Err(Error::usage(
+            "a world file cannot describe a log scale; leave out --world-file",
+        ));
+    }
+    let across = view.units_per_px() / scale;
+    let down = match view.axes {
+        Some(_) => view.extent.height() / view.canvas.height() / scale,
+        None => across,
+    };
+
     // The format gives the centre of the first pixel.
     let [x, y] = view.to_map([0.5 / scale; 2]);
     staging.write(&world, |out| {
-        writeln!(out, "{step}\n0\n0\n{}\n{x}\n{y}", -step)
+        writeln!(out, "{across}\n0\n0\n{}\n{x}\n{y}", -down)
     })?;
 
     match view.crs.as_ref().and_then(|crs| crs.to_wkt()) {

@@ -171,6 +171,7 @@ impl Parser<'_> {
         let pattern = match self.tokens.get(self.next) {
             Some((Token::Constant(Value::Text(pattern)), _)) => pattern.as_str(),
             Some((Token::Quoted(pattern), _)) => pattern,
+            Some((Token::Placeholder, _)) => "",
             _ => return Err(self.expected("a pattern such as 'San %'")),
         };
 
@@ -190,6 +191,7 @@ impl Parser<'_> {
 
     fn operand(&mut self, follows_a_field: bool) -> Parsed<Operand> {
         let operand = match self.tokens.get(self.next) {
+            Some((Token::Placeholder, _)) => Some(Operand::Constant(Value::Null)),
             Some((Token::Constant(value), _)) => Some(Operand::Constant(value.clone())),
             Some((Token::Quoted(text), source)) => {
                 let may_be_text = follows_a_field && source.starts_with('"');

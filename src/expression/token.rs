@@ -18,6 +18,8 @@ pub(super) enum Token {
     Quoted(String),
     Constant(Value),
     Sign(&'static str),
+    /// `{FIELD}`, which stands for a value of an atlas's page.
+    Placeholder,
 }
 
 /// Each token with the text that it was made from.
@@ -47,6 +49,10 @@ fn next_token(source: &str, first: char) -> Result<(Token, usize), String> {
             let (text, length) = quoted(source, first)?;
             Ok((Token::Quoted(text), length))
         }
+        '{' => match source.find('}') {
+            Some(end) => Ok((Token::Placeholder, end + 1)),
+            None => Err("a closing } is missing".into()),
+        },
         '0'..='9' | '-' | '+' | '.' => number(source),
         _ if is_word_character(first) => {
             let length = source

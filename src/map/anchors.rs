@@ -60,7 +60,7 @@ impl Placement {
         .map_err(|error| error.at(path.display()))?;
 
         let mut qml = Vec::new();
-        write_style(&self.scene, &self.shaped, style.anchor_geometry, &mut qml)
+        write_style(&self.scene, &self.shaped, style, &mut qml)
             .map_err(|error| Error::writing(path, &error))?;
         let home = self.style_home(path, format, outputs, staging, warnings);
 

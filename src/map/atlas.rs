@@ -1,18 +1,21 @@
 //! One map for each value of a field, or for each feature of a coverage layer.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use compact_str::CompactString;
 
+use super::file_names::file_names;
+use super::output::Kind;
 use super::page::Page;
 use super::{Layer, Map};
 use crate::error::{Error, Result, Warnings};
+use crate::expression::Expression;
+use crate::layer::Value;
 use crate::scene::{StyledLayer, bind};
-use crate::style::Framing;
-
-/// In bytes, well within what file systems allow for a whole name.
-const LONGEST_NAME: usize = 120;
+use crate::style::{Framing, MapStyle, Size};
+use crate::words::{fill_in, folded};
 
 impl Map {
     /// Whether the `each` or `coverage` setting makes this many maps, to be had from
@@ -23,6 +26,8 @@ impl Map {
 
     /// The maps that the `each` setting makes, with their own frames and files; or just this one,
     /// without it.
+    ///
+    /// If the pages go into one PDF, they come as one map whose [`Self::render`] makes them all.
     pub fn pages(&self) -> Result<Vec<Map>> {
         let Some(field) = &self.style.each else {
             return match self.style.coverage {
@@ -33,23 +38,13 @@ impl Map {
             };
         };
 
-        let placeholder = format!("{{{field}}}");
-        if let Some(output) = self
-            .own_outputs()
-            .find(|output| fill(&output.to_string_lossy(), &placeholder, "").is_none())
-        {
-            return Err(Error::usage(format!(
-                "{}: every page would write this file; put {placeholder} in its name",
-                output.display()
-            )));
-        }
-
+        let is_book = self.check_names_differ(field)?;
         let (whole, column) = self.find_atlas_layer(field)?;
         let groups = self.group(&whole, column);
         if groups.is_empty() {
             return Err(Error::data(format!(
-                "--each {field} finds no features, so there are no maps to make; check the layer \
-                 and --where"
+                "--each {field} finds no features, so there are no maps to make; check the layer, \
+                 --where and --pages"
             )));
         }
         self.resources.shaped_text.turn_on();
@@ -59,19 +54,57 @@ impl Map {
         let mut pages = Vec::new();
         for ((value, members), name) in groups.into_iter().zip(names) {
             let page = Page {
-                layer: whole.layer,
-                data: whole.data.clone(),
-                crs: whole.crs.clone(),
+                value,
                 members,
+                ..whole.clone()
             };
-            pages.push(self.map_of_page(page, &placeholder, &value, &name));
+            pages.push(self.map_of_page(page, field, &name, is_book)?);
         }
 
         // One map file describes the whole atlas.
         for page in &mut pages[1..] {
             page.style.save_map = None;
         }
-        Ok(pages)
+        if !is_book {
+            return Ok(pages);
+        }
+
+        let mut book = self.clone();
+        book.style
+            .outputs
+            .retain(|path| !has_placeholder(path, field));
+        book.style
+            .report
+            .take_if(|path| has_placeholder(path, field));
+        (book.style.each, book.style.coverage, book.style.save_map) = (None, None, None);
+        book.book = pages;
+        Ok(vec![book])
+    }
+
+    /// Only a PDF, and the report beside one, can hold all the pages. Tells whether one does.
+    fn check_names_differ(&self, field: &str) -> Result<bool> {
+        let style = &self.style;
+        let is_shared = |path: &&PathBuf| !has_placeholder(path, field);
+        let is_pdf =
+            |path: &&PathBuf| Kind::of_output(path, style).is_ok_and(|kind| kind == Kind::Pdf);
+        let is_book = style
+            .outputs
+            .iter()
+            .filter(is_shared)
+            .any(|path| is_pdf(&path));
+
+        let others = style.outputs.iter().filter(|path| !is_pdf(path));
+        match others
+            .chain(style.report.iter().filter(|_| !is_book))
+            .find(is_shared)
+        {
+            Some(path) => Err(Error::usage(format!(
+                "{}: every page would write this file; put {{{field}}} in its name, or write one \
+                 .pdf",
+                path.display()
+            ))),
+            None => Ok(is_book),
+        }
     }
 
     /// Each page's value and features. A coverage has a page for every feature, also where values
@@ -83,9 +116,8 @@ impl Map {
                 .to_text()
         };
         if self.style.coverage.is_some() {
-            return whole
-                .members
-                .iter()
+            let members = whole.members.iter();
+            return members
                 .map(|&member| (value_of(member), vec![member]))
                 .collect();
         }
@@ -97,26 +129,30 @@ impl Map {
         by_value.into_iter().collect()
     }
 
-    /// The placeholder becomes `value` in the title, and `name` in the names of files.
-    fn map_of_page(&self, page: Page, placeholder: &str, value: &str, name: &str) -> Map {
+    /// `{field}` becomes `name` in the names of files.
+    fn map_of_page(&self, page: Page, field: &str, name: &str, is_book: bool) -> Result<Map> {
         let mut map = self.clone();
+        map.fill_in_values(&page)?;
         map.page = Some(page);
         let style = &mut map.style;
 
-        for path in style
+        if is_book {
+            style.outputs.retain(|path| has_placeholder(path, field));
+            style.report.take_if(|path| !has_placeholder(path, field));
+            // The leaves of a book are alike.
+            if !style.given.has("size") {
+                style.size = Size::parse("A4-landscape")?;
+            }
+        }
+        let name_of = |wanted: &str| (folded(wanted) == folded(field)).then(|| name.into());
+        let paths = style
             .outputs
             .iter_mut()
             .chain(&mut style.report)
-            .chain(&mut style.pins)
-        {
-            if let Some(filled) = fill(&path.to_string_lossy(), placeholder, name) {
-                *path = PathBuf::from(filled);
-            }
+            .chain(&mut style.pins);
+        for path in paths.filter(|path| has_placeholder(path, field)) {
+            *path = fill_in(&path.to_string_lossy(), &name_of).into();
         }
-        style.title = style
-            .title
-            .take()
-            .map(|title| fill(&title, placeholder, value).unwrap_or(title));
 
         style.each = None;
         // The pages' runner has dealt out the threads.
@@ -124,25 +160,69 @@ impl Map {
         if style.coverage.is_some() && !matches!(style.framing, Framing::Scale(_)) {
             style.framing = Framing::Data;
         }
-        map
+        Ok(map)
+    }
+
+    /// Puts the values of the page's first feature into the captions and the conditions.
+    fn fill_in_values(&mut self, page: &Page) -> Result<()> {
+        let table = &page.data.table;
+        let value_of = |name: &str| -> Option<Value> {
+            let feature = &table.features[*page.members.first()? as usize];
+            Some(feature.value(table.schema.find(name).ok()?).clone())
+        };
+        let text_of = |name: &str| value_of(name).map(|value| value.to_text().into());
+
+        let MapStyle {
+            title,
+            subtitle,
+            attribution,
+            ..
+        } = &mut self.style;
+        let mut captions: Vec<_> = [title, subtitle, attribution]
+            .into_iter()
+            .flatten()
+            .collect();
+        for layer in &mut self.layers {
+            let style = &mut layer.style;
+            let mut conditions =
+                Vec::from_iter(style.filter.as_mut().map(|named| &mut named.value));
+            captions.extend(style.legend_title.as_mut().map(|named| &mut named.value));
+            for class in &mut style.classes {
+                conditions.extend(&mut class.when);
+                captions.extend(&mut class.name);
+            }
+
+            for condition in conditions
+                .into_iter()
+                .filter(|condition| condition.has_braces())
+            {
+                *condition = condition.filled(&value_of)?;
+            }
+        }
+        for caption in captions {
+            *caption = fill_in(caption, &text_of);
+        }
+        Ok(())
     }
 
     /// The coverage; else the lowest layer with the field, polygons before others. The page holds
     /// all its members.
     fn find_atlas_layer(&self, field: &str) -> Result<(Page, usize)> {
-        let coverage = self
-            .style
-            .coverage
-            .as_ref()
-            .map(|path| Layer::new(path).with("label", "none"))
-            .transpose()?;
-        let sources = coverage
-            .as_ref()
-            .map_or(&self.layers[..], std::slice::from_ref);
+        let mut sources = match &self.style.coverage {
+            Some(path) => vec![Layer::new(path).with("label", "none")?],
+            None => self.layers.clone(),
+        };
+        // What depends on the page can have no say in which pages there are.
+        for Layer { style, .. } in &mut sources {
+            style.filter.take_if(|filter| filter.value.has_braces());
+            style
+                .classes
+                .retain(|class| !class.when.as_ref().is_some_and(Expression::has_braces));
+        }
 
         // Each page repeats the warnings that matter.
         let unheard = &mut Warnings::default();
-        let (layers, _) = bind(&self.style, &self.load(sources, unheard)?, unheard)?;
+        let (layers, _) = bind(&self.style, &self.load(&sources, unheard)?, unheard)?;
 
         let column = |layer: &StyledLayer| {
             layer
@@ -156,18 +236,37 @@ impl Map {
             .into_iter()
             .enumerate()
             .min_by_key(|(_, layer)| (column(layer).is_err(), !layer.data.has_polygons));
-        let (index, layer) = best.ok_or_else(|| Error::usage("the map has no layers; add one"))?;
+        let (index, mut layer) =
+            best.ok_or_else(|| Error::usage("the map has no layers; add one"))?;
         let column = column(&layer)?;
 
-        Ok((
-            Page {
-                layer: coverage.is_none().then_some(index),
-                data: layer.data,
-                crs: layer.crs,
-                members: layer.members,
-            },
-            column,
-        ))
+        let table = &layer.data.table;
+        if let Some(condition) = &self.style.pages {
+            let bound = condition.bind(&table.schema);
+            let filter = bound.map_err(|error| error.at("--pages").at(&layer.path))?;
+            // A page is of all the features with its value, if any of them matches.
+            let value_of = |member: &u32| table.features[*member as usize].value(column).to_text();
+            let matches = |member: &&u32| filter.matches(&table.features[**member as usize]);
+            let wanted: foldhash::HashSet<_> =
+                layer.members.iter().filter(matches).map(value_of).collect();
+            match self.style.coverage {
+                Some(_) => layer.members.retain(|member| matches(&member)),
+                None => layer
+                    .members
+                    .retain(|member| wanted.contains(&value_of(member))),
+            }
+        }
+
+        let layers = self.layers.iter().map(|layer| layer.style.clone());
+        let page = Page {
+            layer: self.style.coverage.is_none().then_some(index),
+            value: CompactString::default(),
+            data: layer.data,
+            crs: layer.crs,
+            members: layer.members,
+            atlas: Arc::new((self.style.clone(), layers.collect())),
+        };
+        Ok((page, column))
     }
 
     /// Makes the folders of a page's files, whose names the user could not know.
@@ -182,92 +281,7 @@ impl Map {
     }
 }
 
-/// `None` if the placeholder is not there, in any letter case.
-fn fill(text: &str, placeholder: &str, value: &str) -> Option<String> {
-    let at = text
-        .to_ascii_lowercase()
-        .find(&placeholder.to_ascii_lowercase())?;
-    let rest = &text[at + placeholder.len()..];
-    Some(format!(
-        "{}{value}{}",
-        &text[..at],
-        fill(rest, placeholder, value).as_deref().unwrap_or(rest)
-    ))
-}
-
-/// A name for each value that stays in its folder and is unlike the others, also where case is
-/// ignored.
-fn file_names(values: &[&str]) -> Vec<String> {
-    let mut names: Vec<_> = values.iter().map(|value| harmless(value)).collect();
-    let mut taken = HashSet::new();
-
-    // Values that are fit as they stand choose first, so that they keep their names.
-    let (mut order, mut later): (Vec<_>, Vec<_>) =
-        (0..names.len()).partition(|&at| names[at] == values[at]);
-    order.append(&mut later);
-    order.retain(|&at| !taken.insert(names[at].to_lowercase()));
-
-    // The rest are numbered.
-    let mut counts = foldhash::HashMap::<String, usize>::default();
-    for at in order {
-        let (base, count) = (
-            names[at].clone(),
-            counts.entry(names[at].to_lowercase()).or_insert(1),
-        );
-        while !taken.insert(names[at].to_lowercase()) {
-            *count += 1;
-            names[at] = format!("{base}-{count}");
-        }
-    }
-    names
-}
-
-fn harmless(value: &str) -> String {
-    // macOS takes a letter with a separate accent for the composed one, so accents apart are
-    // replaced too.
-    let is_unfit = |c: char| {
-        c.is_control() || r#"/\:*?"<>|"#.contains(c) || ('\u{300}'..='\u{36f}').contains(&c)
-    };
-    let name = value.replace(is_unfit, "_").replace("..", "_");
-    let name = name[..name.floor_char_boundary(LONGEST_NAME)].trim_matches([' ', '.']);
-
-    // Windows reserves these names, with any extension.
-    let stem = name
-        .split('.')
-        .next()
-        .unwrap_or_default()
-        .trim_end()
-        .to_ascii_uppercase();
-    let is_device = matches!(
-        stem.as_bytes(),
-        b"CON"
-            | b"PRN"
-            | b"AUX"
-            | b"NUL"
-            | [b'C', b'O', b'M', b'0'..=b'9']
-            | [b'L', b'P', b'T', b'0'..=b'9']
-    );
-    if name.is_empty() || is_device || name.starts_with('-') {
-        format!("_{name}")
-    } else {
-        name.into()
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn names_stay_in_the_folder_and_never_repeat() {
-        let values = [
-            "../up", "a/b", "a_b", "A_B", "a_b-2", "", "..", "nul", "Zürich", "C:\\x",
-        ];
-        assert_eq!(
-            file_names(&values),
-            [
-                "__up", "a_b-4", "a_b", "A_B-3", "a_b-2", "_", "_-2", "_nul", "Zürich", "C__x"
-            ]
-        );
-    }
+/// In any letter case.
+fn has_placeholder(path: &Path, field: &str) -> bool {
+    folded(&path.to_string_lossy()).contains(&format!("{{{}}}", folded(field)))
 }

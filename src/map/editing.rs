@@ -1,5 +1,6 @@
 //! Pins labels of a placed map, and solves it again.
 
+use super::key::add_key;
 use super::placement::Placement;
 use super::stopwatch::Stopwatch;
 use crate::draw::{Drawing, Furniture, SymbolSet, compose};
@@ -61,18 +62,18 @@ impl Placement {
             return Ok(self);
         }
 
-        let map = &self.map;
-        let task = Task {
-            scene: &self.scene,
-            shaped: &self.shaped,
-            style: &map.style,
-            panels: &self.panels,
-        };
-        let mut watch = Stopwatch::new(map, Vec::new());
+        let map = self.map.clone();
+        let mut watch = Stopwatch::new(&map, Vec::new());
         let (labelling, drawing) = map.on_own_threads(|| {
+            let task = Task {
+                scene: &self.scene,
+                shaped: &self.shaped,
+                style: &map.style,
+                panels: &self.panels,
+            };
             let progress = &|share| map.tell("place", share);
-            let labelling = watch.time("place", || self.labelling.solve_again(task, progress));
-            let drawing = watch.time("compose", || self.draw(&labelling))?;
+            let mut labelling = watch.time("place", || self.labelling.solve_again(task, progress));
+            let drawing = watch.time("compose", || self.draw(&mut labelling))?;
             Ok((labelling, drawing))
         })?;
 
@@ -107,7 +108,7 @@ impl Placement {
         })
     }
 
-    fn draw(&self, labelling: &Labelling) -> Result<Drawing> {
+    fn draw(&mut self, labelling: &mut Labelling) -> Result<Drawing> {
         let (style, scene) = (&self.map.style, &self.scene);
         let symbols = SymbolSet::new(&scene.looks)?;
 
@@ -115,10 +116,18 @@ impl Placement {
         let mut typesetter = Typesetter::new(&self.map.resources.fonts);
         typesetter.faces.clone_from(&self.shaped.faces);
         let unheard = &mut Warnings::default();
-        let furniture = Furniture::new(style, scene, &symbols, &mut typesetter, unheard)?;
+        let page = (scene, self.room);
+        let mut furniture = Furniture::new(style, page, &symbols, &mut typesetter, unheard)?;
+        add_key(
+            style,
+            page,
+            (&mut self.shaped, &mut typesetter),
+            labelling,
+            &mut furniture,
+        )?;
 
         let text = (&self.shaped, typesetter.faces);
-        Ok(compose(style, scene, text, labelling, symbols, furniture))
+        compose(style, scene, text, labelling, symbols, furniture)
     }
 
     /// The present warnings, with those of pins brought up to date.

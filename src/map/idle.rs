@@ -11,7 +11,7 @@ use crate::format::Ability;
 use crate::scene::{Scene, StyledLayer};
 use crate::solve::Solver;
 use crate::staging::is_standard_stream;
-use crate::style::{MapStyle, Symbol};
+use crate::style::{Crowding, MapStyle, Symbol};
 
 impl Placement {
     pub(super) fn warn_of_idle_settings(&mut self) {
@@ -31,6 +31,10 @@ impl Placement {
         };
         check.looks(&self.scene, &self.map.style);
         check.layers(&self.scene);
+        let of_atlas = ["pages", "page-frame", "highlight"];
+        check.need(&of_atlas, self.map.page.is_some(), "there is no --each");
+        let drops = self.scene.crowding != Crowding::Overlap;
+        check.need(&["key"], drops, "--crowding overlap shows every name");
         check.solver(self.map.style.solver.solver);
     }
 
@@ -83,6 +87,10 @@ impl Check<'_> {
         );
 
         let has_panels = style.title.is_some()
+            || style.subtitle.is_some()
+            || style.graticule.is_some()
+            || style.north_arrow.is_some()
+            || scene.view.axes.is_some()
             || style.attribution.is_some()
             || style.legend.is_some()
             || style.scale_bar;
@@ -91,6 +99,9 @@ impl Check<'_> {
             has_labels || has_panels,
             "there is no text",
         );
+
+        let of_axes = ["x-scale", "y-scale", "x-title", "y-title"];
+        self.need(&of_axes, scene.view.axes.is_some(), "there are no axes");
 
         let mut looks = scene.looks.iter().map(|look| &look.style);
         let has_halo = looks.clone().any(|look| look.halo > 0.0);
@@ -187,8 +198,21 @@ impl Check<'_> {
 
         let has_sizes = any(|layer| layer.sizes.is_some());
         let has_colors = any(|layer| layer.colors.is_some());
-        self.need(&["max-marker-radius"], has_sizes, "there is no --size-by");
-        self.need(&["colors"], has_colors, "there is no --color-by");
+        self.need(
+            &["max-marker-radius", "size-title"],
+            has_sizes,
+            "there is no --size-by",
+        );
+        let of_colors = ["colors", "classify", "classes", "breaks", "no-data-color"];
+        self.need(&of_colors, has_colors, "there is no --color-by");
+        let has_breaks = self.given.contains(&"breaks");
+        self.need(
+            &["classify", "classes"],
+            !has_breaks,
+            "--breaks gives the steps",
+        );
+        let has_table = self.given.contains(&"join") || any(|layer| layer.data.joined_keys > 0);
+        self.need(&["join-on", "join-layer"], has_table, "there is no --join");
     }
 
     fn solver(&mut self, solver: Solver) {

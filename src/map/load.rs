@@ -60,9 +60,7 @@ impl Map {
         let style = &layer.style;
         let mut options = style.read.clone();
 
-        options.no_crs = [&self.style.crs, &style.input_crs]
-            .iter()
-            .any(|crs| matches!(crs, CrsChoice::Plain));
+        options.no_crs = self.style.is_plain() || matches!(style.input_crs, CrsChoice::Plain);
         if let CrsChoice::Given(crs) = &style.input_crs {
             options.input_crs = Some(crs.clone());
         }

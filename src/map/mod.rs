@@ -4,9 +4,13 @@
 
 mod anchors;
 mod atlas;
+mod book;
 mod choices;
 mod editing;
+mod file_names;
+mod framing;
 mod idle;
+mod key;
 mod layer;
 mod load;
 mod output;

@@ -25,6 +25,23 @@ impl Kind {
         Self::named(&path.extension()?.to_string_lossy())
     }
 
+    pub fn of_output(path: &Path, style: &MapStyle) -> Result<Self> {
+        Self::of_path(path)
+            .or(style.to.as_deref().and_then(Self::named))
+            .ok_or_else(|| {
+                let remedy = if is_standard_stream(path) {
+                    "give --to"
+                } else {
+                    "end its name in"
+                };
+                Error::usage(format!(
+                    "{}: the format is not known; {remedy} one of svg, png, pdf, {}",
+                    path.display(),
+                    Format::listing()
+                ))
+            })
+    }
+
     pub fn named(name: &str) -> Option<Self> {
         let pictures = [("svg", Self::Svg), ("png", Self::Png), ("pdf", Self::Pdf)];
         crate::words::choose(name, &pictures)
@@ -41,7 +58,7 @@ pub(super) fn plan(map: &Map, outputs: &[PathBuf]) -> Result<Vec<Kind>> {
     let mut written: Vec<PathBuf> = beside().cloned().collect();
     let mut kinds = Vec::new();
     for path in outputs {
-        let kind = kind_of(path, style)?;
+        let kind = Kind::of_output(path, style)?;
         if kind == Kind::Png {
             Raster::size(
                 style.size.width,
@@ -93,23 +110,6 @@ fn check_can_be_saved(map: &Map) -> Result<()> {
         ))),
         None => Ok(()),
     }
-}
-
-fn kind_of(path: &Path, style: &MapStyle) -> Result<Kind> {
-    Kind::of_path(path)
-        .or(style.to.as_deref().and_then(Kind::named))
-        .ok_or_else(|| {
-            let remedy = if is_standard_stream(path) {
-                "give --to"
-            } else {
-                "end its name in"
-            };
-            Error::usage(format!(
-                "{}: the format is not known; {remedy} one of svg, png, pdf, {}",
-                path.display(),
-                Format::listing()
-            ))
-        })
 }
 
 /// All the files that one output writes.

@@ -7,14 +7,14 @@ use super::output::{Kind, plan};
 use super::report::Report;
 use super::stopwatch::Stopwatch;
 use super::summary::report;
-use crate::draw::{Drawing, Raster, to_pdf, write_svg};
-use crate::error::{Error, ErrorKind, Result, Warnings};
+use crate::draw::{Drawing, Raster, Room, to_pdf, write_svg};
+use crate::error::{Error, Result, Warnings};
 use crate::export::write_world_files;
 use crate::geometry::Bounds;
 use crate::place::{LabelStatus, Labelling, Pose, ShapedLabels};
 use crate::scene::Scene;
 use crate::sidecars;
-use crate::staging::{Staging, is_standard_stream};
+use crate::staging::{Staging, despite_closed_pipe, is_standard_stream};
 use crate::style::map_file_text;
 
 /// A map whose labels have their places. One placement serves every output.
@@ -22,6 +22,8 @@ use crate::style::map_file_text;
 pub struct Placement {
     pub(super) map: Map,
     pub(super) scene: Scene,
+    /// What the frame leaves to the furniture.
+    pub(super) room: Room,
     pub(super) shaped: ShapedLabels,
     /// The title, the legend and the like.
     pub(super) panels: Vec<Bounds>,
@@ -49,6 +51,10 @@ pub struct Label {
     pub angle: f64,
     /// Whether a pin holds it there.
     pub pinned: bool,
+    /// 0 on the main map, and else the number of its inset.
+    pub frame: usize,
+    /// The number that is drawn in place of its text, under `key`.
+    pub key: Option<usize>,
 }
 
 impl Placement {
@@ -67,6 +73,8 @@ impl Placement {
                 bounds: shape.ink().to_array(),
                 angle: self.shaped.turned.pose(shape).map_or(0.0, Pose::angle),
                 pinned: matches!(status, LabelStatus::Pinned(_)),
+                frame: self.scene.sites[shape.site as usize].frame.into(),
+                key: self.shaped.number(shape).map(Into::into),
             })
         })
     }
@@ -122,12 +130,20 @@ impl Placement {
             .collect();
         let kinds = plan(&self.map, &outputs)?;
         self.map.make_folders()?;
-        self.map
-            .on_own_threads(|| self.write_planned(&outputs, kinds))
+        self.map.on_own_threads(|| {
+            let mut staging = Staging::default();
+            let report = self.stage_all(&outputs, kinds, &mut staging)?;
+            staging.commit()?;
+            Ok(report)
+        })
     }
 
-    fn write_planned(&self, outputs: &[PathBuf], kinds: Vec<Kind>) -> Result<Report> {
-        let mut staging = Staging::default();
+    pub(super) fn stage_all(
+        &self,
+        outputs: &[PathBuf],
+        kinds: Vec<Kind>,
+        staging: &mut Staging,
+    ) -> Result<Report> {
         let mut warnings = self.warnings.clone();
         let mut watch = Stopwatch::new(&self.map, self.seconds.clone());
 
@@ -136,25 +152,24 @@ impl Placement {
         in_order.sort_by_key(|(path, _)| is_standard_stream(path));
         watch.time("write", || {
             in_order.into_iter().try_for_each(|(path, kind)| {
-                despite_closed_pipe(self.stage(path, kind, outputs, &mut staging, &mut warnings))
+                despite_closed_pipe(self.stage(path, kind, outputs, staging, &mut warnings))
             })
         })?;
 
         let report = self.report_with(warnings, &watch.seconds);
-        if let Some(path) = &self.map.style.report {
-            despite_closed_pipe(staging.write(path, |out| {
-                writeln!(out, "{}", serde_json::to_string_pretty(&report)?)
-            }))?;
-        }
+        report.stage(self.map.style.report.as_deref(), staging)?;
 
         if let Some(path) = &self.map.style.save_map {
-            let layers: Vec<_> = self.map.layers.iter().map(|layer| &layer.style).collect();
-            // Each page of an atlas has choices of its own, which one file cannot spell out.
-            let text = map_file_text(&self.map.style, &layers, path, self.map.page.is_some());
+            let text = match self.map.page.as_ref().map(|page| &*page.atlas) {
+                // Each page of an atlas has choices of its own, which one file cannot spell out.
+                Some((atlas, layers)) => map_file_text(atlas, &Vec::from_iter(layers), path, true),
+                None => {
+                    let layers = self.map.layers.iter().map(|layer| &layer.style);
+                    map_file_text(&self.map.style, &Vec::from_iter(layers), path, false)
+                }
+            };
             despite_closed_pipe(staging.write(path, |out| out.write_all(text.as_bytes())))?;
         }
-
-        staging.commit()?;
         Ok(report)
     }
 
@@ -195,15 +210,4 @@ impl Placement {
             Kind::Anchors(format) => self.stage_anchors(path, format, all, staging, warnings),
         }
     }
-}
-
-/// A reader that has seen enough must not cost the other outputs.
-fn despite_closed_pipe(result: Result<()>) -> Result<()> {
-    result.or_else(|error| {
-        if error.kind() == ErrorKind::ClosedPipe {
-            Ok(())
-        } else {
-            Err(error)
-        }
-    })
 }

@@ -2,14 +2,16 @@
 
 use std::collections::BTreeMap;
 use std::fmt::{self, Display, Formatter};
+use std::path::Path;
 
 use serde::{Serialize, Serializer};
 
 use super::Map;
 use crate::error::Warnings;
 use crate::place::{LabelStatus, Labelling, Premise};
-use crate::scene::{Entry, Marker, Reason, Scene};
+use crate::scene::{Entry, Marker, Reason, Scene, StyledLayer};
 use crate::solve::plainly;
+use crate::staging::{Staging, despite_closed_pipe};
 use crate::style::{Crowding, Given, find_setting, typed};
 
 /// What became of a map's labels. It serialises as `--report` writes it, and displays as the
@@ -23,6 +25,8 @@ pub struct Report {
     pub in_view: usize,
     /// The labels on the map, pinned ones included.
     pub placed: usize,
+    /// Those of them that are a number, under `key`.
+    pub numbered: usize,
     /// The features without one.
     pub dropped: usize,
     /// Those, by the anchors' `lbl_reason`.
@@ -55,9 +59,11 @@ pub struct Report {
     pub crs: String,
     /// The frame, in that CRS.
     pub extent: [f64; 4],
-    /// The canvas, in px.
+    /// Where that is on the page: left, top, right and bottom, in px.
+    pub frame: [f64; 4],
+    /// Of the page, in px.
     pub width: u32,
-    /// The canvas, in px.
+    /// Of the page, in px.
     pub height: u32,
     /// The solver's seed.
     pub seed: u64,
@@ -65,11 +71,17 @@ pub struct Report {
     /// are the top one's.
     #[serde(serialize_with = "as_settings")]
     pub chosen: Vec<(&'static str, String)>,
+    /// For each classified layer, by its name: the highest value of each class but the last.
+    #[serde(serialize_with = "as_lists")]
+    pub breaks: Vec<(String, Vec<f64>)>,
     /// What the user should know of.
     pub warnings: Vec<String>,
     /// The wall time of each stage.
     #[serde(serialize_with = "as_object")]
     pub seconds: Vec<(&'static str, f64)>,
+    /// Those of each page, if this is the report of a PDF of many.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub pages: Vec<Report>,
     /// False when `require-all` is set and a label was dropped.
     #[serde(skip)]
     pub satisfied: bool,
@@ -86,6 +98,18 @@ fn as_object<S: Serializer>(
             .iter()
             .map(|(stage, seconds)| (stage, (seconds * 1e4).round() / 1e4)),
     )
+}
+
+fn as_lists<S: Serializer>(lists: &[(String, Vec<f64>)], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(lists.iter().map(|(name, list)| (name, list)))
+}
+
+fn breaks(scene: &Scene) -> Vec<(String, Vec<f64>)> {
+    let of_layer = |layer: &StyledLayer| {
+        let classes = layer.colors.as_ref()?.classes()?;
+        Some((layer.name.clone(), classes.breaks.clone()))
+    };
+    scene.layers.iter().filter_map(of_layer).collect()
 }
 
 fn as_settings<S: Serializer>(
@@ -143,6 +167,9 @@ impl Report {
                 .iter()
                 .filter_map(LabelStatus::shape)
                 .count(),
+            numbered: (labelling.statuses.iter().filter_map(LabelStatus::shape))
+                .filter(|shape| shape.is_number())
+                .count(),
             dropped,
             dropped_by_reason: reasons
                 .iter()
@@ -169,15 +196,30 @@ impl Report {
                 .as_ref()
                 .map_or("none".into(), |crs| crs.name()),
             extent: scene.view.extent.to_array(),
-            width: canvas.width().round() as u32,
-            height: canvas.height().round() as u32,
+            frame: canvas.to_array(),
+            width: scene.view.page.width().round() as u32,
+            height: scene.view.page.height().round() as u32,
             seed: style.solver.seed,
             chosen: chosen(map),
+            breaks: breaks(scene),
             warnings: warnings.into_vec(),
             seconds: seconds.to_vec(),
             satisfied: !style.require_all || reasons.keys().all(|reason| *reason == Reason::Joined),
+            pages: Vec::new(),
             summary: Vec::new(),
         }
+    }
+
+    /// Writes it as JSON, if there is a file to write.
+    pub(super) fn stage(
+        &self,
+        path: Option<&Path>,
+        staging: &mut Staging,
+    ) -> crate::error::Result<()> {
+        let Some(path) = path else { return Ok(()) };
+        despite_closed_pipe(staging.write(path, |out| {
+            writeln!(out, "{}", serde_json::to_string_pretty(self)?)
+        }))
     }
 }
 

@@ -3,32 +3,36 @@
 use std::sync::Arc;
 
 use super::Map;
+use super::framing::Datasets;
+use super::key::add_key;
 use super::output::plan;
 use super::placement::Placement;
 use super::report::Report;
 use super::stopwatch::Stopwatch;
 use crate::auto;
-use crate::draw::{Furniture, SymbolSet, compose, headroom};
+use crate::draw::{Furniture, Room, SymbolSet, compose};
 use crate::error::{Error, Result, Warnings};
-use crate::place::{Labelling, ShapedLabels, Task, find_turned, read_records};
-use crate::scene::{Dataset, Scene, bind, gather};
-use crate::style::{Framing, LayerStyle};
+use crate::geometry::Bounds;
+use crate::place::{Labelling, ShapedLabels, Task, find_turned, read_records, recall_numbers};
+use crate::scene::Scene;
 use crate::text::Typesetter;
-use crate::view::{Bands, fit};
+use crate::view::Bands;
 
-/// How often the frame may make more room. Once is the rule; a panel that then changes corner or
-/// size asks again.
-const MOST_REFRAMINGS: usize = 3;
+/// The first has no list, and the second seldom falls short by more than a column.
+const MOST_TRIES_FOR_KEY: usize = 4;
 /// With fewer, a thread costs more than it saves.
 const SITES_FREED_ASIDE: usize = 900;
-
-type Datasets<'a> = [(&'a LayerStyle, Arc<Dataset>)];
 
 impl Map {
     /// Reads the layers, measures their labels and chooses where each goes. It writes nothing.
     pub fn place(&self) -> Result<Placement> {
         if self.layers.is_empty() {
             return Err(Error::usage("the map has no layers; add one"));
+        }
+        if !self.book.is_empty() {
+            return Err(Error::usage(
+                "this map stands for all the pages of a PDF; call `Map::render`",
+            ));
         }
         if self.is_atlas() {
             return Err(Error::usage(
@@ -48,6 +52,10 @@ impl Map {
             return Err(Error::usage(
                 "there is nothing to write; name a file with -o, such as -o map.png",
             ));
+        }
+
+        if !self.book.is_empty() {
+            return self.on_own_threads(|| self.render_book());
         }
 
         // Before the work, so that a slip in a name costs no wait.
@@ -94,8 +102,22 @@ impl Map {
 
     /// This map with the settings that `auto` chooses, after a first look at its layers.
     fn with_choices(&self, datasets: &Datasets, warnings: &mut Warnings) -> Result<Self> {
-        let scene = self.project(datasets, &mut Bands::default(), &mut Warnings::default())?;
+        let first_look = |map: &Self| {
+            let (mut room, unheard) = (Room::default(), &mut Warnings::default());
+            let scene = map.project(datasets, &mut room, unheard)?;
+            map.with_insets(scene, datasets, room, unheard)
+                .map(|(scene, _)| scene)
+        };
         let mut map = self.clone();
+        if let Some(page) = &self.page {
+            auto::choose_for_atlas(&mut map.style, &page.data, page.crs.as_ref())?;
+        }
+        let mut scene = first_look(&map)?;
+
+        let layers = map.layers.iter_mut().map(|layer| &mut layer.style);
+        if auto::choose_axes(&mut map.style, layers.collect(), &scene)? {
+            scene = first_look(&map)?;
+        }
         let layers = map.layers.iter_mut().map(|layer| &mut layer.style);
         auto::choose(&mut map.style, layers.collect(), &scene, warnings)?;
         Ok(map)
@@ -105,13 +127,59 @@ impl Map {
         &self,
         datasets: &Datasets,
         mut watch: Stopwatch,
-        mut warnings: Warnings,
+        warnings: Warnings,
     ) -> Result<Placement> {
+        if !(self.style.has_key && self.style.pins.is_some()) {
+            return self.run_until_key_fits(datasets, &mut watch, &warnings);
+        }
+
+        // The frame must be that of the run which wrote the pins, so they have no say in it.
+        let mut unpinned = self.clone();
+        unpinned.style.pins = None;
+        let room = unpinned
+            .run_until_key_fits(datasets, &mut watch, &warnings)?
+            .room;
+        let (placement, _) =
+            self.run_in(Room::with_key(room.key), datasets, &mut watch, warnings)?;
+        Ok(placement)
+    }
+
+    /// The list of `key` takes room from the map, on which more names may then have none. So the
+    /// map is made again until the list has the room that it wants.
+    fn run_until_key_fits(
+        &self,
+        datasets: &Datasets,
+        watch: &mut Stopwatch,
+        warnings: &Warnings,
+    ) -> Result<Placement> {
+        let mut key = Bands::default();
+        let mut tries = 1;
+        loop {
+            let (placement, wanted) =
+                self.run_in(Room::with_key(key), datasets, watch, warnings.clone())?;
+            if wanted == key || tries == MOST_TRIES_FOR_KEY {
+                return Ok(placement);
+            }
+            (key, tries) = (wanted, tries + 1);
+        }
+    }
+
+    /// Also gives the band that the key's list wants.
+    fn run_in(
+        &self,
+        mut room: Room,
+        datasets: &Datasets,
+        watch: &mut Stopwatch,
+        mut warnings: Warnings,
+    ) -> Result<(Placement, Bands)> {
         let style = &self.style;
 
         // What the view shows of the datasets, and the ground under it.
         let scene = watch.time("project", || {
-            let scene = self.project_with_room(datasets, &mut warnings)?;
+            let mut scene = self.project_with_room(datasets, &mut room, &mut warnings)?;
+            if let Some(page) = self.page.as_ref().filter(|_| style.highlight) {
+                page.highlight(&mut scene)?;
+            }
             scene.with_ground(style, &mut warnings)
         })?;
         let symbols = SymbolSet::new(&scene.looks)?;
@@ -125,111 +193,74 @@ impl Map {
         if scene.has_turned_labels() {
             watch.time("turn", || find_turned(&scene, &mut shaped));
         }
-        let furniture = Furniture::new(style, &scene, &symbols, &mut typesetter, &mut warnings)?;
+        let mut furniture = Furniture::new(
+            style,
+            (&scene, room),
+            &symbols,
+            &mut typesetter,
+            &mut warnings,
+        )?;
         typesetter.warn_of_missing_glyphs(&mut warnings);
 
         // The candidates, and the choice among them.
         let panels = furniture.panels.clone();
-        let task = Task {
-            scene: &scene,
-            shaped: &shaped,
-            style,
-            panels: &panels,
-        };
-        let (labelling, pins_table) = watch.time("place", || self.label(task, &mut warnings))?;
+        let (labelling, pins_table) = watch.time("place", || {
+            let text = (&mut shaped, &mut typesetter);
+            let (mut labelling, table) = self.label(&scene, text, &panels, &mut warnings)?;
+            let text = (&mut shaped, &mut typesetter);
+            add_key(style, (&scene, room), text, &mut labelling, &mut furniture)?;
+            Ok::<_, Error>((labelling, table))
+        })?;
 
+        let key = furniture.wanted.key;
         let text = (&shaped, typesetter.faces);
         let drawing = watch.time("compose", || {
             compose(style, &scene, text, &labelling, symbols, furniture)
-        });
+        })?;
 
-        Ok(Placement {
+        let placement = Placement {
             map: self.clone(),
             scene,
+            room,
             shaped,
             panels,
             labelling,
             drawing,
             pins_table,
             warnings,
-            seconds: watch.seconds,
-        })
+            seconds: watch.seconds.clone(),
+        };
+        Ok((placement, key))
     }
 
     /// Also gives the name of the layer that the pins were read from.
-    fn label(&self, task: Task, warnings: &mut Warnings) -> Result<(Labelling, Option<String>)> {
-        let pins = match &self.style.pins {
-            Some(path) => Some(read_records(path, self.pins_layer(), task.scene, warnings)?),
+    fn label(
+        &self,
+        scene: &Scene,
+        (shaped, typesetter): (&mut ShapedLabels, &mut Typesetter),
+        panels: &[Bounds],
+        warnings: &mut Warnings,
+    ) -> Result<(Labelling, Option<String>)> {
+        let style = &self.style;
+        let pins = match &style.pins {
+            Some(path) => Some(read_records(path, self.pins_layer(), scene, warnings)?),
             None => None,
         };
         let (table, records) = pins.unzip();
+        if let Some(records) = records.as_ref().filter(|_| style.has_key) {
+            recall_numbers(scene, shaped, typesetter, records)?;
+        }
 
+        let task = Task {
+            scene,
+            shaped,
+            style,
+            panels,
+        };
         let labelling = Labelling::new(task, records, &|share| self.tell("place", share), warnings);
         for warning in &labelling.pin_warnings {
             warnings.push(warning);
         }
         Ok((labelling, table))
-    }
-
-    /// Projects the layers, and again in a wider frame if the legend or its like would hide data.
-    fn project_with_room(&self, datasets: &Datasets, warnings: &mut Warnings) -> Result<Scene> {
-        let style = &self.style;
-        let has_panels = style.legend.is_some() || style.scale_bar || style.attribution.is_some();
-        let is_frame_free = matches!(style.framing, Framing::Data) && style.center.is_none();
-        let reframings = if has_panels && is_frame_free {
-            MOST_REFRAMINGS
-        } else {
-            0
-        };
-
-        let mut bands = Bands::default();
-        for _ in 0..reframings {
-            // Only the frame that is kept has anything to warn of.
-            let mut trial_warnings = Warnings::default();
-            let scene = self.project(datasets, &mut bands, &mut trial_warnings)?;
-
-            let wanted = self.bands_wanted(&scene, bands)?;
-            if wanted == bands {
-                warnings.extend(&trial_warnings);
-                return Ok(scene);
-            }
-            bands = wanted;
-        }
-        self.project(datasets, &mut bands, warnings)
-    }
-
-    fn bands_wanted(&self, scene: &Scene, bands: Bands) -> Result<Bands> {
-        let symbols = SymbolSet::new(&scene.looks)?;
-        let mut typesetter = Typesetter::new(&self.resources.fonts);
-        let unheard = &mut Warnings::default();
-        let furniture = Furniture::new(&self.style, scene, &symbols, &mut typesetter, unheard)?;
-        Ok(furniture.bands_wanted(bands, scene))
-    }
-
-    /// Fits a view to the layers, and puts them on its canvas. It adds the title's room to `bands`.
-    fn project(
-        &self,
-        datasets: &Datasets,
-        bands: &mut Bands,
-        warnings: &mut Warnings,
-    ) -> Result<Scene> {
-        let (mut layers, looks) = bind(&self.style, datasets, warnings)?;
-        let title = headroom(&self.style, &layers, &looks, &self.resources.fonts)?;
-        bands.top = bands.top.max(title);
-
-        let subjects = match &self.page {
-            Some(page) => {
-                page.narrow(&mut layers);
-                vec![page.subject(&layers, &looks)]
-            }
-            None => layers
-                .iter()
-                .map(|layer| layer.subject(&layer.members, layer.leads(), &looks))
-                .collect(),
-        };
-        let view = fit(&self.style, &subjects, *bands)?;
-        drop(subjects);
-
-        gather(&self.style, view, layers, looks, warnings)
     }
 }

@@ -8,7 +8,9 @@ use super::layer::Layer;
 use super::page::Page;
 use crate::draw::Stamps;
 use crate::error::{Error, Result};
-use crate::style::{Apply, LIST_SEPARATOR, MapStyle, Origin, find_setting, read_map_file};
+use crate::style::{
+    Apply, InsetStyle, LIST_SEPARATOR, MapStyle, Origin, find_setting, read_map_file,
+};
 use crate::text::{FontLibrary, ShapingCache};
 
 type ProgressCallback = Arc<dyn Fn(&str, f64) + Send + Sync>;
@@ -45,6 +47,8 @@ pub struct Map {
     pub(super) resources: Arc<SharedResources>,
     progress: Option<ProgressCallback>,
     pub(super) page: Option<Page>,
+    /// The pages of an atlas that go into one PDF, if this stands for them.
+    pub(super) book: Vec<Map>,
 }
 
 /// What is dear to make and can serve many maps.
@@ -77,6 +81,31 @@ impl Map {
     pub fn add(&mut self, layer: Layer) -> &mut Self {
         self.layers.push(layer);
         self
+    }
+
+    /// Adds a frame of its own that shows the same layers, with the keys of an `[[inset]]`.
+    ///
+    /// ```
+    /// use maplabel::{Layer, Map};
+    ///
+    /// let mut map = Map::new();
+    /// map.add(Layer::new("fixtures/swiss-towns.shp"));
+    /// map.add_inset([("bbox", "6.0,46.15,6.3,46.3"), ("title", "Geneva")])?;
+    /// let placement = map.place()?;
+    /// assert!(placement.labels().any(|label| label.frame == 1));
+    /// # Ok::<(), maplabel::Error>(())
+    /// ```
+    pub fn add_inset<'a>(
+        &mut self,
+        settings: impl IntoIterator<Item = (&'a str, impl Display)>,
+    ) -> Result<&mut Self> {
+        let mut inset = InsetStyle::default();
+        for (key, value) in settings {
+            inset.apply(key, &value.to_string())?;
+        }
+        inset.check(self.style.insets.len())?;
+        self.style.insets.push(inset);
+        Ok(self)
     }
 
     /// Does what the flag of this name does; a switch takes `true` or `false`. A setting of layers
@@ -128,16 +157,15 @@ impl Map {
 
     /// The files that the `output`, `report` and `save-map` settings name.
     pub fn outputs(&self) -> impl Iterator<Item = &Path> {
-        self.own_outputs().chain(self.style.save_map.as_deref())
-    }
-
-    /// Those that each page of an atlas has for itself.
-    pub(super) fn own_outputs(&self) -> impl Iterator<Item = &Path> {
-        self.style
-            .outputs
-            .iter()
-            .chain(&self.style.report)
-            .map(PathBuf::as_path)
+        let maps = std::iter::once(self).chain(&self.book);
+        maps.flat_map(|Self { style, .. }| {
+            style
+                .outputs
+                .iter()
+                .chain(&style.report)
+                .chain(&style.save_map)
+        })
+        .map(PathBuf::as_path)
     }
 
     pub(super) fn tell(&self, stage: &str, share: f64) {

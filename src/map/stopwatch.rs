@@ -18,7 +18,13 @@ impl<'a> Stopwatch<'a> {
         self.map.tell(stage, 0.0);
         let start = Instant::now();
         let result = work();
-        self.seconds.push((stage, start.elapsed().as_secs_f64()));
+
+        // A stage that is gone through again counts as one.
+        let seconds = start.elapsed().as_secs_f64();
+        match self.seconds.iter_mut().find(|(known, _)| *known == stage) {
+            Some((_, total)) => *total += seconds,
+            None => self.seconds.push((stage, seconds)),
+        }
         result
     }
 }

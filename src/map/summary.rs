@@ -70,6 +70,13 @@ fn summarise(
         ));
     }
 
+    if report.numbered > 0 {
+        let numbered = grouped(report.numbered);
+        lines.push(format!(
+            "  {numbered} are numbers, with their names in the key"
+        ));
+    }
+
     let pinned = labelling
         .statuses
         .iter()

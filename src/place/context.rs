@@ -153,9 +153,9 @@ impl<'a> PlacementContext<'a> {
                 let is_on =
                     site.course().is_some() && look.line_placement() != LinePlacement::Beside;
                 self.obstacles
-                    .worst_under(pose, is_on.then_some(look.layer))
+                    .worst_under(pose, site.frame, is_on.then_some(look.layer))
             }
-            None => self.obstacles.worst(&shape.ink(), point),
+            None => self.obstacles.worst(&shape.ink(), site.frame, point),
         };
         match worst {
             Obstacle::Hard => total += fault(self.costs.on_hard_obstacle)?,
@@ -165,7 +165,7 @@ impl<'a> PlacementContext<'a> {
 
         if let Some(leader) = self.rules.leader(shape) {
             let crosses = |panel| clip_segment(leader[0], leader[1], panel).is_some();
-            if self.panels.iter().any(crosses)
+            if self.panels_on(site.frame).any(crosses)
                 || self.any_marker_near(leader, |disc| misleads(leader, disc, shape.size))
             {
                 total += fault(self.costs.misleading_leader)?;
@@ -179,7 +179,7 @@ impl<'a> PlacementContext<'a> {
         if let Some(terrain) = scene
             .terrain
             .as_ref()
-            .filter(|_| scene.trades() || shape.has_leader)
+            .filter(|_| (scene.trades() || shape.has_leader) && !shape.is_number())
         {
             total += terrain::penalty(scene, terrain, site, shape, self.shaped.turned.pose(shape));
         }
@@ -209,11 +209,20 @@ impl<'a> PlacementContext<'a> {
                 })
     }
 
+    /// An inset is a panel to the main frame's labels, and not to its own.
+    #[inline]
+    fn panels_on(&self, frame: u8) -> impl Iterator<Item = &Bounds> {
+        let canvas = &self.rules.scene.frame(frame).canvas;
+        self.panels
+            .iter()
+            .filter(move |panel| frame == 0 || !panel.encloses(canvas))
+    }
+
     /// A point under a panel counts too, since its name would stand by nothing.
     #[inline]
     fn meets_panel(&self, shape: &LabelShape) -> bool {
         let (site, look) = self.rules.site(shape);
-        self.panels.iter().any(|panel| {
+        self.panels_on(site.frame).any(|panel| {
             let near = panel.grown(look.margin, look.margin);
             let covers = |one: &TurnedBox| one.overlaps(&TurnedBox::upright(near));
             (near.overlaps(&shape.ink())

@@ -195,7 +195,8 @@ impl History {
             if !(label.record.pinned || (same_frame && label.was_moved_by_hand())) {
                 history.add_free(label);
             } else if let Some(entry) = label.record.entry {
-                history.add_pin(label, entry, &scene.view.canvas);
+                let frame = scene.frame_of(&scene.entries[entry as usize]).unwrap_or(0);
+                history.add_pin(label, entry, &scene.frame(frame).canvas);
             } else {
                 vanished.push(label.record.text);
             }
@@ -227,7 +228,9 @@ impl History {
 
     fn add_free(&mut self, label: Recalled) {
         let Some(site) = label.site else { return };
-        if let Some(shape) = label.shape {
+        if label.record.number.is_some() {
+            self.earlier[site as usize] = EarlierLabel::Dropped;
+        } else if let Some(shape) = label.shape {
             self.earlier[site as usize] = EarlierLabel::Placed {
                 shape,
                 position: label.record.position,
@@ -281,6 +284,8 @@ impl History {
                     history.pins.push(shape);
                     EarlierLabel::Unknown
                 }
+                // The numbers are placed afresh, once the names are.
+                (None, LabelStatus::Placed(shape)) if shape.is_number() => EarlierLabel::Dropped,
                 (None, LabelStatus::Placed(shape)) => EarlierLabel::Placed {
                     shape,
                     position: shape.position.name().into(),

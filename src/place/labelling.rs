@@ -101,7 +101,10 @@ impl Labelling {
             ));
         }
 
-        let canvas = &task.scene.view.canvas;
+        let canvas = &task
+            .scene
+            .frame(task.scene.sites[site as usize].frame)
+            .canvas;
         let present = self.statuses[site as usize].shape();
         let shape = canvas
             .contains(corner[0], corner[1])
@@ -279,7 +282,7 @@ impl Labelling {
     }
 }
 
-fn context_of<'a>(task: Task<'a>, history: &History) -> PlacementContext<'a> {
+pub(super) fn context_of<'a>(task: Task<'a>, history: &History) -> PlacementContext<'a> {
     let Task { scene, style, .. } = task;
     let rules = ConflictRules {
         scene,

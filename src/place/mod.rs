@@ -9,6 +9,7 @@ mod candidates;
 mod context;
 mod density;
 mod history;
+mod key;
 mod labelling;
 mod leaders;
 mod line_repeats;
@@ -32,6 +33,7 @@ mod turned_box;
 
 pub(crate) use anchor::Anchor;
 pub(crate) use candidates::find_turned;
+pub(crate) use key::recall_numbers;
 pub(crate) use labelling::{Labelling, Premise, Task};
 pub(crate) use pinned_turned::anchor_of;
 pub(crate) use pins::{Record, SIGNATURE_FIELD, read_records};

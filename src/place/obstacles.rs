@@ -15,6 +15,7 @@ struct Edge {
     hard: bool,
     half_width: f64,
     layer: usize,
+    frame: u8,
     /// The shape that it outlines, if it is a polygon's.
     shape: Option<usize>,
 }
@@ -29,6 +30,7 @@ impl Obstacles {
         let mut edges = Vec::new();
         for (index, shape) in scene.shapes.iter().enumerate() {
             let (look, obstacle) = (scene.look(shape.look), scene.layer_of(shape.look).obstacle);
+            let frame = shape.frame;
             let kinds = [
                 (&shape.outline.edges, look.edge_width(), Some(index)),
                 (&shape.outline.lines, look.line_width(), None),
@@ -38,6 +40,7 @@ impl Obstacles {
                     hard: obstacle == Obstacle::Hard,
                     half_width: width / 2.0,
                     layer: look.layer,
+                    frame,
                     shape,
                 };
                 let segments = lines.iter().flat_map(|line| line.windows(2));
@@ -55,11 +58,11 @@ impl Obstacles {
     }
 
     /// The worst that a turned label touches. The lines of the `own` layer do not count.
-    pub fn worst_under(&self, pose: &Pose, own: Option<usize>) -> Obstacle {
+    pub fn worst_under(&self, pose: &Pose, frame: u8, own: Option<usize>) -> Obstacle {
         let reach = pose.bounds().grown(self.widest, self.widest);
         let near = self.tree.locate_in_envelope_intersecting(envelope(&reach));
         let touched = near
-            .filter(|found| Some(found.data.layer) != own)
+            .filter(|found| found.data.frame == frame && Some(found.data.layer) != own)
             .filter(|found| {
                 let (Line { from, to }, margin) = (*found.geom(), [found.data.half_width; 2]);
                 pose.boxes
@@ -76,7 +79,7 @@ impl Obstacles {
     /// The worst obstacle that the ink touches, or whose outline parts it from its `point`: a name
     /// belongs in its town's country, and not in the lake beside it.
     #[inline]
-    pub fn worst(&self, ink: &Bounds, point: Option<Xy>) -> Obstacle {
+    pub fn worst(&self, ink: &Bounds, frame: u8, point: Option<Xy>) -> Obstacle {
         if self.tree.size() == 0 {
             return Obstacle::None;
         }
@@ -88,7 +91,8 @@ impl Obstacles {
         let mut worst = Obstacle::None;
         // The shapes whose outline lies an odd number of times between the point and the label.
         let mut parting: Vec<(usize, bool)> = Vec::new();
-        for found in self.tree.locate_in_envelope_intersecting(envelope(&reach)) {
+        let near = self.tree.locate_in_envelope_intersecting(envelope(&reach));
+        for found in near.filter(|found| found.data.frame == frame) {
             let (Line { from, to }, edge) = (*found.geom(), found.data);
             if clip_segment(from, to, &ink.grown(edge.half_width, edge.half_width)).is_some() {
                 if edge.hard {

@@ -34,7 +34,9 @@ pub(super) fn shape_of_record(
     record: &Record,
 ) -> Option<LabelShape> {
     // A polygon has both kinds of candidate, and its record's angle tells which it had.
-    let is_level = scene.sites[site as usize].area().is_some() && record.angle == 0.0;
+    let is_number = record.number.is_some() && !shaped.block_of(site, Wording::Number).is_empty();
+    let is_level =
+        is_number || (scene.sites[site as usize].area().is_some() && record.angle == 0.0);
     if !is_level && let Some(shape) = pinned_turned::shape_of_record(scene, shaped, site, record) {
         return Some(shape);
     }
@@ -48,7 +50,10 @@ pub(super) fn shape_of_record(
         scene,
         shaped,
         site,
-        wording: wording_of(scene, shaped, site, &record.text),
+        wording: match is_number {
+            true => Wording::Number,
+            false => wording_of(scene, shaped, site, &record.text),
+        },
         size: f64::from(record.size.unwrap_or(scene.look(look).style.typeface.size) as f32),
         align: record.anchor.horizontal,
         has_leader: record.has_leader,
@@ -104,7 +109,10 @@ pub(super) fn shape_at_corner(
         return *shape;
     }
 
-    let is_level = present.is_none() && scene.sites[site as usize].area().is_some();
+    let is_level = match present {
+        Some(shape) => shape.is_number(),
+        None => scene.sites[site as usize].area().is_some(),
+    };
     if !is_level
         && let Some(shape) = pinned_turned::shape_at_corner(shaped, site, present, [left, top])
     {

@@ -29,6 +29,8 @@ pub(crate) struct Record {
     pub(super) pinned: bool,
     pub(super) was_placed: bool,
     pub text: CompactString,
+    /// What stood in for the text, under `--key`.
+    pub number: Option<u16>,
     /// The anchor as the file has it, and the file's CRS.
     pub stored: Option<Xy>,
     pub crs: Option<Crs>,
@@ -83,7 +85,10 @@ fn records_of(table: &Table, scene: &Scene, warnings: &mut Warnings) -> Result<V
         ));
     }
 
-    let route = Route::new(&scene.view, table.crs.as_ref())?;
+    let routes = scene
+        .frames()
+        .map(|(_, view)| Route::new(view, table.crs.as_ref()));
+    let routes = routes.collect::<Result<Vec<_>>>()?;
     let mut to_layers = Vec::new();
     for layer in &scene.layers {
         let ends = table.crs.as_ref().zip(layer.crs.as_ref());
@@ -107,7 +112,7 @@ fn records_of(table: &Table, scene: &Scene, warnings: &mut Warnings) -> Result<V
     let (mut records, mut identities) = (Vec::new(), Vec::new());
     for (index, row) in rows.iter().enumerate() {
         let record = row
-            .record(&route, table.crs.clone())
+            .record(table.crs.clone())
             .map_err(|error| error.at(format_args!("feature {index}")))?;
         identities.push(row.layer(scene).or(sole_layer).map(|layer| Identity {
             layer,
@@ -125,6 +130,11 @@ fn records_of(table: &Table, scene: &Scene, warnings: &mut Warnings) -> Result<V
         .iter_mut()
         .zip(match_entries(scene, &identities, warnings))
     {
+        let frame = entry.and_then(|entry| scene.frame_of(&scene.entries[entry as usize]));
+        let route = &routes[usize::from(frame.unwrap_or(0))];
+        record.at = record
+            .stored
+            .and_then(|[x, y]| route.point(Coord::new(x, y)));
         record.entry = entry;
     }
     Ok(records)
@@ -180,7 +190,7 @@ impl Row<'_> {
         })
     }
 
-    fn record(&self, route: &Route, crs: Option<Crs>) -> Result<Record> {
+    fn record(&self, crs: Option<Crs>) -> Result<Record> {
         let stored = self
             .number("lbl_x")?
             .zip(self.number("lbl_y")?)
@@ -206,9 +216,10 @@ impl Row<'_> {
                 .unwrap_or(false),
             was_placed: self.get("lbl_status").to_text() != "dropped",
             text: tidy(self.get("lbl_text").to_text()),
+            number: self.get("lbl_key").as_number().map(|number| number as u16),
             stored,
             crs,
-            at: stored.and_then(|[x, y]| route.point(Coord::new(x, y))),
+            at: None,
             // What QGIS assumes where they are empty.
             anchor: Anchor {
                 horizontal: horizontal.unwrap_or(Align::Left),

@@ -55,6 +55,8 @@ pub(crate) enum Wording {
     Stacked,
     /// From `--short-label`.
     Short,
+    /// The number that stands in for it, under `--key`.
+    Number,
 }
 
 /// Which end of the text lies toward the marker.
@@ -175,6 +177,19 @@ impl LabelShape {
         Self {
             ink: ink.map(|side| on_grid(side) as f32),
             pose: NonZeroU32::new(number + 1),
+            ..self
+        }
+    }
+
+    pub fn is_number(&self) -> bool {
+        self.wording == Wording::Number
+    }
+
+    /// With other text, which starts where the `old` did.
+    pub(super) fn refitted(self, old: &Layout, new: &Layout) -> Self {
+        let [x, y] = self.origin(old);
+        Self {
+            ink: new.ink.shifted(x, y).to_array().map(|side| side as f32),
             ..self
         }
     }

@@ -3,12 +3,14 @@
 use std::sync::Arc;
 
 use compact_str::CompactString;
+use foldhash::HashMap;
 
 use super::shape::{Align, LabelShape, Layout, Wording};
+use super::terrain::spots_under;
 use super::turned::TurnedLabels;
 use crate::error::{Result, Warnings};
 use crate::plane::Xy;
-use crate::scene::{Scene, Site};
+use crate::scene::{Ink, Scene, Site};
 use crate::text::{Block, Face, Metrics, Request, Reshaper, ShapingCache, Typeset, Typesetter};
 
 /// More texts than this are only measured, and those that are drawn are shaped again.
@@ -19,6 +21,8 @@ pub(crate) struct ShapedLabels {
     pub(super) typeset: Vec<Typeset>,
     /// For each site, its short label; or nothing, if no layer has one.
     short: Vec<Typeset>,
+    /// For some sites, the number that stands in for the text.
+    numbers: HashMap<u32, (u16, Typeset)>,
     /// Unlike the text, these hold for one view. `find_turned` fills them in.
     pub turned: TurnedLabels,
     /// Only for a crowd, whose lines have no glyphs.
@@ -81,12 +85,50 @@ impl ShapedLabels {
         Ok(Self {
             short: typeset.split_off(scene.sites.len()),
             typeset,
+            numbers: HashMap::default(),
             turned: TurnedLabels::default(),
             reshaper,
             metrics,
             families,
             faces: typesetter.faces.clone(),
         })
+    }
+
+    /// Gives each of these sites a number to stand in for its text.
+    pub fn set_numbers(
+        &mut self,
+        scene: &Scene,
+        typesetter: &mut Typesetter,
+        numbers: &[(u32, u16)],
+    ) -> Result<()> {
+        let typefaces: Vec<_> = scene
+            .looks
+            .iter()
+            .map(|look| &look.style.typeface)
+            .collect();
+        let digits: Vec<_> = numbers
+            .iter()
+            .map(|(_, number)| number.to_string())
+            .collect();
+        let requests: Vec<_> = (numbers.iter().zip(&digits))
+            .map(|((site, _), text)| Request {
+                wrap: None,
+                ..request(scene, &scene.sites[*site as usize], text)
+            })
+            .collect();
+
+        let texts = typesetter.set(&typefaces, &requests)?;
+        for (&(site, number), text) in numbers.iter().zip(texts) {
+            self.numbers.insert(site, (number, text));
+        }
+        self.faces.clone_from(&typesetter.faces);
+        Ok(())
+    }
+
+    /// The number that a label shows in place of its text.
+    pub fn number(&self, shape: &LabelShape) -> Option<u16> {
+        let (number, _) = self.numbers.get(&shape.site)?;
+        shape.is_number().then_some(*number)
     }
 
     pub fn block(&self, shape: &LabelShape) -> &Block {
@@ -100,14 +142,22 @@ impl ShapedLabels {
             Wording::Short => (self.short.get(site as usize))
                 .filter(|text| text.has_ink())
                 .map_or(&[], |text| text.block(false)),
+            Wording::Number => self
+                .numbers
+                .get(&site)
+                .map_or(&[], |(_, text)| text.block(false)),
             _ => self.typeset[site as usize].block(wording == Wording::Stacked),
         }
     }
 
-    /// With its line breaks.
+    /// With its line breaks. For a number, it is the text that the number stands for.
     pub fn text(&self, shape: &LabelShape) -> String {
+        let wording = match shape.wording {
+            Wording::Number => Wording::Given,
+            shown => shown,
+        };
         let lines: Vec<_> = self
-            .block(shape)
+            .block_of(shape.site, wording)
             .iter()
             .map(|line| line.text.as_str())
             .collect();
@@ -120,6 +170,12 @@ impl ShapedLabels {
             Some(pose) => pose.map(self.layout(scene, shape).ink.center()),
             None => shape.ink().center(),
         }
+    }
+
+    /// A label's colours, which may depend on what it lies on.
+    pub fn ink(&self, scene: &Scene, shape: &LabelShape) -> Ink {
+        let spots = spots_under(shape, self.turned.pose(shape));
+        scene.ink_on(&scene.sites[shape.site as usize], &spots)
     }
 
     pub fn layout(&self, scene: &Scene, shape: &LabelShape) -> Layout {

@@ -30,7 +30,7 @@ pub(super) fn penalty(
         return 0;
     }
 
-    let spots = pose.map_or_else(|| samples(&shape.ink()), turned_samples);
+    let spots = spots_under(shape, pose);
     let costs = Penalties::of(scene);
     if site.area().is_some() {
         return area_penalty(scene, terrain, site, shape, spots) as u16;
@@ -40,6 +40,10 @@ pub(super) fn penalty(
     let under = regions[regions.len() / 2];
     let across = (share(&regions, |region| *region != under) / FULLY_ACROSS).min(1.0);
     (f64::from(costs.across_edge) * across) as u16 + side_penalty(terrain, site, under, costs)
+}
+
+pub(super) fn spots_under(shape: &LabelShape, pose: Option<&Pose>) -> [Xy; COLUMNS * ROWS] {
+    pose.map_or_else(|| samples(&shape.ink()), turned_samples)
 }
 
 fn area_penalty(

@@ -44,6 +44,8 @@ pub(crate) struct Appearance {
     pub padding: [f64; 2],
     /// Clear space between a label and a marker or the canvas's edge.
     pub margin: f64,
+    /// The share of its radius that a marker keeps when it fades.
+    pub(super) pale_share: f64,
     /// For a look that `--tiers` made: 1 for the step above the layer's own, and so on.
     pub tier: usize,
     /// The look that it was made from.
@@ -159,17 +161,22 @@ impl Appearance {
             // A halo may meet its neighbour's, but never its neighbour's ink.
             padding: padding.map(|padding| padding.max(style.halo / 2.0)),
             margin: style.padding.unwrap_or(1.0).max(style.halo),
+            // On a chart, every point is data.
+            pale_share: if map.chart.scales().is_some() {
+                0.85
+            } else {
+                0.47
+            },
             tier: 0,
             base: None,
             style,
         }
     }
 
-    /// Of a point that has lost its label under `--crowding fade`: about half a marker's, but not
-    /// too small to see.
+    /// Of a point that has lost its label under `--crowding fade`: less than a marker's, but not too small to see.
     pub fn pale_radius(&self) -> f64 {
         let full = self.style.marker_radius;
-        (0.47 * full).max(full.min(1.0))
+        (self.pale_share * full).max(full.min(1.0))
     }
 
     pub fn line_placement(&self) -> LinePlacement {

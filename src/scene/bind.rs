@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::appearance::{Appearance, LayerTraits, is_water};
 use super::dataset::Dataset;
 use super::palette::Palette;
-use super::scales::{ColorScale, SizeScale};
+use super::scales::{ColorScale, ScalesShown, SizeScale};
 use super::styled::{Measure, StyledLayer};
 use crate::crs::Crs;
 use crate::error::{Error, Result, Warnings};
@@ -217,7 +217,9 @@ fn bind_layer(
     // was for.
     let is_meant = is_labelled || style.color_by.as_ref().is_some_and(|named| named.required);
     let palette = Palette::of(map.theme());
-    let colors = colors.map(|field| ColorScale::new(field, shown(), &style.colors, palette));
+    let warn = &mut |fault: String| warnings.push(format!("{path}: --color-by {fault}"));
+    let colors = colors.map(|field| ColorScale::new(field, shown(), style, palette, warn));
+    let colors = (colors.transpose()).map_err(|error| error.at("--color-by").at(&path))?;
     let colors = colors.filter(|scale| is_meant || !scale.is_uniform());
     if colors.as_ref().is_some_and(ColorScale::repeats) {
         warnings.push(format!(
@@ -257,7 +259,11 @@ fn bind_layer(
         force: lookups.find("--force", of_labels(&style.force), file, field)?,
         sizes: sizes.map(|field| SizeScale::new(field, shown(), largest_radius)),
         colors,
+        shown: ScalesShown::default(),
+        legend_title: style.legend_title.clone(),
+        size_title: style.size_title.clone(),
         obstacle: style.obstacle,
+        highlight: None,
         label,
         members,
         path,
@@ -387,7 +393,7 @@ fn crs_of(
     path: &str,
     warnings: &mut Warnings,
 ) -> Result<Option<Crs>> {
-    if matches!(map.crs, CrsChoice::Plain) {
+    if map.is_plain() {
         return Ok(None);
     }
     if data.table.crs.is_some() || data.bounds.is_empty() {

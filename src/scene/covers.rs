@@ -53,17 +53,18 @@ pub(super) fn find_covers(
         .map(|piece| GeomWithData::new(Rectangle::from(envelope(&hull(piece.rings))), piece));
     let tree = RTree::bulk_load(leaves.collect());
 
-    let shape_of: foldhash::HashMap<u32, usize> = shapes
+    let shape_of: foldhash::HashMap<_, _> = shapes
         .iter()
         .enumerate()
-        .filter_map(|(index, shape)| Some((shape.entry?, index)))
+        .filter_map(|(index, shape)| Some(((shape.entry?, shape.frame), index)))
         .collect();
 
     sites.par_iter_mut().for_each(|site| {
         let first_entry = site.entry - u32::from(entries[site.entry as usize].repeat);
-        let (Some(Figure::Area(area)), Some(&own)) =
-            (site.figure.as_deref_mut(), shape_of.get(&first_entry))
-        else {
+        let (Some(Figure::Area(area)), Some(&own)) = (
+            site.figure.as_deref_mut(),
+            shape_of.get(&(first_entry, site.frame)),
+        ) else {
             return;
         };
 
@@ -111,7 +112,8 @@ impl<'a> Piece<'a> {
 
         let is_filled = shape.color.unwrap_or(look.fill).is_visible();
         let is_inner = look.layer == own_layer && self.area < own_area;
-        self.shape != own && (is_inner || (self.shape > own && is_filled))
+        let is_other = self.shape != own && shape.frame == shapes[own].frame;
+        is_other && (is_inner || (self.shape > own && is_filled))
     }
 
     fn reaches_into(&self, rings: &[Polyline]) -> bool {

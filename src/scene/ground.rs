@@ -15,10 +15,10 @@ const AT_HOME: f64 = 0.93;
 impl Scene {
     pub fn with_ground(mut self, style: &MapStyle, warnings: &mut Warnings) -> Result<Self> {
         if style.basemap != BasemapKind::None {
-            self.basemap = match style.basemap {
-                BasemapKind::Sea => Basemap::of_sea(&self.view)?,
-                _ => Basemap::new(&self.view, &self.places())?,
-            };
+            self.basemap = self.basemap_for(0, style)?;
+            for inset in 0..self.insets.len() {
+                self.insets[inset].basemap = self.basemap_for(inset as u8 + 1, style)?;
+            }
             if self.basemap.is_none() {
                 warnings.push(
                     "no base map is drawn, since the map has no known CRS; name the input's with \
@@ -26,6 +26,8 @@ impl Scene {
                 );
             }
         }
+
+        self.map_fills(style.paper());
 
         let has_borders = style.basemap == BasemapKind::Countries;
         let has_regions = self.basemap.is_some() || !self.shapes.is_empty();
@@ -35,23 +37,37 @@ impl Scene {
             return Ok(self);
         }
 
-        let Some(mut terrain) = TerrainMap::blank(&self.view.canvas) else {
+        let Some(mut terrain) = TerrainMap::blank(&self.view.page) else {
             return Ok(self);
         };
-        if let Some(basemap) = &self.basemap {
-            let countries = paint_basemap(basemap, has_borders, &mut terrain);
-            self.home_country = home_country(&countries, &self.places(), &terrain);
+        let mut home = None;
+        for (frame, view) in self.frames() {
+            terrain.begin_frame(frame, view.canvas);
+            if let Some(basemap) = self.basemap_of(frame) {
+                let countries = paint_basemap(basemap, has_borders, &mut terrain);
+                if frame == 0 {
+                    home = home_country(&countries, &self.places(0), &terrain);
+                }
+            }
+            self.paint_shapes(frame, &mut terrain);
         }
-        self.paint_shapes(&mut terrain);
+        self.home_country = home;
         self.terrain = Some(terrain);
         Ok(self)
     }
 
+    fn basemap_for(&self, frame: u8, style: &MapStyle) -> Result<Option<Basemap>> {
+        match style.basemap {
+            BasemapKind::Sea => Basemap::of_sea(self.frame(frame)),
+            _ => Basemap::new(self.frame(frame), &self.places(frame)),
+        }
+    }
+
     /// The share of the points in view that the base map has on land, if there are any.
     pub fn share_on_land(&self) -> Result<Option<f64>> {
-        let places = self.places();
+        let places = self.places(0);
         let basemap = Basemap::new(&self.view, &places)?.filter(|_| !places.is_empty());
-        let Some((basemap, mut terrain)) = basemap.zip(TerrainMap::blank(&self.view.canvas)) else {
+        let Some((basemap, mut terrain)) = basemap.zip(TerrainMap::blank(&self.view.page)) else {
             return Ok(None);
         };
 
@@ -60,19 +76,19 @@ impl Scene {
         Ok(Some(on_land.count() as f64 / places.len() as f64))
     }
 
-    /// The markers' centres that are on the canvas.
-    fn places(&self) -> Vec<Xy> {
-        let centres = self.markers.iter().map(|marker| marker.at);
-        centres
-            .filter(|&[x, y]| self.view.canvas.contains(x, y))
+    /// The markers' centres that are on a frame's canvas.
+    fn places(&self, frame: u8) -> Vec<Xy> {
+        let own = self.markers.iter().filter(|marker| marker.frame == frame);
+        own.map(|marker| marker.at)
+            .filter(|&[x, y]| self.frame(frame).canvas.contains(x, y))
             .collect()
     }
 
-    fn paint_shapes(&self, terrain: &mut TerrainMap) {
+    fn paint_shapes(&self, frame: u8, terrain: &mut TerrainMap) {
         for shape in self
             .shapes
             .iter()
-            .filter(|shape| !shape.outline.polygons.is_empty())
+            .filter(|shape| shape.frame == frame && !shape.outline.polygons.is_empty())
         {
             let look = self.look(shape.look);
             let kind = match shape.entry {

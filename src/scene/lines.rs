@@ -41,14 +41,17 @@ pub(super) fn join_ways(
     let layer = Ways {
         nodes: nodes_of(&ways, &shapes[first_shape..]),
         shape_of: (first_shape..shapes.len())
-            .filter_map(|shape| Some((shapes[shape].entry?, shape as u32)))
+            .filter_map(|shape| Some(((shapes[shape].entry?, shapes[shape].frame), shape as u32)))
             .collect(),
         looks,
         min_repeat,
     };
     let mut by_text = BTreeMap::<_, Vec<Site>>::new();
     for way in ways {
-        by_text.entry(way.text.clone()).or_default().push(way);
+        by_text
+            .entry((way.text.clone(), way.frame))
+            .or_default()
+            .push(way);
     }
 
     let namesakes: Vec<_> = by_text.into_values().collect();
@@ -89,8 +92,8 @@ fn nodes_of(ways: &[Site], shapes: &[Shape]) -> Nodes {
 
 struct Ways<'a> {
     nodes: Nodes,
-    /// For each entry.
-    shape_of: HashMap<u32, u32>,
+    /// For each entry and frame.
+    shape_of: HashMap<(u32, u8), u32>,
     looks: &'a [Appearance],
     min_repeat: f64,
 }
@@ -146,7 +149,7 @@ impl Ways<'_> {
         chains.sort_by_cached_key(|chain| (-(length(chain) * 4.0) as i64, node(chain[0])));
 
         let sections = self.sections(&chains, lead);
-        let member = |way: &&Site| Some((way.entry, *self.shape_of.get(&way.entry)?));
+        let member = |way: &&Site| Some((way.entry, *self.shape_of.get(&(way.entry, way.frame))?));
         let first = Course {
             chains: chains
                 .into_iter()

@@ -4,15 +4,20 @@ mod appearance;
 mod area;
 mod bind;
 mod chain;
+mod classes;
 mod course;
 mod covers;
 mod dataset;
 mod gather;
+mod gatherer;
 mod ground;
 mod hierarchy;
+mod highlight;
+mod ink;
 mod lines;
 mod palette;
 mod scales;
+mod spot;
 mod styled;
 mod terrain;
 mod tiers;
@@ -22,12 +27,16 @@ use compact_str::CompactString;
 pub(crate) use appearance::Appearance;
 pub(crate) use area::Area;
 pub(crate) use bind::bind;
+pub(crate) use classes::Classes;
 pub(crate) use course::{Chain, Course};
 pub(crate) use dataset::{Dataset, DatasetCache};
 pub(crate) use gather::gather;
+pub(crate) use highlight::VEIL;
+pub(crate) use ink::Ink;
 pub(crate) use palette::Palette;
+pub(crate) use scales::{ColorScale, Domain};
 pub(crate) use styled::StyledLayer;
-pub(crate) use terrain::{Terrain, TerrainMap};
+pub(crate) use terrain::{RegionMap, Terrain, TerrainMap};
 
 use crate::basemap::Basemap;
 use crate::crs::Crs;
@@ -39,7 +48,10 @@ use crate::view::{Outline, View, metres_per_unit};
 
 /// Everything that is on the map before any label is placed, in px.
 pub(crate) struct Scene {
+    /// The main frame, whose number is 0.
     pub view: View,
+    /// The frames from 1 on.
+    pub insets: Vec<Inset>,
     pub crowding: Crowding,
     /// The share of its weight that a label's worst looks cost.
     pub beauty: f64,
@@ -48,6 +60,10 @@ pub(crate) struct Scene {
     pub home_country: Option<usize>,
     /// Only where it has a say in the labels' places.
     pub terrain: Option<TerrainMap>,
+    /// The colour of each spot, only where some text may have to change for it.
+    pub fills: Option<RegionMap<Option<Color>>>,
+    /// The polygons that the page highlights, in each frame; or nothing.
+    pub highlights: Vec<Outline>,
     pub layers: Vec<StyledLayer>,
     /// Every layer's own look followed by its classes', and after them all their tiers.
     pub looks: Vec<Appearance>,
@@ -59,8 +75,17 @@ pub(crate) struct Scene {
     pub entries: Vec<Entry>,
 }
 
-/// The lines and polygons of one feature.
+/// A frame that stands on the main one, and shows the same layers.
+pub(crate) struct Inset {
+    pub view: View,
+    pub basemap: Option<Basemap>,
+    /// Whether it shows a part of the main map larger, and not a place apart.
+    pub is_detail: bool,
+}
+
+/// The lines and polygons of one feature, in one frame.
 pub(crate) struct Shape {
+    pub frame: u8,
     pub look: u16,
     /// From `color-by`.
     pub color: Option<Color>,
@@ -71,6 +96,7 @@ pub(crate) struct Shape {
 
 #[derive(Clone, Copy)]
 pub(crate) struct Marker {
+    pub frame: u8,
     pub at: Xy,
     pub radius: f32,
     pub color: Color,
@@ -85,7 +111,10 @@ pub(crate) struct Marker {
 pub(crate) struct Site {
     pub entry: u32,
     pub look: u16,
+    pub frame: u8,
     pub forced: bool,
+    /// Whether it lies outside the feature that the page highlights.
+    pub is_aside: bool,
     pub at: Xy,
     /// How far the marker reaches from `at`.
     pub reach: f64,
@@ -179,6 +208,31 @@ impl Reason {
 }
 
 impl Scene {
+    #[inline]
+    pub fn frame(&self, number: u8) -> &View {
+        match number.checked_sub(1) {
+            Some(inset) => &self.insets[usize::from(inset)].view,
+            None => &self.view,
+        }
+    }
+
+    /// From the main one.
+    pub fn frames(&self) -> impl Iterator<Item = (u8, &View)> {
+        (0..=self.insets.len() as u8).map(|number| (number, self.frame(number)))
+    }
+
+    /// The frame that an entry's label belongs in.
+    pub fn frame_of(&self, entry: &Entry) -> Option<u8> {
+        Some(self.sites[entry.site.ok()? as usize].frame)
+    }
+
+    pub fn basemap_of(&self, frame: u8) -> Option<&Basemap> {
+        match frame.checked_sub(1) {
+            Some(inset) => self.insets[usize::from(inset)].basemap.as_ref(),
+            None => self.basemap.as_ref(),
+        }
+    }
+
     /// Whether any label may lie along a line or otherwise turned.
     pub fn has_turned_labels(&self) -> bool {
         let turns_areas = |look: &Appearance| {
@@ -203,6 +257,11 @@ impl Scene {
 
     pub fn layer_of(&self, look: u16) -> &StyledLayer {
         &self.layers[self.look(look).layer]
+    }
+
+    /// Whether a shape is of what the map is about, as opposed to its background.
+    pub fn is_data(&self, shape: &Shape) -> bool {
+        self.layer_of(shape.look).is_subject() || !self.layers.iter().any(StyledLayer::is_subject)
     }
 
     /// From `--id`, else the file's own.
@@ -255,11 +314,12 @@ impl Scene {
     }
 
     /// The colour of a point that has lost its label under `--crowding fade`. It is opaque, or a
-    /// crowd of them would be as dark as a named one. One that shows a field fades less.
+    /// crowd of them would be as dark as a named one. One that shows a field, or is
+    /// on a chart, fades less.
     pub fn pale(&self, look: u16, color: Color) -> Color {
         // From half for a few hundred points to four fifths for a rash of them.
         let by_count = (0.17 + 0.14 * (self.markers.len() as f64).log10()).clamp(0.5, 0.8);
-        let share = if self.layer_of(look).colors.is_some() {
+        let share = if self.layer_of(look).colors.is_some() || self.view.axes.is_some() {
             0.3
         } else {
             by_count

@@ -1,6 +1,6 @@
 //! Each theme's colours, for all that is not given one.
 
-use crate::style::{Color, Theme};
+use crate::style::{Color, OKABE_ITO, Theme};
 
 pub(crate) struct Palette {
     pub text: Color,
@@ -16,6 +16,10 @@ pub(crate) struct Palette {
     pub sea: Color,
     /// The base map's countries beside the one that the map is about.
     pub abroad: Color,
+    /// The fill of the polygon that a page is about.
+    pub highlight: Color,
+    /// For the features that classes leave out, for want of a value.
+    pub no_data: Color,
     /// For `--color-by`: numbers, from low to high, and other values.
     pub ramp: &'static [Color],
     pub categories: &'static [Color],
@@ -38,8 +42,10 @@ const ON_LIGHT: Palette = Palette {
     line: Color::hex(0x9a9184),
     sea: Color::hex(0xcfe3f0),
     abroad: Color::hex(0xe6e4df),
+    highlight: Color::hex(0xfaebc3),
+    no_data: Color::hex(0xd4d4d4),
     ramp: &RAMP,
-    categories: &CATEGORIES,
+    categories: &OKABE_ITO,
 };
 
 const ON_DARK: Palette = Palette {
@@ -59,8 +65,10 @@ const ON_DARK: Palette = Palette {
     line: Color::hex(0x7d8590),
     sea: Color::hex(0x142230),
     abroad: Color::hex(0x212428),
+    highlight: Color::hex(0x423f36),
+    no_data: Color::hex(0x484c52),
     ramp: &RAMP,
-    categories: &CATEGORIES,
+    categories: &OKABE_ITO,
 };
 
 /// Greys that a laser printer keeps apart. The land is the paper.
@@ -81,6 +89,8 @@ const IN_PRINT: Palette = Palette {
     line: Color::hex(0x808080),
     sea: Color::hex(0xdcdcdc),
     abroad: Color::hex(0xf0f0f0),
+    highlight: Color::hex(0xececec),
+    no_data: Color::WHITE,
     ramp: &[Color::hex(0xe8e8e8), Color::hex(0x505050)],
     categories: &[
         Color::hex(0x202020),
@@ -97,18 +107,6 @@ const RAMP: [Color; 4] = [
     Color::hex(0xec8a4b),
     Color::hex(0xb8383f),
     Color::hex(0x561c4f),
-];
-
-/// Okabe and Ito's colours, which most colour-blind readers tell apart, and a grey.
-const CATEGORIES: [Color; 8] = [
-    Color::hex(0x0072b2),
-    Color::hex(0xd55e00),
-    Color::hex(0x009e73),
-    Color::hex(0xcc79a7),
-    Color::hex(0xe69f00),
-    Color::hex(0x56b4e9),
-    Color::hex(0xf0e442),
-    Color::hex(0x666666),
 ];
 
 impl Palette {

@@ -6,12 +6,13 @@ use compact_str::CompactString;
 
 use super::appearance::Appearance;
 use super::dataset::Dataset;
-use super::scales::{ColorScale, SizeScale};
+use super::palette::Palette;
+use super::scales::{ColorScale, ScalesShown, SizeScale};
 use crate::crs::Crs;
 use crate::expression::Filter;
 use crate::layer::Feature;
 use crate::plane::Xy;
-use crate::style::{Abbreviations, Look, Obstacle, Template};
+use crate::style::{Abbreviations, Color, Look, MapStyle, Named, Obstacle, Template};
 use crate::view::Subject;
 
 pub(crate) struct StyledLayer {
@@ -48,7 +49,19 @@ pub(crate) struct StyledLayer {
     pub force: Option<usize>,
     pub sizes: Option<SizeScale>,
     pub colors: Option<ColorScale>,
+    /// Of those two, once the view is known.
+    pub shown: ScalesShown,
+    pub legend_title: Option<Named>,
+    pub size_title: Option<String>,
     pub obstacle: Obstacle,
+    pub(super) highlight: Option<Highlight>,
+}
+
+/// The features of an atlas's page, which stand out from the others of their layer.
+pub(super) struct Highlight {
+    /// In rising order.
+    members: Vec<u32>,
+    palette: &'static Palette,
 }
 
 /// A number for each feature, such as its priority.
@@ -144,6 +157,63 @@ impl StyledLayer {
         })
     }
 
+    /// `members` are in rising order.
+    pub fn highlight(&mut self, members: Vec<u32>, style: &MapStyle) {
+        let palette = Palette::of(style.theme());
+        self.highlight = Some(Highlight { members, palette });
+    }
+
+    /// None unless some of its features are.
+    pub(super) fn is_highlighted(&self, member: u32) -> Option<bool> {
+        Some(
+            self.highlight
+                .as_ref()?
+                .members
+                .binary_search(&member)
+                .is_ok(),
+        )
+    }
+
+    /// A feature's colour, where that is not its look's.
+    #[inline]
+    pub fn color(&self, member: u32, look: &Appearance) -> Option<Color> {
+        let by_field = self.colors.as_ref().and_then(|scale| {
+            scale.color(self.data.table.features[member as usize].value(scale.field))
+        });
+        let color = match (&self.highlight, self.is_highlighted(member)) {
+            (Some(Highlight { palette, .. }), Some(is_own)) => {
+                match (is_own, self.data.has_polygons) {
+                    (true, true) => {
+                        by_field.or(look.style.fill.is_none().then_some(palette.highlight))
+                    }
+                    (true, false) if self.data.has_lines => by_field.or(Some(palette.markers[0])),
+                    (false, false) => Some(palette.no_data),
+                    // Polygons that are aside are veiled.
+                    _ => by_field,
+                }
+            }
+            _ => by_field,
+        };
+        color.map(|color| color.faded(look.style.opacity))
+    }
+
+    pub fn has_scales(&self) -> bool {
+        self.sizes.is_some() || self.colors.is_some()
+    }
+
+    /// Notes that a feature is on the page, for the legend.
+    pub(super) fn note_shown(&self, feature: &Feature, shown: &mut ScalesShown) {
+        if let Some(scale) = &self.colors {
+            let step = scale.step(feature.value(scale.field));
+            shown.steps.extend(step);
+            shown.no_data |= step.is_none();
+        }
+        if let Some(sizes) = &self.sizes {
+            let value = feature.value(sizes.field).as_number();
+            shown.largest = shown.largest.max(value.unwrap_or(0.0));
+        }
+    }
+
     /// What the view needs to know, to be fitted to these members.
     pub fn subject<'a>(
         &'a self,
@@ -168,6 +238,7 @@ impl StyledLayer {
             leads,
             room: Box::new(move |feature: &Feature| self.room_for(feature, looks)),
             least_room: BESIDE_POLYGONS.map(|ems| ems * em),
+            counts: None,
         }
     }
 

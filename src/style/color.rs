@@ -66,6 +66,26 @@ impl Color {
         alpha > 127.0 && luma < 110.0
     }
 
+    /// What it looks like on an opaque `ground`.
+    pub fn over(self, ground: Self) -> Self {
+        let [red, green, blue, _] = self.0;
+        ground.mix(Self([red, green, blue, u8::MAX]), self.opacity().into())
+    }
+
+    /// The contrast ratio of WCAG 2, from 1 to 21.
+    pub fn contrast(self, other: Self) -> f64 {
+        let [a, b] = [self, other].map(|color| color.luminance() + 0.05);
+        a.max(b) / a.min(b)
+    }
+
+    fn luminance(self) -> f64 {
+        let linear = |channel: u8| match f64::from(channel) / 255.0 {
+            dark @ ..=0.040_45 => dark / 12.92,
+            light => ((light + 0.055) / 1.055).powf(2.4),
+        };
+        0.2126 * linear(self.0[0]) + 0.7152 * linear(self.0[1]) + 0.0722 * linear(self.0[2])
+    }
+
     /// `#rrggbb`, without the alpha.
     pub fn to_hex(self) -> String {
         format!("#{:06x}", u32::from_be_bytes(self.0) >> 8)

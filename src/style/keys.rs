@@ -1,27 +1,24 @@
 //! The table of settings. A flag, a key of map.toml and a call of `set` all come through here.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::color::Color;
 use super::given::Origin;
 use super::model::*;
-use super::position::Position;
+use super::page::{CrsChoice, Framing};
+use super::parsers::*;
+use super::scheme::Colors;
 use super::size::{MAX_SIDE, Size};
-use super::template::MAX_LABEL_CHARACTERS;
 use super::values::{
-    LIST_SEPARATOR, degrees_box, extent, items, length, name, number, numbers, scale, switch, whole,
+    LIST_SEPARATOR, degrees_box, extent, length, name, number, numbers, scale, switch, whole,
 };
 use crate::crs::Crs;
 use crate::error::{Error, Result};
 use crate::expression::Expression;
-use crate::format::{Format, parse_field_type};
-use crate::layer::FieldType;
+use crate::format::Format;
 use crate::words::choose;
 
-// Lengths are in px. The limits lie far beyond what a map needs, and are there to refuse a slip.
-const MAX_FONT_SIZE: f64 = 1_000.0;
-/// For markers, gaps, padding and strokes.
-const MAX_SMALL_LENGTH: f64 = 500.0;
+// The limits lie far beyond what a map needs, and are there to refuse a slip.
 const MAX_HALO: f64 = 100.0;
 /// The eye tells no more sizes of type apart.
 const MAX_TIERS: u64 = 8;
@@ -127,7 +124,7 @@ macro_rules! group {
 }
 
 #[rustfmt::skip]
-static GROUPS: [&[Setting]; 11] = [
+static GROUPS: &[&[Setting]] = &[
     group! { "A finished map";
         "auto" ""
             "Choose from the data every setting that is not given"
@@ -192,12 +189,6 @@ static GROUPS: [&[Setting]; 11] = [
         "svg-text" "MODE"
             "outlines (the same in every viewer) or text (editable) [default: outlines]"
             Map(v) svg_as_text = choose(v, &[("outlines", false), ("text", true)])?;
-        "each" "FIELD"
-            "One map for each value of a field, which fills {FIELD} in -o"
-            Map(v) each = Some(name(v)?);
-        "coverage" "FILE"
-            "With --each: one map for each feature of this layer"
-            Map(v) coverage = Some(path(v)?);
     },
     group! { "Input";
         "from" "FORMAT"
@@ -243,8 +234,9 @@ static GROUPS: [&[Setting]; 11] = [
             "1600x1100, 1600 (height from the data), A4, A3-landscape, 210x297mm [default: 1600]"
             Map(v) size = Size::parse(v)?;
         "crs" "CRS"
-            "EPSG:3857, a PROJ string, WKT, or none for plain x and y [default: suits the data]"
-            Map(v) crs = crs(v)?;
+            "EPSG:3857, a PROJ string, WKT, auto, or none for plain x and y \
+             [default: suits the data]"
+            Map(v) crs = map_crs(v)?;
         "extent" "XMIN,YMIN,XMAX,YMAX"
             "The frame, in the map's CRS"
             Map(v) framing = Framing::Extent(extent(v)?);
@@ -332,6 +324,9 @@ static GROUPS: [&[Setting]; 11] = [
         "callouts" ""
             "Move crowded labels outward on leader lines"
             Look(v) callouts = switch(v)?;
+        "key" ""
+            "Put a number where a name has no room, and list the names beside the map"
+            Map(v) has_key = switch(v)?;
         "overhang" ""
             "Let a name that does not fit inside its polygon reach over the edge"
             Look(v) overhang = switch(v)?;
@@ -441,18 +436,6 @@ static GROUPS: [&[Setting]; 11] = [
         "marker-stroke" "COLOR"
             "The marker's outline [default: none]"
             Look(v) marker_stroke = Color::parse(v)?;
-        "size-by" "FIELD"
-            "Make each marker's area follow a field"
-            Layer(v, own) size_by = field(v, own)?;
-        "max-marker-radius" "LENGTH"
-            "With --size-by: the largest value's radius [default: 10]"
-            Layer(v, _own) max_marker_radius = Some(small_length(v)?);
-        "color-by" "FIELD"
-            "Colour markers, fills and lines by a field"
-            Layer(v, own) color_by = field(v, own)?;
-        "colors" "LIST"
-            "With --color-by: a ramp for numbers, or a palette for categories"
-            Layer(v, _own) colors = items(v).map(Color::parse).collect::<Result<_>>()?;
         "fill" "COLOR"
             "Polygons' fill"
             Look(v) fill = Some(Color::parse(v)?);
@@ -471,24 +454,122 @@ static GROUPS: [&[Setting]; 11] = [
         "background" "COLOR"
             "A CSS colour, or transparent [default: white]"
             Map(v) background = Some(Color::parse(v)?);
+        "show-dropped" ""
+            "Draw the dropped labels faintly, to see what was lost"
+            Map(v) show_dropped = switch(v)?;
+    },
+    group! { "Colours and sizes from the data";
+        "color-by" "FIELD"
+            "Colour markers, fills and lines by a field"
+            Layer(v, own) color_by = field(v, own)?;
+        "classify" "METHOD"
+            "Colour in steps: quantile, equal, jenks, log or none"
+            Layer(v, _own) classify = Some(choose(v, &[
+                ("quantile", Some(Classification::Quantile)),
+                ("equal", Some(Classification::Equal)),
+                ("jenks", Some(Classification::Jenks)),
+                ("log", Some(Classification::Log)),
+                ("none", None),
+            ])?);
+        "classes" "N"
+            "How many steps [default: 5]"
+            Layer(v, _own) class_count = Some(whole(v, 2..=MAX_CLASSES)? as usize);
+        "breaks" "LIST"
+            "Your own steps: the highest value of each but the last"
+            Layer(v, _own) breaks = breaks(v)?;
+        "colors" "LIST"
+            "With --color-by: your own colours, or a palette such as blues, viridis or red-blue"
+            Layer(v, _own) colors = Some(Colors::parse(v)?);
+        "no-data-color" "COLOR"
+            "For features with no value, with a row in the legend"
+            Layer(v, _own) no_data_color = Some(Color::parse(v)?);
+        "size-by" "FIELD"
+            "Make each marker's area follow a field"
+            Layer(v, own) size_by = field(v, own)?;
+        "max-marker-radius" "LENGTH"
+            "With --size-by: the largest value's radius [default: 10]"
+            Layer(v, _own) max_marker_radius = Some(small_length(v)?);
+    },
+    group! { "The page";
         "title" "TEXT"
             "A title at the top"
             Map(v) title = Some(caption(v)?);
+        "subtitle" "TEXT"
+            "A line under the title"
+            Map(v) subtitle = Some(caption(v)?);
+        "margin" "LENGTH"
+            "Blank paper all round; the title and the notes then stand outside the map"
+            Map(v) margin = match v.trim() {
+                "none" => None,
+                _ => Some(length(v, 0.0..=MAX_SIDE)?),
+            };
+        "neatline" ""
+            "A line round the map"
+            Map(v) neatline = switch(v)?;
+        "graticule" ""
+            "Meridians and parallels, numbered at the edge; --graticule=10 gives their step"
+            Map(v) graticule = graticule(v)?;
+        "globe-outline" ""
+            "A line round the globe, where its edge is in view [default: with a graticule or neatline]"
+            Map(v) globe_outline = Some(switch(v)?);
+        "north-arrow" ""
+            "An arrow to the north; or --north-arrow=top-left and so on"
+            Map(v) north_arrow = corner(v)?;
+        "locator" ""
+            "A small globe that shows the frame; or --locator=top-right and so on"
+            Map(v) locator = corner(v)?;
         "attribution" "TEXT"
-            "A credit at the bottom right"
+            "A credit or a source line at the bottom"
             Map(v) attribution = Some(caption(v)?);
         "scale-bar" ""
             "A scale bar at the bottom left"
             Map(v) scale_bar = switch(v)?;
         "legend" ""
-            "A legend in the emptiest corner; or --legend=top-right and so on"
+            "A legend where it hides least; or --legend=top-right and so on"
             Map(v) legend = corner(v)?;
+        "legend-title" "TEXT"
+            "The legend's heading, in place of the field's name"
+            Layer(v, required) legend_title = Some(Named { value: caption(v)?, required });
+        "size-title" "TEXT"
+            "The heading over the legend's sizes"
+            Layer(v, _own) size_title = Some(caption(v)?);
         "no-legend-entry" ""
             "Leave a layer or class out of the legend"
             Look(v) in_legend = !switch(v)?;
-        "show-dropped" ""
-            "Draw the dropped labels faintly, to see what was lost"
-            Map(v) show_dropped = switch(v)?;
+    },
+    group! { "Charts";
+        "axes" ""
+            "Draw plain x and y as a chart, with ticks, titles and a grid"
+            Map(v) chart.has_axes = Some(switch(v)?);
+        "x-scale" "SCALE"
+            "linear or log [default: linear]"
+            Map(v) chart.x_scale = Some(axis_scale(v)?);
+        "y-scale" "SCALE"
+            "linear or log [default: linear]"
+            Map(v) chart.y_scale = Some(axis_scale(v)?);
+        "x-title" "TEXT"
+            "The title of the x axis, or none [default: the column's name]"
+            Map(v) chart.x_title = Some(caption(v)?);
+        "y-title" "TEXT"
+            "The title of the y axis, or none [default: the column's name]"
+            Map(v) chart.y_title = Some(caption(v)?);
+    },
+    group! { "Atlases";
+        "each" "FIELD"
+            "One map for each value of a field, which fills {FIELD} in -o; or one PDF of many pages"
+            Map(v) each = Some(name(v)?);
+        "coverage" "FILE"
+            "With --each: one map for each feature of this layer"
+            Map(v) coverage = Some(path(v)?);
+        "pages" "CONDITION"
+            "With --each: only the features that match get a page"
+            Map(v) pages = Some(Expression::parse(v)?);
+        "page-frame" "PART"
+            "all of a page's feature, or its main part without far islands [default: all]"
+            Map(v) frames_main_part = choose(v, &[("all", false), ("main", true)])?;
+        "highlight" ""
+            "Let each page's feature stand out from the rest"
+            Map(v) highlight = switch(v)?;
     },
     group! { "Anchors and pins";
         "anchor-geometry" "KIND"
@@ -548,170 +629,6 @@ static GROUPS: [&[Setting]; 11] = [
             Map(v) solver.fitness = numbers(v, "a,b,c,d")?;
     },
 ];
-
-fn path(text: &str) -> Result<PathBuf> {
-    name(text).map(PathBuf::from)
-}
-
-fn field(text: &str, required: bool) -> Result<Option<Named>> {
-    Ok(Some(Named {
-        value: name(text)?,
-        required,
-    }))
-}
-
-fn field_types(text: &str) -> Result<Vec<(String, FieldType)>> {
-    text.split(LIST_SEPARATOR).map(parse_field_type).collect()
-}
-
-fn small_length(text: &str) -> Result<f64> {
-    length(text, 0.0..=MAX_SMALL_LENGTH)
-}
-
-fn font_size(text: &str) -> Result<f64> {
-    length(text, 1.0..=MAX_FONT_SIZE)
-}
-
-fn font_weight(text: &str) -> Result<u16> {
-    choose(text, &[("normal", 400), ("regular", 400), ("bold", 700)])
-        .or_else(|_| whole(text, 100..=900).map(|weight| weight as u16))
-        .map_err(|_| {
-            Error::usage(format!(
-                "{text:?} is not a weight; give normal, bold, or 100 to 900"
-            ))
-        })
-}
-
-fn compression(text: &str) -> Result<i32> {
-    let default = MapStyle::default().compression;
-    choose(text, &[("fast", 1), ("default", default), ("best", 9)])
-        .or_else(|_| whole(text, 0..=9).map(|level| level as i32))
-        .map_err(|_| {
-            Error::usage(format!(
-                "{text:?} is not a level; give fast, best, or 0 to 9"
-            ))
-        })
-}
-
-fn crs(text: &str) -> Result<CrsChoice> {
-    if text.trim().eq_ignore_ascii_case("none") {
-        Ok(CrsChoice::Plain)
-    } else {
-        Crs::parse(text).map(CrsChoice::Given)
-    }
-}
-
-fn caption(text: &str) -> Result<String> {
-    if text.chars().count() > MAX_LABEL_CHARACTERS {
-        return Err(Error::usage(format!(
-            "the text is over the limit of {} characters; shorten it",
-            MAX_LABEL_CHARACTERS
-        )));
-    }
-    name(&text.replace("\\n", "\n"))
-}
-
-fn positions(text: &str) -> Result<Vec<Position>> {
-    match text.trim() {
-        "4" => return Ok(Position::compass()[..4].into()),
-        "8" => return Ok(Position::compass()),
-        word if word.eq_ignore_ascii_case("slide") => return Ok(Position::sliding()),
-        _ => {}
-    }
-
-    let known = [&Position::COMPASS[..], &[("C", Position::CENTER)]].concat();
-    let mut list = Vec::new();
-    for item in items(text) {
-        let position = choose(item, &known).map_err(|error| {
-            Error::usage(format!("{error}; give 4, 8, slide, or a list of those"))
-        })?;
-        if !list.contains(&position) {
-            list.push(position);
-        }
-    }
-    Ok(list)
-}
-
-fn dash(text: &str) -> Result<Vec<f32>> {
-    if text.trim() == "none" {
-        return Ok(Vec::new());
-    }
-
-    let lengths = items(text)
-        .flat_map(|item| item.split(' '))
-        .map(|item| length(item, 0.25..=MAX_SMALL_LENGTH).map(|length| length as f32))
-        .collect::<Result<Vec<_>>>()?;
-
-    // As in SVG, an odd list is repeated.
-    Ok(lengths.repeat(1 + lengths.len() % 2))
-}
-
-fn corner(text: &str) -> Result<Option<Corner>> {
-    let corners = [
-        ("true", Some(Corner::Emptiest)),
-        ("false", None),
-        ("top-left", Some(Corner::TopLeft)),
-        ("top-right", Some(Corner::TopRight)),
-        ("bottom-left", Some(Corner::BottomLeft)),
-        ("bottom-right", Some(Corner::BottomRight)),
-    ];
-    choose(text, &corners)
-}
-
-fn has_extension(text: &str, extensions: &[&str]) -> bool {
-    Path::new(text).extension().is_some_and(|found| {
-        extensions
-            .iter()
-            .any(|known| found.eq_ignore_ascii_case(known))
-    })
-}
-
-fn is_font_file(text: &str) -> bool {
-    text.contains(std::path::is_separator)
-        || has_extension(text, &["ttf", "otf", "ttc", "otc", "woff", "woff2"])
-}
-
-fn is_icon_file(text: &str) -> bool {
-    has_extension(text, &["svg"])
-}
-
-fn font(text: &str) -> Result<FontName> {
-    if is_font_file(text) {
-        path(text).map(FontName::File)
-    } else {
-        name(text).map(FontName::Family)
-    }
-}
-
-fn symbol(text: &str) -> Result<Symbol> {
-    Ok(match text.trim().to_ascii_lowercase().as_str() {
-        "circle" => Symbol::Circle,
-        "square" => Symbol::Square,
-        "triangle" => Symbol::Triangle,
-        "star" => Symbol::Star,
-        "none" => Symbol::None,
-        _ if is_icon_file(text) => Symbol::Icon(text.into()),
-        _ => {
-            return Err(Error::usage(format!(
-                "{text:?} is not one of circle, square, triangle, star, none, or an .svg file"
-            )));
-        }
-    })
-}
-
-fn shield(text: &str) -> Result<Option<Shield>> {
-    Ok(match text.trim().to_ascii_lowercase().as_str() {
-        "none" => None,
-        "box" => Some(Shield::Box),
-        "oval" => Some(Shield::Oval),
-        _ if is_icon_file(text) => Some(Shield::Icon(text.into())),
-        _ => {
-            return Err(Error::usage(format!(
-                "{text:?} is not one of box, oval, none, or an .svg file"
-            )));
-        }
-    })
-}
 
 impl MapStyle {
     pub(crate) fn apply(&mut self, setting: &Setting, value: &str, origin: Origin) -> Result<()> {

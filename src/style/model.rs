@@ -4,13 +4,14 @@ use std::path::PathBuf;
 
 use super::color::Color;
 use super::given::Given;
+use super::page::{Chart, Corner, CrsChoice, Framing, Graticule, InsetStyle};
 use super::position::Position;
+use super::scheme::Colors;
 use super::size::Size;
 use crate::crs::Crs;
 use crate::error::Result;
 use crate::expression::Expression;
 use crate::format::ReadOptions;
-use crate::geometry::Bounds;
 use crate::layer::FieldType;
 use crate::solve;
 
@@ -56,27 +57,6 @@ pub(crate) enum BasemapKind {
     Countries,
 }
 
-#[derive(Clone, Debug, Default)]
-pub(crate) enum CrsChoice {
-    #[default]
-    Automatic,
-    /// Plain x and y.
-    Plain,
-    Given(Crs),
-}
-
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) enum Framing {
-    #[default]
-    Data,
-    /// In the map's CRS.
-    Extent(Bounds),
-    /// In degrees; east may run past 180.
-    Degrees(Bounds),
-    /// The denominator.
-    Scale(f64),
-}
-
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum AnchorGeometry {
     #[default]
@@ -84,16 +64,6 @@ pub(crate) enum AnchorGeometry {
     Anchor,
     Box,
     Baseline,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Corner {
-    /// The one that hides the fewest features.
-    Emptiest,
-    TopLeft,
-    TopRight,
-    BottomLeft,
-    BottomRight,
 }
 
 #[derive(Clone, Debug)]
@@ -118,6 +88,16 @@ pub(crate) struct MapStyle {
     pub framing: Framing,
     pub center: Option<[f64; 2]>,
     pub title: Option<String>,
+    pub subtitle: Option<String>,
+    pub margin: Option<f64>,
+    pub neatline: bool,
+    pub graticule: Option<Graticule>,
+    pub globe_outline: Option<bool>,
+    pub north_arrow: Option<Corner>,
+    pub locator: Option<Corner>,
+    pub chart: Chart,
+    pub insets: Vec<InsetStyle>,
+    pub has_key: bool,
     pub attribution: Option<String>,
     pub scale_bar: bool,
     pub legend: Option<Corner>,
@@ -139,6 +119,9 @@ pub(crate) struct MapStyle {
     pub pins: Option<PathBuf>,
     pub each: Option<String>,
     pub coverage: Option<PathBuf>,
+    pub pages: Option<Expression>,
+    pub frames_main_part: bool,
+    pub highlight: bool,
 }
 
 impl Default for MapStyle {
@@ -167,6 +150,16 @@ impl Default for MapStyle {
             framing: Framing::default(),
             center: None,
             title: None,
+            subtitle: None,
+            margin: None,
+            neatline: false,
+            graticule: None,
+            globe_outline: None,
+            north_arrow: None,
+            locator: None,
+            chart: Chart::default(),
+            insets: Vec::new(),
+            has_key: false,
             attribution: None,
             scale_bar: false,
             legend: None,
@@ -187,6 +180,9 @@ impl Default for MapStyle {
             pins: None,
             each: None,
             coverage: None,
+            pages: None,
+            frames_main_part: false,
+            highlight: false,
         }
     }
 }
@@ -197,6 +193,32 @@ impl MapStyle {
             Some(Theme::Dark) => Color::NIGHT,
             _ => Color::WHITE,
         })
+    }
+
+    /// A chart always has one, as its numbers stand outside it.
+    pub fn margin(&self) -> Option<f64> {
+        let of_chart = || (self.size.width / 50.0).round();
+        self.margin.or(self.chart.scales().map(|_| of_chart()))
+    }
+
+    pub fn has_globe_outline(&self) -> bool {
+        self.globe_outline
+            .unwrap_or(self.graticule.is_some() || self.neatline)
+    }
+
+    /// Whether the coordinates are taken as plain x and y.
+    pub fn is_plain(&self) -> bool {
+        matches!(self.crs, CrsChoice::Plain) || self.chart.scales().is_some()
+    }
+
+    /// Whether the frame follows the data, and so can make room.
+    pub fn is_frame_free(&self) -> bool {
+        matches!(self.framing, Framing::Data) && self.center.is_none()
+    }
+
+    /// The background, as it looks on white.
+    pub fn paper(&self) -> Color {
+        self.background().over(Color::WHITE)
     }
 
     /// Unless it is given, it follows the background.
@@ -223,6 +245,14 @@ pub(crate) enum Obstacle {
     None,
     Soft,
     Hard,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Classification {
+    Quantile,
+    Equal,
+    Jenks,
+    Log,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -260,13 +290,26 @@ pub(crate) struct LayerStyle {
     pub size_by: Option<Named>,
     pub max_marker_radius: Option<f64>,
     pub color_by: Option<Named>,
-    pub colors: Vec<Color>,
+    pub colors: Option<Colors>,
+    /// The inner `None` is a smooth ramp that was asked for.
+    pub classify: Option<Option<Classification>>,
+    pub class_count: Option<usize>,
+    pub breaks: Vec<f64>,
+    pub no_data_color: Option<Color>,
+    pub legend_title: Option<Named>,
+    pub size_title: Option<String>,
     pub obstacle: Obstacle,
     pub look: Look,
     pub classes: Vec<Class>,
 }
 
 impl LayerStyle {
+    /// A number of classes alone asks for quantiles.
+    pub fn classification(&self) -> Option<Classification> {
+        let by_count = self.class_count.map(|_| Classification::Quantile);
+        self.classify.unwrap_or(by_count)
+    }
+
     /// Its own look, then each class's.
     pub fn looks(&self) -> impl Iterator<Item = Result<Look>> {
         let of_classes = self.classes.iter().map(|class| self.look_of(class));

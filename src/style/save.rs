@@ -40,6 +40,13 @@ pub(crate) fn map_file_text(
         file.setting(given.key, &given.value);
     }
 
+    for inset in &map.insets {
+        file.text += "\n[[inset]]\n";
+        for (key, value) in &inset.given {
+            file.line(key, value.as_str().into());
+        }
+    }
+
     for layer in layers {
         file.text += "\n[[layer]]\n";
         file.line("source", file.relative(&layer.source).into());

@@ -12,6 +12,7 @@ use toml::de::{DeTable, DeValue};
 use super::given::Origin;
 use super::keys::{Apply, Setting, find_setting};
 use super::model::{Class, LayerStyle, Look, MapStyle};
+use super::page::InsetStyle;
 use super::values::{LIST_SEPARATOR, name};
 use crate::error::{Error, Result};
 use crate::expression::Expression;
@@ -53,6 +54,10 @@ impl MapFile<'_> {
             self.read_map_table(table, &mut map, &mut common)?;
         }
 
+        for table in self.tables(root.get("inset"), "[[inset]]")? {
+            map.insets.push(self.inset(table, map.insets.len())?);
+        }
+
         let tables = self.tables(root.get("layer"), "[[layer]]")?;
         if tables.is_empty() {
             return Err(Error::data(
@@ -67,7 +72,7 @@ impl MapFile<'_> {
     }
 
     fn check_top_level(&self, root: &DeTable) -> Result<()> {
-        const TABLES: [&str; 2] = ["map", "layer"];
+        const TABLES: [&str; 3] = ["map", "layer", "inset"];
         let Some(key) = root
             .keys()
             .find(|key| !TABLES.contains(&key.get_ref().as_ref()))
@@ -130,6 +135,28 @@ impl MapFile<'_> {
             .map(|table| self.class(table))
             .collect::<Result<_>>()?;
         Ok(layer)
+    }
+
+    fn inset(&self, table: &Value, earlier: usize) -> Result<InsetStyle> {
+        let mut inset = InsetStyle::default();
+        self.each_key(table, "[[inset]]", |key, value| {
+            let text = match value {
+                DeValue::Array(list) if ["bbox", "extent"].contains(&key) => {
+                    let items = list.iter().map(|item| scalar(item.get_ref()));
+                    items
+                        .collect::<Option<Vec<_>>>()
+                        .map(|items| items.join(","))
+                }
+                _ => scalar(value),
+            };
+            let kind = value.type_str();
+            let unfit = || Error::data(format!("{key} cannot be this {kind}; give text in quotes"));
+            inset.apply(key, &text.ok_or_else(unfit)?)
+        })?;
+
+        let checked = inset.check(earlier);
+        checked.map_err(|error| self.locate(error, table.span().start))?;
+        Ok(inset)
     }
 
     fn class(&self, table: &Value) -> Result<Class> {

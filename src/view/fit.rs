@@ -5,19 +5,19 @@
 //! margins for their labels. The cost is a few passes over the vertices. The margins rest on
 //! a guess of each label's size, since no text is shaped yet.
 
-use rayon::prelude::*;
-
-use super::degrees::continuous;
+use super::bands::Bands;
+use super::chart::fit_chart;
 use super::projection::Globe;
 use super::route::Conversion;
+use super::subject::{Shape, Subject, fold_shapes, spread};
 use super::suit::{Spread, suitable_crs};
 use super::{View, metres_per_unit};
-use crate::crs::{Crs, Transform};
+use crate::crs::Crs;
 use crate::error::{Error, Result};
-use crate::geometry::{Bounds, Part};
+use crate::geometry::Bounds;
 use crate::layer::Feature;
-use crate::plane::{Polyline, Xy};
-use crate::style::{CrsChoice, Framing, MAX_SIDE, MapStyle, PX_PER_MM};
+use crate::plane::Xy;
+use crate::style::{CrsChoice, Framing, MAX_SIDE, MapStyle, PX_PER_MM, Size};
 
 /// A base map is framed with the labelled layers unless that would shrink them by more than this.
 const MOST_SHRINKING: f64 = 1.6;
@@ -29,48 +29,50 @@ const MARGIN_STEP: f64 = 16.0;
 const TALLEST_GIVEN: f64 = 4.0;
 const TALLEST_FITTED: f64 = 1.5;
 
-/// Features that the frame may have to show.
-pub(crate) struct Subject<'a> {
-    pub crs: Option<&'a Crs>,
-    pub features: &'a [Feature],
-    pub members: &'a [u32],
-    /// Whether the map is about them, as opposed to being their background.
-    pub leads: bool,
-    /// About how far a point's marker and label reach, across and up, in px.
-    pub room: Box<dyn Fn(&Feature) -> Xy + Sync + 'a>,
-    /// The room that is wanted all round, for the leaders of polygons.
-    pub least_room: Xy,
+/// The view that shows the `subjects`. It leaves the `inner` bands of its canvas free, and the
+/// `outer` ones of the page lie round that.
+pub(crate) fn fit(
+    style: &MapStyle,
+    subjects: &[Subject],
+    inner: Bands,
+    outer: Bands,
+) -> Result<View> {
+    let size = size_within(style.size, outer)?;
+    let view = match style.chart.scales() {
+        Some(scales) => fit_chart(style, size, scales, subjects)?,
+        None => fit_map(style, size, subjects, inner)?,
+    };
+
+    let mut view = view.within(outer);
+    // What was rounded off the canvas goes to the margin.
+    view.page.max_x = style.size.width;
+    view.page.max_y = style.size.height.unwrap_or(view.page.max_y);
+    Ok(view)
 }
 
-/// Bands along the canvas's edges that the data leaves to the title, the legend and their like, in
-/// px.
-#[derive(Clone, Copy, Default, PartialEq)]
-pub(crate) struct Bands {
-    pub top: f64,
-    pub bottom: f64,
-    pub left: f64,
-    pub right: f64,
+fn size_within(page: Size, outer: Bands) -> Result<Size> {
+    /// In px. A smaller map would show nothing.
+    const LEAST_SIDE: f64 = 20.0;
+    if outer == Bands::default() {
+        return Ok(page);
+    }
+
+    let width = (page.width - outer.across()).floor();
+    let height = page.height.map(|height| (height - outer.down()).floor());
+    if width.min(height.unwrap_or(width)) < LEAST_SIDE {
+        return Err(Error::usage(
+            "the margin and what stands in it leave no room for the map; give a larger --size or \
+             a smaller --margin",
+        ));
+    }
+    Ok(Size {
+        width,
+        height,
+        ..page
+    })
 }
 
-impl Bands {
-    pub fn at_top(top: f64) -> Self {
-        Self {
-            top,
-            ..Self::default()
-        }
-    }
-
-    pub fn across(&self) -> f64 {
-        self.left + self.right
-    }
-
-    pub fn down(&self) -> f64 {
-        self.top + self.bottom
-    }
-}
-
-/// The view that shows the `subjects` and leaves the `bands` free.
-pub(crate) fn fit(style: &MapStyle, subjects: &[Subject], bands: Bands) -> Result<View> {
+fn fit_map(style: &MapStyle, size: Size, subjects: &[Subject], bands: Bands) -> Result<View> {
     let has_leader = subjects
         .iter()
         .any(|subject| subject.leads && !subject.members.is_empty());
@@ -83,7 +85,8 @@ pub(crate) fn fit(style: &MapStyle, subjects: &[Subject], bands: Bands) -> Resul
         .rev()
         .chain(&others)
         .find_map(|subject| subject.crs);
-    let is_projected = own_crs.is_none_or(|crs| !crs.is_geographic());
+    let is_suited = matches!(style.crs, CrsChoice::Suited) && own_crs.is_some();
+    let is_projected = !is_suited && own_crs.is_none_or(|crs| !crs.is_geographic());
 
     let mut data = Spread::default();
     let degrees = match (style.framing, style.center) {
@@ -121,6 +124,7 @@ pub(crate) fn fit(style: &MapStyle, subjects: &[Subject], bands: Bands) -> Resul
 
     let fitting = Fitting {
         style,
+        size,
         crs: crs.as_ref(),
         globe: globe.as_ref(),
     };
@@ -156,6 +160,8 @@ fn globe_facing(crs: &Crs, style: &MapStyle, degrees: Option<Bounds>) -> Result<
 /// Finds the extent and the canvas, once the projection is chosen.
 struct Fitting<'a> {
     style: &'a MapStyle,
+    /// Of the canvas.
+    size: Size,
     crs: Option<&'a Crs>,
     globe: Option<&'a Globe>,
 }
@@ -180,7 +186,7 @@ impl Fitting<'_> {
             // An extent is kept exactly, so the title lies on it.
             Framing::Extent(extent) => (extent, 0.0),
             Framing::Degrees(degrees) => {
-                let height = self.style.size.height.unwrap_or(f64::MAX);
+                let height = self.size.height.unwrap_or(f64::MAX);
                 (self.of_degrees(degrees, "--bbox")?, height / 4.0)
             }
             Framing::Scale(denominator) => {
@@ -242,7 +248,7 @@ impl Fitting<'_> {
         leaders: &[&Subject],
         bands: Bands,
     ) -> Result<(Bounds, Bounds)> {
-        let size = self.style.size;
+        let size = self.size;
         let most = [size.width, size.height.unwrap_or(size.width)].map(|side| side / 4.0);
 
         // The scale is underestimated, so that the room found is enough.
@@ -269,9 +275,9 @@ impl Fitting<'_> {
         bands: Bands,
         tallest: f64,
     ) -> (Bounds, Bounds) {
-        let width = self.style.size.width;
+        let width = self.size.width;
         let free_width = width - 2.0 * across - bands.across();
-        let height = self.style.size.height.unwrap_or_else(|| {
+        let height = self.size.height.unwrap_or_else(|| {
             let natural = free_width * data.height() / data.width() + 2.0 * down + bands.down();
             let least = (width / 8.0).max(4.0 * down + bands.down()).min(width);
             natural
@@ -309,7 +315,7 @@ impl Fitting<'_> {
             .unwrap_or(nominal);
         let per_px = denominator / (PX_PER_MM * 1000.0) / metres_per_unit;
 
-        let size = self.style.size;
+        let size = self.size;
         let height = size.height.unwrap_or((size.width * 0.75).round().max(1.0));
         let canvas = Bounds::new(0.0, 0.0, size.width, height);
         let extent = Bounds::new(x, y, x, y).grown(
@@ -461,81 +467,4 @@ fn projection_around<'a>(subjects: &[&Subject<'a>], degrees: Option<Bounds>) -> 
     projected
         .find(|subject| degrees.is_none_or(|degrees| is_around(subject, degrees)))?
         .crs
-}
-
-/// Where on the globe the subjects lie. Those with no CRS have no say.
-fn spread(subjects: &[&Subject]) -> Result<Spread> {
-    let add = |spread: &mut Spread, _: &Feature, shape: Shape| match shape {
-        Shape::Point(point) => spread.add_point(point),
-        Shape::Line { points, .. } => spread.add_line(&points),
-    };
-
-    let mut all = Spread::default();
-    for subject in subjects {
-        if let Some(crs) = subject.crs {
-            let to_degrees = Transform::new(crs, &Crs::wgs84())?;
-            all = all.merge(fold_shapes(
-                subject,
-                Some(&to_degrees),
-                Spread::default(),
-                add,
-                Spread::merge,
-            ));
-        }
-    }
-    Ok(all)
-}
-
-/// What counts for the frame of one part of a feature. Of a polygon, that is its outer ring.
-enum Shape {
-    Point(Xy),
-    Line { points: Polyline, is_ring: bool },
-}
-
-/// The shapes are in degrees if `to_degrees` is given, and otherwise in the subject's own units.
-fn fold_shapes<T: Clone + Send + Sync>(
-    subject: &Subject,
-    to_degrees: Option<&Transform>,
-    start: T,
-    add: impl Fn(&mut T, &Feature, Shape) + Sync,
-    merge: impl Fn(T, T) -> T + Sync + Send,
-) -> T {
-    let add_feature = |mut total: T, &member: &u32| {
-        let feature = &subject.features[member as usize];
-        let Some(geometry) = &feature.geometry else {
-            return total;
-        };
-        geometry.for_each_part(&mut |part| {
-            if let Some(shape) = shape_of(part, to_degrees) {
-                add(&mut total, feature, shape);
-            }
-        });
-        total
-    };
-
-    subject
-        .members
-        .par_iter()
-        .with_min_len(32)
-        .fold(|| start.clone(), add_feature)
-        .reduce(|| start.clone(), merge)
-}
-
-fn shape_of(part: Part, to_degrees: Option<&Transform>) -> Option<Shape> {
-    let (coords, is_ring) = match part {
-        Part::Point(coord) => {
-            let point = to_degrees.map_or(Some((coord.x, coord.y)), |transform| {
-                transform.apply(coord.x, coord.y)
-            })?;
-            return Some(Shape::Point(point.into()));
-        }
-        Part::Line(line) => (line, false),
-        Part::Polygon(rings) => (rings.first()?.as_slice(), true),
-    };
-
-    let points = match to_degrees {
-        Some(transform) => continuous(coords, transform),
-        None => coords.iter().map(|coord| [coord.x, coord.y]).collect(),
-    };
-    Some(Shape::Line { points, is_ring })
 }

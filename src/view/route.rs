@@ -12,7 +12,7 @@ use super::{MARGIN, View, near};
 use crate::crs::{Crs, Transform};
 use crate::error::{Error, Result};
 use crate::geometry::{Bounds, Coord, Polygon};
-use crate::plane::{Polyline, Xy, bounds_of, clip_line, clip_ring};
+use crate::plane::{Polyline, Xy, between, bounds_of, clip_line, clip_ring, contains, distance};
 
 /// Vertices closer than this, in px, add nothing that can be seen.
 const LEAST_STEP: f64 = 0.2;
@@ -50,6 +50,51 @@ pub(crate) struct Outline {
     /// The polygons' true edges, without those that cutting made.
     pub edges: Vec<Polyline>,
     pub lines: Vec<Polyline>,
+}
+
+impl Outline {
+    /// What is in the `window` of its edges, but for those that have its polygons on both sides.
+    pub fn outer_edges(&self, window: &Bounds) -> Vec<Polyline> {
+        /// In px. Thinning leaves gaps between neighbours, but narrower ones.
+        const ASIDE: f64 = 0.6;
+        let hulls: Vec<_> = self
+            .polygons
+            .iter()
+            .map(|rings| bounds_of(&rings.concat()))
+            .collect();
+        let is_within = |[x, y]: Xy| {
+            let mut near = self
+                .polygons
+                .iter()
+                .zip(&hulls)
+                .filter(|(_, hull)| hull.contains(x, y));
+            near.any(|(rings, _)| contains(rings, [x, y]))
+        };
+
+        let is_outer = |from: Xy, to: Xy| {
+            let ([x, y], length) = (between(from, to, 0.5), distance(from, to));
+            let [across, down] =
+                [to[1] - from[1], from[0] - to[0]].map(|step| ASIDE * step / length);
+            !(is_within([x + across, y + down]) && is_within([x - across, y - down]))
+        };
+        self.edges
+            .iter()
+            .flat_map(|edge| clip_line(edge, window, is_outer))
+            .collect()
+    }
+
+    pub fn reaches_into(&self, window: &Bounds) -> bool {
+        let has_vertex = |line: &Polyline| line.iter().any(|&[x, y]| window.contains(x, y));
+        let crosses = |line: &Polyline| !clip_line(line, window, |_, _| true).is_empty();
+        let lines = || self.edges.iter().chain(&self.lines);
+
+        lines().any(has_vertex)
+            || lines().any(crosses)
+            || self
+                .polygons
+                .iter()
+                .any(|rings| contains(rings, window.center()))
+    }
 }
 
 impl<'a> Route<'a> {
@@ -118,6 +163,23 @@ impl<'a> Route<'a> {
         }
     }
 
+    /// The rings that fill what is in view of the globe. The route must start from WGS 84.
+    pub fn globe(&self) -> Vec<Polyline> {
+        // With vertices on the way, so that no edge is taken for a step across 180°.
+        let eastward = [-180.0, -60.0, 60.0, 180.0];
+        let south = eastward.map(|longitude| Coord::new(longitude, -90.0));
+        let north = eastward.map(|longitude| Coord::new(-longitude, 90.0));
+        self.fills_of(&[&south[..], &north, &south[..1]].concat())
+    }
+
+    /// A line through these positions, as the pieces that are on the canvas.
+    pub fn pieces_of(&self, line: impl IntoIterator<Item = Xy>) -> Vec<Polyline> {
+        let coords: Vec<_> = line.into_iter().map(|[x, y]| Coord::new(x, y)).collect();
+        let pieces = self.strokes(&self.continuous(&coords), false);
+        let on_canvas = |piece: &Polyline| clip_line(piece, &self.view.canvas, |a, b| a != b);
+        pieces.iter().flat_map(on_canvas).collect()
+    }
+
     /// For a ring whose edges are not drawn.
     pub fn fills_of(&self, ring: &[Coord]) -> Vec<Polyline> {
         self.fills(self.continuous(ring))
@@ -169,7 +231,11 @@ impl<'a> Route<'a> {
                 }
             }
         } else {
-            runs.push(self.scaled(line));
+            // A log scale has no place for zero, and the line breaks there.
+            let is_off_scale = |point: &Xy| {
+                self.view.axes.is_some() && !self.view.to_px(*point).iter().all(|px| px.is_finite())
+            };
+            runs.extend(line.split(is_off_scale).map(|run| self.scaled(run)));
         }
 
         runs.iter()

@@ -34,6 +34,11 @@ pub fn shared(name: &str) -> String {
     path.display().to_string()
 }
 
+/// An interpreter that has the packages which `.ci/run` takes from PyPI.
+pub fn python_with_packages() -> String {
+    std::env::var("MAPLABEL_PYTHON").unwrap_or("python3".into())
+}
+
 pub const TOWNS: &str =
     "name,lon,lat,pop\nBern,7.45,46.95,134000\nThun,7.63,46.76,43000\nBiel,7.25,47.14,55000\n";
 

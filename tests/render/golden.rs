@@ -25,7 +25,16 @@ fn assert_looks_like(scratch: &Scratch, expected: &Path) {
 #[test]
 fn golden_gallery() {
     let (scratch, docs) = (Scratch::new(), common::repository().join("docs"));
-    for name in ["germany", "streets", "world", "cluster", "scatter"] {
+    for name in [
+        "germany",
+        "streets",
+        "world",
+        "cluster",
+        "scatter",
+        "chart",
+        "choropleth",
+        "insets",
+    ] {
         scratch.succeed(&[
             "render",
             docs.join(format!("gallery/{name}.toml")).to_str().unwrap(),
@@ -36,6 +45,23 @@ fn golden_gallery() {
         ]);
         assert_looks_like(&scratch, &docs.join(format!("gallery/{name}.png")));
     }
+    let atlas = docs.join("gallery/atlas.toml");
+    scratch.succeed(&[
+        "render",
+        atlas.to_str().unwrap(),
+        "--compression",
+        "best",
+        "-o",
+        "{name}.png",
+    ]);
+    for page in ["California", "Florida", "Michigan", "Texas"] {
+        std::fs::copy(scratch.path(&format!("{page}.png")), scratch.path("a.png")).unwrap();
+        assert_looks_like(
+            &scratch,
+            &docs.join(format!("gallery/atlas-{}.png", page.to_lowercase())),
+        );
+    }
+
     scratch.succeed(&[
         "render",
         &fixture("swiss-towns.shp"),

@@ -6,9 +6,12 @@
 mod common;
 
 mod areas;
+mod atlas;
 mod auto;
 mod basemap;
 mod batch;
+mod charts;
+mod classes;
 mod docs;
 mod errors;
 mod fitting;
@@ -17,12 +20,15 @@ mod furniture;
 mod fuzz;
 mod golden;
 mod hierarchy;
+mod insets;
+mod key;
 mod layering;
 mod layers;
 mod library;
 mod lines;
 mod outputs;
 mod outside;
+mod page;
 mod pins;
 mod placement;
 mod replacing;
@@ -145,6 +151,10 @@ impl Rendered {
         self.report[key].as_f64().unwrap()
     }
 
+    fn corners(&self, key: &str) -> [f64; 4] {
+        [0, 1, 2, 3].map(|side| self.report[key][side].as_f64().unwrap())
+    }
+
     fn named(&self, name: &str) -> &Value {
         self.features
             .iter()
@@ -216,6 +226,71 @@ impl Rendered {
             );
         }
     }
+}
+
+/// A command line with no quoted spaces.
+fn words(line: &str) -> Vec<&str> {
+    line.split_whitespace().collect()
+}
+
+/// The content of an SVG's group, or nothing if it has none of that name.
+fn group<'a>(svg: &'a str, name: &str) -> &'a str {
+    let content = svg.split(&format!(r#"inkscape:label="{name}""#)).nth(1);
+    content.map_or("", |rest| rest.split("inkscape:groupmode").next().unwrap())
+}
+
+/// The texts in a group of an SVG, each with the start of its baseline.
+fn texts_at(svg: &str, name: &str) -> Vec<(String, [f64; 2])> {
+    let text = |piece: &str| {
+        let (words, rest) = piece.split_once(r#"" transform="matrix("#).unwrap();
+        let numbers: Vec<f64> = rest
+            .split([' ', ')'])
+            .take(6)
+            .map(|x| x.parse().unwrap())
+            .collect();
+        (words.into(), [numbers[4], numbers[5]])
+    };
+    group(svg, name)
+        .split(r#"aria-label=""#)
+        .skip(1)
+        .map(text)
+        .collect()
+}
+
+fn texts(svg: &str, name: &str) -> Vec<String> {
+    texts_at(svg, name)
+        .into_iter()
+        .map(|(text, _)| text)
+        .collect()
+}
+
+/// Left, top, right and bottom of the first path in a group of an SVG, which has only straight edges.
+fn first_box(svg: &str, name: &str) -> [f64; 4] {
+    let data = group(svg, name)
+        .split(r#" d=""#)
+        .nth(1)
+        .unwrap()
+        .split('"')
+        .next()
+        .unwrap();
+    let numbers: Vec<f64> = data
+        .split(['M', 'L', 'Z', ' '])
+        .filter_map(|x| x.parse().ok())
+        .collect();
+    let along = |axis: usize| numbers.iter().skip(axis).step_by(2).copied();
+    let least = |axis| along(axis).fold(f64::MAX, f64::min);
+    let most = |axis| along(axis).fold(f64::MIN, f64::max);
+    [least(0), least(1), most(0), most(1)]
+}
+
+fn encloses(outer: [f64; 4], inner: [f64; 4]) -> bool {
+    (0..2).all(|axis| outer[axis] <= inner[axis] && inner[axis + 2] <= outer[axis + 2])
+}
+
+/// A map with its SVG and PNG, which stay in the folder as a.svg and a.png.
+fn draw_in(scratch: &Scratch, args: &[&[&str]]) -> (Rendered, String) {
+    let map = render_in(scratch, &[&args.concat(), &words("-o a.svg -o a.png")]);
+    (map, scratch.text("a.svg"))
 }
 
 fn picture(scratch: &Scratch, name: &str) -> Pixmap {

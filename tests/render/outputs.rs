@@ -19,7 +19,13 @@ pub fn rasterised(svg: &[u8], like: &Pixmap) -> Pixmap {
 #[test]
 fn resvg_draws_the_svg_as_we_draw_the_png() {
     let scratch = Scratch::new();
-    for (map, dpi) in [("germany", "96"), ("cluster", "192"), ("world", "96")] {
+    for (map, dpi) in [
+        ("germany", "96"),
+        ("cluster", "192"),
+        ("world", "96"),
+        ("insets", "192"),
+        ("chart", "96"),
+    ] {
         let file = common::repository().join(format!("docs/gallery/{map}.toml"));
         scratch.succeed(&[
             "render",

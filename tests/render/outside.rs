@@ -437,3 +437,116 @@ fn shared_scenes_with_priorities_are_within_five_percent_of_their_bounds() {
         }
     }
 }
+
+#[test]
+#[ignore = "needs QGIS"]
+fn qgis_follows_classes_ramps_sizes_and_numbers() {
+    let (states, incomes) = (fixture("us-states.geojson"), fixture("us-incomes.csv"));
+    let fills = [
+        &states,
+        "--join",
+        &incomes,
+        "--color-by",
+        "high_income",
+        "--crs",
+        "EPSG:3857",
+    ];
+    let dots = [
+        &fixture("swiss-towns.shp"),
+        "--where",
+        "population > 20000",
+        "--size-by",
+        "population",
+    ];
+    let cases: [(&[&str], &[&str], &str, &str); 4] = [
+        (
+            &fills,
+            &[],
+            "--bbox -124,25,-68,49 --classify jenks --colors blues",
+            "a.shp",
+        ),
+        (
+            &fills,
+            &[],
+            "--bbox -124,25,-68,49 --colors viridis",
+            "a.gpkg",
+        ),
+        (
+            &dots,
+            SWISS,
+            "--max-marker-radius 40 --color-by population --classes 3",
+            "a.shp",
+        ),
+        (
+            &dots,
+            SWISS,
+            "--max-marker-radius 40 --color-by population --opacity 0.7",
+            "a.geojson",
+        ),
+    ];
+    for (layer, frame, flags, anchors) in cases {
+        let scratch = Scratch::new();
+        render_in(
+            &scratch,
+            &[
+                layer,
+                frame,
+                &words(flags),
+                &["-o", anchors, "-o", "ours.png"],
+            ],
+        );
+        qgis(&scratch, &["compare", anchors]);
+
+        let [ours, theirs] = ["ours.png", "theirs.png"].map(|name| picture(&scratch, name));
+        let mut blank = ours.clone();
+        blank.fill(tiny_skia::Color::WHITE);
+        // Only edges and letters may differ.
+        let share = difference(&ours, &theirs, 16) / difference(&ours, &blank, 16);
+        assert!(
+            share < if frame.is_empty() { 0.06 } else { 0.45 },
+            "{flags}: {share}"
+        );
+    }
+
+    let scratch = Scratch::new();
+    let flags = [
+        &fixture("swiss-towns.shp"),
+        "--key",
+        "--where",
+        "population > 9000",
+        "-o",
+        "ours.png",
+    ];
+    let map = render_in(&scratch, &[&flags, SWISS]);
+    let found = qgis(&scratch, &["compare", "labels.geojson"]);
+    let is_number = |text: &&Value| text.as_str().unwrap().parse::<u32>().is_ok();
+    let numbers = found["texts"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .filter(is_number)
+        .count();
+    assert!(numbers > 0 && numbers as f64 == map.number("numbered"));
+}
+
+#[test]
+#[ignore = "needs Poppler"]
+fn the_pages_of_a_pdf_look_like_their_pngs() {
+    let scratch = Scratch::new();
+    for (map, picture_of_last) in [
+        ("atlas", "Texas"),
+        ("insets", "{name}"),
+        ("chart", "{name}"),
+    ] {
+        let file = common::repository().join(format!("docs/gallery/{map}.toml"));
+        let flags = words("--size 900x640 --dpi 192 -o a.pdf -o {name}.png");
+        scratch.succeed(&[&["render", file.to_str().unwrap()], &flags[..]].concat());
+
+        let last = if map == "atlas" { "4" } else { "1" };
+        let args = ["-r", "192", "-f", last, "-png", "-singlefile", "a.pdf", "b"];
+        scratch.run_program("pdftoppm", &args, b"").expect(0, &[]);
+        let ours = picture(&scratch, &format!("{picture_of_last}.png"));
+        let share = difference(&ours, &picture(&scratch, "b.png"), 128);
+        assert!(share < 0.003, "{map}: {share}");
+    }
+}

@@ -29,31 +29,55 @@ pub(super) struct Hidden {
 }
 
 impl Hidden {
+    pub fn has_points(&self) -> bool {
+        self.points > 0
+    }
+
     /// Whether any of it is more than background.
     pub fn is_data(&self) -> bool {
         self.points > 0 || self.subject > 0
     }
 }
 
-/// How far to move a panel to put it in its corner, clear of the `others`.
-pub(super) fn choose(panel: &Bounds, corner: Corner, others: &[Bounds], scene: &Scene) -> Xy {
-    let offset_to = |corner| offset(panel, corner, others, &scene.view.canvas);
-    if corner != Corner::Emptiest {
-        return offset_to(corner);
+/// What stands on the canvas already.
+#[derive(Clone, Copy)]
+pub(super) struct Taken<'a> {
+    /// A later panel goes above or below these.
+    pub panels: &'a [Bounds],
+    /// And beside these, so that it stays at the edge.
+    pub insets: &'a [Bounds],
+}
+
+/// How far to move a panel to put it in its corner.
+pub(super) fn choose(panel: &Bounds, corner: Corner, taken: Taken, scene: &Scene) -> Xy {
+    let corners = if corner == Corner::Emptiest {
+        &CORNERS[..]
+    } else {
+        &[corner]
+    };
+    choose_among(panel, corners, taken, scene)
+}
+
+/// Of `corners` that hide alike, the first is taken.
+pub(super) fn choose_among(panel: &Bounds, corners: &[Corner], taken: Taken, scene: &Scene) -> Xy {
+    let offset_to = |corner: &Corner| offset(panel, *corner, taken, &scene.view.canvas);
+    if let [only] = corners {
+        return offset_to(only);
     }
 
-    CORNERS
+    let hidden = |[x, y]: &Xy| hidden_by(&panel.shifted(*x, *y), scene);
+    corners
+        .iter()
         .map(offset_to)
-        .into_iter()
-        .min_by_key(|[x, y]| hidden_by(&panel.shifted(*x, *y), scene))
+        .min_by_key(hidden)
         .unwrap_or_default()
 }
 
-fn offset(panel: &Bounds, corner: Corner, others: &[Bounds], canvas: &Bounds) -> Xy {
+fn offset(panel: &Bounds, corner: Corner, taken: Taken, canvas: &Bounds) -> Xy {
     let inside = canvas.grown(-INSET, -INSET);
     let is_left = matches!(corner, Corner::TopLeft | Corner::BottomLeft);
     let is_top = matches!(corner, Corner::TopLeft | Corner::TopRight);
-    let x = if is_left {
+    let mut x = if is_left {
         inside.min_x - panel.min_x
     } else {
         inside.max_x - panel.max_x
@@ -64,13 +88,19 @@ fn offset(panel: &Bounds, corner: Corner, others: &[Bounds], canvas: &Bounds) ->
         inside.max_y - panel.max_y
     };
 
-    // Panels in the same corner stack towards the middle.
-    let is_taken = |place: Bounds| {
+    let meets = |others: &[Bounds], place: Bounds| {
         others
             .iter()
             .any(|other| other.grown(INSET / 2.0, INSET / 2.0).overlaps(&place))
     };
-    while is_taken(panel.shifted(x, y)) {
+    let steps = (0..(inside.width() - panel.width()) as u32).map(f64::from);
+    let mut along_edge = steps.map(|step| if is_left { x + step } else { x - step });
+    x = along_edge
+        .find(|x| !meets(taken.insets, panel.shifted(*x, y)))
+        .unwrap_or(x);
+
+    // Panels in the same corner stack towards the middle.
+    while meets(taken.panels, panel.shifted(x, y)) || meets(taken.insets, panel.shifted(x, y)) {
         y += if is_top { 1.0 } else { -1.0 };
     }
     [x.round(), y.round()]
@@ -85,11 +115,9 @@ pub(super) fn hidden_by(panel: &Bounds, scene: &Scene) -> Hidden {
         .filter(|(at, reach)| panel.distance_squared(*at) <= reach * reach)
         .count();
 
-    let has_subject = scene.layers.iter().any(|layer| layer.is_subject());
     let (mut subject, mut base_map) = (0.0, 0.0);
-    for shape in &scene.shapes {
-        let layer = scene.layer_of(shape.look);
-        if layer.is_subject() || !has_subject {
+    for shape in scene.shapes.iter().filter(|shape| shape.frame == 0) {
+        if scene.is_data(shape) {
             subject += covered(shape, panel);
         } else if !scene.look(shape.look).is_water {
             base_map += covered(shape, panel);

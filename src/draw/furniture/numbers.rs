@@ -1,4 +1,4 @@
-//! Round numbers for the scale bar and the legend, and how they are written.
+//! Round numbers for scales and axes, and how they are written.
 
 /// The largest of 1, 2 or 5 times a power of ten that is at most `limit`.
 pub(super) fn round_down(limit: f64) -> f64 {
@@ -19,4 +19,15 @@ pub(super) fn figure(number: f64) -> String {
     } else {
         &digits
     })
+}
+
+/// The multiples of `step` from `low` to `high`.
+pub(super) fn multiples(step: f64, low: f64, high: f64) -> impl Iterator<Item = f64> {
+    /// More than any scale has room for, whatever the step.
+    const MOST: u32 = 2_000;
+    const SLACK: f64 = 1e-9;
+
+    let first = (low / step - SLACK).ceil();
+    let values = (0..MOST).map(move |count| (first + f64::from(count)) * step);
+    values.take_while(move |value| *value <= high + SLACK * step)
 }

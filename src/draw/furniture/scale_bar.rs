@@ -1,6 +1,5 @@
 //! A bar that is true in the middle of the map.
 
-use super::dimensions::TEXT_SIZE;
 use super::numbers::{figure, round_down};
 use super::typesetter::PanelTypesetter;
 use crate::draw::list::{Item, Stroke};
@@ -30,7 +29,7 @@ pub(super) fn items(
     let is_five = number.trim_start_matches(['0', '.']).starts_with('5');
     let mut items = segments(length, if is_five { 5 } else { 4 }, typesetter.color);
 
-    let size = TEXT_SIZE - 1.0;
+    let size = typesetter.size - 1.0;
     let distance = format!("{number} {unit}");
     let zero = Item::Text(typesetter.write("0", size, false, [0.0, -4.0], Align::Left)?);
     let end = Item::Text(typesetter.write(&distance, size, false, [length, -4.0], Align::Right)?);

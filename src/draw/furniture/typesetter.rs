@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use unicode_segmentation::UnicodeSegmentation;
 
+use super::dimensions::TEXT_SIZE;
 use crate::draw::list::{Pen, Text};
 use crate::error::Result;
 use crate::place::Align;
@@ -20,6 +21,9 @@ pub(super) struct PanelTypesetter<'a, 'b> {
     typesetter: &'a mut Typesetter<'b>,
     typeface: Typeface,
     pub color: Color,
+    pub paper: Color,
+    /// Of a legend's words, against which all but the title is set.
+    pub size: f64,
 }
 
 impl<'a, 'b> PanelTypesetter<'a, 'b> {
@@ -47,6 +51,8 @@ impl<'a, 'b> PanelTypesetter<'a, 'b> {
             typesetter,
             typeface,
             color,
+            paper: style.paper(),
+            size: text_size(style, layers),
         }
     }
 
@@ -99,6 +105,17 @@ impl<'a, 'b> PanelTypesetter<'a, 'b> {
             pen: Arc::new(pen),
             pose: None,
         }))
+    }
+
+    /// In a quieter colour, for what explains and is not read first.
+    pub fn muted(&self, text: Box<Text>) -> Box<Text> {
+        repainted(text, self.color.mix(self.paper, 0.25), 0.0, Color::NONE)
+    }
+
+    /// For words that lie on the map with no panel under them.
+    pub fn with_halo(&self, text: Box<Text>) -> Box<Text> {
+        let color = text.pen.color;
+        repainted(text, color, 1.25, self.paper.faded(0.8))
     }
 
     /// Breaks the text into lines that are no wider than `room`.
@@ -172,6 +189,29 @@ impl<'a, 'b> PanelTypesetter<'a, 'b> {
             .into_iter()
             .map(|set| f64::from(set.block(false)[0].advance));
         Ok(pieces.iter().copied().zip(widths).collect())
+    }
+}
+
+fn repainted(mut text: Box<Text>, color: Color, halo_width: f32, halo: Color) -> Box<Text> {
+    text.pen = Arc::new(Pen {
+        look: 0,
+        color,
+        halo,
+        halo_width,
+        typeface: text.pen.typeface.clone(),
+    });
+    text
+}
+
+/// The notes of a laid-out page or a thematic map are read first, and grow with the page.
+fn text_size(style: &MapStyle, layers: &[StyledLayer]) -> f64 {
+    let mut scales = layers.iter().flat_map(|layer| &layer.colors);
+    if style.margin().is_some() || scales.any(|scale| scale.classes().is_some()) {
+        (6.0 + style.size.width / 200.0)
+            .round()
+            .clamp(TEXT_SIZE, 2.0 * TEXT_SIZE)
+    } else {
+        TEXT_SIZE
     }
 }
 

@@ -16,6 +16,7 @@ use super::strokes::{StrokeMask, WIDEST};
 use crate::draw::list::{
     Drawing, Form, Item, MARKER_STROKE_WIDTH, Marker, Shape, Stroke, Text, path_of,
 };
+use crate::geometry::Bounds;
 use crate::plane::{Polyline, Xy};
 use crate::style::Color;
 use crate::text::Glyph;
@@ -23,6 +24,9 @@ use crate::text::Glyph;
 /// In pixels. Anything larger is drawn from its outline each time, as a stamp would take too much
 /// memory.
 const LARGEST_STAMP: f32 = 64.0;
+
+/// An item, and the part of the page outside which it must not show.
+pub(super) type Clipped<'a> = (&'a Item, Option<&'a Bounds>);
 
 pub(super) struct Band<'a> {
     drawing: &'a Drawing,
@@ -108,7 +112,7 @@ impl<'a> Band<'a> {
         }
     }
 
-    pub fn draw(&mut self, top: usize, rows: usize, items: &[&Item]) -> &[u8] {
+    pub fn draw(&mut self, top: usize, rows: usize, items: &[Clipped]) -> &[u8] {
         self.top = top;
         self.pixels.resize(4 * self.width * rows, 0);
         self.pixels
@@ -116,14 +120,40 @@ impl<'a> Band<'a> {
             .0
             .fill(premultiplied(self.drawing.background));
 
-        for item in items {
-            match item {
-                Item::Shape(shape) => self.shape(shape),
-                Item::Marker(marker) => self.marker(marker),
-                Item::Text(text) => self.text(text),
+        for run in items.chunk_by(|a, b| a.1 == b.1) {
+            let before = run[0].1.map(|clip| (clip, self.pixels.clone()));
+            for (item, _) in run {
+                match item {
+                    Item::Shape(shape) => self.shape(shape),
+                    Item::Marker(marker) => self.marker(marker),
+                    Item::Text(text) => self.text(text),
+                }
+            }
+            if let Some((clip, before)) = before {
+                self.restore_outside(clip, &before);
             }
         }
         &self.pixels
+    }
+
+    /// Clips what was drawn since `before`, so that no way of drawing need know of clipping.
+    fn restore_outside(&mut self, clip: &Bounds, before: &[u8]) {
+        let [left, top, right, bottom] =
+            (clip.to_array()).map(|px| (px * f64::from(self.scale)).round() as usize);
+        let [left, right] = [left, right].map(|column| 4 * column.min(self.width));
+
+        let rows = self
+            .pixels
+            .chunks_mut(4 * self.width)
+            .zip(before.chunks(4 * self.width));
+        for (row, (now, then)) in (self.top..).zip(rows) {
+            if (top..bottom).contains(&row) {
+                now[..left].copy_from_slice(&then[..left]);
+                now[right..].copy_from_slice(&then[right..]);
+            } else {
+                now.copy_from_slice(then);
+            }
+        }
     }
 
     fn rows(&self) -> usize {

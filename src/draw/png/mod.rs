@@ -19,7 +19,7 @@ pub(crate) use stamps::Stamps;
 use super::list::{Drawing, Item};
 use crate::error::{Error, Result};
 use crate::style::PX_PER_INCH;
-use band::Band;
+use band::{Band, Clipped};
 use encode::{Compressor, Encoder};
 
 const MAX_SIDE: f64 = 65_535.0;
@@ -83,7 +83,7 @@ impl<'a> Raster<'a> {
         // band.
         let spare = Mutex::new(Vec::new());
         let spare = || spare.lock().unwrap_or_else(PoisonError::into_inner);
-        let draw_and_compress = |(index, items): &(usize, Vec<&Item>)| {
+        let draw_and_compress = |(index, items): &(usize, Vec<Clipped>)| {
             let reused = spare().pop();
             let (mut band, mut compressor) = reused.unwrap_or_else(|| {
                 let band = Band::new(self.drawing, self.scale as f32, width, stamps);
@@ -127,12 +127,15 @@ impl<'a> Raster<'a> {
     }
 
     /// For each band of so many rows, the items that may reach into it, in drawing order.
-    fn items_by_band(&self, rows: usize) -> Vec<Vec<&'a Item>> {
+    fn items_by_band(&self, rows: usize) -> Vec<Vec<Clipped<'a>>> {
         let mut bands = vec![Vec::new(); (self.height as usize).div_ceil(rows)];
         let last = bands.len() - 1;
         let band_at = |y: f64| ((y * self.scale) as usize / rows).min(last);
 
-        for item in self.drawing.items() {
+        let groups = self.drawing.groups.iter();
+        let items =
+            groups.flat_map(|group| group.items.iter().map(|item| (item, group.clip.as_ref())));
+        for (item, clip) in items {
             let bounds = item.bounds().grown(1.0, 1.0);
             if bounds.is_empty() {
                 continue;
@@ -140,7 +143,7 @@ impl<'a> Raster<'a> {
             let from = band_at(bounds.min_y - 1.0 / self.scale);
             let to = band_at(bounds.max_y + 1.0 / self.scale);
             for band in &mut bands[from..=to] {
-                band.push(item);
+                band.push((item, clip));
             }
         }
         bands

@@ -9,6 +9,7 @@ mod along_line;
 mod around_point;
 mod guide;
 mod inside_area;
+mod number;
 mod on_leader;
 pub(super) mod penalty;
 mod setting;
@@ -33,6 +34,8 @@ pub(super) enum Scope {
     WithCallouts,
     /// Where nothing else fits, also over markers and fixed labels.
     Forced,
+    /// Not the name, but the number that stands in for it.
+    Number,
 }
 
 /// Offers every way to set a site's label on the canvas, most preferred first within a penalty,
@@ -52,7 +55,10 @@ pub(super) fn generate(
     let may_overhang = is_first
         && (look.style.overhang || scope == Scope::Forced || scene.crowding == Crowding::Overlap);
 
-    let room = scene.view.canvas.grown(-look.margin, -look.margin);
+    let room = scene
+        .frame(own.frame)
+        .canvas
+        .grown(-look.margin, -look.margin);
     let mut offer = |shape: LabelShape, penalty| {
         if room.encloses(&shape.ink()) {
             offer(shape, penalty)
@@ -60,6 +66,10 @@ pub(super) fn generate(
             ControlFlow::Continue(())
         }
     };
+
+    if scope == Scope::Number {
+        return number::generate(scene, shaped, site, &mut offer);
+    }
 
     // Only a polygon has upright candidates beside its turned ones.
     if let Some(turned) = shaped.turned.by_site.get(&site) {

@@ -48,7 +48,7 @@ pub(super) fn select(
         return vec![true; problem.sites.len()];
     };
     let [mut near, mut wide] =
-        [1.0, WIDER].map(|times| Load::new(&scene.view.canvas, times * SPREAD * smallest));
+        [1.0, WIDER].map(|times| Load::new(&scene.view.page, times * SPREAD * smallest));
     let weights = points
         .iter()
         .map(|&feature| site(feature).importance.weight);

@@ -162,7 +162,7 @@ fn plain_table(tables: &[(u8, Vec<Vec<String>>)], known: Option<&str>) -> Option
     for (delimiter, rows) in tables {
         let top = &rows[..rows.len().min(MOST_TITLE_ROWS + 1)];
         let fullest = top.iter().map(|row| filled(row)).max().unwrap_or(0);
-        let is_full = |row: &[String]| filled(row) >= fullest.min(2).max(1);
+        let is_full = |row: &[String]| filled(row) >= fullest.clamp(1, 2);
         let header = (top.iter().position(|row| is_full(row) && has_known(row)))
             .or_else(|| top.iter().position(|row| 2 * filled(row) > fullest));
         let Some(title_rows) = header else { continue };
