@@ -190,11 +190,9 @@ fn fills(region: &Region, arcs: &[Vec<Coord>], route: &Route) -> Vec<Polyline> {
     for numbers in &region.rings {
         let mut ring = Vec::new();
         for &number in numbers {
-            // Each arc starts where the last ended.
-            ring.pop();
             match usize::try_from(number) {
-                Ok(forward) => ring.extend(&arcs[forward]),
-                Err(_) => ring.extend(arcs[!number as usize].iter().rev()),
+                Ok(forward) => continue_ring(&mut ring, arcs[forward].iter()),
+                Err(_) => continue_ring(&mut ring, arcs[!number as usize].iter().rev()),
             }
         }
         if ring.len() > 3 {
@@ -202,6 +200,17 @@ fn fills(region: &Region, arcs: &[Vec<Coord>], route: &Route) -> Vec<Polyline> {
         }
     }
     fills
+}
+
+/// An arc starts where the last ended, but may have been fitted a whole turn away. Left there, the
+/// step would be read as an edge right round the world.
+fn continue_ring<'a>(ring: &mut Vec<Coord>, arc: impl Iterator<Item = &'a Coord>) {
+    let mut arc = arc.peekable();
+    let turns = match (ring.pop(), arc.peek()) {
+        (Some(end), Some(start)) => ((end.x - start.x) / 360.0).round(),
+        _ => 0.0,
+    };
+    ring.extend(arc.map(|point| Coord::new(point.x + 360.0 * turns, point.y)));
 }
 
 fn strokes(line: &[Coord], route: &Route) -> Vec<Polyline> {

@@ -178,3 +178,31 @@ fn auto_shows_no_base_map_that_lacks_the_towns_islands() {
         None
     );
 }
+
+#[test]
+fn an_island_on_the_antimeridian_floods_no_sea_at_any_size() {
+    let seas = [[-20.0, -40.0], [80.0, -40.0], [-140.0, 30.0], [0.0, 75.0]];
+    let points = [&seas[..], &[[60.0, -78.0], [100.0, 62.0]]].concat();
+    for bbox in ["-180,-85,180,85", "-179,-85,180,85"] {
+        for size in ["200", "500", "900", "1400"] {
+            let flags = ["--basemap", "land", "--bbox", bbox, "--size", size];
+            let (_, colors) = ground_under(&points, &flags);
+            assert_eq!(colors, [SEA, SEA, SEA, SEA, LAND, LAND], "{bbox} {size}");
+        }
+    }
+}
+
+#[test]
+fn the_locator_of_a_polar_map_is_mostly_sea() {
+    let scratch = Scratch::new();
+    scratch.write("in.geojson", collection(&[point("Base", 0.0, -80.0)]));
+    let flags = "in.geojson --crs EPSG:3031 --bbox -180,-90,180,-55 --size 900 --locator";
+    let (_, svg) = draw_in(&scratch, &[&words(flags)]);
+
+    let [left, top, right, bottom] = first_box(&svg, "locator").map(|side| side as u32);
+    let picture = picture(&scratch, "a.png");
+    let pixels = (left..right).flat_map(|x| (top..bottom).map(move |y| (x, y)));
+    let colors = pixels.map(|(x, y)| color_at(&picture, x, y));
+    let sea = colors.filter(|[red, _, blue, _]| blue > red).count() as u32;
+    assert!(2 * sea > (right - left) * (bottom - top), "{sea}");
+}
