@@ -120,6 +120,7 @@ impl Labelling {
         }
         self.dropped_shapes
             .retain(|shape| self.statuses[shape.site as usize].shape().is_none());
+        self.find_bearers(scene, shaped);
         Ok(shapes.iter().map(|shape| shape.site).collect())
     }
 

@@ -228,7 +228,7 @@ impl Labelling {
             } else {
                 Vec::new()
             },
-            borne: borne_by_ways(task, &statuses),
+            borne: borne_by_ways(scene, task.shaped, &statuses),
             statuses,
             overlapping,
             weight,
@@ -252,6 +252,11 @@ impl Labelling {
             None => entry.site,
         };
         site.map_or_else(LabelStatus::Dropped, |site| self.statuses[site as usize])
+    }
+
+    /// Finds again which way bears each label, after more lines have got one.
+    pub(super) fn find_bearers(&mut self, scene: &Scene, shaped: &ShapedLabels) {
+        self.borne = borne_by_ways(scene, shaped, &self.statuses);
     }
 
     /// The sites of the labels that lie on a way, if its line is named.
@@ -402,8 +407,11 @@ fn count_overlapping(shaped: &ShapedLabels, statuses: &[LabelStatus]) -> usize {
 }
 
 /// For each way that bears labels, their sites. It is empty for the other ways of a named line.
-fn borne_by_ways(task: Task, statuses: &[LabelStatus]) -> HashMap<(u16, u32), Vec<u32>> {
-    let scene = task.scene;
+fn borne_by_ways(
+    scene: &Scene,
+    shaped: &ShapedLabels,
+    statuses: &[LabelStatus],
+) -> HashMap<(u16, u32), Vec<u32>> {
     let key = |entry: u32| {
         (
             scene.entries[entry as usize].look,
@@ -422,7 +430,7 @@ fn borne_by_ways(task: Task, statuses: &[LabelStatus]) -> HashMap<(u16, u32), Ve
         for (entry, _) in &course.members {
             borne.entry(key(*entry)).or_default();
         }
-        let bearer = scene.bearer(site, task.shaped.middle(scene, shape));
+        let bearer = scene.bearer(site, shaped.middle(scene, shape));
         borne.entry(key(bearer)).or_default().push(site);
     }
     borne

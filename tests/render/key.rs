@@ -142,3 +142,15 @@ fn a_number_that_is_moved_in_the_library_is_counted_anew() {
     assert!(last.key > Some(10));
     assert_eq!((moved.text, moved.key), (last.text, Some(1)));
 }
+
+#[test]
+fn a_street_of_many_ways_has_its_number_once() {
+    let streets = fixture("helsinki-streets.geojson");
+    let flags = words("--label name --size 800 --key");
+    let map = render_in(&Scratch::new(), &[&[&streets], &flags]);
+
+    let numbers = Vec::from_iter(numbered(&map).iter().map(|(number, _)| *number));
+    assert!(!numbers.is_empty());
+    assert_eq!(numbers, Vec::from_iter(1..=map.number("numbered") as u64));
+    assert!(map.number("features") - map.number("dropped") <= map.number("placed"));
+}
