@@ -243,3 +243,22 @@ fn the_short_help_fits_a_screen_and_the_long_one_has_every_flag() {
         );
     }
 }
+
+#[test]
+fn no_meridian_is_numbered_at_a_pole() {
+    let scratch = Scratch::new();
+    scratch.write("in.geojson", collection(&[point("Base", 0.0, -80.0)]));
+    for frame in [
+        "--crs EPSG:3031 --bbox -180,-90,180,-55",
+        "--crs EPSG:3995 --bbox -180,55,180,90",
+    ] {
+        let flags = words("in.geojson --graticule --margin 30");
+        let (map, svg) = draw_in(&scratch, &[&flags, &words(frame)]);
+        let numbers = texts_at(&svg, "degrees");
+        let is_outside = |at: [f64; 2]| distance(map.corners("frame"), at) > 0.0;
+        assert!(
+            numbers.len() > 3 && numbers.iter().all(|(_, at)| is_outside(*at)),
+            "{numbers:?}"
+        );
+    }
+}

@@ -126,7 +126,10 @@ pub(super) fn numbers(
     edges: &Edges,
 ) -> Result<Vec<Item>> {
     let size = typesetter.size - 2.0;
-    let mut ends: Vec<_> = lines.iter().flat_map(|line| ends_of(line, edges)).collect();
+    let mut ends: Vec<_> = lines
+        .iter()
+        .flat_map(|line| ends_of(line, lines, edges))
+        .collect();
     // Where not all fit, the roundest stay.
     let roundness = |end: &End| {
         let is_multiple = |step: &f64| (end.line.degrees / step).fract() == 0.0;
@@ -139,7 +142,7 @@ pub(super) fn numbers(
 
     let mut items: Vec<Item> = Vec::new();
     for end in &ends {
-        // Meridians that meet in a pole have no ends of their own.
+        // A number between two ends could be of either.
         let is_shared = |other: &End| {
             !std::ptr::eq(other.line, end.line) && distance(other.at, end.at) < size / 2.0
         };
@@ -177,12 +180,16 @@ pub(super) fn numbers(
 
 /// Meridians are numbered above and below, and parallels at the sides, unless that leaves a line
 /// with no number, as round a pole.
-fn ends_of<'a>(line: &'a Line, edges: &Edges) -> Vec<End<'a>> {
+fn ends_of<'a>(line: &'a Line, all: &[Line], edges: &Edges) -> Vec<End<'a>> {
     let canvas = &edges.view.canvas;
     let mut ends = Vec::new();
     for piece in &line.pieces {
         let last = piece.len() - 1;
         for (at, before) in [(piece[0], piece[1]), (piece[last], piece[last - 1])] {
+            if line.is_at_pole(at, all) {
+                continue;
+            }
+
             let heading = [0, 1].map(|axis| (at[axis] - before[axis]) / distance(at, before));
             let side = |px: f64, low: f64, high: f64| {
                 f64::from(i8::from(px > high - 0.01) - i8::from(px < low + 0.01))
@@ -231,6 +238,15 @@ fn ends_of<'a>(line: &'a Line, edges: &Edges) -> Vec<End<'a>> {
 }
 
 impl Line {
+    /// Whether another meridian ends where this one does. A pole is no edge, though the globe's
+    /// fill is cut open there.
+    fn is_at_pole(&self, end: Xy, all: &[Self]) -> bool {
+        let is_other = |other: &&Self| other.is_meridian && !std::ptr::eq(*other, self);
+        let pieces = all.iter().filter(is_other).flat_map(|other| &other.pieces);
+        let mut ends = pieces.flat_map(|piece| [piece[0], piece[piece.len() - 1]]);
+        self.is_meridian && ends.any(|other| distance(other, end) < 0.5)
+    }
+
     /// Such as `7°30′E`.
     fn name(&self) -> String {
         let degrees = near(self.degrees, 0.0);
