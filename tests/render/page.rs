@@ -262,3 +262,20 @@ fn no_meridian_is_numbered_at_a_pole() {
         );
     }
 }
+
+#[test]
+fn the_neatline_runs_through_no_number() {
+    let flags = words("--crs EPSG:3857 --graticule --neatline --margin 20 --size 800");
+    let world = fixture("world-countries.geojson");
+    let (map, svg) = draw_in(&Scratch::new(), &[&[&world], &flags]);
+
+    let [left, _, right, _] = map.corners("frame");
+    let mut numbers = texts_at(&svg, "degrees");
+    numbers.retain(|(text, _)| text.ends_with(['N', 'S']));
+    // Each is some 20 px wide, and is placed by its middle.
+    let is_clear = |x: f64| (x - left).abs().min((x - right).abs()) > 10.0;
+    assert!(
+        numbers.len() == 8 && numbers.iter().all(|(_, [x, _])| is_clear(*x)),
+        "{numbers:?}"
+    );
+}

@@ -109,6 +109,25 @@ pub(super) struct Edges<'a> {
     /// What they must stay within, and what they must keep off.
     pub area: Bounds,
     pub panels: &'a [Bounds],
+    /// Whether a line runs along the canvas's edge.
+    pub has_neatline: bool,
+}
+
+impl Edges<'_> {
+    fn cuts(&self, ink: &Bounds) -> bool {
+        let canvas = &self.view.canvas;
+        self.has_neatline && canvas.overlaps(ink) && !canvas.grown(-2.0, -2.0).encloses(ink)
+    }
+
+    /// The way from a line's end straight out to the canvas's edge.
+    fn way_out(&self, end: &End) -> Xy {
+        let sides = self.view.canvas.to_array();
+        [0, 1].map(|axis| match end.outward[axis] {
+            0.0 => 0.0,
+            ..0.0 => sides[axis] - end.at[axis],
+            _ => sides[axis + 2] - end.at[axis],
+        })
+    }
 }
 
 /// A line's end, and the direction in which its number stands from there.
@@ -161,9 +180,16 @@ pub(super) fn numbers(
             [end.at[0] + left, (end.at[1] + top + half[1]).round()]
         };
 
-        let fits_outside = |[x, y]: Xy| edges.area.encloses(&text.ink().shifted(x, y));
-        let item = match fits_outside(middle(1.0)) {
-            true => Item::Text(text).shifted(middle(1.0)),
+        // With too little room between the globe and the neatline, it goes beyond both.
+        let ink_at = |[x, y]: Xy| text.ink().shifted(x, y);
+        let mut outside = middle(1.0);
+        if edges.cuts(&ink_at(outside)) {
+            let [across, down] = edges.way_out(end);
+            outside = [outside[0] + across, (outside[1] + down).round()];
+        }
+
+        let item = match edges.area.encloses(&ink_at(outside)) {
+            true => Item::Text(text).shifted(outside),
             false => Item::Text(typesetter.with_halo(text)).shifted(middle(-1.0)),
         };
         let room = item.bounds().grown(size / 2.0, 1.0);
@@ -171,7 +197,8 @@ pub(super) fn numbers(
             .iter()
             .map(Item::bounds)
             .chain(edges.panels.iter().copied());
-        if edges.area.encloses(&item.bounds()) && !taken.any(|other| other.overlaps(&room)) {
+        let fits = edges.area.encloses(&item.bounds()) && !edges.cuts(&item.bounds());
+        if fits && !taken.any(|other| other.overlaps(&room)) {
             items.push(item);
         }
     }

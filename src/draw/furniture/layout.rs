@@ -362,6 +362,7 @@ impl Layout<'_, '_> {
             globe,
             area,
             panels: &panels,
+            has_neatline: neatline::is_round_frame(self.style, &view.canvas, globe),
         };
         let numbers = Sketch::new(graticule::numbers(&mut self.typesetter, &lines, &edges)?);
 

@@ -21,10 +21,7 @@ pub(super) fn group(style: &MapStyle, view: &View, globe: &[Polyline], ink: Colo
         Vec::new()
     };
 
-    // A whole globe is its own frame.
-    let is_whole = |ring: &Polyline| canvas.grown(2.0, 2.0).encloses(&bounds_of(ring));
-    let is_framed = !outline.is_empty() && globe.iter().all(is_whole);
-    if style.neatline && !is_framed {
+    if is_round_frame(style, canvas, globe) {
         let inside = canvas.grown(-WIDTH / 2.0, -WIDTH / 2.0);
         items.push(Item::lines(vec![inside.ring().into()], ink, WIDTH as f32));
     }
@@ -33,6 +30,13 @@ pub(super) fn group(style: &MapStyle, view: &View, globe: &[Polyline], ink: Colo
         items.push(Item::lines(outline, color, GLOBE_WIDTH));
     }
     Group::new("neatline", items)
+}
+
+/// Whether a line runs along the canvas's edge. A whole globe is its own frame.
+pub(super) fn is_round_frame(style: &MapStyle, canvas: &Bounds, globe: &[Polyline]) -> bool {
+    let is_whole = |ring: &Polyline| canvas.grown(2.0, 2.0).encloses(&bounds_of(ring));
+    let is_outlined = || style.has_globe_outline() && !outline_of(globe, canvas).is_empty();
+    style.neatline && !(globe.iter().all(is_whole) && is_outlined())
 }
 
 /// Without the cuts that have the globe on both sides, as the one that runs out from a pole.
