@@ -72,13 +72,25 @@ impl SymbolSet {
 
     /// A point that has lost its label, under `--crowding fade`. A size that shows a field stays.
     pub(super) fn pale_marker(&self, scene: &Scene, marker: &scene::Marker) -> Option<Item> {
-        let layer = scene.layer_of(marker.look);
-        let radius = match layer.sizes {
-            Some(_) => marker.radius,
-            None => scene.look(layer.first_look).pale_radius() as f32,
-        };
-        self.forms[usize::from(marker.look)]
-            .map(|_| Item::dot(marker.at, radius, scene.pale(marker.look, marker.color)))
+        let (layer, form) = (scene.layer_of(marker.look), self.form(marker.look)?);
+        let fill = scene.pale(marker.look, marker.color);
+        if layer.sizes.is_none() {
+            let radius = scene.look(layer.first_look).pale_radius();
+            return Some(Item::dot(marker.at, radius as f32, fill));
+        }
+        if matches!(form, Form::Icon(_)) {
+            return Some(Item::dot(marker.at, marker.radius, fill));
+        }
+
+        // It has no stroke, and must show no more colour than a named one of its value.
+        let covered = scene.look(marker.look).under_stroke() as f32;
+        Some(Item::Marker(Marker {
+            at: marker.at.map(|value| value as f32),
+            radius: (marker.radius - covered).max(marker.radius / 2.0),
+            form,
+            fill,
+            stroke: Color::NONE,
+        }))
     }
 
     pub(super) fn marker(

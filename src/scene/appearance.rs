@@ -179,6 +179,15 @@ impl Appearance {
         (self.pale_share * full).max(full.min(1.0))
     }
 
+    /// How much of a marker's radius its stroke covers, in px: the inner half of that.
+    pub fn under_stroke(&self) -> f64 {
+        if self.style.marker_stroke.is_visible() {
+            0.5
+        } else {
+            0.0
+        }
+    }
+
     pub fn line_placement(&self) -> LinePlacement {
         match (&self.style.shield, self.style.line_placement) {
             (Some(_), _) => LinePlacement::Level,

@@ -287,3 +287,26 @@ print(json.dumps([found.bins[:-1].tolist(), found.yb.tolist()]))";
         }
     }
 }
+
+#[test]
+fn a_faded_marker_shows_as_much_colour_as_a_named_one_of_its_value() {
+    let scratch = Scratch::new();
+    let points = [point("A", 100.0, 150.0), point("", 300.0, 150.0)];
+    scratch.write("in.geojson", collection(&points));
+    for marker in ["circle", "square"] {
+        let flags = "in.geojson --size-by n --crowding fade --color none --halo 0 --marker";
+        draw_in(&scratch, &[&words(flags), &[marker], PLAIN]);
+
+        // Each pixel counts by how near it comes to the colour in the middle.
+        let picture = picture(&scratch, "a.png");
+        let [named, faded] = [100, 300].map(|middle| {
+            let depth = |x, y| f64::from(255 - color_at(&picture, x, y)[2]);
+            let pixels = (0..900).map(|at| depth(middle - 15 + at % 30, 135 + at / 30));
+            pixels.sum::<f64>() / depth(middle, 150)
+        });
+        assert!(
+            (faded / named - 1.0).abs() < 0.05,
+            "{marker}: {named} {faded}"
+        );
+    }
+}

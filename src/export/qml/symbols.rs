@@ -214,6 +214,7 @@ fn symbol_of(name: &str, rule: &Rule, scene: &Scene) -> String {
 fn marker(name: &str, rule: &Rule, scene: &Scene, mut bound: Vec<(&str, String)>) -> String {
     let (layer, style) = (&scene.layers[rule.look.layer], &rule.look.style);
     let (form, radius, stroke) = match rule.is_pale {
+        true if layer.sizes.is_some() => (&style.symbol, style.marker_radius, Color::NONE),
         true => (
             &Symbol::Circle,
             scene.look(layer.first_look).pale_radius(),
@@ -229,7 +230,14 @@ fn marker(name: &str, rule: &Rule, scene: &Scene, mut bound: Vec<(&str, String)>
         Symbol::Circle | Symbol::Icon(_) | Symbol::None => ("circle", 1.0),
     };
     if layer.sizes.is_some() {
-        bound.push(("size", format!(r#"{} * "lbl_radius""#, 2.0 * radii)));
+        let radius = match rule.is_pale {
+            true => format!(
+                r#"max("lbl_radius" - {}, "lbl_radius" / 2)"#,
+                rule.look.under_stroke()
+            ),
+            false => r#""lbl_radius""#.into(),
+        };
+        bound.push(("size", format!("{} * {radius}", 2.0 * radii)));
     }
 
     let pairs = [
