@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::basemap::basemap_group;
 use super::furniture::{Furniture, locator_group};
-use super::highlight::highlight_group;
+use super::highlight::add_highlight;
 use super::list::{Drawing, Group, Item, Pen, Stroke, Text};
 use super::shield::shield_item;
 use super::symbols::{SymbolSet, edge_stroke, line_stroke};
@@ -103,17 +103,7 @@ fn frame_groups(
     };
     let grounds = scene.layers.iter().take_while(is_ground).count();
     let view = scene.frame(frame);
-    if let Some(outline) = scene.highlights.get(usize::from(frame)) {
-        // Markers fade one by one, since the outline would cross those on the shore.
-        let shapes = scene
-            .layers
-            .iter()
-            .rposition(|layer| !layer.data.has_points);
-        groups.insert(
-            shapes.map_or(0, |top| top + 1),
-            highlight_group(outline, view.canvas, style),
-        );
-    }
+    add_highlight(&mut groups, (scene, frame), style);
     groups.splice(grounds..grounds, grid);
     groups.splice(0..0, basemap_group(style, scene, frame));
 

@@ -293,7 +293,7 @@ impl<'a> Gatherer<'a> {
             let canvas = &frame.view.canvas;
             let is_inside = |marker: &Marker| canvas.contains(marker.at[0], marker.at[1]);
             if parts.markers[first_marker..].iter().any(is_inside) || outline.reaches_into(canvas) {
-                self.layer.note_shown(feature, &mut parts.shown);
+                self.layer.note_shown(member, &mut parts.shown);
             }
         }
         if !(outline.polygons.is_empty() && outline.lines.is_empty()) {

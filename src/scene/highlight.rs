@@ -1,6 +1,7 @@
 //! Lets the feature of an atlas's page stand out.
 //!
 //! All round a polygon is veiled, and the names there are paler and give way to those within it.
+//! Colours that show a field are never veiled, or the legend would be false.
 
 use super::Scene;
 use crate::crs::Crs;
@@ -57,7 +58,8 @@ impl Scene {
 
         for at in (0..self.markers.len()).filter(|_| is_area) {
             let marker = self.markers[at];
-            if !self.is_within(marker.frame, marker.at) {
+            let is_themed = self.layer_of(marker.look).colors.is_some();
+            if !is_themed && !self.is_within(marker.frame, marker.at) {
                 let ground = self
                     .look(marker.look)
                     .ground
@@ -66,6 +68,12 @@ impl Scene {
             }
         }
         Ok(())
+    }
+
+    /// The lowest layer of polygons or lines that a field colours.
+    pub fn lowest_themed_layer(&self) -> Option<usize> {
+        let mut layers = self.layers.iter();
+        layers.position(|layer| layer.colors.is_some() && !layer.data.has_points)
     }
 
     /// A town on the shore often lies just off a coarse outline, and counts as within unless it is

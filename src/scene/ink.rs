@@ -79,7 +79,9 @@ impl Scene {
             text: look.text,
             halo: look.halo,
         };
-        if site.is_aside {
+        // Pale text would be lost on fills that have no veil.
+        let is_unveiled = !self.highlights.is_empty() && self.lowest_themed_layer().is_some();
+        if site.is_aside && !is_unveiled {
             let text = usual.text.mix(look.ground, ASIDE);
             return Ink { text, ..usual };
         }
@@ -98,7 +100,7 @@ impl Scene {
         let text = strongest_on(main);
         let suited = under.iter().filter(|fill| strongest_on(**fill) == text);
         let is_mostly = suited.count() as f64 >= MOSTLY * spots.len() as f64;
-        if is_mostly && (self.has_classes() || is_lost_on(usual.text, main)) {
+        if is_mostly && (self.has_classes() || is_unveiled || is_lost_on(usual.text, main)) {
             Ink { text, halo }
         } else if is_mostly && !self.highlights.is_empty() {
             Ink { halo, ..usual }

@@ -188,7 +188,6 @@ impl StyledLayer {
                     }
                     (true, false) if self.data.has_lines => by_field.or(Some(palette.markers[0])),
                     (false, false) => Some(palette.no_data),
-                    // Polygons that are aside are veiled.
                     _ => by_field,
                 }
             }
@@ -202,8 +201,10 @@ impl StyledLayer {
     }
 
     /// Notes that a feature is on the page, for the legend.
-    pub(super) fn note_shown(&self, feature: &Feature, shown: &mut ScalesShown) {
-        if let Some(scale) = &self.colors {
+    pub(super) fn note_shown(&self, member: u32, shown: &mut ScalesShown) {
+        let feature = &self.data.table.features[member as usize];
+        let is_greyed = !self.data.has_polygons && self.is_highlighted(member) == Some(false);
+        if let Some(scale) = self.colors.as_ref().filter(|_| !is_greyed) {
             let step = scale.step(feature.value(scale.field));
             shown.steps.extend(step);
             shown.no_data |= step.is_none();

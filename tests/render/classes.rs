@@ -310,3 +310,25 @@ fn a_faded_marker_shows_as_much_colour_as_a_named_one_of_its_value() {
         );
     }
 }
+
+#[test]
+fn a_highlight_leaves_the_legend_true() {
+    let scratch = squares(&["a", "b"].map(Value::from));
+    let flags = "render in.geojson --crs none --size 400x200 --color-by v --colors red,blue --legend \
+                 --each v --highlight -o {v}.png -o {v}.svg";
+    scratch.succeed(&words(flags));
+    let picture = picture(&scratch, "a.png");
+    let has = |color: [u8; 4]| {
+        (0..400)
+            .filter(|x| color_at(&picture, *x, 70) == color)
+            .count()
+            > 60
+    };
+    assert!(has([255, 0, 0, 255]) && has([0, 0, 255, 255]));
+
+    // Points that are greyed have no colour to explain.
+    let point = |v: &str, x: i32| feature(json!({"name": v, "v": v}), "Point", json!([x, x]));
+    scratch.write("in.geojson", collection(&[point("a", 0), point("b", 9)]));
+    scratch.succeed(&words(&format!("{flags} --axes")));
+    assert_eq!(texts(&scratch.text("a.svg"), "legend"), ["v", "a"]);
+}
