@@ -27,7 +27,7 @@ pub(super) fn choose(layer: &mut LayerChooser, survey: &Survey) -> Result<()> {
         .collect();
     let mut numbers: Vec<_> = values
         .iter()
-        .filter_map(|value| value.as_number())
+        .filter_map(|value| value.as_quantity())
         .collect();
     numbers.sort_by(f64::total_cmp);
 

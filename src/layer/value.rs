@@ -109,9 +109,25 @@ impl Value {
         .filter(|number: &f64| number.is_finite())
     }
 
+    /// The value as a number to draw by. That is also text as statistics are printed, with a per
+    /// cent sign or a true minus sign.
+    pub fn as_quantity(&self) -> Option<f64> {
+        self.as_number().or_else(|| {
+            let Self::Text(text) = self else { return None };
+            let text = text.trim();
+            let bare = text.strip_suffix('%').unwrap_or(text);
+            Self::Text(bare.replace('\u{2212}', "-").into()).as_number()
+        })
+    }
+
+    pub fn is_percentage(&self) -> bool {
+        matches!(self, Self::Text(text) if text.trim_end().ends_with('%'))
+            && self.as_quantity().is_some()
+    }
+
     /// The value as a measure of importance, in which "yes" is 1 and "no" is 0.
     pub fn as_amount(&self) -> Option<f64> {
-        self.as_number().or_else(|| self.as_bool().map(f64::from))
+        self.as_quantity().or_else(|| self.as_bool().map(f64::from))
     }
 
     /// Takes true and false, 1 and 0, T and F, yes and no, also as text.

@@ -29,7 +29,7 @@ impl SizeScale {
         largest_radius: f64,
     ) -> Self {
         let largest = features
-            .filter_map(|feature| feature.value(field).as_number())
+            .filter_map(|feature| feature.value(field).as_quantity())
             .fold(f64::MIN_POSITIVE, f64::max);
         Self {
             field,
@@ -51,6 +51,24 @@ pub(crate) struct ColorScale {
     colors: Vec<Color>,
     /// Without it, a feature that has no value keeps its layer's colour.
     pub no_data: Option<Color>,
+    notation: Notation,
+}
+
+/// How a legend writes a field's numbers.
+#[derive(Clone, Copy)]
+enum Notation {
+    Plain,
+    Percent,
+}
+
+impl Notation {
+    fn of(values: &[&Value]) -> Self {
+        if values.iter().any(|value| value.is_percentage()) {
+            Self::Percent
+        } else {
+            Self::Plain
+        }
+    }
 }
 
 pub(crate) enum Domain {
@@ -100,7 +118,6 @@ impl ColorScale {
             .filter(|value| !(value.is_null() || no_data.is_some() && is_blank(value)))
             .collect();
 
-        let is_number = |value: &&Value| matches!(value, Value::Integer(_) | Value::Real(_));
         let scheme = match style.colors {
             Some(Colors::Named(scheme)) => Some(scheme),
             _ => None,
@@ -109,7 +126,7 @@ impl ColorScale {
         let has_set = scheme.is_some_and(|scheme| scheme.set().is_some());
         let domain = if wants_classes && !values.is_empty() {
             Domain::Classes(classes_of(&values, style, warn)?)
-        } else if values.iter().all(is_number) && !has_set {
+        } else if are_quantities(&values) && !has_set {
             Domain::range_of(&values, is_diverging)
         } else {
             Domain::categories_of(&values)
@@ -120,21 +137,31 @@ impl ColorScale {
             colors: domain.colors(style.colors.as_ref(), palette, is_diverging),
             domain,
             no_data,
+            notation: Notation::of(&values),
         })
+    }
+
+    /// A number of the field, as a legend gives it.
+    pub fn written(&self, number: f64) -> String {
+        match self.notation {
+            Notation::Plain => exact(number),
+            Notation::Percent => exact(number) + "%",
+        }
     }
 
     /// The number of a value's class or category, or 0 on a smooth ramp. None if it has no data.
     pub fn step(&self, value: &Value) -> Option<usize> {
         match &self.domain {
             Domain::Categories(places) => places.get(&value.to_text()).copied(),
-            Domain::Classes(classes) => Some(classes.class_of(value.as_number()?)),
-            Domain::Range { .. } => value.as_number().map(|_| 0),
+            Domain::Classes(classes) => Some(classes.class_of(value.as_quantity()?)),
+            Domain::Range { .. } => value.as_quantity().map(|_| 0),
         }
     }
 
     /// Each class's range, or each category. A smooth ramp has none.
     pub fn step_names(&self) -> Vec<String> {
-        let in_words = |range: &[Option<f64>; 2]| match range.map(|end| end.map(exact)) {
+        let written = |end: Option<f64>| end.map(|number| self.written(number));
+        let in_words = |range: &[Option<f64>; 2]| match range.map(written) {
             [Some(low), Some(high)] if low == high => low,
             [Some(low), Some(high)] => format!("{low} to {high}"),
             [None, Some(high)] => format!("up to {high}"),
@@ -156,7 +183,7 @@ impl ColorScale {
         let color = match self.domain {
             Domain::Range {
                 ramp: [low, high], ..
-            } => value.as_number().map(|number| {
+            } => value.as_quantity().map(|number| {
                 let share = if high > low {
                     (number - low) / (high - low)
                 } else {
@@ -206,6 +233,14 @@ impl ColorScale {
     }
 }
 
+/// Text of digits alone may be codes, but a sign such as "%" in any value tells that it is not.
+fn are_quantities(values: &[&Value]) -> bool {
+    let is_number = |value: &&Value| matches!(value, Value::Integer(_) | Value::Real(_));
+    let has_sign = |value: &&Value| value.as_number().is_none();
+    values.iter().all(is_number)
+        || (values.iter().all(|value| value.as_quantity().is_some()) && values.iter().any(has_sign))
+}
+
 fn classes_of(
     values: &[&Value],
     style: &LayerStyle,
@@ -213,11 +248,11 @@ fn classes_of(
 ) -> Result<Classes> {
     let mut numbers: Vec<_> = values
         .iter()
-        .filter_map(|value| value.as_number())
+        .filter_map(|value| value.as_quantity())
         .collect();
     numbers.sort_by(f64::total_cmp);
 
-    let others = values.iter().filter(|value| value.as_number().is_none());
+    let others = values.iter().filter(|value| value.as_quantity().is_none());
     let others = Vec::from_iter(others.map(|value| value.to_text()).collect::<BTreeSet<_>>());
     if numbers.is_empty() {
         return Err(Error::data(format!(
@@ -267,7 +302,7 @@ fn along(colors: &[Color], share: f64) -> Color {
 impl Domain {
     /// A diverging ramp has its middle at zero, if the values lie on both sides of that.
     fn range_of(values: &[&Value], is_diverging: bool) -> Self {
-        let numbers = || values.iter().filter_map(|value| value.as_number());
+        let numbers = || values.iter().filter_map(|value| value.as_quantity());
         let low = numbers().fold(f64::INFINITY, f64::min);
         let high = numbers().fold(f64::NEG_INFINITY, f64::max);
 

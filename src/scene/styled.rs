@@ -153,7 +153,7 @@ impl StyledLayer {
     pub fn marker_radius(&self, feature: &Feature, look: &Appearance) -> f64 {
         let least = look.style.marker_radius;
         self.sizes.as_ref().map_or(least, |sizes| {
-            sizes.radius(feature.value(sizes.field).as_number(), least)
+            sizes.radius(feature.value(sizes.field).as_quantity(), least)
         })
     }
 
@@ -210,7 +210,7 @@ impl StyledLayer {
             shown.no_data |= step.is_none();
         }
         if let Some(sizes) = &self.sizes {
-            let value = feature.value(sizes.field).as_number();
+            let value = feature.value(sizes.field).as_quantity();
             shown.largest = shown.largest.max(value.unwrap_or(0.0));
         }
     }

@@ -332,3 +332,18 @@ fn a_highlight_leaves_the_legend_true() {
     scratch.succeed(&words(&format!("{flags} --axes")));
     assert_eq!(texts(&scratch.text("a.svg"), "legend"), ["v", "a"]);
 }
+
+#[test]
+fn percentages_and_true_minus_signs_are_numbers() {
+    let scratch = squares(&["2%", "9.5 %", "12,5%", "30%"].map(Value::from));
+    let (map, svg) = draw(&scratch, "--breaks 10");
+    assert_eq!(map.column("lbl_class"), json!([0, 0, 1, 1]));
+    assert_eq!(texts(&svg, "legend"), ["v", "2% to 10%", "10% to 30%"]);
+    assert_eq!(texts(&draw(&scratch, "").1, "legend")[1..3], ["2%", "30%"]);
+    assert!(draw(&scratch, "--auto").0.report["breaks"]["in"].is_array());
+
+    let scratch = squares(&["−3.7", "−1", "2", "8.5"].map(Value::from));
+    let (map, _) = draw(&scratch, "--auto");
+    assert_eq!(map.report["chosen"]["colors"], "red-blue");
+    assert_eq!(map.report["warnings"], json!([]));
+}

@@ -3,7 +3,6 @@
 use crate::draw::furniture::numbers::figure;
 use crate::scene::{Appearance, ColorScale, Scene, StyledLayer};
 use crate::style::{Color, Crowding, Symbol};
-use crate::words::exact;
 
 const MOST_CATEGORIES: usize = 12;
 
@@ -213,7 +212,9 @@ fn colors<'a>(scene: &Scene, layer: &'a StyledLayer, scale: &ColorScale) -> Sect
     let mut entries = Vec::new();
     match scale.rounded_range() {
         _ if steps.is_empty() => {}
-        Some([low, high]) if low == high => entries.push(row(exact(low), scale.color_of_step(0))),
+        Some([low, high]) if low == high => {
+            entries.push(row(scale.written(low), scale.color_of_step(0)))
+        }
         Some(_) => entries.push(Entry::Ramp(layer)),
         None => {
             let most = scale.classes().map_or(MOST_CATEGORIES, |_| usize::MAX);

@@ -12,7 +12,6 @@ use crate::place::{Align, line_step};
 use crate::plane::Xy;
 use crate::scene::{Appearance, Scene, StyledLayer};
 use crate::style::{Case, Color, Symbol, Typeface};
-use crate::words::exact;
 
 // In ems of the legend's text.
 const ROW_HEIGHT: f64 = 1.55;
@@ -219,7 +218,7 @@ impl<'a, 'b, 'c> Drafter<'a, 'b, 'c> {
         let inner = multiples(round_down((high - low) / 2.5), low, high);
         for value in [low, high].into_iter().chain(inner) {
             let share = (value - low) / (high - low);
-            let mut number = self.words(&exact(value), [0.0; 2])?;
+            let mut number = self.words(&scale.written(value), [0.0; 2])?;
             number = match is_level {
                 true => {
                     let x = share * (length - number.bounds().width());
