@@ -7,6 +7,9 @@ use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use crate::error::{Error, Result};
 
+/// Numbers that all lie here may be years, and so are written with no separator.
+pub(crate) const YEARS: std::ops::Range<f64> = 1_000.0..2_500.0;
+
 /// The value that `name` stands for. The error lists the names.
 pub(crate) fn choose<T: Copy>(name: &str, choices: &[(&str, T)]) -> Result<T> {
     for (known, value) in choices {

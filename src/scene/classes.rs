@@ -46,12 +46,20 @@ impl Classes {
         breaks.dedup();
 
         let shown = shown_breaks(&breaks, values);
-        Self::new(breaks, &shown, values)
+        let mut classes = Self::new(breaks, &shown, values);
+        classes.part_from_lone_first(values);
+        classes.name_by_lone_values(values);
+        classes
     }
 
     /// `values` are sorted, and not empty.
     pub fn given(values: &[f64], breaks: &[f64]) -> Self {
-        Self::new(breaks.to_vec(), breaks, values)
+        let mut classes = Self::new(breaks.to_vec(), breaks, values);
+        // Breaks between the values were chosen to be read.
+        if breaks.iter().all(|limit| values.contains(limit)) {
+            classes.name_by_lone_values(values);
+        }
+        classes
     }
 
     fn new(breaks: Vec<f64>, shown: &[f64], values: &[f64]) -> Self {
@@ -66,6 +74,28 @@ impl Classes {
         Self {
             breaks,
             ranges: limits.windows(2).map(|ends| [ends[0], ends[1]]).collect(),
+        }
+    }
+
+    /// After a class "0", one of "0 to 5" would seem to hold the zeros too.
+    fn part_from_lone_first(&mut self, values: &[f64]) {
+        if let [[Some(low), Some(high)], [start, Some(end)], ..] = &mut self.ranges[..]
+            && low == high
+            && let Some(&next) = values.iter().find(|value| **value > *high)
+            && next <= *end
+        {
+            *start = Some(rounded_outward(next, *high - next));
+        }
+    }
+
+    /// Where each class has just one value, as for 0 and 1, that is its range.
+    fn name_by_lone_values(&mut self, values: &[f64]) {
+        let distinct = || values.chunk_by(|a, b| a == b).map(|run| run[0]);
+        if distinct()
+            .map(|value| self.class_of(value))
+            .eq(0..self.ranges.len())
+        {
+            self.ranges = distinct().map(|value| [Some(value); 2]).collect();
         }
     }
 
@@ -252,7 +282,8 @@ mod tests {
                 for &value in &values {
                     let class = classes.class_of(value);
                     let [low, high] = classes.ranges[class].map(Option::unwrap);
-                    prop_assert!(value <= high && (value > low || (class == 0 && value == low)));
+                    let below = class.checked_sub(1).and_then(|class| classes.ranges[class][1]);
+                    prop_assert!((low..=high).contains(&value) && below < Some(value));
                 }
             }
         }

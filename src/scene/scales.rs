@@ -9,7 +9,7 @@ use super::palette::Palette;
 use crate::error::{Error, Result};
 use crate::layer::{Feature, Value};
 use crate::style::{Classification, Color, Colors, LayerStyle};
-use crate::words::{counted, exact, first_few};
+use crate::words::{YEARS, counted, exact, first_few};
 
 const DEFAULT_CLASSES: usize = 5;
 /// A named ramp is kept as this many colours, which blend into its curve.
@@ -59,12 +59,17 @@ pub(crate) struct ColorScale {
 enum Notation {
     Plain,
     Percent,
+    /// With no separator.
+    Year,
 }
 
 impl Notation {
     fn of(values: &[&Value]) -> Self {
+        let mut numbers = values.iter().filter_map(|value| value.as_quantity());
         if values.iter().any(|value| value.is_percentage()) {
             Self::Percent
+        } else if numbers.all(|number| number.fract() == 0.0 && YEARS.contains(&number)) {
+            Self::Year
         } else {
             Self::Plain
         }
@@ -146,6 +151,7 @@ impl ColorScale {
         match self.notation {
             Notation::Plain => exact(number),
             Notation::Percent => exact(number) + "%",
+            Notation::Year => exact(number).replace(',', ""),
         }
     }
 

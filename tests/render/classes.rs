@@ -347,3 +347,25 @@ fn percentages_and_true_minus_signs_are_numbers() {
     assert_eq!(map.report["chosen"]["colors"], "red-blue");
     assert_eq!(map.report["warnings"], json!([]));
 }
+
+#[test]
+fn flags_and_years_are_written_as_such() {
+    for (values, flags, expected) in [
+        (&[0, 1, 1, 0][..], "--auto", &["0", "1"][..]),
+        (&[0, 1, 1, 0], "--classify equal --classes 2", &["0", "1"]),
+        (&[-1, 0, 1], "--auto", &["-1", "0", "1"]),
+        (&[0, 0, 0, 0, 2, 3, 9], "--classes 2", &["0", "2 to 9"]),
+        (
+            &[1790, 1850, 1960],
+            "--breaks 1900",
+            &["1790 to 1900", "1900 to 1960"],
+        ),
+    ] {
+        let scratch = squares(&Vec::from_iter(values.iter().map(|value| json!(value))));
+        assert_eq!(
+            texts(&draw(&scratch, flags).1, "legend")[1..],
+            *expected,
+            "{flags}"
+        );
+    }
+}

@@ -9,7 +9,7 @@ use crate::plane::Polyline;
 use crate::scene::Scene;
 use crate::style::{AxisScale, MapStyle};
 use crate::view::{Bands, View};
-use crate::words::exact;
+use crate::words::{YEARS, exact};
 
 /// In px.
 const TICK: f64 = 4.0;
@@ -212,10 +212,7 @@ fn log_values(low: f64, high: f64, most: f64) -> Vec<f64> {
 /// Even steps all have the same decimals, and years have no separator.
 fn written(values: &[f64], scale: AxisScale) -> Vec<String> {
     let mut numbers: Vec<_> = values.iter().map(|value| exact(*value)).collect();
-    if values
-        .iter()
-        .all(|value| (1_000.0..2_500.0).contains(value))
-    {
+    if values.iter().all(|value| YEARS.contains(value)) {
         numbers
             .iter_mut()
             .for_each(|number| number.retain(|c| c != ','));
