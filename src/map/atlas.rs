@@ -1,5 +1,6 @@
 //! One map for each value of a field, or for each feature of a coverage layer.
 
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -14,7 +15,7 @@ use crate::error::{Error, Result, Warnings};
 use crate::expression::Expression;
 use crate::layer::Value;
 use crate::scene::{StyledLayer, bind};
-use crate::style::{Framing, MapStyle, Size};
+use crate::style::{Framing, MapStyle, Size, placeholder_text};
 use crate::words::{fill_in, folded};
 
 impl Map {
@@ -130,9 +131,9 @@ impl Map {
     }
 
     /// `{field}` becomes `name` in the names of files.
-    fn map_of_page(&self, page: Page, field: &str, name: &str, is_book: bool) -> Result<Map> {
+    fn map_of_page(&self, mut page: Page, field: &str, name: &str, is_book: bool) -> Result<Map> {
         let mut map = self.clone();
-        map.fill_in_values(&page)?;
+        page.warnings = map.fill_in_values(&page)?;
         map.page = Some(page);
         let style = &mut map.style;
 
@@ -163,23 +164,39 @@ impl Map {
         Ok(map)
     }
 
-    /// Puts the values of the page's first feature into the captions and the conditions.
-    fn fill_in_values(&mut self, page: &Page) -> Result<()> {
+    /// Puts the values of the page's first feature into the captions and the conditions. Warns of
+    /// the braces that stay.
+    fn fill_in_values(&mut self, page: &Page) -> Result<Warnings> {
         let table = &page.data.table;
+        let first = page
+            .members
+            .first()
+            .map(|&member| &table.features[member as usize]);
         let value_of = |name: &str| -> Option<Value> {
-            let feature = &table.features[*page.members.first()? as usize];
-            Some(feature.value(table.schema.find(name).ok()?).clone())
+            Some(first?.value(table.schema.find(name).ok()?).clone())
         };
-        let text_of = |name: &str| value_of(name).map(|value| value.to_text().into());
+        let warnings = RefCell::new(Warnings::default());
+        let text_of = |inside: &str| {
+            let text = placeholder_text(inside, &table.schema, first?);
+            text.inspect_err(|error| {
+                let fault = format!("{{{inside}}} is printed as it stands: {error}");
+                warnings.borrow_mut().push(fault);
+            })
+            .ok()
+        };
 
         let MapStyle {
             title,
             subtitle,
             attribution,
+            chart,
+            insets,
             ..
         } = &mut self.style;
         let mut captions: Vec<_> = [title, subtitle, attribution]
             .into_iter()
+            .chain([&mut chart.x_title, &mut chart.y_title])
+            .chain(insets.iter_mut().map(|inset| &mut inset.title))
             .flatten()
             .collect();
         for layer in &mut self.layers {
@@ -187,6 +204,7 @@ impl Map {
             let mut conditions =
                 Vec::from_iter(style.filter.as_mut().map(|named| &mut named.value));
             captions.extend(style.legend_title.as_mut().map(|named| &mut named.value));
+            captions.extend(&mut style.size_title);
             for class in &mut style.classes {
                 conditions.extend(&mut class.when);
                 captions.extend(&mut class.name);
@@ -202,7 +220,7 @@ impl Map {
         for caption in captions {
             *caption = fill_in(caption, &text_of);
         }
-        Ok(())
+        Ok(warnings.into_inner())
     }
 
     /// The coverage; else the lowest layer with the field, polygons before others. The page holds
@@ -265,6 +283,7 @@ impl Map {
             crs: layer.crs,
             members: layer.members,
             atlas: Arc::new((self.style.clone(), layers.collect())),
+            warnings: Warnings::default(),
         };
         Ok((page, column))
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use compact_str::CompactString;
 
 use crate::crs::Crs;
-use crate::error::Result;
+use crate::error::{Result, Warnings};
 use crate::scene::{Appearance, Dataset, Scene, StyledLayer};
 use crate::style::{LayerStyle, MapStyle};
 use crate::view::{Subject, keep_main_part};
@@ -25,6 +25,8 @@ pub(super) struct Page {
     pub members: Vec<u32>,
     /// The settings of the whole atlas, with each `{FIELD}` still in them.
     pub atlas: Arc<(MapStyle, Vec<LayerStyle>)>,
+    /// Of the placeholders in its captions.
+    pub warnings: Warnings,
 }
 
 impl Page {

@@ -73,7 +73,8 @@ impl Map {
     }
 
     fn run(&self) -> Result<Placement> {
-        let mut warnings = Warnings::default();
+        let of_page = self.page.as_ref().map(|page| page.warnings.clone());
+        let mut warnings = of_page.unwrap_or_default();
         let mut watch = Stopwatch::new(self, Vec::new());
         self.open_font_meanwhile();
         let datasets = watch.time("read", || self.load(&self.layers, &mut warnings))?;

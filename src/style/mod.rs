@@ -29,6 +29,6 @@ pub(crate) use position::Position;
 pub(crate) use save::{map_file_text, typed};
 pub(crate) use scheme::{Colors, OKABE_ITO};
 pub(crate) use size::{MAX_SIDE, Size};
-pub(crate) use template::{MAX_LABEL_CHARACTERS, Template, tidy};
+pub(crate) use template::{MAX_LABEL_CHARACTERS, Template, placeholder_text, tidy};
 pub(crate) use toml_file::read_map_file;
 pub(crate) use values::LIST_SEPARATOR;

@@ -103,6 +103,18 @@ impl Template {
     }
 }
 
+/// What `{inside}` stands for in a caption: a field, with a label's formats.
+pub(crate) fn placeholder_text(inside: &str, schema: &Schema, feature: &Feature) -> Result<String> {
+    Ok(match field(inside, schema)?? {
+        Piece::Literal(text) => text,
+        Piece::Field {
+            index,
+            thousands,
+            decimals,
+        } => formatted(feature.value(index), thousands, decimals).into(),
+    })
+}
+
 fn field(inside: &str, schema: &Schema) -> Result<Result<Piece>> {
     // Field names may hold a colon themselves, as in "name:de".
     let is_format = |format: &str| format.starts_with([',', '.']);

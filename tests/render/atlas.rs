@@ -235,3 +235,27 @@ fn one_pdf_holds_all_the_pages_and_appears_with_their_files_or_not_at_all() {
         &["{name}", ".pdf"],
     );
 }
+
+#[test]
+fn captions_take_number_formats_and_warn_of_what_they_cannot_fill() {
+    let scratch = Scratch::new();
+    let mut land = rectangle("Land", [0.0, 0.0, 100.0, 100.0]);
+    land["properties"]["income"] = 12_345.6.into();
+    scratch.write("in.geojson", collection(&[land]));
+    scratch.write(
+        "map.toml",
+        "[map]\ncrs = 'none'\neach = 'name'\ntitle = '{income:,.0} {regoin} {income:.x}'\n\
+         [[layer]]\nsource = 'in.geojson'\n[[inset]]\nextent = [0, 0, 9, 9]\ntitle = 'In {name}'\n",
+    );
+    let said = scratch
+        .succeed(&words("render map.toml -o {name}.svg -o all.pdf"))
+        .stderr;
+
+    let svg = scratch.text("Land.svg");
+    assert_eq!(texts(&svg, "title"), ["12,346 {regoin} {income:.x}"]);
+    assert_eq!(texts(&svg, "insets"), ["In Land"]);
+    assert!(
+        said.contains("no field \"regoin\"") && said.contains("unknown number format"),
+        "{said}"
+    );
+}
