@@ -14,6 +14,8 @@ use crate::words::as_heading;
 const LEAST_ON_LAND: f64 = 0.9;
 /// Numbers that range wider, and keep to the land, can only be degrees.
 const WIDEST_PLOT: f64 = 120.0;
+/// Eastings that begin with the number of their zone reach 65 million.
+const LARGEST_IN_GRID: f64 = 1e8;
 /// Values suit a log scale if the greatest is so many times the least,
 const LEAST_RATIO_FOR_LOG: f64 = 50.0;
 /// and if on a linear one half of them would lie in this share of the axis.
@@ -79,7 +81,11 @@ fn is_measured(layers: &[LayerChooser], map: &MapStyle) -> bool {
         let is_named = names.any(|name| name.to_lowercase().starts_with("easting"));
         // The numbers of a national grid are large, and its two spans are alike.
         let shape = (max_x - min_x) / (max_y - min_y);
-        is_named || (min_x.abs().min(min_y.abs()) > 1e4 && (0.1..10.0).contains(&shape))
+        let is_on_earth = [min_x, min_y, max_x, max_y]
+            .iter()
+            .all(|side| side.abs() < LARGEST_IN_GRID);
+        let is_large = min_x.abs().min(min_y.abs()) > 1e4;
+        is_named || (is_large && is_on_earth && (0.1..10.0).contains(&shape))
     };
     let is_table =
         |layer: &LayerChooser| layer.data().table.axis_names.is_some() && !is_grid(layer);

@@ -124,6 +124,13 @@ fn auto_gives_measurements_axes_and_leaves_a_grid_its_one_scale() {
         render_in(&scratch, &[&["grid.csv", "--auto"]]).report["chosen"]["axes"],
         Value::Null
     );
+
+    scratch.write(
+        "debts.csv",
+        "name,x,y\nA,1.2e12,3e12\nB,2.1e13,2.5e13\nC,5e12,1e13\n",
+    );
+    let map = render_in(&scratch, &[&["debts.csv", "--auto"]]);
+    assert_eq!(map.report["chosen"]["axes"], true);
 }
 
 #[test]
