@@ -11,7 +11,7 @@ use crate::error::{Result, Warnings};
 use crate::scene::{Appearance, Dataset, Scene, StyledLayer, bind, gather};
 use crate::style::LayerStyle;
 use crate::text::Typesetter;
-use crate::view::{Bands, fit, leave_to_insets};
+use crate::view::{Bands, View, fit, leave_to_insets};
 
 /// How often the frame may make more room. Once is the rule; a panel that then changes corner or
 /// size asks again.
@@ -61,7 +61,13 @@ impl Map {
             return Ok((scene, inner));
         }
 
-        let insets = place_insets(style, &scene, &self.resources.fonts, &mut inner, warnings)?;
+        let misses_page = |view: &View| {
+            self.page
+                .as_ref()
+                .map_or(Ok(false), |page| page.is_off(view))
+        };
+        let fonts = &self.resources.fonts;
+        let insets = place_insets(style, &scene, fonts, &misses_page, &mut inner, warnings)?;
         let (layers, looks) = self.bind(datasets, warnings)?;
         Ok((
             gather(style, (scene.view, insets), layers, looks, warnings)?,

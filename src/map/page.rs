@@ -8,7 +8,7 @@ use crate::crs::Crs;
 use crate::error::{Result, Warnings};
 use crate::scene::{Appearance, Dataset, Scene, StyledLayer};
 use crate::style::{LayerStyle, MapStyle};
-use crate::view::{Subject, keep_main_part};
+use crate::view::{Route, Subject, View, keep_main_part};
 
 /// Around a coverage feature, in px, so that its outline stays clear of the edge.
 const ROOM: f64 = 24.0;
@@ -53,6 +53,24 @@ impl Page {
             .map(|&member| &features[member as usize])
             .collect();
         scene.highlight(&own, self.crs.as_ref())
+    }
+
+    /// Whether the view shows no vertex of its features.
+    pub fn is_off(&self, view: &View) -> Result<bool> {
+        let route = Route::new(view, self.crs.as_ref())?;
+        let is_shown = |coord| {
+            route
+                .point(coord)
+                .is_some_and(|[x, y]| view.canvas.contains(x, y))
+        };
+
+        let mut is_off = true;
+        for &member in &self.members {
+            if let Some(geometry) = &self.data.table.features[member as usize].geometry {
+                geometry.for_each_coord(|coord| is_off = is_off && !is_shown(coord));
+            }
+        }
+        Ok(is_off)
     }
 
     pub fn subject<'a>(

@@ -22,14 +22,10 @@ pub(crate) fn gather(
     looks: Vec<Appearance>,
     warnings: &mut Warnings,
 ) -> Result<Scene> {
-    let views: Vec<_> = [&view]
-        .into_iter()
-        .chain(insets.iter().map(|inset| &inset.view))
-        .collect();
     let mut all = SceneParts::default();
     for layer in &mut layers {
         let (first_site, first_shape) = (all.sites.len(), all.shapes.len());
-        gather_layer(layer, &looks, &views, &mut all, warnings)?;
+        gather_layer(layer, &looks, (&view, &insets), &mut all, warnings)?;
         layer.shown = std::mem::take(&mut all.shown);
         if layer.labels_lines() {
             let shapes = (&all.shapes[..], first_shape);
@@ -72,7 +68,7 @@ pub(crate) fn gather(
 fn gather_layer(
     layer: &StyledLayer,
     looks: &[Appearance],
-    views: &[&View],
+    views: (&View, &[Inset]),
     all: &mut SceneParts,
     warnings: &mut Warnings,
 ) -> Result<()> {
@@ -108,7 +104,7 @@ fn gather_layer(
             counted(lines, "line")
         ));
     }
-    if let Some(scales) = views[0].axes {
+    if let Some(scales) = views.0.axes {
         warn_of_values_off_scale(layer, looks, scales, warnings);
     }
     if layer.members.is_empty() {

@@ -2,7 +2,7 @@
 
 use super::scales::ScalesShown;
 use super::spot::{Frame, Spot, best};
-use super::{Appearance, Entry, Marker, Reason, Shape, Site, StyledLayer};
+use super::{Appearance, Entry, Inset, Marker, Reason, Shape, Site, StyledLayer};
 use crate::error::{Error, Result};
 use crate::geometry::Part;
 use crate::layer::Feature;
@@ -82,7 +82,7 @@ impl<'a> Gatherer<'a> {
     pub fn new(
         layer: &'a StyledLayer,
         looks: &'a [Appearance],
-        views: &[&'a View],
+        views: (&'a View, &'a [Inset]),
     ) -> Result<Self> {
         let frames =
             Frame::all(views, layer.crs.as_ref()).map_err(|error| error.at(&layer.path))?;
@@ -208,6 +208,7 @@ impl<'a> Gatherer<'a> {
         let (mut spots, mut reason) = (Vec::new(), Reason::Outside);
         for frame in &self.frames {
             match self.draw(member, look, frame, parts) {
+                _ if !frame.takes_labels => {}
                 Ok(spot) => spots.push((frame, spot)),
                 Err(own) => reason = reason.max(own),
             }
@@ -267,7 +268,7 @@ impl<'a> Gatherer<'a> {
         });
 
         let is_named_line = has_line && !can_be_labelled && self.layer.labels_lines();
-        let spot = entry.and_then(|_| {
+        let spot = entry.filter(|_| frame.takes_labels).and_then(|_| {
             frame
                 .central_marker(&mut parts.markers[first_marker..], appearance)
                 .or_else(|| frame.largest_piece(&outline))

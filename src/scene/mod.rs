@@ -79,8 +79,17 @@ pub(crate) struct Scene {
 pub(crate) struct Inset {
     pub view: View,
     pub basemap: Option<Basemap>,
-    /// Whether it shows a part of the main map larger, and not a place apart.
-    pub is_detail: bool,
+    pub role: InsetRole,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum InsetRole {
+    /// It shows another place.
+    Apart,
+    /// It shows a part of the main map larger.
+    Detail,
+    /// It shows where the main map lies, and has no labels.
+    Overview,
 }
 
 /// The lines and polygons of one feature, in one frame.

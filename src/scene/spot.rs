@@ -1,6 +1,6 @@
 //! Finds where in a frame a feature's label belongs, and which of several frames shows it best.
 
-use super::{Appearance, Area, Chain, Course, Figure, Marker};
+use super::{Appearance, Area, Chain, Course, Figure, Inset, InsetRole, Marker};
 use crate::crs::Crs;
 use crate::error::Result;
 use crate::geometry::Bounds;
@@ -25,23 +25,31 @@ pub(super) struct Frame<'a> {
     pub number: u8,
     pub view: &'a View,
     pub route: Route<'a>,
+    pub takes_labels: bool,
     /// The insets that stand on it.
     hidden: Vec<Bounds>,
 }
 
 impl<'a> Frame<'a> {
     /// The main view comes first.
-    pub fn all(views: &[&'a View], crs: Option<&Crs>) -> Result<Vec<Self>> {
-        let frame = |(number, view): (u8, &&'a View)| {
-            let insets = views[1..].iter().filter(|_| number == 0);
-            Ok(Self {
+    pub fn all((main, insets): (&'a View, &'a [Inset]), crs: Option<&Crs>) -> Result<Vec<Self>> {
+        let mut frames = vec![Self {
+            number: 0,
+            view: main,
+            route: Route::new(main, crs)?,
+            takes_labels: true,
+            hidden: insets.iter().map(|inset| inset.view.canvas).collect(),
+        }];
+        for (number, inset) in (1..).zip(insets) {
+            frames.push(Self {
                 number,
-                view,
-                route: Route::new(view, crs)?,
-                hidden: insets.map(|inset| inset.canvas).collect(),
-            })
-        };
-        (0..).zip(views).map(frame).collect()
+                view: &inset.view,
+                route: Route::new(&inset.view, crs)?,
+                takes_labels: inset.role != InsetRole::Overview,
+                hidden: Vec::new(),
+            });
+        }
+        Ok(frames)
     }
 
     /// Whether a marker would be out of sight: under an inset, or outside its own.

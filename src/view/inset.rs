@@ -87,6 +87,19 @@ impl View {
         Ok(CrsChoice::Given(crs))
     }
 
+    pub fn shows_middle_of(&self, other: &View) -> Result<bool> {
+        let middle = other.canvas.center();
+        let (crs, place) = if self.crs == other.crs {
+            (self.crs.clone(), Some(other.to_map(middle)))
+        } else {
+            (Some(Crs::wgs84()), other.to_degrees(middle))
+        };
+
+        let route = Route::new(self, crs.as_ref())?;
+        let px = place.and_then(|[x, y]| route.point(Coord::new(x, y)));
+        Ok(px.is_some_and(|[x, y]| self.canvas.contains(x, y)))
+    }
+
     /// The edge of the canvas, as far as another view shows it.
     pub fn outline_on(&self, other: &View) -> Result<Vec<Polyline>> {
         let corners = self.canvas.ring();

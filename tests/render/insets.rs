@@ -144,3 +144,36 @@ fn a_bad_inset_is_refused_with_its_place() {
         scratch.fail(&words("render map.toml -o a.png"), code, expected);
     }
 }
+
+#[test]
+fn an_overview_has_the_main_frames_outline_and_no_labels() {
+    let scratch = Scratch::new();
+    write_map(
+        &scratch,
+        "us-states.geojson",
+        "callouts = true\n[[inset]]\nbbox = [-125, 24, -66, 50]\n",
+    );
+    let (map, svg) = draw_in(&scratch, &[&words("map.toml --bbox -88,25,-79,32")]);
+
+    assert_eq!(
+        ["Florida", "Georgia"].map(|name| frame_of(&map, name)),
+        [0, 0]
+    );
+    assert_eq!(map.named("Utah")["properties"]["lbl_reason"], "outside");
+    let paper = first_box(&svg, "inset 1 paper");
+    assert!(map.inks().iter().all(|ink| !overlap(*ink, paper)));
+
+    let mark = group(&svg, "insets").split_inclusive('\n').nth(2).unwrap();
+    let mark = first_box(&format!(r#"inkscape:label="m"{mark}"#), "m");
+    assert!(
+        encloses(paper, mark) && (20.0..60.0).contains(&(mark[2] - mark[0])),
+        "{mark:?}"
+    );
+
+    let pages = words("render map.toml --each name --pages name='Hawaii' -o {name}.svg");
+    scratch.succeed(&pages);
+    assert_eq!(
+        texts(&scratch.text("Hawaii.svg"), "us-states labels"),
+        ["Hawaii"]
+    );
+}

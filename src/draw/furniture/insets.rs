@@ -3,13 +3,14 @@
 use super::captions;
 use super::corner::{self, Taken, hidden_by};
 use super::dimensions::{INSET, PADDING};
+use super::locator::frame_mark;
 use super::room::nudge;
 use super::typesetter::PanelTypesetter;
 use crate::draw::list::{Group, Item};
 use crate::error::{Error, Result, Warnings};
 use crate::geometry::Bounds;
 use crate::plane::{Polyline, Xy, bounds_of};
-use crate::scene::{Inset, Scene};
+use crate::scene::{Inset, InsetRole, Scene};
 use crate::style::MapStyle;
 use crate::text::{FontLibrary, Typesetter};
 use crate::view::{Bands, View};
@@ -20,11 +21,12 @@ const LEAST_ENLARGEMENT: f64 = 1.2;
 const TITLE_GAP: f64 = 5.0;
 
 /// `scene` has no insets yet. `inner` grows by what its frame would have to leave free, for them to
-/// hide no data.
+/// hide no data. `misses_page` tells whether a view shows nothing that an atlas's page is about.
 pub(crate) fn place_insets(
     style: &MapStyle,
     scene: &Scene,
     fonts: &FontLibrary,
+    misses_page: &dyn Fn(&View) -> Result<bool>,
     inner: &mut Bands,
     warnings: &mut Warnings,
 ) -> Result<Vec<Inset>> {
@@ -75,7 +77,7 @@ pub(crate) fn place_insets(
         }
         boxes.push(view.canvas);
         insets.push(Inset {
-            is_detail: is_detail(&view, main)?,
+            role: role_of(&view, main, misses_page)?,
             basemap: None,
             view,
         });
@@ -83,10 +85,23 @@ pub(crate) fn place_insets(
     Ok(insets)
 }
 
-fn is_detail(inset: &View, main: &View) -> Result<bool> {
+fn role_of(
+    inset: &View,
+    main: &View,
+    misses_page: &dyn Fn(&View) -> Result<bool>,
+) -> Result<InsetRole> {
     let per_px = |view: &View| view.metres_per_px().unwrap_or(view.units_per_px());
-    let is_larger = per_px(main) >= LEAST_ENLARGEMENT * per_px(inset);
-    Ok(is_larger && !inset.outline_on(main)?.is_empty())
+    let enlargement = per_px(main) / per_px(inset);
+    if enlargement >= LEAST_ENLARGEMENT && !inset.outline_on(main)?.is_empty() {
+        return Ok(InsetRole::Detail);
+    }
+
+    // An atlas's overview stays one on the page of a far island that it leaves out.
+    let is_smaller = enlargement <= LEAST_ENLARGEMENT.recip();
+    if is_smaller && (inset.shows_middle_of(main)? || misses_page(inset)?) {
+        return Ok(InsetRole::Overview);
+    }
+    Ok(InsetRole::Apart)
 }
 
 /// Adds to `panels` all of it that labels must keep off.
@@ -99,17 +114,16 @@ pub(super) fn group(
     let mut items = Vec::new();
     for (inset, own) in scene.insets.iter().zip(&style.insets) {
         let canvas = inset.view.canvas;
+        let is_detail = inset.role == InsetRole::Detail;
         // A detail and its mark are known for a pair by their stronger line.
-        let ink = typesetter
-            .color
-            .faded(if inset.is_detail { 0.9 } else { 0.4 });
+        let ink = typesetter.color.faded(if is_detail { 0.9 } else { 0.4 });
         items.push(Item::lines(
             vec![canvas.grown(-0.5, -0.5).ring().into()],
             ink,
             1.0,
         ));
 
-        if inset.is_detail {
+        if is_detail {
             let mut mark = inset.view.outline_on(&scene.view)?;
             mark = mark
                 .iter()
@@ -118,6 +132,10 @@ pub(super) fn group(
             let stretches = mark.iter().flat_map(|line| line.windows(2));
             panels.extend(stretches.map(|ends| bounds_of(ends).grown(0.5, 0.5)));
             items.push(Item::lines(mark, ink, 1.0));
+        }
+
+        if inset.role == InsetRole::Overview {
+            items.push(frame_mark(style, &scene.view, &inset.view)?);
         }
 
         if let Some(title) = &own.title {

@@ -56,21 +56,26 @@ pub(in crate::draw) fn locator_group(
     });
     items.push(Item::lines(vec![rim.collect()], palette.line, 0.8));
 
-    let accent = palette.markers[0];
-    let mark = main.outline_on(&view)?;
-    let bounds = bounds_of(&mark.concat());
-    if !bounds.is_empty() && bounds.width().max(bounds.height()) < LEAST_MARK {
-        let [x, y] = bounds.center();
-        let square = Bounds::new(x, y, x, y).grown(LEAST_MARK / 2.0, LEAST_MARK / 2.0);
-        items.push(Item::rectangle(
-            square,
-            accent,
-            Stroke::solid(Color::WHITE, 0.6),
-        ));
-    } else {
-        items.push(Item::lines(mark, accent, 1.3));
-    }
+    items.push(frame_mark(style, main, &view)?);
     Ok(Group::new("locator", items))
+}
+
+/// The `main` frame, on a view of a smaller scale.
+pub(super) fn frame_mark(style: &MapStyle, main: &View, view: &View) -> Result<Item> {
+    let accent = Palette::of(style.theme()).markers[0];
+    let mark = main.outline_on(view)?;
+    let bounds = bounds_of(&mark.concat());
+    if bounds.is_empty() || bounds.width().max(bounds.height()) >= LEAST_MARK {
+        return Ok(Item::lines(mark, accent, 1.3));
+    }
+
+    let [x, y] = bounds.center();
+    let square = Bounds::new(x, y, x, y).grown(LEAST_MARK / 2.0, LEAST_MARK / 2.0);
+    Ok(Item::rectangle(
+        square,
+        accent,
+        Stroke::solid(Color::WHITE, 0.6),
+    ))
 }
 
 /// The globe as seen from above the frame, tilted a little towards the equator.
