@@ -110,7 +110,7 @@ fn summarise(
         .markers
         .iter()
         .filter(|marker| labelling.fades(scene, marker));
-    if faded.any(|marker| labelling.shows(scene, marker)) {
+    if scene.crowding == Crowding::Fade && faded.any(|marker| labelling.shows(scene, marker)) {
         lines.push("  points with no label are drawn as pale dots".into());
     }
     if outside > 0 {

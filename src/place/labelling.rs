@@ -273,9 +273,16 @@ impl Labelling {
             && (scene.crowding != Crowding::DropPoints || self.is_named(scene, marker))
     }
 
-    /// Whether the marker is drawn as a pale dot.
+    /// Whether the marker is drawn as a pale dot. One whose name is in another frame has been given
+    /// no room in its own, and would make a blot with its fellows.
     pub fn fades(&self, scene: &Scene, marker: &Marker) -> bool {
-        scene.crowding == Crowding::Fade && !self.is_named(scene, marker)
+        let frame = |entry: u32| scene.frame_of(&scene.entries[entry as usize]);
+        let is_elsewhere = marker
+            .entry
+            .and_then(frame)
+            .is_some_and(|frame| frame != marker.frame);
+        (scene.crowding == Crowding::Fade && !self.is_named(scene, marker))
+            || (scene.crowding.ties_markers_to_labels() && is_elsewhere)
     }
 
     /// A marker of a layer with no labels counts as named.

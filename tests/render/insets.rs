@@ -177,3 +177,26 @@ fn an_overview_has_the_main_frames_outline_and_no_labels() {
         ["Hawaii"]
     );
 }
+
+#[test]
+fn a_point_that_a_detail_names_is_pale_on_the_main_map() {
+    let scratch = Scratch::new();
+    let points = [point("In", 200.0, 250.0), point("Out", 100.0, 250.0)];
+    scratch.write("in.geojson", collection(&points));
+    scratch.write(
+        "map.toml",
+        "[[layer]]\nsource = 'in.geojson'\n[[inset]]\nextent = [185, 240, 215, 260]\ncorner = 'bottom-left'\n",
+    );
+    for (crowding, is_pale) in [
+        ("fade", true),
+        ("drop-points", true),
+        ("drop-labels", false),
+    ] {
+        draw_in(&scratch, &[&["map.toml", "--crowding", crowding], PLAIN]);
+        let [inside, outside] = [200, 100].map(|x| color_at(&picture(&scratch, "a.png"), x, 50));
+        assert!(
+            inside != [255; 4] && (inside != outside) == is_pale,
+            "{crowding}"
+        );
+    }
+}
