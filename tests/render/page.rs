@@ -279,3 +279,24 @@ fn the_neatline_runs_through_no_number() {
         "{numbers:?}"
     );
 }
+
+#[test]
+fn furniture_that_crushes_the_map_is_warned_of() {
+    let (states, incomes) = (fixture("us-states.geojson"), fixture("us-incomes.csv"));
+    let start = [
+        &states,
+        "--join",
+        &incomes,
+        "--title",
+        "High incomes cluster on the coasts",
+    ];
+    let flags = words("--auto --color-by high_income --locator --size");
+    for (size, is_crushed) in [("45x60mm", true), ("A5", false)] {
+        let map = render_in(&Scratch::new(), &[&start, &flags, &[size]]);
+        assert_eq!(
+            map.summary.contains("leave the map only"),
+            is_crushed,
+            "{size}"
+        );
+    }
+}

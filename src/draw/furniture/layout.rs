@@ -22,6 +22,10 @@ use crate::view::{Bands, Route};
 
 /// Half-seen grey, which suits light and dark paper alike.
 const FRAME_COLOR: Color = Color([128, 128, 128, 110]);
+/// Of the page within its margin: for any frame, and for a small one, which has less to spare.
+const LEAST_SHARES_OF_MAP: [f64; 2] = [1.0 / 3.0, 0.5];
+/// In px, about 4 cm.
+const SMALL_FRAME: f64 = 150.0;
 /// In order of preference, for what is looked for at the top.
 const FROM_THE_TOP: [Corner; 4] = [
     Corner::TopRight,
@@ -74,6 +78,7 @@ impl Furniture {
         layout.add_axes()?;
         layout.add_lines_of_globe()?;
         layout.add_insets()?;
+        layout.warn_if_crushed();
         Ok(layout.furniture)
     }
 
@@ -471,6 +476,20 @@ impl Layout<'_, '_> {
             self.warnings.push(fault);
         }
         self.furniture.groups.push(Group::new(name, sketch.items));
+    }
+
+    fn warn_if_crushed(&mut self) {
+        let (view, margin) = (&self.scene.view, self.style.margin().unwrap_or(0.0));
+        let area = |bounds: Bounds| bounds.width() * bounds.height();
+        let share = area(view.canvas) / area(view.page.grown(-margin, -margin));
+        let is_small = view.canvas.width().min(view.canvas.height()) < SMALL_FRAME;
+        if share < LEAST_SHARES_OF_MAP[usize::from(is_small)] {
+            self.warnings.push(format!(
+                "the legend, titles and the like leave the map only {:.0}% of the page; give a larger \
+                 --size, or leave some out",
+                100.0 * share
+            ));
+        }
     }
 
     fn warn_of_absence(&mut self, name: &str, cause: &str) {
