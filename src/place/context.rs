@@ -179,9 +179,19 @@ impl<'a> PlacementContext<'a> {
         if let Some(terrain) = scene
             .terrain
             .as_ref()
-            .filter(|_| (scene.trades() || shape.has_leader) && !shape.is_number())
+            .filter(|_| scene.trades() || shape.has_leader)
         {
-            total += terrain::penalty(scene, terrain, site, shape, self.shaped.turned.pose(shape));
+            let ground =
+                || terrain::penalty(scene, terrain, site, shape, self.shaped.turned.pose(shape));
+            if !shape.is_number() {
+                total += ground();
+            } else if shape.has_leader && site.area().is_some() {
+                // On a neighbour it would seem to be that one's. But a number is the last resort,
+                // so the ground takes only a share of what it is still worth.
+                let left = u32::from(WHOLE_WEIGHT.saturating_sub(total));
+                let share = u32::from(ground().min(WHOLE_WEIGHT - 1));
+                total += (left * share / u32::from(WHOLE_WEIGHT)) as u16;
+            }
         }
         // A polygon's name that costs its whole weight lies where it would mislead.
         (lenient || total < WHOLE_WEIGHT || site.area().is_none()).then_some(total)

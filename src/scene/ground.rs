@@ -31,8 +31,9 @@ impl Scene {
 
         let has_borders = style.basemap == BasemapKind::Countries;
         let has_regions = self.basemap.is_some() || !self.shapes.is_empty();
-        let has_area_leaders = (self.sites.iter())
-            .any(|site| site.area().is_some() && self.look(site.look).style.callouts);
+        let has_area_leaders = (self.sites.iter()).any(|site| {
+            site.area().is_some() && (style.has_key || self.look(site.look).style.callouts)
+        });
         if !(has_regions && (self.trades() || has_area_leaders || has_borders)) {
             return Ok(self);
         }

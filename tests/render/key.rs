@@ -154,3 +154,24 @@ fn a_street_of_many_ways_has_its_number_once() {
     assert_eq!(numbers, Vec::from_iter(1..=map.number("numbered") as u64));
     assert!(map.number("features") - map.number("dropped") <= map.number("placed"));
 }
+
+#[test]
+fn a_number_on_a_leader_keeps_off_the_neighbours() {
+    let neighbours = [[100.0, 154.0, 300.0, 280.0], [204.0, 20.0, 300.0, 154.0]];
+    let lands = [
+        rectangle("Tiny", [200.0, 150.0, 204.0, 154.0]),
+        rectangle("North", neighbours[0]),
+        rectangle("East", neighbours[1]),
+    ];
+    for beauty in ["0", "1"] {
+        let map = render(&lands, &[PLAIN, &["--key", "--beauty", beauty]]);
+        assert_eq!(map.column("lbl_key"), json!([1, null, null]));
+        let number = ink(map.named("Tiny")).unwrap();
+        for [left, bottom, right, top] in neighbours {
+            assert!(
+                !overlap(number, [left, 300.0 - top, right, 300.0 - bottom]),
+                "{beauty}"
+            );
+        }
+    }
+}
