@@ -32,18 +32,21 @@ pub enum Command {
 
 #[derive(clap::Args)]
 pub struct Convert {
-    /// The layer to read (.geojson, .geojsonl, .shp, .zip, .csv, .tsv, .gpkg, .fgb), or - for
-    /// standard input
+    /// The layer to read (GeoJSON, Shapefile, CSV, GeoPackage, FlatGeobuf, KML, GPX, TopoJSON,
+    /// GeoParquet, .xlsx, .ods, Esri JSON, or a zip of one), or - for standard input
     input: PathBuf,
     /// The file to write, in the format of its extension, or - for standard output
     output: PathBuf,
     /// The output's format, as an extension
     #[arg(long, value_name = "FORMAT")]
     to: Option<String>,
-    /// The output's CRS: a code, a PROJ string, WKT, or `keep` [default: WGS 84 for GeoJSON, else
-    /// the input's]
+    /// The output's CRS: a code, a PROJ string, WKT, or `keep` [default: WGS 84 for GeoJSON,
+    /// TopoJSON, KML and GPX, else the input's]
     #[arg(long)]
     crs: Option<String>,
+    /// An NTv2 .gsb file for the shift of datum
+    #[arg(long, value_name = "FILE")]
+    grid: Option<PathBuf>,
     /// Add the columns of this table, which needs no geometry
     #[arg(long, value_name = "FILE")]
     join: Option<PathBuf>,
@@ -67,6 +70,19 @@ pub struct Convert {
     /// Keep only the points, lines or polygons of a mixed layer
     #[arg(long, value_name = "KIND")]
     geometry: Option<String>,
+    /// Round the coordinates to this many decimals, in text formats
+    #[arg(long, value_name = "N")]
+    precision: Option<u8>,
+    /// Split lines and polygons at 180°, as RFC 7946 advises
+    #[arg(long)]
+    cut_antimeridian: bool,
+    /// Add this layer to a GeoPackage and keep the others; replacing one needs --overwrite
+    #[arg(long, value_name = "NAME")]
+    output_layer: Option<String>,
+    /// Write a spatial index [default: true for GeoPackage; false for FlatGeobuf, which it reorders]
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true)]
+    #[arg(default_missing_value = "true")]
+    index: Option<bool>,
     /// Write CSV text as it is, even where a spreadsheet would run it as a formula
     #[arg(long)]
     raw_cells: bool,
@@ -100,7 +116,7 @@ struct Reading {
     /// The encoding of the input's text, such as windows-1252; output is always UTF-8
     #[arg(long)]
     encoding: Option<String>,
-    /// The layer of a GeoPackage or zip that holds several
+    /// The layer, folder, object or sheet, in a file that holds several
     #[arg(long, value_name = "NAME")]
     layer: Option<String>,
     /// The CSV column with the longitude or easting
@@ -154,6 +170,11 @@ impl Convert {
         options.condition = self.condition;
         options.bbox = self.bbox;
         options.geometry = self.geometry;
+        options.grid = self.grid;
+        options.precision = self.precision;
+        options.cut_antimeridian = self.cut_antimeridian;
+        options.output_layer = self.output_layer;
+        options.index = self.index;
         options.raw_cells = self.raw_cells;
         options.overwrite = self.overwrite;
 

@@ -18,7 +18,9 @@
 //! # }
 //! ```
 
+mod antimeridian;
 mod conversion;
+mod coordinates;
 mod info;
 mod options;
 mod pipeline;
@@ -44,15 +46,20 @@ use pipeline::Pipeline;
 ///
 /// A file appears whole or not at all.
 pub fn convert(input: &Path, output: &Path, options: &ConvertOptions) -> Result<Conversion> {
-    let read_options = options.input.resolve()?;
-    let format = output_format(output, options)?;
-    let mut pipeline = Pipeline::new(input, format, options)?;
-    check_output(input, &read_options, output, format, options.overwrite)?;
-
-    let write_options = WriteOptions {
-        raw_cells: options.raw_cells,
-        ..WriteOptions::default()
+    let read_options = ReadOptions {
+        // A join reports the keys without a match, and so must see every feature.
+        window: options.bbox.filter(|_| options.join.is_none()),
+        ..options.input.resolve()?
     };
+    let format = output_format(output, options)?;
+    format
+        .check_writable()
+        .map_err(|error| error.at(output.display()))?;
+    let mut pipeline = Pipeline::new(input, format, options)?;
+    let write_options = write_options(format, options)?;
+    let may_exist = options.overwrite || options.output_layer.is_some();
+    check_output(input, &read_options, output, format, may_exist)?;
+
     let mut writer = Writer::new(output, format, &write_options)?;
     let mut warnings = Warnings::default();
     let visit = &mut |header: &Header, feature| pipeline.pass(header, feature, &mut writer);
@@ -66,9 +73,7 @@ pub fn convert(input: &Path, output: &Path, options: &ConvertOptions) -> Result<
             .map_err(|error| error.at(shown_input(input).display()))?;
     }
 
-    if options.raw_cells && !format.has(Ability::Cells) {
-        warnings.push("--raw-cells has no effect, as the output is not CSV");
-    }
+    warn_of_idle_flags(format, options, &mut warnings);
     if format.has(Ability::SeveralFiles)
         && options.crs.is_some()
         && is_table_of_same_name(input, output)
@@ -80,6 +85,35 @@ pub fn convert(input: &Path, output: &Path, options: &ConvertOptions) -> Result<
         ));
     }
     pipeline.finish(header, writer, warnings)
+}
+
+fn write_options(format: Format, options: &ConvertOptions) -> Result<WriteOptions> {
+    match options.output_layer.as_deref().map(str::trim) {
+        Some("") => Err(Error::usage("--output-layer takes a name")),
+        Some(_) if !format.has(Ability::GainsLayers) => Err(Error::usage(format!(
+            "--output-layer adds a layer to a GeoPackage, and the output is {}; leave it out",
+            format.title
+        ))),
+        layer => Ok(WriteOptions {
+            raw_cells: options.raw_cells,
+            layer: layer.map(Into::into),
+            replaces_layer: layer.map(|_| options.overwrite),
+            index: options.index.unwrap_or(format.has(Ability::IndexByDefault)),
+            ..WriteOptions::default()
+        }),
+    }
+}
+
+fn warn_of_idle_flags(format: Format, options: &ConvertOptions, warnings: &mut Warnings) {
+    if options.raw_cells && !(format.has(Ability::Cells) && format.has(Ability::Text)) {
+        warnings.push("--raw-cells has no effect, as the output is not CSV");
+    }
+    if options.index == Some(true) && !format.has(Ability::Index) {
+        warnings.push("--index has no effect, as the output is not a GeoPackage or FlatGeobuf");
+    }
+    if options.precision.is_some() && !coordinates::has_decimals(format) {
+        warnings.push("--precision has no effect, as the output is not text");
+    }
 }
 
 fn join_of(options: &ConvertOptions, read: &ReadOptions, output: &Path) -> Result<Option<Join>> {

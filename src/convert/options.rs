@@ -16,7 +16,7 @@ pub struct InputOptions {
     pub crs: Option<String>,
     /// The encoding of the text, such as `windows-1252`.
     pub encoding: Option<String>,
-    /// The layer of a GeoPackage or an archive that holds several.
+    /// The layer, folder, object or sheet, in a file that holds several.
     pub layer: Option<String>,
     /// The column of a CSV file that holds the longitude or easting.
     pub x_field: Option<String>,
@@ -57,6 +57,16 @@ pub struct ConvertOptions {
     pub geometry: Option<String>,
     /// Leaves out the apostrophe that keeps a spreadsheet from running a CSV cell as a formula.
     pub raw_cells: bool,
+    /// The name of the layer in a GeoPackage. It is added to the file, and the other layers stay.
+    pub output_layer: Option<String>,
+    /// Whether to write a spatial index. By default a GeoPackage has one, and FlatGeobuf not.
+    pub index: Option<bool>,
+    /// How many decimals the coordinates have in a text format. By default, all that they need.
+    pub precision: Option<u8>,
+    /// Splits lines and polygons where they cross 180° of longitude.
+    pub cut_antimeridian: bool,
+    /// An NTv2 `.gsb` file, which shifts the datum of the input or of the output.
+    pub grid: Option<PathBuf>,
     /// Whether an existing output may be replaced.
     pub overwrite: bool,
 }

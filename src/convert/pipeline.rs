@@ -1,19 +1,18 @@
 //! What happens to each feature between the reader and the writer: filter, transform, select.
 //!
 //! Features pass one at a time. The only ones kept are those at the start of a layer that may prove
-//! not to be in degrees. Lines and outlines are not cut at the antimeridian, and no corners are
-//! added along their edges.
+//! not to be in degrees.
 
 use std::path::Path;
 
 use super::conversion::Conversion;
+use super::coordinates::{CrsPlan, Request, TransformOutcomes};
 use super::options::ConvertOptions;
 use super::window::Window;
-use crate::crs::{Crs, Transform};
 use crate::error::{Error, Result, Warnings};
 use crate::expression::{Expression, Filter};
-use crate::format::{Ability, DegreeCheck, Format, Header, Tally, Writer};
-use crate::geometry::{Coord, Geometry, Part};
+use crate::format::{Ability, DegreeCheck, Format, Header, Writer};
+use crate::geometry::{Geometry, Part};
 use crate::layer::{Feature, Field, FieldType, ID_FIELD, Schema, Value};
 use crate::text_file::shown_input;
 use crate::words::counted;
@@ -28,8 +27,7 @@ pub(super) struct Pipeline<'a> {
     input: &'a Path,
     format: Format,
     options: &'a ConvertOptions,
-    /// None keeps the input's.
-    wanted_crs: Option<Crs>,
+    request: Request<'a>,
     condition: Option<Expression>,
     dimension: Option<usize>,
     /// Made at the first feature, when the input's CRS is final.
@@ -44,17 +42,6 @@ pub(super) struct Pipeline<'a> {
     held_back: Vec<Feature>,
 }
 
-/// What is done to the coordinates.
-struct CrsPlan {
-    crs: Option<Crs>,
-    transform: Option<Transform>,
-    /// Whether the transform goes from a projection to degrees.
-    unprojects: bool,
-    window: Option<Window>,
-    /// Whether positions that cannot be degrees are copied as they are.
-    copies_faithfully: bool,
-}
-
 /// What `--where` and `--select` do, in the indices of the input's schema.
 struct FieldPlan {
     /// How many the input had when these were bound, and whether it had ids.
@@ -62,51 +49,6 @@ struct FieldPlan {
     filter: Option<Filter>,
     /// The output's schema, and where each of its fields is in the input's, if it has appeared.
     selection: Option<(Schema, Vec<Option<usize>>)>,
-}
-
-/// How the geometries have fared in the transform.
-#[derive(Default)]
-struct TransformOutcomes {
-    any_succeeded: bool,
-    failed: Tally,
-    across_antimeridian: Tally,
-}
-
-impl CrsPlan {
-    /// Whether `--bbox` and `--geometry` let the feature through.
-    fn admits(&self, feature: &Feature, dimension: Option<usize>) -> bool {
-        match (&feature.geometry, &self.window) {
-            (Some(geometry), Some(window)) => window.touches(geometry),
-            (Some(_), None) => true,
-            (None, window) => window.is_none() && dimension.is_none(),
-        }
-    }
-
-    /// A geometry with a position that cannot be transformed is taken away.
-    fn apply(&self, header: &Header, feature: &mut Feature, outcomes: &mut TransformOutcomes) {
-        let (Some(transform), Some(geometry)) = (&self.transform, &mut feature.geometry) else {
-            return;
-        };
-        let transformed = geometry.try_edit(&mut |at| {
-            (at.x, at.y) = transform.apply(at.x, at.y).ok_or((at.x, at.y))?;
-            Ok::<(), (f64, f64)>(())
-        });
-
-        match transformed {
-            Ok(()) => {
-                outcomes.any_succeeded = true;
-                if self.unprojects && leaps_antimeridian(geometry) {
-                    outcomes.across_antimeridian.add(|| header.place());
-                }
-            }
-            Err((x, y)) => {
-                outcomes
-                    .failed
-                    .add(|| format!("{} at ({x}, {y})", header.place()));
-                feature.geometry = None;
-            }
-        }
-    }
 }
 
 impl FieldPlan {
@@ -138,11 +80,7 @@ impl FieldPlan {
 
 impl<'a> Pipeline<'a> {
     pub fn new(input: &'a Path, format: Format, options: &'a ConvertOptions) -> Result<Self> {
-        let wanted_crs = match options.crs.as_deref() {
-            Some(word) if ["keep", "none"].contains(&word.to_lowercase().as_str()) => None,
-            Some(text) => Some(Crs::parse(text).map_err(|error| error.at("--crs"))?),
-            None => format.has(Ability::DefaultsToWgs84).then(Crs::wgs84),
-        };
+        let request = Request::new(input, format, options)?;
         if let Some(bbox) = options.bbox {
             Window::check(bbox)?;
         }
@@ -160,7 +98,7 @@ impl<'a> Pipeline<'a> {
             input,
             format,
             options,
-            wanted_crs,
+            request,
             condition,
             dimension: options
                 .geometry
@@ -186,7 +124,7 @@ impl<'a> Pipeline<'a> {
         self.read += 1;
         let plan = match &self.plan {
             Some(plan) => plan,
-            None => self.plan.insert(self.plan_crs(header)?),
+            None => self.plan.insert(self.request.plan(header)?),
         };
         let fields = match &self.fields {
             Some(fields) if fields.known == schema_size(&header.schema) => fields,
@@ -239,53 +177,6 @@ impl<'a> Pipeline<'a> {
         writer.write(plan.crs.as_ref(), schema, &feature)
     }
 
-    fn plan_crs(&self, header: &Header) -> Result<CrsPlan> {
-        let shown = shown_input(self.input).display();
-        let (crs, transform) = match (&header.crs, &self.wanted_crs) {
-            (Some(from), Some(to)) if from != to => {
-                let remedy = |error| match Transform::new(&Crs::wgs84(), to) {
-                    Ok(_) => Error::data(format!(
-                        "{shown}: {error}; --crs keep copies the coordinates as they are"
-                    )),
-                    Err(_) => Error::data(format!("{shown}: {error}; give --crs another")),
-                };
-                (
-                    Some(to.clone()),
-                    Some(Transform::new(from, to).map_err(remedy)?),
-                )
-            }
-            (None, Some(to)) if self.options.crs.is_some() => {
-                let message = format!(
-                    "its CRS is not known, so it cannot be turned into {to}; name it with \
-                     --input-crs"
-                );
-                return Err(Error::usage(message).at(shown));
-            }
-            (Some(_), Some(same)) => (Some(same.clone()), None),
-            (own, _) => (own.clone(), None),
-        };
-
-        let window = self
-            .options
-            .bbox
-            .map(|bbox| Window::new(bbox, header.crs.as_ref()))
-            .transpose()?;
-        let was_geographic = header.crs.as_ref().is_some_and(Crs::is_geographic);
-        let unprojects = !was_geographic && crs.as_ref().is_some_and(Crs::is_geographic);
-
-        // A file that itself claims degrees can be copied with all that it holds, and a warning.
-        let copies_faithfully = self.options.input.crs.is_none()
-            && !header.format.has(Ability::Text)
-            && transform.is_none();
-        Ok(CrsPlan {
-            crs,
-            transform,
-            unprojects,
-            window,
-            copies_faithfully,
-        })
-    }
-
     pub fn finish(
         mut self,
         header: Header,
@@ -295,7 +186,7 @@ impl<'a> Pipeline<'a> {
         let plan = self
             .plan
             .take()
-            .map_or_else(|| self.plan_crs(&header), Ok)?;
+            .map_or_else(|| self.request.plan(&header), Ok)?;
         // An empty GeoJSON file says nothing of its fields, so no name can be wrong.
         let fields = bind(
             self.input,
@@ -319,10 +210,12 @@ impl<'a> Pipeline<'a> {
             warnings.push(loss);
         }
         let mut notes = header.notes.clone();
-        self.report_crs(&header, &plan, &mut notes, &mut warnings)?;
+        self.request
+            .report(&header, &plan, &self.outcomes, &mut notes, &mut warnings)?;
         if let Some(note) = plan.window.and_then(|window| window.note) {
             notes.push(note);
         }
+        self.read += header.skipped;
         notes.push(self.count_note());
 
         writer.commit(&header.name, plan.crs.as_ref(), schema, &mut warnings)?;
@@ -332,51 +225,6 @@ impl<'a> Pipeline<'a> {
             notes,
             warnings: warnings.into_vec(),
         })
-    }
-
-    /// Tells what became of the coordinates. Fails if none could be transformed.
-    fn report_crs(
-        &self,
-        header: &Header,
-        plan: &CrsPlan,
-        notes: &mut Vec<String>,
-        warnings: &mut Warnings,
-    ) -> Result<()> {
-        let shown = shown_input(self.input).display();
-        if let (Some(from), Some(to), Some(transform)) = (&header.crs, &plan.crs, &plan.transform) {
-            notes.push(format!("transformed from {from} to {to}"));
-            if let Some(warning) = transform.warning() {
-                warnings.push(warning);
-            }
-            if let Some(features) = self.outcomes.failed.summary() {
-                let problem =
-                    format!("{shown}: {features} cannot be transformed from {from} to {to}");
-                if !self.outcomes.any_succeeded {
-                    return Err(Error::data(format!(
-                        "{problem}; check --input-crs and --crs"
-                    )));
-                }
-                warnings.push(format!(
-                    "{problem}; such features are kept without geometry"
-                ));
-            }
-        }
-
-        let needs_crs = !header.is_plain || self.format.has(Ability::DefaultsToWgs84);
-        if header.crs.is_none() && self.options.input.crs.is_none() && needs_crs {
-            warnings.push(format!(
-                "{shown}: its CRS is not known, so the coordinates pass through unchanged; name \
-                 it with --input-crs"
-            ));
-        }
-
-        if let Some(features) = self.outcomes.across_antimeridian.summary() {
-            warnings.push(format!(
-                "{shown}: lines and outlines that cross the antimeridian are not cut there: \
-                 {features}"
-            ));
-        }
-        Ok(())
     }
 
     fn count_note(&self) -> String {
@@ -460,22 +308,6 @@ fn bind_selection(
 
 fn schema_size(schema: &Schema) -> (usize, bool) {
     (schema.fields.len(), schema.id.is_some())
-}
-
-/// Whether an edge spans more than half the world. One that spans all of it, as along a pole, is
-/// meant so.
-fn leaps_antimeridian(geometry: &Geometry) -> bool {
-    let leaps = |line: &[Coord]| {
-        line.windows(2)
-            .any(|edge| (180.0..359.999_999).contains(&(edge[0].x - edge[1].x).abs()))
-    };
-    let mut found = false;
-    geometry.for_each_part(&mut |part| match part {
-        Part::Point(_) => {}
-        Part::Line(line) => found |= leaps(line),
-        Part::Polygon(rings) => found |= rings.iter().any(|ring| leaps(ring)),
-    });
-    found
 }
 
 /// Takes a value of `--geometry`, in the plural or the singular.

@@ -4,7 +4,7 @@
 //! EPSG's Helmert transformations. A datum that spans a continent has several, each with its
 //! region.
 //!
-//! A look-up scans the table once. Survey grids are never applied, so a shift may be metres off;
+//! A look-up scans the table once. Without a survey grid a shift may be metres off;
 //! the caveats here say when.
 
 use super::terms::Terms;

@@ -20,6 +20,8 @@ pub(super) struct Definition {
     pub proj_string: String,
     /// The WKT that it was read from, or that its file gives beside the code.
     pub wkt: Option<String>,
+    /// The user's survey grid, which comes before the datum's own shifts.
+    pub grid: Option<super::grid::Grid>,
 }
 
 impl Definition {
@@ -35,6 +37,7 @@ impl Definition {
             obstacle: None,
             proj_string,
             wkt: None,
+            grid: None,
         }
     }
 

@@ -2,15 +2,20 @@
 //!
 //! `system` reads a code (`registry`), a PROJ string (`proj_string`) or WKT (`wkt_read`) into one
 //! `definition`: PROJ terms and a datum. `proj4rs` computes the projections. Datums are shifted by
-//! Helmert transformations only, never by survey grids.
+//! Helmert transformations, or by a survey `grid` that the user gives.
 
 mod code;
 mod datum;
 mod definition;
+mod grid;
 mod longitude;
 mod system;
 
 mod proj_string;
+#[cfg(feature = "geoparquet")]
+mod projjson_read;
+#[cfg(feature = "geoparquet")]
+mod projjson_write;
 mod registry;
 mod shift;
 mod terms;
@@ -26,6 +31,9 @@ mod wkt_write;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use grid::Grid;
 pub(crate) use longitude::near;
+#[cfg(feature = "geoparquet")]
+pub(crate) use projjson_read::definitions_in_projjson;
 pub(crate) use system::Crs;
 pub(crate) use transform::Transform;

@@ -5,6 +5,7 @@ use std::sync::{Arc, LazyLock};
 
 use super::code::Code;
 use super::definition::Definition;
+use super::grid::Grid;
 use super::{proj_string, registry, terms, wkt_read, wkt_write};
 use crate::error::{Error, Result};
 
@@ -89,6 +90,25 @@ impl Crs {
             })),
             None => self,
         }
+    }
+
+    /// The same CRS with its datum shifted by a survey grid. None if the grid is for another datum.
+    pub fn with_grid(&self, grid: &Grid) -> Option<Self> {
+        let axes = self.0.terms.axes().or(self.axes())?;
+        let fits = self.0.datum.code != Self::wgs84().0.datum.code
+            && grid.starts_from(axes, self.title().unwrap_or_default());
+        fits.then(|| {
+            Self(Arc::new(Definition {
+                grid: Some(grid.clone()),
+                ..Definition::clone(&self.0)
+            }))
+        })
+    }
+
+    /// Like [`Self::with_grid`], and unchanged where there is no grid that fits.
+    pub fn with_any_grid(&self, grid: Option<&Grid>) -> Self {
+        grid.and_then(|grid| self.with_grid(grid))
+            .unwrap_or_else(|| self.clone())
     }
 
     /// Longitude and latitude in degrees, EPSG:4326.

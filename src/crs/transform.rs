@@ -4,10 +4,12 @@
 //! would change nothing is left out. Heights are taken as zero and are not returned.
 
 use std::f64::consts::FRAC_PI_2;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use proj4rs::Proj;
 use proj4rs::transform::transform;
 
+use super::grid::Grid;
 use super::longitude::near;
 use super::shift::RegionalShifts;
 use super::system::Crs;
@@ -44,6 +46,9 @@ struct Endpoint {
     /// Its coordinates are those of `geographic` already.
     is_plain_degrees: bool,
     shifts: RegionalShifts,
+    grid: Option<Grid>,
+    /// Whether a position has lain outside the grid.
+    missed_grid: AtomicBool,
 }
 
 fn is_finite(x: f64, y: f64) -> bool {
@@ -88,6 +93,8 @@ impl Endpoint {
             geographic,
             is_plain_degrees,
             shifts,
+            grid: crs.0.grid.clone().filter(|_| is_shifted),
+            missed_grid: AtomicBool::new(false),
         })
     }
 
@@ -111,6 +118,75 @@ impl Endpoint {
         }
         position.1 = position.1.clamp(-FRAC_PI_2, FRAC_PI_2);
         Some(position)
+    }
+
+    fn is_shifted(&self) -> bool {
+        self.grid.is_some() || !self.shifts.is_empty()
+    }
+
+    fn met_outsider(&self) -> bool {
+        match self.grid {
+            Some(_) => self.missed_grid.load(Ordering::Relaxed),
+            None => self.shifts.met_outsider(),
+        }
+    }
+
+    /// The position after one way through the grid. None where there is no grid.
+    fn gridded(
+        &self,
+        (x, y, z): Position,
+        way: fn(&Grid, [f64; 2]) -> Option<[f64; 2]>,
+        takes_note: bool,
+    ) -> Option<Position> {
+        let moved = way(self.grid.as_ref()?, [x.to_degrees(), y.to_degrees()]);
+        if moved.is_none() && takes_note {
+            self.missed_grid.store(true, Ordering::Relaxed);
+        }
+        moved.map(|[x, y]| (x.to_radians(), y.to_radians(), z))
+    }
+
+    /// A grid that ends in another old datum goes before the usual shift, and not in its place.
+    fn grid_reaches_wgs84(&self) -> bool {
+        self.grid.as_ref().is_some_and(Grid::reaches_wgs84)
+    }
+
+    fn shift_to_wgs84(
+        &self,
+        position: Position,
+        wgs84: &Proj,
+        takes_note: bool,
+    ) -> Option<Position> {
+        let mut position = match self.gridded(position, Grid::forward, takes_note) {
+            Some(moved) if self.grid_reaches_wgs84() => return Some(moved),
+            moved => moved.unwrap_or(position),
+        };
+        if let Some(shifted) = self.shift_at(position, takes_note) {
+            transform(shifted, wgs84, &mut position).ok()?;
+        }
+        Some(position)
+    }
+
+    fn shift_from_wgs84(
+        &self,
+        mut position: Position,
+        wgs84: &Proj,
+        takes_note: bool,
+    ) -> Option<Position> {
+        if self.grid_reaches_wgs84()
+            && let Some(moved) = self.gridded(position, Grid::inverse, takes_note)
+        {
+            return Some(moved);
+        }
+        if let Some(shifted) = self.shift_at(position, takes_note) {
+            transform(wgs84, shifted, &mut position).ok()?;
+        }
+        if self.grid_reaches_wgs84() {
+            return Some(position);
+        }
+        Some(
+            self.gridded(position, Grid::inverse, takes_note)
+                .unwrap_or(position),
+        )
     }
 
     fn shift_at(&self, (longitude, latitude, _): Position, takes_note: bool) -> Option<&Proj> {
@@ -141,6 +217,11 @@ fn middle_longitude(from: &Crs, to: &Crs) -> Option<f64> {
 fn caveats(ends: [&Crs; 2], met_outsider: [bool; 2]) -> String {
     let mut caveats = Vec::new();
     for (crs, met_outsider) in ends.into_iter().zip(met_outsider) {
+        if let Some(grid) = &crs.0.grid {
+            caveats.extend(met_outsider.then(|| format!("some positions lie outside the grid {grid}, so their shift of datum may be metres off")));
+            continue;
+        }
+
         let datum = &crs.0.datum;
         caveats.extend(datum.grid_caveat());
         if met_outsider {
@@ -178,7 +259,7 @@ impl Transform {
         let moves = middle_longitude.is_some()
             || [&from, &to]
                 .iter()
-                .any(|end| !end.is_plain_degrees || !end.shifts.is_empty());
+                .any(|end| !end.is_plain_degrees || end.is_shifted());
         let wgs84 = compile("+proj=longlat +datum=WGS84")?;
 
         Ok(Self {
@@ -223,16 +304,18 @@ impl Transform {
         if let Some(pipeline) = self
             .pipeline
             .as_ref()
-            .filter(|pipeline| !pipeline.to.shifts.is_empty())
+            .filter(|pipeline| pipeline.to.is_shifted())
         {
-            pipeline.to.shifts.at(degrees, true);
+            let position = (degrees[0].to_radians(), degrees[1].to_radians(), 0.0);
+            pipeline.to.gridded(position, Grid::inverse, true);
+            pipeline.to.shift_at(position, true);
         }
     }
 
     pub fn shifts_datum(&self) -> bool {
-        self.pipeline.as_ref().is_some_and(|pipeline| {
-            !(pipeline.from.shifts.is_empty() && pipeline.to.shifts.is_empty())
-        })
+        self.pipeline
+            .as_ref()
+            .is_some_and(|pipeline| pipeline.from.is_shifted() || pipeline.to.is_shifted())
     }
 
     /// Says why the results may be metres off, with the word "datum" in it. It depends on the
@@ -240,7 +323,7 @@ impl Transform {
     pub fn warning(&self) -> Option<&str> {
         let [first, second] = match &self.pipeline {
             Some(pipeline) => {
-                [&pipeline.from, &pipeline.to].map(|end| usize::from(end.shifts.met_outsider()))
+                [&pipeline.from, &pipeline.to].map(|end| usize::from(end.met_outsider()))
             }
             None => [0, 0],
         };
@@ -256,14 +339,8 @@ impl Pipeline {
             wgs84,
             middle_longitude,
         } = self;
-        let mut position = from.unproject(x, y)?;
-
-        if let Some(shifted) = from.shift_at(position, takes_note) {
-            transform(shifted, wgs84, &mut position).ok()?;
-        }
-        if let Some(shifted) = to.shift_at(position, takes_note) {
-            transform(wgs84, shifted, &mut position).ok()?;
-        }
+        let position = from.shift_to_wgs84(from.unproject(x, y)?, wgs84, takes_note)?;
+        let mut position = to.shift_from_wgs84(position, wgs84, takes_note)?;
 
         if !to.is_plain_degrees {
             transform(&to.geographic, &to.projection, &mut position).ok()?;

@@ -149,7 +149,9 @@ fn read_table_from(
 
     Ok(Table {
         name: header.name,
-        crs: header.crs,
+        crs: header
+            .crs
+            .map(|crs| crs.with_any_grid(options.grid.as_ref())),
         is_plain: header.is_plain,
         axis_names: header.axis_names,
         schema: header.schema,

@@ -4,8 +4,13 @@ use std::path::{Path, PathBuf};
 
 use super::core::driver::{Driver, Drivers};
 use super::core::format::{Ability::*, Format};
-use super::drivers::{csv, flatgeobuf, geojson, geopackage, shapefile, zip};
-use crate::error::Result;
+#[cfg(feature = "geoparquet")]
+use super::drivers::geoparquet;
+use super::drivers::{
+    csv, esrijson, flatgeobuf, geojson, geopackage, gpx, json_dialect, kml, shapefile, sheet,
+    topojson, zip,
+};
+use crate::error::{Error, Result};
 
 /// In the order in which messages list them.
 pub(super) static DRIVERS: Drivers = Drivers(&[
@@ -65,7 +70,15 @@ pub(super) static DRIVERS: Drivers = Drivers(&[
             names: &["gpkg", "geopackage"],
             signatures: &[b"SQLite format 3\0"],
             sidecars: &["gpkg-wal", "gpkg-journal"],
-            abilities: &[OnlyUtf8, OwnIds, SeveralLayers, StyleInside],
+            abilities: &[
+                OnlyUtf8,
+                OwnIds,
+                SeveralLayers,
+                GainsLayers,
+                StyleInside,
+                Index,
+                IndexByDefault,
+            ],
         },
         read: geopackage::read,
         write: geopackage::write,
@@ -78,10 +91,133 @@ pub(super) static DRIVERS: Drivers = Drivers(&[
             names: &["fgb", "flatgeobuf"],
             signatures: &[b"fgb\x03fgb"],
             sidecars: &[],
-            abilities: &[OnlyUtf8],
+            abilities: &[OnlyUtf8, Index],
         },
         read: flatgeobuf::read,
         write: flatgeobuf::write,
+        stream: None,
+        companions: None,
+    },
+    Driver {
+        format: Format {
+            title: "KML",
+            names: &["kml"],
+            signatures: &[],
+            sidecars: &[],
+            abilities: &[
+                Text,
+                GrowingSchema,
+                DefaultsToWgs84,
+                OnlyWgs84,
+                SeveralLayers,
+            ],
+        },
+        read: kml::read,
+        write: kml::write,
+        stream: None,
+        companions: None,
+    },
+    Driver {
+        format: Format {
+            title: "KMZ",
+            names: &["kmz"],
+            signatures: &[],
+            sidecars: &[],
+            abilities: &[
+                Zipped,
+                GrowingSchema,
+                DefaultsToWgs84,
+                OnlyWgs84,
+                SeveralLayers,
+            ],
+        },
+        read: kml::read_zipped,
+        write: kml::write_zipped,
+        stream: None,
+        companions: None,
+    },
+    Driver {
+        format: Format {
+            title: "GPX",
+            names: &["gpx"],
+            signatures: &[],
+            sidecars: &[],
+            abilities: &[
+                Text,
+                GrowingSchema,
+                DefaultsToWgs84,
+                OnlyWgs84,
+                SeveralLayers,
+            ],
+        },
+        read: gpx::read,
+        write: gpx::write,
+        stream: None,
+        companions: None,
+    },
+    Driver {
+        format: Format {
+            title: "TopoJSON",
+            names: &["topojson"],
+            signatures: &[],
+            sidecars: &[],
+            abilities: &[Text, GrowingSchema, DefaultsToWgs84, OwnIds, SeveralLayers],
+        },
+        read: |input, out| json_dialect::read(input, out, DRIVERS),
+        write: topojson::write,
+        stream: None,
+        companions: None,
+    },
+    #[cfg(feature = "geoparquet")]
+    Driver {
+        format: Format {
+            title: "GeoParquet",
+            names: &["parquet", "geoparquet"],
+            signatures: &[b"PAR1"],
+            sidecars: &[],
+            abilities: &[OnlyUtf8],
+        },
+        read: geoparquet::read,
+        write: geoparquet::write,
+        stream: None,
+        companions: None,
+    },
+    Driver {
+        format: Format {
+            title: "Excel workbook",
+            names: &["xlsx", "xlsm"],
+            signatures: &[],
+            sidecars: &[],
+            abilities: &[Zipped, Cells, OnlyUtf8, SeveralLayers],
+        },
+        read: sheet::read_xlsx,
+        write: sheet::write,
+        stream: None,
+        companions: None,
+    },
+    Driver {
+        format: Format {
+            title: "OpenDocument spreadsheet",
+            names: &["ods"],
+            signatures: &[],
+            sidecars: &[],
+            abilities: &[Zipped, Cells, OnlyUtf8, SeveralLayers, ReadOnly],
+        },
+        read: sheet::read_ods,
+        write: |_, target| Ok(target.format.check_writable()?),
+        stream: None,
+        companions: None,
+    },
+    Driver {
+        format: Format {
+            title: "Esri JSON",
+            names: &["esrijson"],
+            signatures: &[],
+            sidecars: &[],
+            abilities: &[Text, GrowingSchema, ReadOnly],
+        },
+        read: esrijson::read,
+        write: |_, target| Ok(target.format.check_writable()?),
         stream: None,
         companions: None,
     },
@@ -110,7 +246,7 @@ const GEOJSON: Driver = Driver {
         sidecars: &[],
         abilities: &[Text, GrowingSchema, DefaultsToWgs84, OwnIds],
     },
-    read: geojson::read,
+    read: |input, out| json_dialect::read(input, out, DRIVERS),
     write: |layer, target| geojson::write(layer, target, geojson::Framing::Collection),
     stream: Some(|out| geojson::stream(out, geojson::Framing::Collection)),
     companions: None,
@@ -152,6 +288,16 @@ impl Format {
 
     pub fn from_path(path: &Path) -> Option<Self> {
         Self::from_name(path.extension()?.to_str()?).ok()
+    }
+
+    pub fn check_writable(self) -> Result<()> {
+        if self.has(ReadOnly) {
+            let title = self.title;
+            return Err(Error::usage(format!(
+                "{title} is read but not written; choose another format, such as xlsx or geojson"
+            )));
+        }
+        Ok(())
     }
 
     /// The usual extensions, for a message.

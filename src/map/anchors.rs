@@ -48,7 +48,13 @@ impl Placement {
         } else {
             input_crs
         };
-        let crs = usual.map(|usual| style.anchors_crs.clone().unwrap_or(usual));
+        let crs = usual.map(|usual| {
+            style
+                .anchors_crs
+                .as_ref()
+                .unwrap_or(&usual)
+                .with_any_grid(style.grid.as_ref())
+        });
         let table = anchors_table(
             style,
             &self.scene,
@@ -73,6 +79,7 @@ impl Placement {
             layer: self.pins_table.clone().filter(|_| holds_pins),
             signature_field: Some(SIGNATURE_FIELD),
             qgis_style: (home == StyleHome::Inside).then(|| String::from_utf8_lossy(&qml).into()),
+            ..WriteOptions::default()
         };
         write_table(&table, path, format, &options, staging, warnings)?;
 

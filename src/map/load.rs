@@ -65,6 +65,7 @@ impl Map {
             options.input_crs = Some(crs.clone());
         }
 
+        options.grid.clone_from(&self.style.grid);
         options.field_types = style
             .field_types
             .iter()
@@ -130,6 +131,7 @@ impl Map {
         }
 
         let datasets = load_with_tables(layers, &readings)?;
+        self.check_grid(&datasets)?;
         for data in &datasets {
             warnings.extend(&data.warnings);
         }
@@ -138,6 +140,22 @@ impl Map {
             .map(|layer| &layer.style)
             .zip(datasets)
             .collect())
+    }
+
+    /// Fails if `grid` fits no layer, and neither the map nor its anchors.
+    fn check_grid(&self, datasets: &[Arc<Dataset>]) -> Result<()> {
+        let Some(grid) = &self.style.grid else {
+            return Ok(());
+        };
+        let of_map = match &self.style.crs {
+            CrsChoice::Given(crs) => Some(crs),
+            _ => None,
+        };
+        let of_layers = datasets.iter().filter_map(|data| data.table.crs.as_ref());
+        let mut all = of_layers.chain(of_map).chain(&self.style.anchors_crs);
+        all.find_map(|crs| crs.with_grid(grid))
+            .map(drop)
+            .ok_or_else(|| grid.misfit())
     }
 
     /// Without the flags that were given for all layers and might spoil this one.

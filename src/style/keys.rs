@@ -13,6 +13,7 @@ use super::values::{
     LIST_SEPARATOR, degrees_box, extent, length, name, number, numbers, scale, switch, whole,
 };
 use crate::crs::Crs;
+use crate::crs::Grid;
 use crate::error::{Error, Result};
 use crate::expression::Expression;
 use crate::format::Format;
@@ -237,6 +238,9 @@ static GROUPS: &[&[Setting]] = &[
             "EPSG:3857, a PROJ string, WKT, auto, or none for plain x and y \
              [default: suits the data]"
             Map(v) crs = map_crs(v)?;
+        "grid" "FILE"
+            "An NTv2 .gsb file for the shift of datum"
+            Map(v) grid = Some(Grid::open(&path(v)?)?);
         "extent" "XMIN,YMIN,XMAX,YMAX"
             "The frame, in the map's CRS"
             Map(v) framing = Framing::Extent(extent(v)?);

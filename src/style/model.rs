@@ -85,6 +85,8 @@ pub(crate) struct MapStyle {
     pub theme: Option<Theme>,
     pub basemap: BasemapKind,
     pub crs: CrsChoice,
+    /// It shifts the datum of each CRS that it fits.
+    pub grid: Option<crate::crs::Grid>,
     pub framing: Framing,
     pub center: Option<[f64; 2]>,
     pub title: Option<String>,
@@ -147,6 +149,7 @@ impl Default for MapStyle {
             theme: None,
             basemap: BasemapKind::default(),
             crs: CrsChoice::default(),
+            grid: None,
             framing: Framing::default(),
             center: None,
             title: None,

@@ -107,7 +107,7 @@ fn fit_map(style: &MapStyle, size: Size, subjects: &[Subject], bands: Bands) -> 
     };
     let crs = match (&style.crs, degrees) {
         (CrsChoice::Plain, _) => None,
-        (CrsChoice::Given(crs), _) => Some(crs.clone()),
+        (CrsChoice::Given(crs), _) => Some(crs.with_any_grid(style.grid.as_ref())),
         _ if is_projected => own_crs.cloned(),
         _ if base_crs.is_some() => base_crs.cloned(),
         (_, Some(degrees)) => Some(suitable_crs(degrees, data.bulk_center())?),

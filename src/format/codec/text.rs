@@ -1,4 +1,4 @@
-//! Turns a text file in any encoding into UTF-8, in the one place that GeoJSON and CSV both read
+//! Turns a text file in any encoding into UTF-8, in the one place that every text format reads
 //! from.
 //!
 //! A file that is UTF-8 already is checked in one pass and then read in place. Any other is copied
@@ -55,6 +55,16 @@ pub(crate) fn marked_encoding(head: &[u8]) -> Option<(Encoding, u64)> {
 
 /// The encoding comes from a byte-order mark, else the flag, else the bytes themselves.
 pub(crate) fn open(input: Input, out: &mut Receiver) -> Outcome<Text> {
+    open_announced(input, None, out)
+}
+
+/// Like [`open`], for a file that names its own encoding. Editors leave that name as it was, so it
+/// counts only where the bytes are not UTF-8.
+pub(crate) fn open_announced(
+    input: Input,
+    announced: Option<Encoding>,
+    out: &mut Receiver,
+) -> Outcome<Text> {
     if input.head.starts_with(b"\xff\xfe\0\0") || input.head.starts_with(b"\0\0\xfe\xff") {
         return refuse("it is encoded as UTF-32, which is not supported; save it as UTF-8");
     }
@@ -76,6 +86,7 @@ pub(crate) fn open(input: Input, out: &mut Receiver) -> Outcome<Text> {
     let encoding = match declared
         .filter(|encoding| *encoding != Encoding::UTF_8)
         .or(flag)
+        .or(announced)
     {
         Some(encoding) => encoding,
         None => detect(text.rewind()?)?,
@@ -90,7 +101,7 @@ pub(crate) fn open(input: Input, out: &mut Receiver) -> Outcome<Text> {
         });
     }
 
-    if ![declared, flag].contains(&Some(encoding)) {
+    if ![declared, flag, announced].contains(&Some(encoding)) {
         out.warn(encoding.guess_warning());
     }
     out.header.encoding = encoding.name();

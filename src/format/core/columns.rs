@@ -14,6 +14,8 @@ pub(crate) const ID_TITLE: &str = "feature id";
 pub(crate) const BLANK_EDGES: &str =
     "empty text will be read back as null, and text without the spaces at its ends, in";
 
+pub(crate) const NESTED_AS_TEXT: &str = "arrays, objects and binary values are written as text in";
+
 pub(crate) struct Column {
     pub name: String,
     pub kind: FieldType,
@@ -35,6 +37,11 @@ impl Column {
     /// Whether it is of reals, and has an integer that a real would round.
     fn is_inexact(&self) -> bool {
         self.kind == FieldType::Real && self.survey.any_huge_integer
+    }
+
+    /// Whether it holds arrays, objects or bytes, which the formats of plain values write as text.
+    pub fn is_nested(&self) -> bool {
+        matches!(self.kind, FieldType::Json | FieldType::Blob)
     }
 
     pub fn value<'a>(&self, feature: &'a Feature) -> &'a Value {
@@ -132,6 +139,27 @@ pub(crate) fn warn_of(
     if !names.is_empty() {
         target.warn(format!("{message} {}", names.join(", ")));
     }
+}
+
+pub(crate) fn warn_of_nested(columns: &[Column], target: &mut Target) {
+    warn_of(
+        columns,
+        |index| columns[index].is_nested(),
+        target,
+        NESTED_AS_TEXT,
+    );
+}
+
+/// The stem, with as many underscores as set it apart from every column.
+pub(crate) fn free_name(stem: &str, columns: &[Column]) -> String {
+    let mut name = stem.to_string();
+    while columns
+        .iter()
+        .any(|column| column.name.eq_ignore_ascii_case(&name))
+    {
+        name.push('_');
+    }
+    name
 }
 
 /// Makes the names unique in any letter case and no longer than `most_bytes`, and prints the

@@ -39,6 +39,18 @@ pub(crate) enum Ability {
     SeveralLayers,
     /// It holds files of other formats.
     Archive,
+    /// It is text in a zip archive, and so begins as any archive does.
+    Zipped,
+    /// Its positions can only be longitude and latitude in WGS 84.
+    OnlyWgs84,
+    /// It can have a spatial index.
+    Index,
+    /// It gets one unless it is told not to.
+    IndexByDefault,
+    /// A layer can be added to a file, and the others stay.
+    GainsLayers,
+    /// It is not written.
+    ReadOnly,
     /// It keeps a layer's QGIS style inside.
     StyleInside,
 }

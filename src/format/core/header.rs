@@ -26,6 +26,8 @@ pub(crate) struct Header {
     pub losses: Vec<String>,
     /// How many features have been read, the present one included.
     pub count: u64,
+    /// How many more an index has let the reader pass over.
+    pub skipped: u64,
     /// The line of the present feature, in a table.
     pub line: Option<u64>,
 }

@@ -1,13 +1,15 @@
 //! What the caller may choose about reading and writing.
 
 use super::format::Format;
-use crate::crs::Crs;
+use crate::crs::{Crs, Grid};
 use crate::layer::FieldType;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct ReadOptions {
     pub format: Option<Format>,
     pub input_crs: Option<Crs>,
+    /// It goes with the CRS of a layer that is read whole, if it fits that.
+    pub grid: Option<Grid>,
     /// Plain x and y: the layer gets no CRS, so nothing checks for degrees.
     pub no_crs: bool,
     pub encoding: Option<String>,
@@ -21,6 +23,8 @@ pub(crate) struct ReadOptions {
     pub x_field: Option<String>,
     pub y_field: Option<String>,
     pub swap_xy: bool,
+    /// West, south, east and north. A reader with an index may pass over what lies outside.
+    pub window: Option<[f64; 4]>,
     pub field_types: Vec<(String, FieldType)>,
 }
 
@@ -32,6 +36,10 @@ pub(crate) struct WriteOptions {
     pub layer: Option<String>,
     /// In such a file, only a layer with this field may be replaced.
     pub signature_field: Option<&'static str>,
+    /// Set where a layer is added by name: whether it may replace one of that name.
+    pub replaces_layer: Option<bool>,
+    /// Whether a format that can have a spatial index gets one.
+    pub index: bool,
     /// A QGIS style, for the formats that keep one inside.
     pub qgis_style: Option<String>,
 }

@@ -53,6 +53,7 @@ impl<'a> Receiver<'a> {
             notes: Vec::new(),
             losses: Vec::new(),
             count: 0,
+            skipped: 0,
             line: None,
         };
         Self {
@@ -101,6 +102,12 @@ impl<'a> Receiver<'a> {
             Err(error) => self.warn(format!(
                 "{error}; the layer is read without a CRS unless --input-crs names one"
             )),
+        }
+    }
+
+    pub fn declare_wgs84(&mut self) {
+        if self.wants_crs() {
+            self.header.crs = Some(Crs::wgs84());
         }
     }
 
@@ -265,7 +272,8 @@ impl<'a> Receiver<'a> {
         if options.encoding.is_some() && format.has(Ability::OnlyUtf8) {
             self.warn("--encoding has no effect, as this format is always UTF-8");
         }
-        if (options.x_field.is_some() || options.y_field.is_some()) && !format.has(Ability::Cells) {
+        let has_columns = format.has(Ability::Cells) || self.header.axis_names.is_some();
+        if (options.x_field.is_some() || options.y_field.is_some()) && !has_columns {
             self.warn(
                 "--x-field and --y-field have no effect, as this format has a geometry of its own",
             );

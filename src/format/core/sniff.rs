@@ -10,8 +10,8 @@ const OTHER_FILE_TYPES: [(&[u8], &str); 9] = [
     (b"<html", WEB_PAGE),
     (
         b"<?xml",
-        "XML (KML, GML or a server's error page), which is not supported; export the layer as \
-         GeoJSON",
+        "XML but not KML or GPX (perhaps GML or a server's error page); export the layer as \
+         GeoJSON, or name its format with --from",
     ),
     (b"\x1f\x8b", "compressed with gzip; unpack it first"),
     (
@@ -20,7 +20,8 @@ const OTHER_FILE_TYPES: [(&[u8], &str); 9] = [
     ),
     (
         b"\xd0\xcf\x11\xe0",
-        "a spreadsheet or another office document; save it as CSV",
+        "a spreadsheet or another office document, of an old kind or with a password; save it as \
+         .xlsx or CSV",
     ),
     (
         b"\0\x05\x16\x07",
@@ -43,7 +44,12 @@ pub(crate) fn recognise(
         .iter()
         .find(|driver| !is_text(driver) && driver.format.starts(head))
     {
-        return Ok(driver);
+        return match claimed {
+            Some(format) if format.has(Ability::Zipped) && driver.format.has(Ability::Archive) => {
+                Ok(drivers.of(format)?)
+            }
+            _ => Ok(driver),
+        };
     }
 
     if let [b'f', b'g', b'b', version, b'f', b'g', b'b', ..] = head {
@@ -58,6 +64,9 @@ pub(crate) fn recognise(
         .unwrap_or(head)
         .trim_ascii_start()
         .to_ascii_lowercase();
+    if let Some(name) = xml_format(&text, claimed) {
+        return Ok(drivers.named(name)?);
+    }
     if let Some((_, what)) = OTHER_FILE_TYPES
         .iter()
         .find(|(start, _)| text.starts_with(start))
@@ -87,4 +96,19 @@ pub(crate) fn recognise(
             })
         }
     }
+}
+
+/// The XML format whose root element shows in the text. Comments may hide it, so a claim counts too.
+fn xml_format(text: &[u8], claimed: Option<Format>) -> Option<&'static str> {
+    const ROOTS: [&str; 2] = ["kml", "gpx"];
+    let shows = |root: &&str| memchr::memmem::find(text, format!("<{root}").as_bytes()).is_some();
+    let is_claimed = |root: &&str| {
+        text.starts_with(b"<?xml") && claimed.is_some_and(|format| format.is_named(root))
+    };
+
+    let shown = ROOTS
+        .into_iter()
+        .find(shows)
+        .filter(|_| text.starts_with(b"<"));
+    shown.or_else(|| ROOTS.into_iter().find(is_claimed))
 }

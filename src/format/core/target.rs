@@ -3,12 +3,13 @@
 use std::fmt::Display;
 use std::path::Path;
 
-use super::fault::Outcome;
+use super::fault::{Fault, Outcome, refuse};
 use super::format::Format;
 use super::options::WriteOptions;
 use super::survey::Survey;
 use crate::crs::Crs;
 use crate::error::Warnings;
+use crate::geometry::Bounds;
 use crate::layer::{Feature, Schema};
 use crate::staging::{Staging, is_standard_stream};
 
@@ -67,6 +68,22 @@ impl Target<'_> {
             );
         }
         Some(text)
+    }
+
+    /// For the formats whose positions are in WGS 84 by definition.
+    pub fn require_wgs84(&self, layer: &Layer) -> Outcome {
+        let format = self.format.title;
+        let degrees = Bounds::new(-360.0, -90.0, 360.0, 90.0).grown(1e-3, 1e-3);
+        match layer.crs {
+            Some(crs) if *crs != Crs::wgs84() => Err(Fault::Usage(format!(
+                "{format} holds only WGS 84, and not {crs}; leave out --crs, or write another format"
+            ))),
+            _ if !degrees.encloses(&layer.survey.bounds) => refuse(format!(
+                "{format} holds only longitude and latitude, and these positions are not; name \
+                 their CRS with --input-crs"
+            )),
+            _ => Ok(()),
+        }
     }
 
     /// For the formats that have no place for a CRS.

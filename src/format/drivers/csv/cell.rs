@@ -188,6 +188,15 @@ pub(super) fn needs_guard(text: &str) -> bool {
         && !(text.starts_with('-') && text[1..].parse().is_ok_and(f64::is_finite))
 }
 
+/// The cell that is read back as this text, with any apostrophe that it begins with.
+pub(crate) fn as_literal(text: &str) -> std::borrow::Cow<'_, str> {
+    if unguarded(text) == text {
+        text.into()
+    } else {
+        format!("'{text}").into()
+    }
+}
+
 fn unguarded(text: &str) -> &str {
     text.strip_prefix('\'')
         .filter(|rest| needs_guard(rest))
@@ -274,6 +283,8 @@ pub(super) struct Guess {
     fractions: Fractions,
     is_truth: bool,
     as_text: Option<FieldType>,
+    /// Whether any cell is neither a date nor a time.
+    any_undated: bool,
 }
 
 impl Default for Guess {
@@ -288,6 +299,7 @@ impl Default for Guess {
             fractions: Fractions::default(),
             is_truth: true,
             as_text: None,
+            any_undated: false,
         }
     }
 }
@@ -298,8 +310,9 @@ impl Guess {
             return;
         }
         self.any_filled = true;
-        if self.as_text != Some(FieldType::Text) {
+        if !self.any_undated {
             let kind = FieldType::of_text(text);
+            self.any_undated = kind == FieldType::Text;
             self.as_text = Some(self.as_text.map_or(kind, |own| own.merge(kind)));
         }
 
@@ -324,6 +337,10 @@ impl Guess {
         if self.marked.is_none() && text.contains(['.', ',']) {
             self.marked = Some(text.into());
         }
+    }
+
+    pub fn is_dates_and_times(&self) -> bool {
+        self.as_text == Some(FieldType::Text) && !self.any_undated
     }
 
     /// Whether two different cells could be the same real, as 2.1 and 2.10 are.

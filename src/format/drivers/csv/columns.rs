@@ -29,12 +29,17 @@ enum Origin {
     Guess,
     Csvt,
     Flag,
+    /// A spreadsheet has times in it, so its bare dates are midnights.
+    Midnights,
 }
 
 impl Reading {
     pub fn value(&self, text: &str) -> Value {
         let value = cell::value(text, self.kind, self.decimal);
         match self.origin {
+            Origin::Midnights if value.kind() == Some(FieldType::Date) => {
+                Value::Text(format!("{text}T00:00:00").into())
+            }
             Origin::Csvt if !value.is_null() => convert(&value, self.kind).unwrap_or(value),
             _ => value,
         }
@@ -64,7 +69,12 @@ pub(super) fn readings(
 ) -> Outcome<Vec<Reading>> {
     let names = table.layout.names.clone();
     let position = table.layout.position;
-    let delimiter = table.layout.delimiter;
+    // In a spreadsheet's cell, as between semicolons, a comma is no delimiter.
+    let delimiter = if table.any_typed.is_some() {
+        b';'
+    } else {
+        table.layout.delimiter
+    };
     let convention = convention(guesses, position);
     let asked = types_by_flag(&names, &out.options.field_types);
 
@@ -84,6 +94,20 @@ pub(super) fn readings(
                 decimal: mark_for_type(kind, guess, convention),
                 origin,
             },
+            None if is_text_on_purpose(table, column, guess) => Reading {
+                column,
+                kind: Some(guess.kind(None))
+                    .filter(|kind| kind.is_text())
+                    .unwrap_or(FieldType::Text),
+                decimal: Decimal::Point,
+                origin: Origin::Guess,
+            },
+            None if table.any_typed.is_some() && guess.is_dates_and_times() => Reading {
+                column,
+                kind: FieldType::DateTime,
+                decimal: Decimal::Point,
+                origin: Origin::Midnights,
+            },
             None => guessed(column, name, guess, convention, delimiter, out),
         });
     }
@@ -99,6 +123,13 @@ pub(super) fn readings(
         }
     }
     Ok(readings)
+}
+
+/// A spreadsheet keeps codes as text cells. But it also leaves so the numbers whose decimal comma
+/// it did not understand.
+fn is_text_on_purpose(table: &Table, column: usize, guess: &Guess) -> bool {
+    let is_all_text = |any_typed: &Vec<bool>| any_typed.get(column) == Some(&false);
+    table.any_typed.as_ref().is_some_and(is_all_text) && guess.evidence() != Some(Decimal::Comma)
 }
 
 /// The types that `--field-type` gives, by column.
@@ -200,7 +231,7 @@ fn keep_every_value(
     let is_in_doubt = |reading: &&mut Reading| match reading.origin {
         Origin::Guess => reading.kind == FieldType::Real && guesses[reading.column].may_merge(),
         Origin::Csvt => reading.kind != FieldType::Text,
-        Origin::Flag => false,
+        Origin::Flag | Origin::Midnights => false,
     };
     let check = |reading| TypeCheck {
         reading,

@@ -106,12 +106,20 @@ impl Fit {
 pub(super) fn find(sample: &[u8], types: &ColumnTypes, options: &ReadOptions) -> Outcome<Layout> {
     let delimiters =
         declared_delimiter(sample).map_or(DELIMITERS.to_vec(), |declared| vec![declared]);
+    find_with(&delimiters, sample, types, options)
+}
 
+pub(super) fn find_with(
+    delimiters: &[u8],
+    sample: &[u8],
+    types: &ColumnTypes,
+    options: &ReadOptions,
+) -> Outcome<Layout> {
     // A wrong delimiter can split a long geometry into any number of cells, so a failure counts
     // only if no other delimiter works.
     let mut tables = Vec::new();
     let mut first_failure = None;
-    for delimiter in delimiters {
+    for &delimiter in delimiters {
         match rows(sample, delimiter) {
             Ok(rows) => tables.push((delimiter, rows)),
             Err(fault) => first_failure = first_failure.or(Some(fault)),

@@ -12,7 +12,12 @@ mod locate;
 mod position;
 mod read;
 mod rows;
+mod sheet;
 mod write;
 
+pub(crate) use cell::as_literal;
+#[cfg(feature = "geoparquet")]
+pub(crate) use position::{is_geometry_name, position_pair};
 pub(crate) use read::read;
-pub(crate) use write::write;
+pub(crate) use sheet::Sheet;
+pub(crate) use write::{position_names, write};

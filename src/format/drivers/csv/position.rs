@@ -264,7 +264,19 @@ fn pairs(names: &[String]) -> Vec<((bool, bool, usize), Position)> {
     pairs
 }
 
-pub(super) fn is_geometry_name(name: &str) -> bool {
+/// The columns of x and y in a table that has types of its own, and whether they are degrees.
+#[cfg(feature = "geoparquet")]
+pub(crate) fn position_pair(
+    names: &[String],
+    options: &ReadOptions,
+) -> Outcome<Option<([usize; 2], bool)>> {
+    Ok(match find(names, |_| Content::Other, options)? {
+        Some(Position::Pair { x, y, in_degrees }) => Some(([x, y], in_degrees)),
+        _ => None,
+    })
+}
+
+pub(crate) fn is_geometry_name(name: &str) -> bool {
     GEOMETRY
         .iter()
         .any(|known| name.eq_ignore_ascii_case(known))

@@ -5,6 +5,7 @@
 //! if half the rows have too many cells.
 
 use std::fs::File;
+use std::path::PathBuf;
 
 use super::cell::{self, Guess};
 use super::columns::{self, Reading};
@@ -26,14 +27,33 @@ use crate::words::counted;
 const QUOTING: &str = "put quotes round text and numbers that hold the delimiter";
 
 pub(crate) fn read(mut input: Input, out: &mut Receiver) -> Outcome {
-    let mut types = ColumnTypes::beside(&mut input)?;
+    let types = ColumnTypes::beside(&mut input)?;
     let prj = input.file.as_deref().and_then(table_prj);
     let mut text = text::open(input, out)?;
 
     let sample = read_up_to(text.rewind()?, layout::SAMPLE_BYTES)?;
     let layout = layout::find(&sample, &types, out.options)?;
     drop(sample);
-    describe(&layout, out);
+    read_table(
+        Table {
+            text,
+            layout,
+            any_typed: None,
+        },
+        types,
+        prj,
+        out,
+    )
+}
+
+pub(super) fn read_table(
+    mut table: Table,
+    mut types: ColumnTypes,
+    prj: Option<PathBuf>,
+    out: &mut Receiver,
+) -> Outcome {
+    let layout = &table.layout;
+    describe(layout, out);
     if ![0, layout.names.len()].contains(&types.count()) {
         let given = counted(types.count(), "type");
         let columns = counted(layout.names.len(), "column");
@@ -43,7 +63,6 @@ pub(crate) fn read(mut input: Input, out: &mut Receiver) -> Outcome {
         types = ColumnTypes::default();
     }
 
-    let mut table = Table { text, layout };
     let guesses = survey(&mut table, out)?;
     let locator = Locator::new(&mut table, &guesses, out)?;
     if let Some(path) = prj.filter(|_| out.header.crs.is_none() && out.wants_crs()) {
@@ -89,6 +108,8 @@ fn survey(table: &mut Table, out: &mut Receiver) -> Outcome<Vec<Guess>> {
         ..
     } = table.layout;
     let width = names.len();
+    // The rows of a spreadsheet end at their last cell, and it has no quotes to go astray.
+    let is_delimited = table.any_typed.is_none();
     let named_width = names
         .iter()
         .rposition(|name| !name.is_empty())
@@ -107,10 +128,10 @@ fn survey(table: &mut Table, out: &mut Receiver) -> Outcome<Vec<Guess>> {
                 .add(|| format!("line {line} has {cells} cells and the header has {width}"));
             return Ok(());
         }
-        if row.len() < named_width {
+        if is_delimited && row.len() < named_width {
             counts.short.add(|| format!("line {line}"));
         }
-        if holds_rows(row, width, delimiter) {
+        if is_delimited && holds_rows(row, width, delimiter) {
             counts
                 .merged
                 .add(|| format!("the row that ends in line {line}"));

@@ -19,6 +19,8 @@ const MOST_ROW_BYTES: u64 = 64 << 20;
 pub(super) struct Table {
     pub text: Text,
     pub layout: Layout,
+    /// In a spreadsheet: for each column, whether any of its cells is not text.
+    pub any_typed: Option<Vec<bool>>,
 }
 
 pub(super) fn cell_at(row: &StringRecord, column: usize) -> &str {

@@ -155,7 +155,7 @@ fn warn_of_changes(
 }
 
 /// Two columns where the reader would find them again among the layer's own, else one for WKT.
-fn position_names(layer: &Layer, columns: &[Column]) -> &'static [&'static str] {
+pub(crate) fn position_names(layer: &Layer, columns: &[Column]) -> &'static [&'static str] {
     let pair: &[&str] = if layer.crs == Some(&Crs::wgs84()) {
         &["longitude", "latitude"]
     } else {

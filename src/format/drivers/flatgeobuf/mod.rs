@@ -3,6 +3,7 @@
 //! The `flatgeobuf` crate verifies and builds the buffers. Its own reader is passed by, since it
 //! allocates whatever a length claims and takes a cut file for a whole one.
 
+mod index;
 mod read;
 mod write;
 

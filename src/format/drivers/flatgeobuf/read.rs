@@ -1,26 +1,23 @@
 //! Reads the features in the file's order, straight from a pipe if need be.
 //!
-//! The layout is that of FlatGeobuf 3: the magic bytes, the header, a packed R-tree that is
-//! skipped, and the features, each behind its length. One feature is in memory at a time. Features
+//! The layout is that of FlatGeobuf 3: the magic bytes, the header, perhaps a
+//! packed R-tree, and the features, each behind its length. One feature is in memory at a time. Features
 //! that have columns of their own are refused.
 
 use std::io::{self, BufReader, Read};
 
-use flatgeobuf::packed_r_tree::PackedRTree;
 use flatgeobuf::{ColumnType, GeometryType};
 
-use super::{DATE_WIDTH, MAGIC};
+use super::{DATE_WIDTH, MAGIC, index};
 use crate::format::codec::wkb;
 use crate::format::core::columns::ID_TITLE;
 use crate::format::core::fault::{DAMAGED, Outcome, refuse};
 use crate::format::core::input::{BUFFER_BYTES, Bytes, Input, read_up_to};
 use crate::format::core::losses::Losses;
 use crate::format::core::receiver::{Receiver, is_local_crs};
+use crate::format::core::search;
 use crate::geometry::{Coord, Geometry};
 use crate::layer::{Feature, Field, FieldType, Value};
-
-/// No file holds this many, and the size of their index would overflow.
-const MOST_FEATURES: u64 = 1 << 40;
 
 pub(crate) fn read(input: Input, out: &mut Receiver) -> Outcome {
     let mut stream = BufReader::with_capacity(BUFFER_BYTES, input.into_reader());
@@ -30,10 +27,15 @@ pub(crate) fn read(input: Input, out: &mut Receiver) -> Outcome {
     let header = flatgeobuf::size_prefixed_root_as_header(&header_buffer)
         .map_err(|_| format!("its header is bad; {DAMAGED}"))?;
     let claimed = header.features_count();
-    skip_index(&mut stream, claimed, header.index_node_size())?;
-
     declare_crs(&header, out);
     let id_column = declare_fields(&header, out)?;
+    let boxes = search::boxes(out);
+    let found = index::search(
+        &mut stream,
+        claimed,
+        header.index_node_size(),
+        boxes.as_deref(),
+    )?;
 
     let mut features = FeatureReader {
         stream,
@@ -51,19 +53,12 @@ pub(crate) fn read(input: Input, out: &mut Receiver) -> Outcome {
             ..Losses::default()
         },
     };
-    loop {
-        let number = out.next_number();
-        let next = features.next(out);
-        match next.map_err(|fault| fault.at(format_args!("feature {number}")))? {
-            Some(feature) => out.emit(feature)?,
-            None if number <= claimed => {
-                let held = number - 1;
-                return refuse(format!(
-                    "it claims {claimed} features and holds {held}; {DAMAGED}"
-                ));
-            }
-            None => break,
+    match found {
+        Some(offsets) => {
+            out.header.skipped = claimed - offsets.len() as u64;
+            features.emit_at(&offsets, out)?;
         }
+        None => features.emit_all(claimed, out)?,
     }
     features.losses.report(out);
     Ok(())
@@ -106,6 +101,43 @@ struct FeatureReader<R> {
 }
 
 impl<R: Read> FeatureReader<R> {
+    fn emit_all(&mut self, claimed: u64, out: &mut Receiver) -> Outcome {
+        while self.emit_next(out)? {}
+        match out.header.count {
+            held if held < claimed => refuse(format!(
+                "it claims {claimed} features and holds {held}; {DAMAGED}"
+            )),
+            _ => Ok(()),
+        }
+    }
+
+    /// The offsets ascend, and count from the first feature.
+    fn emit_at(&mut self, offsets: &[u64], out: &mut Receiver) -> Outcome {
+        let astray = || format!("its index points to no feature; {DAMAGED}");
+        let mut position = 0;
+        for offset in offsets {
+            let gap = offset.checked_sub(position).ok_or_else(astray)?;
+            io::copy(&mut (&mut self.stream).take(gap), &mut io::sink())?;
+            if !self.emit_next(out)? {
+                return refuse(astray());
+            }
+            position = offset + self.buffer.len() as u64;
+        }
+        Ok(())
+    }
+
+    /// False at the end of the file.
+    fn emit_next(&mut self, out: &mut Receiver) -> Outcome<bool> {
+        let number = out.next_number();
+        match self
+            .next(out)
+            .map_err(|fault| fault.at(format_args!("feature {number}")))?
+        {
+            Some(feature) => out.emit(feature).map(|()| true),
+            None => Ok(false),
+        }
+    }
+
     /// None at the end of the file.
     fn next(&mut self, out: &mut Receiver) -> Outcome<Option<Feature>> {
         if !next_buffer(&mut self.stream, &mut self.buffer)? {
@@ -152,20 +184,6 @@ fn next_buffer(stream: &mut impl Read, buffer: &mut Vec<u8>) -> Outcome<bool> {
     let length = u32::from_le_bytes(Bytes(buffer).array()?);
     stream.take(length.into()).read_to_end(buffer)?;
     Bytes(buffer).counted().map(|_| true)
-}
-
-fn skip_index(stream: &mut impl Read, features: u64, node_size: u16) -> Outcome {
-    let length = match (features, node_size) {
-        (0, _) | (_, 0) => 0,
-        (MOST_FEATURES.., _) | (_, 1) => u64::MAX,
-        _ => PackedRTree::index_size(features as usize, node_size) as u64,
-    };
-    if length == u64::MAX || io::copy(&mut stream.take(length), &mut io::sink())? < length {
-        return refuse(format!(
-            "it claims an index of {features} features, which is not there; {DAMAGED}"
-        ));
-    }
-    Ok(())
 }
 
 fn field_type(column: &flatgeobuf::Column) -> FieldType {

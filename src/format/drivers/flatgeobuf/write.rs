@@ -1,5 +1,4 @@
-//! Writes FlatGeobuf without an index, which would reorder the features and forbid those without
-//! geometry.
+//! Writes FlatGeobuf. An index reorders the features, so there is none unless it is asked for.
 
 use std::io::Write;
 
@@ -8,6 +7,7 @@ use flatgeobuf::{
     ColumnArgs, ColumnType, CrsArgs, FeatureArgs, GeometryArgs, GeometryType, HeaderArgs,
 };
 
+use super::index::{NODE_SIZE, Unsorted};
 use super::{DATE_WIDTH, MAGIC};
 use crate::crs::Crs;
 use crate::format::core::columns::{self, Column, ID_TITLE, Ids};
@@ -15,7 +15,7 @@ use crate::format::core::fault::Outcome;
 use crate::format::core::input::push_counted;
 use crate::format::core::survey::kind_index;
 use crate::format::core::target::{Layer, Target};
-use crate::geometry::{Coord, Geometry};
+use crate::geometry::{Bounds, Coord, Geometry};
 use crate::layer::{FieldType, Value};
 
 pub(crate) fn write(layer: &mut Layer, target: &mut Target) -> Outcome {
@@ -24,7 +24,16 @@ pub(crate) fn write(layer: &mut Layer, target: &mut Target) -> Outcome {
 
     let mut out = target.staging.stream(target.path)?;
     let mut builder = FlatBufferBuilder::new();
-    build_header(&mut builder, &target.layer_name(layer), layer, &columns);
+    let has_index = target.options.index && !layer.survey.bounds.is_empty();
+    let mut unsorted =
+        has_index.then(|| Unsorted::new(layer.survey.bounds, layer.survey.features as usize));
+    build_header(
+        &mut builder,
+        &target.layer_name(layer),
+        layer,
+        &columns,
+        has_index,
+    );
     out.write_all(&MAGIC)?;
     out.write_all(builder.finished_data())?;
 
@@ -46,7 +55,7 @@ pub(crate) fn write(layer: &mut Layer, target: &mut Target) -> Outcome {
             .as_ref()
             .map(|geometry| build_geometry(&mut builder, geometry, with_z));
         let properties = (!properties.is_empty()).then(|| builder.create_vector(&properties));
-        let feature = flatgeobuf::Feature::create(
+        let encoded = flatgeobuf::Feature::create(
             &mut builder,
             &FeatureArgs {
                 geometry,
@@ -54,9 +63,22 @@ pub(crate) fn write(layer: &mut Layer, target: &mut Target) -> Outcome {
                 columns: None,
             },
         );
-        builder.finish_size_prefixed(feature, None);
-        Ok(out.write_all(builder.finished_data())?)
+        builder.finish_size_prefixed(encoded, None);
+        match &mut unsorted {
+            Some(unsorted) => unsorted.push(
+                builder.finished_data(),
+                feature
+                    .geometry
+                    .as_ref()
+                    .map_or(Bounds::EMPTY, Geometry::bounds),
+            ),
+            None => Ok(out.write_all(builder.finished_data())?),
+        }
     })?;
+
+    if let Some(unsorted) = unsorted {
+        unsorted.write(&mut out)?;
+    }
     Ok(out.flush()?)
 }
 
@@ -64,7 +86,13 @@ fn geometry_type(kind_index: usize) -> GeometryType {
     GeometryType(kind_index as u8 + 1)
 }
 
-fn build_header(builder: &mut FlatBufferBuilder, name: &str, layer: &Layer, columns: &[Column]) {
+fn build_header(
+    builder: &mut FlatBufferBuilder,
+    name: &str,
+    layer: &Layer,
+    columns: &[Column],
+    has_index: bool,
+) {
     let columns: Vec<_> = columns
         .iter()
         .map(|column| build_column(builder, column))
@@ -82,7 +110,7 @@ fn build_header(builder: &mut FlatBufferBuilder, name: &str, layer: &Layer, colu
         has_z: survey.any_z,
         columns: Some(builder.create_vector(&columns)),
         features_count: survey.features,
-        index_node_size: 0,
+        index_node_size: if has_index { NODE_SIZE } else { 0 },
         crs,
         ..HeaderArgs::default()
     };

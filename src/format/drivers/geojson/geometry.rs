@@ -9,7 +9,7 @@ use std::fmt;
 use geojson::{GeometryValue, Position};
 use serde::de::{Deserialize, Deserializer, Error, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
-use super::word::Word;
+use crate::format::codec::json::Word;
 use crate::format::core::fault::excerpt;
 use crate::geometry::{Coord, Geometry};
 use crate::layer::rings::signed_area;

@@ -4,9 +4,7 @@ mod geometry;
 mod object;
 mod plain_point;
 mod read;
-mod scanner;
-mod word;
 mod write;
 
-pub(crate) use read::read;
-pub(crate) use write::{Framing, stream, write};
+pub(crate) use read::{crs_name, read, read_opened};
+pub(crate) use write::{Framing, crs_member, push_id, stream, write};

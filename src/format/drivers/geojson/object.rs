@@ -6,87 +6,14 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use foldhash::HashMap;
-use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
-use serde::de::{
-    Deserialize, DeserializeSeed, Deserializer, Error, IgnoredAny, MapAccess, SeqAccess, Visitor,
-};
+use serde::de::{DeserializeSeed, Deserializer, Error, IgnoredAny, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
 use super::geometry::GeometryObject;
-use super::word::Word;
+use crate::format::codec::json::{AttributeSeed, Properties, Word};
 use crate::format::core::fault::excerpt;
-use crate::format::core::limits::{MOST_FIELDS, too_many_fields};
-use crate::layer::{Feature, Field, FieldType, Schema, Value, is_integer};
-
-/// How many names of foreign members a warning lists.
-const LISTED_MEMBERS: usize = 8;
-/// Room for at most this many values is reserved: where there are many fields, most features have
-/// few of them.
-const RESERVED_VALUES: usize = 32;
-
-/// The fields found so far.
-#[derive(Default)]
-pub(super) struct Fields {
-    indices: HashMap<String, usize>,
-    /// The type of each field's values; none while all are null.
-    kinds: Vec<Option<FieldType>>,
-    /// The first few members of features that GeoJSON does not define.
-    pub foreign: Vec<String>,
-}
-
-impl Fields {
-    /// Features nearly always list their properties in one order, so `expected` saves the hashing.
-    fn index(&mut self, schema: &mut Schema, name: &str, expected: usize) -> Result<usize, String> {
-        if schema
-            .fields
-            .get(expected)
-            .is_some_and(|field| field.name == name)
-        {
-            return Ok(expected);
-        }
-        if let Some(index) = self.indices.get(name) {
-            return Ok(*index);
-        }
-
-        if schema.fields.len() == MOST_FIELDS {
-            return Err(too_many_fields());
-        }
-        self.indices.insert(name.into(), schema.fields.len());
-        self.kinds.push(None);
-        schema.fields.push(Field::new(name, FieldType::Text));
-        Ok(schema.fields.len() - 1)
-    }
-
-    /// Takes back the fields that were learnt from an object which proved to be no feature.
-    pub fn forget_from(&mut self, schema: &mut Schema, first: usize) {
-        self.kinds.truncate(first);
-        for field in schema.fields.drain(first..) {
-            self.indices.remove(&field.name);
-        }
-    }
-
-    fn note_foreign(&mut self, name: &str) {
-        if self.foreign.len() < LISTED_MEMBERS && !self.foreign.iter().any(|known| known == name) {
-            self.foreign.push(name.into());
-        }
-    }
-
-    /// Widens each field's type to hold the feature's value.
-    pub fn learn_types(&mut self, schema: &mut Schema, feature: &Feature) {
-        for ((known, field), value) in self
-            .kinds
-            .iter_mut()
-            .zip(&mut schema.fields)
-            .zip(&feature.values)
-        {
-            if let Some(kind) = value.kind().filter(|kind| Some(*kind) != *known) {
-                field.kind = known.map_or(kind, |known| known.merge(kind));
-                *known = Some(field.kind);
-            }
-        }
-    }
-}
+use crate::format::core::fields::{Fields, LISTED_MEMBERS};
+use crate::layer::{Feature, Schema, Value, is_integer};
 
 /// What an object turned out to be.
 pub(super) enum Object {
@@ -176,124 +103,11 @@ impl<'de> Visitor<'de> for ObjectSeed<'_> {
 /// The message for an object whose "type" is this.
 fn why_no_feature(kind: Option<&str>) -> String {
     match kind {
-        Some("Topology") => "this is TopoJSON; turn it into GeoJSON first".into(),
+        Some("Topology") => "this is TopoJSON; read it with --from topojson".into(),
         Some("FeatureCollection") => "the FeatureCollection has no \"features\"".into(),
         Some(other) => format!("its \"type\" is {}, and not \"Feature\"", excerpt(other)),
         None => "this is JSON but not GeoJSON: it has no \"type\" and no \"geometry\"".into(),
     }
-}
-
-pub(super) struct Properties<'a> {
-    pub fields: &'a mut Fields,
-    pub schema: &'a mut Schema,
-}
-
-impl<'de> DeserializeSeed<'de> for Properties<'_> {
-    type Value = Vec<Value>;
-
-    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Vec<Value>, D::Error> {
-        deserializer.deserialize_any(self)
-    }
-}
-
-impl<'de> Visitor<'de> for Properties<'_> {
-    type Value = Vec<Value>;
-
-    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str("an object of properties or null")
-    }
-
-    fn visit_unit<E>(self) -> Result<Vec<Value>, E> {
-        Ok(Vec::new())
-    }
-
-    /// PHP writes an empty object as `[]`.
-    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Vec<Value>, A::Error> {
-        match items.next_element::<IgnoredAny>()? {
-            None => Ok(Vec::new()),
-            Some(_) => Err(Error::custom(
-                "the properties must be an object, not an array",
-            )),
-        }
-    }
-
-    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Vec<Value>, A::Error> {
-        let mut values = Vec::with_capacity(self.schema.fields.len().min(RESERVED_VALUES));
-        let mut expected = 0;
-        while let Some(Word(name)) = map.next_key()? {
-            let index = self
-                .fields
-                .index(self.schema, &name, expected)
-                .map_err(Error::custom)?;
-            let value = map.next_value_seed(AttributeSeed)?;
-            if index < values.len() {
-                values[index] = value;
-            } else {
-                values.resize(index, Value::Absent);
-                values.push(value);
-            }
-            expected = index + 1;
-        }
-
-        if self.schema.fields.len() > RESERVED_VALUES {
-            values.shrink_to_fit();
-        }
-        Ok(values)
-    }
-}
-
-pub(super) struct AttributeSeed;
-
-impl<'de> DeserializeSeed<'de> for AttributeSeed {
-    type Value = Value;
-
-    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Value, D::Error> {
-        deserializer.deserialize_any(self)
-    }
-}
-
-impl<'de> Visitor<'de> for AttributeSeed {
-    type Value = Value;
-
-    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str("a value")
-    }
-
-    fn visit_unit<E>(self) -> Result<Value, E> {
-        Ok(Value::Null)
-    }
-
-    fn visit_bool<E>(self, flag: bool) -> Result<Value, E> {
-        Ok(Value::Bool(flag))
-    }
-
-    fn visit_i64<E>(self, number: i64) -> Result<Value, E> {
-        Ok(Value::Integer(number))
-    }
-
-    fn visit_u64<E>(self, number: u64) -> Result<Value, E> {
-        Ok(Value::unsigned(number))
-    }
-
-    fn visit_f64<E>(self, number: f64) -> Result<Value, E> {
-        Ok(Value::real(number))
-    }
-
-    fn visit_str<E>(self, text: &str) -> Result<Value, E> {
-        Ok(Value::Text(text.into()))
-    }
-
-    fn visit_seq<A: SeqAccess<'de>>(self, items: A) -> Result<Value, A::Error> {
-        nested(SeqAccessDeserializer::new(items))
-    }
-
-    fn visit_map<A: MapAccess<'de>>(self, members: A) -> Result<Value, A::Error> {
-        nested(MapAccessDeserializer::new(members))
-    }
-}
-
-fn nested<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Value, D::Error> {
-    serde_json::Value::deserialize(deserializer).map(|json| Value::Json(json.to_string().into()))
 }
 
 /// The parser rounds an integer of over 64 bits to a real. This takes its digits from the feature's

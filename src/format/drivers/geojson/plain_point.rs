@@ -6,7 +6,8 @@
 use serde::de::{DeserializeSeed, IgnoredAny};
 use serde_json::Deserializer;
 
-use super::object::{AttributeSeed, Fields, Properties};
+use crate::format::codec::json::{AttributeSeed, Properties};
+use crate::format::core::fields::Fields;
 use crate::geometry::{Coord, Geometry};
 use crate::layer::{Feature, Schema};
 

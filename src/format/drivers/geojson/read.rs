@@ -10,13 +10,14 @@ use serde::de::{Deserialize, DeserializeSeed, IgnoredAny};
 use serde_json::Value as Json;
 
 use super::geometry::GeometryObject;
-use super::object::{Fields, Object, ObjectSeed, restore_long_integers};
+use super::object::{Object, ObjectSeed, restore_long_integers};
 use super::plain_point;
-use super::scanner::Scanner;
 use crate::crs::Crs;
 use crate::format::codec::encoding::Encoding;
-use crate::format::codec::text;
+use crate::format::codec::json::Scanner;
+use crate::format::codec::text::{self, Text};
 use crate::format::core::fault::{Fault, Outcome, refuse};
+use crate::format::core::fields::Fields;
 use crate::format::core::format::Ability;
 use crate::format::core::input::{Input, Stream, length_of, read_up_to};
 use crate::format::core::receiver::Receiver;
@@ -41,7 +42,10 @@ pub(crate) fn read(input: Input, out: &mut Receiver) -> Outcome {
         return read_text(&mut input.into_reader(), None, out);
     }
 
-    let mut text = text::open(input, out)?;
+    read_opened(text::open(input, out)?, out)
+}
+
+pub(crate) fn read_opened(mut text: Text, out: &mut Receiver) -> Outcome {
     let length = length_of(&mut text.stream)?;
     text.stream
         .seek(SeekFrom::Start(length.saturating_sub(TAIL_BYTES)))?;
@@ -58,9 +62,7 @@ fn trailing_crs(tail: &[u8]) -> Option<Json> {
 }
 
 fn read_text(text: &mut dyn Read, trailing_crs: Option<Json>, out: &mut Receiver) -> Outcome {
-    if out.wants_crs() {
-        out.header.crs = Some(Crs::wgs84());
-    }
+    out.declare_wgs84();
     let mut reader = Reader {
         scanner: Scanner::new(text),
         fields: Fields::default(),
@@ -105,14 +107,9 @@ impl Reader<'_, '_> {
 
     /// Tells what was mended or left out.
     fn report(&mut self) {
-        if self.scanner.saw_non_finite {
-            self.out
-                .warn("NaN and Infinity are not JSON, and are read as null");
-        }
-        if self.scanner.saw_lone_surrogate {
-            self.out
-                .warn("some text is cut in the middle of a character, and now holds \u{fffd}");
-        }
+        self.scanner
+            .mendings()
+            .for_each(|mending| self.out.warn(mending));
         if !self.fields.foreign.is_empty() {
             self.out.lose(format!(
                 "members that lie outside \"properties\" are left out: {}",
@@ -284,7 +281,7 @@ impl Reader<'_, '_> {
 }
 
 /// What a `crs` member calls its CRS, in whichever of the old forms it has.
-fn crs_name(member: &Json) -> String {
+pub(crate) fn crs_name(member: &Json) -> String {
     let properties = &member["properties"];
     let places = [
         &properties["name"],

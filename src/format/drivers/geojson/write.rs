@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 
 use super::geometry::to_crate;
-use super::scanner::RECORD_SEPARATOR;
 use crate::crs::Crs;
+use crate::format::codec::json::{NO_BINARY, RECORD_SEPARATOR, push_value};
 use crate::format::core::driver::{FeatureStream, Output};
 use crate::format::core::fault::Outcome;
 use crate::format::core::target::{Layer, Target};
@@ -68,15 +68,7 @@ impl Stream {
         self.out.write_all(br#"{"type":"FeatureCollection","#)?;
         // RFC 7946 has no other CRS. The member of 2008 is what GDAL and QGIS still read.
         if let Some(crs) = crs.filter(|crs| **crs != Crs::wgs84()) {
-            let urn = crs
-                .code()
-                .map(|code| format!("urn:ogc:def:crs:{}::{}", code.authority(), code.0));
-            let name = urn.or_else(|| crs.to_wkt()).unwrap_or_else(|| crs.name());
-            write!(
-                self.out,
-                r#""crs":{},"#,
-                serde_json::json!({"type": "name", "properties": {"name": name}})
-            )?;
+            write!(self.out, r#""crs":{},"#, crs_member(crs))?;
         }
         self.out.write_all(br#""features":["#)
     }
@@ -151,10 +143,19 @@ impl Stream {
         }
 
         if self.any_binary {
-            target.warn("JSON has no binary values, so they are written as hexadecimal text");
+            target.warn(NO_BINARY);
         }
         Ok(self.out.flush()?)
     }
+}
+
+/// The member of 2008 that names a CRS.
+pub(crate) fn crs_member(crs: &Crs) -> serde_json::Value {
+    let urn = crs
+        .code()
+        .map(|code| format!("urn:ogc:def:crs:{}::{}", code.authority(), code.0));
+    let name = urn.or_else(|| crs.to_wkt()).unwrap_or_else(|| crs.name());
+    serde_json::json!({"type": "name", "properties": {"name": name}})
 }
 
 fn escaped_key(name: &str) -> String {
@@ -162,7 +163,7 @@ fn escaped_key(name: &str) -> String {
 }
 
 /// Appends the member and its comma, unless the id is null.
-fn push_id(line: &mut Vec<u8>, id: &Value) -> serde_json::Result<()> {
+pub(crate) fn push_id(line: &mut Vec<u8>, id: &Value) -> serde_json::Result<()> {
     if id.is_null() {
         return Ok(());
     }
@@ -176,18 +177,4 @@ fn push_id(line: &mut Vec<u8>, id: &Value) -> serde_json::Result<()> {
     }
     line.push(b',');
     Ok(())
-}
-
-fn push_value(line: &mut Vec<u8>, value: &Value) -> serde_json::Result<()> {
-    match value {
-        Value::Null | Value::Absent => serde_json::to_writer(line, &()),
-        Value::Bool(flag) => serde_json::to_writer(line, flag),
-        Value::Integer(number) => serde_json::to_writer(line, number),
-        Value::Real(number) => serde_json::to_writer(line, number),
-        Value::Text(text) => serde_json::to_writer(line, text.as_str()),
-        Value::Blob(_) => serde_json::to_writer(line, value.to_text().as_str()),
-        Value::Json(text) => line
-            .write_all(text.as_bytes())
-            .map_err(serde_json::Error::io),
-    }
 }

@@ -14,7 +14,7 @@ use rusqlite::{Connection, ErrorCode, OpenFlags, OptionalExtension, params, para
 
 use super::database::{Database, distrust, failed, has_column, has_table};
 use super::styles::add_style;
-use super::{CUSTOM_SRS_ID, LAST_CHANGE, STYLES_TABLE, functions, identifier};
+use super::{CUSTOM_SRS_ID, LAST_CHANGE, STYLES_TABLE, functions, identifier, index};
 use crate::error::Result;
 use crate::format::core::fault::{Fault, Outcome, refuse};
 use crate::format::core::target::Target;
@@ -67,6 +67,10 @@ impl Destination {
         }
 
         let layers = layers(connection)?;
+        if let Some(may_replace) = target.options.replaces_layer {
+            return Self::named(wanted, may_replace, &layers, connection);
+        }
+
         let destination = Self::choose(wanted, &layers, connection, target)?;
         if destination.replaced.is_none() && !layers.is_empty() {
             let kept: Vec<_> = layers.iter().map(|layer| layer.name.as_str()).collect();
@@ -77,6 +81,31 @@ impl Destination {
             ));
         }
         Ok(destination)
+    }
+
+    /// The table that the user has named, and no other.
+    fn named(
+        wanted: &str,
+        may_replace: bool,
+        layers: &[Contents],
+        connection: &Connection,
+    ) -> Outcome<Self> {
+        let taken = layers
+            .iter()
+            .find(|own| own.is_feature_table && own.name.eq_ignore_ascii_case(wanted));
+        let problem = match taken {
+            Some(_) if !may_replace => "a layer; give --overwrite to replace it",
+            None if has_table(connection, wanted)? => {
+                "a table that is no layer; give --output-layer another name"
+            }
+            _ => {
+                return Ok(Self {
+                    table: wanted.into(),
+                    replaced: taken.map(|own| own.name.clone()),
+                });
+            }
+        };
+        Err(Fault::Usage(format!("\"{wanted}\" is already {problem}")))
     }
 
     fn choose(
@@ -203,6 +232,7 @@ impl Merge {
         let srs_id = copy_crs(&source, &connection)?;
         copy_table(&source, &connection, table, srs_id)?;
         copy_catalogue_rows(&source, &connection, table, srs_id)?;
+        copy_index(&source, &connection, table)?;
         if let Some(style) = &self.style {
             add_style(&connection, table, style)?;
         }
@@ -270,7 +300,7 @@ fn drop_table(connection: &Connection, table: &str, successor: &str) -> rusqlite
     let geometry: Option<String> = connection
         .query_row(query, [table], |row| row.get(0))
         .optional()?;
-    let index = format!("rtree_{table}_{}", geometry.unwrap_or_default());
+    let index = index::index_name(table, &geometry.unwrap_or_default());
     connection.execute_batch(&format!(
         "DROP TABLE {}; DROP TABLE IF EXISTS {}",
         identifier(table),
@@ -378,6 +408,29 @@ fn copy_table(
             }
         },
     )
+}
+
+/// Row by row, since the tables inside an index are closed to a distrusted connection.
+fn copy_index(source: &Connection, connection: &Connection, table: &str) -> rusqlite::Result<()> {
+    let column = |number: u8| {
+        source.query_row(
+            "SELECT name FROM pragma_table_info(?) WHERE cid = ?",
+            params![table, number],
+            |row| row.get(0),
+        )
+    };
+    let names = index::Names {
+        table: table.into(),
+        key: column(0)?,
+        geometry: column(1)?,
+    };
+    if !has_table(source, &names.index())? {
+        return Ok(());
+    }
+
+    index::create(connection, &names)?;
+    let query = format!("SELECT * FROM {}", identifier(&names.index()));
+    copy_rows(source, connection, &names.index(), &query, |_| {})
 }
 
 fn copy_catalogue_rows(

@@ -3,6 +3,7 @@
 mod blob;
 mod database;
 mod functions;
+mod index;
 mod merge;
 mod read;
 mod styles;

@@ -1,13 +1,14 @@
 //! Reads one feature table or view.
 //!
 //! The catalogue tables of the OGC GeoPackage standard name the geometry column and its CRS. The
-//! rows come from one query, in the order of the key. The spatial index is not used.
+//! rows come from one query, in the order of the key. `--bbox` uses the spatial index.
 
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, OptionalExtension};
 
 use super::blob::read_geometry;
 use super::database::{Database, has_column, has_table};
+use super::index::{self, Names};
 use super::{
     CARTESIAN_SRS_ID, JSON_MIME_TYPE, ROW_NUMBER_TITLE, identifier, without_zero_fraction,
 };
@@ -16,6 +17,7 @@ use crate::format::core::fault::{DAMAGED, Outcome, refuse};
 use crate::format::core::input::Input;
 use crate::format::core::losses::Losses;
 use crate::format::core::receiver::{Receiver, choose_layer, is_local_crs};
+use crate::format::core::search;
 use crate::layer::{Feature, Field, FieldType, Value};
 
 pub(crate) fn read(input: Input, out: &mut Receiver) -> Outcome {
@@ -60,8 +62,34 @@ fn read_database(database: &Connection, out: &mut Receiver) -> Outcome {
         out.header.ids_count_rows = counts_rows(database, &table, &key.name)?;
     }
 
-    let query = select(&table, &geometry, id, &fields, key.as_ref());
-    emit_rows(database, &query, id, &fields, out)
+    let mut condition = None;
+    if let Some((boxes, key)) = search::boxes(out).zip(key.as_ref()) {
+        let names = Names {
+            table: table.clone(),
+            key: key.name.clone(),
+            geometry: geometry.clone(),
+        };
+        condition = index::condition(database, &names, &boxes)?;
+    }
+    let query = select(
+        &table,
+        &geometry,
+        id,
+        &fields,
+        key.as_ref(),
+        condition.as_deref(),
+    );
+    emit_rows(database, &query, id, &fields, out)?;
+
+    if condition.is_some() {
+        let all: i64 = database.query_row(
+            &format!("SELECT count(*) FROM {}", identifier(&table)),
+            [],
+            |row| row.get(0),
+        )?;
+        out.header.skipped = all.unsigned_abs().saturating_sub(out.header.count);
+    }
+    Ok(())
 }
 
 fn declare_crs(database: &Connection, srs_id: i64, out: &mut Receiver) -> Outcome {
@@ -92,6 +120,7 @@ fn select(
     id: Option<&Column>,
     fields: &[Column],
     key: Option<&Column>,
+    condition: Option<&str>,
 ) -> String {
     let mut selected = vec![
         match geometry {
@@ -105,8 +134,11 @@ fn select(
         Some(key) => format!(" ORDER BY {}", identifier(&key.name)),
         None => String::new(),
     };
+    let condition = condition
+        .map(|own| format!(" WHERE {own}"))
+        .unwrap_or_default();
     format!(
-        "SELECT {} FROM {}{order}",
+        "SELECT {} FROM {}{condition}{order}",
         selected.join(", "),
         identifier(table)
     )

@@ -1,7 +1,6 @@
 //! Writes a feature table: to a new GeoPackage, or by way of one into a file that exists.
 //!
-//! The file follows GeoPackage 1.2 and has no spatial index. All rows go in by one prepared
-//! statement, in one transaction.
+//! The file follows GeoPackage 1.2. One transaction takes all rows.
 
 use std::io::{self, Write};
 use std::path::Path;
@@ -11,6 +10,7 @@ use rusqlite::{Connection, OpenFlags, Statement, params};
 
 use super::blob::encode;
 use super::database::{LOG_SUFFIXES, beside, failed};
+use super::index::{self, Entry, Names};
 use super::merge::{Destination, Merge, is_database};
 use super::styles::add_style;
 use super::{
@@ -18,15 +18,18 @@ use super::{
     identifier, with_fraction,
 };
 use crate::crs::Crs;
-use crate::format::core::columns::{self, Column, ID_TITLE, Ids};
-use crate::format::core::fault::{Outcome, refuse};
+use crate::format::core::columns::{self, Column, ID_TITLE, Ids, free_name};
+use crate::format::core::fault::{Fault, Outcome, refuse};
 use crate::format::core::input::scratch_error;
 use crate::format::core::target::{Layer, Target};
+use crate::geometry::Geometry;
 use crate::layer::{FieldType, Value};
 use crate::staging::is_standard_stream;
 
 /// SQLite's 2,000 columns, less the key and the geometry.
 const MOST_COLUMNS: usize = 1998;
+/// How many values one statement inserts.
+const BATCH_VALUES: usize = 256;
 
 pub(crate) fn write(layer: &mut Layer, target: &mut Target) -> Outcome {
     let table = table_name(layer, target);
@@ -49,6 +52,12 @@ pub(crate) fn write(layer: &mut Layer, target: &mut Target) -> Outcome {
             .staging
             .defer(Merge::new(source, destination, target));
         return Ok(());
+    }
+
+    if target.options.replaces_layer == Some(false) && target.path.is_file() {
+        return Err(Fault::Usage(
+            "it exists already, and is no GeoPackage; give --overwrite to replace it".into(),
+        ));
     }
 
     // SQLite would apply the log of a database that is gone to the new one.
@@ -74,13 +83,6 @@ fn table_name(layer: &Layer, target: &Target) -> String {
     } else {
         name
     }
-}
-
-/// The names that the table gets.
-struct Names {
-    table: String,
-    key: String,
-    geometry: String,
 }
 
 /// Writes a new file.
@@ -124,14 +126,19 @@ fn fill(
     )
     .map_err(failed)?;
     let srs_id = create_tables(&database, &names, &columns, ids_are_keys, layer).map_err(failed)?;
-    insert_features(
-        &database,
-        &names.table,
-        &columns,
+    let mut entries = target.options.index.then(Vec::new);
+    let rows = Rows {
+        table: &names.table,
+        columns: &columns,
         ids_are_keys,
         srs_id,
-        layer,
-    )?;
+    };
+    rows.insert(&database, layer, entries.as_mut())?;
+    if let Some(entries) = entries {
+        index::create(&database, &names)
+            .and_then(|()| index::pack(&database, &names, entries))
+            .map_err(failed)?;
+    }
     if let Some(style) = style {
         add_style(&database, &names.table, style).map_err(failed)?;
     }
@@ -148,52 +155,74 @@ fn take_former_key(columns: &mut Vec<Column>, layer: &Layer) -> Option<String> {
     was_key.then(|| columns.remove(0).name)
 }
 
-/// The stem, with as many underscores as set it apart from every column.
-fn free_name(stem: &str, columns: &[Column]) -> String {
-    let mut name = stem.to_string();
-    while columns
-        .iter()
-        .any(|column| column.name.eq_ignore_ascii_case(&name))
-    {
-        name.push('_');
-    }
-    name
-}
-
-fn insert_features(
-    database: &Connection,
-    table: &str,
-    columns: &[Column],
+struct Rows<'a> {
+    table: &'a str,
+    columns: &'a [Column],
     ids_are_keys: bool,
     srs_id: i32,
-    layer: &mut Layer,
-) -> Outcome {
-    let places = "?, ".repeat(columns.len());
-    let insert = format!("INSERT INTO {} VALUES ({places}?, ?)", identifier(table));
-    let mut insert = database.prepare(&insert).map_err(failed)?;
+}
 
-    let mut blob = Vec::new();
-    (layer.replay)(&mut |feature| {
-        // SQLite numbers a row whose key is null.
-        let key = if ids_are_keys {
-            &feature.id
-        } else {
-            &Value::Null
+impl Rows<'_> {
+    /// `entries` gains the box of each row that has one.
+    fn insert(
+        &self,
+        database: &Connection,
+        layer: &mut Layer,
+        mut entries: Option<&mut Vec<Entry>>,
+    ) -> Outcome {
+        let width = self.columns.len() + 2;
+        let prepare = |rows: usize| {
+            let row = format!("({})", vec!["?"; width].join(", "));
+            let insert = format!(
+                "INSERT INTO {} VALUES {}",
+                identifier(self.table),
+                vec![row; rows].join(", ")
+            );
+            database.prepare(&insert).map_err(failed)
         };
-        bind(&mut insert, 1, key, FieldType::Integer).map_err(failed)?;
+        // A statement costs more than a row, so rows go in by batches, and the last few singly.
+        let batch_rows = (BATCH_VALUES / width).max(1);
+        let batched = layer.survey.features - layer.survey.features % batch_rows as u64;
+        let (mut batch, mut single) = (prepare(batch_rows)?, prepare(1)?);
 
-        let geometry = feature
-            .geometry
-            .as_ref()
-            .filter(|geometry| !geometry.bounds().is_empty())
-            .map(|geometry| encode(geometry, srs_id, &mut blob));
-        insert.raw_bind_parameter(2, geometry).map_err(failed)?;
+        let (extent, mut blob, mut count) = (layer.survey.bounds, Vec::new(), 0);
+        (layer.replay)(&mut |feature| {
+            let (insert, row, rows) = match count < batched {
+                true => (&mut batch, count as usize % batch_rows, batch_rows),
+                false => (&mut single, 0, 1),
+            };
+            count += 1;
+            let key = match feature.id {
+                Value::Integer(id) if self.ids_are_keys => id,
+                _ => count as i64,
+            };
 
-        for (place, column) in (3..).zip(columns) {
-            bind(&mut insert, place, column.value(feature), column.kind).map_err(failed)?;
-        }
-        insert.raw_execute().map(drop).map_err(failed)
-    })
+            let bounds = feature
+                .geometry
+                .as_ref()
+                .map(Geometry::bounds)
+                .filter(|bounds| !bounds.is_empty());
+            if let Some((entries, bounds)) = entries.as_mut().zip(bounds) {
+                entries.push(Entry::new(key, &bounds, &extent));
+            }
+            let geometry = bounds
+                .and(feature.geometry.as_ref())
+                .map(|geometry| encode(geometry, self.srs_id, &mut blob));
+
+            let first = row * width + 1;
+            insert.raw_bind_parameter(first, key).map_err(failed)?;
+            insert
+                .raw_bind_parameter(first + 1, geometry)
+                .map_err(failed)?;
+            for (place, column) in (first + 2..).zip(self.columns) {
+                bind(insert, place, column.value(feature), column.kind).map_err(failed)?;
+            }
+            if row + 1 == rows {
+                insert.raw_execute().map_err(failed)?;
+            }
+            Ok(())
+        })
+    }
 }
 
 /// Opens the transaction, and gives the id of the layer's CRS.

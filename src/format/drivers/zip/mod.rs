@@ -1,6 +1,5 @@
 //! Layers in a zip archive. It is written as a Shapefile; any format is read from it.
 
-mod errors;
 mod read;
 mod write;
 

@@ -3,26 +3,31 @@
 //! Only the chosen member and its sidecars are unpacked, to scratch space. Their size is limited,
 //! so that a small archive cannot fill the disk. An archive inside an archive is not read.
 
-use std::io::{self, Read, Seek};
 use std::path::Path;
 
-use zip::ZipArchive;
-
-use super::errors::unreadable;
+use crate::format::codec::archive::Archive;
 use crate::format::core::driver::Drivers;
-use crate::format::core::fault::{DAMAGED, Fault, Outcome, refuse};
+use crate::format::core::fault::{Outcome, refuse};
 use crate::format::core::format::{Ability, Format};
-use crate::format::core::input::{Input, Seekable, copy_aside, length_of};
+use crate::format::core::input::Input;
 use crate::format::core::receiver::{Receiver, choose_layer};
 use crate::format::core::sniff::recognise;
+use crate::words::first_few;
 
-/// A member may unpack to this size whatever it is packed to.
-const FREE_BYTES: u64 = 256 << 20;
-/// Beyond that, to this many times its packed size. Tables full of blanks reach a few hundred;
-/// deflate allows 1,032.
-const MOST_EXPANSION: u64 = 500;
-/// The limit for any member, however large the archive.
-const MOST_MEMBER_BYTES: u64 = 8 << 30;
+/// Beside a Shapefile, these are nearly always a description of it.
+const DESCRIPTIONS: [&str; 4] = ["txt", "csv", "tsv", "json"];
+/// Beside a Shapefile or a table, these are nearly always a copy of it or a list of its fields.
+const EXTRAS: [&str; 9] = [
+    "kml",
+    "kmz",
+    "gpx",
+    "xlsx",
+    "xlsm",
+    "ods",
+    "topojson",
+    "parquet",
+    "geoparquet",
+];
 
 struct Member {
     index: usize,
@@ -38,21 +43,40 @@ impl Member {
         self.stem.rsplit('/').next().unwrap_or_default()
     }
 
+    /// Of the layers in an archive, only those of the least rank are offered.
+    fn rank(&self) -> u8 {
+        let name = self.short_name().to_lowercase();
+        let is_notice = ["readme", "licen"]
+            .iter()
+            .any(|start| name.starts_with(start));
+        match self.extension.as_str() {
+            "txt" if is_notice => 3,
+            extension if EXTRAS.contains(&extension) => 2,
+            extension => DESCRIPTIONS.contains(&extension).into(),
+        }
+    }
+
     fn full_name(&self) -> String {
         format!("{}.{}", self.stem, self.extension)
     }
 }
 
 pub(crate) fn read(input: Input, out: &mut Receiver, drivers: Drivers) -> Outcome {
-    let mut stream = input.into_seekable()?;
-    let length = length_of(&mut stream)?;
-    let mut archive = ZipArchive::new(io::BufReader::new(stream)).map_err(unreadable)?;
+    let mut archive = Archive::open(input)?;
     let members = members(&archive, drivers);
+    if let Some(name) = disguised_format(&archive, &members) {
+        let input = Input::from_seekable(archive.into_stream()?)?;
+        return drivers.named(name)?.read_into(input, out);
+    }
+
     let chosen = choose(&members, out.options.layer.as_deref())?;
     out.header.name = chosen.short_name().into();
+    note_extras(&members, chosen, out);
 
     let mut unpack = |member: &Member| {
-        unpack(&mut archive, member.index, length).map_err(|fault| fault.at(member.full_name()))
+        archive
+            .unpack(member.index)
+            .map_err(|fault| fault.at(member.full_name()))
     };
     let mut main = Input::from_seekable(unpack(chosen)?)?;
     let driver = recognise(&main.head, chosen.format, drivers)?;
@@ -71,15 +95,46 @@ pub(crate) fn read(input: Input, out: &mut Receiver, drivers: Drivers) -> Outcom
     driver.read_into(main, out)
 }
 
+/// The format of an archive that is itself one document, whatever its name says.
+fn disguised_format(archive: &Archive, members: &[Member]) -> Option<&'static str> {
+    let mut layers = members
+        .iter()
+        .filter(|member| member.format.is_some())
+        .peekable();
+    if archive.find("xl/workbook.xml").is_some() {
+        Some("xlsx")
+    } else if archive
+        .find("mimetype")
+        .and(archive.find("content.xml"))
+        .is_some()
+    {
+        Some("ods")
+    } else {
+        (layers.peek().is_some() && layers.all(|member| member.extension == "kml")).then_some("kmz")
+    }
+}
+
+fn note_extras(members: &[Member], chosen: &Member, out: &mut Receiver) {
+    let is_passed_over = |member: &&Member| {
+        EXTRAS.contains(&member.extension.as_str()) && member.rank() > chosen.rank()
+    };
+    let names: Vec<_> = members
+        .iter()
+        .filter(is_passed_over)
+        .map(Member::full_name)
+        .collect();
+    if !names.is_empty() {
+        out.header.notes.push(format!(
+            "the archive also holds {}; unpack it to read those",
+            first_few(&names)
+        ));
+    }
+}
+
 /// The files that have an extension and are not hidden.
-fn members(archive: &ZipArchive<impl Read + Seek>, drivers: Drivers) -> Vec<Member> {
+fn members(archive: &Archive, drivers: Drivers) -> Vec<Member> {
     let mut members = Vec::new();
-    for (index, name) in archive.file_names().enumerate() {
-        let Ok(name) = name else { continue };
-        let name = name.replace('\\', "/");
-        if name.split('/').any(is_hidden) {
-            continue;
-        }
+    for (index, name) in archive.members() {
         let Some((stem, extension)) = name.rsplit_once('.') else {
             continue;
         };
@@ -95,26 +150,17 @@ fn members(archive: &ZipArchive<impl Read + Seek>, drivers: Drivers) -> Vec<Memb
     members
 }
 
-/// macOS packs a resource file for each real one. The folders "." and ".." are not hidden.
-fn is_hidden(name: &str) -> bool {
-    name == "__MACOSX" || (name.starts_with('.') && name.len() > 2)
-}
-
 fn choose<'a>(members: &'a [Member], wanted: Option<&str>) -> Outcome<&'a Member> {
-    // Beside a Shapefile, a .txt, .csv or .json is nearly always a description of it.
-    let is_sure =
-        |member: &Member| !["txt", "csv", "tsv", "json"].contains(&member.extension.as_str());
     let mut layers: Vec<_> = members
         .iter()
         .filter(|member| member.format.is_some())
         .collect();
-    if layers.iter().any(|member| is_sure(member)) {
-        layers.retain(|member| is_sure(member));
-    }
+    let least = layers.iter().map(|member| member.rank()).min();
+    layers.retain(|member| Some(member.rank()) == least);
 
     match layers[..] {
         [] if members.iter().any(|member| member.stem.starts_with("xl/")) => {
-            refuse("it is a spreadsheet; save it as CSV")
+            refuse("it is a spreadsheet of a kind that is not read; save it as .xlsx or CSV")
         }
         [] => refuse(
             "the archive holds no .shp or other layer; if it holds more archives, unpack it first",
@@ -147,36 +193,4 @@ fn choose_by_name(layers: &[&Member], wanted: Option<&str>) -> Outcome<usize> {
         .and_then(|name| Path::new(name).file_stem()?.to_str())
         .filter(is_listed);
     choose_layer(&names, wanted.filter(is_listed).or(stem).or(wanted))
-}
-
-fn unpack(
-    archive: &mut ZipArchive<impl Read + Seek>,
-    index: usize,
-    archive_bytes: u64,
-) -> Outcome<Seekable> {
-    let member = archive.by_index(index).map_err(unreadable)?;
-    let size = member.size();
-    let limit = member
-        .compressed_size()
-        .min(archive_bytes)
-        .saturating_mul(MOST_EXPANSION)
-        .clamp(FREE_BYTES, MOST_MEMBER_BYTES);
-    if size > limit {
-        let (size, limit) = (size >> 20, limit >> 20);
-        return refuse(format!(
-            "it unpacks to {size} MB, and the limit for this archive is {limit} MB; if you trust \
-             it, unpack it first"
-        ));
-    }
-
-    // One byte more, so that the checksum is reached and a false size shows.
-    let mut copy = copy_aside(member.take(size + 1)).map_err(|fault| match fault {
-        Fault::Io(error) => unreadable(error.into()),
-        other => other,
-    })?;
-    if length_of(&mut copy)? == size {
-        Ok(copy)
-    } else {
-        refuse(format!("it is not of the size it claims; {DAMAGED}"))
-    }
 }

@@ -7,7 +7,7 @@ use zip::result::ZipError;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
-use super::errors::unreadable;
+use crate::format::codec::archive::unreadable;
 use crate::format::core::fault::{Outcome, Tally};
 use crate::format::core::input::{length_of, scratch, scratch_error};
 use crate::format::core::target::{Layer, Target};

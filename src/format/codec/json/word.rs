@@ -6,7 +6,7 @@ use std::fmt;
 use serde::de::{Deserialize, Deserializer, Visitor};
 
 /// A string that is borrowed unless it has escapes.
-pub(super) struct Word<'de>(pub Cow<'de, str>);
+pub(crate) struct Word<'de>(pub Cow<'de, str>);
 
 impl<'de> Deserialize<'de> for Word<'de> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {

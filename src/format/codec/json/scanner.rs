@@ -7,7 +7,7 @@
 
 use std::io::{ErrorKind, Read};
 
-use serde::de::IgnoredAny;
+use serde::de::{DeserializeOwned, IgnoredAny};
 use serde_json::Deserializer;
 use serde_json::de::StrRead;
 
@@ -20,9 +20,9 @@ const MOST_VALUE_BYTES: usize = 512 << 20;
 /// Longer than any number or keyword that a program writes.
 const LONGEST_TOKEN: usize = 400;
 /// Starts each text of an RFC 8142 sequence.
-pub(super) const RECORD_SEPARATOR: u8 = 0x1e;
+pub(crate) const RECORD_SEPARATOR: u8 = 0x1e;
 
-pub(super) struct Scanner<'a> {
+pub(crate) struct Scanner<'a> {
     reader: &'a mut dyn Read,
     piece: Vec<u8>,
     /// How many bytes at the start of `piece` are the first part of a character.
@@ -36,9 +36,9 @@ pub(super) struct Scanner<'a> {
     /// The line and column of the window's start, from 0.
     origin: (usize, usize),
     /// Whether NaN or Infinity stood anywhere.
-    pub saw_non_finite: bool,
+    saw_non_finite: bool,
     /// Whether half of a character stood anywhere.
-    pub saw_lone_surrogate: bool,
+    saw_lone_surrogate: bool,
 }
 
 /// JSON's white space, and what else lies between values: padding, DOS's end of file, and the
@@ -101,6 +101,68 @@ impl<'a> Scanner<'a> {
             )),
             None => Err(self.cut_short()),
         }
+    }
+
+    /// Reads past an object. `visit` gets each member's name, and must read its value.
+    pub fn members(&mut self, mut visit: impl FnMut(&mut Self, &str) -> Outcome) -> Outcome {
+        self.sequence(*b"{}", |scanner| {
+            let name = scanner.value::<String>()?;
+            scanner.require(b':')?;
+            visit(scanner, &name)
+        })
+    }
+
+    /// Reads past an array. `visit` must read each item.
+    pub fn items(&mut self, visit: impl FnMut(&mut Self) -> Outcome) -> Outcome {
+        self.sequence(*b"[]", visit)
+    }
+
+    fn sequence(
+        &mut self,
+        [open, close]: [u8; 2],
+        mut visit: impl FnMut(&mut Self) -> Outcome,
+    ) -> Outcome {
+        self.require(open)?;
+        if self.take(close)? {
+            return Ok(());
+        }
+        loop {
+            visit(self)?;
+            if !self.take(b',')? {
+                return self.require(close);
+            }
+        }
+    }
+
+    pub fn value<T: DeserializeOwned>(&mut self) -> Outcome<T> {
+        self.parse(|json| T::deserialize(json))
+    }
+
+    pub fn skip_value(&mut self) -> Outcome {
+        self.value::<IgnoredAny>().map(drop)
+    }
+
+    /// For a format of one document a file.
+    pub fn require_end(&mut self) -> Outcome {
+        match self.peek()? {
+            Some(_) => Err(self.fault(
+                0,
+                "more follows the end of the JSON; give each document a file of its own",
+            )),
+            None => Ok(()),
+        }
+    }
+
+    /// A warning for each kind of fault that has been mended.
+    pub fn mendings(&self) -> impl Iterator<Item = &'static str> + use<> {
+        let numbers = "NaN and Infinity are not JSON, and are read as null";
+        let text = "some text is cut in the middle of a character, and now holds \u{fffd}";
+        [
+            self.saw_non_finite.then_some(numbers),
+            self.saw_lone_surrogate.then_some(text),
+        ]
+        .into_iter()
+        .flatten()
     }
 
     /// Parses the next value and reads past it.
