@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-import filecmp
 import tempfile
 from pathlib import Path
 
 from layers import write_layer
 from timing import Run, head, median, parser, row, run
 
-OTHER_FORMATS = ("gpkg", "fgb", "csv")
-# maplabel writes no spatial index, so ogr2ogr is spared that work too.
+OTHER_FORMATS = ("gpkg", "fgb", "csv", "kml", "gpx")
+INDEXED_FORMATS = (".gpkg", ".fgb")
 OGR_OUTPUT_OPTIONS = {
     "shp": ["-lco", "ENCODING=UTF-8"],
-    "gpkg": ["-lco", "SPATIAL_INDEX=NO"],
-    "fgb": ["-lco", "SPATIAL_INDEX=NO"],
+    "gpkg": ["-lco", "SPATIAL_INDEX=YES"],
+    "fgb": ["-lco", "SPATIAL_INDEX=YES"],
+    # Of GDAL's two KML writers, this is the faster.
+    "kml": ["-f", "KML"],
+    "gpx": ["-dsco", "GPX_USE_EXTENSIONS=YES"],
     "csv": ["-lco", "GEOMETRY=AS_XY"],
 }
 OGR_CSV_OPTIONS = [
@@ -32,7 +34,14 @@ def with_ogr2ogr(source: Path, target: Path) -> Run:
     options = OGR_OUTPUT_OPTIONS.get(target.suffix[1:], []) + (
         OGR_CSV_OPTIONS if source.suffix == ".csv" else []
     )
-    return run(["ogr2ogr", target, source, *options])
+    layer = ["waypoints"] if source.suffix == ".gpx" else []
+    return run(["ogr2ogr", target, source, *layer, *options])
+
+
+def digest(path: Path) -> int:
+    """The same for the same features in any order, since an index reorders them."""
+    with path.open() as lines:
+        return sum(hash(line.rstrip(",\n")) for line in lines)
 
 
 def main() -> None:
@@ -53,11 +62,10 @@ def main() -> None:
             with tempfile.TemporaryDirectory() as out:
                 source, target = folder / f"points.{before}", Path(out, f"points.{after}")
                 theirs = with_ogr2ogr(source, Path(out, f"theirs.{after}"))
-                ours = median([*convert, source, target], options.repeats)
+                index = ["--index"] if target.suffix in INDEXED_FORMATS else []
+                ours = median([*convert, source, target, *index], options.repeats)
                 run([*convert, target, Path(out, "back.geojson")])
-                if not filecmp.cmp(
-                    folder / "points.geojson", Path(out, "back.geojson"), shallow=False
-                ):
+                if digest(folder / "points.geojson") != digest(Path(out, "back.geojson")):
                     raise SystemExit(f"{before} to {after} changed the layer")
             costs = [
                 cell

@@ -18,7 +18,8 @@ joined() { for file; do cat "$file" && printf '\n==next==\n'; done; }
 converted() { "$maplabel" convert "$@" --overwrite --quiet 2>/dev/null; }
 
 for layer in towns shapes; do
-    for pair in geojson:geojson geojson:geojsons csv:csv flatgeobuf:fgb geopackage:gpkg; do
+    for pair in geojson:geojson geojson:geojsons csv:csv flatgeobuf:fgb geopackage:gpkg \
+        kml:kml gpx:gpx json_dialects:topojson; do
         converted "$formats/$layer.geojson" - --to "${pair#*:}" | seed "${pair%:*}"
     done
 done
@@ -27,6 +28,7 @@ for kind in points lines polygons; do
     joined "$scratch"/a.{shp,dbf,shx,cpg} | seed shapefile
 done
 joined "$formats"/towns.{shp,dbf,shx} | seed shapefile
+echo '{"features":[{"attributes":{"a":1},"geometry":{"rings":[[[0,0],[0,1],[1,0],[0,0]]]}}]}' | seed json_dialects
 seed geopackage <"$formats/atlas.gpkg"
 seed flatgeobuf <"$formats/towns.fgb"
 joined "$stored/peaks.txt" <(echo 'String,CoordY,CoordX,Integer(Boolean)') | seed csv

@@ -10,6 +10,8 @@ use super::wkt_node::{Node, plain};
 /// The names in WKT 1 that each of EPSG's parameters goes by, and its code.
 type Parameters = &'static [(&'static [&'static str], u32)];
 
+const EQUAL_EARTH: u32 = 1078;
+
 const LATITUDE: &[&str] = &["latitudeoforigin", "latitudeofcenter"];
 const LONGITUDE: &[&str] = &["centralmeridian", "longitudeofcenter"];
 const SCALE: &[&str] = &["scalefactor"];
@@ -72,6 +74,7 @@ const METHODS: &[(&str, u32, &str, Parameters)] = &[
     ("polarstereographic", 9810, "Polar Stereographic (variant A)", SCALED),
     ("polarstereographicb", 9829, "Polar Stereographic (variant B)", POLAR),
     ("cassinisoldner", 9806, "Cassini-Soldner", NATURAL),
+    ("equalearth", EQUAL_EARTH, "Equal Earth", &[(LONGITUDE, 8802), (EASTING, 8806), (NORTHING, 8807)]),
     ("polyconic", 9818, "American Polyconic", NATURAL),
     ("cylindricalequalarea", 9835, "Lambert Cylindrical Equal Area", CYLINDRICAL),
     ("hotineobliquemercator", 9812, "Hotine Oblique Mercator (variant A)", OBLIQUE[0]),
@@ -154,6 +157,23 @@ fn axes(crs: &Node, unit: &Json, usual: [(&str, &str); 2]) -> Json {
         .unwrap_or(usual);
     let axis = |(name, direction): (&str, &str)| json!({"name": name, "abbreviation": "", "direction": direction.to_lowercase(), "unit": unit});
     axes.into_iter().map(axis).collect()
+}
+
+/// At a pole both axes point away from it, each along its meridian.
+fn polar_axes(latitude: f64, meridian: f64, unit: &Json) -> Json {
+    let (direction, upward) = if latitude < 0.0 {
+        ("north", 0.0)
+    } else {
+        ("south", 180.0)
+    };
+    let axis = |(name, turn): (&str, f64)| {
+        let meridian = json!({"longitude": super::near(meridian + turn, 0.0)});
+        json!({"name": name, "abbreviation": "", "direction": direction, "meridian": meridian, "unit": unit})
+    };
+    [("Easting", 90.0), ("Northing", upward)]
+        .into_iter()
+        .map(axis)
+        .collect()
 }
 
 fn geographic(crs: &Node) -> Option<Json> {
@@ -255,7 +275,23 @@ fn projected(node: &Node, base: Json, crs: &Crs) -> Option<(Json, bool)> {
         }
     };
 
-    let system = json!({"subtype": "Cartesian", "axis": axes(node, &length, [("Easting", "east"), ("Northing", "north")])});
+    // The registry's WKT leaves the axes out where the northing comes first.
+    let mut usual = [("Easting", "east"), ("Northing", "north")];
+    if crs.code().is_some_and(|code| code.authority() == "EPSG")
+        && node.child(&["AXIS"]).is_none()
+        && known.is_some_and(|method| method.1 != EQUAL_EARTH)
+    {
+        usual.reverse();
+    }
+    let mut system = json!({"subtype": "Cartesian", "axis": axes(node, &length, usual)});
+    if key.starts_with("polarstereographic") {
+        system["axis"] = polar_axes(
+            value_of(LATITUDE)?,
+            value_of(LONGITUDE).unwrap_or(0.0),
+            &length,
+        );
+    }
+
     let conversion = json!({"name": "unnamed", "method": method, "parameters": parameters});
     let whole = json!({"type": "ProjectedCRS", "base_crs": base, "conversion": conversion, "coordinate_system": system});
     Some((named(node, whole), known.is_some()))

@@ -225,3 +225,83 @@ fn fuzz_expression() {
         },
     );
 }
+
+#[test]
+fn fuzz_kml_and_gpx() {
+    let seeds = [
+        ("a.kml", kml::WALK),
+        ("atlas-tracks.gpx", gpx::HIKE),
+        ("atlas-track_points.gpx", gpx::HIKE),
+    ];
+    let seeds = seeds.map(|(name, text)| single(name, text));
+    fuzz(
+        [written_as("kml"), written_as("gpx"), seeds.into()].concat(),
+        convert_layer,
+    );
+}
+
+#[test]
+fn fuzz_topojson_and_esri_json() {
+    let seeds = [json_dialects::TOPOLOGY, json_dialects::ANSWER].map(|text| single("a.json", text));
+    fuzz(
+        [&written_as("topojson")[..4], &seeds].concat(),
+        convert_layer,
+    );
+}
+
+#[test]
+fn fuzz_geoparquet() {
+    fuzz(written_as("parquet"), convert_layer);
+}
+
+/// The members are mutated and then zipped, or the checksums would stop every case.
+#[test]
+fn fuzz_spreadsheets() {
+    let unzipped = |bytes: &[u8]| -> Dataset {
+        let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).unwrap();
+        let member = |index| {
+            let member = archive.by_index(index).unwrap();
+            (
+                member.name().unwrap().replace('/', "+"),
+                std::io::read_to_string(member).unwrap().into(),
+            )
+        };
+        let count = zip::ZipArchive::new(Cursor::new(bytes)).unwrap().len();
+        (0..count).map(member).collect()
+    };
+    let seeds = vec![
+        unzipped(&written_as("xlsx")[0][0].1),
+        unzipped(&sheets::ods(sheets::ODS_ROWS)),
+    ];
+
+    fuzz(seeds, |member, output| {
+        let folder = member.parent().unwrap();
+        let files = std::fs::read_dir(folder)
+            .unwrap()
+            .map(|entry| entry.unwrap().file_name().into_string().unwrap());
+        let members: Vec<_> = files
+            .filter(|name| !name.starts_with("out."))
+            .map(|name| {
+                (
+                    name.replace('+', "/"),
+                    std::fs::read(folder.join(name)).unwrap(),
+                )
+            })
+            .collect();
+        let book = folder.with_extension("zip");
+        std::fs::write(&book, zipped(&members)).unwrap();
+        convert_layer(&book, output)
+    });
+}
+
+#[test]
+fn fuzz_grid() {
+    fuzz(
+        vec![single("a.gsb", coordinates::grid(false))],
+        |grid, output| {
+            let mut options = overwriting();
+            (options.grid, options.crs) = (Some(grid.into()), Some("EPSG:31467".into()));
+            convert(Path::new(&sample("towns.csv")), output, &options).is_ok()
+        },
+    );
+}

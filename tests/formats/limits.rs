@@ -216,3 +216,61 @@ fn a_full_disk_is_reported_and_loses_nothing() {
         assert_eq!(scratch.text(&output), "kept");
     }
 }
+
+#[test]
+fn xml_expands_no_entities_and_has_a_limit_of_nesting() {
+    let entities: String = (1..30)
+        .map(|n| format!("<!ENTITY e{n} \"&e{0};&e{0};\">", n - 1))
+        .collect();
+    for root in ["kml", "gpx"] {
+        let name = format!("a.{root}");
+        let laughs = format!(
+            "<!DOCTYPE {root} [<!ENTITY e0 \"ha\">{entities}]><{root}><name>&e29;</name></{root}>"
+        );
+        refused_in_little_memory(&name, laughs, &["entities"]);
+        refused_in_little_memory(
+            &name,
+            format!("<{root}>{}", "<Folder>".repeat(200_000)),
+            &["128 deep"],
+        );
+    }
+}
+
+#[test]
+fn zipped_documents_unpack_under_a_limit() {
+    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for name in ["doc.kml", "content.xml"] {
+        archive
+            .start_file(name, zip::write::SimpleFileOptions::DEFAULT)
+            .unwrap();
+        (0..260).for_each(|_| archive.write_all(&vec![b' '; 1 << 20]).unwrap());
+    }
+    let bomb = archive.finish().unwrap().into_inner();
+    for name in ["a.kmz", "a.xlsx", "a.ods"] {
+        refused_in_little_memory(name, &bomb, &["unpacks to", "limit"]);
+    }
+}
+
+#[test]
+fn repeated_cells_and_arcs_have_a_limit() {
+    for count in ["rows-repeated=\"2\"", "columns-repeated=\"2\""] {
+        let rows = sheets::ODS_ROWS.replace(count, &count.replace('2', "2000000000"));
+        refused_in_little_memory("a.ods", sheets::ods(&rows), &["limit"]);
+    }
+
+    let line = json!({"type": "LineString", "arcs": vec![0; 100_000]});
+    let topology =
+        json!({"type": "Topology", "arcs": [vec![[1, 2]; 10_000]], "objects": {"a": line}});
+    refused_in_little_memory("a.json", topology.to_string(), &["50 times"]);
+}
+
+#[test]
+fn a_parquet_file_that_claims_too_much_is_refused() {
+    let scratch = Scratch::new();
+    scratch.succeed(&["convert", &sample("towns.geojson"), "a.parquet"]);
+    let whole = scratch.read("a.parquet");
+    let long_footer = [&whole[..whole.len() - 8], &i32::MAX.to_le_bytes(), b"PAR1"].concat();
+    for bytes in [&whole[..whole.len() / 2], &long_footer] {
+        refused_in_little_memory("a.parquet", bytes, &["damaged or cut short"]);
+    }
+}

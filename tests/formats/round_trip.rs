@@ -146,14 +146,51 @@ fn through(format: &str, features: &[Value]) -> String {
     collection(&features_of(scratch.json("out.geojson")))
 }
 
+/// Without the nulls, which XML leaves out, and with the numbers of a column as a workbook has
+/// them: of one type, or as text where they are long.
+fn loosely(text: &str) -> Vec<Value> {
+    let mut features = features_of(serde_json::from_str(text).unwrap());
+    for feature in &mut features {
+        let properties = feature["properties"].as_object_mut().unwrap();
+        properties.retain(|_, value| !value.is_null());
+        for value in properties.values_mut().filter(|value| value.is_number()) {
+            let whole = value.as_i64().map(|number| number.to_string());
+            *value = whole
+                .unwrap_or_else(|| (value.as_f64().unwrap() + 0.0).to_string())
+                .into();
+        }
+    }
+    features
+}
+
 proptest! {
     #![proptest_config(Config { cases: 150, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
 
     #[test]
     fn any_layer_survives_the_formats_that_mix_geometry(features in layer(5)) {
-        for format in ["geojson", "geojsonl", "csv", "tsv", "gpkg", "fgb"] {
+        for format in ["geojson", "geojsonl", "csv", "tsv", "gpkg", "fgb", "topojson", "parquet"] {
             prop_assert_eq!(through(format, &features), collection(&features), "{}", format);
         }
+    }
+
+    #[test]
+    fn a_layer_of_one_family_survives_kml_and_a_workbook(features in layer(4)) {
+        for format in ["kml", "kmz", "xlsx"] {
+            prop_assert_eq!(loosely(&through(format, &features)), loosely(&collection(&features)), "{}", format);
+        }
+    }
+
+    #[test]
+    fn flat_points_and_lines_survive_gpx(mut features in layer(3)) {
+        let kind = |feature: &Value| feature["geometry"]["type"].clone();
+        let is_held = |feature: &Value| {
+            feature["geometry"]["coordinates"][2].as_f64().is_none()
+                && ["Point", "LineString", "MultiLineString"].iter().any(|own| kind(feature) == *own)
+        };
+        features.retain(is_held);
+        let first = features.first().map(kind);
+        features.retain(|feature| Some(kind(feature)) == first);
+        prop_assert_eq!(loosely(&through("gpx", &features)), loosely(&collection(&features)));
     }
 
     #[test]
@@ -176,7 +213,10 @@ fn field_types_survive() {
             .map(|field| field["type"].clone())
             .collect()
     };
-    for format in FORMATS {
+    for format in FORMATS
+        .into_iter()
+        .chain(["kml", "kmz", "gpx", "topojson", "parquet", "xlsx"])
+    {
         let file = format!("a.{format}");
         scratch.succeed(&["convert", &sample("towns.geojson"), &file]);
         assert_eq!(

@@ -12,7 +12,7 @@ use crate::format::core::fault::Outcome;
 use crate::format::core::input::{length_of, scratch, scratch_error};
 use crate::format::core::target::{Layer, Target};
 use crate::geometry::{Coord, Geometry, Polygon};
-use crate::layer::{Feature, FieldType};
+use crate::layer::{Feature, FieldType, Value};
 
 /// Any number of this many characters fits KML's 32-bit `int`.
 const INT_WIDTH: usize = 9;
@@ -138,7 +138,14 @@ fn push_placemark(xml: &mut XmlText, feature: &Feature, places: &Places) {
     if !places.extended.is_empty() {
         xml.markup("<ExtendedData><SchemaData schemaUrl=\"#fields\">");
         for column in &places.extended {
-            if let Some(value) = text(column) {
+            // GDAL reads a truth value only as a digit.
+            let value = match column.value(feature) {
+                Value::Bool(flag) if column.kind == FieldType::Bool => {
+                    Some(u8::from(*flag).to_string().into())
+                }
+                _ => text(column),
+            };
+            if let Some(value) = value {
                 xml.markup("<SimpleData name=\"")
                     .text(&column.name)
                     .markup("\">")

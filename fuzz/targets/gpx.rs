@@ -1,0 +1,7 @@
+//! GPX.
+
+#![no_main]
+
+use maplabel_fuzz::convert_layer;
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| convert_layer(&[("a.gpx", data)]));
