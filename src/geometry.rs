@@ -49,6 +49,11 @@ pub(crate) enum Part<'a> {
 }
 
 impl Geometry {
+    /// One part as a geometry by itself, and any other number as a multi-geometry.
+    pub fn sole_or_many<T>(parts: Vec<T>, sole: fn(T) -> Self, many: fn(Vec<T>) -> Self) -> Self {
+        <[T; 1]>::try_from(parts).map_or_else(many, |[part]| sole(part))
+    }
+
     pub fn for_each_part<'a>(&'a self, visit: &mut impl FnMut(Part<'a>)) {
         match self {
             Self::Point(point) => visit(Part::Point(*point)),

@@ -51,7 +51,7 @@ pub(super) fn cut(geometry: &mut Geometry) {
             .filter(|at| at.x.abs() > EDGE)
             .for_each(|at| at.x = near(at.x, 0.0)),
         Geometry::LineString(line) => {
-            *geometry = sole_or_many(
+            *geometry = Geometry::sole_or_many(
                 cut_line(line),
                 Geometry::LineString,
                 Geometry::MultiLineString,
@@ -61,7 +61,7 @@ pub(super) fn cut(geometry: &mut Geometry) {
             *lines = lines.iter().flat_map(|line| cut_line(line)).collect()
         }
         Geometry::Polygon(rings) => {
-            *geometry = sole_or_many(
+            *geometry = Geometry::sole_or_many(
                 cut_polygon(rings),
                 Geometry::Polygon,
                 Geometry::MultiPolygon,
@@ -70,14 +70,6 @@ pub(super) fn cut(geometry: &mut Geometry) {
         Geometry::MultiPolygon(all) => *all = all.iter().flat_map(cut_polygon).collect(),
         Geometry::Collection(members) => members.iter_mut().for_each(cut),
     }
-}
-
-fn sole_or_many<T>(
-    parts: Vec<T>,
-    sole: fn(T) -> Geometry,
-    many: fn(Vec<T>) -> Geometry,
-) -> Geometry {
-    <[T; 1]>::try_from(parts).map_or_else(many, |[part]| sole(part))
 }
 
 fn unwrapped(line: &[Coord]) -> Vec<Coord> {

@@ -51,7 +51,8 @@ fn a_table_with_short_rows_and_loose_types_is_written_in_every_format() {
         ..Table::default()
     };
     let folder = tempfile::tempdir().unwrap();
-    for format @ Format { names, .. } in formats() {
+    for format @ Format { names, .. } in formats().filter(|format| format.check_writable().is_ok())
+    {
         let path = folder.path().join(format!("labels.{}", names[0]));
         let mut staging = Staging::default();
         write_table(
@@ -65,10 +66,17 @@ fn a_table_with_short_rows_and_loose_types_is_written_in_every_format() {
         .unwrap();
         assert!(!path.exists());
         staging.commit().unwrap();
-        let back = read(&path).unwrap();
+        let mut back = read(&path).unwrap();
+        // Trailing nulls may be left out, and GPX names its layers itself.
+        back.features[1].values.resize(2, Value::Null);
+        let name = if format.is_named("gpx") {
+            "waypoints"
+        } else {
+            "labels"
+        };
         assert_eq!(
             (back.name.as_str(), &back.crs, back.guess_label_field()),
-            ("labels", &table.crs, Some(1))
+            (name, &table.crs, Some(1))
         );
         assert_eq!(back.features[0].value(0).as_number(), Some(1.0));
         assert_eq!(

@@ -166,7 +166,7 @@ static GROUPS: &[&[Setting]] = &[
     },
     group! { "Output";
         "output" "FILE..."
-            "A map (.svg, .png, .pdf) or the anchors (.geojson, .shp, .gpkg, .fgb, .csv); \
+            "A map (.svg, .png, .pdf) or the anchors (.geojson, .shp, .gpkg, .fgb, .kml, .csv); \
              repeatable"
             Map(v) outputs = v.split(LIST_SEPARATOR).map(path).collect::<Result<_>>()?;
         "to" "FORMAT"

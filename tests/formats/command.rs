@@ -132,7 +132,7 @@ fn bad_flags_are_usage_errors() {
         ("--crs", "EPSG:99999", "not known"),
         ("--crs", "+proj=laea +lon_0=inf", "finite"),
         ("--where", "", "expected a field"),
-        ("--to", "kml", "gpkg"),
+        ("--to", "gml", "gpkg"),
         ("--encoding", "klingon", "windows-1252"),
         ("--geometry", "circles", "polygons"),
         ("--select", "name,NAME", "twice"),

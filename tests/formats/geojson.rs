@@ -191,10 +191,6 @@ fn what_is_not_geojson_is_named_for_what_it_is() {
             &["feature 1", "depth"],
         ),
         (r#"{"type":"Topology","objects":{}}"#, &["TopoJSON"]),
-        (
-            r#"{"features":[{"attributes":{},"geometry":{"x":1,"y":2}}]}"#,
-            &["Esri JSON"],
-        ),
         (r#"{"message":"Not Found"}"#, &["not GeoJSON"]),
     ] {
         refused("a.geojson", content, 1, words);

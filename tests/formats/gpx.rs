@@ -95,3 +95,25 @@ fn what_gpx_cannot_hold_is_reported() {
         .run(&["convert", "a.geojson", "b.gpx"])
         .expect(0, &["leaves out 1 feature"]);
 }
+
+#[test]
+fn a_line_survives_a_bad_point_and_a_pause_and_follows_garmins_road() {
+    let paused = HIKE.replace(
+        "<trkseg/>",
+        r#"<trkseg><trkpt lat="1" lon="2"/><trkpt lat="" lon=""/></trkseg>"#,
+    );
+    let tracks = layer(paused, "tracks").saying(&["pass over the points"]);
+    assert_eq!(tracks.coordinates()[0][0], json!([[2.0, 1.0], [2.0, 1.0]]));
+    assert_eq!(tracks.column("times")[0][2], "2020-07-01T08:00:00Z");
+
+    let bend = r#"<rtept lat="46" lon="8"><extensions><g:way mode="car"><g:rpt lat="46.5" lon="9"/></g:way></extensions></rtept>"#;
+    let road = HIKE.replace(r#"<rtept lat="46" lon="8"/>"#, bend);
+    assert_eq!(
+        layer(&road, "routes").coordinates(),
+        json!([[[8.0, 46.0], [9.0, 46.5], [8.0, 47.0]]])
+    );
+    assert_eq!(
+        layer(&road, "route_points").column("g_way_mode"),
+        json!(["car", null])
+    );
+}

@@ -49,6 +49,11 @@ fn an_index_finds_what_a_scan_does() {
 fn a_geopackage_has_a_sound_index_which_bbox_uses() {
     let scratch = lattice();
     scratch.succeed(&["convert", "a.csv", "a.gpkg"]);
+    scratch.succeed(&["convert", "a.csv", "c.gpkg"]);
+    scratch.succeed(&["convert", "a.csv", "c.gpkg", "--output-layer", "added"]);
+    let both = "SELECT rtreecheck('rtree_c_geom') UNION ALL SELECT rtreecheck('rtree_added_geom')";
+    assert_eq!(scratch.query("c.gpkg", both), ["ok", "ok"]);
+
     let database = rusqlite::Connection::open(scratch.path("a.gpkg")).unwrap();
     let verdict = || {
         database

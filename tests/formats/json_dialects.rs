@@ -112,6 +112,37 @@ fn a_file_saved_another_way_is_read_alike() {
         let marked = format!("\u{feff}{}", text.replace('\n', "\r\n"));
         read_bytes("a.JSON", &marked, &[]).assert_is(&clean, "a mark and CRLF");
         read_bytes("a.geojson", utf16(&marked, u16::to_le_bytes), &[]).assert_is(&clean, "UTF-16");
+        let with_points = text
+            .replace("3857", "3857.0")
+            .replace("102100", "102100.0")
+            .replace("86400000", "8.64e7");
+        read_bytes("a.json", with_points, &[]).assert_is(&clean, "whole numbers as reals");
         read_bytes("a.json", western(text), &["--encoding", "latin1"]).assert_is(&clean, "Latin-1");
     }
+}
+
+#[test]
+fn an_outline_across_the_antimeridian_is_written_clockwise() {
+    let island = json!({"type": "Polygon", "coordinates": [[[177, -17], [177, -16], [-179, -16], [-179, -17], [177, -17]]]});
+    let scratch = Scratch::new();
+    scratch.write("a.geojson", island.to_string());
+    scratch.succeed(&["convert", "a.geojson", "a.topojson"]);
+    assert_eq!(
+        scratch.json("a.topojson")["objects"]["a"]["geometries"][0]["arcs"],
+        json!([[0]])
+    );
+}
+
+#[test]
+fn a_services_geojson_can_be_cut_short_and_its_features_must_share_a_crs() {
+    for member in [
+        r#""exceededTransferLimit": true"#,
+        r#""properties": {"exceededTransferLimit": true}"#,
+    ] {
+        let text = format!(r#"{{"type": "FeatureCollection", {member}, "features": []}}"#);
+        read_bytes("a.geojson", text, &[]).saying(&["cut this answer short"]);
+    }
+
+    let mixed = ANSWER.replace(r#""hasM": true"#, r#""spatialReference": {"wkid": 4326}"#);
+    refused("a.json", mixed, 1, &["feature 2", "another CRS"]);
 }

@@ -185,3 +185,39 @@ fn markup_in_a_value_stays_text() {
         );
     }
 }
+
+#[test]
+fn a_map_is_drawn_from_each_format_and_its_anchors_come_back_as_pins() {
+    let scratch = Scratch::new();
+    for format in ["kml", "kmz", "gpx", "topojson", "parquet", "xlsx"] {
+        let [layer, anchors] = ["towns", "anchors"].map(|stem| format!("{stem}.{format}"));
+        scratch.succeed(&["convert", &sample("towns.geojson"), &layer]);
+        scratch.succeed(&["render", &layer, "-o", "a.svg", "-o", &anchors]);
+        assert!(scratch.text("a.svg").contains("Genève"), "{format}");
+
+        let again = scratch.succeed(&["render", &layer, "--pins", &anchors, "-o", "b.svg"]);
+        assert!(
+            !again.stderr.contains("warning"),
+            "{format}: {}",
+            again.stderr
+        );
+        assert!(scratch.text("b.svg").contains("Genève"), "{format}");
+    }
+}
+
+#[test]
+fn unquoted_html_and_the_placemarks_of_kml_2_0_are_kept() {
+    let html = r#"a<br/>b <a href="?x=1&amp;y=2">c</a>"#;
+    let text = format!(
+        r#"<kml><Document><Schema name="town" parent="Placemark"><SimpleField name="POP" type="int"/></Schema>
+        <town><description>{html}</description><POP>4</POP><Point><coordinates>8,47</coordinates></Point></town>
+        </Document></kml>"#
+    );
+    read_bytes("a.kml", text, &[]).assert_is(
+        &[feature(
+            json!({"description": html, "POP": 4}),
+            point(8.0, 47.0),
+        )],
+        "town",
+    );
+}

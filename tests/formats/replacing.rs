@@ -63,13 +63,17 @@ fn a_geopackage_keeps_its_other_tables_and_their_crs() {
 fn a_replaced_table_takes_its_index_along_and_spares_rows_that_refer_to_it() {
     let scratch = Scratch::with_towns();
     scratch.succeed(&["convert", "towns.csv", "t.gpkg"]);
-    let extras = "CREATE VIRTUAL TABLE rtree_t_geom USING rtree(id, minx, maxx, miny, maxy);
-        INSERT INTO gpkg_extensions VALUES ('t', 'geom', 'gpkg_rtree_index', '', 'write-only');
-        CREATE TABLE visits (town REFERENCES t (fid) ON DELETE CASCADE);
+    let extras = "CREATE TABLE visits (town REFERENCES t (fid) ON DELETE CASCADE);
         INSERT INTO visits VALUES (1);";
     scratch.database("t.gpkg").execute_batch(extras).unwrap();
     scratch.write("new.csv", TOKYO);
-    scratch.succeed(&["convert", "new.csv", "t.gpkg", "--overwrite"]);
+    scratch.succeed(&[
+        "convert",
+        "new.csv",
+        "t.gpkg",
+        "--overwrite",
+        "--index=false",
+    ]);
 
     assert_eq!(
         read(&scratch, "t.gpkg", &[]).column("name"),
@@ -109,7 +113,8 @@ fn a_renamed_file_of_ours_is_replaced_and_another_database_is_refused() {
 fn being_edited() -> (Scratch, rusqlite::Connection) {
     let scratch = Scratch::with_towns();
     std::fs::create_dir(scratch.path("data")).unwrap();
-    scratch.succeed(&["convert", "towns.csv", "data/t.gpkg"]);
+    // Plain SQLite lacks the functions that an index's triggers call.
+    scratch.succeed(&["convert", "towns.csv", "data/t.gpkg", "--index=false"]);
     let editor = scratch.database("data/t.gpkg");
     editor
         .execute_batch("PRAGMA journal_mode = WAL; UPDATE t SET name = 'EDITED' WHERE fid = 1")
@@ -121,7 +126,13 @@ fn being_edited() -> (Scratch, rusqlite::Connection) {
 fn an_editor_that_has_the_file_open_sees_our_table_and_keeps_its_next_save() {
     let (scratch, editor) = being_edited();
     scratch.write("new.csv", TOKYO);
-    scratch.succeed(&["convert", "new.csv", "data/t.gpkg", "--overwrite"]);
+    scratch.succeed(&[
+        "convert",
+        "new.csv",
+        "data/t.gpkg",
+        "--overwrite",
+        "--index=false",
+    ]);
 
     editor
         .execute_batch("UPDATE t SET name = name || ' saved'")
@@ -190,7 +201,7 @@ fn the_log_is_read_in_a_zip() {
 #[test]
 fn a_write_that_was_cut_off_is_not_read() {
     let scratch = Scratch::with_towns();
-    scratch.succeed(&["convert", "towns.csv", "t.gpkg"]);
+    scratch.succeed(&["convert", "towns.csv", "t.gpkg", "--index=false"]);
     let editor = scratch.database("t.gpkg");
     // With so small a cache, changed pages reach the file before the commit.
     let edit = "PRAGMA cache_size = 1; BEGIN; UPDATE t SET name = 'HALF' || hex(zeroblob(200000));";

@@ -215,7 +215,7 @@ fn a_zip_may_hold_another_format() {
     }
     refused(
         "a.zip",
-        zipped(&[("xl/workbook.xml", vec![])]),
+        zipped(&[("xl/workbook.bin", vec![])]),
         1,
         &["spreadsheet"],
     );

@@ -141,3 +141,23 @@ fn a_workbook_beside_a_table_in_a_zip_is_only_mentioned() {
         2
     );
 }
+
+#[test]
+fn a_formula_without_its_value_is_reported() {
+    let mut archive =
+        zip::ZipArchive::new(Cursor::new(workbook().unwrap().save_to_buffer().unwrap())).unwrap();
+    let members: Vec<_> = (0..archive.len())
+        .map(|index| {
+            let member = archive.by_index(index).unwrap();
+            let name = member.name().unwrap().to_string();
+            let text = std::io::read_to_string(member).unwrap();
+            (
+                name,
+                text.replace("<v>1.234</v>", "<f>1+1</f><v></v>")
+                    .into_bytes(),
+            )
+        })
+        .collect();
+    read_bytes("a.xlsx", zipped(&members), &[])
+        .saying(&["without their values", "row 4, column 7"]);
+}

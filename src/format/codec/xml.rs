@@ -6,6 +6,7 @@
 use std::io::{BufRead, BufReader, Read, Take};
 
 use compact_str::CompactString;
+use quick_xml::escape::{escape, partial_escape};
 use quick_xml::events::{BytesRef, BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
@@ -20,6 +21,8 @@ const MOST_DEPTH: usize = 128;
 const MOST_BYTES: u64 = 256 << 20;
 const MOST_ELEMENTS: usize = 2_000_000;
 const MOST_ATTRIBUTES: usize = 256;
+/// The element in which people write HTML without quoting it.
+const HOLDS_HTML: &str = "description";
 
 /// Opens the text in the encoding that its declaration names.
 pub(crate) fn open(input: Input, out: &mut Receiver) -> Outcome<Text> {
@@ -70,6 +73,12 @@ impl Element {
             .iter()
             .find(|(own, _)| own.eq_ignore_ascii_case(name));
         found.map(|(_, value)| value.as_str())
+    }
+
+    pub fn attributes(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.attributes
+            .iter()
+            .map(|(name, value)| (name.as_str(), value.as_str()))
     }
 
     pub fn all<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a Self> {
@@ -194,6 +203,10 @@ impl<'a> Xml<'a> {
         let mut meant = 0;
         loop {
             match self.token()? {
+                Token::Start(child) if element.is(HOLDS_HTML) => {
+                    self.push_markup(&child, &mut element.text)?;
+                    meant = element.text.len();
+                }
                 Token::Start(child) => element.children.push(self.whole(child)?),
                 Token::Text(text) => {
                     let text = if meant == 0 {
@@ -215,6 +228,31 @@ impl<'a> Xml<'a> {
         }
         element.text.truncate(meant);
         Ok(element)
+    }
+
+    /// Spells the open element out again, as HTML.
+    fn push_markup(&mut self, element: &Element, html: &mut CompactString) -> Outcome {
+        html.extend(["<", &element.name]);
+        for (name, value) in element.attributes() {
+            html.extend([" ", name, "=\"", &*escape(value), "\""]);
+        }
+        html.push('>');
+
+        let start = html.len();
+        loop {
+            match self.token()? {
+                Token::Start(child) => self.push_markup(&child, html)?,
+                Token::Text(text) | Token::Quoted(text) => html.push_str(&partial_escape(&*text)),
+                Token::End => break,
+            }
+        }
+
+        if html.len() == start {
+            html.insert(start - 1, '/');
+        } else {
+            html.extend(["</", &element.name, ">"]);
+        }
+        Ok(())
     }
 
     /// The end of the file is one more [`Token::End`].
@@ -275,6 +313,9 @@ fn begun(tag: &BytesStart) -> Outcome<Element> {
             ));
         }
         let attribute = attribute.map_err(|error| malformed(error.into()))?;
+        if attribute.key.as_namespace_binding().is_some() {
+            continue;
+        }
         // Addresses often have a bare ampersand.
         let value = attribute
             .normalized_value(XmlVersion::Implicit1_0)

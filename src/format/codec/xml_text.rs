@@ -3,6 +3,7 @@
 use std::fmt::Write as _;
 use std::io::{self, Write};
 
+use crate::crs::near;
 use crate::format::core::target::Target;
 
 pub(crate) const DECLARATION: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";
@@ -48,6 +49,15 @@ impl XmlText {
             digits if digits.contains('e') => self.markup(&number.to_string()),
             digits => self.markup(digits.strip_suffix(".0").unwrap_or(digits)),
         }
+    }
+
+    /// Between -180 and 180, as KML and GPX demand.
+    pub fn longitude(&mut self, degrees: f64) -> &mut Self {
+        self.number(if degrees.abs() > 180.0 {
+            near(degrees, 0.0)
+        } else {
+            degrees
+        })
     }
 
     pub fn open(&mut self, name: &str) -> &mut Self {

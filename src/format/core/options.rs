@@ -22,6 +22,8 @@ pub(crate) struct ReadOptions {
     pub known_column: Option<String>,
     pub x_field: Option<String>,
     pub y_field: Option<String>,
+    /// Whether the columns of x and y are fields too.
+    pub keeps_position: bool,
     pub swap_xy: bool,
     /// West, south, east and north. A reader with an index may pass over what lies outside.
     pub window: Option<[f64; 4]>,

@@ -12,6 +12,9 @@ pub(crate) use word::Word;
 
 use crate::layer::Value;
 
+/// For an answer of an ArcGIS service, in its own JSON or in GeoJSON.
+pub(crate) const CUT_SHORT: &str = "the service cut this answer short (exceededTransferLimit), so \
+    features are missing; ask for the rest with resultOffset";
 pub(crate) const NO_BINARY: &str =
     "JSON has no binary values, so they are written as hexadecimal text";
 

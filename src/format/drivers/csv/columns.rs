@@ -80,7 +80,8 @@ pub(super) fn readings(
 
     let mut readings = Vec::new();
     for (column, (name, guess)) in names.iter().zip(guesses).enumerate() {
-        if position.uses(column) || (name.is_empty() && !guess.any_filled) {
+        let is_spent = position.uses(column) && !out.options.keeps_position;
+        if is_spent || (name.is_empty() && !guess.any_filled) {
             continue;
         }
         let given = asked

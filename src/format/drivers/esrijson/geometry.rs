@@ -34,13 +34,13 @@ pub(super) fn read(
 
     let member = |name: &str| geometry.get(name).filter(|value| !value.is_null());
     Ok(Some(if let Some(rings) = member("rings") {
-        sole_or_many(
+        Geometry::sole_or_many(
             rings::assemble(runs(rings)?),
             Geometry::Polygon,
             Geometry::MultiPolygon,
         )
     } else if let Some(paths) = member("paths") {
-        sole_or_many(
+        Geometry::sole_or_many(
             runs(paths)?,
             Geometry::LineString,
             Geometry::MultiLineString,
@@ -67,14 +67,6 @@ pub(super) fn read(
     } else {
         return refuse("it has no x and y, points, paths or rings");
     }))
-}
-
-fn sole_or_many<T>(
-    parts: Vec<T>,
-    sole: fn(T) -> Geometry,
-    many: fn(Vec<T>) -> Geometry,
-) -> Geometry {
-    <[T; 1]>::try_from(parts).map_or_else(many, |[part]| sole(part))
 }
 
 fn items<T>(array: &Json, read: impl Fn(&Json) -> Outcome<T>) -> Outcome<Vec<T>> {

@@ -4,7 +4,7 @@
 use serde_json::Value as Json;
 
 use super::geometry::{self, Dimensions};
-use crate::format::codec::json::Scanner;
+use crate::format::codec::json::{CUT_SHORT, Scanner};
 use crate::format::codec::text::{self, Text};
 use crate::format::codec::time;
 use crate::format::core::fault::{Outcome, excerpt, refuse};
@@ -23,7 +23,6 @@ pub(crate) fn read(input: Input, out: &mut Receiver) -> Outcome {
 pub(crate) fn read_opened(mut text: Text, out: &mut Receiver) -> Outcome {
     let set = description(&mut Scanner::new(text.rewind()?))?;
     check(&set, out)?;
-    declare_crs(&set, out);
 
     let mut reader = Reader::new(&set, out)?;
     let mut scanner = Scanner::new(text.rewind()?);
@@ -79,46 +78,48 @@ fn check(set: &Json, out: &mut Receiver) -> Outcome {
     }
 
     if set["exceededTransferLimit"] == true {
-        out.warn(
-            "the service cut this answer short (exceededTransferLimit), so features are missing; \
-             ask for the rest with resultOffset",
-        );
+        out.warn(CUT_SHORT);
     }
     Ok(())
 }
 
-fn declare_crs(set: &Json, out: &mut Receiver) {
-    let reference = set
-        .get("spatialReference")
-        .unwrap_or(&set["features"]["geometry"]["spatialReference"]);
+/// The definitions in a `spatialReference`, the best first.
+fn definitions(reference: &Json) -> Vec<String> {
     // Esri's own codes begin above EPSG's.
     let code = |member: &str| {
         let number = reference[member]
-            .as_u64()
+            .as_f64()
             .or_else(|| reference[member].as_str()?.parse().ok())?;
         Some(format!(
             "{}:{number}",
-            if number < 32_768 { "EPSG" } else { "ESRI" }
+            if number < 32_768.0 { "EPSG" } else { "ESRI" }
         ))
     };
     let wkt = |member: &str| reference[member].as_str().map(String::from);
-    out.declare_crs(
-        [code("latestWkid"), code("wkid"), wkt("wkt"), wkt("wkt2")]
-            .into_iter()
-            .flatten(),
-    );
+    [code("latestWkid"), code("wkid"), wkt("wkt"), wkt("wkt2")]
+        .into_iter()
+        .flatten()
+        .collect()
 }
 
 struct Reader {
     fields: Fields,
     /// The types that the first fields are declared with.
     declared: Vec<FieldType>,
+    /// The definitions of the layer's CRS.
+    crs: Vec<String>,
     dimensions: Dimensions,
     losses: Losses,
 }
 
 impl Reader {
     fn new(set: &Json, out: &mut Receiver) -> Outcome<Self> {
+        let crs = definitions(
+            set.get("spatialReference")
+                .unwrap_or(&set["features"]["geometry"]["spatialReference"]),
+        );
+        out.declare_crs(&crs);
+
         let (mut fields, mut declared) = (Fields::default(), Vec::new());
         for field in set["fields"].as_array().into_iter().flatten() {
             let kind = match field["type"]
@@ -146,12 +147,24 @@ impl Reader {
         Ok(Self {
             fields,
             declared,
+            crs,
             dimensions,
             losses: Losses::default(),
         })
     }
 
     fn emit(&mut self, object: Json, out: &mut Receiver) -> Outcome {
+        let own = definitions(&object["geometry"]["spatialReference"]);
+        if out.wants_crs()
+            && !own.is_empty()
+            && !own.iter().any(|definition| self.crs.contains(definition))
+        {
+            return refuse(format!(
+                "feature {} has another CRS than the layer; ask the service for one with outSR",
+                out.next_number()
+            ));
+        }
+
         let geometry = geometry::read(&object["geometry"], self.dimensions, &mut self.losses);
         let mut feature = Feature {
             geometry: out.salvage(geometry)?,
@@ -168,6 +181,9 @@ impl Reader {
             ) {
                 (Value::Integer(count), Some(FieldType::DateTime)) => {
                     time::timestamp(i128::from(count) * NANOS_PER_MILLISECOND, true)
+                }
+                (Value::Real(count), Some(FieldType::DateTime)) => {
+                    time::timestamp(i128::from(count as i64) * NANOS_PER_MILLISECOND, true)
                 }
                 (Value::Integer(whole), Some(FieldType::Real)) => Value::Real(whole as f64),
                 (value, _) => value,

@@ -6,7 +6,7 @@
 
 use std::io::{Read, Seek, SeekFrom};
 
-use serde::de::{Deserialize, DeserializeSeed, IgnoredAny};
+use serde::de::{Deserialize, DeserializeSeed};
 use serde_json::Value as Json;
 
 use super::geometry::GeometryObject;
@@ -14,7 +14,7 @@ use super::object::{Object, ObjectSeed, restore_long_integers};
 use super::plain_point;
 use crate::crs::Crs;
 use crate::format::codec::encoding::Encoding;
-use crate::format::codec::json::Scanner;
+use crate::format::codec::json::{CUT_SHORT, Scanner};
 use crate::format::codec::text::{self, Text};
 use crate::format::core::fault::{Fault, Outcome, refuse};
 use crate::format::core::fields::Fields;
@@ -224,7 +224,13 @@ impl Reader<'_, '_> {
                     let member = self.scanner.parse(|json| Json::deserialize(json))?;
                     self.declare_crs(member)?;
                 }
-                _ => drop(self.scanner.parse(|json| IgnoredAny::deserialize(json))?),
+                "exceededTransferLimit" | "properties" => {
+                    let member: Json = self.scanner.value()?;
+                    if member == true || member["exceededTransferLimit"] == true {
+                        self.out.warn(CUT_SHORT);
+                    }
+                }
+                _ => self.scanner.skip_value()?,
             }
 
             if !self.scanner.take(b',')? {

@@ -5,7 +5,7 @@ use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
 use parquet::data_type::{ByteArray, DataType};
 use parquet::schema::types::ColumnDescriptor;
 
-use super::unreadable;
+use super::errors::unreadable;
 use crate::format::codec::time::{self, NANOS_PER_SECOND};
 use crate::format::core::fault::{DAMAGED, Outcome, refuse};
 use crate::format::core::guard::guarded;

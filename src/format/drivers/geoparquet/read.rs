@@ -10,10 +10,11 @@ use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::file::statistics::Statistics;
 use serde_json::Value as Json;
 
+use super::errors::unreadable;
 use super::geometry::{self, Source};
 use super::leaf::{Leaf, Meaning};
 use super::record::{Nested, Node};
-use super::{EDGES, ID_KEY, unreadable};
+use super::{EDGES, ID_KEY};
 use crate::format::codec::wkt;
 use crate::format::core::fault::{DAMAGED, Outcome, refuse};
 use crate::format::core::guard::guarded;
@@ -167,6 +168,7 @@ impl Table {
         };
         let covering = EDGES.iter().map(column_of).collect();
 
+        let keeps_position = out.options.keeps_position && matches!(source, Source::Pair(_));
         let (mut roles, mut declared) = (Vec::new(), Vec::new());
         for (index, node) in fields.iter().enumerate() {
             let kind = match node.is_plain() {
@@ -174,7 +176,9 @@ impl Table {
                 false => FieldType::Json,
             };
             roles.push(
-                if source.uses(index) || (paths["xmin"][0] == node.name && !node.is_plain()) {
+                if (source.uses(index) && !keeps_position)
+                    || (paths["xmin"][0] == node.name && !node.is_plain())
+                {
                     Role::Position
                 } else if entry(ID_KEY) == Some(&node.name) {
                     out.header.schema.id = Some(Field::new(&node.name, kind));

@@ -3,7 +3,7 @@
 //! One row group is in memory at a time.
 
 use std::collections::BTreeSet;
-use std::io::{self, Write};
+use std::io::Write;
 use std::sync::Arc;
 
 use parquet::basic::{Compression, LogicalType, Repetition, TimeUnit, Type as Physical};
@@ -16,10 +16,11 @@ use parquet::file::writer::SerializedFileWriter;
 use parquet::schema::types::{ColumnPath, Type, TypePtr};
 use serde_json::{Value as Json, json};
 
+use super::errors::failed;
 use super::{EDGES, ID_KEY};
 use crate::format::codec::{time, wkb};
 use crate::format::core::columns::{self, Column, Ids};
-use crate::format::core::fault::{Fault, Outcome};
+use crate::format::core::fault::Outcome;
 use crate::format::core::survey::{has_z, kind_name};
 use crate::format::core::target::{Layer, Target};
 use crate::layer::{Feature, FieldType, Value};
@@ -28,15 +29,6 @@ use crate::layer::{Feature, FieldType, Value};
 const GROUP_ROWS: usize = 1 << 16;
 const GROUP_BYTES: usize = 32 << 20;
 const MICROS_PER_DAY: i64 = 86_400_000_000;
-
-fn failed(error: ParquetError) -> Fault {
-    match error {
-        ParquetError::External(inner) => {
-            Fault::Io(inner.downcast().map_or_else(io::Error::other, |own| *own))
-        }
-        other => format!("it cannot be written as Parquet ({other}); write another format").into(),
-    }
-}
 
 /// How a field is stored.
 #[derive(Clone, Copy, PartialEq)]

@@ -1,6 +1,6 @@
 //! Makes fields of what describes a point, a route or a track.
 
-use super::{LINE_ELEMENTS, OWN_PREFIX, POINT_ELEMENTS, guessed};
+use super::elements::{BEND, LINE_ELEMENTS, OWN_PREFIX, POINT_ELEMENTS, guessed};
 use crate::format::codec::xml::Element;
 use crate::format::core::fault::Outcome;
 use crate::format::core::fields::Fields;
@@ -75,18 +75,32 @@ impl<'a, 'b> Features<'a, 'b> {
         Ok(())
     }
 
-    /// Each innermost element is a field, such as `gpxtpx_hr` for a heart rate.
+    /// Each innermost element and each attribute is a field, such as `gpxtpx_hr` for a heart rate.
     fn put_extension(&mut self, element: &Element) -> Outcome {
-        if !element.children.is_empty() {
-            return element
-                .children
-                .iter()
-                .try_for_each(|child| self.put_extension(child));
+        if let Some(name) = element.name.strip_prefix(OWN_PREFIX) {
+            return self.put_own(name, element);
+        }
+        if element.is(BEND) {
+            return Ok(());
         }
 
-        let Some(name) = element.name.strip_prefix(OWN_PREFIX) else {
-            return self.put(&element.name.replace(':', "_"), guessed(&element.text));
-        };
+        let name = element.name.replace(':', "_");
+        let mut has_parts = !element.children.is_empty();
+        for (attribute, text) in element.attributes() {
+            has_parts = true;
+            self.put(&format!("{name}_{attribute}"), guessed(text))?;
+        }
+        if !has_parts || !element.text.is_empty() {
+            self.put(&name, guessed(&element.text))?;
+        }
+        element
+            .children
+            .iter()
+            .try_for_each(|child| self.put_extension(child))
+    }
+
+    /// A field that GDAL or we have written.
+    fn put_own(&mut self, name: &str, element: &Element) -> Outcome {
         let value = match element.attribute("type") {
             Some("text") => Value::Text(element.text.clone()),
             _ => guessed(&element.text),

@@ -4,10 +4,10 @@
 
 use compact_str::CompactString;
 
-use super::TIMES_FIELD;
 use super::attributes::Features;
+use super::elements::{BEND, TIMES_FIELD};
 use crate::format::codec::xml::{self, Element, Xml};
-use crate::format::core::fault::{Outcome, excerpt, refuse};
+use crate::format::core::fault::{Outcome, Tally, excerpt, refuse};
 use crate::format::core::input::Input;
 use crate::format::core::receiver::{Receiver, choose_layer};
 use crate::geometry::{Coord, Geometry};
@@ -45,6 +45,7 @@ pub(crate) fn read(input: Input, out: &mut Receiver) -> Outcome {
         kind,
         lines: 0,
         has_point_details: false,
+        bad_points: Tally::default(),
     };
     Xml::read(&mut text, |xml, _| {
         while let Some(child) = xml.child()? {
@@ -57,7 +58,17 @@ pub(crate) fn read(input: Input, out: &mut Receiver) -> Outcome {
         Ok(())
     })?;
 
-    if reader.has_point_details {
+    let Reader {
+        bad_points,
+        has_point_details,
+        ..
+    } = reader;
+    if let Some(points) = bad_points.summary() {
+        out.warn(format!(
+            "lines pass over the points whose position cannot be read: {points}"
+        ));
+    }
+    if has_point_details {
         let points = name.trim_end_matches('s');
         out.lose(format!("of each point on its lines, only the elevation and time are kept; --layer {points}_points gives the rest"));
     }
@@ -105,17 +116,17 @@ struct Reader<'a, 'b> {
     lines: i64,
     /// Whether a point of a line had more than an elevation and a time.
     has_point_details: bool,
+    /// The points of lines whose position cannot be read.
+    bad_points: Tally,
 }
 
 /// A route or a track, as far as it has been read. A route is one segment.
 #[derive(Default)]
 struct Line {
-    segments: Vec<Vec<Coord>>,
-    times: Vec<Option<CompactString>>,
+    /// Each position with its time.
+    segments: Vec<Vec<(Coord, Option<CompactString>)>>,
     /// How many points the last segment has had.
     points: i64,
-    /// Why the first bad point cannot be read.
-    fault: Option<String>,
 }
 
 impl Line {
@@ -181,20 +192,7 @@ impl Reader<'_, '_> {
                 ("track_seg_point_id", line.points - 1),
             ],
             _ => {
-                let z = point
-                    .child("ele")
-                    .and_then(|ele| ele.text.parse().ok())
-                    .unwrap_or(f64::NAN);
-                match position(point) {
-                    Ok(at) => line.segments[segment].push(Coord { z, ..at }),
-                    Err(fault) => drop(line.fault.get_or_insert(fault)),
-                }
-                line.times
-                    .push(point.child("time").map(|time| time.text.clone()));
-                self.has_point_details |= point
-                    .children
-                    .iter()
-                    .any(|child| !child.is_among(&["ele", "time"]));
+                self.extend_line(point, line, segment);
                 return Ok(());
             }
         };
@@ -205,21 +203,65 @@ impl Reader<'_, '_> {
         self.emit_point(point)
     }
 
+    fn extend_line(&mut self, point: &Element, line: &mut Line, segment: usize) {
+        let z = point
+            .child("ele")
+            .and_then(|ele| ele.text.parse().ok())
+            .unwrap_or(f64::NAN);
+        let time = point.child("time").map(|time| time.text.clone());
+        self.has_point_details |= point
+            .children
+            .iter()
+            .any(|child| !child.is_among(&["ele", "time"]));
+
+        // Garmin lists the bends of the road that follows a route's point.
+        let extensions = point.all("extensions").flat_map(|own| &own.children);
+        let bends = extensions
+            .flat_map(|own| own.all(BEND))
+            .map(|bend| (bend, f64::NAN, None));
+        for (element, z, time) in [(point, z, time)].into_iter().chain(bends) {
+            match position(element) {
+                Ok(at) => line.segments[segment].push((Coord { z, ..at }, time)),
+                Err(fault) => self
+                    .bad_points
+                    .add(|| format!("feature {} ({fault})", self.lines + 1)),
+            }
+        }
+    }
+
     fn emit_line(&mut self, mut line: Line) -> Outcome {
-        if line.times.iter().any(Option::is_some) {
-            let times: Vec<_> = line.times.iter().map(Option::as_deref).collect();
+        line.segments.retain(|segment| !segment.is_empty());
+        // A pause can leave a segment of one point, and no format allows such a line.
+        for segment in line
+            .segments
+            .iter_mut()
+            .filter(|segment| segment.len() == 1)
+        {
+            segment.push(segment[0].clone());
+        }
+
+        let times: Vec<_> = line
+            .segments
+            .iter()
+            .flatten()
+            .map(|(_, time)| time.as_deref())
+            .collect();
+        if times.iter().any(Option::is_some) {
             self.features.put(
                 TIMES_FIELD,
                 Value::Json(serde_json::json!(times).to_string().into()),
             )?;
         }
 
-        line.segments.retain(|segment| !segment.is_empty());
-        self.features.emit(match (line.fault, self.kind) {
-            (Some(fault), _) => refuse(fault),
-            (None, Kind::Routes) => Ok(Some(Geometry::LineString(line.segments.concat()))),
-            (None, _) => Ok(Some(Geometry::MultiLineString(line.segments))),
-        })
+        let lines = line
+            .segments
+            .into_iter()
+            .map(|segment| segment.into_iter().map(|(at, _)| at).collect());
+        let lines: Vec<Vec<Coord>> = lines.collect();
+        self.features.emit(Ok(Some(match self.kind {
+            Kind::Routes => Geometry::LineString(lines.concat()),
+            _ => Geometry::MultiLineString(lines),
+        })))
     }
 }
 

@@ -6,8 +6,7 @@ use std::io::Write;
 
 use foldhash::HashSet;
 
-use super::{LINE_ELEMENTS, LINK, OWN_PREFIX, POINT_ELEMENTS, TIMES_FIELD, guessed};
-use crate::crs::near;
+use super::elements::{LINE_ELEMENTS, LINK, OWN_PREFIX, POINT_ELEMENTS, TIMES_FIELD, guessed};
 use crate::format::codec::xml_text::{DECLARATION, XmlText};
 use crate::format::core::columns::{self, Column, Ids};
 use crate::format::core::fault::{Outcome, refuse};
@@ -123,7 +122,15 @@ impl<'a> Places<'a> {
 
         let standard = elements
             .iter()
-            .map(|&(name, kind)| (name, (name != LINK.0).then(|| take(name, kind)).flatten()))
+            .map(|&(name, kind)| {
+                (
+                    name,
+                    match name {
+                        "desc" => take(name, kind).or_else(|| take("description", kind)),
+                        _ => (name != LINK.0).then(|| take(name, kind)).flatten(),
+                    },
+                )
+            })
             .collect();
         let mut links = Vec::new();
         while let Some(address) = take(&format!("link{}_href", links.len() + 1), FieldType::Text) {
@@ -260,17 +267,12 @@ impl Writer<'_> {
 }
 
 fn push_position(xml: &mut XmlText, element: &str, at: Coord) {
-    let longitude = if at.x.abs() > 180.0 {
-        near(at.x, 0.0)
-    } else {
-        at.x
-    };
     xml.markup("<")
         .markup(element)
         .markup(" lat=\"")
         .number(at.y)
         .markup("\" lon=\"")
-        .number(longitude)
+        .longitude(at.x)
         .markup("\">");
 }
 

@@ -1,6 +1,6 @@
 //! Walks a document's folders, for its layers and then for the placemarks of one of them.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::geometry::is_geometry;
 use crate::format::codec::xml::{Element, Xml};
@@ -19,6 +19,7 @@ pub(super) struct Outline {
     pub folders: Vec<Folder>,
     /// By their ids, and by their names.
     pub schemas: HashMap<String, TypedFields>,
+    own_placemarks: HashSet<String>,
     pub links: Tally,
     pub overlays: Tally,
     pub has_styles: bool,
@@ -56,6 +57,11 @@ impl Outline {
         Ok(())
     }
 
+    /// In KML 2.0, a schema names an element of its own that stands for a placemark.
+    fn is_feature(&self, element: &Element) -> bool {
+        is_feature(element) || self.own_placemarks.contains(element.local_name())
+    }
+
     fn add_folder(&mut self, xml: &mut Xml, document: usize, count: &mut usize) -> Outcome {
         let mut folder = Folder {
             name: None,
@@ -66,7 +72,7 @@ impl Outline {
 
         let mut has_features = false;
         while let Some(child) = xml.child()? {
-            if is_feature(&child) {
+            if self.is_feature(&child) {
                 has_features = true;
                 xml.skip()?;
             } else if child.is_among(&CONTAINERS) {
@@ -88,9 +94,13 @@ impl Outline {
     fn note(&mut self, xml: &mut Xml, element: Element) -> Outcome {
         if element.is("Schema") {
             let schema = xml.whole(element)?;
+            if word(&schema, "parent").is_some() {
+                self.own_placemarks
+                    .extend(word(&schema, "name").map(Into::into));
+            }
             for key in ["name", "id"]
                 .into_iter()
-                .filter_map(|key| schema.attribute(key))
+                .filter_map(|key| word(&schema, key))
             {
                 self.schemas.insert(key.into(), typed_fields(&schema));
             }
@@ -112,6 +122,7 @@ impl Outline {
 pub(super) fn for_each_feature(
     xml: &mut Xml,
     root: Element,
+    outline: &Outline,
     wanted: usize,
     visit: &mut dyn FnMut(Element) -> Outcome,
 ) -> Outcome {
@@ -123,7 +134,9 @@ pub(super) fn for_each_feature(
     let mut count = 1;
     while let Some(&folder) = open.last() {
         match xml.child()? {
-            Some(child) if folder == wanted && is_feature(&child) => visit(xml.whole(child)?)?,
+            Some(child) if folder == wanted && outline.is_feature(&child) => {
+                visit(xml.whole(child)?)?
+            }
             Some(child) if child.is_among(&CONTAINERS) => {
                 open.push(count);
                 count += 1;
@@ -150,16 +163,23 @@ fn title(element: &Element) -> String {
     }
 }
 
+/// An attribute, which KML 2.0 may have as a child.
+fn word<'a>(element: &'a Element, name: &str) -> Option<&'a str> {
+    element
+        .attribute(name)
+        .or_else(|| Some(&element.child(name)?.text))
+}
+
 fn typed_fields(schema: &Element) -> TypedFields {
     let typed = |field: &Element| {
-        let declared = field.attribute("type").unwrap_or_default().to_lowercase();
+        let declared = word(field, "type").unwrap_or_default().to_lowercase();
         let kind = match declared.trim_start_matches("xsd:") {
             "int" | "uint" | "short" | "ushort" | "long" | "integer" => FieldType::Integer,
             "float" | "double" | "decimal" => FieldType::Real,
             "bool" | "boolean" => FieldType::Bool,
             _ => FieldType::Text,
         };
-        Some((field.attribute("name")?.into(), kind))
+        Some((word(field, "name")?.into(), kind))
     };
     schema.all("SimpleField").filter_map(typed).collect()
 }

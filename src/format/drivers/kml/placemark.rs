@@ -50,6 +50,8 @@ impl<'a, 'b> Placemarks<'a, 'b> {
             }
         }
 
+        self.put_own_elements(placemark)?;
+
         let mut times = Vec::new();
         let found = if geometry::is_geometry(placemark) {
             geometry::read(placemark, &mut times)
@@ -144,6 +146,21 @@ impl<'a, 'b> Placemarks<'a, 'b> {
         Ok(())
     }
 
+    /// KML 2.0 has each field of a schema as an element.
+    fn put_own_elements(&mut self, placemark: &Element) -> Outcome {
+        let typed = self
+            .schemas
+            .get(placemark.local_name())
+            .filter(|_| !placemark.is("Placemark"));
+        for (name, kind) in typed.into_iter().flatten() {
+            if let Some(child) = placemark.child(name) {
+                let text = Value::Text(child.text.clone());
+                self.put(name, convert(&text, *kind).unwrap_or(text))?;
+            }
+        }
+        Ok(())
+    }
+
     fn put_times(&mut self, times: &[Option<&str>]) -> Outcome {
         let mut known = times.iter().flatten();
         let Some(first) = known.next() else {
@@ -174,7 +191,7 @@ impl<'a, 'b> Placemarks<'a, 'b> {
     }
 }
 
-/// A description may hold HTML that is not quoted. Its words are kept.
+/// The words of an element, and then those of the elements in it.
 fn all_text(element: &Element) -> compact_str::CompactString {
     let mut text = element.text.clone();
     for inner in element

@@ -114,7 +114,7 @@ fn layer_names(folders: &[Folder], file_stem: &str) -> Vec<String> {
 fn read_folder(text: &mut Text, folder: &Folder, outline: &Outline, out: &mut Receiver) -> Outcome {
     let mut placemarks = Placemarks::new(&outline.schemas, out);
     Xml::read(text, |xml, root| {
-        for_each_feature(xml, root, folder.number, &mut |placemark| {
+        for_each_feature(xml, root, outline, folder.number, &mut |placemark| {
             placemarks.emit(&placemark)
         })
     })?;

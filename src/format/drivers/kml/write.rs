@@ -204,7 +204,7 @@ fn push_positions(xml: &mut XmlText, element: &str, positions: &[Coord]) {
     xml.open(element).open("coordinates");
     for (index, at) in positions.iter().enumerate() {
         xml.markup(if index == 0 { "" } else { " " })
-            .number(at.x)
+            .longitude(at.x)
             .markup(",")
             .number(at.y);
         if at.has_z() {

@@ -51,7 +51,7 @@ fn read(names: &[String], copy: CopySheet, allowance: u64, out: &mut Receiver) -
     let mut load = |sheet: usize, wanted: u32| {
         let mut rows = Rows::new(wanted, allowance);
         copy(sheet, &mut rows)
-            .and_then(|()| rows.finish())
+            .map(|()| rows)
             .map_err(|fault| fault.at(in_sheet(sheet)))
     };
 
@@ -60,13 +60,20 @@ fn read(names: &[String], copy: CopySheet, allowance: u64, out: &mut Receiver) -
     } else {
         let mut are_layers = Vec::new();
         for sheet in 0..names.len() {
-            are_layers.push(load(sheet, SAMPLE_ROWS)?.is_layer(out.options)?);
+            are_layers.push(load(sheet, SAMPLE_ROWS)?.finish()?.is_layer(out.options)?);
         }
         choose(names, &are_layers, out)?
     };
 
     out.header.name.clone_from(&names[chosen]);
-    load(chosen, u32::MAX)?
+    let rows = load(chosen, u32::MAX)?;
+    if let Some(cells) = rows.uncomputed.summary() {
+        out.warn(format!(
+            "formulas were saved without their values, and are read as empty: {cells}; open the \
+             workbook in Excel or LibreOffice, and save it"
+        ));
+    }
+    rows.finish()?
         .read(out)
         .map_err(|fault| fault.at(in_sheet(chosen)))
 }

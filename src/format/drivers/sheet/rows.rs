@@ -6,7 +6,7 @@ use std::io::{BufWriter, Write};
 use tempfile::SpooledTempFile;
 
 use crate::format::codec::text::Text;
-use crate::format::core::fault::{DAMAGED, Outcome, refuse};
+use crate::format::core::fault::{DAMAGED, Outcome, Tally, refuse};
 use crate::format::core::input::{scratch, scratch_error};
 use crate::format::core::limits::{MOST_FIELDS, too_many_fields};
 use crate::format::drivers::csv::{Sheet, as_literal};
@@ -28,6 +28,8 @@ pub(super) struct Rows {
     /// One text can be used by every cell, so the archive's limit applies here too.
     allowance: u64,
     written: u64,
+    /// The cells whose formula was saved without its value.
+    pub uncomputed: Tally,
 }
 
 impl Rows {
@@ -39,6 +41,7 @@ impl Rows {
             wanted,
             allowance,
             written: 0,
+            uncomputed: Tally::default(),
         }
     }
 

@@ -40,11 +40,23 @@ impl Xlsx {
         guarded(|| {
             let mut cells = self.0.worksheet_cells_reader(&name).map_err(unreadable)?;
             while !rows.is_full()
-                && let Some(cell) = cells.next_cell().map_err(unreadable)?
+                && let Some(cell) = cells
+                    .next_cell_with_formula_metadata()
+                    .map_err(unreadable)?
             {
-                let (row, column) = cell.get_position();
+                let (row, column) = cell.pos;
+                if cell.formula.is_some() && cell.value == DataRef::Empty {
+                    rows.uncomputed.add(|| {
+                        format!(
+                            "row {}, column {}",
+                            u64::from(row) + 1,
+                            u64::from(column) + 1
+                        )
+                    });
+                }
+
                 let mut put = |cell| rows.put(row, column, &cell);
-                match cell.get_value() {
+                match &cell.value {
                     DataRef::Empty => Ok(()),
                     DataRef::Int(number) => put(Cell::Number(*number as f64)),
                     DataRef::Float(number) => put(Cell::Number(*number)),

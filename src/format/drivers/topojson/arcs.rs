@@ -23,6 +23,8 @@ fn key(at: &Coord) -> Key {
 
 #[derive(Default)]
 pub(super) struct Arcs {
+    /// Whether the positions are longitude and latitude.
+    pub are_degrees: bool,
     numbers: HashMap<Key, usize>,
     positions: Vec<Coord>,
     /// For each position, the two that every line has had beside it. None at a junction.

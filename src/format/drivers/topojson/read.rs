@@ -37,7 +37,7 @@ pub(crate) fn read_opened(mut text: Text, out: &mut Receiver) -> Outcome {
     scanner.mendings().for_each(|mending| out.warn(mending));
 
     if names.is_empty() {
-        return refuse("it has no \"objects\", and so no layer; export it again");
+        return refuse("it is TopoJSON without \"objects\", and so has no layer; export it again");
     }
     let chosen = choose_layer(&names, out.options.layer.as_deref())?;
     out.header.name = names.swap_remove(chosen);

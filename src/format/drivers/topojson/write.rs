@@ -7,7 +7,7 @@ use std::io::Write;
 use serde_json::{Value as Json, json};
 
 use super::arcs::Arcs;
-use crate::crs::Crs;
+use crate::crs::{Crs, near};
 use crate::format::codec::json::{NO_BINARY, push_value};
 use crate::format::core::fault::Outcome;
 use crate::format::core::survey::kind_name;
@@ -18,6 +18,7 @@ use crate::layer::{Feature, Schema, Value, rings};
 
 pub(crate) fn write(layer: &mut Layer, target: &mut Target) -> Outcome {
     let mut arcs = Arcs::default();
+    arcs.are_degrees = layer.crs.is_some_and(Crs::is_geographic);
     let mut any_binary = false;
     (layer.replay)(&mut |feature| {
         any_binary |= feature
@@ -127,7 +128,11 @@ fn object(geometry: &Geometry, arcs: &mut Arcs) -> Json {
 fn polygon(polygon: &Polygon, arcs: &mut Arcs) -> Json {
     let ring = |(index, ring): (usize, &Vec<Coord>)| {
         let numbers = arcs.cut(ring);
-        let area = rings::signed_area(ring);
+        let area = if arcs.are_degrees {
+            area_across_antimeridian(ring)
+        } else {
+            rings::signed_area(ring)
+        };
         if area != 0.0 && (area > 0.0) == (index == 0) {
             numbers.iter().rev().map(|number| !number).collect()
         } else {
@@ -135,6 +140,25 @@ fn polygon(polygon: &Polygon, arcs: &mut Arcs) -> Json {
         }
     };
     polygon.iter().enumerate().map(ring).collect()
+}
+
+/// With each edge taken the short way round, as D3 takes it. A ring that is not closed then is one
+/// round a pole, and is taken as it stands.
+fn area_across_antimeridian(ring: &[Coord]) -> f64 {
+    let mut continuous = ring.to_vec();
+    for index in 1..ring.len() {
+        continuous[index].x = near(ring[index].x, continuous[index - 1].x);
+    }
+    let is_closed = continuous
+        .first()
+        .zip(continuous.last())
+        .is_some_and(|(first, last)| (first.x - last.x).abs() < 180.0);
+    let area = rings::signed_area(&continuous);
+    if is_closed && area != 0.0 {
+        area
+    } else {
+        rings::signed_area(ring)
+    }
 }
 
 fn position(at: Coord) -> Json {
