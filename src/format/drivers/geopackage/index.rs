@@ -163,6 +163,29 @@ pub(super) fn create(database: &Connection, names: &Names) -> rusqlite::Result<(
         .map(drop)
 }
 
+/// What the index of a file with one table holds.
+pub(super) fn entries(database: &Connection, names: &Names) -> rusqlite::Result<Vec<Entry>> {
+    let index = identifier(&names.index());
+    let query = format!("SELECT id, minx, miny, maxx, maxy FROM {index}");
+    let extent = "SELECT coalesce(min_x, 0), coalesce(min_y, 0), coalesce(max_x, 0), coalesce(max_y, 0) FROM gpkg_contents";
+    let bounds = |row: &rusqlite::Row, first: usize| -> rusqlite::Result<Bounds> {
+        Ok(Bounds::new(
+            row.get(first)?,
+            row.get(first + 1)?,
+            row.get(first + 2)?,
+            row.get(first + 3)?,
+        ))
+    };
+
+    let extent = database.query_row(extent, [], |row| bounds(row, 0))?;
+    let mut statement = database.prepare(&query)?;
+    statement
+        .query_map([], |row| {
+            Ok(Entry::new(row.get(0)?, &bounds(row, 1)?, &extent))
+        })?
+        .collect()
+}
+
 /// Fills an empty index, from the leaves up.
 pub(super) fn pack(
     database: &Connection,

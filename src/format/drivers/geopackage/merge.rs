@@ -9,6 +9,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use rusqlite::config::DbConfig;
 use rusqlite::types::Value;
 use rusqlite::{Connection, ErrorCode, OpenFlags, OptionalExtension, params, params_from_iter};
 
@@ -410,7 +411,7 @@ fn copy_table(
     )
 }
 
-/// Row by row, since the tables inside an index are closed to a distrusted connection.
+/// It is packed anew, since the size of its nodes follows that of the file's pages.
 fn copy_index(source: &Connection, connection: &Connection, table: &str) -> rusqlite::Result<()> {
     let column = |number: u8| {
         source.query_row(
@@ -428,9 +429,15 @@ fn copy_index(source: &Connection, connection: &Connection, table: &str) -> rusq
         return Ok(());
     }
 
+    let entries = index::entries(source, &names)?;
     index::create(connection, &names)?;
-    let query = format!("SELECT * FROM {}", identifier(&names.index()));
-    copy_rows(source, connection, &names.index(), &query, |_| {})
+    // The tables inside an index are closed to a distrusted connection. These are new, and ours.
+    let was_defensive = connection.db_config(DbConfig::SQLITE_DBCONFIG_DEFENSIVE)?;
+    connection.set_db_config(DbConfig::SQLITE_DBCONFIG_DEFENSIVE, false)?;
+    index::pack(connection, &names, entries)?;
+    connection
+        .set_db_config(DbConfig::SQLITE_DBCONFIG_DEFENSIVE, was_defensive)
+        .map(drop)
 }
 
 fn copy_catalogue_rows(
