@@ -12,6 +12,7 @@ use crate::join::Join;
 use crate::scene::{Dataset, DatasetCache};
 use crate::staging::is_standard_stream;
 use crate::style::{CrsChoice, LayerStyle, Named};
+use crate::words::folded;
 
 /// Whether a layer needs the flags that were given for all.
 enum Need {
@@ -65,6 +66,7 @@ impl Map {
             options.input_crs = Some(crs.clone());
         }
 
+        options.keeps_position = shows_its_position(style);
         options.grid.clone_from(&self.style.grid);
         options.field_types = style
             .field_types
@@ -185,6 +187,31 @@ impl Map {
             _ => Need::Certain,
         }
     }
+}
+
+/// Whether the layer is coloured, sized, ranked or labelled by the column of its x or y, as a chart
+/// may be.
+fn shows_its_position(style: &LayerStyle) -> bool {
+    let settings = [
+        &style.color_by,
+        &style.size_by,
+        &style.priority,
+        &style.label,
+    ];
+    let names = |column: &String| {
+        let column = folded(column);
+        settings.into_iter().flatten().any(|setting| {
+            let text = folded(&setting.value);
+            text == column
+                || ['}', ':']
+                    .iter()
+                    .any(|end| text.contains(&format!("{{{column}{end}")))
+        })
+    };
+    [&style.read.x_field, &style.read.y_field]
+        .into_iter()
+        .flatten()
+        .any(names)
 }
 
 /// A table that was given for all layers goes to those in which most keys match. Countries and

@@ -158,3 +158,15 @@ fn one_point_and_extreme_ranges_still_have_ticks() {
         );
     }
 }
+
+#[test]
+fn a_chart_is_coloured_and_labelled_by_its_own_axes() {
+    let (_, _, svg) = chart("--crs none --axes --label {name}={dose_mg}");
+    assert!(svg.contains("C=100"), "{svg}");
+
+    let (_, _, svg) = chart("--crs none --axes --color-by Response --legend");
+    assert!(
+        group(&svg, "legend").to_lowercase().contains("response"),
+        "{svg}"
+    );
+}
