@@ -1,0 +1,76 @@
+"""Finds the maplabel command and runs it on a map file, with no shell."""
+
+from __future__ import annotations
+
+import json
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+from processing.core.ProcessingConfig import ProcessingConfig
+from qgis.core import QgsProcessingException, QgsProcessingFeedback
+
+SETTING = "MAPLABEL_COMMAND"
+REMEDY = (
+    "Install Rust, and run `cargo install --locked --path .` in maplabel's source folder. If the "
+    "command is not on the path, name it under Settings > Options > Processing > Providers > "
+    "maplabel."
+)
+# How often a run asks whether it has been cancelled.
+POLL_SECONDS = 0.1
+
+Settings = dict[str, object]
+
+
+def find() -> str:
+    """The command that the setting names, or else the one on the path."""
+    named = ProcessingConfig.getSetting(SETTING)
+    # A QGIS that is started from the desktop often lacks cargo's folder in its path.
+    folders = os.pathsep.join([*os.get_exec_path(), str(Path.home() / ".cargo" / "bin")])
+    found = shutil.which(str(named or "maplabel"), path=folders)
+    if found is None:
+        raise QgsProcessingException(f"The command {named or 'maplabel'} is not found. {REMEDY}")
+    return found
+
+
+def write_map_file(path: Path, whole: Settings, layers: list[Settings]) -> None:
+    """Write a map.toml. For these values, TOML's spelling is JSON's."""
+    lines = []
+    for heading, settings in [("[map]", whole), *(("[[layer]]", layer) for layer in layers)]:
+        lines.append(heading)
+        lines += [f"{key} = {json.dumps(own, ensure_ascii=False)}" for key, own in settings.items()]
+    path.write_text("\n".join(lines) + "\n", encoding="utf-8")
+
+
+def run(arguments: list[str], feedback: QgsProcessingFeedback) -> bool:
+    """Pass on what the command says. False if the run was cancelled."""
+    with subprocess.Popen(
+        arguments,
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        encoding="utf-8",
+        errors="replace",
+        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+    ) as process:
+        said = wait(process, feedback)
+    if feedback.isCanceled():
+        return False
+    if process.returncode != 0:
+        raise QgsProcessingException(said.strip() or f"maplabel ended with {process.returncode}")
+
+    for line in said.splitlines():
+        (feedback.pushWarning if line.startswith("warning") else feedback.pushInfo)(line)
+    feedback.setProgress(100)
+    return True
+
+
+def wait(process: subprocess.Popen[str], feedback: QgsProcessingFeedback) -> str:
+    """What the process has written to standard error by its end."""
+    while True:
+        try:
+            return process.communicate(timeout=POLL_SECONDS)[1]
+        except subprocess.TimeoutExpired:
+            if feedback.isCanceled():
+                process.terminate()
