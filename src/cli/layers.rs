@@ -40,8 +40,8 @@ pub struct Convert {
     /// The output's format, as an extension
     #[arg(long, value_name = "FORMAT")]
     to: Option<String>,
-    /// The output's CRS: a code, a PROJ string, WKT, or `keep` [default: WGS 84 for GeoJSON,
-    /// TopoJSON, KML and GPX, else the input's]
+    /// The output's CRS: a code, a PROJ string, WKT, or `keep`. TopoJSON, KML and GPX count as
+    /// GeoJSON [default: WGS 84 for GeoJSON, else the input's]
     #[arg(long)]
     crs: Option<String>,
     /// An NTv2 .gsb file for the shift of datum
