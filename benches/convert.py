@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 
 from layers import write_layer
-from timing import Run, head, median, parser, row, run
+from timing import Run, head, parser, row, run
 
 OTHER_FORMATS = ("gpkg", "fgb", "csv", "kml", "gpx")
 INDEXED_FORMATS = (".gpkg", ".fgb")
@@ -38,6 +38,15 @@ def with_ogr2ogr(source: Path, target: Path) -> Run:
     return run(["ogr2ogr", target, source, *layer, *options])
 
 
+def afresh(command: list[str | Path], target: Path, repeats: int) -> Run:
+    """The median run. Each writes a new file, as ogr2ogr does."""
+    runs = []
+    for _ in range(repeats):
+        target.unlink(missing_ok=True)
+        runs.append(run(command))
+    return sorted(runs, key=lambda done: done.seconds)[repeats // 2]
+
+
 def digest(path: Path) -> int:
     """The same for the same features in any order, since an index reorders them."""
     with path.open() as lines:
@@ -63,7 +72,7 @@ def main() -> None:
                 source, target = folder / f"points.{before}", Path(out, f"points.{after}")
                 theirs = with_ogr2ogr(source, Path(out, f"theirs.{after}"))
                 index = ["--index"] if target.suffix in INDEXED_FORMATS else []
-                ours = median([*convert, source, target, *index], options.repeats)
+                ours = afresh([*convert, source, target, *index], target, options.repeats)
                 run([*convert, target, Path(out, "back.geojson")])
                 if digest(folder / "points.geojson") != digest(Path(out, "back.geojson")):
                     raise SystemExit(f"{before} to {after} changed the layer")
