@@ -6,6 +6,7 @@
 
 use crate::crs::{Crs, Transform};
 use crate::error::{Error, Result};
+use crate::format::are_degrees;
 use crate::geometry::{Bounds, Coord, Geometry, Part};
 use crate::layer::rings;
 
@@ -83,10 +84,6 @@ fn boxes_in_degrees([west, south, east, north]: [f64; 4]) -> Vec<Bounds> {
     [0.0, -360.0, 360.0]
         .map(|turn| Bounds::new(west + turn, south, east + turn, north))
         .into()
-}
-
-fn are_degrees([west, south, east, north]: [f64; 4]) -> bool {
-    west.abs().max(east.abs()) <= 360.0 && south.abs().max(north.abs()) <= 90.0
 }
 
 fn part_touches(part: Part, window: &Bounds) -> bool {

@@ -24,6 +24,7 @@ pub(crate) use self::core::format::{Ability, Format};
 pub(crate) use self::core::header::Header;
 pub(crate) use self::core::options::{ReadOptions, WriteOptions};
 pub(crate) use self::core::retype::{check_field_types, parse_field_type};
+pub(crate) use self::core::search::are_degrees;
 pub(crate) use self::core::survey::Survey;
 pub(crate) use read::{read_features, read_table, read_table_of_geojson};
 pub(crate) use registry::companions;

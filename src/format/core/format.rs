@@ -41,8 +41,6 @@ pub(crate) enum Ability {
     Archive,
     /// It is text in a zip archive, and so begins as any archive does.
     Zipped,
-    /// Its positions can only be longitude and latitude in WGS 84.
-    OnlyWgs84,
     /// It can have a spatial index.
     Index,
     /// It gets one unless it is told not to.

@@ -12,10 +12,14 @@ const WIDEST_PROJECTED: f64 = 60.0;
 /// The share by which a carried window is widened, which is several steps.
 const SLACK: f64 = 0.1;
 
+/// Whether the edges of `--bbox` can be longitudes and latitudes.
+pub(crate) fn are_degrees([west, south, east, north]: [f64; 4]) -> bool {
+    west.abs().max(east.abs()) <= 360.0 && south.abs().max(north.abs()) <= 90.0
+}
+
 /// Boxes in the layer's own coordinates, outside which nothing is wanted. None to read everything.
 pub(crate) fn boxes(out: &Receiver) -> Option<Vec<Bounds>> {
-    let [west, south, east, north] = out.options.window.filter(|_| !out.options.swap_xy)?;
-    let are_degrees = west.abs().max(east.abs()) <= 360.0 && south.abs().max(north.abs()) <= 90.0;
+    let bbox @ [west, south, east, north] = out.options.window.filter(|_| !out.options.swap_xy)?;
     let window = Bounds::new(
         west,
         south,
@@ -24,7 +28,7 @@ pub(crate) fn boxes(out: &Receiver) -> Option<Vec<Bounds>> {
     );
 
     let own = match &out.header.crs {
-        Some(crs) if are_degrees && *crs != Crs::wgs84() => carried(&window, crs)?,
+        Some(crs) if are_degrees(bbox) && *crs != Crs::wgs84() => carried(&window, crs)?,
         _ => window,
     };
     let wraps = west > east || out.header.crs.as_ref().is_some_and(Crs::is_geographic);

@@ -1,6 +1,7 @@
 //! What every writer is given: the layer, and where it goes.
 
 use std::fmt::Display;
+use std::io::{self, Read, Seek, Write};
 use std::path::Path;
 
 use super::fault::{Fault, Outcome, refuse};
@@ -38,6 +39,14 @@ impl Target<'_> {
     pub fn warn(&mut self, message: impl Display) {
         self.warnings
             .push(format!("{}: {message}", shown_name(self.path).display()));
+    }
+
+    /// Writes the output from a file that was finished in scratch space.
+    pub fn copy_from(&mut self, mut finished: impl Read + Seek) -> Outcome {
+        finished.rewind()?;
+        let mut out = self.staging.stream(self.path)?;
+        io::copy(&mut finished, &mut out)?;
+        Ok(out.flush()?)
     }
 
     /// The name of the layer in the new file: its stem, where it has one.

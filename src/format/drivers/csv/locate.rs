@@ -6,7 +6,6 @@ use super::cell::{self, Decimal, Guess, split_pair};
 use super::columns::convention;
 use super::position::{self, Position};
 use super::rows::{Table, cell_at};
-use crate::crs::Crs;
 use crate::format::codec::wkt;
 use crate::format::core::fault::{Fault, Outcome, excerpt};
 use crate::format::core::losses::Losses;
@@ -37,8 +36,8 @@ impl Locator {
             Position::Joined(column) => return Self::joined(table, column, out),
             Position::Pair { x, y, in_degrees } => (x, y, in_degrees),
         };
-        if in_degrees && out.wants_crs() {
-            out.header.crs = Some(Crs::wgs84());
+        if in_degrees {
+            out.declare_wgs84();
         }
 
         let names = &table.layout.names;
@@ -88,8 +87,8 @@ impl Locator {
         out.header
             .notes
             .push(format!("the pairs in \"{name}\" are read as {order}"));
-        if in_degrees && out.wants_crs() {
-            out.header.crs = Some(Crs::wgs84());
+        if in_degrees {
+            out.declare_wgs84();
         }
         // `--swap-xy` itself is applied later, as for every format.
         Ok(Self::Joined {

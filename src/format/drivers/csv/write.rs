@@ -13,7 +13,7 @@ use crate::format::core::fault::{Outcome, Tally, excerpt};
 use crate::format::core::options::ReadOptions;
 use crate::format::core::target::{Layer, Target};
 use crate::geometry::Geometry;
-use crate::layer::{Feature, FieldType, Value};
+use crate::layer::{Feature, Value};
 use crate::sidecars::{namesakes, table_prj};
 use crate::staging::is_standard_stream;
 
@@ -137,8 +137,7 @@ fn warn_of_changes(
     }
 
     let changes_type = |index: usize| {
-        matches!(columns[index].kind, FieldType::Json | FieldType::Blob)
-            || !read_back[index].guess.kind(Some(Decimal::Point)).is_text()
+        columns[index].is_nested() || !read_back[index].guess.kind(Some(Decimal::Point)).is_text()
     };
     warn_of(
         columns,

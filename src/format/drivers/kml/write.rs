@@ -1,7 +1,7 @@
 //! Writes one document of placemarks. Fields that KML has no element for become typed extended
 //! data.
 
-use std::io::{self, BufWriter, Seek, Write};
+use std::io::{self, BufWriter, Write};
 
 use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
@@ -36,12 +36,9 @@ pub(crate) fn write_zipped(layer: &mut Layer, target: &mut Target) -> Outcome {
     let failed = |error: zip::result::ZipError| scratch_error(error.into());
     archive.start_file("doc.kml", options).map_err(failed)?;
     io::copy(document.get_mut(), &mut archive).map_err(scratch_error)?;
-    let mut packed = archive.finish().map_err(failed)?;
+    let packed = archive.finish().map_err(failed)?;
 
-    packed.rewind()?;
-    let mut out = target.staging.stream(target.path)?;
-    io::copy(&mut packed, &mut out)?;
-    Ok(out.flush()?)
+    target.copy_from(packed)
 }
 
 /// Where each column goes.

@@ -1,8 +1,6 @@
 //! Writes a workbook of one sheet, a row at a time. Text goes into text cells, so none of it can
 //! be run as a formula.
 
-use std::io::{self, Seek, Write};
-
 use chrono::{Datelike, NaiveDate};
 use rust_xlsxwriter::{DocProperties, ExcelDateTime, Format, Workbook, Worksheet, XlsxError};
 
@@ -73,10 +71,7 @@ pub(crate) fn write(layer: &mut Layer, target: &mut Target) -> Outcome {
 
     let mut packed = scratch();
     book.save_to_writer(&mut packed).map_err(failed)?;
-    packed.rewind()?;
-    let mut out = target.staging.stream(target.path)?;
-    io::copy(&mut packed, &mut out)?;
-    Ok(out.flush()?)
+    target.copy_from(packed)
 }
 
 fn keep_long_integers(columns: &mut [Column], target: &mut Target) {

@@ -39,11 +39,8 @@ pub(crate) fn write(layer: &mut Layer, target: &mut Target) -> Outcome {
     }
     keep_other_members(name, &mut archive, target)?;
 
-    let mut packed = archive.finish().map_err(failed)?;
-    packed.rewind()?;
-    let mut out = target.staging.stream(target.path)?;
-    io::copy(&mut packed, &mut out)?;
-    Ok(out.flush()?)
+    let packed = archive.finish().map_err(failed)?;
+    target.copy_from(packed)
 }
 
 /// Copies what an archive at the target holds besides our Shapefile. One that is a single Shapefile
