@@ -34,7 +34,8 @@ pub use options::{ConvertOptions, InputOptions};
 
 use crate::error::{Error, Result, Warnings};
 use crate::format::{
-    self, Ability, Format, Header, ReadOptions, WriteOptions, Writer, check_field_types,
+    self, Ability, FeaturesInMemory, Format, Header, ReadOptions, WriteOptions, Writer,
+    check_field_types,
 };
 use crate::join::{Join, read_joined};
 use crate::sidecars::{is_same_file, namesakes};
@@ -46,10 +47,32 @@ use pipeline::Pipeline;
 ///
 /// A file appears whole or not at all.
 pub fn convert(input: &Path, output: &Path, options: &ConvertOptions) -> Result<Conversion> {
+    convert_as_read(input, options.input.resolve()?, output, options)
+}
+
+/// Like [`convert`], for features in memory. They and their `name` are as for
+/// [`Layer::from_features`](crate::Layer::from_features).
+pub fn convert_features(
+    name: &str,
+    features: impl IntoIterator<Item = impl serde::Serialize>,
+    output: &Path,
+    options: &ConvertOptions,
+) -> Result<Conversion> {
+    let features = FeaturesInMemory::new(name, features)?;
+    let read_options = features.in_place_of_file(options.input.resolve()?)?;
+    convert_as_read(Path::new(name), read_options, output, options)
+}
+
+fn convert_as_read(
+    input: &Path,
+    read_options: ReadOptions,
+    output: &Path,
+    options: &ConvertOptions,
+) -> Result<Conversion> {
     let read_options = ReadOptions {
         // A join reports the keys without a match, and so must see every feature.
         window: options.bbox.filter(|_| options.join.is_none()),
-        ..options.input.resolve()?
+        ..read_options
     };
     let format = output_format(output, options)?;
     format
@@ -170,7 +193,9 @@ fn check_output(
     let outputs = format::companions(output, Some(format));
     let mut existing = outputs.iter().filter(|path| path.is_file());
     let is_input = |path: &Path| {
-        !is_standard_stream(input) && inputs.iter().any(|own| is_same_file(own, path))
+        options.in_memory.is_none()
+            && !is_standard_stream(input)
+            && inputs.iter().any(|own| is_same_file(own, path))
     };
     if let Some(path) = existing.clone().find(|path| is_input(path)) {
         return Err(Error::usage("it is the input too; write to another name").at(path.display()));

@@ -10,6 +10,7 @@
 mod codec;
 mod core;
 mod drivers;
+mod memory;
 mod read;
 mod registry;
 mod spool;
@@ -26,6 +27,7 @@ pub(crate) use self::core::options::{ReadOptions, WriteOptions};
 pub(crate) use self::core::retype::{check_field_types, parse_field_type};
 pub(crate) use self::core::search::are_degrees;
 pub(crate) use self::core::survey::Survey;
-pub(crate) use read::{read_features, read_table, read_table_of_geojson};
+pub(crate) use memory::FeaturesInMemory;
+pub(crate) use read::{read_features, read_table};
 pub(crate) use registry::companions;
 pub(crate) use write::{Writer, write_table};

@@ -34,6 +34,10 @@ pub(crate) fn read_features(
 }
 
 fn open(path: &Path, options: &ReadOptions) -> Result<Input> {
+    if let Some(text) = &options.in_memory {
+        return Input::from_seekable(Box::new(Cursor::new(Arc::clone(text))))
+            .map_err(|error| Error::reading(path, &error));
+    }
     if options.format.is_none() && !is_lone_table(path, options) {
         refuse_a_sidecar(path)?;
     }
@@ -84,71 +88,35 @@ pub(crate) fn read_table(
     options: &ReadOptions,
     warnings: &mut Warnings,
 ) -> Result<Table> {
-    read_table_from(open(path, options)?, path, options, warnings)
-}
-
-/// Reads GeoJSON that is in memory already, by the same rules as a file. `name` stands for its
-/// path.
-pub(crate) fn read_table_of_geojson(
-    text: Arc<[u8]>,
-    name: &str,
-    options: &ReadOptions,
-    warnings: &mut Warnings,
-) -> Result<Table> {
-    let path = Path::new(name);
-    let input = Input::from_seekable(Box::new(Cursor::new(text)))
-        .map_err(|error| Error::reading(path, &error))?;
-    let options = ReadOptions {
-        format: Some(Format::from_name("geojson")?),
-        encoding: Some("UTF-8".into()),
-        ..options.clone()
-    };
-
-    let table = read_table_from(input, path, &options, warnings)?;
-    Ok(Table {
-        name: name.into(),
-        ..table
-    })
-}
-
-fn read_table_from(
-    input: Input,
-    path: &Path,
-    options: &ReadOptions,
-    warnings: &mut Warnings,
-) -> Result<Table> {
     let mut features = Vec::new();
     let mut empty_cells = 0;
     let mut degrees = DegreeCheck::new(path);
-    let header = read_input(
-        input,
-        path,
-        options,
-        warnings,
-        &mut |header, mut feature| {
-            degrees.mend(header, &mut feature)?;
+    let header = read_features(path, options, warnings, &mut |header, mut feature| {
+        degrees.mend(header, &mut feature)?;
 
-            // In a table, a property that a feature lacks is null like any other.
-            for value in feature.values.iter_mut().filter(|value| value.is_null()) {
-                *value = Value::Null;
-                empty_cells += 1;
-            }
-            if empty_cells > MOST_EMPTY_CELLS {
-                let remedy = "keep only the fields that you need, with `maplabel convert --select`";
-                let message = format!(
-                    "it has more than {MOST_EMPTY_CELLS} empty values, which is the limit; {remedy}"
-                );
-                return Err(Error::data(message).at(shown_input(path).display()));
-            }
+        // In a table, a property that a feature lacks is null like any other.
+        for value in feature.values.iter_mut().filter(|value| value.is_null()) {
+            *value = Value::Null;
+            empty_cells += 1;
+        }
+        if empty_cells > MOST_EMPTY_CELLS {
+            let remedy = "keep only the fields that you need, with `maplabel convert --select`";
+            let message = format!(
+                "it has more than {MOST_EMPTY_CELLS} empty values, which is the limit; {remedy}"
+            );
+            return Err(Error::data(message).at(shown_input(path).display()));
+        }
 
-            features.push(feature);
-            Ok(())
-        },
-    )?;
+        features.push(feature);
+        Ok(())
+    })?;
     degrees.finish(warnings)?;
 
     Ok(Table {
-        name: header.name,
+        name: match options.in_memory {
+            Some(_) => path.to_string_lossy().into(),
+            None => header.name,
+        },
         crs: header
             .crs
             .map(|crs| crs.with_any_grid(options.grid.as_ref())),

@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
-use crate::error::{Error, Result};
+use crate::error::Result;
+use crate::format::FeaturesInMemory;
 use crate::scene::DatasetCache;
-use crate::style::{LayerStyle, Origin, find_setting};
+use crate::style::{LayerStyle, Origin, find_setting, joined};
 
 /// A layer's features, and how to draw them.
 #[derive(Clone)]
@@ -53,31 +54,31 @@ impl Layer {
         name: &str,
         features: impl IntoIterator<Item = impl Serialize>,
     ) -> Result<Self> {
-        // One feature a line, so that the line in a message tells the feature.
-        let mut text = b"[".to_vec();
-        for (number, feature) in (0_u64..).zip(features) {
-            if number > 0 {
-                text.extend(b",\n");
-            }
-            serde_json::to_writer(&mut text, &feature).map_err(|error| {
-                Error::data(format!(
-                    "{name}: feature {number} cannot be written as JSON ({error}); give a \
-                     GeoJSON feature"
-                ))
-            })?;
-        }
-        text.push(b']');
-
         Ok(Self {
-            data: DatasetCache::of_geojson(text),
+            data: DatasetCache::of_features(FeaturesInMemory::new(name, features)?),
             ..Self::new(name)
         })
+    }
+
+    /// Gives the layer a name for legends and anchors, in place of its file's.
+    pub fn named(mut self, name: impl Into<String>) -> Self {
+        self.style.name = Some(name.into());
+        self
     }
 
     /// Gives the layer a setting, such as `label`, `where` or `font-size`.
     pub fn with(mut self, key: &str, value: impl Display) -> Result<Self> {
         self.apply(key, &value.to_string(), Origin::Own)?;
         Ok(self)
+    }
+
+    /// Like [`Self::with`], for a setting that takes several values, such as `font`.
+    pub fn with_list(
+        self,
+        key: &str,
+        values: impl IntoIterator<Item = impl Display>,
+    ) -> Result<Self> {
+        self.with(key, joined(values))
     }
 
     pub(super) fn of_style(style: LayerStyle) -> Self {

@@ -8,9 +8,7 @@ use super::layer::Layer;
 use super::page::Page;
 use crate::draw::Stamps;
 use crate::error::{Error, Result};
-use crate::style::{
-    Apply, InsetStyle, LIST_SEPARATOR, MapStyle, Origin, find_setting, read_map_file,
-};
+use crate::style::{Apply, InsetStyle, MapStyle, Origin, find_setting, joined, read_map_file};
 use crate::text::{FontLibrary, ShapingCache};
 
 type ProgressCallback = Arc<dyn Fn(&str, f64) + Send + Sync>;
@@ -141,8 +139,7 @@ impl Map {
         key: &str,
         values: impl IntoIterator<Item = impl Display>,
     ) -> Result<&mut Self> {
-        let values: Vec<_> = values.into_iter().map(|value| value.to_string()).collect();
-        self.set(key, values.join(&LIST_SEPARATOR.to_string()))
+        self.set(key, joined(values))
     }
 
     /// Reports each stage's name, and each share of it that is finished. It is called from any

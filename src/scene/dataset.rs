@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use crate::error::{Result, Warnings};
-use crate::format::{ReadOptions, read_table, read_table_of_geojson};
+use crate::format::{FeaturesInMemory, ReadOptions, read_table};
 use crate::geometry::{Bounds, Part};
 use crate::join::{Join, JoinTable, KeyList};
 use crate::layer::Table;
@@ -95,20 +95,20 @@ type Recipe = (ReadOptions, Option<Join>);
 #[derive(Clone, Default)]
 pub(crate) struct DatasetCache {
     /// The features of a layer that has no file.
-    geojson: Option<Arc<[u8]>>,
+    features: Option<FeaturesInMemory>,
     readings: Arc<Mutex<Vec<(Recipe, Reading)>>>,
 }
 
 impl DatasetCache {
-    pub fn of_geojson(text: Vec<u8>) -> Self {
+    pub fn of_features(features: FeaturesInMemory) -> Self {
         Self {
-            geojson: Some(text.into()),
+            features: Some(features),
             ..Self::default()
         }
     }
 
     pub fn is_in_memory(&self) -> bool {
-        self.geojson.is_some()
+        self.features.is_some()
     }
 
     /// For a layer in memory, `path` is only its name.
@@ -159,15 +159,11 @@ impl DatasetCache {
 
     fn read(&self, path: &Path, options: &ReadOptions) -> Result<Arc<Dataset>> {
         let mut warnings = Warnings::default();
-        let table = match &self.geojson {
-            Some(text) => read_table_of_geojson(
-                text.clone(),
-                &path.to_string_lossy(),
-                options,
-                &mut warnings,
-            )?,
-            None => read_table(path, options, &mut warnings)?,
+        let options = match &self.features {
+            Some(features) => &features.in_place_of_file(options.clone())?,
+            None => options,
         };
+        let table = read_table(path, options, &mut warnings)?;
         Ok(Arc::new(Dataset::new(table, warnings)))
     }
 }

@@ -31,4 +31,4 @@ pub(crate) use scheme::{Colors, OKABE_ITO};
 pub(crate) use size::{MAX_SIDE, Size};
 pub(crate) use template::{MAX_LABEL_CHARACTERS, Template, placeholder_text, tidy};
 pub(crate) use toml_file::read_map_file;
-pub(crate) use values::LIST_SEPARATOR;
+pub(crate) use values::{LIST_SEPARATOR, joined};

@@ -74,6 +74,12 @@ pub(super) fn whole(text: &str, range: RangeInclusive<u64>) -> Result<u64> {
     )))
 }
 
+/// The text of a setting that is given as several values.
+pub(crate) fn joined(values: impl IntoIterator<Item = impl std::fmt::Display>) -> String {
+    let values: Vec<_> = values.into_iter().map(|value| value.to_string()).collect();
+    values.join(&LIST_SEPARATOR.to_string())
+}
+
 pub(super) fn switch(text: &str) -> Result<bool> {
     choose(text, &[("true", true), ("false", false)])
 }

@@ -1,11 +1,15 @@
 //! What the caller may choose about reading and writing.
 
+use std::sync::Arc;
+
 use super::format::Format;
 use crate::crs::{Crs, Grid};
 use crate::layer::FieldType;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct ReadOptions {
+    /// The layer itself, where it has no file. The path is then only its name.
+    pub in_memory: Option<Arc<[u8]>>,
     pub format: Option<Format>,
     pub input_crs: Option<Crs>,
     /// It goes with the CRS of a layer that is read whole, if it fits that.
