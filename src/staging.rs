@@ -7,7 +7,7 @@
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::error::{Error, Result};
 
@@ -25,10 +25,15 @@ fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
 /// Removes every half-written output of this process, then ends it. Meant for a Ctrl-C handler.
 pub fn abandon_outputs_and_exit(code: i32) -> ! {
     let files = unfinished();
-    for path in files.iter() {
-        let _ = fs::remove_file(path);
+    for path in files.iter().rev() {
+        remove_unfinished(path);
     }
     std::process::exit(code)
+}
+
+/// A folder goes only if it is empty.
+fn remove_unfinished(path: &Path) {
+    let _ = fs::remove_file(path).or_else(|_| fs::remove_dir(path));
 }
 
 /// Whether a path stands for standard input or output.
@@ -44,6 +49,29 @@ pub(crate) struct Staging {
     transactions: Vec<Box<dyn Transaction>>,
     /// Every file made here, to be removed unless it has been renamed.
     temporaries: Vec<PathBuf>,
+    /// The folders made here, to be removed if they stay empty.
+    folders: Vec<PathBuf>,
+    /// If set, it takes the place of every stream.
+    capture: Option<Capture>,
+}
+
+#[derive(Clone, Default)]
+struct Capture(Arc<Mutex<Vec<u8>>>);
+
+impl Capture {
+    fn bytes(&self) -> MutexGuard<'_, Vec<u8>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Write for Capture {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.bytes().write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
 }
 
 struct Staged {
@@ -61,6 +89,15 @@ pub(crate) trait Transaction: Send {
 }
 
 impl Staging {
+    /// The bytes that `write` sends to a stream, which then reach no file.
+    pub fn capture(write: impl FnOnce(&mut Self) -> Result<()>) -> Result<Vec<u8>> {
+        let capture = Capture::default();
+        let mut staging = Self::default();
+        staging.capture = Some(capture.clone());
+        write(&mut staging)?;
+        Ok(std::mem::take(&mut capture.bytes()))
+    }
+
     /// Opens an empty file that becomes `target` on commit, and gives its present path too.
     pub fn create(&mut self, target: &Path) -> Result<(File, PathBuf)> {
         let fail = |error: io::Error| Error::writing(target, &error);
@@ -106,7 +143,9 @@ impl Staging {
 
     /// Like [`Self::write`], for a caller that keeps the writer. The caller flushes it.
     pub fn stream(&mut self, target: &Path) -> Result<BufWriter<Box<dyn Write + Send>>> {
-        let sink: Box<dyn Write + Send> = if is_standard_stream(target) {
+        let sink: Box<dyn Write + Send> = if let Some(capture) = &self.capture {
+            Box::new(capture.clone())
+        } else if is_standard_stream(target) {
             Box::new(io::stdout())
         } else if fs::metadata(target).is_ok_and(|found| !found.is_file() && !found.is_dir()) {
             let device = File::options().write(true).open(target);
@@ -192,8 +231,8 @@ impl Drop for Staging {
         // Windows cannot remove a file that a transaction still has open.
         self.transactions.clear();
         let mut registry = unfinished();
-        for temporary in &self.temporaries {
-            let _ = fs::remove_file(temporary);
+        for temporary in self.temporaries.iter().chain(&self.folders) {
+            remove_unfinished(temporary);
             registry.retain(|path| path != temporary);
         }
     }

@@ -8,6 +8,7 @@ use crate::crs::Crs;
 use crate::error::{Error, Result, Warnings};
 use crate::export::{anchors_table, write_style};
 use crate::format::{Ability, Format, WriteOptions, write_table};
+use crate::layer::Table;
 use crate::place::SIGNATURE_FIELD;
 use crate::sidecars::{StyleAuthor, is_same_file, layers_sharing_style, stale_style, style_author};
 use crate::staging::{Staging, is_standard_stream};
@@ -23,6 +24,22 @@ enum StyleHome {
 }
 
 impl Placement {
+    /// The anchors, as [`Self::write`] would put them in a GeoJSON file, and the warnings of that.
+    pub fn anchors(&self) -> Result<(String, Vec<String>)> {
+        let (name, format) = (Path::new("the anchors"), Format::from_name("geojson")?);
+        let mut warnings = Warnings::default();
+        let table = self
+            .map
+            .on_own_threads(|| self.anchors_table(format, &mut warnings))?;
+
+        let options = WriteOptions::default();
+        let bytes = Staging::capture(|staging| {
+            write_table(&table, name, format, &options, staging, &mut warnings)
+        })?;
+        let text = String::from_utf8(bytes).map_err(Error::data)?;
+        Ok((text, warnings.into_vec()))
+    }
+
     /// `outputs` are all that are written together.
     pub(super) fn stage_anchors(
         &self,
@@ -33,37 +50,9 @@ impl Placement {
         warnings: &mut Warnings,
     ) -> Result<()> {
         let style = &self.map.style;
-        self.check_geometry_fits(format)
+        let table = self
+            .anchors_table(format, warnings)
             .map_err(|error| error.at(path.display()))?;
-
-        let input_crs = self.scene.anchors_crs().cloned();
-        if input_crs.is_none() && style.anchors_crs.is_some() {
-            warnings.push(
-                "--anchors-crs has no effect, as the map has no CRS; name the input's with \
-                 --input-crs",
-            );
-        }
-        let usual = if format.has(Ability::DefaultsToWgs84) {
-            input_crs.map(|_| Crs::wgs84())
-        } else {
-            input_crs
-        };
-        let crs = usual.map(|usual| {
-            style
-                .anchors_crs
-                .as_ref()
-                .unwrap_or(&usual)
-                .with_any_grid(style.grid.as_ref())
-        });
-        let table = anchors_table(
-            style,
-            &self.scene,
-            &self.shaped,
-            &self.labelling,
-            crs,
-            warnings,
-        )
-        .map_err(|error| error.at(path.display()))?;
 
         let mut qml = Vec::new();
         write_style(&self.scene, &self.shaped, style, &mut qml)
@@ -89,6 +78,39 @@ impl Placement {
             staging.write(&beside, |out| out.write_all(&qml))?;
         }
         Ok(())
+    }
+
+    fn anchors_table(&self, format: Format, warnings: &mut Warnings) -> Result<Table> {
+        let style = &self.map.style;
+        self.check_geometry_fits(format)?;
+
+        let input_crs = self.scene.anchors_crs().cloned();
+        if input_crs.is_none() && style.anchors_crs.is_some() {
+            warnings.push(
+                "--anchors-crs has no effect, as the map has no CRS; name the input's with \
+                 --input-crs",
+            );
+        }
+        let usual = if format.has(Ability::DefaultsToWgs84) {
+            input_crs.map(|_| Crs::wgs84())
+        } else {
+            input_crs
+        };
+        let crs = usual.map(|usual| {
+            style
+                .anchors_crs
+                .as_ref()
+                .unwrap_or(&usual)
+                .with_any_grid(style.grid.as_ref())
+        });
+        anchors_table(
+            style,
+            &self.scene,
+            &self.shaped,
+            &self.labelling,
+            crs,
+            warnings,
+        )
     }
 
     fn check_geometry_fits(&self, format: Format) -> Result<()> {

@@ -58,18 +58,26 @@ impl Map {
             return self.on_own_threads(|| self.render_book());
         }
 
-        // Before the work, so that a slip in a name costs no wait.
-        let kinds = plan(self, &self.style.outputs)?;
-        let mut placement = self.place()?;
-        placement.warn_of_idle_output_settings(&self.style.outputs, &kinds);
-        let report = placement.write(&self.style.outputs);
+        let (placement, report) = self.place_and_write()?;
 
         // Freeing a large map takes a tenth of the time of making it, and nobody need wait for
         // that.
         if placement.scene.sites.len() > SITES_FREED_ASIDE {
             let _ = std::thread::Builder::new().spawn(move || drop(placement));
         }
-        report
+        Ok(report)
+    }
+
+    /// Like [`Self::render`], but it keeps the placement, and the settings need name no file.
+    pub fn place_and_write(&self) -> Result<(Placement, Report)> {
+        // Before the work, so that a slip in a name costs no wait.
+        let kinds = plan(self, &self.style.outputs)?;
+        let mut placement = self.place()?;
+        if self.outputs().next().is_some() {
+            placement.warn_of_idle_output_settings(&self.style.outputs, &kinds);
+        }
+        let report = placement.write(&self.style.outputs)?;
+        Ok((placement, report))
     }
 
     fn run(&self) -> Result<Placement> {
@@ -102,7 +110,11 @@ impl Map {
     }
 
     /// This map with the settings that `auto` chooses, after a first look at its layers.
-    fn with_choices(&self, datasets: &Datasets, warnings: &mut Warnings) -> Result<Self> {
+    pub(super) fn with_choices(
+        &self,
+        datasets: &Datasets,
+        warnings: &mut Warnings,
+    ) -> Result<Self> {
         let first_look = |map: &Self| {
             let (mut room, unheard) = (Room::default(), &mut Warnings::default());
             let scene = map.project(datasets, &mut room, unheard)?;
