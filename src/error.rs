@@ -19,6 +19,8 @@ pub enum ErrorKind {
     Io,
     /// The reader of standard output went away, which a pipeline does not count as failure.
     ClosedPipe,
+    /// An [`Interrupt`](crate::Interrupt) stopped the work.
+    Interrupted,
 }
 
 /// A failure, with a message that names the file, the place in it and the remedy.
@@ -48,6 +50,13 @@ impl Error {
         Self {
             kind: ErrorKind::Data,
             message: message.to_string(),
+        }
+    }
+
+    pub(crate) fn interrupted() -> Self {
+        Self {
+            kind: ErrorKind::Interrupted,
+            message: "the work was stopped".into(),
         }
     }
 

@@ -18,6 +18,7 @@ mod export;
 mod expression;
 mod format;
 mod geometry;
+mod interrupt;
 mod join;
 mod layer;
 mod map;
@@ -34,6 +35,7 @@ mod view;
 mod words;
 
 pub use error::{Error, ErrorKind, Result};
+pub use interrupt::Interrupt;
 pub use map::{Label, Layer, Map, Placement, Report};
 pub use staging::abandon_outputs_and_exit;
 pub use style::Setting;

@@ -173,6 +173,7 @@ impl Staging {
 
     /// Gives every file its real name. After a failure, every file is as it was.
     pub fn commit(mut self) -> Result<()> {
+        crate::interrupt::check();
         let _no_interrupt = unfinished();
         let mut transactions = std::mem::take(&mut self.transactions);
         self.obsolete

@@ -64,6 +64,7 @@ impl Spool {
         let mut feature = Feature::default();
 
         for _ in 0..self.count {
+            crate::interrupt::check();
             let mut length = [0; 8];
             reader.read_exact(&mut length).map_err(scratch_error)?;
             self.record.resize(u64::from_le_bytes(length) as usize, 0);

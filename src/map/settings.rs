@@ -8,6 +8,7 @@ use super::layer::Layer;
 use super::page::Page;
 use crate::draw::Stamps;
 use crate::error::{Error, Result};
+use crate::interrupt;
 use crate::style::{Apply, InsetStyle, MapStyle, Origin, find_setting, joined, read_map_file};
 use crate::text::{FontLibrary, ShapingCache};
 
@@ -166,6 +167,7 @@ impl Map {
     }
 
     pub(super) fn tell(&self, stage: &str, share: f64) {
+        interrupt::check();
         if let Some(callback) = &self.progress {
             callback(stage, share);
         }
@@ -179,13 +181,7 @@ impl Map {
         let Some(threads) = self.style.threads else {
             return work();
         };
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-        pool.map_err(|error| {
-            Error::usage(format!(
-                "cannot start {threads} threads: {error}; lower --threads"
-            ))
-        })?
-        .install(work)
+        interrupt::thread_pool(threads)?.install(work)
     }
 }
 

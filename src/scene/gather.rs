@@ -83,6 +83,7 @@ fn gather_layer(
     let runs: Vec<_> = layer
         .members
         .par_chunks(run_length)
+        .inspect(|_| crate::interrupt::check())
         .map(|members| gatherer.run(members))
         .collect();
     // Collected in two steps, so that the error is the first in input order.
@@ -99,7 +100,7 @@ fn gather_layer(
     let lines = std::mem::take(&mut all.unlabelled_lines);
     if lines > 0 {
         warnings.push(format!(
-            "{}: {} drawn without a label; lines are named only if --label is given",
+            "{}: {} left without a label; lines are named only if --label is given",
             layer.path,
             counted(lines, "line")
         ));

@@ -113,6 +113,7 @@ impl<'a> Typesetter<'a> {
             .zip(requests)
             .with_min_len(BATCH.max(requests.len() / MOST_BATCHES))
             .for_each_init(shapers, |shapers, (text, request)| {
+                crate::interrupt::check();
                 *text = shape(&mut shapers[request.typeface], request);
             });
 

@@ -98,6 +98,7 @@ impl<'a> Raster<'a> {
         };
 
         for wave in bands.chunks(BANDS_AT_ONCE) {
+            crate::interrupt::check();
             let pieces: Vec<_> = wave
                 .par_iter()
                 .with_max_len(1)

@@ -186,6 +186,7 @@ impl<'a> Receiver<'a> {
     }
 
     pub fn emit(&mut self, mut feature: Feature) -> Outcome {
+        crate::interrupt::check();
         self.header.count += 1;
         if self.header.schema.id.is_none() && !feature.id.is_null() {
             self.header.schema.id = Some(Field::new("id", FieldType::Text));

@@ -95,6 +95,7 @@ impl<O: Operators> Evolution<'_, O> {
         generation: usize,
         random: &mut Random,
     ) -> Vec<Gene> {
+        crate::interrupt::check();
         let mut member = population[index].clone();
         if generation.is_multiple_of(self.schedule.isolation) {
             let size = self.schedule.population;

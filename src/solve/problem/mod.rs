@@ -196,6 +196,10 @@ impl Problem {
         progress: &(dyn Fn(f64) + Sync),
     ) -> Result<Solution> {
         options.validate()?;
+        let progress = &|share| {
+            crate::interrupt::check();
+            progress(share);
+        };
         let (outcome, count) = match &self.graph {
             Some(rows) => (solve_graph(rows, options, progress), rows.len()),
             None => (
