@@ -10,6 +10,7 @@
 
 mod auto;
 mod basemap;
+mod cli;
 pub mod convert;
 mod crs;
 mod draw;
@@ -34,6 +35,7 @@ mod text_file;
 mod view;
 mod words;
 
+pub use cli::run_command;
 pub use error::{Error, ErrorKind, Result};
 pub use interrupt::Interrupt;
 pub use map::{Label, Layer, Map, Placement, Report};

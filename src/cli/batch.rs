@@ -2,10 +2,8 @@
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
 
 use clap::{Args, FromArgMatches};
-use maplabel::{Error, Map};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
@@ -13,6 +11,7 @@ use super::arguments::thread_count;
 use super::console::{self, Console};
 use super::jobs::{self, Job, Outcome};
 use super::render::Render;
+use crate::{Error, Map};
 
 const EXAMPLES: &str = "\
 Each line holds the arguments of one `render` call:
@@ -54,8 +53,8 @@ struct JobName {
 }
 
 impl Batch {
-    pub fn run(self, console: Console) -> maplabel::Result<ExitCode> {
-        let text = maplabel::read_text(&self.jobs)?;
+    pub fn run(self, console: Console) -> crate::Result<u8> {
+        let text = crate::read_text(&self.jobs)?;
         let mut requests = parse_lines(&text);
 
         let maps = requests
@@ -71,7 +70,7 @@ impl Batch {
     }
 
     /// One job for each page of each request. A bad line is a job that fails in its turn.
-    fn plan(&self, requests: Vec<(usize, maplabel::Result<Request>)>) -> Vec<Job<JobName>> {
+    fn plan(&self, requests: Vec<(usize, crate::Result<Request>)>) -> Vec<Job<JobName>> {
         let mut claimed = HashMap::new();
         let mut list = Vec::new();
         for (line, request) in requests {
@@ -98,7 +97,7 @@ impl Batch {
         list
     }
 
-    fn print_row(&self, name: JobName, outcome: &Outcome) -> maplabel::Result<()> {
+    fn print_row(&self, name: JobName, outcome: &Outcome) -> crate::Result<()> {
         let JobName { line, outputs } = name;
         let ok = !matches!(outcome, Outcome::Failed(_));
         let mut row = json!({"line": line, "ok": ok, "outputs": outputs});
@@ -123,7 +122,7 @@ impl Batch {
 }
 
 /// The request of each line that is not blank, with the line's number.
-fn parse_lines(text: &str) -> Vec<(usize, maplabel::Result<Request>)> {
+fn parse_lines(text: &str) -> Vec<(usize, crate::Result<Request>)> {
     let mut parser = render_parser();
     (1..)
         .zip(text.lines())
@@ -144,7 +143,7 @@ fn render_parser() -> clap::Command {
         .arg(quiet)
 }
 
-fn parse(line: &str, parser: &mut clap::Command) -> maplabel::Result<Request> {
+fn parse(line: &str, parser: &mut clap::Command) -> crate::Result<Request> {
     let Line { args } = serde_json::from_str(line).map_err(|error| {
         let fault = error.to_string().replace("at line 1 column", "at column");
         Error::usage(format!(
@@ -182,7 +181,7 @@ fn on_one_line(error: &clap::Error) -> String {
 }
 
 /// Two jobs that wrote one file would leave whichever ended last.
-fn claim(map: Map, line: usize, claimed: &mut HashMap<PathBuf, usize>) -> maplabel::Result<Map> {
+fn claim(map: Map, line: usize, claimed: &mut HashMap<PathBuf, usize>) -> crate::Result<Map> {
     let paths: Vec<_> = map.outputs().map(identity).collect();
     for (path, absolute) in map.outputs().zip(&paths) {
         if let Some(earlier) = claimed.get(absolute) {

@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::Path;
 
-use maplabel::Error;
+use crate::Error;
 
 #[derive(Clone, Copy)]
 pub struct Console {
@@ -31,7 +31,7 @@ pub fn error(error: impl Display) {
 }
 
 /// Prints a line of data.
-pub fn print(line: impl Display) -> maplabel::Result<()> {
+pub fn print(line: impl Display) -> crate::Result<()> {
     let mut stdout = io::stdout().lock();
     writeln!(stdout, "{line}")
         .and_then(|()| stdout.flush())

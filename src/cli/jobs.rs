@@ -4,20 +4,19 @@
 //! that what is printed does not depend on timing.
 
 use std::collections::BTreeMap;
-use std::process::ExitCode;
 use std::sync::{Mutex, PoisonError, mpsc};
-
-use maplabel::{Error, ErrorKind, Map, Report};
 
 use super::console::Console;
 use super::exit_code;
 use super::progress::Bar;
+use crate::interrupt::thread_pool;
+use crate::{Error, ErrorKind, Map, Report};
 
 pub struct Job<Name> {
     /// What the caller knows the job by.
     pub name: Name,
     /// The map, or why there is none.
-    pub map: maplabel::Result<Map>,
+    pub map: crate::Result<Map>,
     pub skip_existing: bool,
 }
 
@@ -48,18 +47,18 @@ impl Tally {
     }
 
     /// Prints the totals, and gives the exit code of the worst outcome.
-    pub fn finish(self, console: Console) -> ExitCode {
+    pub fn finish(self, console: Console) -> u8 {
         console.say(format_args!(
             "maps made: {}, skipped: {}, failed: {}",
             self.made, self.skipped, self.failed
         ));
 
         if self.failed > 0 {
-            ExitCode::from(exit_code::BAD_DATA)
+            exit_code::BAD_DATA
         } else if self.unsatisfied > 0 {
-            ExitCode::from(exit_code::LABEL_DROPPED)
+            exit_code::LABEL_DROPPED
         } else {
-            ExitCode::SUCCESS
+            exit_code::DONE
         }
     }
 }
@@ -74,8 +73,8 @@ pub fn run<Name: Send>(
     jobs: Vec<Job<Name>>,
     threads: Option<usize>,
     console: Console,
-    mut tell: impl FnMut(Name, &Outcome) -> maplabel::Result<()>,
-) -> maplabel::Result<Tally> {
+    mut tell: impl FnMut(Name, &Outcome) -> crate::Result<()>,
+) -> crate::Result<Tally> {
     let cores =
         threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
     let count = jobs.len();
@@ -85,7 +84,7 @@ pub fn run<Name: Send>(
     // take up another job that waits for that very layer.
     let pools = (0..workers)
         .map(|_| thread_pool(cores / workers))
-        .collect::<maplabel::Result<Vec<_>>>()?;
+        .collect::<crate::Result<Vec<_>>>()?;
 
     let queue = Mutex::new(jobs.into_iter().enumerate());
     let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
@@ -128,7 +127,7 @@ pub fn run<Name: Send>(
     }
 }
 
-fn run_one(map: maplabel::Result<Map>, skip_existing: bool) -> Outcome {
+fn run_one(map: crate::Result<Map>, skip_existing: bool) -> Outcome {
     if skip_existing && map.as_ref().is_ok_and(is_done) {
         return Outcome::Skipped;
     }
@@ -136,14 +135,4 @@ fn run_one(map: maplabel::Result<Map>, skip_existing: bool) -> Outcome {
         Ok(report) => Outcome::Made(Box::new(report)),
         Err(error) => Outcome::Failed(error),
     }
-}
-
-/// Zero threads leaves the number to rayon, which takes all cores.
-pub fn thread_pool(threads: usize) -> maplabel::Result<rayon::ThreadPool> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-    pool.map_err(|error| {
-        Error::usage(format!(
-            "cannot start {threads} threads: {error}; lower --threads"
-        ))
-    })
 }

@@ -2,11 +2,10 @@
 
 use std::path::PathBuf;
 
-use maplabel::Error;
-use maplabel::convert::{self, ConvertOptions, InputOptions};
-
 use super::arguments::four_numbers;
 use super::console::{self, Console};
+use crate::Error;
+use crate::convert::{self, ConvertOptions, InputOptions};
 
 const CONVERT_EXAMPLES: &str = "\
 Examples:
@@ -135,21 +134,21 @@ struct Reading {
 
 impl From<Reading> for InputOptions {
     fn from(flags: Reading) -> Self {
-        let mut options = Self::default();
-        options.format = flags.from;
-        options.crs = flags.input_crs;
-        options.encoding = flags.encoding;
-        options.layer = flags.layer;
-        options.x_field = flags.x_field;
-        options.y_field = flags.y_field;
-        options.swap_xy = flags.swap_xy;
-        options.field_types = flags.field_type;
-        options
+        Self {
+            format: flags.from,
+            crs: flags.input_crs,
+            encoding: flags.encoding,
+            layer: flags.layer,
+            x_field: flags.x_field,
+            y_field: flags.y_field,
+            swap_xy: flags.swap_xy,
+            field_types: flags.field_type,
+        }
     }
 }
 
 impl Command {
-    pub fn run(self, console: Console) -> maplabel::Result<()> {
+    pub fn run(self, console: Console) -> crate::Result<()> {
         match self {
             Self::Convert(flags) => flags.run(console),
             Self::Info(flags) => flags.run(console),
@@ -158,25 +157,26 @@ impl Command {
 }
 
 impl Convert {
-    fn run(self, console: Console) -> maplabel::Result<()> {
-        let mut options = ConvertOptions::default();
-        options.input = self.reading.into();
-        options.format = self.to;
-        options.crs = self.crs;
-        options.join = self.join;
-        options.join_on = self.join_on;
-        options.join_layer = self.join_layer;
-        options.select = self.select;
-        options.condition = self.condition;
-        options.bbox = self.bbox;
-        options.geometry = self.geometry;
-        options.grid = self.grid;
-        options.precision = self.precision;
-        options.cut_antimeridian = self.cut_antimeridian;
-        options.output_layer = self.output_layer;
-        options.index = self.index;
-        options.raw_cells = self.raw_cells;
-        options.overwrite = self.overwrite;
+    fn run(self, console: Console) -> crate::Result<()> {
+        let options = ConvertOptions {
+            input: self.reading.into(),
+            format: self.to,
+            crs: self.crs,
+            join: self.join,
+            join_on: self.join_on,
+            join_layer: self.join_layer,
+            select: self.select,
+            condition: self.condition,
+            bbox: self.bbox,
+            geometry: self.geometry,
+            grid: self.grid,
+            precision: self.precision,
+            cut_antimeridian: self.cut_antimeridian,
+            output_layer: self.output_layer,
+            index: self.index,
+            raw_cells: self.raw_cells,
+            overwrite: self.overwrite,
+        };
 
         let done = convert::convert(&self.input, &self.output, &options)?;
         console.warn(&done.warnings);
@@ -188,7 +188,7 @@ impl Convert {
 }
 
 impl Info {
-    fn run(self, console: Console) -> maplabel::Result<()> {
+    fn run(self, console: Console) -> crate::Result<()> {
         let found = convert::info(&self.input, &self.reading.into())?;
         console.warn(&found.warnings);
         for note in &found.notes {

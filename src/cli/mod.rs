@@ -2,21 +2,21 @@
 
 mod arguments;
 mod batch;
-pub mod console;
-pub mod exit_code;
+mod console;
+mod exit_code;
 mod jobs;
 mod layers;
 mod progress;
 mod render;
 mod solve;
 
+use std::ffi::OsString;
 use std::io::Write;
 use std::path::Path;
-use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
-use maplabel::Error;
 
+use crate::{Error, ErrorKind};
 use console::Console;
 
 const EXAMPLES: &str = "\
@@ -60,9 +60,32 @@ enum Command {
     },
 }
 
-pub fn run() -> maplabel::Result<ExitCode> {
-    let cli = parse();
-    let console = Console { quiet: cli.quiet };
+/// Runs the `maplabel` command as the whole of this process's work, and gives its exit code.
+///
+/// The first argument is the program's name. Unlike the rest of the library, this prints, and it
+/// ends the process on Ctrl-C, on `--help` and on a bad argument.
+pub fn run_command(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
+    // Without a handler the program still works; an interrupt then leaves hidden `.part` files.
+    let _ = ctrlc::set_handler(|| crate::abandon_outputs_and_exit(exit_code::INTERRUPTED.into()));
+
+    let arguments: Vec<_> = arguments.into_iter().map(Into::into).collect();
+    match run(parse(&arguments)) {
+        Ok(code) => code,
+        Err(error) if error.kind() == ErrorKind::ClosedPipe => exit_code::DONE,
+        Err(error) => {
+            console::error(&error);
+            match error.kind() {
+                ErrorKind::Usage => exit_code::BAD_USAGE,
+                _ => exit_code::BAD_DATA,
+            }
+        }
+    }
+}
+
+fn run(cli: Cli) -> crate::Result<u8> {
+    let console = Console {
+        quiet: cli.quiet,
+    };
     match cli.command {
         Command::Auto(render) => return render.with_auto().run(console),
         Command::Render(render) => return render.run(console),
@@ -71,21 +94,21 @@ pub fn run() -> maplabel::Result<ExitCode> {
         Command::Solve(solve) => solve.run(console)?,
         Command::Completions { shell } => print_completions(shell)?,
     }
-    Ok(ExitCode::SUCCESS)
+    Ok(exit_code::DONE)
 }
 
-fn parse() -> Cli {
+fn parse(arguments: &[OsString]) -> Cli {
     // Clap's own short help would spread the long one over three lines a flag.
     let mut command = Cli::command();
-    if std::env::args_os().any(|argument| argument == "-h") {
+    if arguments.iter().any(|argument| argument == "-h") {
         for name in ["render", "auto"] {
             command = command.mut_subcommand(name, render::with_brief_help);
         }
     }
-    Cli::from_arg_matches(&command.get_matches()).unwrap_or_else(|error| error.exit())
+    Cli::from_arg_matches(&command.get_matches_from(arguments)).unwrap_or_else(|error| error.exit())
 }
 
-fn print_completions(shell: clap_complete::Shell) -> maplabel::Result<()> {
+fn print_completions(shell: clap_complete::Shell) -> crate::Result<()> {
     // The generator panics on a failed write, so it writes to memory.
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Cli::command(), "maplabel", &mut script);

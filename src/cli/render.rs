@@ -2,15 +2,14 @@
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
 
 use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Command, value_parser};
-use maplabel::{Error, Layer, Map, Setting};
 
 use super::console::{self, Console};
 use super::exit_code;
 use super::jobs::{self, Job, Outcome};
 use super::progress::Bar;
+use crate::{Error, Layer, Map, Setting};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -141,7 +140,7 @@ impl Render {
         self.inputs.iter().any(|input| input.as_os_str() == "-")
     }
 
-    pub fn to_map(&self) -> maplabel::Result<Map> {
+    pub fn to_map(&self) -> crate::Result<Map> {
         let mut map = match &self.inputs[..] {
             [file] if is_toml(file) => Map::open(file)?,
             inputs if inputs.iter().any(|input| is_toml(input)) => {
@@ -164,14 +163,14 @@ impl Render {
         Ok(map)
     }
 
-    pub fn run(self, console: Console) -> maplabel::Result<ExitCode> {
+    pub fn run(self, console: Console) -> crate::Result<u8> {
         let mut map = self.to_map()?;
         if map.is_atlas() {
             return self.run_atlas(&map, console);
         }
         if self.skip_existing && jobs::is_done(&map) {
             console.say("skipped, as the files exist");
-            return Ok(ExitCode::SUCCESS);
+            return Ok(exit_code::DONE);
         }
 
         let bar = Bar::new(console);
@@ -187,13 +186,13 @@ impl Render {
         console.warn(&report.warnings);
         console.say(&report);
         Ok(if report.satisfied {
-            ExitCode::SUCCESS
+            exit_code::DONE
         } else {
-            ExitCode::from(exit_code::LABEL_DROPPED)
+            exit_code::LABEL_DROPPED
         })
     }
 
-    fn run_atlas(&self, map: &Map, console: Console) -> maplabel::Result<ExitCode> {
+    fn run_atlas(&self, map: &Map, console: Console) -> crate::Result<u8> {
         if map.outputs().next().is_none() {
             return Err(Error::usage(
                 "there is nothing to write; name the files with -o, such as -o \"out/{name}.png\"",

@@ -2,13 +2,12 @@
 
 use std::path::PathBuf;
 
-use maplabel::Error;
-use maplabel::solve::{Effort, Options, Problem, Solver};
-
 use super::arguments::{four_numbers, thread_count};
 use super::console::Console;
-use super::jobs::thread_pool;
 use super::progress::Bar;
+use crate::Error;
+use crate::interrupt::thread_pool;
+use crate::solve::{Effort, Options, Problem, Solver};
 
 const EXAMPLES: &str = "\
 A problem is {\"features\": [{\"weight\": 1, \"candidates\": [[left, top, right, bottom], \
@@ -83,7 +82,7 @@ pub struct Solve {
 }
 
 impl Solve {
-    pub fn run(self, console: Console) -> maplabel::Result<()> {
+    pub fn run(self, console: Console) -> crate::Result<()> {
         self.check()?;
         let options = self.options();
         if tunes_paper_solver(&options) && options.solver != Solver::Paper {
@@ -127,7 +126,7 @@ impl Solve {
     }
 
     /// Refuses arguments that contradict each other.
-    fn check(&self) -> maplabel::Result<()> {
+    fn check(&self) -> crate::Result<()> {
         if self.solver == Solver::Paper && self.crowding == Some(Crowding::DropLabels) {
             return Err(Error::usage(
                 "--solver paper keeps every label; leave out --crowding, or choose another solver",
