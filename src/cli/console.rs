@@ -9,6 +9,8 @@ use crate::Error;
 #[derive(Clone, Copy)]
 pub struct Console {
     pub quiet: bool,
+    /// Whether progress comes as lines, for another program, and not as a bar.
+    pub reports_progress: bool,
 }
 
 impl Console {
@@ -17,6 +19,10 @@ impl Console {
         if !self.quiet {
             to_stderr("", line);
         }
+    }
+
+    pub fn progress(self, stage: &str, percent: u32) {
+        to_stderr("progress: ", format_args!("{stage} {percent}%"));
     }
 
     pub fn warn(self, warnings: &[String]) {

@@ -36,6 +36,9 @@ struct Cli {
     /// Print only warnings and errors
     #[arg(short, long, global = true)]
     quiet: bool,
+    /// Print lines of progress, for a program to read
+    #[arg(long, global = true)]
+    progress: bool,
 }
 
 #[derive(Subcommand)]
@@ -85,6 +88,7 @@ pub fn run_command(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> 
 fn run(cli: Cli) -> crate::Result<u8> {
     let console = Console {
         quiet: cli.quiet,
+        reports_progress: cli.progress,
     };
     match cli.command {
         Command::Auto(render) => return render.with_auto().run(console),
@@ -101,6 +105,7 @@ fn parse(arguments: &[OsString]) -> Cli {
     // Clap's own short help would spread the long one over three lines a flag.
     let mut command = Cli::command();
     if arguments.iter().any(|argument| argument == "-h") {
+        command = command.mut_arg("progress", |flag| flag.hide(true));
         for name in ["render", "auto"] {
             command = command.mut_subcommand(name, render::with_brief_help);
         }

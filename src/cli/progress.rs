@@ -1,6 +1,8 @@
-//! A progress bar that appears only on a terminal, and only once a run has become long.
+//! A progress bar that appears only on a terminal, and only once a run has become long; or else
+//! the lines of `--progress`.
 
 use std::io::IsTerminal;
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
@@ -15,12 +17,42 @@ const TICK: Duration = Duration::from_millis(100);
 const STEPS: f64 = 1e9;
 
 #[derive(Clone)]
-pub struct Bar(Option<ProgressBar>);
+pub struct Bar {
+    bar: Option<ProgressBar>,
+    lines: Option<Arc<Mutex<Lines>>>,
+}
+
+/// One for each new stage, and for each further percent of it.
+struct Lines {
+    console: Console,
+    stage: String,
+    done: f64,
+}
+
+impl Lines {
+    fn advance(&mut self, stage: &str, share: f64) {
+        let percent = |done: f64| (100.0 * done).min(100.0) as u32;
+        let before = (self.stage == stage).then_some(self.done);
+        self.done = before.unwrap_or(0.0) + share;
+        if before.map(percent) != Some(percent(self.done)) {
+            self.stage = stage.into();
+            self.console.progress(stage, percent(self.done));
+        }
+    }
+}
 
 impl Bar {
     pub fn new(console: Console) -> Self {
-        if console.quiet || !std::io::stderr().is_terminal() {
-            return Self(None);
+        if console.reports_progress || console.quiet || !std::io::stderr().is_terminal() {
+            let lines = Lines {
+                console,
+                stage: String::new(),
+                done: 0.0,
+            };
+            return Self {
+                bar: None,
+                lines: console.reports_progress.then(|| Arc::new(lines.into())),
+            };
         }
 
         let style = ProgressStyle::with_template("{spinner} {msg:8} [{bar:40}] {elapsed}")
@@ -30,12 +62,21 @@ impl Bar {
         bar.set_style(style);
 
         show_after_delay(bar.clone());
-        Self(Some(bar))
+        Self {
+            bar: Some(bar),
+            lines: None,
+        }
     }
 
     /// A new stage starts the bar afresh.
     pub fn advance(&self, stage: &str, share: f64) {
-        let Some(bar) = &self.0 else { return };
+        if let Some(lines) = &self.lines {
+            lines
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+                .advance(stage, share);
+        }
+        let Some(bar) = &self.bar else { return };
         if bar.message() != stage {
             bar.set_message(stage.to_string());
             bar.set_position(0);
@@ -45,14 +86,14 @@ impl Bar {
 
     /// Hides the bar while `print` runs.
     pub fn around<T>(&self, print: impl FnOnce() -> T) -> T {
-        match &self.0 {
+        match &self.bar {
             Some(bar) => bar.suspend(print),
             None => print(),
         }
     }
 
     pub fn finish(&self) {
-        if let Some(bar) = &self.0 {
+        if let Some(bar) = &self.bar {
             bar.finish_and_clear();
         }
     }
