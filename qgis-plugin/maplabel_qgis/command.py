@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import json
 import os
+import re
 import shutil
 import subprocess
+import threading
 from pathlib import Path
 
 from processing.core.ProcessingConfig import ProcessingConfig
@@ -13,9 +15,9 @@ from qgis.core import QgsProcessingException, QgsProcessingFeedback
 
 SETTING = "MAPLABEL_COMMAND"
 REMEDY = (
-    "Install Rust, and run `cargo install --locked --path .` in maplabel's source folder. If the "
-    "command is not on the path, name it under Settings > Options > Processing > Providers > "
-    "maplabel."
+    "Install maplabel's wheel with pip, or with Rust run `cargo install --locked --path .` in its "
+    "source folder. If the command is not on the path, name it under Settings > Options > "
+    "Processing > Providers > maplabel."
 )
 # How often a run asks whether it has been cancelled.
 POLL_SECONDS = 0.1
@@ -26,8 +28,9 @@ Settings = dict[str, object]
 def find() -> str:
     """The command that the setting names, or else the one on the path."""
     named = ProcessingConfig.getSetting(SETTING)
-    # A QGIS that is started from the desktop often lacks cargo's folder in its path.
-    folders = os.pathsep.join([*os.get_exec_path(), str(Path.home() / ".cargo" / "bin")])
+    # A QGIS that is started from the desktop often lacks cargo's and pip's folders in its path.
+    usual = [str(Path.home() / folder / "bin") for folder in (".cargo", ".local")]
+    folders = os.pathsep.join([*os.get_exec_path(), *usual])
     found = shutil.which(str(named or "maplabel"), path=folders)
     if found is None:
         raise QgsProcessingException(f"The command {named or 'maplabel'} is not found. {REMEDY}")
@@ -46,7 +49,7 @@ def write_map_file(path: Path, whole: Settings, layers: list[Settings]) -> None:
 def run(arguments: list[str], feedback: QgsProcessingFeedback) -> bool:
     """Pass on what the command says. False if the run was cancelled."""
     with subprocess.Popen(
-        arguments,
+        [*arguments, "--progress"],
         stdin=subprocess.DEVNULL,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.PIPE,
@@ -67,10 +70,21 @@ def run(arguments: list[str], feedback: QgsProcessingFeedback) -> bool:
 
 
 def wait(process: subprocess.Popen[str], feedback: QgsProcessingFeedback) -> str:
-    """What the process has written to standard error by its end."""
-    while True:
-        try:
-            return process.communicate(timeout=POLL_SECONDS)[1]
-        except subprocess.TimeoutExpired:
-            if feedback.isCanceled():
-                process.terminate()
+    """Shows the process's progress, and gives the rest of what it writes to standard error."""
+    said = []
+
+    def listen() -> None:
+        for line in process.stderr or ():
+            # The first half of the bar was the copying, and placing takes most of the rest.
+            if placing := re.fullmatch(r"progress: place (\d+)%\s*", line):
+                feedback.setProgress(max(feedback.progress(), 50 + 0.45 * int(placing[1])))
+            elif not line.startswith("progress: "):
+                said.append(line)
+
+    listener = threading.Thread(target=listen)
+    listener.start()
+    while listener.is_alive():
+        listener.join(POLL_SECONDS)
+        if feedback.isCanceled():
+            process.terminate()
+    return "".join(said)

@@ -221,6 +221,13 @@ class PluginTest(unittest.TestCase):
         self.assertEqual(run("placelabels", FRAME, feedback), ({}, None))
         self.assertEqual(feedback.progress(), 50)
 
+    def test_the_bar_moves_while_labels_are_placed(self):
+        feedback, shown = Feedback(), []
+        feedback.setProgress = shown.append
+        run("placelabels", FRAME, feedback)
+        self.assertTrue(any(50 < percent < 100 for percent in shown))
+        self.assertEqual(shown[-1], 100)
+
     def test_a_finished_map(self):
         output = HOME / "map.svg"
         run("finishedmap", {"TITLE": 'Towns & "more"', "OUTPUT": str(output)})
