@@ -15,6 +15,8 @@ PERMISSIVE = set(
 
 def is_permissive(expression: str) -> bool:
     """Whether an SPDX expression can be met with permissive licences alone."""
+    # That exception only grants more.
+    expression = expression.replace(" WITH LLVM-exception", "")
     while bracket := re.search(r"\(([^()]*)\)", expression):
         expression = expression.replace(bracket[0], "MIT" if is_permissive(bracket[1]) else "other")
     choices = re.split(r" OR |/", expression)
@@ -26,22 +28,23 @@ def is_permissive(expression: str) -> bool:
 def main() -> None:
     """Command line entry point."""
     tree = (
-        "cargo tree --locked --edges normal,build --target all --prefix none "
+        "cargo tree --locked --workspace --edges normal,build --target all --prefix none "
         "--no-dedupe --format {p}|{l}"
     ).split()
-    crates = {
-        line.partition("|") for line in subprocess.check_output(tree, text=True).splitlines()[1:]
-    }
+    lines = subprocess.check_output(tree, text=True).splitlines()
+    crates = {line.partition("|") for line in lines if line and not line.startswith("maplabel")}
     faults = [
         f"{name} is under {licence!r}"
         for name, _, licence in sorted(crates)
         if not is_permissive(licence)
     ]
-    source = "".join(file.read_text(encoding="utf-8") for file in Path("src").rglob("*.rs"))
-    manifest = tomllib.loads(Path("Cargo.toml").read_text(encoding="utf-8"))
-    for name in manifest["dependencies"]:
-        if not re.search(rf"\b{name.replace('-', '_')}::", source):
-            faults.append(f"{name} is not used")
+    for package in (Path(), Path("python")):
+        files = (package / "src").rglob("*.rs")
+        source = "".join(file.read_text(encoding="utf-8") for file in files)
+        manifest = tomllib.loads((package / "Cargo.toml").read_text(encoding="utf-8"))
+        for name in manifest["dependencies"]:
+            if not re.search(rf"\b{name.replace('-', '_')}::", source):
+                faults.append(f"{name} is not used in {package / 'src'}")
     if faults:
         raise SystemExit("\n".join(faults))
     print(f"{len(crates)} crates, all under permissive licences")

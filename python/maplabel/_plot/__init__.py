@@ -1,0 +1,1 @@
+"""Labels on matplotlib axes: `placer` decides when, `survey` measures, and `group` moves them."""
