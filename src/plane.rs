@@ -170,6 +170,24 @@ pub(crate) fn stretch(line: &[Xy], from: f64, to: f64) -> Polyline {
     part
 }
 
+/// By Douglas and Peucker's method. The line must have a point, and its ends stay.
+pub(crate) fn simplified(line: &[Xy], tolerance: f64) -> Polyline {
+    let mut kept = vec![line[0]];
+    let mut pending = vec![(0, line.len() - 1)];
+    while let Some((first, last)) = pending.pop() {
+        let chord = [line[first], line[last]];
+        let offsets =
+            (first + 1..last).map(|at| (distance_squared_to_segment(line[at], chord), at));
+        match offsets.max_by(|a, b| a.0.total_cmp(&b.0)) {
+            Some((offset, at)) if offset > tolerance * tolerance => {
+                pending.extend([(at, last), (first, at)]);
+            }
+            _ => kept.push(line[last]),
+        }
+    }
+    kept
+}
+
 /// By the even-odd rule, for closed rings.
 pub(crate) fn contains(rings: &[Polyline], [x, y]: Xy) -> bool {
     let crosses = |[a, b]: [Xy; 2]| {

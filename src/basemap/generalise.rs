@@ -7,7 +7,7 @@
 //!
 //! Limits: neither keeps a line from crossing another, but both move it less than a few px.
 
-use crate::plane::{Polyline, Xy, between, distance, distance_squared_to_segment};
+use crate::plane::{Polyline, Xy, between, distance, simplified};
 
 /// In px. At twice the resolution that is still under a pixel.
 const TOLERANCE: f64 = 0.3;
@@ -17,7 +17,7 @@ const LEAST_TO_ROUND: f64 = 3.0;
 const DEEPEST_CUT: f64 = 4.0;
 
 pub(super) fn generalised(line: impl Iterator<Item = Xy>) -> Polyline {
-    rounded(&rounded(&simplified(&spaced(line))))
+    rounded(&rounded(&simplified(&spaced(line), TOLERANCE)))
 }
 
 /// Leaves out points within a px of the one before, which is cheap, and most of a world map's.
@@ -31,23 +31,6 @@ fn spaced(line: impl Iterator<Item = Xy>) -> Polyline {
         }
     }
     kept.extend(skipped);
-    kept
-}
-
-fn simplified(line: &[Xy]) -> Polyline {
-    let mut kept = vec![line[0]];
-    let mut pending = vec![(0, line.len() - 1)];
-    while let Some((first, last)) = pending.pop() {
-        let chord = [line[first], line[last]];
-        let offsets =
-            (first + 1..last).map(|at| (distance_squared_to_segment(line[at], chord), at));
-        match offsets.max_by(|a, b| a.0.total_cmp(&b.0)) {
-            Some((offset, at)) if offset > TOLERANCE * TOLERANCE => {
-                pending.extend([(at, last), (first, at)]);
-            }
-            _ => kept.push(line[last]),
-        }
-    }
     kept
 }
 
