@@ -32,16 +32,18 @@ mod staging;
 mod style;
 mod text;
 mod text_file;
+mod tiles;
 mod view;
 mod words;
 
 pub use cli::run_command;
 pub use error::{Error, ErrorKind, Result};
 pub use interrupt::Interrupt;
-pub use map::{Label, Layer, Map, Placement, Report};
+pub use map::{Label, Layer, Map, Placement, Report, TileReport};
 pub use staging::abandon_outputs_and_exit;
 pub use style::Setting;
 pub use text_file::read_text;
+pub use tiles::TileOptions;
 
 /// Runs the manual's examples as tests.
 #[cfg(doctest)]

@@ -120,6 +120,21 @@ impl Staging {
         Ok((file, temporary))
     }
 
+    /// Makes a folder for files of this set, unless it exists.
+    pub fn make_folder(&mut self, path: &Path) -> Result<()> {
+        if path.is_file() {
+            let fault = "a folder of this name is needed; move the file, or choose another name";
+            return Err(Error::writing(path, &io::Error::other(fault)));
+        }
+        if !path.is_dir() {
+            let mut registry = unfinished();
+            fs::create_dir(path).map_err(|error| Error::writing(path, &error))?;
+            registry.push(path.into());
+            self.folders.push(path.into());
+        }
+        Ok(())
+    }
+
     /// Opens an empty file in the folder of `neighbour`. It lasts as long as the staging.
     pub fn scratch_beside(&mut self, neighbour: &Path) -> io::Result<(File, PathBuf)> {
         let mut registry = unfinished();

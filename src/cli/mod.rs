@@ -9,6 +9,7 @@ mod layers;
 mod progress;
 mod render;
 mod solve;
+mod tiles;
 
 use std::ffi::OsString;
 use std::io::Write;
@@ -50,6 +51,8 @@ enum Command {
     Render(render::Render),
     #[command(flatten)]
     Layers(layers::Command),
+    /// Place labels once for all zooms of a web map, as PMTiles with a MapLibre style
+    Tiles(tiles::Tiles),
     /// Choose among given boxes: no map, no fonts
     Solve(solve::Solve),
     /// Make many maps in one process
@@ -95,6 +98,7 @@ fn run(cli: Cli) -> crate::Result<u8> {
         Command::Render(render) => return render.run(console),
         Command::Batch(batch) => return batch.run(console),
         Command::Layers(command) => command.run(console)?,
+        Command::Tiles(tiles) => tiles.run(console)?,
         Command::Solve(solve) => solve.run(console)?,
         Command::Completions { shell } => print_completions(shell)?,
     }
@@ -103,7 +107,7 @@ fn run(cli: Cli) -> crate::Result<u8> {
 
 fn parse(arguments: &[OsString]) -> Cli {
     // Clap's own short help would spread the long one over three lines a flag.
-    let mut command = Cli::command();
+    let mut command = Cli::command().mut_subcommand("tiles", tiles::with_own_help);
     if arguments.iter().any(|argument| argument == "-h") {
         command = command.mut_arg("progress", |flag| flag.hide(true));
         for name in ["render", "auto"] {

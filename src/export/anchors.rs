@@ -44,14 +44,14 @@ const FIELDS: [(&str, FieldType); 23] = [
 ];
 
 /// How one layer's features go into the file.
-struct LayerExport {
-    to_file: ToFile,
+pub(super) struct LayerExport {
+    pub to_file: ToFile,
     /// For each of the file's columns, the layer's field of that name.
     columns: Vec<Option<usize>>,
 }
 
 impl LayerExport {
-    fn new(layer: &StyledLayer, fields: &[Field], crs: Option<&Crs>) -> Result<Self> {
+    pub fn new(layer: &StyledLayer, fields: &[Field], crs: Option<&Crs>) -> Result<Self> {
         let own = &layer.data.table.schema.fields;
         let columns = fields
             .iter()
@@ -67,6 +67,14 @@ impl LayerExport {
             to_file: ToFile::new(from, crs)?,
             columns,
         })
+    }
+
+    /// A feature's own values, in the file's order.
+    pub fn values<'a>(&'a self, source: &'a Feature) -> impl Iterator<Item = Value> + 'a {
+        let value = |column: &Option<usize>| {
+            column.map_or(Value::Null, |field| source.value(field).clone())
+        };
+        self.columns.iter().map(value)
     }
 }
 
@@ -167,7 +175,7 @@ pub(crate) fn anchors_table(
 }
 
 /// The fields of all labelled layers, each name once, less those of an earlier export.
-fn input_fields(scene: &Scene) -> Vec<Field> {
+pub(super) fn input_fields(scene: &Scene) -> Vec<Field> {
     let is_ours = |name: &str| {
         FIELDS
             .iter()
@@ -286,9 +294,7 @@ impl Exporter<'_> {
         let lost = (expected && geometry.is_none()) || (shape.is_some() && point.is_none());
 
         let mut values = Vec::with_capacity(layer.columns.len() + FIELDS.len());
-        for column in &layer.columns {
-            values.push(column.map_or(Value::Null, |field| source.value(field).clone()));
-        }
+        values.extend(layer.values(source));
         values.extend(self.label_values(index, entry, status, idle_pin, anchor, point));
         values.extend(self.turn_values(shape, idle_pin, beside));
         let map = (self.scene, self.shaped);

@@ -14,6 +14,14 @@ pub(super) fn lines(map: &Map, scene: &Scene, report: &Report) -> Vec<String> {
         return hint(map, report).into_iter().collect();
     }
 
+    let mut lines = of_auto(map, scene, |_| true);
+    lines.push("give any flag to change it, or --save-map map.toml to edit them all".into());
+    lines
+}
+
+/// What `auto` chose, of the settings that `applies` to the output.
+pub(super) fn of_auto(map: &Map, scene: &Scene, applies: fn(&str) -> bool) -> Vec<String> {
+    let flags = |given| flags(given, applies);
     let mut lines = vec!["auto chose:".to_owned()];
     for (layer, styled) in map.layers.iter().zip(&scene.layers).rev() {
         if let Some(flags) = flags(&layer.style.given) {
@@ -22,7 +30,6 @@ pub(super) fn lines(map: &Map, scene: &Scene, report: &Report) -> Vec<String> {
         }
     }
     lines.extend(flags(&map.style.given).map(|flags| format!("  for the map: {flags}")));
-    lines.push("give any flag to change it, or --save-map map.toml to edit them all".into());
     lines
 }
 
@@ -57,9 +64,9 @@ fn importance(layer: &StyledLayer, given: &Given) -> Option<String> {
 }
 
 /// As they would be typed.
-fn flags(given: &Given) -> Option<String> {
+fn flags(given: &Given, applies: fn(&str) -> bool) -> Option<String> {
     let mut flags = Vec::new();
-    for chosen in given.chosen() {
+    for chosen in given.chosen().filter(|chosen| applies(chosen.key)) {
         let is_plain = |c: char| c.is_alphanumeric() || "_-.:".contains(c);
         flags.extend(chosen.value.split(LIST_SEPARATOR).map(|value| match value {
             "true" => format!("--{}", chosen.key),

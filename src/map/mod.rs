@@ -21,8 +21,11 @@ mod run;
 mod settings;
 mod stopwatch;
 mod summary;
+mod tile_report;
+mod tiles;
 
 pub use layer::Layer;
 pub use placement::{Label, Placement};
 pub use report::Report;
 pub use settings::Map;
+pub use tile_report::TileReport;

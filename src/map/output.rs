@@ -71,6 +71,12 @@ pub(super) fn plan(map: &Map, outputs: &[PathBuf]) -> Result<Vec<Kind>> {
     }
 
     let named: Vec<_> = outputs.iter().chain(beside()).collect();
+    check_written(map, &named, &written)?;
+    Ok(kinds)
+}
+
+/// Refuses a file that is `named` twice, and one `written` that is an input or has no folder.
+pub(super) fn check_written(map: &Map, named: &[&PathBuf], written: &[PathBuf]) -> Result<()> {
     for (at, path) in named.iter().enumerate() {
         if named[..at].iter().any(|other| is_same(other, path)) {
             return Err(Error::usage(format!(
@@ -97,7 +103,7 @@ pub(super) fn plan(map: &Map, outputs: &[PathBuf]) -> Result<Vec<Kind>> {
             std::fs::metadata(folder).map_err(|error| Error::writing(path, &error))?;
         }
     }
-    Ok(kinds)
+    Ok(())
 }
 
 fn check_can_be_saved(map: &Map) -> Result<()> {

@@ -89,7 +89,7 @@ pub struct Report {
     pub(super) summary: Vec<String>,
 }
 
-fn as_object<S: Serializer>(
+pub(super) fn as_object<S: Serializer>(
     seconds: &[(&'static str, f64)],
     serializer: S,
 ) -> Result<S::Ok, S::Error> {
@@ -216,11 +216,19 @@ impl Report {
         path: Option<&Path>,
         staging: &mut Staging,
     ) -> crate::error::Result<()> {
-        let Some(path) = path else { return Ok(()) };
-        despite_closed_pipe(staging.write(path, |out| {
-            writeln!(out, "{}", serde_json::to_string_pretty(self)?)
-        }))
+        stage_json(self, path, staging)
     }
+}
+
+pub(super) fn stage_json(
+    report: &impl Serialize,
+    path: Option<&Path>,
+    staging: &mut Staging,
+) -> crate::error::Result<()> {
+    let Some(path) = path else { return Ok(()) };
+    despite_closed_pipe(staging.write(path, |out| {
+        writeln!(out, "{}", serde_json::to_string_pretty(report)?)
+    }))
 }
 
 pub(super) fn is_in_view(entry: &Entry) -> bool {

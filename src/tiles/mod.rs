@@ -1,0 +1,32 @@
+//! Labels for web maps: placed once for all zooms, and written as vector tiles with their style.
+//!
+//! A label has one position and a first zoom. From there on it touches no other, so the browser has
+//! nothing to decide. `labelling` takes a scene through the stages, and `search` is the method.
+//! Places are in px of the world at zoom 0, and boxes in px of the screen.
+
+mod archive;
+mod conflict;
+mod contents;
+mod fonts;
+mod grid;
+mod inside;
+mod label;
+mod labelling;
+mod lines;
+mod lookahead;
+mod options;
+mod order;
+mod pass;
+mod properties;
+mod search;
+mod settings;
+mod stylesheet;
+mod text;
+mod tile;
+mod zoom;
+
+pub(crate) use archive::{has_companions, stage_archive, style_path};
+pub(crate) use labelling::{ShownLabel, ZoomLabelling};
+pub use options::TileOptions;
+pub(crate) use settings::{frame_world, is_setting_of_tiles};
+pub(crate) use zoom::Step;
