@@ -6,6 +6,7 @@ mod console;
 mod exit_code;
 mod jobs;
 mod layers;
+mod preview;
 mod progress;
 mod render;
 mod solve;
@@ -53,6 +54,8 @@ enum Command {
     Layers(layers::Command),
     /// Place labels once for all zooms of a web map, as PMTiles with a MapLibre style
     Tiles(tiles::Tiles),
+    /// Show such tiles in a browser
+    Preview(preview::Preview),
     /// Choose among given boxes: no map, no fonts
     Solve(solve::Solve),
     /// Make many maps in one process
@@ -99,6 +102,7 @@ fn run(cli: Cli) -> crate::Result<u8> {
         Command::Batch(batch) => return batch.run(console),
         Command::Layers(command) => command.run(console)?,
         Command::Tiles(tiles) => tiles.run(console)?,
+        Command::Preview(preview) => preview.run(console)?,
         Command::Solve(solve) => solve.run(console)?,
         Command::Completions { shell } => print_completions(shell)?,
     }

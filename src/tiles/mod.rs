@@ -25,8 +25,9 @@ mod text;
 mod tile;
 mod zoom;
 
-pub(crate) use archive::{has_companions, stage_archive, style_path};
+pub(crate) use archive::{font_folder, has_companions, stage_archive, style_path};
 pub(crate) use labelling::{ShownLabel, ZoomLabelling};
 pub use options::TileOptions;
 pub(crate) use settings::{frame_world, is_setting_of_tiles};
+pub(crate) use stylesheet::in_url;
 pub(crate) use zoom::Step;
