@@ -35,6 +35,7 @@ mod replacing;
 mod styles;
 mod summary;
 mod text;
+mod tiles;
 mod wording;
 
 use serde_json::{Value, json};
