@@ -10,7 +10,10 @@ use crate::geometry::Bounds;
 use crate::layer::Value;
 use crate::plane::{Polyline, Xy, bounds_of};
 use crate::scene::{Marker, Scene};
-use crate::style::Position;
+use crate::style::{Color, Position};
+
+pub(super) const POINT_LAYER: &str = "labels";
+pub(super) const LINE_LAYER: &str = "lines";
 
 /// A label, a marker, or both. It has copies of all that it needs, as it is read for each zoom, and
 /// the input is seldom in the order of the tiles.
@@ -162,5 +165,13 @@ impl<'a> Contents<'a> {
 impl Point {
     pub fn step(&self) -> Option<Step> {
         self.label.as_ref().map(|(label, _)| label.step)
+    }
+}
+
+/// As a style and a tile spell it.
+pub(super) fn css(color: Color) -> String {
+    match color.0 {
+        [.., u8::MAX] => color.to_hex(),
+        [red, green, blue, _] => format!("rgba({red},{green},{blue},{:.3})", color.opacity()),
     }
 }

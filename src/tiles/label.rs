@@ -42,8 +42,8 @@ pub(super) struct Spot {
     pub cost: f32,
 }
 
-/// What the labels of one look share.
-pub(super) struct Setting {
+/// Where the labels of one look may stand, and the room that they keep.
+pub(super) struct Spacing {
     pub positions: Vec<Position>,
     pub size: f32,
     pub gap: f32,
@@ -54,7 +54,7 @@ pub(super) struct Setting {
 }
 
 pub(super) struct Label<'a> {
-    pub setting: &'a Setting,
+    pub spacing: &'a Spacing,
     /// One for a point. A polygon has several, the best first.
     pub spots: smallvec::SmallVec<[Spot; 1]>,
     pub extents: [Option<Extent>; 2],
@@ -93,24 +93,24 @@ pub(super) struct Marker {
 
 /// Where MapLibre is to hold the text's box, in px from the point: by the side or the corner that
 /// faces the marker. A text that it sets a little wider than we do then grows outward.
-pub(super) fn offset(position: Position, reach: f32, setting: &Setting) -> [f32; 2] {
+pub(super) fn offset(position: Position, reach: f32, spacing: &Spacing) -> [f32; 2] {
     // In ems: half the height of a capital, and the depth of a descender.
     const HALF_CAPITAL: f32 = 0.36;
     const DESCENDER: f32 = 0.24;
-    let (em, apart) = (setting.size, reach + setting.gap);
+    let (em, apart) = (spacing.size, reach + spacing.gap);
     let below_baseline = (LINE_HEIGHT / 2.0 - BASELINE) * em;
     let above_capitals = (LINE_HEIGHT / 2.0 + BASELINE - 2.0 * HALF_CAPITAL) * em;
 
     let across = if position.y == 0 {
         apart
     } else {
-        reach + 0.5 * setting.gap
+        reach + 0.5 * spacing.gap
     };
     let down = match (position.y.signum(), position.x == 0) {
         (0, _) => (HALF_CAPITAL - BASELINE) * em,
-        (-1, true) => below_baseline - DESCENDER * em - (reach + 0.5 * setting.gap),
+        (-1, true) => below_baseline - DESCENDER * em - (reach + 0.5 * spacing.gap),
         (-1, false) => below_baseline - 0.7 * apart,
-        (_, true) => (apart - above_capitals).max(reach + 0.25 * setting.gap),
+        (_, true) => (apart - above_capitals).max(reach + 0.25 * spacing.gap),
         (_, false) => 0.7 * apart - above_capitals,
     };
     [f32::from(position.x.signum()) * across, down]
@@ -121,7 +121,7 @@ impl Label<'_> {
         if self.is_area {
             &[Position::CENTER]
         } else {
-            &self.setting.positions
+            &self.spacing.positions
         }
     }
 
@@ -130,7 +130,7 @@ impl Label<'_> {
     pub fn boxes(&self, lane: usize) -> Option<(Sides, Sides)> {
         let position = *self.positions().get(lane % POSITIONS)?;
         let Extent { size, overhang } = self.extents[lane / POSITIONS]?;
-        let [x, y] = offset(position, self.reach, self.setting);
+        let [x, y] = offset(position, self.reach, self.spacing);
         let left = x + f32::from(position.x.signum() - 1) / 2.0 * size[0];
         let top = y + f32::from(position.y.signum() - 1) / 2.0 * size[1];
         let lines = [left, top, left + size[0], top + size[1]];
@@ -143,14 +143,14 @@ impl Label<'_> {
     pub fn candidates(&self, spot: &Spot, least_scale: f32) -> Candidates {
         // In px. A tile moves each point by up to a 16th, at the largest that it is drawn.
         const ROUNDING: f32 = 0.07;
-        let padding = self.setting.padding.map(|padding| padding + ROUNDING);
+        let padding = self.spacing.padding.map(|padding| padding + ROUNDING);
         let reach = if self.reach > 0.0 {
             self.reach + ROUNDING
         } else {
             0.0
         };
         let clear = if self.reach > 0.0 {
-            reach + self.setting.margin + ROUNDING
+            reach + self.spacing.margin + ROUNDING
         } else {
             0.0
         };
@@ -183,7 +183,7 @@ impl Label<'_> {
 
             // The world repeats, and a label must not meet itself.
             let round_world =
-                (text[2] - text[0] + 2.0 * (padding[0] + clear + self.setting.gap)) / WORLD as f32;
+                (text[2] - text[0] + 2.0 * (padding[0] + clear + self.spacing.gap)) / WORLD as f32;
             let wording = lane / POSITIONS;
             all.free_from[lane] = least_scale.max(spot.fits_from[wording]).max(round_world);
             all.handicap[lane] = of_spot

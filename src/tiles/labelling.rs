@@ -5,10 +5,9 @@ use rayon::prelude::*;
 
 use super::fonts::WebFonts;
 use super::inside;
-use super::label::{Label, POSITIONS, Setting, Spot, offset};
+use super::label::{Label, POSITIONS, Spacing, Spot, offset};
 use super::options::TileOptions;
-use super::pass::Choice;
-use super::search::search;
+use super::search::{Choice, search};
 use super::text::{Measurer, Wordings};
 use super::zoom::{Step, WORLD};
 use crate::error::{Result, Warnings};
@@ -64,17 +63,17 @@ impl ZoomLabelling {
         let wordings = measurer.measure(&sites, warnings)?;
 
         let px = WORLD / scene.view.canvas.width();
-        let settings: Vec<_> = scene
+        let spacings: Vec<_> = scene
             .looks
             .iter()
-            .map(|look| setting_of(look, density))
+            .map(|look| spacing_of(look, density))
             .collect();
         let heaviest = sites
             .iter()
             .map(|site| site.importance.weight)
             .fold(0.0, f64::max);
         let mut labels: Vec<_> = (sites.par_iter().zip(&wordings))
-            .map(|(site, wordings)| label_of(scene, site, wordings, &settings, (px, heaviest)))
+            .map(|(site, wordings)| label_of(scene, site, wordings, &spacings, (px, heaviest)))
             .collect();
 
         for at in 1..sites.len() {
@@ -123,7 +122,7 @@ impl ZoomLabelling {
     }
 }
 
-fn setting_of(look: &Appearance, density: f64) -> Setting {
+fn spacing_of(look: &Appearance, density: f64) -> Spacing {
     // MapLibre can hold a text only by a corner, a side or the middle.
     let mut positions = Vec::new();
     for position in look.positions.iter().map(|position| position.rounded()) {
@@ -135,7 +134,7 @@ fn setting_of(look: &Appearance, density: f64) -> Setting {
     // So that a usual name takes about 1 / density times the room.
     let size = look.style.typeface.size;
     let air = (density.sqrt().recip() - 1.0) * size;
-    Setting {
+    Spacing {
         positions,
         size: size as f32,
         gap: look.style.gap as f32,
@@ -150,7 +149,7 @@ fn label_of<'a>(
     scene: &Scene,
     site: &Site,
     wordings: &Wordings,
-    settings: &'a [Setting],
+    spacings: &'a [Spacing],
     (px, heaviest): (f64, f64),
 ) -> Label<'a> {
     // Sizes that show a field come in half px, so that the style needs few offsets.
@@ -160,7 +159,7 @@ fn label_of<'a>(
         0.0
     };
     let mut label = Label {
-        setting: &settings[usize::from(site.look)],
+        spacing: &spacings[usize::from(site.look)],
         spots: Default::default(),
         extents: wordings.extents,
         reach: ((2.0 * (site.reach + stroke)).ceil() / 2.0) as f32,
@@ -192,7 +191,7 @@ fn shown_label(label: &Label, wordings: Wordings, choice: Choice) -> Option<Show
         text: wordings.texts.into_iter().nth(lane / POSITIONS)?,
         position,
         sides: label.boxes(lane)?.1,
-        offset: offset(position, label.reach, label.setting),
+        offset: offset(position, label.reach, label.spacing),
     })
 }
 

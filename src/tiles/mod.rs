@@ -5,24 +5,16 @@
 //! Places are in px of the world at zoom 0, and boxes in px of the screen.
 
 mod archive;
-mod conflict;
 mod contents;
 mod fonts;
-mod grid;
 mod inside;
 mod label;
 mod labelling;
-mod lines;
-mod lookahead;
 mod options;
-mod order;
-mod pass;
-mod properties;
 mod search;
 mod settings;
 mod stylesheet;
 mod text;
-mod tile;
 mod zoom;
 
 pub(crate) use archive::{font_folder, has_companions, stage_archive, style_path};

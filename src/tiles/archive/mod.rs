@@ -1,5 +1,8 @@
 //! Writes the PMTiles archive, and beside it the style and the fonts.
 
+mod lines;
+mod tile;
+
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -7,14 +10,6 @@ use pmtiles::{Compression, PmTilesWriter, PmtError, TileCoord, TileId, TileType}
 use rayon::prelude::*;
 use serde_json::{Map, Value, json};
 
-use super::contents::Contents;
-use super::fonts::{FONT_LICENCE, MARKER_FONT, file_of};
-use super::labelling::ZoomLabelling;
-use super::lines::cut;
-use super::options::TileOptions;
-use super::stylesheet::{MARKER_FILE, Stylesheet};
-use super::tile::{Gzip, LINE_LAYER, OWN_FIELDS, POINT_LAYER, Part, encode, locate};
-use super::zoom::{WORLD, degrees};
 use crate::error::{Error, Result, Warnings};
 use crate::layer::FieldType;
 use crate::scene::Scene;
@@ -22,6 +17,14 @@ use crate::sidecars::has_extension;
 use crate::solve::Progress;
 use crate::staging::Staging;
 use crate::style::MapStyle;
+use crate::tiles::contents::{Contents, LINE_LAYER, POINT_LAYER};
+use crate::tiles::fonts::{FONT_LICENCE, MARKER_FONT, file_of};
+use crate::tiles::labelling::ZoomLabelling;
+use crate::tiles::options::TileOptions;
+use crate::tiles::stylesheet::{MARKER_FILE, Stylesheet};
+use crate::tiles::zoom::{WORLD, degrees};
+use lines::cut;
+use tile::{Gzip, OWN_FIELDS, Part, encode, locate};
 
 /// Tiles are encoded this many at a time on all threads, and then written in order.
 const BATCH: usize = 8192;

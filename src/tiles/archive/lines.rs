@@ -1,8 +1,8 @@
 //! Cuts lines into the tiles of one zoom.
 
-use super::zoom::WORLD;
 use crate::geometry::Bounds;
 use crate::plane::{Polyline, bounds_of, clip_line, simplified};
+use crate::tiles::zoom::WORLD;
 
 /// In px, all three. A smaller line is left to later zooms, and its street shows no gap.
 const LEAST_SIZE: f64 = 0.5;

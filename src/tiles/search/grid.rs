@@ -5,9 +5,9 @@
 
 use foldhash::HashMap;
 
-use super::label::Sides;
-use super::zoom::{Step, WORLD};
 use crate::plane::Xy;
+use crate::tiles::label::Sides;
+use crate::tiles::zoom::{Step, WORLD};
 
 /// In px at the grid's own zoom. A whole number of them goes round the world.
 const CELL: Xy = [128.0, 64.0];

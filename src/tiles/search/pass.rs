@@ -4,16 +4,16 @@ use smallvec::SmallVec;
 
 use super::conflict::{Shown, clear_from, least, may_meet, raise_to, way};
 use super::grid::Grids;
-use super::label::{Candidates, LANES, Label, Lanes, Sides};
 use super::lookahead::{FORESIGHT, Lookahead, Notes};
-use super::zoom::Step;
+use crate::tiles::label::{Candidates, LANES, Label, Lanes, Sides};
+use crate::tiles::zoom::Step;
 
 /// In zooms: how much later than it could a label appears at most, to leave room for others.
 const MOST_WAIT: f32 = 0.51;
 
 /// Where a label stands, and from when.
 #[derive(Clone, Copy)]
-pub(super) struct Choice {
+pub(in crate::tiles) struct Choice {
     pub spot: u8,
     pub lane: u8,
     pub step: Step,

@@ -5,9 +5,9 @@
 //! where those meet (Been, Daiches and Yap, "Dynamic map labeling", 2006). Both may be shown only
 //! from the end of that on, even if they were apart before it began.
 
-use super::label::{Candidates, LANES, Lanes, Marker, Sides};
-use super::zoom::WORLD;
 use crate::plane::Xy;
+use crate::tiles::label::{Candidates, LANES, Lanes, Marker, Sides};
+use crate::tiles::zoom::WORLD;
 
 /// One label in one position, from a scale on.
 #[derive(Clone, Copy)]

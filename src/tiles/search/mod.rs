@@ -9,12 +9,19 @@
 //!
 //! Limits: every pass is free of conflict, but no bound on the best result is proven.
 
-use super::label::Label;
-use super::lookahead::{Lookahead, Notes};
-use super::order::place_in_order;
-use super::pass::{Choice, Pass};
-use super::zoom::{Step, z_order};
+mod conflict;
+mod grid;
+mod lookahead;
+mod order;
+mod pass;
+
 use crate::solve::{Effort, Progress};
+use crate::tiles::label::Label;
+use crate::tiles::zoom::{Step, z_order};
+use lookahead::{Lookahead, Notes};
+use order::place_in_order;
+pub(super) use pass::Choice;
+use pass::Pass;
 
 const BETWEEN_REPORTS: usize = 4096;
 /// As a share of the heaviest.

@@ -14,11 +14,11 @@ use rstar::RTree;
 use rstar::primitives::GeomWithData;
 use smallvec::SmallVec;
 
-use super::label::Label;
 use super::lookahead::Lookahead;
 use super::pass::Pass;
-use super::zoom::Step;
 use crate::plane::{Xy, distance};
+use crate::tiles::label::Label;
+use crate::tiles::zoom::Step;
 
 /// A label of the mean weight of those shown has a head start of log2(1 + this) zooms over one that
 /// weighs nothing. It was set where the scenes of `benches/web.js` lose least of count and weight.

@@ -3,14 +3,11 @@
 use flate2::{Compress, Compression, Crc, FlushCompress};
 use mvt::{Feature, GeomEncoder, GeomType, Layer, Tile};
 
-use super::contents::{Attributes, Contents, Line, Point};
-use super::zoom::WORLD;
 use crate::layer::Value;
 use crate::plane::Polyline;
-use crate::style::Color;
+use crate::tiles::contents::{Attributes, Contents, LINE_LAYER, Line, POINT_LAYER, Point, css};
+use crate::tiles::zoom::WORLD;
 
-pub(super) const POINT_LAYER: &str = "labels";
-pub(super) const LINE_LAYER: &str = "lines";
 /// The fields that follow a feature's own, with their types as TileJSON names them.
 pub(super) const OWN_FIELDS: [(&str, &str); 6] = [
     ("lbl_layer", "String"),
@@ -47,13 +44,6 @@ pub(super) fn locate(point: &Point, zoom: u8) -> ([u32; 2], [f64; 2]) {
         units.map(|unit| (unit / extent) as u32),
         units.map(|unit| (unit % extent) as f64),
     )
-}
-
-pub(super) fn css(color: Color) -> String {
-    match color.0 {
-        [.., u8::MAX] => color.to_hex(),
-        [red, green, blue, _] => format!("rgba({red},{green},{blue},{:.3})", color.opacity()),
-    }
 }
 
 pub(super) fn encode<'a>(

@@ -9,8 +9,8 @@
 use std::ops::Range;
 
 use super::conflict::{Parting, Shown, clear_from, least, may_meet, raise_to, way};
-use super::label::{Candidates, LANES, Lanes};
-use super::zoom::Step;
+use crate::tiles::label::{Candidates, LANES, Lanes};
+use crate::tiles::zoom::Step;
 
 /// A label is taken to appear at most this many times sooner in scale than it did in the last pass.
 /// The neighbours to be noted grow with the square of it.

@@ -3,22 +3,23 @@
 //! A filter sees only whole zooms, while a layer's `minzoom` may be any. So each step at which labels
 //! appear has a layer for their texts and one for their markers, and a label never changes layer.
 
+mod properties;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Map, Value, json};
 
-use super::contents::{Contents, TextStyle};
-use super::label::LINE_HEIGHT;
-use super::options::TileOptions;
-use super::properties::{anchor, by_style, glyph_of, halo, in_ems, rounded, spacing};
-use super::tile::{LINE_LAYER, POINT_LAYER, css};
-use super::zoom::{Step, WORLD, degrees};
 use crate::error::Warnings;
 use crate::geometry::Bounds;
 use crate::scene::Appearance;
 use crate::style::{DEFAULT_REPEAT, LinePlacement, MapStyle, Origin, Symbol};
+use crate::tiles::contents::{Contents, LINE_LAYER, POINT_LAYER, TextStyle, css};
+use crate::tiles::label::LINE_HEIGHT;
+use crate::tiles::options::TileOptions;
+use crate::tiles::zoom::{Step, WORLD, degrees};
+use properties::{anchor, by_style, glyph_of, halo, in_ems, rounded, spacing};
 
 pub(super) const MARKER_FILE: &str = "markers.ttf";
 /// In that font, an em is this many radii of a marker.
