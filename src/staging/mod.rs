@@ -4,12 +4,15 @@
 //! set of files, the old ones are first set aside, so that a failure can put them back. Nothing is
 //! synced to the disk: this guards against errors and Ctrl-C, not against a power cut.
 
+mod capture;
+
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::error::{Error, Result};
+use capture::Capture;
 
 /// Eight times the default of `BufWriter`, for fewer system calls on large outputs.
 const BUFFER_BYTES: usize = 1 << 16;
@@ -53,25 +56,6 @@ pub(crate) struct Staging {
     folders: Vec<PathBuf>,
     /// If set, it takes the place of every stream.
     capture: Option<Capture>,
-}
-
-#[derive(Clone, Default)]
-struct Capture(Arc<Mutex<Vec<u8>>>);
-
-impl Capture {
-    fn bytes(&self) -> MutexGuard<'_, Vec<u8>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
-
-impl Write for Capture {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.bytes().write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
 }
 
 struct Staged {
