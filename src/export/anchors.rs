@@ -2,8 +2,9 @@
 
 use rayon::prelude::*;
 
-use super::coordinates::{ToFile, as_wkt, few_points, on_turn_of};
+use super::coordinates::{ToFile, as_wkt, few_points, on_turn_of, warn_of_losses};
 use super::extras::Extra;
+use super::input::{LayerExport, common_type, fields_of_labelled_layers};
 use crate::crs::Crs;
 use crate::error::{Result, Warnings};
 use crate::geometry::{Coord, Geometry};
@@ -12,9 +13,8 @@ use crate::place::{
     Anchor, LabelShape, LabelStatus, Labelling, Pose, Record, ShapedLabels, anchor_of,
 };
 use crate::plane::Xy;
-use crate::scene::{Entry, Scene, StyledLayer};
+use crate::scene::{Entry, Scene};
 use crate::style::{AnchorGeometry, MapStyle};
-use crate::words::counted;
 
 /// The fields that follow the input's own. Each name fits the ten characters of a shapefile's.
 const FIELDS: [(&str, FieldType); 23] = [
@@ -42,41 +42,6 @@ const FIELDS: [(&str, FieldType); 23] = [
     ("lbl_angle", FieldType::Real),
     ("lbl_curve", FieldType::Text),
 ];
-
-/// How one layer's features go into the file.
-pub(super) struct LayerExport {
-    pub to_file: ToFile,
-    /// For each of the file's columns, the layer's field of that name.
-    columns: Vec<Option<usize>>,
-}
-
-impl LayerExport {
-    pub fn new(layer: &StyledLayer, fields: &[Field], crs: Option<&Crs>) -> Result<Self> {
-        let own = &layer.data.table.schema.fields;
-        let columns = fields
-            .iter()
-            .map(|field| {
-                own.iter()
-                    .position(|candidate| candidate.name == field.name)
-            })
-            .collect();
-
-        // A layer with no labels is not exported, so its CRS cannot be at fault.
-        let from = layer.crs.as_ref().filter(|_| layer.label.is_some());
-        Ok(Self {
-            to_file: ToFile::new(from, crs)?,
-            columns,
-        })
-    }
-
-    /// A feature's own values, in the file's order.
-    pub fn values<'a>(&'a self, source: &'a Feature) -> impl Iterator<Item = Value> + 'a {
-        let value = |column: &Option<usize>| {
-            column.map_or(Value::Null, |field| source.value(field).clone())
-        };
-        self.columns.iter().map(value)
-    }
-}
 
 struct Exporter<'a> {
     style: &'a MapStyle,
@@ -151,16 +116,7 @@ pub(crate) fn anchors_table(
         })
         .unzip();
 
-    // Only now do the transforms know whether a point lay outside their region.
-    exporter.report_transforms(warnings);
-    let lost = lost.into_iter().filter(|lost| *lost).count();
-    if lost > 0 {
-        warnings.push(format!(
-            "{} lack a geometry or an anchor, which the anchors' CRS cannot hold; choose another \
-             with --anchors-crs",
-            counted(lost, "feature")
-        ));
-    }
+    warn_of_losses(exporter.transforms(), &lost, warnings);
 
     add_label_fields(scene, &mut fields);
     fields.extend(extras.iter().map(|extra| extra.field()));
@@ -174,23 +130,14 @@ pub(crate) fn anchors_table(
     })
 }
 
-/// The fields of all labelled layers, each name once, less those of an earlier export.
+/// The fields of all labelled layers, less those of an earlier export.
 pub(super) fn input_fields(scene: &Scene) -> Vec<Field> {
-    let is_ours = |name: &str| {
+    let mut fields = fields_of_labelled_layers(scene);
+    fields.retain(|field| {
         FIELDS
             .iter()
-            .any(|(ours, _)| ours.eq_ignore_ascii_case(name))
-    };
-    let labelled = scene.layers.iter().filter(|layer| layer.label.is_some());
-
-    let mut fields: Vec<Field> = Vec::new();
-    for field in labelled.flat_map(|layer| &layer.data.table.schema.fields) {
-        if let Some(known) = fields.iter_mut().find(|known| known.name == field.name) {
-            known.kind = common_type(known.kind, field.kind);
-        } else if !is_ours(&field.name) {
-            fields.push(field.clone());
-        }
-    }
+            .all(|(own, _)| !own.eq_ignore_ascii_case(&field.name))
+    });
     fields
 }
 
@@ -223,28 +170,14 @@ fn entries_with_marker(scene: &Scene, labelling: &Labelling) -> Vec<bool> {
     has_marker
 }
 
-fn common_type(a: FieldType, b: FieldType) -> FieldType {
-    match (a, b) {
-        _ if a == b => a,
-        (FieldType::Integer | FieldType::Real, FieldType::Integer | FieldType::Real) => {
-            FieldType::Real
-        }
-        _ => FieldType::Text,
-    }
-}
-
 fn text(text: &str) -> Value {
     Value::Text(text.into())
 }
 
 impl Exporter<'_> {
-    fn report_transforms(&self, warnings: &mut Warnings) {
+    fn transforms(&self) -> impl Iterator<Item = &ToFile> {
         let of_layers = self.layers.iter().map(|layer| &layer.to_file);
-        for to_file in of_layers.chain(&self.from_map).chain([&self.from_pins]) {
-            if let Some(warning) = to_file.warning() {
-                warnings.push(warning);
-            }
-        }
+        of_layers.chain(&self.from_map).chain([&self.from_pins])
     }
 
     /// The feature, and whether some of it was lost to the CRS.

@@ -1,10 +1,11 @@
 //! Takes positions to the CRS of an anchors file, and writes a curve into one of its fields.
 
 use crate::crs::{Crs, Transform};
-use crate::error::Result;
+use crate::error::{Result, Warnings};
 use crate::geometry::{Coord, Geometry};
 use crate::plane::{Xy, length, stretch};
 use crate::view::near;
+use crate::words::counted;
 
 /// From one CRS to the file's; nothing where either is unknown.
 pub(super) struct ToFile(Option<Transform>);
@@ -15,11 +16,6 @@ impl ToFile {
             (Some(from), Some(to)) if from != to => Ok(Self(Some(Transform::new(from, to)?))),
             _ => Ok(Self(None)),
         }
-    }
-
-    /// It depends on the points met so far.
-    pub fn warning(&self) -> Option<&str> {
-        self.0.as_ref()?.warning()
     }
 
     pub fn point(&self, [x, y]: Xy) -> Option<Xy> {
@@ -36,6 +32,27 @@ impl ToFile {
         });
         moved.ok()?;
         Some(geometry)
+    }
+}
+
+/// For when all features are done, since only then do the transforms know whether a point lay
+/// outside their region. `lost` tells of each feature whether the CRS could not hold some of it.
+pub(super) fn warn_of_losses<'a>(
+    transforms: impl Iterator<Item = &'a ToFile>,
+    lost: &[bool],
+    warnings: &mut Warnings,
+) {
+    for warning in transforms.filter_map(|to_file| to_file.0.as_ref()?.warning()) {
+        warnings.push(warning);
+    }
+
+    let count = lost.iter().filter(|is_lost| **is_lost).count();
+    if count > 0 {
+        warnings.push(format!(
+            "{} lack a geometry or an anchor, which the anchors' CRS cannot hold; choose another \
+             with --anchors-crs",
+            counted(count, "feature")
+        ));
     }
 }
 

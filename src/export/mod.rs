@@ -3,6 +3,7 @@
 mod anchors;
 mod coordinates;
 mod extras;
+mod input;
 mod qml;
 mod world_file;
 mod zooms;

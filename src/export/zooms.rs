@@ -2,15 +2,15 @@
 
 use rayon::prelude::*;
 
-use super::anchors::{LayerExport, input_fields};
-use super::coordinates::ToFile;
+use super::anchors::input_fields;
+use super::coordinates::{ToFile, warn_of_losses};
+use super::input::LayerExport;
 use crate::crs::Crs;
 use crate::error::{Result, Warnings};
 use crate::geometry::{Coord, Geometry};
 use crate::layer::{Feature, Field, FieldType, Schema, Table, Value};
 use crate::scene::{Entry, Reason, Scene};
 use crate::tiles::{ShownLabel, ZoomLabelling};
-use crate::words::counted;
 
 /// The fields that follow the input's own.
 const FIELDS: [(&str, FieldType); 11] = [
@@ -32,7 +32,7 @@ type Status<'a> = Option<std::result::Result<&'a ShownLabel, Reason>>;
 pub(crate) fn zooms_table(
     scene: &Scene,
     labelling: &ZoomLabelling,
-    crs: Crs,
+    crs: Option<Crs>,
     placed_only: bool,
     warnings: &mut Warnings,
 ) -> Result<Table> {
@@ -45,9 +45,9 @@ pub(crate) fn zooms_table(
     let exports = scene
         .layers
         .iter()
-        .map(|layer| LayerExport::new(layer, &fields, Some(&crs)));
+        .map(|layer| LayerExport::new(layer, &fields, crs.as_ref()));
     let exports = exports.collect::<Result<Vec<_>>>()?;
-    let from_map = ToFile::new(scene.view.crs.as_ref(), Some(&crs))?;
+    let from_map = ToFile::new(scene.view.crs.as_ref(), crs.as_ref())?;
 
     let row = |entry: &Entry| {
         let status = labelling.status(scene, entry);
@@ -88,25 +88,13 @@ pub(crate) fn zooms_table(
     };
     let (features, lost): (Vec<_>, Vec<bool>) = scene.entries.par_iter().filter_map(row).unzip();
 
-    for to_file in exports
-        .iter()
-        .map(|export| &export.to_file)
-        .chain([&from_map])
-    {
-        to_file.warning().inspect(|warning| warnings.push(warning));
-    }
-    let lost = lost.into_iter().filter(|is_lost| *is_lost).count();
-    if lost > 0 {
-        warnings.push(format!(
-            "{} lack a geometry, which the output's CRS cannot hold; choose another with --anchors-crs",
-            counted(lost, "feature")
-        ));
-    }
+    let of_layers = exports.iter().map(|export| &export.to_file);
+    warn_of_losses(of_layers.chain([&from_map]), &lost, warnings);
 
     fields.extend(FIELDS.map(|(name, kind)| Field::new(name, kind)));
     Ok(Table {
         name: "labels".into(),
-        crs: Some(crs),
+        crs,
         schema: Schema::new(fields),
         features,
         ..Table::default()

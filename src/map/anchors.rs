@@ -10,9 +10,10 @@ use crate::export::{anchors_table, write_style};
 use crate::format::{Ability, Format, WriteOptions, write_table};
 use crate::layer::Table;
 use crate::place::SIGNATURE_FIELD;
+use crate::scene::Scene;
 use crate::sidecars::{StyleAuthor, is_same_file, layers_sharing_style, stale_style, style_author};
 use crate::staging::{Staging, is_standard_stream};
-use crate::style::AnchorGeometry;
+use crate::style::{AnchorGeometry, MapStyle};
 
 #[derive(PartialEq)]
 enum StyleHome {
@@ -21,6 +22,31 @@ enum StyleHome {
     Beside,
     /// In the GeoPackage, where it is tied to our table alone.
     Inside,
+}
+
+/// None if the map has no CRS.
+pub(super) fn crs_of_anchors(
+    style: &MapStyle,
+    scene: &Scene,
+    format: Format,
+    warnings: &mut Warnings,
+) -> Option<Crs> {
+    let Some(of_input) = scene.anchors_crs() else {
+        if style.anchors_crs.is_some() {
+            warnings.push(
+                "--anchors-crs has no effect, as the map has no CRS; name the input's with \
+                 --input-crs",
+            );
+        }
+        return None;
+    };
+
+    let crs = match &style.anchors_crs {
+        Some(given) => given,
+        None if format.has(Ability::DefaultsToWgs84) => &Crs::wgs84(),
+        None => of_input,
+    };
+    Some(crs.with_any_grid(style.grid.as_ref()))
 }
 
 impl Placement {
@@ -84,25 +110,7 @@ impl Placement {
         let style = &self.map.style;
         self.check_geometry_fits(format)?;
 
-        let input_crs = self.scene.anchors_crs().cloned();
-        if input_crs.is_none() && style.anchors_crs.is_some() {
-            warnings.push(
-                "--anchors-crs has no effect, as the map has no CRS; name the input's with \
-                 --input-crs",
-            );
-        }
-        let usual = if format.has(Ability::DefaultsToWgs84) {
-            input_crs.map(|_| Crs::wgs84())
-        } else {
-            input_crs
-        };
-        let crs = usual.map(|usual| {
-            style
-                .anchors_crs
-                .as_ref()
-                .unwrap_or(&usual)
-                .with_any_grid(style.grid.as_ref())
-        });
+        let crs = crs_of_anchors(style, &self.scene, format, warnings);
         anchors_table(
             style,
             &self.scene,

@@ -22,6 +22,13 @@ const MOST_REFRAMINGS_OF_PAGE: usize = 8;
 pub(super) type Datasets<'a> = [(&'a LayerStyle, Arc<Dataset>)];
 
 impl Map {
+    /// The same data with this map's styles, for a map that `auto` has made of another.
+    pub(super) fn restyled(&self, datasets: &Datasets) -> Vec<(&LayerStyle, Arc<Dataset>)> {
+        let styles = self.layers.iter().map(|layer| &layer.style);
+        let data = datasets.iter().map(|(_, data)| Arc::clone(data));
+        styles.zip(data).collect()
+    }
+
     /// `room` is what the frame leaves at the least, and then what it has left.
     pub(super) fn project_with_room(
         &self,

@@ -75,6 +75,14 @@ pub(super) fn plan(map: &Map, outputs: &[PathBuf]) -> Result<Vec<Kind>> {
     Ok(kinds)
 }
 
+/// The outputs with their kinds, in the order to write them. What goes down a pipe cannot be taken
+/// back, so it waits until the files are safe.
+pub(super) fn pipe_last<K>(outputs: &[PathBuf], kinds: Vec<K>) -> Vec<(&PathBuf, K)> {
+    let mut in_order: Vec<_> = outputs.iter().zip(kinds).collect();
+    in_order.sort_by_key(|(path, _)| is_standard_stream(path));
+    in_order
+}
+
 /// Refuses a file that is `named` twice, and one `written` that is an input or has no folder.
 pub(super) fn check_written(map: &Map, named: &[&PathBuf], written: &[PathBuf]) -> Result<()> {
     for (at, path) in named.iter().enumerate() {

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::Map;
-use super::output::{Kind, plan};
+use super::output::{Kind, pipe_last, plan};
 use super::report::Report;
 use super::stopwatch::Stopwatch;
 use super::summary::report;
@@ -147,9 +147,7 @@ impl Placement {
         let mut warnings = self.warnings.clone();
         let mut watch = Stopwatch::new(&self.map, self.seconds.clone());
 
-        // What goes down a pipe cannot be taken back, so it waits until the files are safe.
-        let mut in_order: Vec<_> = outputs.iter().zip(kinds).collect();
-        in_order.sort_by_key(|(path, _)| is_standard_stream(path));
+        let in_order = pipe_last(outputs, kinds);
         watch.time("write", || {
             in_order.into_iter().try_for_each(|(path, kind)| {
                 despite_closed_pipe(self.stage(path, kind, outputs, staging, &mut warnings))

@@ -92,11 +92,7 @@ impl Map {
 
         // From here on it is a map like any other, which is why a saved one gives the same bytes.
         let map = watch.time("choose", || self.with_choices(&datasets, &mut warnings))?;
-        let styles = map.layers.iter().map(|layer| &layer.style);
-        let datasets: Vec<_> = styles
-            .zip(datasets.into_iter().map(|(_, data)| data))
-            .collect();
-        map.run_on(&datasets, watch, warnings)
+        map.run_on(&map.restyled(&datasets), watch, warnings)
     }
 
     /// Reading is done on one thread, and another can open the usual font. Any fault in that comes

@@ -3,19 +3,19 @@
 use std::path::{Path, PathBuf};
 
 use super::Map;
+use super::anchors::crs_of_anchors;
 use super::framing::Datasets;
-use super::output::check_written;
+use super::output::{check_written, pipe_last};
 use super::stopwatch::Stopwatch;
 use super::tile_report::TileReport;
-use crate::crs::Crs;
 use crate::draw::Room;
 use crate::error::{Error, Result, Warnings};
 use crate::export::zooms_table;
-use crate::format::{Ability, Format, WriteOptions, companions, write_table};
+use crate::format::{Format, WriteOptions, companions, write_table};
 use crate::scene::Scene;
 use crate::sidecars::has_extension;
 use crate::staging::{Staging, despite_closed_pipe, is_standard_stream};
-use crate::style::Origin;
+use crate::style::{CrsChoice, Origin};
 use crate::text::Typesetter;
 use crate::text_file::shown_input;
 use crate::tiles::{
@@ -183,10 +183,7 @@ impl Map {
     ) -> Result<Scene> {
         let mut world = self.clone();
         world.style = frame_world(&self.style, options)?;
-        let styles = self.layers.iter().map(|layer| &layer.style);
-        let datasets: Vec<_> = styles
-            .zip(datasets.iter().map(|(_, data)| data.clone()))
-            .collect();
+        let datasets = self.restyled(datasets);
         let scene = world.project(&datasets, &mut Room::default(), warnings)?;
 
         let remedy = "give --auto, or give the layer a `label` in a map.toml";
@@ -221,10 +218,7 @@ impl Map {
         let style = &self.style;
         let mut tiles = 0;
 
-        // What goes down a pipe cannot be taken back, so it comes last.
-        let mut in_order: Vec<_> = style.outputs.iter().zip(kinds).collect();
-        in_order.sort_by_key(|(path, _)| is_standard_stream(path));
-        for (path, kind) in in_order {
+        for (path, kind) in pipe_last(&style.outputs, kinds) {
             let Some(format) = kind else {
                 let progress = &|share| self.tell("write", share);
                 tiles = stage_archive(
@@ -238,16 +232,7 @@ impl Map {
                 continue;
             };
 
-            let own_crs = scene
-                .anchors_crs()
-                .filter(|_| !format.has(Ability::DefaultsToWgs84));
-            let crs = style
-                .anchors_crs
-                .as_ref()
-                .or(own_crs)
-                .cloned()
-                .unwrap_or_else(Crs::wgs84);
-            let crs = crs.with_any_grid(style.grid.as_ref());
+            let crs = crs_of_anchors(style, scene, format, warnings);
             let table = zooms_table(scene, labelling, crs, style.placed_only, warnings)?;
             let options = WriteOptions {
                 raw_cells: style.raw_cells,
@@ -265,11 +250,12 @@ impl Map {
 /// A page can show plain x and y, and a web map cannot.
 fn check_on_earth(datasets: &Datasets) -> Result<()> {
     for (style, data) in datasets {
-        let is_plain = matches!(style.input_crs, crate::style::CrsChoice::Plain);
+        let is_plain = matches!(style.input_crs, CrsChoice::Plain);
         if data.table.crs.is_none() && !data.bounds.is_empty() && (is_plain || !data.fits_degrees())
         {
             return Err(Error::data(format!(
-                "{}: its coordinates have no CRS, and so no place on a web map; name it with --input-crs",
+                "{}: its coordinates have no CRS, and so no place on a web map; name it with \
+                 --input-crs",
                 shown_input(&style.source).display()
             )));
         }
