@@ -2,16 +2,13 @@
 
 use std::collections::BTreeMap;
 use std::fmt::{self, Display, Formatter};
-use std::path::Path;
 
 use serde::Serialize;
 
-use super::report::{as_object, stage_json};
+use super::report::as_object;
 use super::{Map, choices};
-use crate::error::{Result, Warnings};
-use crate::scene::Scene;
-use crate::staging::Staging;
-use crate::tiles::{Step, TileOptions, ZoomLabelling, is_setting_of_tiles};
+use crate::error::Warnings;
+use crate::tiles::{Step, WebMap, is_setting_of_tiles};
 use crate::words::{counted, grouped};
 
 /// What became of a web map's labels. It serialises as `--report` writes it, and displays as the
@@ -45,12 +42,17 @@ pub struct TileReport {
 impl TileReport {
     pub(super) fn new(
         map: &Map,
-        (scene, labelling): (&Scene, &ZoomLabelling),
-        options: &TileOptions,
+        web_map: WebMap,
         tiles: u64,
         warnings: Warnings,
         seconds: Vec<(&'static str, f64)>,
     ) -> Self {
+        let WebMap {
+            options,
+            scene,
+            labelling,
+            ..
+        } = web_map;
         let (mut steps, mut lines, mut dropped_by_reason) = (Vec::new(), 0, BTreeMap::new());
         for entry in scene.entries.iter().filter(|entry| entry.repeat == 0) {
             match labelling.status(scene, entry) {
@@ -85,10 +87,6 @@ impl TileReport {
                 Vec::new()
             },
         }
-    }
-
-    pub(super) fn stage(&self, path: Option<&Path>, staging: &mut Staging) -> Result<()> {
-        stage_json(self, path, staging)
     }
 }
 

@@ -6,6 +6,7 @@ use super::Map;
 use super::anchors::crs_of_anchors;
 use super::framing::Datasets;
 use super::output::{check_written, pipe_last};
+use super::report::stage_json;
 use super::stopwatch::Stopwatch;
 use super::tile_report::TileReport;
 use crate::draw::Room;
@@ -19,7 +20,7 @@ use crate::style::{CrsChoice, Origin};
 use crate::text::Typesetter;
 use crate::text_file::shown_input;
 use crate::tiles::{
-    TileOptions, ZoomLabelling, frame_world, is_setting_of_tiles, stage_archive, style_path,
+    TileOptions, WebMap, ZoomLabelling, frame_world, is_setting_of_tiles, stage_archive, style_path,
 };
 
 /// In px. `auto` would fit the type to a crowded page, where a web map makes room by zooming.
@@ -49,59 +50,48 @@ impl Map {
     pub fn tiles(&self, options: &TileOptions) -> Result<TileReport> {
         options.validate()?;
         let kinds = self.plan_tiles()?;
-        self.on_own_threads(|| {
-            let mut warnings = Warnings::default();
-            for flag in self.given.iter().filter(|flag| !is_setting_of_tiles(flag)) {
-                warnings.push(format!("--{flag} has no effect on tiles"));
-            }
+        self.on_own_threads(|| self.run_tiles(kinds, options))
+    }
 
-            let mut watch = Stopwatch::new(self, Vec::new());
-            let datasets = watch.time("read", || self.load(&self.layers, &mut warnings))?;
-            check_on_earth(&datasets)?;
-            let mut map = self.clone();
-            if self.style.auto {
-                map = watch.time("choose", || {
-                    self.with_choices_for_tiles(&datasets, &mut warnings)
-                })?;
-            }
-            let scene = watch.time("project", || {
-                map.project_world(&datasets, options, &mut warnings)
-            })?;
+    fn run_tiles(&self, kinds: Vec<Kind>, options: &TileOptions) -> Result<TileReport> {
+        let warnings = &mut Warnings::default();
+        for flag in self.given.iter().filter(|flag| !is_setting_of_tiles(flag)) {
+            warnings.push(format!("--{flag} has no effect on tiles"));
+        }
 
-            let labelling = watch.time("place", || {
-                let typesetter = &mut Typesetter::new(&self.resources.fonts);
-                let settings = (options, map.style.solver.effort, map.style.density);
-                ZoomLabelling::new(
-                    &scene,
-                    typesetter,
-                    settings,
-                    &|share| self.tell("place", share),
-                    &mut warnings,
-                )
-            })?;
+        let mut watch = Stopwatch::new(self, Vec::new());
+        let datasets = watch.time("read", || self.load(&self.layers, warnings))?;
+        check_on_earth(&datasets)?;
+        let map = match self.style.auto {
+            true => &watch.time("choose", || {
+                self.with_choices_for_tiles(&datasets, warnings)
+            })?,
+            false => self,
+        };
+        let scene = watch.time("project", || {
+            map.project_world(&datasets, options, warnings)
+        })?;
 
-            let mut staging = Staging::default();
-            let tiles = watch.time("write", || {
-                map.stage_tiles(
-                    kinds,
-                    (&scene, &labelling),
-                    options,
-                    &mut staging,
-                    &mut warnings,
-                )
-            })?;
-            let report = TileReport::new(
-                &map,
-                (&scene, &labelling),
-                options,
-                tiles,
-                warnings,
-                watch.seconds,
-            );
-            report.stage(self.style.report.as_deref(), &mut staging)?;
-            staging.commit()?;
-            Ok(report)
-        })
+        let labelling = watch.time("place", || {
+            let typesetter = &mut Typesetter::new(&self.resources.fonts);
+            let progress = &|share| self.tell("place", share);
+            ZoomLabelling::new(&scene, &map.style, options, typesetter, progress, warnings)
+        })?;
+        let web_map = WebMap {
+            style: &map.style,
+            options,
+            scene: &scene,
+            labelling: &labelling,
+        };
+
+        let mut staging = Staging::default();
+        let tiles = watch.time("write", || {
+            self.stage_tiles(web_map, kinds, &mut staging, warnings)
+        })?;
+        let report = TileReport::new(map, web_map, tiles, std::mem::take(warnings), watch.seconds);
+        stage_json(&report, self.style.report.as_deref(), &mut staging)?;
+        staging.commit()?;
+        Ok(report)
     }
 
     /// Each output's kind, once it is sure that none does harm.
@@ -209,26 +199,23 @@ impl Map {
     /// Gives the number of tiles in an archive.
     fn stage_tiles(
         &self,
+        web_map: WebMap,
         kinds: Vec<Kind>,
-        (scene, labelling): (&Scene, &ZoomLabelling),
-        options: &TileOptions,
         staging: &mut Staging,
         warnings: &mut Warnings,
     ) -> Result<u64> {
-        let style = &self.style;
+        let WebMap {
+            style,
+            scene,
+            labelling,
+            ..
+        } = web_map;
         let mut tiles = 0;
 
         for (path, kind) in pipe_last(&style.outputs, kinds) {
             let Some(format) = kind else {
                 let progress = &|share| self.tell("write", share);
-                tiles = stage_archive(
-                    path,
-                    (scene, labelling),
-                    (style, options),
-                    progress,
-                    staging,
-                    warnings,
-                )?;
+                tiles = stage_archive(path, web_map, progress, staging, warnings)?;
                 continue;
             };
 

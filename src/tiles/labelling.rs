@@ -13,9 +13,18 @@ use super::zoom::{Step, WORLD};
 use crate::error::{Result, Warnings};
 use crate::plane::Xy;
 use crate::scene::{Appearance, Entry, Reason, Scene, Site};
-use crate::solve::{Effort, Progress};
-use crate::style::Position;
+use crate::solve::Progress;
+use crate::style::{MapStyle, Position};
 use crate::text::Typesetter;
+
+/// A solved web map, with all that its outputs are made from.
+#[derive(Clone, Copy)]
+pub(crate) struct WebMap<'a> {
+    pub style: &'a MapStyle,
+    pub options: &'a TileOptions,
+    pub scene: &'a Scene,
+    pub labelling: &'a ZoomLabelling,
+}
 
 /// What became of a scene's labels.
 pub(crate) struct ZoomLabelling {
@@ -40,11 +49,11 @@ pub(crate) struct ShownLabel {
 }
 
 impl ZoomLabelling {
-    /// `density` is the setting of that name.
     pub fn new(
         scene: &Scene,
+        style: &MapStyle,
+        options: &TileOptions,
         typesetter: &mut Typesetter,
-        (options, effort, density): (&TileOptions, Effort, f64),
         progress: Progress,
         warnings: &mut Warnings,
     ) -> Result<Self> {
@@ -66,7 +75,7 @@ impl ZoomLabelling {
         let spacings: Vec<_> = scene
             .looks
             .iter()
-            .map(|look| spacing_of(look, density))
+            .map(|look| spacing_of(look, style.density))
             .collect();
         let heaviest = sites
             .iter()
@@ -83,7 +92,7 @@ impl ZoomLabelling {
         }
 
         let steps = [options.min_zoom, options.max_zoom].map(Step::of_zoom);
-        let choices = search(&labels, steps, effort, progress);
+        let choices = search(&labels, steps, style.solver.effort, progress);
 
         let mut shown = vec![Err(Reason::Joined); scene.sites.len()];
         for (((site, label), wordings), choice) in

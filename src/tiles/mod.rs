@@ -18,7 +18,7 @@ mod text;
 mod zoom;
 
 pub(crate) use archive::{font_folder, has_companions, stage_archive, style_path};
-pub(crate) use labelling::{ShownLabel, ZoomLabelling};
+pub(crate) use labelling::{ShownLabel, WebMap, ZoomLabelling};
 pub use options::TileOptions;
 pub(crate) use settings::{frame_world, is_setting_of_tiles};
 pub(crate) use stylesheet::in_url;

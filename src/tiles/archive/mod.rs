@@ -12,14 +12,12 @@ use serde_json::{Map, Value, json};
 
 use crate::error::{Error, Result, Warnings};
 use crate::layer::FieldType;
-use crate::scene::Scene;
 use crate::sidecars::has_extension;
 use crate::solve::Progress;
 use crate::staging::Staging;
-use crate::style::MapStyle;
 use crate::tiles::contents::{Contents, LINE_LAYER, POINT_LAYER};
-use crate::tiles::fonts::{FONT_LICENCE, MARKER_FONT, file_of};
-use crate::tiles::labelling::ZoomLabelling;
+use crate::tiles::fonts::{FONT_LICENCE, MARKER_FONT, WebFonts, file_of};
+use crate::tiles::labelling::WebMap;
 use crate::tiles::options::TileOptions;
 use crate::tiles::stylesheet::{MARKER_FILE, Stylesheet};
 use crate::tiles::zoom::{WORLD, degrees};
@@ -45,12 +43,17 @@ pub(crate) fn has_companions(path: &Path) -> bool {
 /// Gives the number of tiles.
 pub(crate) fn stage_archive(
     path: &Path,
-    (scene, labelling): (&Scene, &ZoomLabelling),
-    (style, options): (&MapStyle, &TileOptions),
+    web_map: WebMap,
     progress: Progress,
     staging: &mut Staging,
     warnings: &mut Warnings,
 ) -> Result<u64> {
+    let WebMap {
+        style,
+        options,
+        scene,
+        labelling,
+    } = web_map;
     let contents = Contents::new(scene, labelling);
     let sheet = Stylesheet::new(path, &contents, style, options, warnings);
 
@@ -62,14 +65,23 @@ pub(crate) fn stage_archive(
         })?;
     staging.write(&style_path(path), |out| writeln!(out, "{}", sheet.text()))?;
 
-    let folder = font_folder(path);
-    let fonts = &labelling.fonts;
-    staging.make_folder(&folder)?;
+    stage_fonts(&font_folder(path), &labelling.fonts, &sheet, staging)?;
+    Ok(tiles)
+}
+
+fn stage_fonts(
+    folder: &Path,
+    fonts: &WebFonts,
+    sheet: &Stylesheet,
+    staging: &mut Staging,
+) -> Result<()> {
+    staging.make_folder(folder)?;
     for (number, face) in fonts.faces.iter().enumerate() {
         staging.write(&folder.join(fonts.file_name(number)), |out| {
             out.write_all(&file_of(face))
         })?;
     }
+
     if fonts
         .faces
         .iter()
@@ -82,7 +94,7 @@ pub(crate) fn stage_archive(
     if sheet.has_shaped_markers() {
         staging.write(&folder.join(MARKER_FILE), |out| out.write_all(MARKER_FONT))?;
     }
-    Ok(tiles)
+    Ok(())
 }
 
 fn write_tiles(
@@ -205,10 +217,21 @@ fn metadata(contents: &Contents, sheet: &Stylesheet, options: &TileOptions) -> V
         (POINT_LAYER, contents.points.len()),
         (LINE_LAYER, contents.lines.len()),
     ];
-    let layers = layers.into_iter().filter(|(_, count)| *count > 0).map(|(id, _)| {
-        json!({"id": id, "minzoom": options.min_zoom, "maxzoom": options.max_zoom, "fields": fields})
+    let describe = |(id, _)| {
+        json!({
+            "id": id,
+            "minzoom": options.min_zoom,
+            "maxzoom": options.max_zoom,
+            "fields": fields,
+        })
+    };
+    let filled = layers.into_iter().filter(|(_, count)| *count > 0);
+    let mut metadata = json!({
+        "name": sheet.name,
+        "type": "overlay",
+        "generator": "maplabel",
+        "vector_layers": Vec::from_iter(filled.map(describe)),
     });
-    let mut metadata = json!({"name": sheet.name, "type": "overlay", "generator": "maplabel", "vector_layers": Vec::from_iter(layers)});
     if let Some(attribution) = sheet.attribution() {
         metadata["attribution"] = attribution.into();
     }
