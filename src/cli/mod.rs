@@ -109,9 +109,14 @@ fn run(cli: Cli) -> crate::Result<u8> {
     Ok(exit_code::DONE)
 }
 
+fn command() -> clap::Command {
+    // Deferred, so that no other command pays for it.
+    Cli::command().mut_subcommand("tiles", |tiles| tiles.defer(tiles::with_own_help))
+}
+
 fn parse(arguments: &[OsString]) -> Cli {
     // Clap's own short help would spread the long one over three lines a flag.
-    let mut command = Cli::command().mut_subcommand("tiles", tiles::with_own_help);
+    let mut command = command();
     if arguments.iter().any(|argument| argument == "-h") {
         command = command.mut_arg("progress", |flag| flag.hide(true));
         for name in ["render", "auto"] {
@@ -124,7 +129,7 @@ fn parse(arguments: &[OsString]) -> Cli {
 fn print_completions(shell: clap_complete::Shell) -> crate::Result<()> {
     // The generator panics on a failed write, so it writes to memory.
     let mut script = Vec::new();
-    clap_complete::generate(shell, &mut Cli::command(), "maplabel", &mut script);
+    clap_complete::generate(shell, &mut command(), "maplabel", &mut script);
     std::io::stdout()
         .write_all(&script)
         .map_err(|error| Error::writing(Path::new("standard output"), &error))
