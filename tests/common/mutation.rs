@@ -118,10 +118,9 @@ pub fn fuzz(seeds: Vec<Dataset>, outputs: &'static [&str], run: fn(&Path, &Path)
                 .unwrap();
             let before = peak_kilobytes();
             accepted += u64::from(run(&input, &output));
-            assert!(
-                peak_kilobytes() - before < RUNAWAY_KILOBYTES,
-                "a runaway allocation"
-            );
+            // Linux updates the peak lazily, so it can seem to fall while other tests run.
+            let growth = peak_kilobytes().saturating_sub(before);
+            assert!(growth < RUNAWAY_KILOBYTES, "a runaway allocation");
             cases += 1;
         }
         println!("{accepted} of {cases} cases were accepted");
