@@ -1,14 +1,11 @@
 """Features that are in memory: a GeoDataFrame, a GeoJSON dict, or anything with a geo interface."""
 
-import datetime
-import json
-import math
 import os
 from collections.abc import Iterable, Mapping
-from decimal import Decimal
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
 from maplabel._errors import DataError, UsageError, warn
+from maplabel._geojson import FeatureWriter
 from maplabel._settings import text_of
 
 
@@ -67,12 +64,14 @@ def features_of(source: Any, name: str) -> Features:
             "else with __geo_interface__"
         )
 
-    lines = []
+    writer, lines = FeatureWriter(), []
     for number, feature in enumerate(features):
         try:
-            lines.append(_line(feature))
+            lines.append(writer.line(feature))
         except (TypeError, ValueError) as fault:
             raise DataError(f"{name}: feature {number}: {fault}") from None
+    if writer.has_met_infinity:
+        warn([f"{name}: infinite values are taken as null; replace them with numbers or NaN"])
     return Features(
         "\n".join(lines), text_of("crs", crs) if crs else None, hasattr(source, "crs") and not crs
     )
@@ -89,62 +88,3 @@ def _with_plain_columns(frame: Any) -> Any:
     return frame.assign(
         **{column: frame[column].to_numpy().astype(str).astype(float) for column in narrow}
     )
-
-
-def _line(item: Any) -> str:
-    feature = getattr(item, "__geo_interface__", item)
-    if not isinstance(feature, Mapping):
-        raise TypeError(f"it is a {type(item).__name__}; give a GeoJSON feature or geometry")
-    if feature.get("type") == "FeatureCollection":
-        raise TypeError("it is a whole layer; give each layer as an argument of its own")
-    if feature.get("type") != "Feature":
-        feature = {"type": "Feature", "properties": {}, "geometry": feature}
-    # Shapely has such rings, and GeoJSON does not.
-    if (
-        isinstance(geometry := feature.get("geometry"), Mapping)
-        and geometry.get("type") == "LinearRing"
-    ):
-        feature = {**feature, "geometry": {**geometry, "type": "LineString"}}
-
-    try:
-        return _ENCODER.encode(feature)
-    except ValueError:
-        # JSON has no NaN. Few features do, so only those are searched.
-        return _ENCODER.encode(_finite(feature))
-
-
-def _finite(value: Any) -> Any:
-    if isinstance(value, float):
-        return value if math.isfinite(value) else None
-    if isinstance(value, Mapping):
-        return {key: _finite(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_finite(item) for item in value]
-    return value
-
-
-def _plain(value: Any) -> Any:
-    """What JSON can hold of a value from NumPy, pandas or Shapely."""
-    if type(value).__name__ in ("NAType", "NaTType"):
-        return None
-    if isinstance(value, datetime.date | datetime.time):
-        return value.isoformat()
-    if isinstance(value, Decimal):
-        return _finite(float(value))
-    if isinstance(value, Mapping):
-        return _finite(value)
-    if hasattr(value, "__geo_interface__"):
-        return value.__geo_interface__
-    if hasattr(value, "tolist") and getattr(getattr(value, "dtype", None), "kind", "") not in "mM":
-        return _finite(value.tolist())
-    if isinstance(value, bytes):
-        return value.hex()
-    # An interval from `pandas.cut`, a period, a UUID or a path is its text.
-    if str(value) != object.__repr__(value):
-        return str(value)
-    raise TypeError(
-        f"it has a value of the type {type(value).__name__}; make that text or a number"
-    )
-
-
-_ENCODER = json.JSONEncoder(allow_nan=False, default=_plain, separators=(",", ":"))

@@ -53,7 +53,8 @@ def test_a_crs_with_no_code_and_values_that_json_lacks(towns):
     few["share"] = np.array([0.5, np.nan, np.inf], dtype="float32")
     few["step"] = pd.cut([1, 5, 9], [0, 4, 10])
 
-    features = maplabel.render(few).anchors["features"]
+    with pytest.warns(maplabel.MaplabelWarning, match="infinite values are taken as null"):
+        features = maplabel.render(few).anchors["features"]
     values = [
         [one["properties"][key] for key in ["seen", "count", "share", "step"]] for one in features
     ]
