@@ -29,6 +29,8 @@ pub(super) struct Point {
 pub(super) struct Line<'a> {
     pub attributes: Attributes,
     pub text: CompactString,
+    /// From `color-by`.
+    pub color: Option<Color>,
     /// In the scene's px.
     pub pieces: &'a [Polyline],
 }
@@ -134,6 +136,7 @@ impl<'a> Contents<'a> {
                 Some(Line {
                     attributes: Attributes::of(scene, shape.entry?),
                     text: scene.text(&scene.entries[shape.entry? as usize]),
+                    color: shape.color,
                     pieces: &shape.outline.lines,
                 })
             });

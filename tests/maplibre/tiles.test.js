@@ -120,16 +120,35 @@ for (const [name, ...flags] of [
   });
 }
 
+/** The colours at these places of the window, from its middle. */
+function coloursAt(page, places) {
+  return page.evaluate((places) => {
+    const context = new OffscreenCanvas(900, 600).getContext("2d", { willReadFrequently: true });
+    context.drawImage(map.getCanvas(), 0, 0);
+    return places.map(([x, y]) => context.getImageData(450 + x, 300 + y, 1, 1).data.slice(0, 3).join());
+  }, places);
+}
+
+test("a line has the colour of its field, its dashes and its casing", async () => {
+  fs.writeFileSync(path.join(folder, "road.csv"), 'name,kind,wkt\nA,main,"LINESTRING(-20 0,20 0)"\n');
+  const looks = ["--color-by", "kind", "--colors", "red,lime", "--stroke-width", "8", "--dash", "24,24"];
+  const [page] = await open("road", "road.csv", "--label", "name", ...looks, "--casing", "blue", "--casing-width", "4");
+  await labelsAt(page, [0, 0], 7);
+
+  const along = await coloursAt(page, range(-200, 199, 1).map((x) => [x, 1]));
+  for (const colour of ["255,0,0", "0,0,255"]) {
+    assert(along.filter((found) => found === colour).length > 140, colour);
+  }
+  assert.deepEqual(await coloursAt(page, [[0, 6], [0, 12]]), ["0,0,255", "255,255,255"]);
+  assert.deepEqual(page.complaints, []);
+});
+
 test("a star is drawn on its point, in its colour", async () => {
   const input = writePoints("star.json", [[{ name: "Capital" }, 0.001, 0.001]]);
   const [page] = await open("star", input, "--marker", "star", "--marker-radius", "10", "--marker-color", "red");
   await labelsAt(page, [0.001, 0.001], 5);
-  const reds = await page.evaluate(() => {
-    const context = new OffscreenCanvas(900, 600).getContext("2d", { willReadFrequently: true });
-    context.drawImage(map.getCanvas(), 0, 0);
-    const isRed = ([x, y]) => context.getImageData(450 + x, 300 + y, 1, 1).data.join() === "255,0,0,255";
-    return [[0, 0], [0, -9], [0, 10], [-7, -8]].map(isRed);
-  });
+  const colours = await coloursAt(page, [[0, 0], [0, -9], [0, 10], [-7, -8]]);
+  const reds = colours.map((colour) => colour === "255,0,0");
   assert.deepEqual(reds, [true, true, false, false]);
   assert.deepEqual(page.complaints, []);
 });

@@ -32,8 +32,8 @@ pub(super) fn is_own_field(name: &str) -> bool {
     name.starts_with("lbl_") && OWN_FIELDS.iter().any(|(own, _)| *own == name)
 }
 
-/// The column and the row of a point's tile, and its place in that. MapLibre draws a point only from
-/// the tile that holds it, so tiles need no buffer for them.
+/// The column and the row of a point's tile, and its place in that. MapLibre draws a point only
+/// from the tile that holds it, so tiles need no buffer for them.
 pub(super) fn locate(point: &Point, zoom: u8) -> ([u32; 2], [f64; 2]) {
     let last = (u64::from(EXTENT) << zoom) - 1;
     let units = point
@@ -121,6 +121,9 @@ fn with_line(
     add_attributes(&mut feature, contents, &line.attributes);
     feature.add_tag_string("lbl_text", &line.text);
     feature.add_tag_uint("lbl_style", line.attributes.look.into());
+    if let Some(color) = line.color {
+        feature.add_tag_string("lbl_color", &css(color));
+    }
     Ok(feature.into_layer())
 }
 
