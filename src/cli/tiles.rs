@@ -18,10 +18,12 @@ Examples:
 #[derive(clap::Args)]
 pub struct Tiles {
     /// The first zoom; the world is 512 px wide at 0
-    #[arg(long, value_name = "ZOOM", value_parser = zoom, default_value_t = TileOptions::default().min_zoom)]
+    #[arg(long, value_name = "ZOOM", value_parser = zoom)]
+    #[arg(default_value_t = TileOptions::default().min_zoom)]
     min_zoom: u8,
     /// The last zoom that has tiles, and at which a label may first appear
-    #[arg(long, value_name = "ZOOM", value_parser = zoom, default_value_t = TileOptions::default().max_zoom)]
+    #[arg(long, value_name = "ZOOM", value_parser = zoom)]
+    #[arg(default_value_t = TileOptions::default().max_zoom)]
     max_zoom: u8,
     /// Where the files will be served, for the style [default: beside the page]
     #[arg(long, value_name = "URL")]
@@ -34,7 +36,8 @@ pub struct Tiles {
 const OWN_HELP: [(&str, &str); 7] = [
     (
         "output",
-        "A .pmtiles archive, with its style and fonts beside it; or a layer of the labels; repeatable",
+        "A .pmtiles archive, with its style and fonts beside it; or a layer of the labels; \
+         repeatable",
     ),
     (
         "force",

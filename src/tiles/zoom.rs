@@ -2,8 +2,8 @@
 
 /// The width of the world at zoom 0, and of a tile at its own, in px.
 pub(super) const WORLD: f64 = 512.0;
-/// Each step that is used costs a style two layers. With half as many, labels wait longer and 3% fewer
-/// are shown. Sixteenths are exact in binary, so a style's filter finds them again.
+/// Each step that is used costs a style two layers. With half as many, labels wait longer and 3%
+/// fewer are shown. Sixteenths are exact in binary, so a style's filter finds them again.
 pub(super) const STEPS_PER_ZOOM: u16 = 16;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -44,8 +44,8 @@ pub(super) fn degrees([x, y]: [f64; 2]) -> [f64; 2] {
     ]
 }
 
-/// Places that are near each other mostly are in the order of this key too. Work that is done in that
-/// order finds what it needs in the cache.
+/// Places that are near each other mostly are in the order of this key too. Work that is done in
+/// that order finds what it needs in the cache.
 pub(super) fn z_order(at: [f64; 2]) -> u32 {
     let [x, y] = at.map(|px| u32::from((px / WORLD * 65_536.0) as u16));
     (0..16).fold(0, |key, bit| {

@@ -1,8 +1,8 @@
 //! Labels on a plot, with leaders that cross nothing.
 //!
 //! A map's solver keeps a table of conflicts among a few candidates a label. Here a label has about
-//! a thousand, all round its point and far out, so conflicts are tested only as `search` meets them.
-//! Lengths are in points, from the lower left corner of the axes, with y up.
+//! a thousand, all round its point and far out, so conflicts are tested only as `search` meets
+//! them. Lengths are in points, from the lower left corner of the axes, with y up.
 
 mod candidates;
 mod geometry;

@@ -191,8 +191,8 @@ fn find_maplibre(folder: &Path) -> Result<PathBuf> {
         .find(|place| place.join(MAPLIBRE_FILES[0].0).is_file());
     found.ok_or_else(|| {
         Error::usage(format!(
-            "--maplibre {}: there is no maplibre-gl.mjs in it; run `npm install maplibre-gl@6`, and \
-             name node_modules/maplibre-gl",
+            "--maplibre {}: there is no maplibre-gl.mjs in it; run `npm install maplibre-gl@6`, \
+             and name node_modules/maplibre-gl",
             folder.display()
         ))
     })

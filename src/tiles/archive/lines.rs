@@ -33,7 +33,8 @@ pub(super) fn cut(lines: &[Polyline], px: f64, zoom: u8, is_last: bool) -> Vec<C
     cuts
 }
 
-/// Quarters a square of tiles until single ones are left, so a long line is clipped only a few times.
+/// Quarters a square of tiles until single ones are left, so a long line is clipped only a few
+/// times.
 fn descend(lines: &[Polyline], corner: [u32; 2], side: u32, cuts: &mut Vec<Cut>) {
     let [left, top] = corner.map(|tiles| f64::from(tiles) * WORLD);
     let length = f64::from(side) * WORLD;

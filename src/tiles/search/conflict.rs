@@ -107,7 +107,8 @@ impl Parting {
             (smaller(one, other), larger(one, other))
         };
         let ((x_begins, x_ends), (y_begins, y_ends)) = (overlap(0), overlap(1));
-        // Boxes that are apart round one and the same point would begin to overlap only beyond this.
+        // Boxes that are apart round one and the same point would begin to overlap only beyond
+        // this.
         const NEVER: f32 = 1e15;
         let ends = smaller(smaller(x_ends, y_ends), NEVER);
         if larger(x_begins, y_begins) < ends {

@@ -1,7 +1,8 @@
 //! Finds the shown labels near a point, at any scale.
 //!
-//! On the ground a label covers most when it first appears, and shrinks toward its point from there.
-//! So it is filed once, in a grid whose cells suit that zoom, and each cell holds only a few.
+//! On the ground a label covers most when it first appears, and shrinks toward its point from
+//! there. So it is filed once, in a grid whose cells suit that zoom, and each cell holds only a
+//! few.
 
 use foldhash::HashMap;
 
@@ -20,7 +21,8 @@ pub(super) struct Grids {
 
 struct Filed {
     number: u32,
-    /// In px of the grid, from the cell's corner. Most labels of a cell are ruled out by this alone.
+    /// In px of the grid, from the cell's corner. Most labels of a cell are ruled out by this
+    /// alone.
     hull: Sides,
 }
 

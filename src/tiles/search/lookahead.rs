@@ -1,10 +1,10 @@
 //! Prices a label's positions by the labels that they would delay. "Greater" and "lesser" here
 //! mean earlier and later in turn.
 //!
-//! A pass notes, for each label, the greater ones near enough to hold it back, and up to which scale
-//! each does so for each of its candidates. In the next pass, a greater label can then tell for each
-//! of its own positions when that label would appear, given all the others. It looks one label
-//! ahead: that a delayed label leaves room for a third is not counted.
+//! A pass notes, for each label, the greater ones near enough to hold it back, and up to which
+//! scale each does so for each of its candidates. In the next pass, a greater label can then tell
+//! for each of its own positions when that label would appear, given all the others. It looks one
+//! label ahead: that a delayed label leaves room for a third is not counted.
 
 use std::ops::Range;
 
@@ -89,8 +89,8 @@ impl Lookahead {
         }
     }
 
-    /// What a label costs the lesser ones in each of these lanes, from these steps on. It is in zooms
-    /// of its own waiting.
+    /// What a label costs the lesser ones in each of these lanes, from these steps on. It is in
+    /// zooms of its own waiting.
     pub fn prices(&self, label: usize, options: impl Iterator<Item = (usize, Step)>) -> Lanes {
         let mut prices = [0.0; LANES];
         let Some(own) = self.notes.candidates.get(label) else {

@@ -1,9 +1,9 @@
 //! Gives each label one position and a first zoom.
 //!
-//! Method: the labels are taken in turn, and each appears as early as those before it allow. `order`
-//! finds the turns, with the important first. What remains is the choice of position, which decides
-//! who is held back later. The first pass takes the earliest. Each further pass also counts what a
-//! position would delay, as `lookahead` has learnt from the pass before.
+//! Method: the labels are taken in turn, and each appears as early as those before it allow.
+//! `order` finds the turns, with the important first. What remains is the choice of position, which
+//! decides who is held back later. The first pass takes the earliest. Each further pass also counts
+//! what a position would delay, as `lookahead` has learnt from the pass before.
 //!
 //! Cost: a few grid cells for each label and zoom, and a few dozen neighbours.
 //!
@@ -34,9 +34,9 @@ pub(super) fn search(
     effort: Effort,
     progress: Progress,
 ) -> Vec<Option<Choice>> {
-    // Only so many of the first labels look ahead, as each costs 3 kB. They share a number of turns:
-    // one pass that looks ahead shows 5% more labels, and each further one under 1%. Fewer still
-    // have their order searched, which shows 8% more and takes as long as three passes.
+    // Only so many of the first labels look ahead, as each costs 3 kB. They share a number of
+    // turns: one pass that looks ahead shows 5% more labels, and each further one under 1%. Fewer
+    // still have their order searched, which shows 8% more and takes as long as three passes.
     let (most_ordered, most_leading, turns) = match effort {
         Effort::Fast => (2_000, 10_000, 10_000),
         Effort::Normal => (12_000, 100_000, 30_000),

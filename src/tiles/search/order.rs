@@ -1,7 +1,7 @@
 //! Decides whose turn it is.
 //!
-//! Strictly by weight, a gap stays empty for zooms on end because a slightly larger town will need it
-//! later, which costs an eighth of the labels. Strictly zoom by zoom, villages take the room of
+//! Strictly by weight, a gap stays empty for zooms on end because a slightly larger town will need
+//! it later, which costs an eighth of the labels. Strictly zoom by zoom, villages take the room of
 //! cities. So the next is the label that can appear soonest, after a head start that grows with its
 //! weight. A lesser label can thus go first only if it has room much earlier. And it never goes
 //! before a much greater one that is close to it, which it would hold back for many zooms.
@@ -31,8 +31,8 @@ const MUCH_GREATER: f32 = 2.0;
 const FAR_GREATER: f32 = 10.0;
 const CLOSE: f64 = 2.5;
 const GREATER_NEIGHBOURS: usize = 3;
-/// In zooms. A polygon's name has the whole polygon to stand in, so it lets the towns of its own zoom
-/// choose first. It keeps that turn, or towns would come before it for ever.
+/// In zooms. A polygon's name has the whole polygon to stand in, so it lets the towns of its own
+/// zoom choose first. It keeps that turn, or towns would come before it for ever.
 const WAIT_OF_AREA: f32 = 0.25;
 /// Turns are counted in these parts of a zoom.
 const TICKS: f32 = 32.0;
