@@ -237,7 +237,8 @@ class PluginTest(unittest.TestCase):
     def test_qgis_process(self):
         PROJECT.write(str(HOME / "towns.qgs"))
         # Debian's wrapper adds a flag that the program itself refuses.
-        program = shutil.which("qgis_process.bin") or "qgis_process"
+        usual = shutil.which("qgis_process")
+        program = shutil.which(f"{usual}.bin") or usual
         subprocess.run([program, "plugins", "enable", "maplabel_qgis"], check=True)
         command = [program, "--json", "run", "maplabel:placelabels"]
         command += [f"--PROJECT_PATH={HOME / 'towns.qgs'}", f"--OUTPUT={HOME / 'labels.gpkg'}"]
