@@ -64,9 +64,17 @@ def run(arguments: list[str], feedback: QgsProcessingFeedback) -> bool:
         raise QgsProcessingException(said.strip() or f"maplabel ended with {process.returncode}")
 
     for line in said.splitlines():
-        (feedback.pushWarning if line.startswith("warning") else feedback.pushInfo)(line)
+        if line.startswith("warning"):
+            feedback.pushWarning(line)
+        else:
+            feedback.pushInfo(without_flags(line))
     feedback.setProgress(100)
     return True
+
+
+def without_flags(line: str) -> str:
+    """The summary says which flag would save a dropped label, and here none can be given."""
+    return re.sub(r"[:;] [^:;]*--[^;]*", "", line) if " dropped, " in line else line
 
 
 def wait(process: subprocess.Popen[str], feedback: QgsProcessingFeedback) -> str:

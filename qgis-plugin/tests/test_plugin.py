@@ -228,6 +228,13 @@ class PluginTest(unittest.TestCase):
         self.assertTrue(any(50 < percent < 100 for percent in shown))
         self.assertEqual(shown[-1], 100)
 
+    def test_the_log_counts_dropped_labels_and_advises_no_flag(self):
+        feedback, log = Feedback(), []
+        feedback.pushInfo = log.append
+        run("placelabels", FRAME | {"SCALE": 10_000_000}, feedback)
+        self.assertRegex("\n".join(log), r"\d+ dropped, ")
+        self.assertNotIn("--", "\n".join(log))
+
     def test_a_finished_map(self):
         output = HOME / "map.svg"
         run("finishedmap", {"TITLE": 'Towns & "more"', "OUTPUT": str(output)})
