@@ -160,6 +160,19 @@ def test_labels_are_clear_in_a_file_of_any_resolution(ax, format, dpi):
         assert kept >= 95
 
 
+def test_many_labels_stay_when_the_text_grows_a_little(ax):
+    x, y, names = cloud(100)
+    ax.scatter(x, y, s=12)
+    texts = maplabel.annotate(ax, x, y, names, fontsize=8)
+    before = [text.xyann for text in texts]
+
+    plt.setp(texts, fontsize=8.5)
+    assert len(assert_clear(ax, texts)) == 100
+    kept = sum(text.xyann == old for text, old in zip(texts, before, strict=True))
+    # A search that is free to move them keeps fewer than 30.
+    assert 40 < kept < 100
+
+
 def test_labels_are_placed_again_when_the_limits_or_the_layout_change(ax):
     x, y, names = cloud(300)
     ax.scatter(x, y, s=8)

@@ -155,7 +155,11 @@ class Group:
             annotation.set_visible(True)
             box, frame = text_box(annotation, survey.renderer)
             annotation.set_visible(was_visible)
-            sizes[index] = box.width, box.height, frame
+
+            # With room for that, saving the figure need move no label.
+            is_level = annotation.get_rotation() % 180 == 0
+            growth = survey.growth(annotation.get_fontproperties()) if is_level else 1.0
+            sizes[index] = box.width, box.height * growth, frame
         return np.asarray(sizes * survey.points_per_pixel)
 
     def _move(

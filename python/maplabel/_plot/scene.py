@@ -12,7 +12,7 @@ LEAST_RADIUS = 1.0
 # The layout shifts by less than this from one resolution to another.
 SHIFT = 2.0
 # Text differs by less than this share from one resolution or format to another.
-GROWTH = 0.2
+GROWTH = 0.3
 
 
 class Label(NamedTuple):

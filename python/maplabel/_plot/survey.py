@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.collections import PathCollection
+from matplotlib.font_manager import FontProperties
 from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 from matplotlib.markers import MarkerStyle
@@ -16,6 +17,7 @@ from matplotlib.offsetbox import AnnotationBbox, OffsetBox
 from matplotlib.patches import FancyArrowPatch, Patch
 from matplotlib.table import Table
 from matplotlib.text import Annotation, Text
+from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Affine2D, Bbox, BboxBase
 from numpy.typing import NDArray
 
@@ -43,6 +45,19 @@ class Survey:
         self.points_per_pixel = 72 / ax.figure.dpi
         self.to_points = Affine2D().translate(-ax.bbox.x0, -ax.bbox.y0).scale(self.points_per_pixel)
         self.size = np.abs(ax.bbox.size) * self.points_per_pixel
+        self._growths: dict[FontProperties, float] = {}
+
+    def growth(self, font: FontProperties) -> float:
+        """How many times as high its lines become in print, and at least 1.
+
+        Before 3.11, matplotlib fits a line's height to the pixels, which can take a tenth off it.
+        """
+        if font not in self._growths:
+            probe = Text(text="lp", fontproperties=font, usetex=False, figure=self.ax.figure)
+            height = probe.get_window_extent(self.renderer).height * self.points_per_pixel
+            _, printed, _ = text_to_path.get_text_width_height_descent("lp", font, ismath=False)
+            self._growths[font] = max(1.0, printed / height) if height > 0 else 1.0
+        return self._growths[font]
 
     def markers(self, artists: Iterable[Artist | BboxBase]) -> Array:
         """The boxes of the markers that these artists draw."""

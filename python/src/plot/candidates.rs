@@ -28,6 +28,8 @@ const MOST_ON_MARKERS: usize = 25;
 /// For a label that has no leader, and another marker as near as its own.
 const COST_OF_DOUBT: f32 = 0.08;
 const COST_PER_RANK_BESIDE: f32 = 0.0005;
+/// For leaving a spot that is to be kept. It is more than a better look can gain.
+const COST_OF_MOVE: f32 = 0.2;
 
 #[derive(Clone, Copy)]
 pub struct Candidate {
@@ -49,7 +51,8 @@ pub struct Candidates<'a> {
 }
 
 impl<'a> Candidates<'a> {
-    pub fn new(scene: &'a Scene, obstacles: &'a Obstacles) -> Self {
+    /// `kept` has the spots that labels should stay in, and may be empty.
+    pub fn new(scene: &'a Scene, obstacles: &'a Obstacles, kept: &[Option<usize>]) -> Self {
         let longest = match scene.has_leaders {
             true => 0.42 * scene.size[0].max(scene.size[1]),
             false => 0.0,
@@ -64,7 +67,8 @@ impl<'a> Candidates<'a> {
         };
 
         let labels = (0..scene.labels.len()).into_par_iter();
-        let lists: Vec<_> = labels.map(|label| made.clear_spots(label)).collect();
+        let clear_spots = |label| made.clear_spots(label, kept.get(label).copied().flatten());
+        let lists: Vec<_> = labels.map(clear_spots).collect();
         made.all.reserve(lists.iter().map(Vec::len).sum());
         for list in lists {
             made.of_label
@@ -110,7 +114,7 @@ impl<'a> Candidates<'a> {
         self.obstacles.frame.encloses(body) && !self.obstacles.hard.touches(body)
     }
 
-    fn clear_spots(&self, label: usize) -> Vec<Candidate> {
+    fn clear_spots(&self, label: usize, kept: Option<usize>) -> Vec<Candidate> {
         let Some(at) = self.scene.labels[label].at else {
             return Vec::new();
         };
@@ -128,7 +132,7 @@ impl<'a> Candidates<'a> {
                 continue;
             };
 
-            let cost = if spot.has_leader() {
+            let mut cost = if spot.has_leader() {
                 let ray = &mut rays[spot.direction];
                 if !ray.extend(spot.length + GAP, self.obstacles) {
                     continue;
@@ -140,6 +144,9 @@ impl<'a> Candidates<'a> {
                 let is_doubtful = self.is_doubtful(body, Rect::around(at, radius));
                 COST_PER_RANK_BESIDE * number as f32 + if is_doubtful { COST_OF_DOUBT } else { 0.0 }
             };
+            if kept.is_some_and(|kept| kept != number) {
+                cost += COST_OF_MOVE;
+            }
 
             let list = match self.obstacles.markers.touches(body.grown(MARGIN)) {
                 true => &mut on_markers,

@@ -26,7 +26,7 @@ use scene::Scene;
 type Placed = (usize, Xy, Xy, Option<f32>);
 
 /// `prior` has each label's spot in an earlier placement. With `only_mend`, that is given back
-/// unchanged if it is still clear.
+/// unchanged if it is still clear, and otherwise each move has a cost.
 #[pyfunction]
 pub fn place_on_plot(
     py: Python,
@@ -36,7 +36,8 @@ pub fn place_on_plot(
 ) -> PyResult<Vec<Option<Placed>>> {
     work(py, || {
         let obstacles = Obstacles::new(&scene);
-        let candidates = Candidates::new(&scene, &obstacles);
+        let kept = if only_mend { &prior[..] } else { &[] };
+        let candidates = Candidates::new(&scene, &obstacles, kept);
         let spots = match only_mend && candidates.are_still_clear(&prior) {
             true => prior,
             false => search::search(&candidates, &prior, only_mend),
