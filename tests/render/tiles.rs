@@ -203,6 +203,24 @@ fn a_label_takes_the_side_that_delays_no_one() {
 }
 
 #[test]
+fn a_town_waits_for_a_slightly_larger_one_that_it_would_cover() {
+    // The city must wait for the capital. The town has room long before, right over the city.
+    let scratch = Scratch::new();
+    let places = [
+        weighted("Capital", 21.0, 0.0, json!(100)),
+        weighted("City with a long name", 0.0, 0.0, json!(90)),
+        weighted("Au", -0.7, 0.0, json!(80)),
+    ];
+    let flags = ["--priority", "n", "--positions", "E", "--no-stack"];
+    let [alone, with_town] = [2, 3].map(|count| {
+        write_layer(&scratch, &places[..count]);
+        first_zoom(&solve(&scratch, "in.geojson", &flags)[1]).unwrap()
+    });
+    assert!(alone > 1.5);
+    assert_eq!(with_town, alone);
+}
+
+#[test]
 fn each_feature_without_a_label_has_its_reason_and_is_counted() {
     let scratch = Scratch::new();
     let nowhere = json!({"type": "Feature", "properties": {"name": "Nowhere"}, "geometry": null});

@@ -8,7 +8,8 @@
 
 use std::ops::Range;
 
-use super::conflict::{Parting, Shown, clear_from, least, may_meet, raise_to, way};
+use super::conflict::{Shown, clear_from, raise_to};
+use super::rival::Rival;
 use crate::tiles::label::{Candidates, LANES, Lanes};
 use crate::tiles::zoom::Step;
 
@@ -17,7 +18,7 @@ use crate::tiles::zoom::Step;
 pub(super) const FORESIGHT: f32 = 1.7;
 /// How much more a label's share of the weight counts than its share of the number. On the
 /// benchmark's scenes, 1 to 3 do about alike.
-const WORTH_OF_WEIGHT: f64 = 2.0;
+pub(super) const WORTH_OF_WEIGHT: f64 = 2.0;
 
 /// What a pass leaves for the next.
 #[derive(Default)]
@@ -70,8 +71,7 @@ pub(super) struct Lookahead {
     holding: Vec<Vec<u32>>,
     /// For each label, what one zoom of its waiting costs.
     urgency: Vec<f32>,
-    /// A label that is delayed beyond this scale is not shown at all, and is delayed no more.
-    never: f32,
+    last: Step,
 }
 
 impl Lookahead {
@@ -85,50 +85,25 @@ impl Lookahead {
             notes,
             holding,
             urgency: urgencies(outcomes, last),
-            never: 2.0 * last.scale(),
+            last,
         }
     }
 
-    /// What a label costs the lesser ones in each of these lanes, from these steps on. It is in
-    /// zooms of its own waiting.
-    pub fn prices(&self, label: usize, options: impl Iterator<Item = (usize, Step)>) -> Lanes {
+    /// What a label costs the lesser ones in each of its `options`. It is in zooms of its own
+    /// waiting.
+    pub fn prices(&self, label: usize, own: &Candidates, options: &[(usize, Shown)]) -> Lanes {
         let mut prices = [0.0; LANES];
-        let Some(own) = self.notes.candidates.get(label) else {
-            return prices;
-        };
-        let options: Vec<_> = options
-            .map(|(lane, step)| (lane, Shown::new(own, lane, step.scale())))
-            .collect();
-        if options.len() < 2 {
-            return prices;
-        }
-
-        for &index in &self.holding[label] {
+        let holding = self.holding.get(label).filter(|_| options.len() > 1);
+        for &index in holding.into_iter().flatten() {
             let lesser = self.notes.holds[index as usize].lesser as usize;
-            let (candidates, otherwise) =
-                (&self.notes.candidates[lesser], self.clear_without(index));
-            let way = way(own.at, candidates.at);
-            if !may_meet(own.hull, candidates.hull, way, least(&otherwise)) {
-                continue;
-            }
-
-            let score = |mut scales: Lanes| {
-                raise_to(&mut scales, &otherwise);
-                least(&std::array::from_fn(|lane| {
-                    scales[lane] * candidates.handicap[lane]
-                }))
-                .min(self.never)
+            let rival = Rival {
+                candidates: &self.notes.candidates[lesser],
+                clear_from: self.clear_without(index),
+                last: self.last,
             };
-            let unhindered = score([0.0; LANES]);
-
-            let parting = Parting::of(way);
-            let of_marker = parting.clear_of_marker(&own.marker, candidates);
             let rate = self.urgency[lesser] / self.urgency[label];
-            for (lane, shown) in &options {
-                let hindered = score(parting.clear_of_text(shown, candidates, of_marker));
-                if hindered > unhindered {
-                    prices[*lane] += rate * (hindered / unhindered).log2();
-                }
+            for (price, delay) in prices.iter_mut().zip(rival.delays(own, options)) {
+                *price += rate * delay;
             }
         }
         prices

@@ -2,8 +2,9 @@
 //!
 //! Method: the labels are taken in turn, and each appears as early as those before it allow.
 //! `order` finds the turns, with the important first. What remains is the choice of position, which
-//! decides who is held back later. The first pass takes the earliest. Each further pass also counts
-//! what a position would delay, as `lookahead` has learnt from the pass before.
+//! decides who is held back later, so each position is priced by what it would delay. The first
+//! pass asks that only of the points under a label. Further passes ask it of all neighbours, as
+//! `lookahead` has learnt them from the pass before.
 //!
 //! Cost: a few grid cells for each label and zoom, and a few dozen neighbours.
 //!
@@ -12,8 +13,10 @@
 mod conflict;
 mod grid;
 mod lookahead;
+mod neighbours;
 mod order;
 mod pass;
+mod rival;
 
 use crate::solve::{Effort, Progress};
 use crate::tiles::label::Label;

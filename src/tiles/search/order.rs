@@ -4,33 +4,25 @@
 //! it later, which costs an eighth of the labels. Strictly zoom by zoom, villages take the room of
 //! cities. So the next is the label that can appear soonest, after a head start that grows with its
 //! weight. A lesser label can thus go first only if it has room much earlier. And it never goes
-//! before a much greater one that is close to it, which it would hold back for many zooms.
+//! before a greater one that it would hold back for long.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use foldhash::HashSet;
-use rstar::RTree;
-use rstar::primitives::GeomWithData;
-use smallvec::SmallVec;
 
-use super::lookahead::Lookahead;
-use super::pass::Pass;
-use crate::plane::{Xy, distance};
+use super::lookahead::WORTH_OF_WEIGHT;
+use super::neighbours::Neighbours;
+use super::pass::{Pass, Pending};
+use crate::plane::Xy;
 use crate::tiles::label::Label;
 use crate::tiles::zoom::Step;
 
 /// A label of the mean weight of those shown has a head start of log2(1 + this) zooms over one that
 /// weighs nothing. It was set where the scenes of `benches/web.js` lose least of count and weight.
-const HEAD_START: f32 = 0.8;
+const HEAD_START: f32 = 1.2;
 /// In px: about the room that one label has on a full map.
 const ROOM: Xy = [64.0, 32.0];
-/// A label lets a neighbour go first that is this many times as heavy, if it is close: within
-/// `CLOSE` px for each time as heavy, counting up to `FAR_GREATER`. Only the nearest few are asked.
-const MUCH_GREATER: f32 = 2.0;
-const FAR_GREATER: f32 = 10.0;
-const CLOSE: f64 = 2.5;
-const GREATER_NEIGHBOURS: usize = 3;
 /// In zooms. A polygon's name has the whole polygon to stand in, so it lets the towns of its own
 /// zoom choose first. It keeps that turn, or towns would come before it for ever.
 const WAIT_OF_AREA: f32 = 0.25;
@@ -46,9 +38,9 @@ pub(super) fn place_in_order(
 ) -> Vec<usize> {
     const BETWEEN_REPORTS: usize = 1024;
     let [first, last] = steps.map(|step| step.zoom() as f32);
-    let (means, greater) = rayon::join(
+    let (means, neighbours) = rayon::join(
         || mean_weights(labels, steps[1].level() + 2),
-        || greater_neighbours(labels),
+        || Neighbours::new(labels),
     );
     let turn = |number: usize, zoom: f32| {
         let (label, zoom) = (&labels[number], zoom.min(last + 1.0));
@@ -80,7 +72,6 @@ pub(super) fn place_in_order(
     // For each label that is not placed yet, those that wait for it.
     let mut waiting = vec![Some(Vec::new()); labels.len()];
     let mut order = Vec::with_capacity(labels.len());
-    let blind = &mut Lookahead::default();
     while let Some(Reverse(due @ (_, _, number))) = queue.pop() {
         crate::interrupt::check();
         if !labels[number].is_area {
@@ -92,18 +83,28 @@ pub(super) fn place_in_order(
             continue;
         }
 
-        let scale = f64::from(zooms[number].min(last)).exp2();
-        let mut close = greater[number].iter().filter(|(other, apart)| {
-            let ratio = labels[*other].weight / labels[number].weight;
-            apart * scale < CLOSE * f64::from(ratio.clamp(MUCH_GREATER, FAR_GREATER))
-        });
-        let pending = close.find(|(other, _)| waiting[*other].is_some());
-        if let Some(behind) = pending.and_then(|(other, _)| waiting[*other].as_mut()) {
-            behind.push(Reverse(now));
+        // One that is never shown delays nobody.
+        let (label, zoom) = (&labels[number], zooms[number]);
+        let near = match zoom <= last {
+            true => neighbours.under(number, zoom, |other| waiting[other].is_some()),
+            false => Vec::new(),
+        };
+        let mean = means[zoom.min(last) as usize];
+        let urgency = |label: &Label| 1.0 + WORTH_OF_WEIGHT as f32 * label.weight / mean;
+        let pending = |other: usize| Pending {
+            number: other,
+            label: &labels[other],
+            is_greater: other < number && labels[other].weight > label.weight,
+            rate: urgency(&labels[other]) / urgency(label),
+        };
+        let pending: Vec<_> = near.into_iter().map(pending).collect();
+        if let Some(greater) = pass.place_unless_in_the_way(label, &pending) {
+            waiting[greater.number]
+                .get_or_insert_default()
+                .push(Reverse(now));
             continue;
         }
 
-        pass.place(&labels[number], blind);
         queue.extend(waiting[number].take().into_iter().flatten());
         order.push(number);
         if order.len().is_multiple_of(BETWEEN_REPORTS) {
@@ -111,41 +112,6 @@ pub(super) fn place_in_order(
         }
     }
     order
-}
-
-/// For each point, the nearest points that are much greater, with their distances.
-fn greater_neighbours(labels: &[Label]) -> Vec<SmallVec<[(usize, f64); GREATER_NEIGHBOURS]>> {
-    let point_of = |number: usize| {
-        let spot = labels[number]
-            .spots
-            .first()
-            .filter(|_| !labels[number].is_area)?;
-        Some(GeomWithData::new(spot.at, number))
-    };
-
-    let mut all = Vec::with_capacity(labels.len());
-    let (mut tree, mut filed) = (RTree::new(), 0);
-    // A pile of points on one spot is filed once, or each search would go through it all.
-    let mut spots = HashSet::default();
-    for (number, label) in labels.iter().enumerate() {
-        while labels[filed].rank < label.rank || labels[filed].weight > MUCH_GREATER * label.weight
-        {
-            if let Some(point) =
-                point_of(filed).filter(|point| spots.insert(point.geom().map(f64::to_bits)))
-            {
-                tree.insert(point);
-            }
-            filed += 1;
-        }
-        let nearest = point_of(number).into_iter().flat_map(|own| {
-            let others = tree
-                .nearest_neighbor_iter(*own.geom())
-                .take(GREATER_NEIGHBOURS);
-            others.map(move |other| (other.data, distance(*own.geom(), *other.geom())))
-        });
-        all.push(nearest.collect());
-    }
-    all
 }
 
 /// For each whole zoom, about the mean weight of the labels shown: the first in each label's room.

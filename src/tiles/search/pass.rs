@@ -5,11 +5,26 @@ use smallvec::SmallVec;
 use super::conflict::{Shown, clear_from, least, may_meet, raise_to, way};
 use super::grid::Grids;
 use super::lookahead::{FORESIGHT, Lookahead, Notes};
+use super::rival::Rival;
 use crate::tiles::label::{Candidates, LANES, Label, Lanes, Sides};
 use crate::tiles::zoom::Step;
 
 /// In zooms: how much later than it could a label appears at most, to leave room for others.
 const MOST_WAIT: f32 = 0.51;
+/// In zooms of its own waiting: how long a label may hold back a greater one whose turn is later.
+const MOST_DELAY: f32 = 1.5;
+/// How much a delay counts that is judged before the other labels are placed. Some of those would
+/// have caused it anyway.
+const TRUST: f32 = 0.4;
+
+/// A point near a label that is about to be placed, whose own turn has not come.
+pub(super) struct Pending<'a> {
+    pub number: usize,
+    pub label: &'a Label<'a>,
+    pub is_greater: bool,
+    /// What a zoom of its waiting costs, in zooms of that label's.
+    pub rate: f32,
+}
 
 /// Where a label stands, and from when.
 #[derive(Clone, Copy)]
@@ -63,7 +78,25 @@ struct Trial {
     near: Vec<(u32, Lanes)>,
 }
 
+/// Each option comes with its own cost, to which its lane's price is added.
+fn cheapest(options: &[(Choice, f32)], prices: &Lanes) -> Option<Choice> {
+    let total = |(choice, own): &&(Choice, f32)| own + prices[usize::from(choice.lane)];
+    let best = options.iter().min_by(|a, b| total(a).total_cmp(&total(b)));
+    best.map(|(choice, _)| *choice)
+}
+
 impl Trial {
+    fn as_shown(&self, options: &[(Choice, f32)]) -> SmallVec<[(usize, Shown); LANES]> {
+        let shown = |(choice, _): &(Choice, f32)| {
+            let lane = usize::from(choice.lane);
+            (
+                lane,
+                Shown::new(&self.candidates, lane, choice.step.scale()),
+            )
+        };
+        options.iter().map(shown).collect()
+    }
+
     /// With the cost of its looks.
     fn scores(&self) -> Lanes {
         std::array::from_fn(|lane| self.clear_from[lane] * self.candidates.handicap[lane])
@@ -95,46 +128,80 @@ impl Pass {
         scales.fold(f32::INFINITY, f32::min).log2()
     }
 
+    /// Places a label where it delays those least that `lookahead` knows of.
     pub fn place(&mut self, label: &Label, lookahead: &mut Lookahead) {
-        let choice = self.choose(self.choices.len(), label, lookahead);
-        self.choices.push(choice);
-    }
-
-    fn choose(
-        &mut self,
-        number: usize,
-        label: &Label,
-        lookahead: &mut Lookahead,
-    ) -> Option<Choice> {
-        let (least_scale, takes_notes) = (self.steps[0].scale(), self.notes.is_some());
-        let trials =
-            (0..label.spots.len()).map(|spot| self.try_spot(label, spot, least_scale, takes_notes));
-        let Some(trial) = trials.min_by(|a, b| least(&a.scores()).total_cmp(&least(&b.scores())))
-        else {
-            self.notes.iter_mut().for_each(Notes::skip);
-            return None;
+        let number = self.choices.len();
+        let Some(trial) = self.best_spot(label) else {
+            return self.skip();
         };
 
         // A polygon may have moved to another spot, of which the last pass knows nothing.
         let options = self.bearable(&trial);
         let prices = match label.is_area {
             true => [0.0; LANES],
-            false => lookahead.prices(
-                number,
-                options
-                    .iter()
-                    .map(|(choice, _)| (choice.lane.into(), choice.step)),
-            ),
+            false => lookahead.prices(number, &trial.candidates, &trial.as_shown(&options)),
         };
-        let total = |(choice, own): &(Choice, f32)| own + prices[usize::from(choice.lane)];
-        let choice = options
-            .into_iter()
-            .min_by(|a, b| total(a).total_cmp(&total(b)))
-            .map(|(choice, _)| choice);
+        let shown = self.settle(trial, cheapest(&options, &prices));
+        lookahead.update(number, shown.as_ref());
+    }
 
+    /// Places a label where it delays these points least, as things stand. Where it would still
+    /// hold a greater one back for long, it is not placed, and that one is given.
+    pub fn place_unless_in_the_way<'a>(
+        &mut self,
+        label: &Label,
+        pending: &'a [Pending],
+    ) -> Option<&'a Pending<'a>> {
+        let Some(trial) = self.best_spot(label) else {
+            self.skip();
+            return None;
+        };
+        let options = self.bearable(&trial);
+        let shown = trial.as_shown(&options);
+
+        let mut costs = Vec::with_capacity(pending.len());
+        for other in pending {
+            let theirs = self.try_spot(other.label, 0, self.steps[0].scale(), false);
+            let rival = Rival {
+                candidates: &theirs.candidates,
+                clear_from: theirs.clear_from,
+                last: self.steps[1],
+            };
+            let delays = rival.delays(&trial.candidates, &shown);
+            costs.push(delays.map(|delay| other.rate * delay));
+        }
+        let price = |lane: usize| TRUST * costs.iter().map(|cost| cost[lane]).sum::<f32>();
+        let choice = cheapest(&options, &std::array::from_fn(price));
+
+        for (other, cost) in pending.iter().zip(costs) {
+            let is_long = |choice: Choice| cost[usize::from(choice.lane)] > MOST_DELAY;
+            if other.is_greater && choice.is_some_and(is_long) {
+                return Some(other);
+            }
+        }
+        self.settle(trial, choice);
+        None
+    }
+
+    /// Passes over a label that has nowhere to stand.
+    fn skip(&mut self) {
+        self.notes.iter_mut().for_each(Notes::skip);
+        self.choices.push(None);
+    }
+
+    fn best_spot(&mut self, label: &Label) -> Option<Trial> {
+        let (least_scale, takes_notes) = (self.steps[0].scale(), self.notes.is_some());
+        let trials =
+            (0..label.spots.len()).map(|spot| self.try_spot(label, spot, least_scale, takes_notes));
+        trials.min_by(|a, b| least(&a.scores()).total_cmp(&least(&b.scores())))
+    }
+
+    /// Gives a label its turn and this choice, and notes it for the next pass.
+    fn settle(&mut self, trial: Trial, choice: Option<Choice>) -> Option<Shown> {
+        let (number, takes_notes) = (self.choices.len(), self.notes.is_some());
+        self.choices.push(choice);
         let shown = choice
             .map(|choice| Shown::new(&trial.candidates, choice.lane.into(), choice.step.scale()));
-        lookahead.update(number, shown.as_ref());
 
         if let (Some(choice), Some(shown)) = (choice, shown) {
             let hulls = [shown.hull(), trial.candidates.hull];
@@ -160,7 +227,7 @@ impl Pass {
                 .map(|(index, until)| (self.placed[index as usize].label, until));
             notes.add(trial.candidates, least(&trial.clear_from), near);
         }
-        choice
+        shown
     }
 
     fn try_spot(
