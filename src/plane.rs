@@ -188,6 +188,27 @@ pub(crate) fn simplified(line: &[Xy], tolerance: f64) -> Polyline {
     kept
 }
 
+/// One round of Chaikin's corner cutting, for a line in px. Its ends stay.
+pub(crate) fn rounded(line: &[Xy], deepest_cut: f64) -> Polyline {
+    // A shorter segment does not read as straight.
+    const LEAST_TO_ROUND: f64 = 3.0;
+
+    let mut smooth = vec![line[0]];
+    for corner in line.windows(3) {
+        let arms = [corner[0], corner[2]].map(|end| (end, distance(corner[1], end)));
+        if arms.iter().all(|(_, length)| *length < LEAST_TO_ROUND) {
+            smooth.push(corner[1]);
+        } else {
+            let cut = |(end, length): (Xy, f64)| {
+                between(corner[1], end, (deepest_cut / length).min(0.25))
+            };
+            smooth.extend(arms.map(cut));
+        }
+    }
+    smooth.extend(line.last());
+    smooth
+}
+
 /// By the even-odd rule, for closed rings.
 pub(crate) fn contains(rings: &[Polyline], [x, y]: Xy) -> bool {
     let crosses = |[a, b]: [Xy; 2]| {
