@@ -4,14 +4,18 @@
 
 use std::path::PathBuf;
 
-use super::Placement;
 use super::output::Kind;
+use super::{Map, Placement};
 use crate::error::Warnings;
-use crate::format::Ability;
+use crate::format::{Ability, Format};
 use crate::scene::{Scene, StyledLayer};
+use crate::sidecars::has_extension;
 use crate::solve::Solver;
 use crate::staging::is_standard_stream;
 use crate::style::{Crowding, MapStyle, Symbol};
+use crate::tiles::is_setting_of_tiles;
+
+const NAMED_BY_EXTENSION: &str = "each output's extension names its format";
 
 impl Placement {
     pub(super) fn warn_of_idle_settings(&mut self) {
@@ -45,6 +49,47 @@ impl Placement {
         };
         check.outputs(outputs, kinds);
     }
+}
+
+/// `kinds` are the outputs' formats, with None for an archive.
+pub(super) fn warn_of_settings_idle_in_tiles(
+    map: &Map,
+    scene: &Scene,
+    kinds: &[Option<Format>],
+    warnings: &mut Warnings,
+) {
+    let (mut given, others): (Vec<_>, Vec<_>) =
+        map.given.iter().partition(|flag| is_setting_of_tiles(flag));
+    for flag in others {
+        warnings.push(format!("--{flag} has no effect on tiles"));
+    }
+
+    let labelled = || scene.layers.iter().filter(|layer| layer.label.is_some());
+    // Unlike on a page, it spaces the names of polygons too.
+    given.retain(|flag| *flag != "density" || !labelled().any(|layer| layer.data.has_polygons));
+    let mut check = Check {
+        given: &given,
+        warnings,
+    };
+    check.looks(scene, &map.style);
+    check.layers(scene);
+
+    let has_lines = labelled().any(StyledLayer::labels_lines);
+    let has_points = labelled().any(|layer| layer.data.has_points);
+    let absence = "tiles have only the names of polygons";
+    check.need(&["color-by", "opacity"], has_points || has_lines, absence);
+    check.need(
+        &["stroke", "stroke-width"],
+        has_lines,
+        "the tiles have no lines",
+    );
+    check.need(&["dash"], has_lines || scene.shapes.is_empty(), absence);
+
+    check.anchors(kinds.iter().flatten().copied());
+    let needs_format = map
+        .outputs()
+        .any(|path| Format::from_path(path).is_none() && !has_extension(path, &["pmtiles"]));
+    check.need(&["to"], needs_format, NAMED_BY_EXTENSION);
 }
 
 struct Check<'a> {
@@ -250,19 +295,23 @@ impl Check<'_> {
             "no SVG is written",
         );
 
-        let has_anchors = kinds.iter().any(|kind| matches!(kind, Kind::Anchors(_)));
-        let has_table = kinds
-            .iter()
-            .any(|kind| matches!(kind, Kind::Anchors(format) if format.has(Ability::Cells)));
-        let of_anchors = ["anchor-geometry", "anchors-crs", "placed-only", "no-qml"];
-        self.need(&of_anchors, has_anchors, "no anchors are written");
-        self.need(&["raw-cells"], has_table, "no CSV is written");
+        self.anchors(kinds.iter().filter_map(|kind| match kind {
+            Kind::Anchors(format) => Some(*format),
+            _ => None,
+        }));
 
         let needs_format = outputs.iter().any(|path| Kind::of_path(path).is_none());
+        self.need(&["to"], needs_format, NAMED_BY_EXTENSION);
+    }
+
+    fn anchors(&mut self, mut formats: impl Iterator<Item = Format> + Clone) {
+        let of_anchors = ["anchor-geometry", "anchors-crs", "placed-only", "no-qml"];
         self.need(
-            &["to"],
-            needs_format,
-            "each output's extension names its format",
+            &of_anchors,
+            formats.clone().next().is_some(),
+            "no anchors are written",
         );
+        let has_table = formats.any(|format| format.has(Ability::Cells));
+        self.need(&["raw-cells"], has_table, "no CSV is written");
     }
 }

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use super::Map;
 use super::anchors::crs_of_anchors;
 use super::framing::Datasets;
+use super::idle::warn_of_settings_idle_in_tiles;
 use super::output::{check_written, pipe_last};
 use super::report::stage_json;
 use super::stopwatch::Stopwatch;
@@ -19,9 +20,7 @@ use crate::staging::{Staging, despite_closed_pipe, is_standard_stream};
 use crate::style::{CrsChoice, Origin};
 use crate::text::Typesetter;
 use crate::text_file::shown_input;
-use crate::tiles::{
-    TileOptions, WebMap, ZoomLabelling, frame_world, is_setting_of_tiles, stage_archive, style_path,
-};
+use crate::tiles::{TileOptions, WebMap, ZoomLabelling, frame_world, stage_archive, style_path};
 
 /// In px. `auto` would fit the type to a crowded page, where a web map makes room by zooming.
 const AUTO_FONT_SIZE: &str = "12";
@@ -55,10 +54,6 @@ impl Map {
 
     fn run_tiles(&self, kinds: Vec<Kind>, options: &TileOptions) -> Result<TileReport> {
         let warnings = &mut Warnings::default();
-        for flag in self.given.iter().filter(|flag| !is_setting_of_tiles(flag)) {
-            warnings.push(format!("--{flag} has no effect on tiles"));
-        }
-
         let mut watch = Stopwatch::new(self, Vec::new());
         let datasets = watch.time("read", || self.load(&self.layers, warnings))?;
         check_on_earth(&datasets)?;
@@ -71,6 +66,7 @@ impl Map {
         let scene = watch.time("project", || {
             map.project_world(&datasets, options, warnings)
         })?;
+        warn_of_settings_idle_in_tiles(self, &scene, &kinds, warnings);
 
         let labelling = watch.time("place", || {
             let typesetter = &mut Typesetter::new(&self.resources.fonts);
@@ -100,7 +96,9 @@ impl Map {
             return Err(Error::usage("the map has no layers; add one"));
         }
         if self.is_atlas() {
-            return Err(Error::usage("tiles have no pages; leave out --each"));
+            return Err(Error::usage(
+                "tiles have no pages; leave out --each, or `each` in the map file",
+            ));
         }
         if self.style.outputs.is_empty() {
             return Err(Error::usage(
@@ -176,7 +174,10 @@ impl Map {
         let datasets = self.restyled(datasets);
         let scene = world.project(&datasets, &mut Room::default(), warnings)?;
 
-        let remedy = "give --auto, or give the layer a `label` in a map.toml";
+        let remedy = match self.style.auto {
+            true => "give the layer a `label` in a map.toml",
+            false => "give --auto, or give the layer a `label` in a map.toml",
+        };
         let unlabelled = scene
             .layers
             .iter()
