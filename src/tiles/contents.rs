@@ -1,19 +1,19 @@
 //! The features of an archive, and the styles that their `lbl_style` numbers stand for.
 
-use compact_str::CompactString;
 use foldhash::HashMap;
 use rayon::prelude::*;
 
-use super::labelling::{ShownLabel, ZoomLabelling};
+use super::labelling::{ShownLabel, ZoomLabelling, precedence};
 use super::zoom::{Step, z_order};
 use crate::geometry::Bounds;
 use crate::layer::Value;
 use crate::plane::{Polyline, Xy, bounds_of};
-use crate::scene::{Marker, Scene};
+use crate::scene::{Chain, Marker, Scene, Site};
 use crate::style::{Color, Position};
 
 pub(super) const POINT_LAYER: &str = "labels";
 pub(super) const LINE_LAYER: &str = "lines";
+pub(super) const NAME_LAYER: &str = "line_names";
 
 /// A label, a marker, or both. It has copies of all that it needs, as it is read for each zoom, and
 /// the input is seldom in the order of the tiles.
@@ -28,11 +28,20 @@ pub(super) struct Point {
 
 pub(super) struct Line<'a> {
     pub attributes: Attributes,
-    pub text: CompactString,
     /// From `color-by`.
     pub color: Option<Color>,
     /// In the scene's px.
     pub pieces: &'a [Polyline],
+}
+
+/// Lines that share a name, joined end to end, for MapLibre to set that name along.
+pub(super) struct LineName<'a> {
+    /// Those of one of the lines.
+    pub attributes: Attributes,
+    pub site: &'a Site,
+    pub chains: &'a [Chain],
+    /// Zero for the most important. Equals share a number, which spares MapLibre work.
+    pub order: u32,
 }
 
 pub(super) struct Attributes {
@@ -66,6 +75,7 @@ pub(super) struct Contents<'a> {
     pub labelling: &'a ZoomLabelling,
     pub points: Vec<Point>,
     pub lines: Vec<Line<'a>>,
+    pub line_names: Vec<LineName<'a>>,
     pub text_styles: Vec<TextStyle>,
 }
 
@@ -126,25 +136,12 @@ impl<'a> Contents<'a> {
         };
         let points = places.into_iter().map(point).collect();
 
-        let named = scene
-            .shapes
-            .iter()
-            .filter(|shape| scene.layer_of(shape.look).labels_lines());
-        let lines = named
-            .filter(|shape| !shape.outline.lines.is_empty())
-            .filter_map(|shape| {
-                Some(Line {
-                    attributes: Attributes::of(scene, shape.entry?),
-                    text: scene.text(&scene.entries[shape.entry? as usize]),
-                    color: shape.color,
-                    pieces: &shape.outline.lines,
-                })
-            });
         Self {
             scene,
             labelling,
             points,
-            lines: lines.collect(),
+            lines: lines(scene),
+            line_names: line_names(scene),
             text_styles,
         }
     }
@@ -163,6 +160,43 @@ impl<'a> Contents<'a> {
         }
         bounds
     }
+}
+
+fn lines(scene: &Scene) -> Vec<Line<'_>> {
+    let mut lines = Vec::new();
+    for shape in &scene.shapes {
+        let is_named = scene.layer_of(shape.look).labels_lines();
+        if let Some(entry) = shape
+            .entry
+            .filter(|_| is_named && !shape.outline.lines.is_empty())
+        {
+            lines.push(Line {
+                attributes: Attributes::of(scene, entry),
+                color: shape.color,
+                pieces: &shape.outline.lines,
+            });
+        }
+    }
+    lines
+}
+
+fn line_names(scene: &Scene) -> Vec<LineName<'_>> {
+    let firsts = scene.sites.iter().filter(|site| !site.is_repeat());
+    let mut courses: Vec<_> = firsts
+        .filter_map(|site| Some((site, site.course()?)))
+        .collect();
+    courses.sort_by(|a, b| precedence(a.0, b.0));
+
+    let mut names = Vec::with_capacity(courses.len());
+    for (order, equals) in (0..).zip(courses.chunk_by(|a, b| precedence(a.0, b.0).is_eq())) {
+        names.extend(equals.iter().map(|&(site, course)| LineName {
+            attributes: Attributes::of(scene, site.entry),
+            site,
+            chains: &course.chains,
+            order,
+        }));
+    }
+    names
 }
 
 impl Point {

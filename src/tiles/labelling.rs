@@ -1,5 +1,7 @@
 //! Takes a scene of the whole world to a position and a first zoom for each label.
 
+use std::cmp::Ordering;
+
 use compact_str::CompactString;
 use rayon::prelude::*;
 
@@ -61,12 +63,7 @@ impl ZoomLabelling {
         let mut order: Vec<_> = (0..scene.sites.len())
             .filter(|site| !scene.sites[*site].is_repeat())
             .collect();
-        order.par_sort_by(|&a, &b| {
-            let (a, b) = (&scene.sites[a], &scene.sites[b]);
-            b.forced
-                .cmp(&a.forced)
-                .then(a.importance.compare(&b.importance))
-        });
+        order.par_sort_by(|&a, &b| precedence(&scene.sites[a], &scene.sites[b]));
         let sites: Vec<_> = order.iter().map(|site| &scene.sites[*site]).collect();
         let mut measurer = Measurer::new(scene, typesetter, warnings)?;
         let wordings = measurer.measure(&sites, warnings)?;
@@ -129,6 +126,12 @@ impl ZoomLabelling {
             Err(reason) => Some(Err(reason)),
         }
     }
+}
+
+/// Orders the forced first, and then the more important.
+pub(super) fn precedence(a: &Site, b: &Site) -> Ordering {
+    let by_importance = a.importance.compare(&b.importance);
+    b.forced.cmp(&a.forced).then(by_importance)
 }
 
 fn spacing_of(look: &Appearance, density: f64) -> Spacing {

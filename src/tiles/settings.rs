@@ -15,7 +15,7 @@ const OTHERS: &[&str] = &[
     "padding", "wrap", "no-stack", "marker", "marker-radius", "marker-color", "marker-stroke",
     "stroke", "stroke-width", "dash", "casing", "casing-width", "opacity", "background",
     "attribution", "repeat", "max-bend", "anchors-crs", "placed-only", "raw-cells", "effort",
-    "threads", "line-placement",
+    "threads", "line-placement", "no-join",
 ];
 
 pub(crate) fn is_setting_of_tiles(name: &str) -> bool {

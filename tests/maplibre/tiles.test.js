@@ -75,7 +75,7 @@ test("the same holds for auto's tiers with polygons and rivers, and across the a
   assert.deepEqual([...kinds].sort(), ["world-cities", "world-countries"]);
   await labelsAt(page, [13, 48.4], 5.5);
   const drawn = await page.evaluate(() => map.queryRenderedFeatures().map((one) => `${one.sourceLayer} ${one.layer.type}`));
-  assert(drawn.includes("lines line") && drawn.includes("lines symbol"));
+  assert(drawn.includes("lines line") && drawn.includes("line_names symbol"));
   assert.deepEqual(page.complaints, []);
 });
 
@@ -119,6 +119,28 @@ for (const [name, ...flags] of [
     assert.deepEqual(page.complaints, []);
   });
 }
+
+async function namesOfLines(page, center, zoom) {
+  await labelsAt(page, center, zoom);
+  const drawn = await page.evaluate(() => map.queryRenderedFeatures().map((one) => one.properties.lbl_text));
+  return [...new Set(drawn.filter(Boolean))];
+}
+
+test("winding rivers are named", async () => {
+  const [page] = await open("rivers", "fixtures/rivers.geojson", "--auto", "--max-zoom", "7");
+  // Along the lines as they are, MapLibre finds room for four.
+  assert((await namesOfLines(page, [9, 49.5], 5)).length >= 12);
+  assert.deepEqual(page.complaints, []);
+});
+
+test("of two lines with room for one name, the more important has it", async () => {
+  const rows = ['First,1,2,"LINESTRING(-20 0,20 0)"', 'Other,2,1,"LINESTRING(-20 0.001,20 0.001)"'];
+  fs.writeFileSync(path.join(folder, "twins.csv"), ["name,a,b,wkt", ...rows].join("\n"));
+  for (const [field, name] of [["a", "First"], ["b", "Other"]]) {
+    const [page] = await open(`by-${field}`, "twins.csv", "--label", "name", "--rank", field, "--max-zoom", "5");
+    assert.deepEqual(await namesOfLines(page, [0, 0], 4), [name]);
+  }
+});
 
 /** The colours at these places of the window, from its middle. */
 function coloursAt(page, places) {

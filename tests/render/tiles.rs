@@ -378,10 +378,29 @@ fn a_failure_leaves_no_file_and_says_what_to_do() {
         &["taken.geojson"],
     );
     assert_eq!(scratch.list(""), ["in.geojson", "taken.geojson"]);
+}
 
-    scratch
-        .run(&["tiles", &towns, "--legend", "-o", "a.csv"])
-        .expect(0, &["--legend has no effect on tiles"]);
+#[test]
+fn a_flag_that_can_have_no_effect_is_warned_of() {
+    let scratch = Scratch::new();
+    let (towns, states) = (fixture("swiss-towns.shp"), fixture("us-states.geojson"));
+    for (input, flag, why) in [
+        (&towns, "--legend", " on tiles"),
+        (&towns, "--tiers=3", ", as no --priority"),
+        (&towns, "--classes=3", ", as there is no --color-by"),
+        (&towns, "--anchors-crs=EPSG:3857", ", as no anchors"),
+        (&towns, "--to=csv", ", as each output's extension"),
+        (&states, "--stroke=red", ", as the tiles have no lines"),
+        (&states, "--color-by=name", ", as tiles have only the names"),
+    ] {
+        let name = flag.split('=').next().unwrap();
+        scratch
+            .run(&["tiles", input, flag, "--max-zoom=1", "-o", "a.pmtiles"])
+            .expect(0, &[&format!("{name} has no effect{why}")]);
+    }
+
+    let done = scratch.run(&["tiles", &states, "--density=0.5", "-q", "-o", "a.csv"]);
+    assert_eq!(done.expect(0, &[]).stderr, "");
 }
 
 #[test]

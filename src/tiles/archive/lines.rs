@@ -1,35 +1,83 @@
 //! Cuts lines into the tiles of one zoom.
 
 use crate::geometry::Bounds;
-use crate::plane::{Polyline, bounds_of, clip_line, simplified};
+use crate::plane::{Polyline, bounds_of, clip_line, rounded, simplified};
+use crate::scene::Appearance;
+use crate::style::LinePlacement;
 use crate::tiles::zoom::WORLD;
 
-/// In px, all three. A smaller line is left to later zooms, and its street shows no gap.
-const LEAST_SIZE: f64 = 0.5;
-/// A tile is drawn at up to twice its size.
-const TOLERANCE: f64 = 0.4;
-/// How far a line goes on beyond its tile, so that no stroke ends at the edge.
+/// In px: how far a line goes on beyond its tile, so that no stroke ends at the edge.
 const BUFFER: f64 = 16.0;
 
 /// A tile's column and row, and the pieces in it, in px from its corner.
 pub(super) type Cut = ([u32; 2], Vec<Polyline>);
 
+/// How much of a line a tile keeps. All are in px, of a tile that is drawn at up to twice its size.
+#[derive(Clone, Copy)]
+pub(super) struct Detail {
+    /// A smaller line is left to later zooms.
+    least_size: f64,
+    tolerance: f64,
+    /// How far back from a corner its rounding may start.
+    rounding: f64,
+}
+
+impl Detail {
+    /// All that can be seen, so that a street shows no gap.
+    pub const OF_LINE: Self = Self {
+        least_size: 0.5,
+        tolerance: 0.4,
+        rounding: 0.0,
+    };
+
+    /// MapLibre sets a name only where its line is smooth, which a river hardly ever is. A name
+    /// beside its line can stray further from it than one that lies on a road.
+    pub fn of_name(look: &Appearance) -> Self {
+        let em = look.style.typeface.size;
+        let (tolerance, rounding) = match look.line_placement() {
+            LinePlacement::Beside => (0.35, 2.0),
+            LinePlacement::On | LinePlacement::Level => (0.1, 0.3),
+        };
+        Self {
+            least_size: em / 2.0,
+            tolerance: tolerance * em,
+            rounding: rounding * em,
+        }
+    }
+}
+
 /// `px` is the length of the lines' unit at zoom 0. The last zoom has every line, however small.
-pub(super) fn cut(lines: &[Polyline], px: f64, zoom: u8, is_last: bool) -> Vec<Cut> {
+pub(super) fn cut<'a>(
+    lines: impl Iterator<Item = &'a Polyline> + Clone,
+    detail: Detail,
+    px: f64,
+    zoom: u8,
+    is_last: bool,
+) -> Vec<Cut> {
     let scale = px * f64::from(zoom).exp2();
     let bounds = lines
-        .iter()
+        .clone()
         .fold(Bounds::EMPTY, |all, line| all.union(&bounds_of(line)));
-    if !is_last && bounds.width().max(bounds.height()) * scale < LEAST_SIZE {
+    if !is_last && bounds.width().max(bounds.height()) * scale < detail.least_size {
         return Vec::new();
     }
 
-    let scaled = lines.iter().filter(|line| line.len() > 1).map(|line| {
-        let kept = simplified(line, TOLERANCE / scale).into_iter();
-        kept.map(|point| point.map(|unit| unit * scale)).collect()
-    });
+    let mut scaled = Vec::new();
+    for line in lines.filter(|line| line.len() > 1) {
+        let mut kept = simplified(line, detail.tolerance / scale);
+        kept.as_flattened_mut()
+            .iter_mut()
+            .for_each(|unit| *unit *= scale);
+        if detail.rounding > 0.0 {
+            for share in [1.0, 0.5, 0.25] {
+                kept = rounded(&kept, share * detail.rounding);
+            }
+        }
+        scaled.push(kept);
+    }
+
     let mut cuts = Vec::new();
-    descend(&Vec::from_iter(scaled), [0, 0], 1 << zoom, &mut cuts);
+    descend(&scaled, [0, 0], 1 << zoom, &mut cuts);
     cuts
 }
 

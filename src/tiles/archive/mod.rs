@@ -15,13 +15,13 @@ use crate::layer::FieldType;
 use crate::sidecars::has_extension;
 use crate::solve::Progress;
 use crate::staging::Staging;
-use crate::tiles::contents::{Contents, LINE_LAYER, POINT_LAYER};
+use crate::tiles::contents::{Contents, LINE_LAYER, NAME_LAYER, POINT_LAYER};
 use crate::tiles::fonts::{FONT_LICENCE, MARKER_FONT, WebFonts, file_of};
 use crate::tiles::labelling::WebMap;
 use crate::tiles::options::TileOptions;
 use crate::tiles::stylesheet::{MARKER_FILE, Stylesheet};
 use crate::tiles::zoom::{WORLD, degrees};
-use lines::cut;
+use lines::{Detail, cut};
 use tile::{Gzip, OWN_FIELDS, Part, encode, locate};
 
 /// Tiles are encoded this many at a time on all threads, and then written in order.
@@ -179,9 +179,16 @@ fn parts_of<'a>(
         points.filter(|point| is_last || point.step().is_some_and(|step| step.level() <= zoom));
     let points = points.map(|point| (locate(point, zoom).0, Part::Point(point)));
 
+    let px = contents.labelling.px;
     let lines = contents.lines.par_iter().flat_map_iter(|line| {
-        let cuts = cut(line.pieces, contents.labelling.px, zoom, is_last).into_iter();
+        let cuts = cut(line.pieces.iter(), Detail::OF_LINE, px, zoom, is_last).into_iter();
         cuts.map(move |(tile, pieces)| (tile, Part::Line(Box::new((line, pieces)))))
+    });
+    let names = contents.line_names.par_iter().flat_map_iter(|name| {
+        let chains = name.chains.iter().map(|chain| &chain.points);
+        let detail = Detail::of_name(contents.scene.look(name.site.look));
+        let cuts = cut(chains, detail, px, zoom, is_last).into_iter();
+        cuts.map(move |(tile, pieces)| (tile, Part::Name(Box::new((name, pieces)))))
     });
 
     let with_id = |([x, y], part): ([u32; 2], _)| {
@@ -189,6 +196,7 @@ fn parts_of<'a>(
     };
     let mut parts = points
         .chain(lines)
+        .chain(names)
         .map(with_id)
         .collect::<std::result::Result<Vec<_>, PmtError>>()?;
     parts.par_sort_by_key(|(id, _)| *id);
@@ -216,6 +224,7 @@ fn metadata(contents: &Contents, sheet: &Stylesheet, options: &TileOptions) -> V
     let layers = [
         (POINT_LAYER, contents.points.len()),
         (LINE_LAYER, contents.lines.len()),
+        (NAME_LAYER, contents.line_names.len()),
     ];
     let describe = |(id, _)| {
         json!({

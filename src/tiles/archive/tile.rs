@@ -1,19 +1,22 @@
 //! Encodes one vector tile.
 
 use flate2::{Compress, Compression, Crc, FlushCompress};
-use mvt::{Feature, GeomEncoder, GeomType, Layer, Tile};
+use mvt::{Feature, GeomData, GeomEncoder, GeomType, Layer, Tile};
 
 use crate::layer::Value;
 use crate::plane::Polyline;
-use crate::tiles::contents::{Attributes, Contents, LINE_LAYER, Line, POINT_LAYER, Point, css};
+use crate::tiles::contents::{
+    Attributes, Contents, LINE_LAYER, Line, LineName, NAME_LAYER, POINT_LAYER, Point, css,
+};
 use crate::tiles::zoom::WORLD;
 
 /// The fields that follow a feature's own, with their types as TileJSON names them.
-pub(super) const OWN_FIELDS: [(&str, &str); 6] = [
+pub(super) const OWN_FIELDS: [(&str, &str); 7] = [
     ("lbl_layer", "String"),
     ("lbl_text", "String"),
     ("lbl_style", "Number"),
     ("lbl_minzoom", "Number"),
+    ("lbl_order", "Number"),
     ("lbl_radius", "Number"),
     ("lbl_color", "String"),
 ];
@@ -26,6 +29,7 @@ pub(super) enum Part<'a> {
     Point(&'a Point),
     /// With its pieces in this tile.
     Line(Box<(&'a Line<'a>, Vec<Polyline>)>),
+    Name(Box<(&'a LineName<'a>, Vec<Polyline>)>),
 }
 
 pub(super) fn is_own_field(name: &str) -> bool {
@@ -52,18 +56,17 @@ pub(super) fn encode<'a>(
     parts: impl Iterator<Item = &'a Part<'a>>,
 ) -> Result<Vec<u8>, mvt::Error> {
     let mut tile = Tile::new(EXTENT);
-    let (mut points, mut lines) = (
-        tile.create_layer(POINT_LAYER),
-        tile.create_layer(LINE_LAYER),
-    );
+    let [mut points, mut lines, mut names] =
+        [POINT_LAYER, LINE_LAYER, NAME_LAYER].map(|name| tile.create_layer(name));
     for part in parts {
         match part {
             Part::Point(point) => points = with_point(points, contents, point, zoom)?,
             Part::Line(line) => lines = with_line(lines, contents, line.0, &line.1)?,
+            Part::Name(name) => names = with_name(names, contents, name.0, &name.1)?,
         }
     }
 
-    for layer in [points, lines]
+    for layer in [points, lines, names]
         .into_iter()
         .filter(|layer| layer.num_features() > 0)
     {
@@ -100,6 +103,30 @@ fn with_line(
     line: &Line,
     pieces: &[Polyline],
 ) -> Result<Layer, mvt::Error> {
+    let mut feature = layer.into_feature(geometry_of(pieces)?);
+    add_attributes(&mut feature, contents, &line.attributes);
+    feature.add_tag_uint("lbl_style", line.attributes.look.into());
+    if let Some(color) = line.color {
+        feature.add_tag_string("lbl_color", &css(color));
+    }
+    Ok(feature.into_layer())
+}
+
+fn with_name(
+    layer: Layer,
+    contents: &Contents,
+    name: &LineName,
+    pieces: &[Polyline],
+) -> Result<Layer, mvt::Error> {
+    let mut feature = layer.into_feature(geometry_of(pieces)?);
+    add_attributes(&mut feature, contents, &name.attributes);
+    feature.add_tag_string("lbl_text", &name.site.text);
+    feature.add_tag_uint("lbl_style", name.site.look.into());
+    feature.add_tag_uint("lbl_order", name.order.into());
+    Ok(feature.into_layer())
+}
+
+fn geometry_of(pieces: &[Polyline]) -> Result<GeomData, mvt::Error> {
     let mut geometry = GeomEncoder::new(GeomType::Linestring);
     for piece in pieces {
         let mut units: Vec<_> = piece
@@ -116,15 +143,7 @@ fn with_line(
             .try_for_each(|[x, y]| geometry.add_point(x, y))?;
         geometry.complete_geom()?;
     }
-
-    let mut feature = layer.into_feature(geometry.encode()?);
-    add_attributes(&mut feature, contents, &line.attributes);
-    feature.add_tag_string("lbl_text", &line.text);
-    feature.add_tag_uint("lbl_style", line.attributes.look.into());
-    if let Some(color) = line.color {
-        feature.add_tag_string("lbl_color", &css(color));
-    }
-    Ok(feature.into_layer())
+    geometry.encode()
 }
 
 fn add_attributes(feature: &mut Feature, contents: &Contents, own: &Attributes) {

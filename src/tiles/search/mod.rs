@@ -38,8 +38,8 @@ pub(super) fn search(
     progress: Progress,
 ) -> Vec<Option<Choice>> {
     // Only so many of the first labels look ahead, as each costs 3 kB. They share a number of
-    // turns: one pass that looks ahead shows 5% more labels, and each further one under 1%. Fewer
-    // still have their order searched, which shows 8% more and takes as long as three passes.
+    // turns, since the first pass that looks ahead gains the most. Fewer still have their order
+    // searched, which shows about 8% more and takes as long as several passes.
     let (most_ordered, most_leading, turns) = match effort {
         Effort::Fast => (2_000, 10_000, 10_000),
         Effort::Normal => (12_000, 100_000, 30_000),

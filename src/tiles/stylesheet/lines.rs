@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::Stylesheet;
 use super::properties::{halo, in_ems, rounded, spacing};
 use crate::style::{DEFAULT_REPEAT, LinePlacement};
-use crate::tiles::contents::{LINE_LAYER, css};
+use crate::tiles::contents::{LINE_LAYER, NAME_LAYER, css};
 
 /// In px: how wide any line is from far out.
 const HAIRLINE: f64 = 0.5;
@@ -17,7 +17,7 @@ impl Stylesheet<'_> {
     /// As on a page, a layer's casings lie under all its lines, so that roads open into each other.
     pub(super) fn layers_of_lines(&self) -> Vec<Value> {
         let scene = self.contents.scene;
-        let looks = self.looks_of_lines();
+        let looks = self.in_order(self.contents.lines.iter().map(|line| line.attributes.look));
         let mut layers = Vec::new();
         for looks in looks.chunk_by(|a, b| scene.look(*a).layer == scene.look(*b).layer) {
             layers.extend(looks.iter().filter_map(|look| self.casing(*look)));
@@ -27,15 +27,14 @@ impl Stylesheet<'_> {
     }
 
     pub(super) fn layers_of_line_names(&self) -> impl Iterator<Item = Value> {
-        let looks = self.looks_of_lines().into_iter();
+        let names = self.contents.line_names.iter();
+        let looks = self.in_order(names.map(|name| name.site.look)).into_iter();
         looks.map(|look| self.line_names(look))
     }
 
-    /// From the bottom up. The wider a line, the more it matters, and the higher it lies.
-    fn looks_of_lines(&self) -> Vec<u16> {
-        let lines = self.contents.lines.iter();
-        let used: BTreeSet<_> = lines.map(|line| line.attributes.look).collect();
-        let mut looks = Vec::from_iter(used);
+    /// Each once, from the bottom up. The wider a line, the more it matters, and the higher it lies.
+    fn in_order(&self, looks: impl Iterator<Item = u16>) -> Vec<u16> {
+        let mut looks = Vec::from_iter(BTreeSet::from_iter(looks));
         looks.sort_by(|a, b| {
             let [a, b] = [a, b].map(|look| self.contents.scene.look(*look));
             let by_width = a.line_width().total_cmp(&b.line_width());
@@ -45,8 +44,13 @@ impl Stylesheet<'_> {
     }
 
     fn layer_of_look(&self, look: u16, id: &str, kind: &str) -> Value {
+        let source_layer = if kind == "line" {
+            LINE_LAYER
+        } else {
+            NAME_LAYER
+        };
         let filter = json!(["==", ["get", "lbl_style"], look]);
-        self.layer(format!("{id}-{look}"), kind, LINE_LAYER, filter)
+        self.layer(format!("{id}-{look}"), kind, source_layer, filter)
     }
 
     /// A width suits a page that shows everything. Farther out, streets would run together.
@@ -97,24 +101,40 @@ impl Stylesheet<'_> {
 
     fn line_names(&self, number: u16) -> Value {
         let look = self.contents.scene.look(number);
-        // In ems. The least of them centres the small letters on the line.
-        let (lift, alignment) = match look.line_placement() {
-            LinePlacement::Beside => (0.7 + in_ems(look.line_width() / 2.0, look), "map"),
-            LinePlacement::Level => (0.08, "viewport"),
-            _ => (0.08, "map"),
+        let placement = look.line_placement();
+        // In ems, from the line to the middle of the text. On the line, it centres small letters.
+        let lift = match placement {
+            LinePlacement::Beside => 0.55 + in_ems(look.style.gap + look.line_width() / 2.0, look),
+            LinePlacement::On | LinePlacement::Level => 0.08,
         };
+        // MapLibre adds up the bends over more than a letter, so 1.8 makes our default its own.
+        // Letters beside a line are squeezed on the inside of a bend, and so get less.
+        let (alignment, max_angle) = match placement {
+            LinePlacement::Level => ("viewport", 360.0),
+            LinePlacement::Beside => ("map", 1.4 * look.style.max_bend),
+            LinePlacement::On => ("map", 1.8 * look.style.max_bend),
+        };
+        // It tries only one spot in each such stretch of a tile, which it then draws enlarged. On a
+        // river many of them fail.
+        let share = if placement == LinePlacement::Beside {
+            0.5
+        } else {
+            0.7
+        };
+        let stretch = share * look.style.repeat.unwrap_or(20.0 * DEFAULT_REPEAT);
 
         let mut layer = self.layer_of_look(number, "line-text", "symbol");
         layer["layout"] = json!({
             "symbol-placement": "line",
-            "symbol-spacing": look.style.repeat.unwrap_or(10.0 * DEFAULT_REPEAT).max(1.0),
+            "symbol-spacing": stretch.max(1.0),
             "text-field": ["get", "lbl_text"],
             "text-font": self.font_of(number),
             "text-size": look.style.typeface.size,
             "text-letter-spacing": spacing(look),
             "text-offset": [0, -lift],
-            // MapLibre adds up the bends over more than a letter. This makes our default its own.
-            "text-max-angle": 1.8 * look.style.max_bend,
+            "text-max-angle": max_angle,
+            "text-padding": look.padding[0],
+            "symbol-sort-key": ["get", "lbl_order"],
             "text-rotation-alignment": alignment,
         });
         layer["paint"] = json!({
