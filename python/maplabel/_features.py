@@ -41,6 +41,9 @@ class Features(NamedTuple):
 
 def features_of(source: Any, name: str) -> Features:
     """`name` is the layer's in messages."""
+    if hasattr(source, "to_frame") and hasattr(source, "crs"):
+        # A GeoSeries, whose geo interface would lose the name of its index.
+        source = source.to_frame("geometry")
     is_frame = hasattr(source, "iterfeatures")
     if is_frame and getattr(source, "active_geometry_name", "") not in ("", *source.columns):
         raise UsageError(f"{name}: the frame has no geometry column; name one with set_geometry")

@@ -62,6 +62,11 @@ def test_a_crs_with_no_code_and_values_that_json_lacks(towns):
     assert features[0]["geometry"]["coordinates"] == pytest.approx(towns.geometry[0].coords[0])
 
 
+def test_a_geoseries_brings_its_named_index(towns):
+    placed = maplabel.render(towns.head(3).set_index("name").to_crs(2056).geometry)
+    assert placed.anchors["features"][0]["properties"]["lbl_text"] == "Zürich"
+
+
 def test_layers_have_their_own_settings_and_can_be_pickled(fixtures, towns):
     land = maplabel.Layer(fixtures / "switzerland.geojson", fill="#123456", name="land")
     cities = maplabel.Layer(towns, where="population > 100000", name="cities", dash=[2, 1])
