@@ -71,7 +71,7 @@ def in_python_words(message: str) -> str:
 def warn(messages: Iterable[str]) -> None:
     """Issue each as a warning from the user's own line."""
     level, frame = 1, sys._getframe()
-    while frame.f_back and Path(frame.f_code.co_filename).parent == Path(__file__).parent:
+    while frame.f_back and Path(__file__).parent in Path(frame.f_code.co_filename).parents:
         level, frame = level + 1, frame.f_back
     for message in messages:
         warnings.warn(in_python_words(message), MaplabelWarning, stacklevel=level)

@@ -320,3 +320,49 @@ def test_obstacles_that_come_or_change_later_are_kept_clear(ax):
     for text in shown:
         assert not any(box(text).overlaps(one.get_window_extent()) for one in obstacles)
         assert box(text).padded(6).count_contains(ax.transData.transform(dots.get_offsets())) == 0
+
+
+@pytest.mark.parametrize("rotation", [-45, 30, 135])
+def test_a_turned_label_begins_or_ends_at_its_point(ax, rotation):
+    ax.scatter([0], [0])
+    (text,) = maplabel.annotate(ax, [0], [0], ["A rather long label here"], rotation=rotation)
+    assert_clear(ax, [text])
+    across, up = box(text).get_points().mean(axis=0) - ax.transData.transform((0, 0))
+    assert np.degrees(np.arctan2(up, across)) % 180 == pytest.approx(rotation % 180, abs=10)
+
+
+def test_tick_labels_inside_the_axes_stay_clear(ax):
+    x, y = np.random.default_rng(1).normal(0, 0.3, (2, 30))
+    ax.scatter(x, y)
+    ax.spines[["left", "bottom"]].set_position("zero")
+    shown = assert_clear(ax, maplabel.annotate(ax, x, y, [f"Gene {at}" for at in range(30)]))
+    ticks = [box(label) for label in ax.get_xticklabels() + ax.get_yticklabels()]
+    assert len(shown) == 30 and not any(box(text).count_overlaps(ticks) for text in shown)
+
+
+@pytest.mark.parametrize("kind", [np.asarray, pd.Series])
+def test_time_spans_are_placed_where_scatter_puts_them(ax, kind):
+    spans = kind(np.array([1, 4, "NaT", 9], dtype="m8[D]"))
+    dots = ax.scatter(spans[[0, 1, 3]], [1, 2, 4])
+    shown = assert_clear(ax, maplabel.annotate(ax, spans, [1, 2, 3, 4], list("abcd")))
+    assert [list(text.xy) for text in shown] == dots.get_offsets().tolist()
+
+
+def test_points_that_are_not_on_the_axes_are_told_of(ax):
+    pd.Series([3, 5], [2020, 2021]).plot.bar(ax=ax)
+    with pytest.warns(maplabel.MaplabelWarning, match="no point lies within") as told:
+        assert maplabel.annotate(ax, [2020, 2021], [3, 5], ["a", "b"]) == [None, None]
+    assert told[0].filename == __file__
+
+    ax.clear()
+    ax.scatter(["a", "b"], [1, 2])
+    with pytest.raises(maplabel.UsageError, match="'B', which is not on this axis"):
+        maplabel.annotate(ax, ["a", "B"], [1, 2], ["x", "y"])
+
+
+def test_leaders_take_the_colour_of_the_text(ax):
+    x, y, names = cloud(100)
+    ax.scatter(x, y)
+    shown = assert_clear(ax, maplabel.annotate(ax, x, y, names, color="white"))
+    colours = {text.arrow_patch.get_edgecolor()[:3] for text in shown if text.arrow_patch}
+    assert colours == {(1, 1, 1)}

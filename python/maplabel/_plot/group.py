@@ -84,6 +84,11 @@ class Group:
         """Whether the user has removed all its labels, which withdraws those left out too."""
         return bool(self._shown()) and all(one.axes is None for one in self._shown())
 
+    def is_out_of_view(self) -> bool:
+        """Whether it has labels, and the axes showed none of their points at the last look."""
+        look = self.last_seen
+        return look is not None and any(self.annotations) and not look.is_inside().any()
+
     def withdraw(self) -> None:
         """Takes its annotations off the axes."""
         for annotation in self.annotations:
@@ -148,7 +153,7 @@ class Group:
             return np.asarray(transform.transform(self.positions))
 
     def _text_sizes(self, survey: Survey, movable: dict[int, Annotation]) -> Array:
-        sizes = np.full((len(self.annotations), 3), np.nan)
+        sizes = np.full((len(self.annotations), 4), np.nan)
         for index, annotation in movable.items():
             # A hidden text has no size.
             was_visible = annotation.get_visible()
@@ -159,7 +164,7 @@ class Group:
             # With room for that, saving the figure need move no label.
             is_level = annotation.get_rotation() % 180 == 0
             growth = survey.growth(annotation.get_fontproperties()) if is_level else 1.0
-            sizes[index] = box.width, box.height * growth, frame
+            sizes[index] = box.width, box.height * growth, frame, _slant(annotation, box)
         return np.asarray(sizes * survey.points_per_pixel)
 
     def _move(
@@ -186,3 +191,8 @@ class Group:
         annotation.arrowprops = self.looks.arrow | {"relpos": tuple(hold), "patchA": None}
         # Matplotlib reads "relpos" only when an annotation is made.
         annotation._arrow_relpos = tuple(hold)  # type: ignore[attr-defined]
+
+
+def _slant(text: Annotation, box: BboxBase) -> float:
+    """How far a turned text is from the two empty corners of its box; negative if it falls."""
+    return float(max(box.size) * np.sin(2 * np.radians(text.get_rotation())) / 2)

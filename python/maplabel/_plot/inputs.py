@@ -1,6 +1,6 @@
 """Checks and tidies the arguments of `annotate`."""
 
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Container, Iterable, Mapping, Set
 from typing import Any, NamedTuple
 
 import matplotlib as mpl
@@ -46,6 +46,8 @@ def columns_of(x: Any, y: Any, labels: Any, priority: Any) -> Columns:
         if getattr(values, "dtype", None) == np.float32:
             # A Series would widen them, and 0.1 would read 0.10000000149.
             values = np.asanyarray(values)
+        if getattr(getattr(values, "dtype", None), "kind", None) == "m":
+            values = _as_counts(np.asarray(values))
         lists[name] = [None if _is_missing(value) else value for value in values]
 
     if len({len(values) for values in lists.values()}) > 1:
@@ -55,6 +57,11 @@ def columns_of(x: Any, y: Any, labels: Any, priority: Any) -> Columns:
     texts = ["" if label is None else str(label) for label in lists["labels"]]
     weights = [1.0] * len(texts) if priority is None else _weights(lists["priority"]).tolist()
     return Columns(lists["x"], lists["y"], texts, weights)
+
+
+def _as_counts(spans: NDArray[Any]) -> NDArray[np.float64]:
+    """Matplotlib plots time spans as counts of their array's unit, but cannot annotate them."""
+    return np.where(np.isnat(spans), np.nan, spans.astype(np.float64))
 
 
 def _is_missing(value: Any) -> bool:
@@ -83,12 +90,12 @@ def in_numbers(ax: Axes, columns: Columns) -> NDArray[np.float64]:
         rows = [row for row, value in enumerate(values) if value is not None]
         if not rows:
             continue
-        if (
-            isinstance(values[rows[0]], str)
-            and ax.has_data()
-            and not isinstance(axis.units, UnitData)
-        ):
-            values[:] = _at_ticks(name, axis, values)
+        if isinstance(values[rows[0]], str) and ax.has_data():
+            if isinstance(axis.units, UnitData):
+                # Converting an unknown one would add it to the axis.
+                _check_on_axis(name, values, vars(axis.units)["_mapping"])
+            else:
+                values[:] = _at_ticks(name, axis, values)
 
         known = np.asarray([values[row] for row in rows])
         try:
@@ -109,12 +116,16 @@ def _at_ticks(name: str, axis: Axis, values: list[Any]) -> list[float | None]:
             (label.get_text() for label in axis.get_ticklabels()), axis.get_ticklocs(), strict=False
         )
     )
+    _check_on_axis(name, values, ticks)
+    return [ticks.get(value) for value in values]
+
+
+def _check_on_axis(name: str, values: list[Any], categories: Container[str]) -> None:
     for value in values:
-        if value is not None and value not in ticks:
+        if value is not None and value not in categories:
             raise UsageError(
                 f"`{name}` holds the text {value!r}, which is not on this axis; {PLOTTED}"
             )
-    return [ticks.get(value) for value in values]
 
 
 class Looks(NamedTuple):
@@ -133,7 +144,8 @@ def looks_of(ax: Axes, properties: dict[str, Any]) -> Looks:
     text = {key: value for key, value in text.items() if key not in IGNORED}
 
     arrow: dict[str, Any] = mpl.cbook.normalize_kwargs(text.pop("arrowprops", {}), FancyArrowPatch)
-    colors = dict.fromkeys(["edgecolor", "facecolor"], mpl.rcParams["text.color"])
+    ink = text.get("color", mpl.rcParams["text.color"])
+    colors = dict.fromkeys(["edgecolor", "facecolor"], ink)
     usual: dict[str, Any] = {"arrowstyle": "-", "alpha": 0.55, "linewidth": 0.5}
     arrow = usual | ({} if "color" in arrow else colors) | arrow
 

@@ -9,7 +9,7 @@ from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_agg import FigureCanvasAgg, RendererAgg
 from matplotlib.text import Annotation, Text
 
-from maplabel._errors import UsageError
+from maplabel._errors import UsageError, warn
 from maplabel._plot.group import Group
 from maplabel._plot.inputs import avoided, columns_of, looks_of
 from maplabel._plot.survey import Survey
@@ -47,6 +47,9 @@ def add_labels(
         placer.groups.remove(group)
         group.withdraw()
         raise
+
+    if ax.has_data() and group.is_out_of_view():
+        warn(["no point lies within the axes; give the numbers that are plotted, or `transform`"])
     return group.shown
 
 
@@ -99,9 +102,16 @@ def _artists_on(ax: Axes) -> list[Artist]:
             # A secondary axis is a child too, and has no area.
             found += [child for child in axes.child_axes if min(child.bbox.size) > 1]
             found += filter(None, [axes.get_legend()])
+            found += _tick_labels(axes)
         elif _is_inset(axes, ax):
             found.append(axes)
-    return found + (ax.get_yticklabels() if ax.name == "polar" else [])
+    return found
+
+
+def _tick_labels(ax: Axes) -> list[Text]:
+    """They lie inside a polar plot, and where the spines cross at zero."""
+    shown = [axis for axis in (ax.xaxis, ax.yaxis) if ax.axison and axis.get_visible()]
+    return [label for axis in shown for label in axis.get_ticklabels()]
 
 
 def _is_inset(axes: Axes, ax: Axes) -> bool:

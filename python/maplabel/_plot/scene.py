@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from maplabel._plot.survey import Array, Ink, boxes_round
 
@@ -21,6 +22,7 @@ class Label(NamedTuple):
     at: list[float] | None
     size: list[float]
     frame: float
+    slant: float
     weight: float
 
 
@@ -42,7 +44,7 @@ class Look(NamedTuple):
 
     size: Array
     points: Array
-    # The width, the height and the frame of each label; NaN for one that is not to be placed.
+    # The width, height, frame and slant of each label; NaN for one that is not to be placed.
     texts: Array
     markers: Array
     avoided_markers: Array
@@ -74,14 +76,16 @@ class Look(NamedTuple):
             ]
         )
 
+    def is_inside(self) -> NDArray[np.bool_]:
+        """For each point. One on the very edge is inside, whatever the rounding."""
+        return np.asarray(((self.points > -1e-6) & (self.points < self.size + 1e-6)).all(axis=1))
+
     def scene(self, weights: list[float], has_leaders: bool) -> Scene:
         """For the solver."""
-        # A point on the very edge is inside, whatever the rounding.
-        is_inside = ((self.points > -1e-6) & (self.points < self.size + 1e-6)).all(axis=1)
-        is_wanted = np.asarray(is_inside & np.isfinite(self.texts).all(axis=1))
+        is_wanted = np.asarray(self.is_inside() & np.isfinite(self.texts).all(axis=1))
         rows = zip(is_wanted, self.points.tolist(), self.texts.tolist(), weights, strict=True)
         labels = [
-            Label(at if wanted else None, text[:2], text[2], weight)
+            Label(at if wanted else None, text[:2], text[2], text[3], weight)
             for wanted, at, text, weight in rows
         ]
 

@@ -101,7 +101,7 @@ impl<'a> Candidates<'a> {
     /// A label's box in one spot, and its whole footprint.
     fn shape(&self, label: usize, number: usize) -> Option<(Rect, Footprint)> {
         let (own, spot) = (self.scene.labels.get(label)?, self.spots.get(number)?);
-        let at = own.at?;
+        let at = own.at.filter(|_| spot.suits(own))?;
         let held = along(at, spot.offset(own, self.radii[label]), 1.0);
         let body = spot.body(own, held);
         Some((

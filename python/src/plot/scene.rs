@@ -28,6 +28,9 @@ pub struct Label {
     pub size: Xy,
     /// How far a frame round the text reaches beyond it.
     pub frame: f32,
+    /// How far a turned text is from the two empty corners of its box. It is negative for a text
+    /// that falls to the right.
+    pub slant: f32,
     pub weight: f32,
 }
 

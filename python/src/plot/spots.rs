@@ -100,6 +100,18 @@ impl Spot {
         self.length > 0.0
     }
 
+    /// A turned text is held only by a corner at which it begins or ends.
+    pub fn suits(&self, label: &Label) -> bool {
+        // A text that is no further from a corner still seems to start there.
+        const SLIGHT: f32 = 4.0;
+        let ends = match label.slant {
+            slant if slant > SLIGHT => [[0.0, 0.0], [1.0, 1.0]],
+            slant if slant < -SLIGHT => [[0.0, 1.0], [1.0, 0.0]],
+            _ => return true,
+        };
+        ends.contains(&self.hold)
+    }
+
     /// From the point to where the text is held. `radius` is that of the marker.
     pub fn offset(&self, label: &Label, radius: f32) -> Xy {
         along(
