@@ -12,10 +12,10 @@ use crate::tiles::zoom::Step;
 /// In zooms: how much later than it could a label appears at most, to leave room for others.
 const MOST_WAIT: f32 = 0.51;
 /// In zooms of its own waiting: how long a label may hold back a greater one whose turn is later.
-const MOST_DELAY: f32 = 1.5;
+const MOST_DELAY: f32 = 0.8;
 /// How much a delay counts that is judged before the other labels are placed. Some of those would
 /// have caused it anyway.
-const TRUST: f32 = 0.4;
+const TRUST: f32 = 0.25;
 
 /// A point near a label that is about to be placed, whose own turn has not come.
 pub(super) struct Pending<'a> {
