@@ -263,11 +263,11 @@ impl Bounds {
 
 // `f64::max` and `min` also handle NaN, which costs several instructions in the innermost loops.
 #[inline]
-pub(crate) fn larger(a: f64, b: f64) -> f64 {
+pub(crate) fn larger<T: PartialOrd>(a: T, b: T) -> T {
     if a > b { a } else { b }
 }
 
 #[inline]
-pub(crate) fn smaller(a: f64, b: f64) -> f64 {
+pub(crate) fn smaller<T: PartialOrd>(a: T, b: T) -> T {
     if a < b { a } else { b }
 }

@@ -5,6 +5,7 @@
 //! where those meet (Been, Daiches and Yap, "Dynamic map labeling", 2006). Both may be shown only
 //! from the end of that on, even if they were apart before it began.
 
+use crate::geometry::{larger, smaller};
 use crate::plane::Xy;
 use crate::tiles::label::{Candidates, LANES, Lanes, Marker, Sides};
 use crate::tiles::zoom::WORLD;
@@ -39,17 +40,6 @@ impl Shown {
             bottom.max(clear),
         ]
     }
-}
-
-// Unlike the standard ones these ignore NaN, and so are single instructions.
-#[inline]
-pub(super) fn larger(a: f32, b: f32) -> f32 {
-    if a > b { a } else { b }
-}
-
-#[inline]
-pub(super) fn smaller(a: f32, b: f32) -> f32 {
-    if a < b { a } else { b }
 }
 
 /// The least of the lanes' values.
