@@ -6,7 +6,7 @@ pub(super) const WORLD: f64 = 512.0;
 /// fewer are shown. Sixteenths are exact in binary, so a style's filter finds them again.
 pub(super) const STEPS_PER_ZOOM: u16 = 16;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Step(pub u16);
 
 impl Step {

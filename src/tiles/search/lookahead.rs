@@ -9,7 +9,7 @@
 use std::ops::Range;
 
 use super::conflict::{Shown, clear_from, raise_to};
-use super::rival::Rival;
+use super::rival::{Rival, never_after};
 use crate::tiles::label::{Candidates, LANES, Lanes};
 use crate::tiles::zoom::Step;
 
@@ -71,7 +71,7 @@ pub(super) struct Lookahead {
     holding: Vec<Vec<u32>>,
     /// For each label, what one zoom of its waiting costs.
     urgency: Vec<f32>,
-    last: Step,
+    never: f32,
 }
 
 impl Lookahead {
@@ -85,21 +85,27 @@ impl Lookahead {
             notes,
             holding,
             urgency: urgencies(outcomes, last),
-            last,
+            never: never_after(last),
         }
     }
 
-    /// What a label costs the lesser ones in each of its `options`. It is in zooms of its own
+    /// Whether a label may hold back any other.
+    pub fn has_rivals(&self, label: usize) -> bool {
+        self.holding
+            .get(label)
+            .is_some_and(|holds| !holds.is_empty())
+    }
+
+    /// What a label that has rivals costs them in each of its `options`, in zooms of its own
     /// waiting.
     pub fn prices(&self, label: usize, own: &Candidates, options: &[(usize, Shown)]) -> Lanes {
         let mut prices = [0.0; LANES];
-        let holding = self.holding.get(label).filter(|_| options.len() > 1);
-        for &index in holding.into_iter().flatten() {
+        for &index in &self.holding[label] {
             let lesser = self.notes.holds[index as usize].lesser as usize;
             let rival = Rival {
                 candidates: &self.notes.candidates[lesser],
                 clear_from: self.clear_without(index),
-                last: self.last,
+                never: self.never,
             };
             let rate = self.urgency[lesser] / self.urgency[label];
             for (price, delay) in prices.iter_mut().zip(rival.delays(own, options)) {

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::conflict::{Shown, clear_from, least, may_meet, raise_to, way};
 use super::grid::Grids;
 use super::lookahead::{FORESIGHT, Lookahead, Notes};
-use super::rival::Rival;
+use super::rival::{Rival, never_after};
 use crate::tiles::label::{Candidates, LANES, Label, Lanes, Sides};
 use crate::tiles::zoom::Step;
 
@@ -137,9 +137,10 @@ impl Pass {
 
         // A polygon may have moved to another spot, of which the last pass knows nothing.
         let options = self.bearable(&trial);
-        let prices = match label.is_area {
-            true => [0.0; LANES],
-            false => lookahead.prices(number, &trial.candidates, &trial.as_shown(&options)),
+        let prices = if !label.is_area && options.len() > 1 && lookahead.has_rivals(number) {
+            lookahead.prices(number, &trial.candidates, &trial.as_shown(&options))
+        } else {
+            [0.0; LANES]
         };
         let shown = self.settle(trial, cheapest(&options, &prices));
         lookahead.update(number, shown.as_ref());
@@ -159,13 +160,14 @@ impl Pass {
         let options = self.bearable(&trial);
         let shown = trial.as_shown(&options);
 
+        let (least_scale, never) = (self.steps[0].scale(), never_after(self.steps[1]));
         let mut costs = Vec::with_capacity(pending.len());
         for other in pending {
-            let theirs = self.try_spot(other.label, 0, self.steps[0].scale(), false);
+            let theirs = self.try_spot(other.label, 0, least_scale, false);
             let rival = Rival {
                 candidates: &theirs.candidates,
                 clear_from: theirs.clear_from,
-                last: self.steps[1],
+                never,
             };
             let delays = rival.delays(&trial.candidates, &shown);
             costs.push(delays.map(|delay| other.rate * delay));

@@ -4,13 +4,18 @@ use super::conflict::{Parting, Shown, least, may_meet, raise_to, way};
 use crate::tiles::label::{Candidates, LANES, Lanes};
 use crate::tiles::zoom::Step;
 
+/// A label that is delayed beyond this scale is not shown at all, and is delayed no more.
+pub(super) fn never_after(last: Step) -> f32 {
+    2.0 * last.scale()
+}
+
 /// A label whose turn is yet to come.
 pub(super) struct Rival<'a> {
     pub candidates: &'a Candidates,
     /// The scale from which each of its lanes is clear of all but the label in question.
     pub clear_from: Lanes,
-    /// The last step at which any label appears.
-    pub last: Step,
+    /// From [`never_after`].
+    pub never: f32,
 }
 
 impl Rival<'_> {
@@ -22,15 +27,11 @@ impl Rival<'_> {
             return delays;
         }
 
-        // Beyond this scale it is not shown at all, and is delayed no more.
-        let never = 2.0 * self.last.scale();
-        let unhindered = self.score([0.0; LANES]).min(never);
+        let unhindered = self.score([0.0; LANES]);
         let parting = Parting::of(way);
         let of_marker = parting.clear_of_marker(&own.marker, self.candidates);
         for (lane, shown) in options {
-            let hindered = self
-                .score(parting.clear_of_text(shown, self.candidates, of_marker))
-                .min(never);
+            let hindered = self.score(parting.clear_of_text(shown, self.candidates, of_marker));
             if hindered > unhindered {
                 delays[*lane] = (hindered / unhindered).log2();
             }
@@ -42,6 +43,6 @@ impl Rival<'_> {
     fn score(&self, mut scales: Lanes) -> f32 {
         raise_to(&mut scales, &self.clear_from);
         let scores = std::array::from_fn(|lane| scales[lane] * self.candidates.handicap[lane]);
-        least(&scores)
+        least(&scores).min(self.never)
     }
 }
